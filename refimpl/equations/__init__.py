@@ -1,0 +1,1 @@
+"""The published equations as plain numpy functions: one module a paper or release."""

@@ -1,0 +1,231 @@
+"""ADAM Dec09's housing equations."""
+
+import numpy as np
+
+from refimpl.equations import adam, jul17x, stat
+from refimpl.equations.coefficients import Coefficients, fixed, given, published
+from refimpl.equations.registry import (
+    ALIASES,
+    PAPERS,
+    Correction,
+    Steady,
+    block,
+    equation,
+    method,
+    tool,
+    variant,
+)
+from refimpl.equations.series import Series, avgt, dif, dlog, lag
+
+PAPER = "Supplerende dokumentation af boligligningerne"
+PAPERS["dec09"] = ("ADAM Dec09", f"{PAPER}, Statistics Denmark")
+
+# The paper prints the trend's constant in three ways; table 1's is the default (E1).
+PRINTED_T2 = {"table 1": -25.1489, "desired stock": -25.14856, "capital": -25.14886}
+T1, T2 = given(0.014956), given(PRINTED_T2["table 1"])
+
+# fmt: off
+TREND = published(
+    "trend", f"{PAPER}, table 1", "1967:2006", {"loglik": 84.7521, "r2": 0.972412, "sd_y": 0.177304},
+    t1=(T1.value, 0.000408), t2=(T2.value, 0.811800),
+)
+PRICE_FREE = published(
+    "phk", f"{PAPER}, table 2(a)", "1973:2006", {"loglik": 70.2907, "r2": 0.830295, "sd_y": 0.075430},
+    a1=(0.266033, 0.102879), a2=(0.128992, 0.025171), a3=(1.14291, 0.132995),
+    aa1=(1.95705, 0.295592), aa2=(-6.28580, 0.781087), aa3=(-1.93387, 0.387690),
+    aa4=(0.082020, 0.038592), aa5=(-0.320474, 0.211760), t1=T1, t2=T2,
+)
+PRICE_RESTRICTED = published(
+    "phk", f"{PAPER}, table 2(b)", "1973:2006", {"loglik": 68.4712, "r2": 0.811372, "sd_y": 0.075430},
+    a1=(0.376697, 0.264255), a2=fixed(0.18756), a3=(0.864632, 0.260851),
+    aa1=(1.66115, 0.242223), aa2=(-6.16943, 0.755183), aa3=(-1.59852, 0.397439),
+    aa4=(0.087485, 0.039796), aa5=(-0.537720, 0.188704), t1=T1, t2=T2,
+)
+PRICE = published(
+    "phk", f"{PAPER}, table 3", "1973:2006", PRICE_RESTRICTED.statistics,
+    **{**PRICE_RESTRICTED.entries, "a3": (0.873954, 0.260280)},
+)
+GPHK = -0.01490
+CAPITAL_FREE = published(
+    "fkbh", f"{PAPER}, table 4(a)", "1968:2006",
+    {"loglik": 176.386, "lm1": 0.811415, "r2": 0.944796, "sd_y": 0.011330},
+    b1=(0.016191, 0.007033), b2=(0.017431, 0.003066), b3=(0.739553, 0.273292),
+    b4=(0.248585, 0.037716), b5=(0.016643, 0.001167), t1=T1, t2=T2,
+)
+CAPITAL = published(
+    "fkbh", f"{PAPER}, table 4(b)", "1968:2006",
+    {"loglik": 173.171, "lm1": 3.81640, "r2": 0.935969, "sd_y": 0.011330},
+    b1=(0.014538, 0.007493), b2=fixed(0.02500), b3=(0.861840, 0.287658),
+    b4=(0.234438, 0.039900), b5=(0.017690, 0.001164), t1=T1, t2=T2,
+)
+# fmt: on
+
+
+@equation("dec09.trend_input", "fcpu", errata=(3, 9))
+def trend_input(tid: Series, c: Coefficients = TREND) -> Series:
+    """Consumption per head on its log-linear trend, the first step of the logistic trend (equation 1)."""
+    return np.exp(c.t1 * tid + c.t2)
+
+
+@equation("dec09.fcpu", derived=True)
+def fcpu(fcp: Series, u: Series) -> Series:
+    """Private consumption per head, the left side of equation 1."""
+    return fcp / u
+
+
+@equation("dec09.trend", errata=(1,))
+def trend(tid: Series, c: Coefficients = TREND) -> Series:
+    """The logistic trend: one half in 1969, and above 0.95 from 1977."""
+    return adam.logistic(tid, c)
+
+
+@equation("dec09.buibhx")
+def buibhx(
+    tsuih: Series,
+    bobl30: Series,
+    iwb30: Series,
+    iwbflx: Series,
+    yrphs: Series,
+    ssyej: Series,
+    siqejh: Series,
+    fknbhe: Series,
+    fknbh: Series,
+    phk: Series,
+    invbh: Series,
+    pibh: Series,
+    fkbh: Series,
+    rpibhe: Series,
+    bafd1: Series,
+) -> Series:
+    """User-cost rate: interest after tax, taxes, depreciation, and half of repayment less inflation."""
+    interest = adam.interest_after_tax(tsuih, bobl30, iwb30, iwbflx)
+    tax = adam.housing_taxes(tsuih, yrphs, ssyej, siqejh, fknbhe, fknbh, phk)
+    depreciation = invbh / (pibh * lag(fkbh) / 1.85)
+    return interest + tax + depreciation - 0.5 * rpibhe + 0.5 * bafd1
+
+
+@equation("dec09.hybrid", "buibhx")
+def hybrid(interest: Series, tax: Series, depreciation: Series, repayment: Series, inflation: Series) -> Series:
+    """User-cost rate as the mean of the pure user cost and the first year's payment."""
+    usercost = interest - inflation + tax + depreciation
+    payment = interest + repayment + tax + depreciation
+    return 0.5 * usercost + 0.5 * payment
+
+
+@equation("dec09.fkbhw", add_factor="JR", derived=True, estimate_as="dec09.phk", errata=(1, 9))
+def fkbhw(
+    cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE
+) -> Series:
+    """Desired housing stock (equation *)."""
+    relative_price = np.log(pcpuxh / (buibhx * phk))
+    return np.exp(np.log(cpuxh / pcpuxh) + c.a1 * adam.logistic(tid, c) + c.a2 * relative_price + c.a3)
+
+
+def _short_run(cpuxh: Series, pcpuxh: Series, buibhx: Series, d06: Series, c: Coefficients) -> Series:
+    return c.aa1 * dlog(cpuxh / pcpuxh) + c.aa2 * dif(buibhx) + dlog(pcpuxh) + c.aa4 * d06
+
+
+PRICE_PARTS = Correction("gphk", "fkbh", "fkbhw", "a3", gap="aa3", rho="aa5", rho_sign=-1)
+
+
+@equation("dec09.phk", add_factor="JR", printed={"gphk": GPHK}, correction=PRICE_PARTS, errata=(2, 4, 6, 8))
+def phk(
+    phk: Series,
+    cpuxh: Series,
+    pcpuxh: Series,
+    buibhx: Series,
+    fkbh: Series,
+    fkbhw: Series,
+    d06: Series,
+    gphk: Series,
+    c: Coefficients = PRICE,
+) -> Series:
+    """House price, with AR(1) errors and the constant split (equation **). gphk is not lagged."""
+    m = _short_run(cpuxh, pcpuxh, buibhx, d06, c) + c.aa3 * np.log(lag(fkbh) / lag(fkbhw))
+    return lag(phk) * np.exp(m + gphk + c.aa5 * (lag(m) + gphk - dlog(lag(phk))))
+
+
+@equation("dec09.phk.free", add_factor="JR", uses=("dec09.fkbhw.free",), errata=(2, 4, 6))
+def phk_unsplit(
+    phk: Series,
+    cpuxh: Series,
+    pcpuxh: Series,
+    buibhx: Series,
+    fkbh: Series,
+    fkbhw: Series,
+    d06: Series,
+    c: Coefficients = PRICE_FREE,
+) -> Series:
+    """House price with its one constant in the desired stock (equation *)."""
+    m = _short_run(cpuxh, pcpuxh, buibhx, d06, c) + c.aa3 * np.log(lag(fkbh) / lag(fkbhw))
+    return lag(phk) * np.exp(m + c.aa5 * (lag(m) - dlog(lag(phk))))
+
+
+variant("dec09.fkbhw.free", "dec09.fkbhw", coefficients=PRICE_FREE, estimate_as="dec09.phk.free")
+variant(
+    "dec09.fkbhw.restricted", "dec09.fkbhw", coefficients=PRICE_RESTRICTED, estimate_as="dec09.phk.restricted"
+)
+variant("dec09.phk.restricted", "dec09.phk.free", coefficients=PRICE_RESTRICTED, uses=("dec09.fkbhw.restricted",))
+ALIASES["dec09.phk.model"] = "dec09.phk"
+
+
+@method("dec09.gphk", errata=(7, 10))
+def gphk(
+    phk: Series,
+    cpuxh: Series,
+    pcpuxh: Series,
+    buibhx: Series,
+    d06: Series,
+    c: Coefficients = PRICE,
+    sample: slice | None = None,
+) -> Series:
+    """Trend correction of the house price: its mean growth less the mean of the short-run terms."""
+    return avgt(dlog(phk) - _short_run(cpuxh, pcpuxh, buibhx, d06, c), sample)
+
+
+@equation("dec09.const_split", "a3_split", printed={"gphk": GPHK}, errata=(10,))
+def const_split(gphk: Series, c: Coefficients = PRICE_RESTRICTED) -> Series:
+    """The desired stock's constant once gphk has moved to the short run."""
+    return c.a3 + gphk / c.aa3
+
+
+CAPITAL_PARTS = Correction("b5", "phk", "0.8*pibh + 0.2*phgk", gap="b2")
+
+
+@equation("dec09.fkbh", add_factor="JR", correction=CAPITAL_PARTS, errata=(1, 4, 5))
+def fkbh(
+    fkbh: Series, phk: Series, pibh: Series, phgk: Series, nbs: Series, tid: Series, c: Coefficients = CAPITAL
+) -> Series:
+    """Housing capital, driven by Tobin's q and subsidised building (table 4)."""
+    q = phk / adam.building_cost(pibh, phgk)
+    return lag(fkbh) * np.exp(
+        c.b1 * dlog(q) + c.b2 * np.log(lag(q)) + c.b3 * nbs / lag(fkbh) + c.b4 * adam.trend_step(tid, c) + c.b5
+    )
+
+
+variant("dec09.fkbh.free", "dec09.fkbh", coefficients=CAPITAL_FREE)
+ALIASES["dec09.fkbh.model"] = "dec09.fkbh"
+
+
+@tool("dec09.lr_price", errata=(2,))
+def lr_price() -> stat.Test:
+    """Likelihood-ratio test of a2 = 0.18756, from the printed log-likelihoods."""
+    return stat.lr(PRICE_FREE.statistics["loglik"], PRICE_RESTRICTED.statistics["loglik"], 1)
+
+
+@tool("dec09.lr_capital", errata=(5,))
+def lr_capital() -> stat.Test:
+    """Likelihood-ratio test of b2 = 0.025, from the printed log-likelihoods."""
+    return stat.lr(CAPITAL_FREE.statistics["loglik"], CAPITAL.statistics["loglik"], 1)
+
+
+variant("dec09.bafd1", "jul17x.bafd", variable="bafd1")
+
+block(
+    "dec09",
+    "ADAM Dec09's housing block",
+    "dec09.buibhx dec09.fkbhw dec09.phk dec09.fkbh",
+    f"{jul17x.CLOSURE} dec09.bafd1",
+    # With one constant in the capital equation, it is the level of q that yields steady growth.
+    Steady(jul17x.housing_paths, jul17x.PINNED, ("gphk", "cpuxh", "pibh"), jul17x.TIED),
+)

@@ -1,0 +1,285 @@
+"""The housing block of KVARTS, Statistics Norway's quarterly model. A final w marks a desired value."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from refimpl.equations import registry
+from refimpl.equations.coefficients import UNPRINTED, Coefficient, Coefficients, given, published
+from refimpl.equations.registry import ALIASES, PAPERS, Path, Steady, block, tool, variant
+from refimpl.equations.series import Series, dif, lag
+
+PAPER = "En kvartalsmodell for boliginvesteringer, Rapporter 85/13"
+PAPERS["kvarts"] = ("KVARTS", f"Vidar Knudsen, {PAPER}, Statistics Norway, 1985")
+
+equation = partial(registry.equation, frequency=4)
+
+STARTS_NAMES = "dxsr dxspj dxstr dxsk dxsxs w0 w1 w2 w3 dxsg dxsd1 dxsd2 dxsd3 dxsd4"
+
+
+def _starts(column: str, sample: str, fit: Sequence[float], b: Sequence[float], t: Sequence[float]) -> Coefficients:
+    """The report prints t-values; the standard errors follow from them, to two or three digits."""
+    entries = {name: (value, value / t_value) for name, value, t_value in zip(STARTS_NAMES.split(), b, t)}
+    return published("xsbol", f"{PAPER}, {column}", sample, dict(zip(("ser", "rvc", "dw"), fit)), **entries)
+
+
+def _unprinted(group: str, part: str, names: str) -> Coefficients:
+    entries: dict[str, Coefficient] = dict.fromkeys(names.split(), UNPRINTED)
+    return published(group, f"{PAPER}, {part}", "", None, **entries)
+
+
+def _weights(group: str, letter: str, values: Sequence[float]) -> Coefficients:
+    return published(group, PAPER, "", None, **{f"{letter}{i}": given(w) for i, w in enumerate(values)})
+
+
+# fmt: off
+OLS67 = _starts(
+    "OLS 1967-78", "1967q1:1978q4", (0.60, 7.81, 1.66),
+    (14.1634, -21.0221, -9.5306, -13.4104, 0.1383, 77.9176, 42.8763, 18.2096, 3.9175, 0.5011,
+     16.8139, 19.4675, 17.6895, 19.281),
+    (2.67, -3.02, -2.79, -3.02, 1.03, 1.31, 0.99, 0.39, 0.11, 2.66, 1.56, 1.80, 1.58, 1.76),
+)
+OLS68 = _starts(
+    "OLS 1968-78", "1968q1:1978q4", (0.543, 7.04, 1.64),
+    (12.2873, -20.3362, -8.3842, -10.1461, 0.1289, 138.5340, 119.9300, 90.6403, 50.6635, 0.6419,
+     -5.1825, -2.9352, -4.7180, -2.9628),
+    (2.34, -3.06, -2.55, -2.23, 1.03, 2.40, 2.44, 1.77, 1.37, 2.58, -0.38, -0.21, -0.33, -0.22),
+)
+TSLS67 = _starts(
+    "2SLS 1967-78", "1967q1:1978q4", (0.60, 7.81, 1.67),
+    (14.2819, -20.4633, -9.7756, -13.5852, 0.1340, 73.4251, 48.6581, 28.1649, 11.9456, 0.5078,
+     17.5693, 20.1885, 18.4049, 20.0237),
+    (2.55, -2.70, -2.71, -2.93, 0.99, 1.23, 1.12, 0.61, 0.35, 2.69, 1.61, 1.85, 1.63, 1.81),
+)
+COMPLETIONS = _weights("xfbol", "e", (0.11, 0.15, 0.21, 0.20, 0.14, 0.08, 0.05, 0.03, 0.02, 0.01, 0.005, 0.003))
+INVESTMENT = _weights("jbol", "f", (0.32, 0.29, 0.18, 0.10, 0.05, 0.02, 0.01, 0.006, 0.003, 0.002, 0.007))
+# fmt: on
+INVESTMENT_REPAIRED = INVESTMENT.replace(f10=0.0007)  # E24
+STOCK = published(
+    "kbol", PAPER, "1966q2:1978q4", {"ser": 50.0, "rvc": 0.05, "dw": 1.92}, dkk=(0.996, 0.996 / 1.6e4)
+)
+MEAN_DVEKT = 0.002
+UNITS = published("xsbolw", PAPER, m=given(1 / MEAN_DVEKT), delta=given(0.004))
+DEMAND = _unprinted("cbolw", "equations 2.1 and 2.2", "a1 a2 a3 a4 k")
+ADJUSTMENT = _unprinted("xsbol", "equations 2.5 and 2.7", "a b1 b2 w0 w1 w2 w3 b4 b5 b6 b7")
+PRICE = _unprinted("pjbol", "equations 2.9 to 2.11", "gamma0 gamma1 gamma2 gamma3 c1 c2 d1 d2 d3 d4")
+
+# Second degree over lags 0 to 3, and zero at lag 4.
+ALMON = ("w2 = 4*w1/3 - w0/2", "w3 = w1 - w0/2")
+INSTRUMENTS = (
+    *["rhtot", "pc99", "trbol", "blaanhus", "gift", "capba", "wba", "dkv1", "dkv2", "dkv3", "dkv4"],
+    *(f"{name}(-1)" for name in ["rhtot", "pc99", "blaanhus", "trbol", "wba"]),
+    *(f"{name}(-1)" for name in ["xsbol", "pjbol", "xfbol", "jbol", "kbol"]),
+)
+
+
+def _distributed(x: Series, c: Coefficients, letter: str, lags: range) -> Series:
+    first, *rest = (getattr(c, f"{letter}{i}") * lag(x, i) for i in lags)
+    return sum(rest, first)
+
+
+def _loan_ratio(blaanhus: Series, kbol: Series, pjbol: Series) -> Series:
+    return blaanhus / (lag(kbol) * pjbol)
+
+
+@equation("kvarts.real_rate", "rr", errata=(30,))
+def real_rate(trbol: Series, pjbol: Series) -> Series:
+    """The building-loan rate less the past four quarters' rise in the investment price."""
+    return trbol - (pjbol - lag(pjbol, 4)) / lag(pjbol, 4)
+
+
+@equation("kvarts.desired_consumption", "cbolw", derived=True)
+def desired_consumption(
+    rhtot: Series, pc99: Series, pjbol: Series, trbol: Series, gift: Series, c: Coefficients = DEMAND
+) -> Series:
+    """Desired housing consumption (2.1)."""
+    rr = real_rate(trbol, pjbol)
+    return np.exp(c.a1 * np.log(rhtot / pc99) + c.a2 * np.log(pjbol / pc99) + c.a3 * rr + c.a4 * gift)
+
+
+@equation("kvarts.desired_stock", "kbolw", derived=True, errata=(32,))
+def desired_stock(cbolw: Series, c: Coefficients = DEMAND) -> Series:
+    """Desired housing stock (2.2)."""
+    return c.k * cbolw
+
+
+@equation("kvarts.desired_starts", "xsbolw", errata=(31,))
+def desired_starts(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Series:
+    """The starts that would close the gap to the desired stock (2.3)."""
+    return c.m * (kbolw - (1 - c.delta) * lag(kbol))
+
+
+@equation("kvarts.desired_starts_log", "xsbolw", derived=True)
+def desired_starts_log(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Series:
+    """Desired starts, in the logarithmic approximation (2.4)."""
+    return c.m * lag(kbol) * (np.log(kbolw) - np.log(lag(kbol)) + c.delta)
+
+
+@equation("kvarts.partial_adjustment", "xsbol")
+def partial_adjustment(xsbolw: Series, xsbol: Series, c: Coefficients = ADJUSTMENT) -> Series:
+    """Starts move the share a of the way to desired starts (2.5 and 2.6)."""
+    return c.a * xsbolw + (1 - c.a) * lag(xsbol)
+
+
+@equation("kvarts.starts_structural", "xsbol", restrictions=ALMON, errata=(27, 32))
+def starts_structural(
+    xsbolw: Series,
+    xsbol: Series,
+    kbol: Series,
+    blaanhus: Series,
+    pjbol: Series,
+    dkv1: Series,
+    dkv2: Series,
+    dkv3: Series,
+    dkv4: Series,
+    c: Coefficients = ADJUSTMENT,
+) -> Series:
+    """Housing starts, structural form (2.7)."""
+    loans = _distributed(_loan_ratio(blaanhus, kbol, pjbol), c, "w", range(4))
+    season = c.b4 * dkv1 + c.b5 * dkv2 + c.b6 * dkv3 + c.b7 * dkv4
+    return lag(kbol) * (c.b1 * xsbolw / lag(kbol) + c.b2 * lag(xsbol / lag(kbol)) + loans + season)
+
+
+@equation("kvarts.starts", "xsbol", restrictions=ALMON, errata=(23, 26, 28, 30, 32))
+def starts(
+    xsbol: Series,
+    kbol: Series,
+    rhtot: Series,
+    pc99: Series,
+    pjbol: Series,
+    trbol: Series,
+    blaanhus: Series,
+    gift: Series,
+    dkv1: Series,
+    dkv2: Series,
+    dkv3: Series,
+    dkv4: Series,
+    c: Coefficients = OLS68,
+) -> Series:
+    """Housing starts, reduced form (2.8)."""
+    z = (
+        c.dxsr * np.log(rhtot / pc99)
+        + c.dxspj * np.log(pjbol / pc99)
+        + c.dxstr * real_rate(trbol, pjbol)
+        + c.dxsk * np.log(lag(kbol))
+        + c.dxsxs * lag(xsbol / lag(kbol))
+        + _distributed(_loan_ratio(blaanhus, kbol, pjbol), c, "w", range(4))
+        + c.dxsg * gift
+        + (c.dxsd1 * dkv1 + c.dxsd2 * dkv2 + c.dxsd3 * dkv3 + c.dxsd4 * dkv4)
+    )
+    return lag(kbol) * z
+
+
+variant("kvarts.starts.ols67", "kvarts.starts", coefficients=OLS67)
+variant("kvarts.starts.tsls67", "kvarts.starts", coefficients=TSLS67, instruments=INSTRUMENTS)
+ALIASES["kvarts.starts.ols68"] = "kvarts.starts"
+
+
+class Structural(NamedTuple):
+    a1: float
+    a2: float
+    a3: float
+    a4: float
+    b1: float
+    b2: float
+
+
+@tool("kvarts.structural", errata=(23, 29))
+def structural(c: Coefficients = OLS68, m: float = UNITS.m) -> Structural:
+    """The structural parameters behind a reduced form. Only b1*m is identified, so b1 rests on m."""
+    a1, a2, a3, a4 = (-value / c.dxsk for value in (c.dxsr, c.dxspj, c.dxstr, c.dxsg))
+    return Structural(a1, a2, a3, a4, -c.dxsk / m, c.dxsxs)
+
+
+@equation("kvarts.supply", "xsbols", derived=True)
+def supply(xsbol: Series, capba: Series, pjbol: Series, wba: Series, c: Coefficients = PRICE) -> Series:
+    """The starts that builders wish to supply (2.9)."""
+    return lag(xsbol) + c.c1 * dif(capba) + c.c2 * dif(pjbol / wba)
+
+
+def _price_season(dkv1: Series, dkv2: Series, dkv3: Series, dkv4: Series, c: Coefficients) -> Series:
+    return c.d1 * dkv1 + c.d2 * dkv2 + c.d3 * dkv3 + c.d4 * dkv4
+
+
+@equation("kvarts.price_reaction", "pjbol", errata=(27,))
+def price_reaction(
+    pjbol: Series,
+    xsbol: Series,
+    xsbols: Series,
+    dkv1: Series,
+    dkv2: Series,
+    dkv3: Series,
+    dkv4: Series,
+    c: Coefficients = PRICE,
+) -> Series:
+    """The investment price reacts to excess demand over four quarters (2.10)."""
+    reaction = _distributed(xsbol - xsbols, c, "gamma", range(4))
+    return lag(pjbol) * (1 + (reaction + _price_season(dkv1, dkv2, dkv3, dkv4, c)))
+
+
+@equation("kvarts.price", "pjbol", estimate_as="kvarts.price_reaction", errata=(27,))
+def price(
+    pjbol: Series,
+    xsbol: Series,
+    capba: Series,
+    wba: Series,
+    dkv1: Series,
+    dkv2: Series,
+    dkv3: Series,
+    dkv4: Series,
+    c: Coefficients = PRICE,
+) -> Series:
+    """The investment price (2.11), solved for the current price, which stands on both sides there."""
+    earlier = _distributed(xsbol - supply(xsbol, capba, pjbol, wba, c), c, "gamma", range(1, 4))
+    without_price = c.gamma0 * (dif(xsbol) - c.c1 * dif(capba) + c.c2 * lag(pjbol / wba))
+    known = 1 + without_price + earlier + _price_season(dkv1, dkv2, dkv3, dkv4, c)
+    return known / (1 / lag(pjbol) + c.gamma0 * c.c2 / wba)
+
+
+@equation("kvarts.completions", "xfbol", errata=(25,))
+def completions(xsbol: Series, c: Coefficients = COMPLETIONS) -> Series:
+    """Completions from twelve quarters of starts (2.12)."""
+    return _distributed(xsbol, c, "e", range(12))
+
+
+@equation("kvarts.investment", "jbol", errata=(24, 25, 27))
+def investment(dvekt: Series, xsbol: Series, c: Coefficients = INVESTMENT) -> Series:
+    """Housing investment from eleven quarters of starts (2.13)."""
+    return dvekt * _distributed(xsbol, c, "f", range(11))
+
+
+@equation("kvarts.stock", "kbol")
+def stock(jbol: Series, kbol: Series, c: Coefficients = STOCK) -> Series:
+    """Housing stock at the end of the quarter (2.14)."""
+    return jbol + c.dkk * lag(kbol)
+
+
+@registry.equation("kvarts.annual_investment", "jbol", frequency=1)
+def annual_investment(dvekt: Series, xsbol: Series, xfbol: Series) -> Series:
+    """The annual accounts' rule, which the report rejects for quarters: the mean of starts and completions."""
+    return dvekt * (xsbol + xfbol) / 2
+
+
+def _block(name: str, id: str, c: Coefficients) -> None:
+    def paths(growth: float, inflation: float, rate: float) -> dict[str, Path | float]:
+        real = {"kbol": 1e5, "jbol": 800, "xsbol": 4e5, "xfbol": 4e5}
+        return {
+            **{name: Path(level, real=1) for name, level in real.items()},
+            **dict.fromkeys(("pc99", "pjbol"), Path(1, price=1)),
+            # Income must outgrow the stock unless its elasticity is 1.
+            "rhtot": Path(16000, real=1 / structural(c).a1, price=1),
+            "blaanhus": Path(1000, real=1, price=1),
+            **dict.fromkeys(("dkv1", "dkv2", "dkv3", "dkv4"), 0.25),
+            **{"trbol": rate, "gift": 7, "dvekt": MEAN_DVEKT},
+        }
+
+    equations = f"{id} kvarts.completions kvarts.investment kvarts.stock"
+    title = f"KVARTS' housing block, {c.source.rpartition(', ')[2]}"
+    block(name, title, equations, "", Steady(paths, ("kbol",), ("rhtot",)))
+
+
+_block("kvarts", "kvarts.starts", OLS68)
+_block("kvarts.ols67", "kvarts.starts.ols67", OLS67)
+_block("kvarts.tsls67", "kvarts.starts.tsls67", TSLS67)
