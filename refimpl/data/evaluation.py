@@ -1,0 +1,55 @@
+"""One entry of the catalogue on the stored inputs: what `eval` and the worksheet functions compute."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from refimpl.data.bank import Bank
+from refimpl.data.inputs import Inputs, require_frequency
+from refimpl.data.periods import Span, describe, parse_span
+from refimpl.data.plausibility import check_levels, check_units
+from refimpl.equations.registry import Entry
+from refimpl.errors import InputError, warn
+from refimpl.graph.tracing import trace
+
+
+def frequency_needed(entry: Entry) -> int | None:
+    return entry.frequency or (1 if entry.vintage in ("dec09", "jul17x", "fit18", "apr23") else None)
+
+
+def inputs_for(entry: Entry, bank: Bank, values: Mapping[str, float] | None, span: Span | None = None) -> Inputs:
+    """The entry's inputs, all present."""
+    if entry.kind not in ("equation", "method"):
+        raise InputError(f"{entry.id} computes no series from a databank. See `adamref list {entry.id}`.")
+    require_frequency(frequency_needed(entry), bank, entry.id)
+    inputs = Inputs.of(bank, values, [entry], span=span)
+    inputs.require(entry.id, entry)
+    return inputs
+
+
+def check_data(entry: Entry, inputs: Inputs) -> None:
+    entries = [entry, *(e for name, e in inputs.derivers.items() if not inputs.is_stored(name))]
+    check_units(entries, inputs)
+    check_levels(entries, inputs)
+
+
+def evaluate_entry(entry: Entry, bank: Bank, period: str | None, values: Mapping[str, float] | None) -> Bank:
+    """Without a period, a value is left missing where an input is. With one, that is an error."""
+    span = parse_span(period, bank.frequency, bank.span) if period else bank.span
+    inputs = inputs_for(entry, bank, values, span)
+    check_data(entry, inputs)
+    columns = inputs.compute(entry, span if period else None)
+    result = Bank(inputs.span, columns, entry.id).over(span)
+    known = ~np.isnan(list(result.series.values())).all(axis=0)
+    holes = [span.first + int(i) for i in np.flatnonzero(~known)]
+    if entry.kind == "equation":
+        for hole in holes:
+            missing, cause = inputs.why(trace(entry), hole)
+            if period or not missing or not known.any():
+                raise InputError(f"{entry.id}: {cause}.")
+    elif holes and (period or not known.any()):
+        raise InputError(f"{entry.id} cannot be computed for {describe(holes, span.frequency)} on these data.")
+    if late := [hole for hole in holes if hole > span.first + known.argmax()]:
+        cause = f": {inputs.why(trace(entry), late[0])[1]}" if entry.kind == "equation" else ""
+        warn(f"{entry.id} has no value for {describe(late, span.frequency)}{cause}.")
+    return result

@@ -1,0 +1,191 @@
+"""Where a series comes from: a setting, the bank, the calendar, a printed value, or its own equation."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import FREQUENCY_NAMES, Span, label
+from refimpl.data.settings import Settings, settle
+from refimpl.equations import catalogue
+from refimpl.equations.calendar import calendar_series
+from refimpl.equations.coefficients import Coefficient
+from refimpl.equations.errors import GapError, InputError
+from refimpl.equations.registry import Entry
+from refimpl.equations.series import lag
+from refimpl.graph.evaluation import evaluate, fault
+from refimpl.graph.expression import Expr, names, references
+from refimpl.graph.model import coefficients_of
+from refimpl.graph.tracing import trace
+
+MARGIN = 12  # periods around the bank, so that the calendar and constants can be lagged from its start
+
+
+@cache
+def derivers(entries: tuple[Entry, ...]) -> dict[str, Entry]:
+    """For each input that has an equation to fall back on, that equation."""
+    found: dict[str, Entry] = {}
+    pending = list(entries)
+    for user in pending:
+        for name in user.inputs:
+            if name not in found and (entry := catalogue.deriver(name, user)):
+                found[name] = entry
+                pending.append(entry)
+    return found
+
+
+def require_frequency(needed: int | None, bank: Bank, user: str) -> None:
+    if needed and needed != bank.frequency:
+        raise InputError(
+            f"{user} is {FREQUENCY_NAMES[needed]}, but {bank.source} is {FREQUENCY_NAMES[bank.frequency]}."
+        )
+
+
+@dataclass
+class Inputs:
+    """Series over `span`, found when first asked for."""
+
+    bank: Bank
+    span: Span
+    settings: Settings
+    coefficients: Mapping[str, Coefficient] = field(default_factory=dict)
+    printed: Mapping[str, float] = field(default_factory=dict)
+    derivers: Mapping[str, Entry] = field(default_factory=dict)
+    found: dict[str, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        bank: Bank,
+        values: Mapping[str, float] | None,
+        entries: Iterable[Entry] = (),
+        variables: Iterable[str] = (),
+        span: Span | None = None,
+    ) -> "Inputs":
+        entries = tuple(entries)
+        fallback = derivers(entries)
+        every = [*fallback.values(), *entries]
+        coefficients = {name: c for entry in every for name, c in coefficients_of(entry).items()}
+        settings = settle(values, {*variables, *(name for entry in every for name in entry.inputs)}, coefficients)
+        for name in coefficients.keys() - settings.coefficients.keys():  # unprinted, but perhaps in the table
+            column = bank.values(name.rpartition(".")[2])
+            if len(distinct := np.unique(column[~np.isnan(column)])) == 1:
+                settings.coefficients[name] = float(distinct[0])
+        printed = {name: value for entry in every for name, value in entry.printed.items()}
+        whole = Span(min(bank.first, (span or bank).first), max(bank.last, (span or bank).last), bank.frequency)
+        return cls(bank, whole.widened(MARGIN, 1), settings, coefficients, printed, fallback)
+
+    def _stored(self, name: str) -> Array | None:
+        if name in self.settings.constants:
+            return np.full(len(self.span.periods), self.settings.constants[name])
+        stored = self.bank.values(name, self.span) if name in self.bank else None
+        calendar = calendar_series(name, np.array(self.span.periods), self.span.frequency)
+        if calendar is not None and stored is not None:  # the calendar serves only beyond the bank's ends
+            calendar[self.bank.span.within(self.span)] = self.bank.values(name)
+        if calendar is not None:
+            return calendar
+        if stored is None and name in self.printed:
+            return np.full(len(self.span.periods), self.printed[name])
+        return stored
+
+    def is_stored(self, name: str) -> bool:
+        return name in self.settings.constants or name in self.bank or self._stored(name) is not None
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.found:
+            values = self._stored(name)
+            if values is None and name in self.derivers and not self.absent(self.derivers[name]):
+                values = self.compute(self.derivers[name])[name]
+            self.found[name] = np.full(len(self.span.periods), np.nan) if values is None else values
+        return self.found[name]
+
+    def absent(self, *users: Entry | Expr | str) -> list[str]:
+        """The series and coefficients that equations, expressions or names need, and that nothing supplies."""
+        lacking: list[str] = []
+        for user in users:
+            if isinstance(user, str):
+                if user not in self.found and not self.is_stored(user):
+                    lacking += self.absent(self.derivers[user]) if user in self.derivers else [user]
+                continue
+            is_entry = isinstance(user, Entry)
+            lacking += self.absent(*(user.inputs if is_entry else sorted(names(user))))  # type: ignore[union-attr,arg-type]
+            needed = coefficients_of(user) if is_entry else sorted(names(user, "coef"))  # type: ignore[arg-type]
+            lacking += [name for name in needed if name not in self.settings.coefficients]
+        return list(dict.fromkeys(lacking))
+
+    def require(self, user: str, *needs: Entry | Expr | str) -> None:
+        if lacking := self.absent(*needs):
+            raise InputError(self.request(user, lacking))
+
+    def request(self, user: str, lacking: list[str]) -> str:
+        series = [name for name in lacking if name not in self.coefficients]
+        unprinted = [name for name in lacking if name in self.coefficients]
+        message = []
+        if series:
+            message.append(
+                f"{user} needs {', '.join(series)}, which {self.bank.source} lacks. Add the series, name yours "
+                "with --map OURS=THEIRS, or give a constant with --set NAME=VALUE."
+            )
+        if unprinted:
+            message.append(f"The paper prints no value for {', '.join(unprinted)}: give each with --set NAME=VALUE.")
+        if {"fibh.t1", "fibh.t2"} & set(unprinted):
+            message.append("--stand-in uses Apr23's logistic trend in place of the illegible one.")
+        return " ".join(message)
+
+    def lookup(self, leaf: Expr) -> Any:
+        if leaf.op == "coef":
+            return self.settings.coefficients[leaf.name]
+        return lag(self[leaf.name], -leaf.shift) if leaf.shift else self[leaf.name]
+
+    def value(self, expr: Expr) -> Array:
+        return np.broadcast_to(evaluate(expr, self.lookup), len(self.span.periods)).copy()
+
+    def compute(self, entry: Entry, sample: Span | None = None) -> dict[str, Array]:
+        """An equation's variable, or a method's columns."""
+        if entry.kind == "equation":
+            return {entry.variable: self.value(trace(entry))}
+        arguments: dict[str, Any] = {name: self[name] for name in entry.inputs}
+        if c := entry.coefficients:
+            arguments["c"] = c.replace(**{name: self.settings.coefficients[f"{c.group}.{name}"] for name in c})
+        if sample and entry.takes("sample"):
+            arguments["sample"] = sample.within(self.span)
+        try:
+            with np.errstate(all="ignore"):
+                result = entry.function(**arguments)
+        except GapError as gap:
+            period = self.span.first + gap.position
+            holes = [n for n in entry.inputs if not (self[n][max(gap.position - 3, 0) : gap.position + 1] > 0).all()]
+            raise InputError(
+                f"{entry.id} cannot be computed for {label(period, self.span.frequency)}, which is in the sample. "
+                f"See to the values up to then of {', '.join(holes or entry.inputs)}."
+            ) from gap
+        columns = result._asdict() if isinstance(result, tuple) else {entry.variable: result}  # type: ignore[attr-defined]
+        blank = np.full(len(self.span.periods), np.nan)
+        return {name: np.where(np.isfinite(values), values, blank) for name, values in columns.items()}
+
+    def why(self, expr: Expr, period: int) -> tuple[bool, str]:
+        """Why an expression has no value in a period: whether data are missing, and the words."""
+        position, frequency = period - self.span.first, self.span.frequency
+        missing = []
+        for name, shift in sorted(references(expr)):
+            if 0 <= position + shift < len(self.span.periods) and not np.isnan(self[name][position + shift]):
+                continue
+            entry = self.derivers.get(name)
+            if entry and entry.kind == "equation" and not self.is_stored(name):
+                return self.why(trace(entry), period + shift)
+            missing.append(f"{name} in {label(period + shift, frequency)}")
+        if missing:
+            return True, f"{self.bank.source} has no value for {', '.join(missing)}"
+        cause = fault(expr, lambda leaf: np.broadcast_to(self.lookup(leaf), len(self.span.periods))[position])
+        return False, f"{cause} in {label(period, frequency)}"
+
+    def complete(self, expr: Expr, span: Span, user: str) -> Array:
+        """The expression over `span`, where it must have a value in every period."""
+        values = self.value(expr)[span.within(self.span)]
+        if (holes := np.flatnonzero(np.isnan(values))).size:
+            period = span.first + int(holes[0])
+            raise InputError(f"{user}, {label(period, span.frequency)}: {self.why(expr, period)[1]}.")
+        return values

@@ -1,0 +1,53 @@
+"""`--set NAME=VALUE`: constant series and overridden coefficients."""
+
+import math
+import re
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
+from refimpl.equations.coefficients import Coefficient
+from refimpl.equations.errors import InputError, suggestion
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.errors import warn
+
+NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
+
+
+def parse_number(text: str | float, what: str) -> float:
+    """A number as typed, with a decimal point or comma."""
+    typed = str(text).strip().replace("−", "-")
+    if not re.fullmatch(NUMBER, typed) or math.isinf(value := float(typed.replace(",", "."))):
+        raise InputError(f"{what}: '{text}' is not a number.")
+    return value
+
+
+def coefficient_named(name: str, known: Collection[str]) -> str | None:
+    """`rho` finds `phk.rho`, unless another equation has a rho too."""
+    matches = [full for full in known if name in (full, full.rpartition(".")[2])]
+    if len(matches) > 1:
+        raise InputError(f"'{name}' could be {' or '.join(matches)}. Write the whole name.")
+    return matches[0] if matches else None
+
+
+class Settings(NamedTuple):
+    constants: dict[str, float]
+    coefficients: dict[str, float]  # all that have a value, printed or set
+
+
+def settle(
+    values: Mapping[str, float] | None, variables: Collection[str], coefficients: Mapping[str, Coefficient]
+) -> Settings:
+    """A name that is neither a variable nor a coefficient is a typing error, and must not pass."""
+    settings = Settings({}, {name: c.value for name, c in coefficients.items() if c.value is not None})
+    for typed, value in (values or {}).items():
+        name, value = typed.strip().lower(), parse_number(value, typed)
+        if name in variables:
+            settings.constants[name] = value
+        elif full := coefficient_named(name, coefficients):
+            settings.coefficients[full] = value
+        elif name in GLOSSARY:
+            warn(f"{name} is set, but is not used here.")
+        else:
+            hint = suggestion(name, [*variables, *coefficients])
+            raise InputError(f"'{typed}' cannot be set: it is no series or coefficient here.{hint}")
+    return settings

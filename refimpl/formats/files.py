@@ -1,0 +1,87 @@
+"""Reading within limits, and writing whole or not at all."""
+
+import codecs
+import contextlib
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from refimpl.errors import InputError
+
+MEGABYTE = 1 << 20
+MAX_FILE = 256 * MEGABYTE  # on disk, and again when unpacked
+
+
+def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = file.read(limit + 1)
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from error
+    if len(content) > limit:
+        raise InputError(f"{path}: the file is larger than the limit of {limit // MEGABYTE} MB.")
+    if not content:
+        raise InputError(f"{path}: the file is empty.")
+    return content
+
+
+def decode(content: bytes) -> str:
+    """UTF-16 or UTF-8 if it looks so, else Windows-1252; lines end in LF."""
+    head = content[:200]
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        text = content.decode("utf-16", "replace")
+    elif any(half and half.count(0) > 0.9 * len(half) for half in (head[::2], head[1::2])):
+        text = content.decode("utf-16-le" if head[0] else "utf-16-be", "replace")
+    else:
+        try:
+            text = content.decode("utf-8-sig")
+        except UnicodeDecodeError:
+            text = content.decode("cp1252", "replace")
+    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return text.replace("\xa0", " ").replace("\xad", "").replace("\ufeff", "")
+
+
+def unpack(content: bytes, source: str) -> dict[str, bytes]:
+    """The members of a zip archive."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            members = archive.infolist()
+            if sum(member.file_size for member in members) > MAX_FILE:
+                raise InputError(f"{source}: it unpacks to more than the limit of {MAX_FILE // MEGABYTE} MB.")
+            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
+                raise InputError(f"{source}: the archive uses a compression that is not supported.")
+            # Reading no more than the declared size keeps an archive that lies about it in bounds.
+            return {member.filename: archive.open(member).read(member.file_size + 1) for member in members}
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
+        raise InputError(f"{source}: the archive is damaged or cut short ({error}).") from error
+
+
+@contextlib.contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path that takes the place of `path` if the block succeeds."""
+    temporary = path.parent / f".{path.stem}.{os.getpid()}{path.suffix}"
+    try:
+        yield temporary
+        temporary.replace(path)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    with replacing(path) as temporary:
+        temporary.write_bytes(content.encode() if isinstance(content, str) else content)
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"The folder {path} cannot be made: {error.strerror}.") from error

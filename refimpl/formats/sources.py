@@ -1,0 +1,47 @@
+"""Lets every entry point take a name, a path or an object."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from refimpl.data.bank import Bank
+from refimpl.equations.catalogue import BLOCKS
+from refimpl.errors import InputError
+from refimpl.formats.banks import read_bank
+from refimpl.formats.frm import read_frm
+from refimpl.formats.options import ReadOptions
+from refimpl.graph.model import Model, vintage_model
+
+
+def as_bank(data: Any, rename: Mapping[str, str] | None = None, likely: int | None = None) -> Bank:
+    if isinstance(data, Bank):
+        bank = data
+    elif isinstance(data, str | Path):
+        bank = read_bank(Path(data), ReadOptions(), likely)
+    elif hasattr(data, "columns"):
+        from refimpl.data.frames import from_frame
+
+        bank = from_frame(data)
+    else:
+        raise InputError(f"Data must be a pandas frame or the path of a databank, not {type(data).__name__}.")
+    return bank.renamed(rename) if rename else bank
+
+
+def is_file(model: str | Path) -> bool:
+    """A vintage's name wins over a file of that name, which can be given as ./name."""
+    text = str(model).strip().lower()
+    if isinstance(model, str) and text in BLOCKS:
+        return False
+    return isinstance(model, Path) or text.endswith(".frm") or "/" in text or "\\" in text or Path(model).exists()
+
+
+def as_model(model: str | Path | Model, frequency: int | None = None) -> Model:
+    if isinstance(model, Model):
+        return model
+    return read_frm(Path(model), frequency) if is_file(model) else vintage_model(str(model).strip().lower())
+
+
+def as_names(names: str | Iterable[str]) -> list[str]:
+    """From a list, or from texts in which commas or blanks separate them."""
+    texts = [names] if isinstance(names, str) else names
+    return [name for text in texts for name in text.lower().replace(",", " ").replace(";", " ").split()]

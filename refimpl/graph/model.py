@@ -1,0 +1,161 @@
+"""A model: one relation for each variable, whether from a vintage or from a file."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
+from typing import Any, Self
+
+from refimpl.equations import catalogue
+from refimpl.equations.coefficients import Coefficient
+from refimpl.equations.errors import InputError, suggestion
+from refimpl.equations.registry import Block, Entry
+from refimpl.graph.expression import ONE, Expr, names, no_collection, references, variable
+from refimpl.graph.forms import natural
+from refimpl.graph.ordering import Stage, order
+from refimpl.graph.tracing import trace
+
+
+def adjusted(core: Expr, kind: str, add_factor: str) -> Expr:
+    return core * (ONE + variable(add_factor)) if kind == "JR" else core + variable(add_factor)
+
+
+@dataclass(frozen=True, eq=False)
+class Relation:
+    """`name = core`, then the add-factor, then the switch.
+
+    `role` is "" in the model proper, or Gekko's T (table), Y (reverse) or P (predict only).
+    """
+
+    name: str
+    core: Expr
+    add_factor: str = ""  # J, JD or JR
+    switch: bool = False
+    role: str = ""
+    code: str = ""
+    line: int = 0
+    entry: Entry | None = None
+
+    @property
+    def add_factor_name(self) -> str:
+        return self.add_factor.lower() + self.name if self.add_factor else ""
+
+    @cached_property
+    def full(self) -> Expr:
+        level = adjusted(self.core, self.add_factor, self.add_factor_name) if self.add_factor else self.core
+        if self.switch:
+            d = variable(f"d{self.name}")
+            level = level * (ONE - d) + variable(f"z{self.name}") * d
+        return level
+
+    @cached_property
+    def references(self) -> set[tuple[str, int]]:
+        return references(self.full)
+
+    @property
+    def adjustments(self) -> list[str]:
+        """The add-factors and the switch, which are 0 unless the data say otherwise."""
+        inner = self.entry.inner_add_factor if self.entry else None
+        found = (self.add_factor_name, f"d{self.name}" if self.switch else "", inner[1] if inner else "")
+        return [name for name in found if name]
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    name: str
+    relations: Mapping[str, Relation]
+    frequency: int | None = None  # periods a year, where the equations depend on it
+    block: Block | None = None
+    descriptions: Mapping[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    programs: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # compiled solvers
+
+    def __repr__(self) -> str:
+        return f"<Model {self.name}: {len(self.relations)} equations>"
+
+    @cached_property
+    def endogenous(self) -> list[str]:
+        return [name for name, relation in self.relations.items() if relation.role in ("", "T")]
+
+    @cached_property
+    def stages(self) -> list[Stage]:
+        """The order in which a period is solved; T and then Y equations come last, as in Gekko."""
+        proper = {name: r for name, r in self.relations.items() if not r.role}
+        after = [Stage([], [name]) for role in "TY" for name, r in self.relations.items() if r.role == role]
+        with no_collection():
+            needs = {name: {v for v, shift in r.references if not shift and v in proper} for name, r in proper.items()}
+            return order(needs) + after
+
+    @cached_property
+    def reach(self) -> tuple[int, int]:
+        """The longest lag and the longest lead."""
+        shifts = {0, *(shift for r in self.relations.values() for _, shift in r.references)}
+        return -min(shifts), max(shifts)
+
+    @cached_property
+    def variables(self) -> set[str]:
+        return {name for r in self.relations.values() for name, _ in r.references} | self.relations.keys()
+
+    @cached_property
+    def adjustments(self) -> set[str]:
+        """The add-factors and switches."""
+        return {name for r in self.relations.values() for name in r.adjustments} - set(self.endogenous)
+
+    @cached_property
+    def exogenous(self) -> list[str]:
+        """Without the add-factors, switches and their Z series."""
+        solved = [self.relations[name] for name in self.endogenous]
+        read = {name for r in solved for name, _ in r.references}
+        return sorted(read - {*self.endogenous, *self.adjustments, *(f"z{r.name}" for r in solved if r.switch)})
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return [r.entry for r in self.relations.values() if r.entry]
+
+    @cached_property
+    def coefficients(self) -> dict[str, Coefficient]:
+        return {name: c for entry in self.entries for name, c in coefficients_of(entry).items()}
+
+    def with_residuals(self, series: Mapping[str, str]) -> Self:
+        """Adds a series to each named equation, in the units of its left side as it was estimated."""
+        relations = dict(self.relations)
+        for name, residual in series.items():
+            form = natural(name, relations[name].core)
+            relations[name] = replace(relations[name], core=form.solve(form.right + variable(residual)))
+        return replace(self, relations=relations)
+
+    def select(self, only: Iterable[str] = (), exogenize: Iterable[str] = ()) -> Self:
+        """The model cut down to some equations; the variables of the others become exogenous."""
+        kept, dropped = ({name.strip().lower() for name in group} for group in (only, exogenize))
+        if not kept and not dropped:
+            return self
+        if unknown := sorted((kept | dropped) - self.relations.keys()):
+            hint = suggestion(unknown[0], self.relations)
+            raise InputError(f"{self.name} has no equation for {', '.join(unknown)}.{hint}")
+        chosen = (kept or set(self.relations)) - dropped
+        if not chosen:
+            raise InputError("No equation is left to solve.")
+        return replace(self, relations={n: r for n, r in self.relations.items() if n in chosen})
+
+
+@cache
+def coefficients_of(entry: Entry) -> dict[str, Coefficient]:
+    """Those of the entry's set that it uses, under their names in a model."""
+    if not (c := entry.coefficients):
+        return {}
+    whole = {f"{c.group}.{name}": coefficient for name, coefficient in c.entries.items()}
+    used = names(trace(entry), "coef") if entry.kind == "equation" else whole
+    return {name: coefficient for name, coefficient in whole.items() if name in used}
+
+
+def relation_of(entry: Entry) -> Relation:
+    core = adjusted(trace(entry), *entry.inner_add_factor) if entry.inner_add_factor else trace(entry)
+    return Relation(entry.variable, core, entry.add_factor, switch=True, entry=entry)
+
+
+@cache
+def vintage_model(name: str, closure: bool = True, beside: bool = False) -> Model:
+    block = catalogue.find_block(name)
+    ids = (*block.equations, *(block.closure if closure else ()), *(block.beside if beside else ()))
+    entries = [catalogue.find(id) for id in ids]
+    relations = {entry.variable: relation_of(entry) for entry in entries}
+    return Model(block.name, relations, entries[0].frequency or 1, block)
