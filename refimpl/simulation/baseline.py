@@ -1,0 +1,116 @@
+"""A constructed balanced-growth baseline, so that a vintage runs with no data."""
+
+import functools
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.inputs import MARGIN
+from refimpl.data.periods import Span
+from refimpl.data.settings import Settings, settle
+from refimpl.equations.calendar import calendar_series
+from refimpl.equations.registry import Path
+from refimpl.errors import InputError, SolveError
+from refimpl.graph.evaluation import evaluate, fault
+from refimpl.graph.expression import Expr
+from refimpl.graph.model import Model, vintage_model
+from refimpl.simulation.add_factors import reverse
+
+SOURCE = "the constructed baseline"
+FAR_YEAR = 2200  # every dummy and the logistic trend are long over by then
+
+
+class Growth(NamedTuple):
+    """Yearly real growth, inflation, and the long interest rate, as fractions."""
+
+    growth: float = 0.015
+    inflation: float = 0.02
+    rate: float = 0.045
+
+    def __str__(self) -> str:
+        return f"growth {self.growth:.2%}, inflation {self.inflation:.2%}, interest rate {self.rate:.2%}"
+
+
+def stand_ins(model: Model) -> dict[str, float]:
+    """Values for the model's unprinted coefficients, under their whole names."""
+    offered = model.block.steady.stand_ins if model.block else {}
+    unprinted = (name for name, c in model.coefficients.items() if c.value is None)
+    return {name: offered[short] for name in unprinted if (short := name.rpartition(".")[2]) in offered}
+
+
+def constructed_bank(name: str, span: Span, growth: Growth, settings: Settings | None = None) -> Bank:
+    """Constant series and coefficients in `settings` take part in the steady state."""
+    model = vintage_model(name)
+    values = {**settings.constants, **settings.coefficients} if settings else {}
+    own = tuple((v, value) for v, value in values.items() if v in model.variables or v in model.coefficients)
+    return _constructed_bank(model.name, span, growth, own)
+
+
+@functools.lru_cache(maxsize=16)
+def _constructed_bank(name: str, span: Span, growth: Growth, values: tuple[tuple[str, float], ...]) -> Bank:
+    if too_large := [field for field, value in growth._asdict().items() if not abs(value) < 0.5]:
+        raise InputError(f"{too_large[0]} is a fraction a year, below 0.5: write 0.02 for 2%.")
+    model = vintage_model(name)
+    assert model.block
+    steady, frequency = model.block.steady, span.frequency
+    settings = settle(dict(values), model.variables, model.coefficients)
+    coefficients = stand_ins(model) | settings.coefficients
+    paths = {v: p if isinstance(p, Path) else Path(p) for v, p in steady.paths(*growth).items()}
+    rates = {v: ((1 + growth.growth) ** p.real * (1 + growth.inflation) ** p.price) ** (1 / frequency) for v, p in paths.items()}
+    levels = {v: float(p.level) for v, p in paths.items()} | dict.fromkeys(model.adjustments, 0.0)
+    levels |= {v: value for v, value in settings.constants.items() if rates.get(v) == 1 and v not in steady.free}
+    levels = _steady_levels(model, levels, rates, coefficients, frequency)
+
+    whole = span.widened(MARGIN + 2, 1)
+    periods = np.array(whole.periods)
+    series: dict[str, Array] = {}
+    for v in [*model.endogenous, *model.exogenous, *sorted(model.adjustments)]:
+        calendar: Any = calendar_series(v, periods, frequency)
+        series[v] = levels[v] * rates.get(v, 1.0) ** (periods - span.first) if v in levels else calendar
+    # In early years the dummies and the logistic trend would push the model off its path.
+    series |= {v: np.where(np.abs(x) > 1e-14, x, 0) for v, x in reverse(model, series, coefficients).items()}
+    return Bank(whole, series, SOURCE)
+
+
+def _steady_levels(
+    model: Model, start: dict[str, float], rates: Mapping[str, float], coefficients: Mapping[str, float], frequency: int
+) -> dict[str, float]:
+    """Gauss-Newton on the levels, with each series growing at its own rate."""
+    assert model.block
+    steady = model.block.steady
+    unknown = [v for v in (*model.endogenous, *steady.free) if v not in steady.pinned and v not in steady.tied]
+    scale = {v: abs(level) or 0.01 for v, level in start.items()}
+    levels: dict[str, Any] = dict(start)
+
+    def lookup(leaf: Expr) -> Any:
+        if leaf.op == "coef":
+            return coefficients[leaf.name]
+        if leaf.name not in levels:
+            return calendar_series(leaf.name, np.array(FAR_YEAR * frequency + leaf.shift), frequency)
+        return levels[leaf.name] * rates.get(leaf.name, 1.0) ** leaf.shift
+
+    def misses(x: Array) -> Array:
+        levels.update({v: row * scale[v] for v, row in zip(unknown, x)})
+        levels.update({v: levels[other] for v, other in steady.tied.items()})
+        rows = [(evaluate(r.core, lookup) - levels[v]) / scale[v] for v, r in model.relations.items()]
+        return np.array(np.broadcast_arrays(*rows))
+
+    x = np.array([start[v] / scale[v] for v in unknown])
+    nudges = np.column_stack([np.zeros(len(x)), 1e-7 * np.eye(len(x))])
+    step = np.zeros(len(x))
+    for _ in range(200):
+        table = misses(x[:, None] + nudges)
+        if np.isnan(table).any():  # too far: go half the way back
+            step /= 2
+            x = x + step
+        elif np.abs(table[:, 0]).max() < 1e-13 * max(np.abs(x).max(), 1):
+            misses(np.where(np.abs(x) < 1e-12, 0, x))
+            return {v: float(level) for v, level in levels.items()}
+        else:
+            step = np.linalg.lstsq((table[:, 1:] - table[:, :1]) / 1e-7, table[:, 0])[0]
+            x = x - step
+    misses(x - step)
+    causes = (f" In {v}: {cause}." for v, r in model.relations.items() if (cause := fault(r.core, lookup)))
+    raise SolveError(f"No balanced-growth baseline was found for {model.name} with these settings.{next(causes, '')}")

@@ -1,0 +1,85 @@
+"""The papers' own experiments, on constructed baselines."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import Span, parse_span
+from refimpl.equations import kvarts
+from refimpl.equations.kvarts_methods import seasonal_quarter
+from refimpl.equations.series import lag
+from refimpl.graph.model import vintage_model
+from refimpl.simulation.baseline import SOURCE
+from refimpl.simulation.engine import Engine
+from refimpl.simulation.results import Run
+from refimpl.simulation.simulator import Simulator
+
+SHIFT_SPAN = parse_span("1970q2:1977q1", 4)
+HORIZONS = (1, 2, 4, 8, 12, 16, 20, 24, 28)
+# Prices are 1 on the constructed baseline, so these are the report's shifts in 1975 kroner.
+SHIFTS = {
+    "t51": ("Real income +100 mill. 1975 kr", "rhtot+100"),
+    "t52": ("Loans +100 mill. 1975 kr", "blaanhus+100"),
+    "t53": ("Interest rate -1 point", "trbol-0.01"),
+    "t54": ("Marriages +1000", "gift+1"),
+}
+EFFECTS = {"starts": ("xsbol", 1e-3), "investment": ("jbol", 1), "stock": ("kbol", 1)}  # starts in 1000 m2
+SHIFT_NOTE = (
+    "Constructed data, not observations: a baseline inferred from tables 5.1 and 5.4 of the KVARTS report. "
+    "Starts are in 1000 m2, investment and stock in mill. 1975 kr."
+)
+
+# What the report's tables imply about its baseline, which it does not print.
+OPENING_STOCK, STARTS_RATIO, LOAN_RATIO = 99_700, 7.71, 0.0105
+INCOME, INCOME_GROWTH = 16_070, 1.012
+DVEKT_AT_HORIZONS = np.array([1.904, 1.820, 2.003, 2.200, 2.194, 2.104, 2.382, 2.498, 2.626]) / 1000
+DVEKT_ELSEWHERE = 0.95  # the tabulated quarters are nearly all first quarters
+
+
+def shift_baseline() -> Bank:
+    """Starts and loans keep their ratios to the stock; marriages are what makes the starts equation agree."""
+    history = 16
+    span = Span(SHIFT_SPAN.first - history, SHIFT_SPAN.last, 4)
+    quarter = np.arange(1 - history, HORIZONS[-1] + 1)
+    dvekt = np.interp(quarter, HORIZONS, DVEKT_AT_HORIZONS) * np.where(np.isin(quarter, HORIZONS), 1, DVEKT_ELSEWHERE)
+    growth = 1.01
+    for _ in range(50):  # the stock's steady growth before the experiment
+        past_stock = growth ** np.arange(-10.0, 1)
+        growth = kvarts.STOCK.dkk + kvarts.investment(DVEKT_AT_HORIZONS[0], STARTS_RATIO * past_stock)[-1]
+    kbol = OPENING_STOCK * growth ** quarter.astype(float)
+    for t in range(history, len(quarter)):
+        kbol[t] = kvarts.stock(kvarts.investment(dvekt, STARTS_RATIO * lag(kbol)), kbol)[t]
+    ones = np.ones(len(quarter))
+    series: dict[str, Any] = {
+        "kbol": kbol,
+        "xsbol": STARTS_RATIO * lag(kbol),
+        "blaanhus": LOAN_RATIO * lag(kbol),
+        "rhtot": INCOME * INCOME_GROWTH ** (quarter - 1.0),
+        "pc99": ones,
+        "pjbol": ones,
+        "trbol": 0.02 * ones,
+        **{name: value * ones for name, value in seasonal_quarter().items()},
+    }
+    series["gift"] = (series["xsbol"] - kvarts.starts(**series, gift=0)) / lag(kbol) / kvarts.OLS68.dxsg
+    return Bank(span, series | {"dvekt": dvekt}, SOURCE)
+
+
+def kvarts_shifts(model: str = "kvarts", values: Mapping[str, float] | None = None) -> Bank:
+    """The four shifts' effects from 1970q2, in columns such as t52_starts."""
+    engine = Engine(vintage_model(model), shift_baseline(), SHIFT_SPAN, values, fit=True)
+    columns: dict[str, Array] = {}
+    for table, (_, shock) in SHIFTS.items():
+        effects = engine.run(shock).table("diff").series
+        columns |= {f"{table}_{effect}": unit * effects[name] for effect, (name, unit) in EFFECTS.items()}
+    return Bank(SHIFT_SPAN, columns)
+
+
+def depreciation_runs(rise: float, period: str, data: Any = None, **options: Any) -> dict[str, Run]:
+    """Column 6 with a higher depreciation rate, with its constant raised by as much and without."""
+    model = vintage_model("fit18.col6").with_residuals({"fibh": "pass_through"})
+    values = {**(options.pop("values", None) or {}), "pass_through": 0}
+    engine = Simulator(model, data, period=period, values=values, **options)
+    higher = f"deprate+{rise!r}"
+    return {"with": engine.run([higher, f"pass_through+{rise!r}"]), "without": engine.run(higher)}
