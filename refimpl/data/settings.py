@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Container, Iterable, Mapping
 from typing import NamedTuple
 
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.errors import InputError, suggestion
 from refimpl.equations.glossary import GLOSSARY
+from refimpl.equations.registry import STAND_INS
 from refimpl.errors import warn
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
@@ -51,3 +52,14 @@ def settle(
             hint = suggestion(name, [*variables, *coefficients])
             raise InputError(f"'{typed}' cannot be set: it is no series or coefficient here.{hint}")
     return settings
+
+
+def stand_ins(coefficients: Iterable[str], supplied: Container[str]) -> dict[str, float]:
+    """The catalogue's stand-ins for those of the coefficients that have no value."""
+    return {name: STAND_INS[name] for name in coefficients if name in STAND_INS and name not in supplied}
+
+
+def stand_in_note(borrowed: Mapping[str, float]) -> str:
+    listed = ", ".join(f"{name} = {value:.8g}" for name, value in borrowed.items())
+    origin = "Apr23's logistic trend" if "fibh.t1" in borrowed else "illustrative values"
+    return f"Stand-in for what the paper does not print legibly: {origin} ({listed})."

@@ -14,7 +14,8 @@ from refimpl.equations.series import Series, avgt, dif, dlog, lag, lead, observe
 PAPER = "Langsigtsvariable og langsigtsrelationer"
 PAPERS["apr23"] = ("ADAM Apr23", f"{PAPER}, Statistics Denmark")
 
-# The paper prints no standard errors and lists no restrictions; the round values are taken to be fixed.
+# The paper prints no standard errors and lists no restrictions. Those that Jul17x has too, digit for
+# digit, are taken to be fixed.
 # fmt: off
 WAGE = published(
     "lna", f"{PAPER}, wage relation", "1983:2019",
@@ -36,7 +37,7 @@ CREDIT = published("buibhxkk", f"{PAPER}, credit-corrected relation", credit=giv
 CAPITAL = published(
     "fkbh", f"{PAPER}, housing-capital relation", "1969:2019",
     dlog_q=0.022068, subsidised=2.21992, consumption=0.050335, trend=0.101921, step6608=0.00291552,
-    gap=fixed(0.027), markup=-0.25100425, t1=given(0.0212046), t2=given(-37.51552),
+    retirement=fixed(-1), gap=0.027, markup=-0.25100425, t1=given(0.0212046), t2=given(-37.51552),
 )
 # fmt: on
 
@@ -291,7 +292,7 @@ def _capital_short_run(
         + c.consumption * dlog(fcpuxh)
         + c.trend * adam.trend_step(tid, c)
         + c.step6608 * d6608
-        - bfivbh
+        + c.retirement * bfivbh
     )
 
 

@@ -61,19 +61,19 @@ CAPITAL = published(
 # fmt: on
 
 
-@equation("dec09.trend_input", "fcpu", errata=(3, 9))
+@equation("dec09.trend_input", "fcpu", uses=("dec09.fcpu",), errata=(3, 9))
 def trend_input(tid: Series, c: Coefficients = TREND) -> Series:
     """Consumption per head on its log-linear trend, the first step of the logistic trend (equation 1)."""
     return np.exp(c.t1 * tid + c.t2)
 
 
-@equation("dec09.fcpu", derived=True)
+@equation("dec09.fcpu")
 def fcpu(fcp: Series, u: Series) -> Series:
     """Private consumption per head, the left side of equation 1."""
     return fcp / u
 
 
-@equation("dec09.trend", errata=(1,))
+@equation("dec09.trend", estimate_as="dec09.trend_input", errata=(1,))
 def trend(tid: Series, c: Coefficients = TREND) -> Series:
     """The logistic trend: one half in 1969, and above 0.95 from 1977."""
     return adam.logistic(tid, c)

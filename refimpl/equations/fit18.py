@@ -5,7 +5,7 @@ import numpy as np
 from refimpl.equations import adam, apr23, jul17x
 from refimpl.equations.coefficients import UNPRINTED, Coefficients, fixed, given, published
 from refimpl.equations.errors import InputError
-from refimpl.equations.registry import ALIASES, PAPERS, Path, Steady, block, equation, method, tool, variant
+from refimpl.equations.registry import ALIASES, PAPERS, STAND_INS, Path, Steady, block, equation, method, tool, variant
 from refimpl.equations.series import Series, dif, dlog, lag
 
 PAPER = "Hvad med boligkapitalrelationens fit?"
@@ -13,7 +13,7 @@ PAPERS["fit18"] = ("The 2018 capital study", f"{PAPER}, Statistics Denmark")
 
 OLD_T1, OLD_T2 = given(0.022902), given(-40.86210)
 ILLEGIBLE = given(None)  # the new trend of columns 4 to 6 (E17)
-STAND_IN = {"t1": apr23.CAPITAL.t1, "t2": apr23.CAPITAL.t2}
+STAND_INS.update({"fibh.t1": apr23.CAPITAL.t1, "fibh.t2": apr23.CAPITAL.t2})
 BASE_YEAR = 2010
 
 
@@ -304,7 +304,7 @@ def _column_block(name: str, column: str) -> None:
     else:
         own += " fit18.phgkx"
         closure = closure.replace("jul17x.phgk ", "")
-        steady = Steady(_paths, (*pinned, "phgkx"), (*free, "kphgkx"), jul17x.TIED, STAND_IN)
+        steady = Steady(_paths, (*pinned, "phgkx"), (*free, "kphgkx"), jul17x.TIED)
     if column not in ("table1", "col1", "col2"):
         own += " fit18.stock"
         closure = closure.replace("jul17x.fibh ", "")
@@ -316,6 +316,8 @@ for _column in ("table1", "col1", "col2", "col3", "col4", "col5", "col6"):
     _column_block(f"fit18.{_column}", _column)
 
 # Box 1 prints no numbers. The stand-ins borrow from columns 3 and 6, and ADAM's elasticity of 0.3.
+_BOX_VALUES = {"a": 0.03, "b": 0.01, "b0": COL3.constant, "b1": COL3.pass_through, "c": 1 / 0.3, "d": 0}
+STAND_INS.update({f"box1.{name}": value for name, value in _BOX_VALUES.items()})
 BOX_STEADY = Steady(
     lambda growth, inflation, rate: {
         "h": Path(100, real=1),
@@ -324,7 +326,6 @@ BOX_STEADY = Steady(
         "p": 1,
         "delta": 0.01,
     },
-    stand_ins={"a": 0.03, "b": 0.01, "b0": COL3.constant, "b1": COL3.pass_through, "c": 1 / 0.3, "d": 0},
 )
 block(
     "fit18.box1.net",

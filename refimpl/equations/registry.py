@@ -85,7 +85,6 @@ class Steady:
     pinned: tuple[str, ...] = ()  # endogenous levels that are chosen
     free: tuple[str, ...] = ()  # exogenous levels that are solved for
     tied: Mapping[str, str] = field(default_factory=dict)  # levels that equal another
-    stand_ins: Mapping[str, float] = field(default_factory=dict)  # for unprinted coefficients
 
 
 @dataclass(frozen=True)
@@ -103,6 +102,7 @@ class Block:
 ENTRIES: dict[str, Entry] = {}
 ALIASES: dict[str, str] = {}
 BLOCKS: dict[str, Block] = {}
+STAND_INS: dict[str, float] = {}  # for unprinted coefficients; used only if asked for, or on constructed data
 PAPERS: dict[str, tuple[str, str]] = {}  # prefix: (title, source)
 
 

@@ -174,7 +174,7 @@ def frm_text(model: Model, values: Mapping[str, float], remarks: list[str]) -> s
         left, right = expression_text(form.left), form.right
         if "/" in left:  # Gekko takes no ratio on the left
             left, right = name, level
-        estimated = relation.entry and relation.entry.coefficients
+        estimated = relation.code == "_s" or (relation.entry and relation.entry.coefficients)
         code = f"_{'S' if estimated else 'D'}{relation.add_factor:_<2}{'D' * relation.switch}"
         if relation.entry:
             lines += ["", f"// {relation.entry.id}: {relation.entry.summary}"]

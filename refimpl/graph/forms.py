@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from refimpl.graph.expression import ONE, Expr, call, terms, total, variable
+from refimpl.errors import InputError
+from refimpl.graph.expression import ONE, Expr, call, nodes, terms, total, variable
 
 
 class Form(NamedTuple):
@@ -40,3 +41,30 @@ def natural(name: str, level: Expr) -> Form:
     if change := _take(level, lambda term: term.is_variable(name, -1)):
         return Form(x - last, change, lambda r: last + r)
     return Form(x, level, lambda r: r)
+
+
+def solved(left: Expr, right: Expr) -> tuple[str, Expr]:
+    """`left = right` as a variable and its level. The variable is the first unlagged one on the left."""
+
+    def current(expr: Expr) -> list[str]:
+        return [node.name for node in nodes(expr) if node.op == "var" and not node.shift]
+
+    whole = current(left)
+    while left.op != "var" and whole:
+        side = 0 if current(left.args[0]) else 1
+        other = left.args[1 - side] if len(left.args) == 2 else ONE
+        inverses = {
+            "+": right - other,
+            "-": other - right if side else other + right,
+            "*": right / other,
+            "/": other / right if side else other * right,
+            "neg": -right,
+            "log": call("exp", right),
+            "exp": call("log", right),
+        }
+        if left.op not in inverses:
+            break
+        left, right = left.args[side], inverses[left.op]
+    if left.op != "var" or whole.count(left.name) != 1:
+        raise InputError("The left side cannot be solved for its variable, so it makes no model equation.")
+    return left.name, right

@@ -9,11 +9,11 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import MARGIN
 from refimpl.data.periods import Span
-from refimpl.data.settings import Settings, settle
+from refimpl.data.settings import Settings, settle, stand_ins
 from refimpl.equations.calendar import calendar_series
-from refimpl.equations.registry import Path
+from refimpl.equations.registry import Block, Path
 from refimpl.errors import InputError, SolveError
-from refimpl.graph.evaluation import evaluate, fault
+from refimpl.graph.evaluation import Lookup, evaluate, fault
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model, vintage_model
 from refimpl.simulation.add_factors import reverse
@@ -33,11 +33,26 @@ class Growth(NamedTuple):
         return f"growth {self.growth:.2%}, inflation {self.inflation:.2%}, interest rate {self.rate:.2%}"
 
 
-def stand_ins(model: Model) -> dict[str, float]:
-    """Values for the model's unprinted coefficients, under their whole names."""
-    offered = model.block.steady.stand_ins if model.block else {}
-    unprinted = (name for name, c in model.coefficients.items() if c.value is None)
-    return {name: offered[short] for name in unprinted if (short := name.rpartition(".")[2]) in offered}
+def steady_paths(block: Block, growth: Growth, frequency: int) -> tuple[dict[str, float], dict[str, float]]:
+    """Each series' level, and its growth factor a period."""
+    if too_large := [field for field, value in growth._asdict().items() if not abs(value) < 0.5]:
+        raise InputError(f"{too_large[0]} is a fraction a year, below 0.5: write 0.02 for 2%.")
+    paths = {v: p if isinstance(p, Path) else Path(p) for v, p in block.steady.paths(*growth).items()}
+    yearly = {v: (1 + growth.growth) ** p.real * (1 + growth.inflation) ** p.price for v, p in paths.items()}
+    return {v: float(p.level) for v, p in paths.items()}, {v: x ** (1 / frequency) for v, x in yearly.items()}
+
+
+def steady_lookup(
+    levels: Mapping[str, Any], rates: Mapping[str, float], coefficients: Mapping[str, float], frequency: int
+) -> Lookup:
+    def lookup(leaf: Expr) -> Any:
+        if leaf.op == "coef":
+            return coefficients[leaf.name]
+        if leaf.name not in levels:
+            return calendar_series(leaf.name, np.array(FAR_YEAR * frequency + leaf.shift), frequency)
+        return levels[leaf.name] * rates.get(leaf.name, 1.0) ** leaf.shift
+
+    return lookup
 
 
 def constructed_bank(name: str, span: Span, growth: Growth, settings: Settings | None = None) -> Bank:
@@ -50,16 +65,13 @@ def constructed_bank(name: str, span: Span, growth: Growth, settings: Settings |
 
 @functools.lru_cache(maxsize=16)
 def _constructed_bank(name: str, span: Span, growth: Growth, values: tuple[tuple[str, float], ...]) -> Bank:
-    if too_large := [field for field, value in growth._asdict().items() if not abs(value) < 0.5]:
-        raise InputError(f"{too_large[0]} is a fraction a year, below 0.5: write 0.02 for 2%.")
     model = vintage_model(name)
     assert model.block
     steady, frequency = model.block.steady, span.frequency
     settings = settle(dict(values), model.variables, model.coefficients)
-    coefficients = stand_ins(model) | settings.coefficients
-    paths = {v: p if isinstance(p, Path) else Path(p) for v, p in steady.paths(*growth).items()}
-    rates = {v: ((1 + growth.growth) ** p.real * (1 + growth.inflation) ** p.price) ** (1 / frequency) for v, p in paths.items()}
-    levels = {v: float(p.level) for v, p in paths.items()} | dict.fromkeys(model.adjustments, 0.0)
+    coefficients = stand_ins(model.coefficients, ()) | settings.coefficients
+    levels, rates = steady_paths(model.block, growth, frequency)
+    levels |= dict.fromkeys(model.adjustments, 0.0)
     levels |= {v: value for v, value in settings.constants.items() if rates.get(v) == 1 and v not in steady.free}
     levels = _steady_levels(model, levels, rates, coefficients, frequency)
 
@@ -83,13 +95,7 @@ def _steady_levels(
     unknown = [v for v in (*model.endogenous, *steady.free) if v not in steady.pinned and v not in steady.tied]
     scale = {v: abs(level) or 0.01 for v, level in start.items()}
     levels: dict[str, Any] = dict(start)
-
-    def lookup(leaf: Expr) -> Any:
-        if leaf.op == "coef":
-            return coefficients[leaf.name]
-        if leaf.name not in levels:
-            return calendar_series(leaf.name, np.array(FAR_YEAR * frequency + leaf.shift), frequency)
-        return levels[leaf.name] * rates.get(leaf.name, 1.0) ** leaf.shift
+    lookup = steady_lookup(levels, rates, coefficients, frequency)
 
     def misses(x: Array) -> Array:
         levels.update({v: row * scale[v] for v, row in zip(unknown, x)})

@@ -104,6 +104,8 @@ class Engine:
         else:
             shared = {v: np.append(self.baseline[v][:first], data[v][first:]) for v in self.model.relations}
             solved = self._solve(model, {**data, **shared}, range(first, self.periods.stop), "the shocked run")
+        for name in instruments:  # exactly as given where it is not at work, without the solver's rounding
+            solved = {**solved, name: np.where(data[f"target.on.{name}"] == 1, solved[name], data[name])}
         shown = [*self.model.endogenous, *instruments]
         return Run(self, solved, shown, [*map(str, parsed), *(f"{t} by {i}" for t, i in (targets or {}).items())])
 

@@ -15,7 +15,8 @@ Block = Callable[..., tuple[Any, ...]]
 
 TOLERANCE = 1e-10  # on the next Newton step, relative to the variable
 NOISE = 1e-8  # the step that passes when rounding errors stop all progress
-MAX_ITERATIONS = 100
+MAX_ITERATIONS = 60
+DAMPINGS = (1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-4, 1e-6)
 FAULTS = (ValueError, ZeroDivisionError, OverflowError)
 
 
@@ -73,7 +74,7 @@ def newton(block: Block, x: Array, floor: Array, inverse: Array | None) -> tuple
         if size <= TOLERANCE and balanced:
             return x, others, inverse
         length = np.linalg.norm(step / scale)
-        for damping in 0.5 ** np.arange(30 if fresh else 1):
+        for damping in DAMPINGS if fresh else (1,):
             trial = _try(block, x - damping * step)
             progress = np.linalg.norm(inverse @ trial[0] / scale) / length if trial else math.inf
             if trial and progress <= 1 - damping / 4:
@@ -142,7 +143,9 @@ class PathSolver:
                     except NoSolutionError as failure:
                         self.inverse = None
                         failures.append(failure)
-                        continue
+                        if (np.abs(failure.x) < 1e-3).any():
+                            continue
+                        break
                     self.floor, self.slope = floor, float(self.inverse[0, 0])
                     return (*x.tolist(), *others)
         failures[0].feedback = self.feedback

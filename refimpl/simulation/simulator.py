@@ -6,11 +6,11 @@ from typing import Any
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import frequency_of, parse_span
-from refimpl.data.settings import settle
+from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.errors import InputError
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.graph.model import Model
-from refimpl.simulation.baseline import Growth, constructed_bank, stand_ins
+from refimpl.simulation.baseline import Growth, constructed_bank
 from refimpl.simulation.engine import Engine, Shocks
 from refimpl.simulation.results import Run
 from refimpl.simulation.stochastic import stochastic
@@ -55,8 +55,7 @@ class Simulator(Engine):
             chosen = chosen.select(own)
         shape = {k: v for k, v in {"growth": growth, "inflation": inflation, "rate": rate}.items() if v is not None}
         settings = settle(values, whole.variables, whole.coefficients)
-        borrowed = stand_ins(chosen) if stand_in or bank is None else {}
-        borrowed = {name: value for name, value in borrowed.items() if name not in settings.coefficients}
+        borrowed = stand_ins(chosen.coefficients, settings.coefficients) if stand_in or bank is None else {}
         notes = []
         if bank is None:
             if not whole.block or rename:
@@ -75,12 +74,6 @@ class Simulator(Engine):
         used = {name: value for name, value in settings.coefficients.items() if name in chosen.coefficients}
         notes += _scope(whole, chosen)
         super().__init__(chosen, bank, span, settings.constants | used | borrowed, static, fit, notes)
-
-
-def stand_in_note(borrowed: Mapping[str, float]) -> str:
-    listed = ", ".join(f"{name} = {value:.8g}" for name, value in borrowed.items())
-    origin = "Apr23's logistic trend" if "fibh.t1" in borrowed else "illustrative values"
-    return f"Stand-in for what the paper does not print legibly: {origin} ({listed})."
 
 
 def _scope(whole: Model, chosen: Model) -> list[str]:

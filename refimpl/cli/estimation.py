@@ -1,0 +1,91 @@
+"""estimate and trend."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from refimpl.cli import options
+from refimpl.cli.options import NUMBER
+from refimpl.errors import InputError
+
+
+@click.command()
+@click.argument("equation")
+@options.together(options.data(True), options.period(True, "The sample, such as 1974:2018."))
+@options.pairs("--fix", "fix", "NAME=VALUE", "Hold a coefficient. In a formula they are b1, b2, ..., or the regressor.")
+@click.option("--free", multiple=True, metavar="NAME", help="Estimate a coefficient that the paper holds, or 'all'.")
+@click.option("--restrict", multiple=True, metavar="'b1+b2=1'", help="A linear restriction.")
+@click.option("--almon", multiple=True, metavar="TERM:LAGS:DEGREE[:head][:tail]", help="Add a polynomial lag.")
+@click.option("--instruments", metavar="'Z1, Z2'", help="Estimate by 2SLS; the constant is added.")
+@click.option("--constant/--no-constant", default=True, help="Whether a formula gets a constant.")
+@click.option("--two-step", is_flag=True, help="Take the logistic trend from a regression of log(fCp/U) on time.")
+@click.option("--test-periods", type=click.IntRange(0), default=3, help="Periods after the sample to test on [3].")
+@options.together(options.stand_in, options.values, options.rename, options.as_json, options.chart)
+@options.output("--out", options.TABLES, "Write actual, fitted and residual values.")
+@options.output("--frml", (".frm",), "Write the result as a model file.")
+@options.reading
+def estimate(equation: str, data: Path, read: Any, as_json: bool, chart: Any, out: Any, frml: Any, **settings: Any) -> None:
+    """Estimate an equation of the catalogue, or a formula 'Y = X1, X2'."""
+    from refimpl.estimation import estimate
+    from refimpl.formats.banks import write_bank
+    from refimpl.report.text import estimate_report
+
+    options.protect([data], [out])
+    result = estimate.estimate(equation, options.load(data, read, settings["period"]), **settings)
+    if frml:
+        result.write_frml(frml)
+    if out:
+        write_bank(out, result.fit, result.notes)
+    if chart:
+        result.chart(chart)
+    if as_json:
+        options.emit_json(result.as_dict())
+    else:
+        click.echo(estimate_report(result))
+
+
+@click.command()
+@click.argument("equation")
+@options.together(options.data(True), options.period(True, "The years of history to correct."))
+@click.option("--method", type=click.Choice(["mean", "hp"], case_sensitive=False), required=True)
+@click.option("--mean-period", help="The sample of the mean [--period].")
+@click.option("--filter-period", help="The sample of the filter [--period].")
+@click.option("--lambda", "smoothing", type=NUMBER, default=100, help="The filter's smoothing [100].")
+@click.option("--recentre", is_flag=True, help="Move the long-run constant so that e averages 0.")
+@click.option("--actual", metavar="EXPR", help="Your own equation: the gap is ACTUAL - LONGRUN.")
+@click.option("--longrun", metavar="EXPR", help="Your own equation: the long-run level.")
+@click.option("--gap", type=NUMBER, help="Your own equation: the signed coefficient on the lagged gap.")
+@click.option("--rho", type=NUMBER, help="Your own equation: the AR(1) coefficient.")
+@click.option("--g", type=NUMBER, help="The equation's own constant trend correction.")
+@options.output("--forecast", options.TABLES, "Write the databank with g, the long-run level and add-factors in it.")
+@click.option("--until", help="Carry the forecast bank's corrections on to this period.")
+@click.option("--steady", type=NUMBER, help="The correction's steady-state value.")
+@click.option("--growth", type=NUMBER, help="With --inflation: compute the steady-state value.")
+@click.option("--inflation", type=NUMBER)
+@click.option("--transition", type=click.IntRange(0), default=0, help="Periods on the way to the steady state [0].")
+@click.option("--constant", type=click.Choice(["keep", "estimated"]), default="keep", help="The long-run constant ahead.")
+@options.together(options.values, options.rename, options.out, options.chart, options.reading)
+def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: Any, **settings: Any) -> None:
+    """Trend-correct an equation of the catalogue, or your own, by the mean or the HP trend."""
+    from refimpl.estimation import trend
+    from refimpl.formats.banks import write_bank
+
+    options.protect([data], [out, forecast])
+    ahead = {name: settings.pop(name) for name in ("until", "steady", "transition", "constant")}
+    rates = settings.pop("growth"), settings.pop("inflation")
+    wanted = rates != (None, None) or ahead["steady"] is not None or ahead["transition"]
+    if (wanted and not ahead["until"]) or (ahead["until"] and not forecast):
+        raise InputError("A projection needs --until, and --forecast to name the databank that it goes into.")
+    if rates != (None, None) and (None in rates or ahead["steady"] is not None):
+        raise InputError("Give the steady state either as --steady, or as both --growth and --inflation.")
+    result = trend.trend(equation, options.load(data, read, settings["period"]), **settings)
+    notes = list(result.notes)
+    if None not in rates:
+        ahead["steady"] = result.steady_g(*rates)
+        notes.append(f"The steady-state correction is {ahead['steady']:.6g}.")
+    if forecast:
+        write_bank(forecast, result.forecast_bank(**ahead), notes)
+    if chart:
+        result.chart(chart)
+    options.emit(result.table(), out, notes)

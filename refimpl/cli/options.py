@@ -1,0 +1,139 @@
+"""Options that several commands share, and how results leave."""
+
+import functools
+import json
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from refimpl.errors import InputError
+from refimpl.formats.options import ReadOptions
+
+if TYPE_CHECKING:
+    from refimpl.data.bank import Bank
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+FILE = click.Path(path_type=Path)
+TABLES = (".csv", ".xlsx", ".tsd", ".prn")
+CHARTS = (".png", ".svg", ".pdf")
+
+
+class Number(click.ParamType):
+    """Takes a decimal comma too."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        from refimpl.data.settings import parse_number
+
+        return parse_number(value, param.opts[0] if param else "")
+
+
+NUMBER = Number()
+
+
+def together(*decorators: Decorator) -> Decorator:
+    return lambda command: functools.reduce(lambda wrapped, add: add(wrapped), reversed(decorators), command)
+
+
+def pairs(name: str, target: str, metavar: str, help: str) -> Decorator:
+    """A repeatable NAME=VALUE option, which arrives as a dict."""
+
+    def collect(context: click.Context, option: click.Parameter, texts: Sequence[str]) -> dict[str, str]:
+        found: dict[str, str] = {}
+        for text in texts:
+            key, _, value = (part.strip() for part in text.rpartition("="))
+            if not key or not value:
+                raise InputError(f"{name} takes {metavar}, not '{text}'.")
+            if found.setdefault(key.lower(), value) != value:
+                raise InputError(f"{name} gives {key} twice.")
+        return found
+
+    return click.option(name, target, multiple=True, metavar=metavar, callback=collect, help=help)
+
+
+def output(name: str, suffixes: Sequence[str], help: str, target: str = "", required: bool = False) -> Decorator:
+    """A file to write. It is checked before any work is done."""
+
+    def check(context: click.Context, option: click.Parameter, path: Path | None) -> Path | None:
+        if path and suffixes and path.suffix.lower() not in suffixes:
+            raise InputError(f"{path}: the name for {name} must end in {' or '.join(suffixes)}.")
+        if path and not path.parent.is_dir():
+            raise InputError(f"{path} cannot be written: there is no folder {path.parent}.")
+        return path
+
+    return click.option(name, *filter(None, [target]), type=FILE, callback=check, help=help, required=required)
+
+
+def reading(command: Callable[..., Any]) -> Callable[..., Any]:
+    """The options that settle an ambiguous databank; they arrive as `read`."""
+
+    @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The databank's decimal mark.")
+    @click.option("--duplicates", type=click.Choice(["first", "last"]), help="Which of a repeated name or period to keep.")
+    @click.option("--frequency", type=click.Choice(["a", "q", "m"], case_sensitive=False), help="Which series to read.")
+    @click.option("--sheet", help="The sheet of an .xlsx databank.")
+    @functools.wraps(command)
+    def wrapper(decimal: Any, duplicates: Any, frequency: Any, sheet: Any, **others: Any) -> Any:
+        return command(read=ReadOptions(decimal, duplicates, {"a": 1, "q": 4, "m": 12}.get(frequency), sheet), **others)
+
+    return wrapper
+
+
+def data(required: bool) -> Decorator:
+    return click.option("--data", type=FILE, required=required, help="A databank: .csv, .xlsx, .gbk, .tsd, .tsdx or .prn.")
+
+
+def period(required: bool, help: str = "Such as 2020:2025 or 1970q2:1976q4.") -> Decorator:
+    return click.option("--period", required=required, help=help)
+
+
+values = pairs("--set", "values", "NAME=VALUE", "A constant series, or another value for a coefficient.")
+rename = pairs("--map", "rename", "OURS=THEIRS", "Use the databank's series THEIRS as OURS.")
+out = output("--out", TABLES, "Write the table to a .csv, .xlsx, .tsd or .prn file.")
+chart = output("--chart", CHARTS, "Draw a chart as .png, .svg or .pdf.")
+as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
+stand_in = click.option("--stand-in", is_flag=True, help="Use Apr23's logistic trend for the 2018 study's illegible one.")
+growth = together(
+    click.option("--growth", type=NUMBER, help="Yearly real growth of the constructed baseline [0.015]."),
+    click.option("--inflation", type=NUMBER, help="Its inflation [0.02]."),
+    click.option("--rate", type=NUMBER, help="Its long interest rate [0.045]."),
+)
+
+
+def load(path: Path | None, read: ReadOptions, period: str | None = None, likely: int | None = None) -> Any:
+    from refimpl.data.periods import frequency_of
+    from refimpl.formats.banks import read_bank
+
+    return read_bank(path, read, likely or frequency_of(period)) if path else None
+
+
+def protect(inputs: Sequence[Path | str | None], outputs: Sequence[Path | None]) -> None:
+    """A result must not take the place of the file that it was computed from, nor of another result."""
+    taken = {Path(path).resolve() for path in inputs if path and Path(path).is_file()}
+    for path in filter(None, outputs):
+        if path.resolve() in taken:
+            raise InputError(f"{path} is used twice in this command, and would be overwritten. Choose another name.")
+        taken.add(path.resolve())
+
+
+def tell(notes: Sequence[str]) -> None:
+    """Notes go to standard error, so that they show even when the result goes to a file or a pipe."""
+    for note in notes:
+        click.echo(note, err=True)
+
+
+def emit(table: "Bank", path: Path | None, notes: Sequence[str] = ()) -> None:
+    from refimpl.formats.banks import write_bank
+    from refimpl.report.text import bank_table
+
+    if path:
+        write_bank(path, table, notes)
+    else:
+        click.echo(bank_table(table))
+    tell(notes)
+
+
+def emit_json(content: Any) -> None:
+    click.echo(json.dumps(content, indent=1, allow_nan=False))

@@ -1,0 +1,1 @@
+"""Estimation, trend correction, and the check of the printed figures."""

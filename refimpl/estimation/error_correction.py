@@ -1,0 +1,51 @@
+"""An error-correction equation taken apart: `short_run = g + gap*(actual - longrun)(-1) + e`."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from refimpl.equations.catalogue import ENTRIES
+from refimpl.equations.registry import Entry
+from refimpl.errors import InputError
+from refimpl.formats.syntax import parse_equality, parse_expressions
+from refimpl.graph.expression import Expr, total, without
+from refimpl.graph.forms import natural
+from refimpl.graph.tracing import trace
+
+
+class ErrorCorrection(NamedTuple):
+    short_run: Expr  # the left side less every short-run term
+    corrected: Expr  # what the trend correction is the mean of
+    filtered: Expr  # the part of it that the HP method filters
+    actual: Expr
+    longrun: Expr
+    logarithmic: bool
+    gap: float  # signed
+    rho: float | None
+
+
+def from_entry(entry: Entry, coefficients: Mapping[str, float]) -> ErrorCorrection:
+    if not (parts := entry.correction) or not entry.coefficients:
+        known = ", ".join(e.id for e in ENTRIES.values() if e.correction)
+        raise InputError(f"{entry.id} is no error-correction equation. These are: {known}.")
+    prefix, form = f"{entry.coefficients.group}.", natural(entry.variable, trace(entry))
+
+    def less(*more: str) -> Expr:
+        return form.left - without(form.right, {parts.g, *(prefix + c for c in (parts.g, parts.gap, parts.rho, *more))})
+
+    actual, longrun = parse_expressions(f"{parts.actual}, {parts.longrun}")
+    rho = parts.rho_sign * coefficients[prefix + parts.rho] if parts.rho else None
+    corrected, filtered = less(*parts.left_out), less(*parts.left_out, *parts.averaged)
+    gap = coefficients[prefix + parts.gap]
+    return ErrorCorrection(less(), corrected, filtered, actual, longrun, parts.logarithmic, gap, rho)
+
+
+def from_formula(
+    formula: str, actual: str | None, longrun: str | None, gap: float | None, rho: float | None, frequency: int
+) -> ErrorCorrection:
+    """`formula` holds the short-run terms only, as in `dlog(c) = 0.4*dlog(y)`."""
+    if not actual or not longrun or gap is None:
+        raise InputError("Your own equation needs --actual, --longrun and the signed coefficient --gap.")
+    left, right = parse_equality(formula, frequency)
+    short_run = left - total([(1, term) for term in right])
+    levels = [parse_expressions(typed, frequency)[0] for typed in (actual, longrun)]
+    return ErrorCorrection(short_run, short_run, short_run, levels[0], levels[1], False, gap, rho)

@@ -1,0 +1,36 @@
+"""A vintage as a model file for Gekko."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from refimpl.data.settings import settle, stand_in_note, stand_ins
+from refimpl.equations.calendar import ANNUAL, SEASONAL
+from refimpl.errors import InputError, warn
+from refimpl.formats.files import write_file
+from refimpl.formats.frm import frm_text
+from refimpl.graph.model import vintage_model
+
+
+def export(
+    vintage: str, path: str | Path, *, values: Mapping[str, float] | None = None, stand_in: bool = False
+) -> None:
+    """Writes the vintage's equations, and the identities that close them. `values` overrides coefficients."""
+    model = vintage_model(vintage.strip().lower(), beside=True)
+    assert model.block
+    settings = settle(values, model.exogenous, model.coefficients)
+    borrowed = stand_ins(model.coefficients, settings.coefficients) if stand_in else {}
+    numbers = settings.coefficients | settings.constants | borrowed
+    remarks = [f"{model.block.title}{', and its other equations' if model.block.beside else ''}. Written by adamref."]
+    if borrowed:
+        remarks.append(stand_in_note(borrowed))
+    if unprinted := [name for name in model.coefficients if name not in numbers]:
+        raise InputError(f"The paper prints no value for {', '.join(unprinted)}: use --set NAME=VALUE or --stand-in.")
+    if values:
+        remarks.append(f"Changed from the paper: {', '.join(f'{name} = {value}' for name, value in values.items())}.")
+    if printed := {name: value for entry in model.entries for name, value in entry.printed.items()}:
+        remarks.append(f"Printed values for the databank: {', '.join(f'{n} = {v}' for n, v in printed.items())}.")
+    if calendar := [name for name in model.exogenous if name in ANNUAL or name in SEASONAL]:
+        remarks.append(f"Gekko needs these calendar series in the databank: {', '.join(calendar)}.")
+    write_file(Path(path), frm_text(model, numbers, remarks))
+    if borrowed:
+        warn(stand_in_note(borrowed))

@@ -1,0 +1,98 @@
+"""Whether two expressions mean the same. Both `same` and `changed` need evidence."""
+
+import decimal
+import operator
+import random
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from typing import Any
+
+from refimpl.graph.expression import Expr, fold, identical, nodes, references
+from refimpl.releases.fingerprint import Fingerprints
+
+EXACT: dict[str, Callable[..., Any]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "%": operator.mod,
+    "**": operator.pow,
+    "neg": operator.neg,
+    "log": Decimal.ln,
+    "exp": Decimal.exp,
+    "abs": abs,
+    "min": min,
+    "max": max,
+}
+RANGES = ((0.2, 0.9), (1, 3), (-2, 2), (0.001, 0.1), (10, 3000), (-2, 2), (-3000, 3000))
+Point = dict[tuple[str, int], Decimal]
+
+
+def proved_equal(old: Expr, new: Expr, keep_zeros: bool = True) -> bool:
+    fingerprint = Fingerprints(keep_zeros)
+    return fingerprint(old) == fingerprint(new) and not fingerprint.contradictory
+
+
+def verdict(old: Expr, new: Expr) -> tuple[str, bool]:
+    """`same`, `changed` or `undecided`, and whether a change lies behind a zero factor, with no effect."""
+    if identical(old, new):
+        return "same", False
+    fingerprint = Fingerprints(keep_zeros=True)
+    if fingerprint(old) == fingerprint(new) and not fingerprint.contradictory:
+        return "same", False
+    if proved_equal(old, new, keep_zeros=False):
+        return "changed", True
+    edits = edited_leaves(old, new)
+    differs = fingerprint.rational or (edits is not None and len(edits) == 1) or _has_witness(old, new)
+    return ("changed" if differs else "undecided"), False
+
+
+def edited_leaves(old: Expr, new: Expr) -> list[tuple[Expr, Expr]] | None:
+    """The numbers and variables that differ, or None if the shapes differ too."""
+    pairs = list(zip(nodes(old), nodes(new)))
+    if old.size != new.size or any(a.op != b.op and (a.args or b.args) for a, b in pairs):
+        return None
+
+    def content(x: Expr) -> object:
+        return Decimal(x.name) if x.op == "num" else (x.name, x.shift)
+
+    return [(a, b) for a, b in pairs if content(a) != content(b)]
+
+
+def _points(variables: list[tuple[str, int]]) -> Iterator[Point]:
+    generator = random.Random(0)
+    for low, high in RANGES * 4:
+        point = {key: Decimal(generator.uniform(low, high)) for key in variables}
+        # Around 1970 the logistic trends are not yet flat.
+        yield point | {key: Decimal(1970 + key[1]) + value % 1 for key, value in point.items() if key[0] == "tid"}
+
+
+def _value(expr: Expr, point: Point, digits: int) -> Decimal | None:
+    def visit(node: Expr, args: list[Decimal]) -> Decimal:
+        if args:
+            return EXACT[node.op](*args)
+        return Decimal(node.name) if node.op == "num" else point[node.name, node.shift]
+
+    with decimal.localcontext(prec=digits):
+        try:
+            value = fold(expr, visit)
+        except decimal.DecimalException:
+            return None
+    return value if value.is_finite() else None
+
+
+def _has_witness(old: Expr, new: Expr) -> bool:
+    """Looks for a point where the two differ by more than rounding: by as much at twice the digits."""
+    both_defined, one_defined = False, False
+    for point in _points(sorted(references(old) | references(new))):
+        digits = 60 if both_defined else 150  # the first chance is taken with more digits
+        a, b = _value(old, point, digits), _value(new, point, digits)
+        if a is None or b is None:
+            one_defined |= a is not b
+            continue
+        both_defined = True
+        if a != b and (c := _value(old, point, 2 * digits)) is not None and (d := _value(new, point, 2 * digits)) is not None:
+            with decimal.localcontext(prec=2 * digits):
+                if abs((a - b) - (c - d)) < abs(c - d) / 1000:
+                    return True
+    return one_defined and not both_defined

@@ -1,0 +1,1 @@
+"""Results for people: text, charts, HTML and the equation pages."""

@@ -1,0 +1,111 @@
+"""The catalogue in words: for `adamref list`, and as the manual's page for each paper."""
+
+import inspect
+import textwrap
+from typing import Any
+
+from refimpl.equations import catalogue
+from refimpl.equations.commands import COMMANDS
+from refimpl.equations.errata import ERRATA
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.equations.registry import Entry
+from refimpl.errors import InputError
+from refimpl.graph.model import coefficients_of
+from refimpl.graph.printing import equation_text
+from refimpl.graph.tracing import trace
+from refimpl.report.text import table
+
+NOTICE = "<!-- Generated from the catalogue by docs/build.py. -->"
+
+
+def _formula(entry: Entry) -> str:
+    if entry.kind == "equation":
+        return equation_text(entry.variable, trace(entry))
+    parameters = ", ".join(inspect.signature(entry.function).parameters)
+    return f"{entry.function.__module__.rpartition('.')[2]}.{entry.function.__name__}({parameters})"
+
+
+def _coefficient_rows(entry: Entry) -> list[list[Any]]:
+    rows = [
+        [name, "not printed" if c.value is None else repr(c.value), f"{c.se:.6g}" if c.se else "", c.status]
+        for name, c in coefficients_of(entry).items()
+    ]
+    rows += [[name, repr(value), "", "used if the data lack it"] for name, value in entry.printed.items()]
+    return [["coefficient", "value", "s.e.", "status"], *rows] if rows and entry.kind != "tool" else []
+
+
+def _variable_rows(entry: Entry) -> list[list[Any]]:
+    used = dict.fromkeys([entry.variable, *entry.inputs]) if entry.kind in ("equation", "method") else {}
+    rows = [list(GLOSSARY[name][:3]) for name in used if name in GLOSSARY]
+    return [["variable", "meaning", "unit"], *rows] if rows else []
+
+
+def _source(entry: Entry) -> str:
+    c = entry.coefficients
+    if not c:
+        return catalogue.PAPERS[entry.vintage][1]
+    return c.source + (f"; sample {c.sample}" if c.sample else "")
+
+
+def _summaries(prefix: str) -> dict[str, str]:
+    found = {id: entry.summary for id, entry in catalogue.ENTRIES.items()}
+    found |= {id: f"The same as {other}." for id, other in catalogue.ALIASES.items()}
+    found |= {id: f"{summary} See: {command}" for id, (summary, command) in COMMANDS.items()}
+    return {id: found[id] for id in sorted(found) if id == prefix or id.startswith(f"{prefix}." if prefix else "")}
+
+
+def listing(id: str = "") -> str:
+    """The whole catalogue, one paper's part of it, or one equation in full."""
+    key = id.strip().lower()
+    if key not in catalogue.ENTRIES and key not in catalogue.ALIASES:
+        if not (found := _summaries(key)):
+            catalogue.find(id)
+            raise InputError(f"No equation '{id}'.")
+        models = [[name, b.title] for name, b in sorted(catalogue.BLOCKS.items()) if name.startswith(key)]
+        parts = [[["id", "what it is"], *found.items()], [["model", "for simulate, workbook and export"], *models]]
+        return "\n\n".join(table(rows) for rows in parts if len(rows) > 1)
+    entry = catalogue.find(key)
+    sections = [
+        textwrap.fill(f"{entry.id}: {entry.summary}", 100),
+        textwrap.fill(_formula(entry), 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False),
+        *(table(rows) for rows in (_coefficient_rows(entry), _variable_rows(entry)) if rows),
+        f"Source: {_source(entry)}",
+        "\n".join(textwrap.fill(f"E{n}: {ERRATA[n]}", 100, subsequent_indent="    ") for n in entry.errata),
+    ]
+    return "\n\n".join(filter(None, sections))
+
+
+def markdown_table(rows: list[list[Any]]) -> str:
+    lines = ["| " + " | ".join(str(cell).replace("*", r"\*") for cell in row) + " |" for row in rows]
+    return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
+
+
+def paper_page(prefix: str) -> str:
+    title, source = catalogue.PAPERS[prefix]
+    entries = [entry for entry in catalogue.ENTRIES.values() if entry.vintage == prefix]
+    parts = [NOTICE, f"# {title}", f"Source: {source}. The [glossary](../glossary.md) explains the notation."]
+    for entry in entries:
+        formula = textwrap.fill(_formula(entry), 110, subsequent_indent="    ", break_on_hyphens=False)
+        parts += [f"## `{entry.id}`", entry.summary.replace("*", r"\*"), f"```\n{formula}\n```"]
+        if entry.kind == "equation" and (rows := _coefficient_rows(entry)):
+            parts += [markdown_table(rows), f"From {_source(entry)}."]
+        if units := _variable_rows(entry)[1:]:
+            parts.append("Units: " + "; ".join(f"`{name}` {unit}" for name, _, unit in units) + ".")
+        if entry.errata:
+            parts.append("Errata: " + ", ".join(f"E{n}" for n in entry.errata) + ".")
+    if others := [[f"`{id}`", words] for id, words in _summaries(prefix).items() if id not in catalogue.ENTRIES]:
+        parts += ["## Other ids", markdown_table([["id", "what it is"], *others])]
+    if errata := sorted({n for entry in entries for n in entry.errata}):
+        parts += ["## Errata", markdown_table([["", "finding, and our reading"], *([f"E{n}", ERRATA[n]] for n in errata)])]
+    return "\n\n".join(parts) + "\n"
+
+
+def glossary_page() -> str:
+    notation = (
+        "`x(-1)` is a lag and `x(+1)` a lead; `dif(x)` is `x - x(-1)` and `dlog(x)` is `dif(log(x))`. Names ignore "
+        "case. Rates are fractions: 0.05 is 5%. In Jul17x, volumes are in chained 2010 prices and indices are 1 in "
+        "2010. ADAM is annual and KVARTS quarterly. The Danish and Norwegian terms are model-labelled."
+    )
+    rows = [[f"`{v.name}`", *v[1:]] for _, v in sorted(GLOSSARY.items())]
+    header = ["name", "meaning", "unit", "Danish or Norwegian"]
+    return f"{NOTICE}\n\n# Glossary\n\n{textwrap.fill(notation, 110)}\n\n{markdown_table([header, *rows])}\n"

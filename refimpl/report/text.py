@@ -1,0 +1,108 @@
+"""Plain-text tables and reports."""
+
+import math
+import shutil
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from refimpl.data.bank import Bank
+
+if TYPE_CHECKING:
+    from refimpl.estimation.estimate import Estimate
+    from refimpl.releases.compare import Comparison
+
+STATISTICS = {
+    "r2": "R2",
+    "r2_corr": "R2 as squared correlation",
+    "adj_r2": "adjusted R2",
+    "ser": "standard error",
+    "rvc": "RVC, per cent",
+    "sd_y": "s.d. of the left side",
+    "loglik": "log-likelihood",
+    "dw": "Durbin-Watson",
+}
+TESTS = {
+    "lm1": "LM(1), autocorrelation",
+    "jb": "Jarque-Bera, normality",
+    "f": "F, the restrictions",
+    "lr": "LR, the restrictions",
+    "forecast_chi2": "fit after the sample",
+    "chow": "Chow, after the sample",
+}
+
+
+def cell(value: Any) -> str:
+    if value is None or (isinstance(value, float) and math.isnan(value)):
+        return ""
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:.6g}"
+    return str(value)
+
+
+def table(rows: Sequence[Sequence[Any]], wrap: bool = False) -> str:
+    """Numbers are set to the right. With `wrap`, a wide table continues below and repeats its first column."""
+    columns = []
+    for column in zip(*rows):
+        texts = [cell(value) for value in column]
+        align = str.rjust if any(isinstance(value, int | float) for value in column) else str.ljust
+        width = max(map(len, texts))
+        columns.append([align(text, width) for text in texts])
+    room = shutil.get_terminal_size((110, 0)).columns if wrap else math.inf
+    blocks: list[list[list[str]]] = [[columns[0]]]
+    for column in columns[1:]:
+        if len(blocks[-1]) > 1 and sum(len(c[0]) + 2 for c in (*blocks[-1], column)) > room:
+            blocks.append([columns[0]])
+        blocks[-1].append(column)
+    return "\n\n".join("\n".join("  ".join(line).rstrip() for line in zip(*block)) for block in blocks)
+
+
+def bank_table(bank: Bank) -> str:
+    return table(bank.rows(), wrap=True)
+
+
+def estimate_rows(result: "Estimate") -> list[list[Any]]:
+    """New estimates beside the published ones, where those are for the same constant."""
+    published = result.published
+    rows: list[list[Any]] = [["coefficient", "estimate", "s.e.", "t", "published", "its s.e."]]
+    for name, value in result.coef.items():
+        se = result.se[name]
+        beside = (None, None) if name in result.split else published.get(name, (None, None))
+        rows.append([name, value, "fixed" if se is None else se, value / se if se else None, *beside])
+    rows += [[f"{name}, split", value, None, None, *published.get(name, (None, None))] for name, value in result.split.items()]
+    return rows if published else [row[:4] for row in rows]
+
+
+def statistic_rows(result: "Estimate") -> list[list[Any]]:
+    from refimpl.estimation.estimate import p_value
+
+    entry = result.problem.entry
+    printed = dict(entry.coefficients.statistics) if entry and entry.coefficients else {}
+    printed["r2_corr"] = printed.pop("r2", math.nan)
+    rows: list[list[Any]] = [["statistic", "value", "df", "p", "published"]]
+    rows += [[title, result.statistics[key], None, None, printed.get(key)] for key, title in STATISTICS.items()]
+    for key, test in result.tests.items():
+        rows.append([TESTS[key], test.value, ", ".join(map(str, test.df)), round(p_value(test), 4), printed.get(key)])
+    return rows if any(cell(row[4]) for row in rows[1:]) else [row[:4] for row in rows]
+
+
+def estimate_report(result: "Estimate") -> str:
+    from refimpl.graph.printing import text
+
+    problem, n = result.problem, len(result.span.periods)
+    lines = [f"{problem.title}: {text(problem.left)} by {result.method}, {result.span}, {n} observations"]
+    if problem.entry and problem.entry.coefficients and (c := problem.entry.coefficients).sample:
+        lines.append(f"Published: {c.source}, {c.sample}, on the authors' own data")
+    lines += [f"Restrictions: {'; '.join(result.restrictions) or 'none'}", *result.notes]
+    lines += ["", table(estimate_rows(result)), "", table(statistic_rows(result))]
+    if later := result.fit.rows()[n + 1 :]:
+        lines += ["", "After the sample:", table([result.fit.rows()[0], *later])]
+    return "\n".join(lines)
+
+
+def comparison_report(result: "Comparison") -> str:
+    lines = [f"{result.compared:,} series are in both databanks, and {len(result.differences):,} of them differ."]
+    if result.differences:
+        lines += ["", table([("series", "absolute", "relative", "period", "first", "second"), *result.differences])]
+    for side, names in (("first", result.only_working), ("second", result.only_reference)):
+        lines += ["", f"Only in the {side} ({len(names):,}): {', '.join(names)}"] if names else []
+    return "\n".join(lines)

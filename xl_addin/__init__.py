@@ -1,0 +1,1 @@
+"""The spreadsheet side: worksheet functions, their hosts, and workbooks."""
