@@ -21,10 +21,15 @@ LARGEST_RATE, LARGEST_SHARE = 0.5, 1.5
 LARGEST_MEAN_GAP = 0.35  # in logs; the net stock for the gross one gives about 0.6
 
 
+def is_fraction(name: str) -> bool:
+    return name in GLOSSARY and GLOSSARY[name].unit in ("rate", "share")
+
+
 def in_per_cent(name: str, values: Array) -> bool:
-    unit = GLOSSARY[name].unit if name in GLOSSARY else ""
-    limit = LARGEST_SHARE if unit == "share" or name in HIGH_RATES else LARGEST_RATE
-    return unit in ("rate", "share") and bool((np.abs(values) > limit).any())
+    if not is_fraction(name):
+        return False
+    limit = LARGEST_SHARE if GLOSSARY[name].unit == "share" or name in HIGH_RATES else LARGEST_RATE
+    return bool((np.abs(values) > limit).any())
 
 
 def check_units(entries: Iterable[Entry], inputs: Inputs) -> None:

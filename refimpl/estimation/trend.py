@@ -215,11 +215,12 @@ def trend(
     e = table["e"][~np.isnan(table["e"])]
     if not e.size:
         raise InputError(f"{title}: the period {span} is too short to give a residual.")
-    mean_e = float(e.mean())
+    mean_e, memory = float(e.mean()), min(abs(relation.rho or 0), 0.9)
+    noise = e.std() * np.sqrt((1 + memory) / (1 - memory) / e.size)  # the standard error of that mean
     notes.append(f"The residual e averages {mean_e:.4g} over {span}.")
     if recentre:
         notes.append(f"Recentred: the long-run constant is moved by {-mean_e / relation.gap:.6g}, so that e averages 0.")
-    elif abs(mean_e) > max(2 * e.std() / np.sqrt(e.size), 1e-9):
+    elif abs(mean_e) > max(2 * noise, 1e-9):
         warn(
             f"The residual e of {title} averages {mean_e:.3g}, not 0: the long-run constant does not suit these "
             "data, and a forecast would drift. --recentre moves the constant so that it does."

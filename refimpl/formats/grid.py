@@ -35,7 +35,7 @@ class Layout(NamedTuple):
     names: dict[int, str]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Table:
     bank: Bank
     layout: Layout

@@ -1,6 +1,8 @@
 """The value of an expression on arrays, and in words why it has none."""
 
-from collections.abc import Callable
+import math
+import operator
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -22,6 +24,22 @@ UFUNCS: dict[str, Any] = {
     "min": np.minimum,
     "max": np.maximum,
 }
+FLOAT_FUNCTIONS: dict[str, Callable[..., float]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "%": math.fmod,
+    "**": math.pow,  # unlike the operator, it refuses a negative base instead of going complex
+    "neg": operator.neg,
+    "log": math.log,
+    "exp": math.exp,
+    "abs": abs,
+    "min": min,
+    "max": max,
+}
+FAULTS = (ValueError, ZeroDivisionError, OverflowError)
+OnFloats = Callable[[Sequence[float]], float]
 Lookup = Callable[[Expr], Any]  # the value of a variable or a coefficient
 
 
@@ -68,3 +86,21 @@ def _describe(node: Expr, values: dict[Expr, float]) -> str:
     inputs = {text(x): values[x] for x in nodes(culprit) if x.op == "var" and x is not culprit}
     listed = ", ".join(f"{name} = {value:.6g}" for name, value in list(inputs.items())[:12])
     return f"{cause}: {brief(culprit)} = {values[culprit]:.6g}" + (f", with {listed}" if listed else "")
+
+
+def on_floats(root: Expr, leaves: Mapping[tuple[str, int], int], constants: Mapping[str, float]) -> OnFloats:
+    """A quick function of a list of floats, in which `leaves` gives each variable's position.
+
+    It raises ValueError, ZeroDivisionError or OverflowError where a step fails.
+    """
+
+    def visit(node: Expr, args: list[OnFloats]) -> OnFloats:
+        if (node.name, node.shift) in leaves:
+            return operator.itemgetter(leaves[node.name, node.shift])
+        if not args:
+            value = float(node.name) if node.op == "num" else constants[node.name]
+            return lambda x: value
+        function, first, second = FLOAT_FUNCTIONS[node.op], args[0], args[-1]
+        return (lambda x: function(first(x))) if len(args) == 1 else (lambda x: function(first(x), second(x)))
+
+    return fold(root, visit)

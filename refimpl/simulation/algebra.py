@@ -4,26 +4,18 @@ Constants are folded and equal operations shared. Sums and products are regroupe
 parts change, so that what stays the same inside a loop, or across scenarios, is computed outside it.
 """
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Any, NamedTuple
 
+from refimpl.graph.evaluation import FAULTS, FLOAT_FUNCTIONS
 from refimpl.graph.expression import Expr, nodes
 
 CONSTANT, COMMON, SCENARIO, LOOP = range(4)  # how often a value changes
 
 FAMILY = {"+": "sum", "-": "sum", "neg": "sum", "*": "product", "/": "product"}
-FUNCTIONS: dict[str, Callable[..., float]] = {
-    "log": math.log,
-    "exp": math.exp,
-    "abs": abs,
-    "pow": math.pow,  # unlike **, it refuses a negative base instead of going complex
-    "fmod": math.fmod,
-    "min": min,
-    "max": max,
-}
+CALLS = {"**": "pow", "%": "fmod", **{name: name for name in ("log", "exp", "abs", "min", "max")}}
 
 
 @dataclass(eq=False, slots=True)
@@ -103,17 +95,16 @@ class Builder:
                 parts = [(sign, built[part]) for sign, part in _operands(node)]
                 built[node] = add(parts) if FAMILY[node.op] == "sum" else self._multiply(parts)
             else:
-                function = {"**": "pow", "%": "fmod"}.get(node.op, node.op)
-                built[node] = self._call(function, [built[arg] for arg in node.args])
+                built[node] = self._call(node.op, [built[arg] for arg in node.args])
         return built[root]
 
     def _call(self, function: str, args: list[Linear]) -> Linear:
         if not any(arg.weights for arg in args):
             try:
-                return linear(FUNCTIONS[function](*(arg.constant for arg in args)))
-            except (ValueError, OverflowError):
+                return linear(FLOAT_FUNCTIONS[function](*(arg.constant for arg in args)))
+            except FAULTS:
                 pass  # it fails again when solving, and is explained then
-        return linear(self.operation(function, *map(self.value, args)))
+        return linear(self.operation(CALLS[function], *map(self.value, args)))
 
     def _multiply(self, parts: list[tuple[int, Linear]]) -> Linear:
         scale, factors = 1.0, []

@@ -11,7 +11,8 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import Span, label
-from refimpl.simulation.newton import FAULTS, TOLERANCE, Block, NoSolutionError
+from refimpl.graph.evaluation import FAULTS
+from refimpl.simulation.newton import TOLERANCE, Block, NoSolutionError
 from refimpl.simulation.one_path import diagnose, entry_points, path_solvers
 from refimpl.simulation.program import Program
 

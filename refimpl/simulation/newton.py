@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Array
+from refimpl.graph.evaluation import FAULTS
 
 Block = Callable[..., tuple[Any, ...]]
 
@@ -17,7 +18,6 @@ TOLERANCE = 1e-10  # on the next Newton step, relative to the variable
 NOISE = 1e-8  # the step that passes when rounding errors stop all progress
 MAX_ITERATIONS = 60
 DAMPINGS = (1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-4, 1e-6)
-FAULTS = (ValueError, ZeroDivisionError, OverflowError)
 
 
 class NoSolutionError(Exception):

@@ -9,9 +9,9 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.periods import Span, label
 from refimpl.errors import SolveError
-from refimpl.graph.evaluation import evaluate, fault
+from refimpl.graph.evaluation import FAULTS, evaluate, fault
 from refimpl.graph.expression import Expr
-from refimpl.simulation.newton import FAULTS, NoSolutionError, PathSolver
+from refimpl.simulation.newton import NoSolutionError, PathSolver
 from refimpl.simulation.program import Program
 
 

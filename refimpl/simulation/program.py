@@ -8,24 +8,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
+from refimpl.graph.evaluation import FLOAT_FUNCTIONS, UFUNCS
 from refimpl.graph.expression import Expr, no_collection, without
 from refimpl.graph.model import Model
 from refimpl.graph.ordering import Stage
-from refimpl.simulation.algebra import COMMON, FUNCTIONS, LOOP, SCENARIO, Builder, Linear, Value, add, linear
+from refimpl.simulation.algebra import CALLS, COMMON, LOOP, SCENARIO, Builder, Linear, Value, add, linear
 
 MAX_CACHED = 16
 MAX_INLINE_DEPTH = 24
-ON_ARRAYS = {
-    "log": np.log,
-    "exp": np.exp,
-    "abs": np.abs,
-    "pow": np.power,
-    "fmod": np.fmod,
-    "min": np.minimum,
-    "max": np.maximum,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,7 +139,7 @@ class _Compiler:
         lines = _lines(self.builder.outside, " " * 8, {})
         source = "\n".join(["def run(periods, now, past, solvers):", "    for t in periods:", *lines])
         code = compile(source, "<solver>", "exec")
-        spaces: list[dict[str, Any]] = [dict(FUNCTIONS), dict(ON_ARRAYS)]
+        spaces: list[dict[str, Any]] = [{name: table[op] for op, name in CALLS.items()} for table in (FLOAT_FUNCTIONS, UFUNCS)]
         for space in spaces:
             space.update(inf=math.inf, nan=math.nan)
             exec(code, space)

@@ -1,0 +1,65 @@
+"""A constructed Danish history with ups and downs, for the demo and the examples. Nothing in it was observed."""
+
+import functools
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import Span
+from refimpl.equations import apr23
+from refimpl.equations.series import lag
+from refimpl.graph.model import vintage_model
+from refimpl.simulation.baseline import SOURCE, Growth, constructed_bank
+from refimpl.simulation.engine import Engine
+
+SPAN = Span(1966, 2024, 1)
+BASE_YEAR = 2010
+
+
+@functools.cache
+def constructed_history() -> Bank:
+    """Apr23's housing and wage blocks, simulated with seeded cycles and residuals. Indices are 1 in 2010."""
+    steady = constructed_bank("apr23", SPAN, Growth())
+    whole, generator = steady.span, np.random.RandomState(7)  # this generator's stream never changes
+    years = np.array(whole.periods, dtype=float)
+    base = BASE_YEAR - whole.first
+
+    def cycle(size: float, memory: float = 0.75) -> Array:
+        return np.convolve(generator.normal(0, size, len(years)), memory ** np.arange(len(years)))[: len(years)]
+
+    def index(size: float) -> Array:
+        path = 1.02**years * np.exp(cycle(size, 0.9))
+        return path / path[base]
+
+    def grown(level: float, factor: float) -> Array:
+        return level * factor ** (years - BASE_YEAR)
+
+    given = {name: steady.values(name) for name in vintage_model("apr23").exogenous}
+    pibh, pcpuxh, consumption = index(0.008), index(0.005), grown(1, 1.015) * np.exp(cycle(0.014))
+    rate = 0.05 + 0.03 * np.exp(-(((years - 1984) / 12) ** 2)) - 0.025 / (1 + np.exp(2012 - years)) + cycle(0.004)
+    given |= dict.fromkeys(("pibh", "pknbh", "pkbh"), pibh) | {"pcpuxh": pcpuxh, "iwb30": rate, "iwbflx": rate - 0.01}
+    given |= {"nbs": grown(4000, 1.005) * np.exp(cycle(0.15)), "spzejh": grown(2e4, 1.035), "phk": grown(1, 1.02)}
+    given |= {"jrphk": cycle(0.02, 0), "jrfkbh": cycle(0.002, 0), "gfkbh": np.full(len(years), 0.014)}
+    given |= {name: grown(level, 1.015) for name, level in (("fkbh", 4.5e6), ("fknbh", 2.5e6), ("fknbhl", 5e5))}
+    given |= {"fkbhw": given["fkbh"], "fknbhe": given["fknbh"] - given["fknbhl"], "phgk": given["phk"]}
+    given |= {"phkw": apr23.phkw(pibh, given["phk"]), "buibhx": np.full(len(years), 0.066)}
+    level = 8.5e5
+    for _ in range(12):  # the level of consumption at which the house price is 1 in the base year
+        given |= {"fcpuxh": level * consumption, "cpuxh": level * consumption * pcpuxh}
+        series = _solved("apr23", given, whole)
+        level /= series["phk"][base] ** 0.8
+
+    wage = {"pcpn": pcpuxh, "pyfbx": index(0.007), "lna": grown(250, 1.035), "bulb": 0.08 + cycle(0.007)}
+    wage |= dict.fromkeys(("btyd", "btyde"), 0.475 + cycle(0.006)) | {"rdagp": cycle(0.02), "rdagpe": cycle(0.02)}
+    wage |= {"glna": np.full(len(years), apr23.GLNA), "jrlna": cycle(0.005, 0), "bulbw": wage["bulb"]}
+    series |= _solved("apr23.wage", wage, whole)
+    series |= {"siqejh": series["spzejh"], "bafd1": series["bafd"], "u": grown(5550, 1.003), "fcp": 1.25 * series["fcpuxh"]}
+    series |= {"invbh": series["bfinvbh"] * pibh * lag(series["fknbh"])}
+    kept = sorted(name for name in series if name not in vintage_model("apr23", beside=True).adjustments)
+    return Bank(whole, series, SOURCE).over(SPAN, kept)
+
+
+def _solved(name: str, given: dict[str, Array], whole: Span) -> dict[str, Array]:
+    model = vintage_model(name)
+    engine = Engine(model, Bank(whole, given, SOURCE), SPAN.widened(4, 0))
+    return dict(Bank(whole, given).updated(Bank(engine.window, {v: engine.baseline[v] for v in model.endogenous})).series)

@@ -1,0 +1,98 @@
+"""The add-in as it runs inside LibreOffice's own Python: the standard library only, and as old as 3.8."""
+
+from __future__ import annotations
+
+import functools
+import json
+import pickle
+import struct
+import subprocess
+from pathlib import Path
+from typing import Any
+
+import adamref_blanks
+import unohelper
+from com.sun.star.lang import Locale, XServiceName
+from com.sun.star.sheet import XAddIn
+from org.adamref import XFunctions
+
+SERVICE = "org.adamref.Functions"
+SETTINGS = json.loads(Path(adamref_blanks.__file__).with_name("settings.json").read_text("utf-8"))
+FUNCTIONS = SETTINGS["functions"]
+
+# Calc keeps an error's code in the bits of a NaN.
+ERRORS = {
+    text: struct.unpack("<d", struct.pack("<Q", 0x7FF8000000000000 | code))[0]
+    for text, code in (("#N/A", 32767), ("#VALUE!", 519), ("#NUM!", 503))
+}
+
+
+class Worker:
+    def __init__(self) -> None:
+        self.process: Any = None
+
+    def call(self, name: str, arguments: Any) -> Any:
+        if self.process is None or self.process.poll() is not None:
+            self.process = subprocess.Popen(
+                [SETTINGS["python"], "-E", "-P", "-m", "xl_addin.calc.worker"],
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.DEVNULL,
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        self.process.stdin.write(pickle.dumps((name, arguments), 4))
+        self.process.stdin.flush()
+        return pickle.load(self.process.stdout)
+
+
+WORKER, BLANKS = Worker(), adamref_blanks.Blanks(SERVICE)
+
+
+def compute(name: str, document: Any, *arguments: Any) -> Any:
+    try:
+        rows = WORKER.call(name, BLANKS.restored(document, name, arguments))
+    except (OSError, EOFError):
+        WORKER.process = None
+        rows = [["Python could not be reached. Run adamref doctor." if name == "ADAM_WHY" else "#VALUE!"]]
+    BLANKS.finished()
+    return tuple(tuple(ERRORS.get(cell, cell) for cell in row) for row in rows)
+
+
+class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):
+    def __init__(self, context: Any) -> None:
+        self.locale = Locale("en", "US", "")
+        for name in FUNCTIONS:
+            setattr(self, name, functools.partial(compute, name))
+
+    def getServiceName(self) -> str:
+        return SERVICE
+
+    def setLocale(self, locale: Any) -> None:
+        self.locale = locale
+
+    def getLocale(self) -> Any:
+        return self.locale
+
+    def getProgrammaticFuntionName(self, name: str) -> str:  # the interface spells it so
+        return name
+
+    def getDisplayFunctionName(self, name: str) -> str:
+        return name
+
+    def getFunctionDescription(self, name: str) -> str:
+        return FUNCTIONS[name]["help"]
+
+    def getDisplayArgumentName(self, name: str, position: int) -> str:
+        return FUNCTIONS[name]["parameters"][position - 1][0]  # position 0 is the document
+
+    def getArgumentDescription(self, name: str, position: int) -> str:
+        return FUNCTIONS[name]["parameters"][position - 1][1]
+
+    def getProgrammaticCategoryName(self, name: str) -> str:
+        return "Add-In"
+
+    getDisplayCategoryName = getProgrammaticCategoryName
+
+
+g_ImplementationHelper = unohelper.ImplementationHelper()
+g_ImplementationHelper.addImplementation(Functions, SERVICE, (SERVICE, "com.sun.star.sheet.AddIn"))

@@ -1,0 +1,203 @@
+"""The worksheet functions that come from the catalogue: NAME(data, ...) and NAME_VINTAGE(inputs...)."""
+
+import functools
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from refimpl.data.evaluation import check_data, inputs_for
+from refimpl.data.inputs import Inputs
+from refimpl.data.periods import parse_span
+from refimpl.data.plausibility import is_fraction
+from refimpl.equations import catalogue
+from refimpl.equations.glossary import explain
+from refimpl.equations.registry import Entry
+from refimpl.equations.series import TREND_CORRECTIONS
+from refimpl.formats.grid import Table
+from refimpl.graph.evaluation import FAULTS, fault, on_floats
+from refimpl.graph.expression import references
+from refimpl.graph.model import coefficients_of
+from refimpl.graph.tracing import trace
+from xl_addin import cells
+from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid
+from xl_addin.tables import read_table, require_fractions
+
+DEFAULT_VINTAGE = "apr23"
+TAKEN = re.compile(r"[A-Z]{1,3}\d+|TREND|PRICE")  # cell addresses, and Excel's own functions
+
+
+class Parameter(NamedTuple):
+    name: str
+    help: str
+    optional: bool = False
+
+
+class Function(NamedTuple):
+    name: str
+    help: str
+    parameters: tuple[Parameter, ...]
+    compute: Callable[..., Grid]  # of one grid, or None, for each parameter
+    entry: Entry | None = None  # what a NAME_VINTAGE function computes
+    volatile: bool = False
+
+
+def leaves(entry: Entry) -> dict[str, tuple[str, int]]:
+    """The arguments of NAME_VINTAGE, each with its variable and shift. Unprinted coefficients come last."""
+    used = references(trace(entry)) if entry.kind == "equation" else {(name, 0) for name in entry.inputs}
+    ordered = sorted(used, key=lambda key: (entry.inputs.index(key[0]), key[1] > 0, abs(key[1])))
+    found = {name + ("" if not s else f"_{-s}" if s < 0 else f"_lead{s}"): (name, s) for name, s in ordered}
+    return found | {n.partition(".")[2]: (n, 0) for n, c in coefficients_of(entry).items() if c.value is None}
+
+
+def printed(entry: Entry) -> dict[str, float]:
+    return {name: c.value for name, c in coefficients_of(entry).items() if c.value is not None}
+
+
+def _help(name: str, shift: int) -> str:
+    if "." in name:
+        return f"Coefficient {name.partition('.')[2]}, which the paper does not print"
+    when = f", {-shift} period{'s' * (shift < -1)} earlier" if shift < 0 else ", next period" * shift
+    return f"{name}{when}: {explain(name) or 'as in the equation'}"
+
+
+def _cell_by_cell(entry: Entry) -> Callable[..., Grid]:
+    names, keys = list(leaves(entry)), list(leaves(entry).values())
+    value_of = on_floats(trace(entry), {key: i for i, key in enumerate(keys)}, printed(entry))
+    fractions = [i for i, (name, _) in enumerate(keys) if is_fraction(name)]
+
+    def one(values: list[Any]) -> Any:
+        try:
+            if set(map(type, values)) != {float}:
+                values = [cells.number(cell, name) for cell, name in zip(values, names)]
+            for i in fractions:
+                if abs(values[i]) > cells.LARGEST_FRACTION:
+                    cells.refuse_per_cent(names[i], values[i])
+            if math.isfinite(value := value_of(values)):
+                return value
+        except CellError as error:
+            return Failure(error.code, str(error))
+        except FAULTS:
+            pass
+        known = dict(zip(keys, values)) | {(name, 0): value for name, value in printed(entry).items()}
+        return Failure(NUM, f"{entry.id}: {fault(trace(entry), lambda leaf: known[leaf.name, leaf.shift])}.")
+
+    def compute(*grids: Grid) -> Grid:
+        if all(len(grid) == 1 and len(grid[0]) == 1 for grid in grids):
+            return [[one([grid[0][0] for grid in grids])]]
+        height, width = cells.shape_of(dict(zip(names, grids)))
+        return [[one([g[i % len(g)][j % len(g[0])] for g in grids]) for j in range(width)] for i in range(height)]
+
+    return compute
+
+
+def _whole_series(entry: Entry) -> Callable[..., Grid]:
+    """A method takes each range as one series, and finds its lags along it."""
+    arguments = leaves(entry)
+
+    def compute(*grids: Grid) -> Grid:
+        given = dict(zip(arguments, grids))
+        height, width = cells.shape_of(given)
+        series: dict[str, Any] = {}
+        coefficients = {name.partition(".")[2]: value for name, value in printed(entry).items()}
+        for name, grid in given.items():
+            if name not in entry.inputs:
+                coefficients[name] = cells.number(cells.single(grid, name), name)
+            elif len(grid) * len(grid[0]) > 1:
+                series[name] = np.array(cells.vector(grid, name))
+                if is_fraction(name) and (largest := np.nan_to_num(abs(series[name])).max()) > cells.LARGEST_FRACTION:
+                    cells.refuse_per_cent(name, largest)
+            elif name in TREND_CORRECTIONS:
+                series[name] = cells.number(grid[0][0], name)
+            else:
+                raise CellError(VALUE, f"{name} must be a whole series here, not one cell.")
+        if entry.coefficients:
+            series["c"] = entry.coefficients.replace(**coefficients)
+        with np.errstate(all="ignore"):
+            value = entry.function(**series)
+        columns = [np.atleast_1d(column).tolist() for column in (value if isinstance(value, tuple) else [value])]
+        return cells.oriented(columns, turned=height > 1 or width == 1)
+
+    return compute
+
+
+@functools.lru_cache(maxsize=32)
+def _columns(entry: Entry, table: Table) -> tuple[Inputs, list[list[float]]]:
+    bank = table.bank
+    inputs = inputs_for(entry, bank, None)
+    require_fractions(bank, [name for e in (entry, *inputs.derivers.values()) for name in e.inputs])
+    return inputs, [column.tolist() for column in inputs.compute(entry).values()]
+
+
+def _on_table(name: str, entries: dict[str, Entry]) -> Callable[..., Grid]:
+    def compute(data: Grid | None, period: Grid | None, vintage: Grid | None, explaining: bool = False) -> Grid:
+        chosen = cells.text(vintage, "vintage", DEFAULT_VINTAGE).lower()
+        if not (entry := entries.get(chosen)):
+            raise CellError(VALUE, f"{name} has no vintage {chosen}. Give one of these: {', '.join(entries)}.")
+        table = read_table(data)
+        inputs, columns = _columns(entry, table)
+        bank = table.bank
+        if explaining:
+            check_data(entry, inputs)
+
+        def values(at: int | None) -> list[Any]:
+            if at is None or at not in bank.span.periods:
+                return [Failure(NA, f"The period lies outside the table, which covers {bank.span}.")] * len(columns)
+            found = [column[at - inputs.span.first] for column in columns]
+            if entry.kind == "equation" and math.isnan(found[0]):
+                missing, cause = inputs.why(trace(entry), at)
+                return [Failure(NA if missing else NUM, f"{entry.id}: {cause}.")]
+            return found
+
+        def position(cell: Any) -> int:
+            span = parse_span(cells.period(cell, "period", bank.frequency), bank.frequency)
+            if span.first != span.last:
+                raise CellError(VALUE, f"The table is not annual, so period must be one of its own, such as {span.labels[0]}.")
+            return span.first
+
+        if period is None:
+            lines = dict(zip(table.layout.lines, table.periods))
+            return cells.oriented([values(lines.get(i)) for i in range(min(lines), max(lines) + 1)], table.layout.turned)
+        if len(period) > 1 and len(period[0]) > 1:
+            raise CellError(VALUE, "period must be one cell, one row or one column.")
+        return cells.oriented([values(position(cell)) for row in period for cell in row], len(period[0]) > 1)
+
+    return compute
+
+
+def _name(id: str) -> str:
+    return id.partition(".")[2].replace(".", "_").upper()
+
+
+def _entries() -> dict[str, Entry]:
+    ids = sorted([*catalogue.ENTRIES, *catalogue.ALIASES])
+    return {id: entry for id in ids if (entry := catalogue.find(id)).kind != "tool"}
+
+
+def table_entries() -> dict[str, dict[str, Entry]]:
+    """For each NAME, its entry in each vintage."""
+    found: dict[str, dict[str, Entry]] = {}
+    for id, entry in _entries().items():
+        if entry.vintage in catalogue.vintages() and entry.kind != "weights":
+            found.setdefault("ADAM_" * bool(TAKEN.fullmatch(_name(id))) + _name(id), {})[entry.vintage] = entry
+    return found
+
+
+def equation_functions() -> Iterator[Function]:
+    for id, entry in _entries().items():
+        prefix = entry.vintage.upper()
+        name = f"{_name(id)}_{prefix}" if entry.vintage in catalogue.vintages() else f"{prefix}_{_name(id)}"
+        parameters = tuple(Parameter(argument, _help(*key)) for argument, key in leaves(entry).items())
+        make = _cell_by_cell if entry.kind == "equation" else _whole_series
+        yield Function(name, f"{id}: {entry.summary}", parameters, make(entry), entry)
+    for name, entries in table_entries().items():
+        needed = "the default is apr23" if DEFAULT_VINTAGE in entries else "it must be given"
+        parameters = (
+            Parameter("data", "A table with names and periods, either way round"),
+            Parameter("period", 'Such as 2018 or "1970q2"; without it, the whole series along the table', True),
+            Parameter("vintage", f"In quotes: {', '.join(entries)}; {needed}", True),
+        )
+        summary = entries.get(DEFAULT_VINTAGE, next(iter(entries.values()))).summary
+        yield Function(name, summary, parameters, _on_table(name, entries))

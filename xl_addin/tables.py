@@ -1,0 +1,40 @@
+"""A range that holds a table with names and periods."""
+
+import numpy as np
+
+from refimpl.data.bank import Bank
+from refimpl.data.plausibility import is_fraction
+from refimpl.formats.cells import read_cells
+from refimpl.formats.grid import Table, read_grid
+from refimpl.formats.options import ReadOptions
+from xl_addin import cells
+from xl_addin.cells import Grid
+
+REMEMBERED = 8
+_recent: list[tuple[str, Table]] = []
+
+
+def _never(text: str) -> float:
+    raise ValueError(f"{cells.described(text)} is not a number.")
+
+
+def read_table(grid: Grid | None) -> Table:
+    """Thousands of cells may pass the same table, so the latest ones are kept."""
+    if grid is None:
+        raise cells.CellError(cells.VALUE, "data is missing.")
+    rows = list(grid)
+    while rows and all(cell in (None, "") for cell in rows[-1]):  # whole columns were selected
+        rows.pop()
+    content = repr(rows)  # as text, since TRUE equals 1.0
+    for known, table in _recent:
+        if known == content:
+            return table
+    table = read_grid(rows, "the table", ReadOptions(), lambda columns: lambda column: read_cells(column, _never))
+    _recent[:] = [(content, table), *_recent[: REMEMBERED - 1]]
+    return table
+
+
+def require_fractions(bank: Bank, names: list[str]) -> None:
+    for name in filter(is_fraction, names):
+        if (largest := np.nan_to_num(np.abs(bank.values(name))).max()) > cells.LARGEST_FRACTION:
+            cells.refuse_per_cent(name, largest)

@@ -1,0 +1,268 @@
+"""The tools as worksheet functions. Each returns a whole table, and none writes a file."""
+
+import functools
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from refimpl.data.bank import Bank
+from refimpl.data.periods import parse_span
+from refimpl.data.settings import coefficient_named, parse_number
+from refimpl.equations import catalogue, ecm
+from refimpl.formats.banks import pick, read_banks
+from refimpl.formats.options import ReadOptions
+from refimpl.formats.sources import as_model, as_names, is_file
+from refimpl.graph.model import Model, coefficients_of
+from refimpl.simulation.shocks import Shock, parse_shock
+from refimpl.simulation.simulator import Simulator
+from xl_addin import cells
+from xl_addin.cells import NA, VALUE, CellError, Grid
+from xl_addin.equations import Function, Parameter
+from xl_addin.tables import read_table, require_fractions
+
+TOOLS: list[Function] = []
+Argument = Grid | None
+
+DATA = Parameter("data", "A table with names and periods, either way round")
+FIRST, LAST = Parameter("first", 'The first period, such as 2025 or "1970q2"'), Parameter("last", "The last period")
+SETTINGS = Parameter("settings", 'Constant series or coefficients: texts such as "gphk=0", or rows of name and value', True)
+
+
+def tool(*parameters: Parameter, volatile: bool = False) -> Callable[[Callable[..., Grid]], Callable[..., Grid]]:
+    def register(compute: Callable[..., Grid]) -> Callable[..., Grid]:
+        TOOLS.append(Function(compute.__name__.upper(), compute.__doc__ or "", parameters, compute, None, volatile))
+        return compute
+
+    return register
+
+
+def _period(first: Argument, last: Argument, frequency: int) -> str:
+    return ":".join(cells.period(cells.single(grid, name), name, frequency) for name, grid in (("first", first), ("last", last)))
+
+
+def _filled_rows(grid: Argument) -> list[Any]:
+    return [row for row in grid or () if any(cell not in (None, "") for cell in row)]
+
+
+def _pairs(grid: Argument, name: str) -> dict[str, float]:
+    pairs = {}
+    for row in _filled_rows(grid):
+        if len(row) == 2 and isinstance(row[0], str) and "=" not in row[0]:
+            pairs[row[0]] = cells.number(row[1], row[0])
+            continue
+        for typed in (part for whole in cells.texts([row], name) for part in whole.split(";")):
+            key, _, value = typed.rpartition("=")
+            pairs[key] = parse_number(value, f"{name}, {typed!r}")
+    return pairs
+
+
+def _shocks(grid: Argument, frequency: int) -> list[Shock]:
+    shocks = []
+    for row in _filled_rows(grid):
+        if len(row) >= 3 and row[1] in ("+", "-", "*", "="):
+            ends = [cells.period(cell, "A shock's period", frequency) if cell not in (None, "") else "" for cell in row[3:5]]
+            period = ":".join([*ends, "", ""][:2]) if any(ends) else None
+            shocks.append(Shock(cells.text([row[:1]], "A shock's name"), row[1], cells.number(row[2], "A shock's size"), period))
+        else:
+            shocks += [parse_shock(typed) for whole in cells.texts([row], "shocks") for typed in whole.split(";")]
+    return shocks
+
+
+def _stamp(path: str) -> tuple[Path, int, int]:
+    """What tells one version of a file from the next."""
+    if not (file := Path(path).expanduser()).is_absolute():
+        raise CellError(VALUE, f"{path} must be a whole path, since the add-in does not know the workbook's folder.")
+    if not file.is_file():
+        raise CellError(NA, f"There is no file {path}.")
+    return file, file.stat().st_mtime_ns, file.stat().st_size
+
+
+@functools.lru_cache(maxsize=4)
+def _model_file(stamp: tuple[Path, int, int], frequency: int) -> Model:
+    return as_model(stamp[0], frequency)
+
+
+@functools.lru_cache(maxsize=4)
+def _bank_file(stamp: tuple[Path, int, int], options: ReadOptions) -> dict[int, Bank]:
+    return read_banks(stamp[0], options)
+
+
+def _table(bank: Bank, turned: bool, corner: str = "period") -> Grid:
+    header, *rows = bank.rows()
+    return cells.oriented([[corner, *header[1:]], *rows], turned)
+
+
+@tool(
+    Parameter("model", 'A vintage in quotes, such as "apr23", or the whole path of a .frm file'),
+    FIRST,
+    LAST,
+    Parameter("shocks", 'Texts such as "iwb30+0.01@2025:", or rows of name, + - * =, size, first and last period', True),
+    DATA._replace(help=f"{DATA.help}; without it, a constructed baseline", optional=True),
+    Parameter("show", '"level" (the default), "diff" or "pct"', True),
+    Parameter("series", "The names to show; without it, all endogenous series", True),
+    SETTINGS,
+    Parameter("equations", 'The equations to solve: their names, or "paper"; without it, all', True),
+    Parameter("fit", "Whether add-factors are first fitted to the data; the default is TRUE", True),
+)
+def adam_simulate(
+    model: Argument,
+    first: Argument,
+    last: Argument,
+    shocks: Argument,
+    data: Argument,
+    show: Argument,
+    series: Argument,
+    settings: Argument,
+    equations: Argument,
+    fit: Argument,
+) -> Grid:
+    """Simulates a model. With no shock it returns your own data. A block's results are not the full model's."""
+    name, table = cells.text(model, "model"), None if data is None else read_table(data)
+    frequency = table.bank.frequency if table else 1
+    solved = _model_file(_stamp(name), frequency) if is_file(name) else as_model(name)
+    frequency, chosen = solved.frequency or frequency, as_names(cells.texts(equations, "equations"))
+    simulator = Simulator(
+        solved,
+        table.bank if table else None,
+        period=_period(first, last, frequency),
+        values=_pairs(settings, "settings"),
+        only=[] if chosen == ["paper"] else chosen,
+        paper=chosen == ["paper"],
+        fit=cells.switch(fit, "fit", True) and table is not None,
+    )
+    parsed = _shocks(shocks, frequency)
+    if solved.block:
+        require_fractions(Bank(simulator.window, simulator.shocked(parsed)), simulator.model.exogenous)
+    result = simulator.run(parsed).table(cells.text(show, "show", "level").lower(), as_names(cells.texts(series, "series")))
+    borrowed = ", stand-in" * any(note.startswith("Stand-in") for note in simulator.notes)
+    return _table(result, bool(table and table.layout.turned), "period" if table else f"period (constructed{borrowed})")
+
+
+@tool(
+    Parameter("equation", 'An id such as "apr23.phk", or a formula such as "dlog(y) = dlog(x), y(-1)"'),
+    DATA,
+    FIRST,
+    LAST,
+    Parameter("fixed", 'Coefficients to hold: texts such as "rho=0.5", or rows of name and value', True),
+    Parameter("freed", 'Coefficients that the paper holds and you would estimate, or "all"', True),
+    SETTINGS,
+)
+def adam_estimate(
+    equation: Argument, data: Argument, first: Argument, last: Argument, fixed: Argument, freed: Argument, settings: Argument
+) -> Grid:
+    """Estimates an equation, and returns coefficients, standard errors and statistics."""
+    from refimpl.estimation.estimate import estimate
+    from refimpl.report.text import estimate_rows, statistic_rows
+
+    bank = read_table(data).bank
+    result = estimate(
+        cells.text(equation, "equation"),
+        bank,
+        period=_period(first, last, bank.frequency),
+        fix=_pairs(fixed, "fixed"),
+        free=as_names(cells.texts(freed, "freed")),
+        values=_pairs(settings, "settings"),
+    )
+    if result.problem.entry:
+        require_fractions(bank, result.problem.entry.inputs)
+    rows = [*estimate_rows(result), [], *statistic_rows(result), ["observations", result.statistics["n"]]]
+    width = max(map(len, rows))
+    return [["" if cell is None or cell != cell else cell for cell in [*row, *[None] * width][:width]] for row in rows]
+
+
+@tool(Parameter("series", "A row or a column of numbers"), Parameter("smoothing", "Lambda; the default is 100", True))
+def adam_hp(series: Grid, smoothing: Argument) -> Grid:
+    """The Hodrick-Prescott trend."""
+    trend = ecm.hp_filter(np.array(cells.vector(series, "series")), _smoothing(smoothing))
+    return cells.oriented([trend.tolist()], turned=len(series) > 1)
+
+
+def _smoothing(grid: Argument) -> float:
+    return ecm.SMOOTHING if grid is None else cells.number(cells.single(grid, "smoothing"), "smoothing")
+
+
+@tool(
+    Parameter("equation", 'An id such as "apr23.phk", "apr23.fkbh" or "apr23.wage"'),
+    DATA,
+    FIRST,
+    LAST,
+    Parameter("method", '"mean" or "hp"'),
+    Parameter("smoothing", "The filter's lambda; the default is 100", True),
+    SETTINGS,
+    Parameter("recentre", "Whether the long-run constant is moved so that e averages 0; the default is FALSE", True),
+)
+def adam_trendcorrection(
+    equation: Argument,
+    data: Argument,
+    first: Argument,
+    last: Argument,
+    method: Argument,
+    smoothing: Argument,
+    settings: Argument,
+    recentre: Argument,
+) -> Grid:
+    """The trend correction g, the long-run level, and the residuals ek, el, e and u. The corner shows e's mean."""
+    from refimpl.estimation.trend import trend
+
+    table = read_table(data)
+    result = trend(
+        cells.text(equation, "equation"),
+        table.bank,
+        period=_period(first, last, table.bank.frequency),
+        method=cells.text(method, "method").lower(),
+        smoothing=_smoothing(smoothing),
+        values=_pairs(settings, "settings"),
+        recentre=cells.switch(recentre, "recentre", False),
+    )
+    require_fractions(table.bank, result.entry.inputs if result.entry else [])
+    mean = 0 if result.recentring else result.mean_e
+    return _table(result.table(), table.layout.turned, f"period (mean e {mean:.3f})")
+
+
+@tool(
+    Parameter("equation", 'An id such as "apr23.phk"'),
+    Parameter("coefficient", 'One name, such as "rho"; without it, a table of them all', True),
+)
+def adam_coef(equation: Argument, coefficient: Argument) -> Grid:
+    """An equation's published coefficients, with standard errors and source."""
+    entry = catalogue.find(cells.text(equation, "equation"))
+    if not entry.coefficients or not (known := coefficients_of(entry)):
+        raise CellError(NA, f"{entry.id} has no coefficients.")
+    values = {name: cells.Failure(NA, f"The paper prints no {name}.") if c.value is None else float(c.value) for name, c in known.items()}
+    values |= entry.printed
+    if coefficient is None:
+        errors = {name: c.se for name, c in known.items() if c.se}
+        rows = [[n.rpartition(".")[2], value, errors.get(n, ""), entry.coefficients.source] for n, value in values.items()]
+        return [["coefficient", "value", "s.e.", "source"], *rows]
+    if not (name := coefficient_named(cells.text(coefficient, "coefficient").lower(), values)):
+        raise CellError(NA, f"{entry.id} has these coefficients: {', '.join(values)}.")
+    return [[values[name]]]
+
+
+@tool(
+    Parameter("file", "The whole path of a .gbk, .tsd, .tsdx, .prn, .csv or .xlsx databank"),
+    Parameter("series", "The names to read; without it, all", True),
+    FIRST._replace(optional=True),
+    LAST._replace(optional=True),
+    Parameter("options", 'Texts such as "frequency=q", "decimal=comma", "duplicates=last" or "sheet=Data"', True),
+    Parameter("refresh", "Ignored. In Calc, give NOW() so that every recalculation looks at the file", True),
+    volatile=True,
+)
+def adam_read(file: Argument, series: Argument, first: Argument, last: Argument, options: Argument, refresh: Argument) -> Grid:
+    """Series from a databank file, read again whenever the file has changed."""
+    typed = [part.partition("=") for whole in cells.texts(options, "options") for part in whole.split(";")]
+    chosen: dict[str, Any] = {key.strip().lower(): value.strip().lower() for key, _, value in typed}
+    if unknown := chosen.keys() - vars(ReadOptions()).keys():
+        raise CellError(VALUE, f"There is no option {', '.join(unknown)}.")
+    if "frequency" in chosen:
+        chosen["frequency"] = {"a": 1, "q": 4, "m": 12}.get(chosen["frequency"], chosen["frequency"])
+    read = ReadOptions(**chosen)
+    bank = pick(_bank_file(_stamp(cells.text(file, "file")), read), read.frequency)
+    names = as_names(cells.texts(series, "series"))
+    if lacking := [name for name in names if name not in bank]:
+        raise CellError(NA, f"{bank.source} has no series {', '.join(lacking)}.")
+    ends = ["" if end is None else cells.period(cells.single(end, "A period"), "A period", bank.frequency) for end in (first, last)]
+    span = parse_span(":".join(ends), bank.frequency, bank.span) if any(ends) else bank.span
+    return _table(bank.over(span, names), turned=False)

@@ -1,0 +1,1 @@
+"""Workbooks that we write: models as live formulas, LAMBDAs, examples and a self-test."""

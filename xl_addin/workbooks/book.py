@@ -1,0 +1,216 @@
+"""A thin layer over XlsxWriter: the house style, and sheets of series whose formulas store their values."""
+
+import datetime
+import io
+import math
+import re
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import xlsxwriter
+from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import Span
+from refimpl.equations.coefficients import Coefficient
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.errors import SolveError
+from refimpl.formats.files import write_file
+from refimpl.graph.evaluation import FAULTS, on_floats
+from refimpl.graph.expression import Expr, references
+from refimpl.graph.printing import text
+
+SPREADSHEET = {"**": "^", "log": "LN", "exp": "EXP", "abs": "ABS", "min": "MIN", "max": "MAX"}
+COLOURS = ("#1F5FA8", "#D9730D", "#3D8B57", "#8E5BA6", "#B8372B", "#777777", "#111111")
+STYLES: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 15, "font_color": "#1F3A5F"},
+    "heading": {"bold": True, "font_color": "#1F3A5F", "font_size": 12},
+    "prose": {"text_wrap": True, "valign": "top"},
+    "note": {"italic": True, "font_color": "#666666"},
+    "header": {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "align": "right"},
+    "label": {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF"},
+    "unit": {"font_size": 8, "font_color": "#666666", "text_wrap": True, "align": "right", "valign": "bottom"},
+    "period": {"bold": True, "align": "left"},
+    "input": {"bg_color": "#FFF8DC", "font_color": "#0B3FA8", "border": 1, "border_color": "#E6DDB8"},
+}
+CONSTRUCTED = "Constructed data, not observations."
+HEADER_ROW = 3  # below a title, a note and the units
+
+
+class Cell(NamedTuple):
+    sheet: str
+    row: int
+    column: int
+    value: float
+
+    def seen_from(self, sheet: str, fixed: bool = False) -> str:
+        address = xl_rowcol_to_cell(self.row, self.column, fixed, fixed)
+        return address if sheet == self.sheet else f"{quote_sheetname(self.sheet)}!{address}"
+
+
+def formula_text(expr: Expr, leaf: Callable[[Expr], str]) -> str:
+    return text(expr, leaf, SPREADSHEET, differences=False).replace(", ", ",")
+
+
+def defined_name(coefficient: str) -> str:
+    return "c_" + coefficient.replace(".", "_")  # without a prefix, b1 would be a cell
+
+
+def number_format(values: Any) -> str:
+    size = np.nan_to_num(np.abs(values)).max()
+    return "0" if 1900 < size < 2300 and size == int(size) else "#,##0" if size >= 1000 else "0.00" if size >= 20 else "0.0000"
+
+
+def unit_of(name: str) -> str:
+    return f"{GLOSSARY[name].meaning} ({GLOSSARY[name].unit})" if name in GLOSSARY else ""
+
+
+class Book:
+    """`prefix` goes before the add-in's functions, as Calc needs it to."""
+
+    def __init__(self, prefix: str = "") -> None:
+        self.buffer, self.prefix = io.BytesIO(), prefix
+        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
+        self.xlsx = xlsxwriter.Workbook(self.buffer, options)
+        self.xlsx.set_properties({"author": "adamref", "created": datetime.datetime(2026, 1, 1)})  # same input, same file
+        self.coefficients: dict[str, float] = {}
+        self._formats: dict[tuple[str, str], Any] = {}
+
+    def style(self, name: str = "plain", numbers: str = "General") -> Any:
+        if (name, numbers) not in self._formats:
+            self._formats[name, numbers] = self.xlsx.add_format({**STYLES[name], "num_format": numbers})
+        return self._formats[name, numbers]
+
+    def sheet(self, name: str, title: str, note: str = "") -> Any:
+        sheet = self.xlsx.add_worksheet(name)
+        sheet.hide_gridlines(2)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_row(0, 24)
+        sheet.write_string(0, 0, title, self.style("title"))
+        sheet.write_string(1, 0, note, self.style("note"))
+        return sheet
+
+    def guide(self, title: str, note: str, sections: Mapping[str, str]) -> None:
+        sheet = self.sheet("Guide", title, note)
+        sheet.set_column(0, 0, 112)
+        for i, (heading, words) in enumerate(sections.items()):
+            sheet.write_string(3 + 2 * i, 0, heading, self.style("heading"))
+            sheet.write_string(4 + 2 * i, 0, words, self.style("prose"))
+            sheet.set_row(4 + 2 * i, 15 * sum(math.ceil(len(line) / 112) for line in words.split("\n")) + 12)
+
+    def coefficient_sheet(self, rows: Mapping[str, tuple[float, Coefficient, str]]) -> None:
+        """From each coefficient's value, its published form and its source."""
+        sheet = self.sheet("Coefficients", "Coefficients", "The formulas use these names. Change a value, and they follow.")
+        sheet.write_row(HEADER_ROW, 0, ("name", "value", "s.e.", "  source"), self.style("header"))
+        for column, title in ((0, "name"), (3, "  source")):
+            sheet.write_string(HEADER_ROW, column, title, self.style("label"))
+        for row, (name, (value, published, source)) in enumerate(rows.items(), HEADER_ROW + 1):
+            if value != published.value:
+                source = "Not from the paper: set by the user, or a stand-in"
+            sheet.write_row(row, 0, (defined_name(name), None, published.se, f"  {source}"), self.style(numbers="0.000000"))
+            sheet.write_number(row, 1, value, self.style("input", "0.000000"))
+            self.xlsx.define_name(defined_name(name), f"=Coefficients!$B${row + 1}")
+        for column, width in enumerate((28, 14, 12, 80)):
+            sheet.set_column(column, column, width)
+        sheet.freeze_panes(HEADER_ROW + 1, 0)
+
+    def udf(self, formula: str, names: Any) -> str:
+        return re.sub(r"\b[A-Z]\w*(?=\()", lambda match: self.prefix * (match[0] in names) + match[0], formula)
+
+    def chart(self, title: str, unit: str, lines: Sequence[tuple["SeriesSheet", str, str]], stacked: int = 0) -> Any:
+        """Each line is a sheet, its column and a label. The first `stacked` ones are columns."""
+        curves = self.xlsx.add_chart({"type": "line"})
+        chart = self.xlsx.add_chart({"type": "column", "subtype": "stacked"}) if stacked else curves
+        for i, (sheet, name, label) in enumerate(lines):
+            cells, colour = list(sheet.columns[name].values()), COLOURS[i % len(COLOURS)]
+            first, last, column = cells[0].row, cells[-1].row, cells[0].column
+            look = {"fill": {"color": colour}, "gap": 40} if i < stacked else {"line": {"color": COLOURS[-1] if stacked else colour, "width": 2}}
+            places = {"categories": [sheet.name, first, 0, last, 0], "values": [sheet.name, first, column, last, column]}
+            (chart if i < stacked else curves).add_series({"name": label, **places, **look})
+        if stacked:
+            chart.combine(curves)
+        step = 4 * math.ceil(len(cells) / 24) if sheet.span.frequency == 4 else 5 * math.ceil(len(cells) / 40)
+        chart.set_title({"name": title, "name_font": {"size": 11}})
+        chart.set_x_axis({"label_position": "low", "interval_unit": step, "interval_tick": step, "num_font": {"size": 9}})
+        grid = {"visible": True, "line": {"color": "#E3E3E3"}}
+        chart.set_y_axis({"name": unit, "name_font": {"size": 9, "bold": False}, "major_gridlines": grid, "num_format": "General"})
+        chart.set_legend({"position": "bottom"} if len(lines) > 1 else {"none": True})
+        chart.set_size({"width": 470, "height": 290})
+        return chart
+
+    def save(self, path: Path) -> None:
+        self.xlsx.close()
+        write_file(path, self.buffer.getvalue())
+
+
+class SeriesSheet:
+    """Periods down the first column, and a series in each of the others."""
+
+    def __init__(self, book: Book, name: str, title: str, note: str, span: Span) -> None:
+        self.book, self.name, self.span = book, name, span
+        self.sheet = book.sheet(name, title, note)
+        self.columns: dict[str, dict[int, Cell]] = {}
+        self._places: dict[str, int] = {}
+        self._functions: dict[Expr, Any] = {}
+        self.sheet.write_string(HEADER_ROW, 0, "period", book.style("label"))
+        self.sheet.write_column(HEADER_ROW + 1, 0, span.periods if span.frequency == 1 else span.labels, book.style("period"))
+        self.sheet.set_row(HEADER_ROW - 1, 46)
+        self.sheet.freeze_panes(HEADER_ROW + 1, 1)
+
+    def column(self, name: str, unit: str = "") -> None:
+        place = self._places[name] = len(self._places) + 1
+        self.columns[name] = {}
+        self.sheet.set_column(place, place, max(14, len(name) + 2))
+        self.sheet.write_string(HEADER_ROW - 1, place, unit or unit_of(name), self.book.style("unit"))
+        self.sheet.write_string(HEADER_ROW, place, GLOSSARY[name].name if name in GLOSSARY else name, self.book.style("header"))
+
+    def put(self, name: str, period: int, value: float, formula: str = "", numbers: str = "", style: str = "plain") -> Cell:
+        cell = Cell(self.name, HEADER_ROW + 1 + period - self.span.first, self._places[name], value)
+        look = self.book.style(style, numbers or number_format(value))
+        if formula:
+            self.sheet.write_formula(cell.row, cell.column, f"={formula}", look, value)
+        else:
+            self.sheet.write(cell.row, cell.column, None if math.isnan(value) else value, look)
+        self.columns[name][period] = cell
+        return cell
+
+    def inputs(self, name: str, values: Array, unit: str = "", periods: range | None = None) -> None:
+        self.column(name, unit)
+        numbers = number_format(values)
+        for period in periods or self.span.periods:
+            self.put(name, period, float(values[period - self.span.first]), numbers=numbers, style="input")
+
+    def fill(self, bank: Bank) -> None:
+        for name in bank.series:
+            self.inputs(name, bank.values(name, self.span))
+
+    def compute(self, name: str, period: int, expr: Expr, source: Callable[[str, int], Cell], numbers: str = "") -> Cell:
+        """Writes an expression as a formula, with its variables in the cells that `source` names."""
+        if expr not in self._functions:
+            keys = {key: i for i, key in enumerate(references(expr))}
+            self._functions[expr] = keys, on_floats(expr, keys, self.book.coefficients)
+        keys, function = self._functions[expr]
+        cells = {(variable, shift): source(variable, period + shift) for variable, shift in keys}
+        try:
+            value = function([cell.value for cell in cells.values()])
+        except FAULTS as error:
+            raise SolveError(f"The workbook's cell for {name} in {self.span.labels[period - self.span.first]} fails: {error}.") from error
+        formula = formula_text(expr, lambda x: defined_name(x.name) if x.op == "coef" else cells[x.name, x.shift].seen_from(self.name))
+        return self.put(name, period, value, formula, numbers)
+
+    def cell(self, name: str, period: int) -> Cell:
+        return self.columns[name][period]
+
+    def cells(self, name: str, seen_from: str) -> str:
+        first, *_, last = [*self.columns[name].values()] * 2
+        return f"{first.seen_from(seen_from, True)}:{last.seen_from(self.name, True)}"
+
+    @property
+    def table(self) -> str:
+        """The whole table with its names, as an absolute reference."""
+        corner = xl_rowcol_to_cell(HEADER_ROW + len(self.span.periods), len(self.columns), True, True)
+        return f"{quote_sheetname(self.name)}!$A${HEADER_ROW + 1}:{corner}"
