@@ -7,7 +7,16 @@ _PAPERS = ("adam", "dec09", "jul17x", "fit18", "apr23", "kvarts", "kvarts_method
 _HOMES = {
     "refimpl.errors": ("InputError", "SolveError", "DataWarning"),
     "refimpl.equations.series": ("lag", "lead", "dif", "dlog"),
-    "refimpl.api": ("ids", "describe", "evaluate", "read_bank", "write_bank", "load_model", "baseline", "kvarts_shifts"),
+    "refimpl.api": (
+        "ids",
+        "describe",
+        "evaluate",
+        "read_bank",
+        "write_bank",
+        "load_model",
+        "baseline",
+        "kvarts_shifts",
+    ),
     "refimpl.simulation.simulator": ("Simulator", "simulate"),
     "refimpl.simulation.shocks": ("Shock",),
     "refimpl.estimation.estimate": ("estimate",),

@@ -67,7 +67,9 @@ def text(grid: Grid | None, name: str, default: str | None = None) -> str:
         return default
     cell = single(grid, name)
     if not isinstance(cell, str) or not cell.strip() or cell.startswith("#"):
-        raise CellError(VALUE, f'{name} must be text in quotes, such as "{default or "apr23"}", but is {described(cell)}.')
+        raise CellError(
+            VALUE, f'{name} must be text in quotes, such as "{default or "apr23"}", but is {described(cell)}.'
+        )
     return cell.strip()
 
 
@@ -86,7 +88,9 @@ def switch(grid: Grid | None, name: str, default: bool) -> bool:
 
 def period(cell: Any, name: str, frequency: int = 1) -> str:
     if isinstance(cell, datetime.date) and cell.year >= 1905:  # earlier ones are years or times in date format
-        return {1: f"{cell.year}", 4: f"{cell.year}q{(cell.month + 2) // 3}"}.get(frequency, f"{cell.year}m{cell.month}")
+        return {1: f"{cell.year}", 4: f"{cell.year}q{(cell.month + 2) // 3}"}.get(
+            frequency, f"{cell.year}m{cell.month}"
+        )
     if type(cell) is float and cell.is_integer():
         return f"{cell:.0f}"
     if isinstance(cell, str) and cell.strip() and not {":", "#"} & set(cell):

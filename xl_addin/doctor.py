@@ -41,13 +41,15 @@ def _excel() -> Iterator[Finding]:
     built = addin.modules(addin.addin_path())
     yield Finding(vba.MODULE in built, f"The Excel add-in is at {addin.addin_path()}", REINSTALL)
     if vba.MODULE in built:
-        yield Finding(f'"{version}"' in built.get("xlwings", ""), f"It was built for the installed xlwings, {version}", REINSTALL)
+        yield Finding(
+            f'"{version}"' in built.get("xlwings", ""), f"It was built for the installed xlwings, {version}", REINSTALL
+        )
         current = all(f"Function {name}(" in built[vba.MODULE] for name in FUNCTIONS)
         yield Finding(current, "It has all of this version's functions", REINSTALL)
     config = addin.config_path().read_text(addin.ANSI, "replace") if addin.config_path().is_file() else ""
     yield Finding(f'"{addin.this_interpreter()}"' in config, f"It is set to use this Python, {python}", REINSTALL)
     yield Finding(
-        "falsk" not in config.lower() and "sand\"" not in config.lower(),
+        "falsk" not in config.lower() and 'sand"' not in config.lower(),
         "Its settings have no translated True or False",
         f"Write True and False in English in {addin.config_path()}.",
     )
@@ -57,14 +59,21 @@ def _excel() -> Iterator[Finding]:
         f"{dll} lies beside Python",
         f"Run `python -m pip install --force-reinstall xlwings=={version}`.",
     )
-    yield Finding(bool(importlib.util.find_spec("win32com")), "pywin32 is installed", "Run `python -m pip install pywin32`.")
+    yield Finding(
+        bool(importlib.util.find_spec("win32com")), "pywin32 is installed", "Run `python -m pip install pywin32`."
+    )
     places = f"{python} {sys.base_prefix}".lower()
     yield Finding("windowsapps" not in places, "Python is not from the Microsoft Store", "Install it from python.org.")
     yield Finding("onedrive" not in places, "Python lies outside OneDrive", "Make the environment in a local folder.")
     store = Path(os.environ.get("LOCALAPPDATA", ""), "Packages", "Microsoft.Office.Desktop_8wekyb3d8bbwe")
-    yield Finding(not store.exists(), "Office is not from the Microsoft Store", "That Office cannot start Python. Use its ordinary installer.")
     yield Finding(
-        _registry(r"Excel\Security", "VBAWarnings") not in (3, 4) and not _registry(r"Excel\Security", "RequireAddinSig"),
+        not store.exists(),
+        "Office is not from the Microsoft Store",
+        "That Office cannot start Python. Use its ordinary installer.",
+    )
+    yield Finding(
+        _registry(r"Excel\Security", "VBAWarnings") not in (3, 4)
+        and not _registry(r"Excel\Security", "RequireAddinSig"),
         "Excel allows unsigned macros",
         "Ask for XLSTART to be a trusted location, or use `adamref workbook`, which needs no macros.",
     )

@@ -154,12 +154,16 @@ def _on_table(name: str, entries: dict[str, Entry]) -> Callable[..., Grid]:
         def position(cell: Any) -> int:
             span = parse_span(cells.period(cell, "period", bank.frequency), bank.frequency)
             if span.first != span.last:
-                raise CellError(VALUE, f"The table is not annual, so period must be one of its own, such as {span.labels[0]}.")
+                raise CellError(
+                    VALUE, f"The table is not annual, so period must be one of its own, such as {span.labels[0]}."
+                )
             return span.first
 
         if period is None:
             lines = dict(zip(table.layout.lines, table.periods))
-            return cells.oriented([values(lines.get(i)) for i in range(min(lines), max(lines) + 1)], table.layout.turned)
+            return cells.oriented(
+                [values(lines.get(i)) for i in range(min(lines), max(lines) + 1)], table.layout.turned
+            )
         if len(period) > 1 and len(period[0]) > 1:
             raise CellError(VALUE, "period must be one cell, one row or one column.")
         return cells.oriented([values(position(cell)) for row in period for cell in row], len(period[0]) > 1)

@@ -26,8 +26,10 @@ TOOLS: list[Function] = []
 Argument = Grid | None
 
 DATA = Parameter("data", "A table with names and periods, either way round")
-FIRST, LAST = Parameter("first", 'The first period, such as 2025 or "1970q2"'), Parameter("last", "The last period")
-SETTINGS = Parameter("settings", 'Constant series or coefficients: texts such as "gphk=0", or rows of name and value', True)
+FIRST, LAST = (Parameter("first", 'The first period, such as 2025 or "1970q2"'), Parameter("last", "The last period"))
+SETTINGS = Parameter(
+    "settings", 'Constant series or coefficients: texts such as "gphk=0", or rows of name and value', True
+)
 
 
 def tool(*parameters: Parameter, volatile: bool = False) -> Callable[[Callable[..., Grid]], Callable[..., Grid]]:
@@ -39,7 +41,9 @@ def tool(*parameters: Parameter, volatile: bool = False) -> Callable[[Callable[.
 
 
 def _period(first: Argument, last: Argument, frequency: int) -> str:
-    return ":".join(cells.period(cells.single(grid, name), name, frequency) for name, grid in (("first", first), ("last", last)))
+    return ":".join(
+        cells.period(cells.single(grid, name), name, frequency) for name, grid in (("first", first), ("last", last))
+    )
 
 
 def _filled_rows(grid: Argument) -> list[Any]:
@@ -62,9 +66,13 @@ def _shocks(grid: Argument, frequency: int) -> list[Shock]:
     shocks = []
     for row in _filled_rows(grid):
         if len(row) >= 3 and row[1] in ("+", "-", "*", "="):
-            ends = [cells.period(cell, "A shock's period", frequency) if cell not in (None, "") else "" for cell in row[3:5]]
+            ends = [
+                cells.period(cell, "A shock's period", frequency) if cell not in (None, "") else "" for cell in row[3:5]
+            ]
             period = ":".join([*ends, "", ""][:2]) if any(ends) else None
-            shocks.append(Shock(cells.text([row[:1]], "A shock's name"), row[1], cells.number(row[2], "A shock's size"), period))
+            shocks.append(
+                Shock(cells.text([row[:1]], "A shock's name"), row[1], cells.number(row[2], "A shock's size"), period)
+            )
         else:
             shocks += [parse_shock(typed) for whole in cells.texts([row], "shocks") for typed in whole.split(";")]
     return shocks
@@ -98,7 +106,9 @@ def _table(bank: Bank, turned: bool, corner: str = "period") -> Grid:
     Parameter("model", 'A vintage in quotes, such as "apr23", or the whole path of a .frm file'),
     FIRST,
     LAST,
-    Parameter("shocks", 'Texts such as "iwb30+0.01@2025:", or rows of name, + - * =, size, first and last period', True),
+    Parameter(
+        "shocks", 'Texts such as "iwb30+0.01@2025:", or rows of name, + - * =, size, first and last period', True
+    ),
     DATA._replace(help=f"{DATA.help}; without it, a constructed baseline", optional=True),
     Parameter("show", '"level" (the default), "diff" or "pct"', True),
     Parameter("series", "The names to show; without it, all endogenous series", True),
@@ -135,7 +145,9 @@ def adam_simulate(
     parsed = _shocks(shocks, frequency)
     if solved.block:
         require_fractions(Bank(simulator.window, simulator.shocked(parsed)), simulator.model.exogenous)
-    result = simulator.run(parsed).table(cells.text(show, "show", "level").lower(), as_names(cells.texts(series, "series")))
+    result = simulator.run(parsed).table(
+        cells.text(show, "show", "level").lower(), as_names(cells.texts(series, "series"))
+    )
     borrowed = ", stand-in" * any(note.startswith("Stand-in") for note in simulator.notes)
     return _table(result, bool(table and table.layout.turned), "period" if table else f"period (constructed{borrowed})")
 
@@ -150,7 +162,13 @@ def adam_simulate(
     SETTINGS,
 )
 def adam_estimate(
-    equation: Argument, data: Argument, first: Argument, last: Argument, fixed: Argument, freed: Argument, settings: Argument
+    equation: Argument,
+    data: Argument,
+    first: Argument,
+    last: Argument,
+    fixed: Argument,
+    freed: Argument,
+    settings: Argument,
 ) -> Grid:
     """Estimates an equation, and returns coefficients, standard errors and statistics."""
     from refimpl.estimation.estimate import estimate
@@ -230,11 +248,16 @@ def adam_coef(equation: Argument, coefficient: Argument) -> Grid:
     entry = catalogue.find(cells.text(equation, "equation"))
     if not entry.coefficients or not (known := coefficients_of(entry)):
         raise CellError(NA, f"{entry.id} has no coefficients.")
-    values = {name: cells.Failure(NA, f"The paper prints no {name}.") if c.value is None else float(c.value) for name, c in known.items()}
+    values = {
+        name: cells.Failure(NA, f"The paper prints no {name}.") if c.value is None else float(c.value)
+        for name, c in known.items()
+    }
     values |= entry.printed
     if coefficient is None:
         errors = {name: c.se for name, c in known.items() if c.se}
-        rows = [[n.rpartition(".")[2], value, errors.get(n, ""), entry.coefficients.source] for n, value in values.items()]
+        rows = [
+            [n.rpartition(".")[2], value, errors.get(n, ""), entry.coefficients.source] for n, value in values.items()
+        ]
         return [["coefficient", "value", "s.e.", "source"], *rows]
     if not (name := coefficient_named(cells.text(coefficient, "coefficient").lower(), values)):
         raise CellError(NA, f"{entry.id} has these coefficients: {', '.join(values)}.")
@@ -250,7 +273,9 @@ def adam_coef(equation: Argument, coefficient: Argument) -> Grid:
     Parameter("refresh", "Ignored. In Calc, give NOW() so that every recalculation looks at the file", True),
     volatile=True,
 )
-def adam_read(file: Argument, series: Argument, first: Argument, last: Argument, options: Argument, refresh: Argument) -> Grid:
+def adam_read(
+    file: Argument, series: Argument, first: Argument, last: Argument, options: Argument, refresh: Argument
+) -> Grid:
     """Series from a databank file, read again whenever the file has changed."""
     typed = [part.partition("=") for whole in cells.texts(options, "options") for part in whole.split(";")]
     chosen: dict[str, Any] = {key.strip().lower(): value.strip().lower() for key, _, value in typed}
@@ -263,6 +288,9 @@ def adam_read(file: Argument, series: Argument, first: Argument, last: Argument,
     names = as_names(cells.texts(series, "series"))
     if lacking := [name for name in names if name not in bank]:
         raise CellError(NA, f"{bank.source} has no series {', '.join(lacking)}.")
-    ends = ["" if end is None else cells.period(cells.single(end, "A period"), "A period", bank.frequency) for end in (first, last)]
+    ends = [
+        "" if end is None else cells.period(cells.single(end, "A period"), "A period", bank.frequency)
+        for end in (first, last)
+    ]
     span = parse_span(":".join(ends), bank.frequency, bank.span) if any(ends) else bank.span
     return _table(bank.over(span, names), turned=False)

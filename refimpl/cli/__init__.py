@@ -50,4 +50,8 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe would fail on the arrows in a report
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if os.getenv("PYTHONIOENCODING") else "utf-8")
-    adamref(prog_name="adamref")
+    try:
+        adamref(prog_name="adamref")
+    except Exception as error:  # Python's own status, 1, would read as a check that found differences
+        click.echo(f"Error: an unexpected fault in adamref: {error!r}", err=True)
+        sys.exit(2)

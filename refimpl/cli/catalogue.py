@@ -43,11 +43,16 @@ def verify(prefix: str, as_json: bool) -> None:
 
     if not (figures := verify.verify(prefix)):
         raise InputError(f"No figure's id starts with '{prefix}'.")
-    differing, known = sum(f.verdict == "DIFFERS" for f in figures), sum(f.verdict.startswith("known") for f in figures)
+    differing, known = (
+        sum(f.verdict == "DIFFERS" for f in figures),
+        sum(f.verdict.startswith("known") for f in figures),
+    )
     if as_json:
         options.emit_json({"figures": [figure._asdict() | {"verdict": figure.verdict} for figure in figures]})
     else:
         rows = [(f.id, f.what, f.printed, f"{f.recomputed:.8g}", f.verdict) for f in figures]
         click.echo(table([("figure", "what", "printed", "recomputed", "verdict"), *rows]))
-        click.echo(f"\n{len(figures) - known - differing} agree, {known} are known misprints or traps, {differing} differ.")
+        click.echo(
+            f"\n{len(figures) - known - differing} agree, {known} are known misprints or traps, {differing} differ."
+        )
     raise SystemExit(int(differing > 0))

@@ -25,7 +25,9 @@ from refimpl.errors import InputError
 @options.output("--out", options.TABLES, "Write actual, fitted and residual values.")
 @options.output("--frml", (".frm",), "Write the result as a model file.")
 @options.reading
-def estimate(equation: str, data: Path, read: Any, as_json: bool, chart: Any, out: Any, frml: Any, **settings: Any) -> None:
+def estimate(
+    equation: str, data: Path, read: Any, as_json: bool, chart: Any, out: Any, frml: Any, **settings: Any
+) -> None:
     """Estimate an equation of the catalogue, or a formula 'Y = X1, X2'."""
     from refimpl.estimation import estimate
     from refimpl.formats.banks import write_bank
@@ -64,7 +66,9 @@ def estimate(equation: str, data: Path, read: Any, as_json: bool, chart: Any, ou
 @click.option("--growth", type=NUMBER, help="With --inflation: compute the steady-state value.")
 @click.option("--inflation", type=NUMBER)
 @click.option("--transition", type=click.IntRange(0), default=0, help="Periods on the way to the steady state [0].")
-@click.option("--constant", type=click.Choice(["keep", "estimated"]), default="keep", help="The long-run constant ahead.")
+@click.option(
+    "--constant", type=click.Choice(["keep", "estimated"]), default="keep", help="The long-run constant ahead."
+)
 @options.together(options.values, options.rename, options.out, options.chart, options.reading)
 def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: Any, **settings: Any) -> None:
     """Trend-correct an equation of the catalogue, or your own, by the mean or the HP trend."""

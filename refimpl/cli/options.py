@@ -71,7 +71,9 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
     """The options that settle an ambiguous databank; they arrive as `read`."""
 
     @click.option("--decimal", type=click.Choice(["point", "comma"]), help="The databank's decimal mark.")
-    @click.option("--duplicates", type=click.Choice(["first", "last"]), help="Which of a repeated name or period to keep.")
+    @click.option(
+        "--duplicates", type=click.Choice(["first", "last"]), help="Which of a repeated name or period to keep."
+    )
     @click.option("--frequency", type=click.Choice(["a", "q", "m"], case_sensitive=False), help="Which series to read.")
     @click.option("--sheet", help="The sheet of an .xlsx databank.")
     @functools.wraps(command)
@@ -82,7 +84,9 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def data(required: bool) -> Decorator:
-    return click.option("--data", type=FILE, required=required, help="A databank: .csv, .xlsx, .gbk, .tsd, .tsdx or .prn.")
+    return click.option(
+        "--data", type=FILE, required=required, help="A databank: .csv, .xlsx, .gbk, .tsd, .tsdx or .prn."
+    )
 
 
 def period(required: bool, help: str = "Such as 2020:2025 or 1970q2:1976q4.") -> Decorator:
@@ -94,7 +98,9 @@ rename = pairs("--map", "rename", "OURS=THEIRS", "Use the databank's series THEI
 out = output("--out", TABLES, "Write the table to a .csv, .xlsx, .tsd or .prn file.")
 chart = output("--chart", CHARTS, "Draw a chart as .png, .svg or .pdf.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
-stand_in = click.option("--stand-in", is_flag=True, help="Use Apr23's logistic trend for the 2018 study's illegible one.")
+stand_in = click.option(
+    "--stand-in", is_flag=True, help="Use Apr23's logistic trend for the 2018 study's illegible one."
+)
 growth = together(
     click.option("--growth", type=NUMBER, help="Yearly real growth of the constructed baseline [0.015]."),
     click.option("--inflation", type=NUMBER, help="Its inflation [0.02]."),

@@ -21,7 +21,9 @@ from refimpl.cli.options import FILE, NUMBER
 @click.option("--watch", multiple=True, metavar="NAMES", help="The series whose multipliers are compared.")
 @click.option("--varlist", type=FILE, help="Descriptions [varlist.txt or varlist.dat beside the release].")
 @click.option("--accept", type=FILE, help="A file of accepted changes, which then do not fail.")
-@click.option("--coefficient-tolerance", type=NUMBER, default=0, help="Accept numbers that moved by at most this fraction.")
+@click.option(
+    "--coefficient-tolerance", type=NUMBER, default=0, help="Accept numbers that moved by at most this fraction."
+)
 @click.option("--residual-tolerance", type=NUMBER, help="Fail on a larger relative residual.")
 @click.option("--multiplier-tolerance", type=NUMBER, help="Fail on a larger gap, in percentage points.")
 @options.output("--write-accepted", (), "Write this run's changes as a file for --accept.")
@@ -29,7 +31,15 @@ from refimpl.cli.options import FILE, NUMBER
 @options.output("--junit", (".xml",), "Write JUnit XML.")
 @options.together(options.as_json, options.reading)
 def check(
-    release: Path, data: Any, old_data: Any, read: Any, as_json: bool, html: Any, junit: Any, write_accepted: Any, **settings: Any
+    release: Path,
+    data: Any,
+    old_data: Any,
+    read: Any,
+    as_json: bool,
+    html: Any,
+    junit: Any,
+    write_accepted: Any,
+    **settings: Any,
 ) -> None:
     """Which equations of a release changed, how, and what it does to the results."""
     from refimpl.releases import check
@@ -38,7 +48,11 @@ def check(
     options.protect([release, settings["against"], data, old_data], [html, junit, write_accepted])
     bank, old_bank = (options.load(path, read, settings["period"]) for path in (data, old_data))
     result = check.check(release, data=bank, old_data=old_bank, **settings)
-    for path, write in ((html, result.write_html), (junit, result.write_junit), (write_accepted, result.write_accepted)):
+    for path, write in (
+        (html, result.write_html),
+        (junit, result.write_junit),
+        (write_accepted, result.write_accepted),
+    ):
         if path:
             write(path)
     if as_json:

@@ -33,7 +33,7 @@ def _estimates(paths: tuple[Path, ...], with_data: bool) -> dict[str, float]:
     """A constructed baseline has its own trend corrections, so there only the coefficients are taken."""
     from refimpl.formats.files import decode, read_bytes
 
-    values = {}
+    values: dict[str, float] = {}
     for path in paths:
         try:
             values |= json.loads(decode(read_bytes(path)))["values"]
@@ -44,7 +44,12 @@ def _estimates(paths: tuple[Path, ...], with_data: bool) -> dict[str, float]:
 
 @click.command()
 @model_options
-@click.option("--show", type=click.Choice(["level", "diff", "pct"]), default="level", help="Or the distance from the unshocked run.")
+@click.option(
+    "--show",
+    type=click.Choice(["level", "diff", "pct"]),
+    default="level",
+    help="Or the distance from the unshocked run.",
+)
 @click.option("--series", multiple=True, metavar="NAMES", help="Show only these series.")
 @click.option("--estimates", multiple=True, type=FILE, help="Use the coefficients from `estimate --json`.")
 @click.option("--target", multiple=True, help="Such as phk*1.01@2025: (from the unshocked run) or phk (the bank's).")
@@ -52,7 +57,9 @@ def _estimates(paths: tuple[Path, ...], with_data: bool) -> dict[str, float]:
 @click.option("--explain", metavar="NAME", help="Split this equation's change into contributions.")
 @click.option("--draws", type=click.IntRange(1), help="A stochastic run with this many draws; shows quantiles.")
 @click.option("--seed", type=click.IntRange(0), help="[0]")
-@click.option("--residuals", type=click.Choice(["normal", "bootstrap", "none"]), help="How residuals are drawn [normal].")
+@click.option(
+    "--residuals", type=click.Choice(["normal", "bootstrap", "none"]), help="How residuals are drawn [normal]."
+)
 @options.pairs("--sd", "sd", "NAME=VALUE", "An equation's residual standard deviation.")
 @click.option("--sample", help="The periods whose residuals are drawn on.")
 @click.option("--coefficients", is_flag=True, help="Draw coefficients from their standard errors too.")
@@ -90,7 +97,7 @@ def simulate(
     if draws and (target or explain or bank_out):
         raise InputError("--target, --explain and --bank-out go with one path, not with --draws.")
     settings["values"] = _estimates(estimates, data is not None) | settings["values"]
-    simulator, names = Simulator(model, options.load(data, read, settings["period"]), **settings), as_names(series)
+    simulator, names = (Simulator(model, options.load(data, read, settings["period"]), **settings), as_names(series))
     if draws:
         drawing["residuals"] = {"none": None, None: "normal"}.get(method := drawing.get("residuals"), method)
         quiet = draws * len(simulator.periods) * len(simulator.model.relations) < 2e7
@@ -146,7 +153,10 @@ def _depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, perio
     from refimpl.simulation.experiments import depreciation_runs
 
     options.protect([data], [out])
-    runs, names = depreciation_runs(rise, period, options.load(data, read, period), **settings), ("phk", "fkbh", "fibh")
+    runs, names = (
+        depreciation_runs(rise, period, options.load(data, read, period), **settings),
+        ("phk", "fkbh", "fibh"),
+    )
     tables = {case: run.table("pct", names) for case, run in runs.items()}
     span, notes = tables["with"].span, [*runs["with"].notes, "In per cent, with and without pass-through."]
     if chart:
@@ -177,18 +187,25 @@ options.together(
 
 @click.command()
 @model_options
-@click.option("--scenarios", type=click.IntRange(0), default=1000, help="Copies of the first shock to run at once [1000].")
+@click.option(
+    "--scenarios", type=click.IntRange(0), default=1000, help="Copies of the first shock to run at once [1000]."
+)
 @options.output("--save", (".json",), "Save the times.")
 @click.option("--compare", "earlier", type=FILE, help="Set the times beside a saved run.")
 @options.reading
-def benchmark(model: str, data: Any, read: Any, shocks: Any, scenarios: int, save: Any, earlier: Any, **settings: Any) -> None:
+def benchmark(
+    model: str, data: Any, read: Any, shocks: Any, scenarios: int, save: Any, earlier: Any, **settings: Any
+) -> None:
     """Time your own model: reading, compiling, one path and many."""
     from refimpl.report.text import table
     from refimpl.simulation import timing
 
     before = timing.read_times(earlier) if earlier else {}
     times = timing.measure(model, lambda: options.load(data, read, settings["period"]), shocks, scenarios, settings)
-    rows = [[step, 1e3 * t, *([1e3 * before[step], before[step] / t] if step in before else [None, None])] for step, t in times.items()]
+    rows: list[list[Any]] = [
+        [step, 1e3 * t, *([1e3 * before[step], before[step] / t] if step in before else [None, None])]
+        for step, t in times.items()
+    ]
     click.echo(table([row[: 4 if before else 2] for row in [["step", "ms", "saved ms", "speed-up"], *rows]]))
     if save:
         timing.write_times(save, model, times)

@@ -31,7 +31,10 @@ def demo(out: Path) -> None:
     make_folder(out)
     click.echo("All data here are constructed, not observations.\n\nADAM Apr23's user-cost rate of housing:")
     click.echo(bank_table(evaluate_entry(find("apr23.buibhx"), constructed_history(), "2020:2024", None)))
-    run, shown = simulate("apr23", period="2025:2065", shocks=["iwb30+0.01", "iwbflx+0.01"]), ("phk", "fkbh", "fibh", "buibhx")
+    run, shown = (
+        simulate("apr23", period="2025:2065", shocks=["iwb30+0.01", "iwbflx+0.01"]),
+        ("phk", "fkbh", "fibh", "buibhx"),
+    )
     effects = run.table("pct", shown)
     click.echo("\nMortgage rates one point higher, in per cent from the baseline (not the full model's multipliers):")
     click.echo(bank_table(effects.over(effects.span.widened(0, -35))))
@@ -48,7 +51,9 @@ def demo(out: Path) -> None:
             with replacing(target) as copy:
                 shutil.copyfile(file, copy)
             click.echo(f"  {file.name}")
-    click.echo("\nOpen housing_scenarios.xlsx first: it needs no add-in. For =BUIBHX(...), see `adamref install --help`.")
+    click.echo(
+        "\nOpen housing_scenarios.xlsx first: it needs no add-in. For =BUIBHX(...), see `adamref install --help`."
+    )
 
 
 @click.command()
@@ -116,5 +121,7 @@ def doctor(profile: Path | None) -> None:
 
     found = list(findings(profile))
     for finding in found:
-        click.echo(f"ok       {finding.what}" if finding.sound else f"NOT SO   {finding.what}\n         {finding.remedy}")
+        click.echo(
+            f"ok       {finding.what}" if finding.sound else f"NOT SO   {finding.what}\n         {finding.remedy}"
+        )
     raise SystemExit(int(not all(finding.sound for finding in found)))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from refimpl.data.periods import YEARS, Span
 from refimpl.errors import InputError
 
-Array: TypeAlias = NDArray[np.float64]
+Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for
 MAX_CELLS = 20_000_000  # series times periods; ADAM's bank has about a million
 

@@ -8,9 +8,9 @@ from refimpl.data.bank import Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span, describe, parse_span
 from refimpl.data.plausibility import check_levels, check_units
+from refimpl.data.settings import coefficient_named, stand_in_note, stand_ins
 from refimpl.equations.registry import Entry
 from refimpl.errors import InputError, warn
-from refimpl.data.settings import coefficient_named, stand_in_note, stand_ins
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.tracing import trace
 
@@ -35,7 +35,9 @@ def check_data(entry: Entry, inputs: Inputs) -> None:
     check_levels(entries, inputs)
 
 
-def evaluate_entry(entry: Entry, bank: Bank, period: str | None, values: Mapping[str, float] | None, stand_in: bool = False) -> Bank:
+def evaluate_entry(
+    entry: Entry, bank: Bank, period: str | None, values: Mapping[str, float] | None, stand_in: bool = False
+) -> Bank:
     """Without a period, a value is left missing where an input is. With one, that is an error."""
     span = parse_span(period, bank.frequency, bank.span) if period else bank.span
     if stand_in:

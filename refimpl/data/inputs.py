@@ -82,7 +82,7 @@ class Inputs:
         if name in self.settings.constants:
             return np.full(len(self.span.periods), self.settings.constants[name])
         stored = self.bank.values(name, self.span) if name in self.bank else None
-        calendar = calendar_series(name, np.array(self.span.periods), self.span.frequency)
+        calendar = calendar_series(name, np.arange(self.span.first, self.span.last + 1), self.span.frequency)
         if calendar is not None and stored is not None:  # the calendar serves only beyond the bank's ends
             calendar[self.bank.span.within(self.span)] = self.bank.values(name)
         if calendar is not None:
@@ -106,14 +106,12 @@ class Inputs:
         """The series and coefficients that equations, expressions or names need, and that nothing supplies."""
         lacking: list[str] = []
         for user in users:
-            if isinstance(user, str):
-                if user not in self.found and not self.is_stored(user):
-                    lacking += self.absent(self.derivers[user]) if user in self.derivers else [user]
-                continue
-            is_entry = isinstance(user, Entry)
-            lacking += self.absent(*(user.inputs if is_entry else sorted(names(user))))  # type: ignore[union-attr,arg-type]
-            needed = coefficients_of(user) if is_entry else sorted(names(user, "coef"))  # type: ignore[arg-type]
-            lacking += [name for name in needed if name not in self.settings.coefficients]
+            if isinstance(user, Entry):
+                lacking += self.absent(*user.inputs, *coefficients_of(user))
+            elif isinstance(user, Expr):
+                lacking += self.absent(*sorted(names(user)), *sorted(names(user, "coef")))
+            elif user not in self.settings.coefficients and not self.is_stored(user):
+                lacking += self.absent(self.derivers[user]) if user in self.derivers else [user]
         return list(dict.fromkeys(lacking))
 
     def require(self, user: str, *needs: Entry | Expr | str) -> None:
@@ -162,7 +160,7 @@ class Inputs:
                 f"{entry.id} cannot be computed for {label(period, self.span.frequency)}, which is in the sample. "
                 f"See to the values up to then of {', '.join(holes or entry.inputs)}."
             ) from gap
-        columns = result._asdict() if isinstance(result, tuple) else {entry.variable: result}  # type: ignore[attr-defined]
+        columns = result._asdict() if hasattr(result, "_asdict") else {entry.variable: result}
         blank = np.full(len(self.span.periods), np.nan)
         return {name: np.where(np.isfinite(values), values, blank) for name, values in columns.items()}
 

@@ -43,7 +43,11 @@ def check_units(entries: Iterable[Entry], inputs: Inputs) -> None:
         if in_per_cent(name, values):
             per_cent.append(name)
         if GLOSSARY[name].unit in ("index", "1975 = 1") and name not in ("phkw", "phv"):
-            year = values[Span(base * frequency, (base + 1) * frequency - 1, frequency).within(inputs.span)] if base else values[:0]
+            year = (
+                values[Span(base * frequency, (base + 1) * frequency - 1, frequency).within(inputs.span)]
+                if base
+                else values[:0]
+            )
             known = values[~np.isnan(values)]
             if (year.size and abs(year.mean() - 1) > 0.02) or (known.size and known.min() > 4 and known.max() > 50):
                 rebased.append(name)

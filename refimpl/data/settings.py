@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Collection, Container, Iterable, Mapping
+from collections.abc import Collection, Container, Mapping
 from typing import NamedTuple
 
 from refimpl.equations.coefficients import Coefficient
@@ -54,9 +54,10 @@ def settle(
     return settings
 
 
-def stand_ins(coefficients: Iterable[str], supplied: Container[str]) -> dict[str, float]:
+def stand_ins(coefficients: Mapping[str, Coefficient], supplied: Container[str | None] = ()) -> dict[str, float]:
     """The catalogue's stand-ins for those of the coefficients that have no value."""
-    return {name: STAND_INS[name] for name in coefficients if name in STAND_INS and name not in supplied}
+    unprinted = (name for name, c in coefficients.items() if c.value is None and name not in supplied)
+    return {name: STAND_INS[name] for name in unprinted if name in STAND_INS}
 
 
 def stand_in_note(borrowed: Mapping[str, float]) -> str:

@@ -3,18 +3,8 @@
 import numpy as np
 
 from refimpl.equations import adam, jul17x, stat
-from refimpl.equations.coefficients import Coefficients, fixed, given, published
-from refimpl.equations.registry import (
-    ALIASES,
-    PAPERS,
-    Correction,
-    Steady,
-    block,
-    equation,
-    method,
-    tool,
-    variant,
-)
+from refimpl.equations.coefficients import Coefficient, Coefficients, fixed, given, published
+from refimpl.equations.registry import ALIASES, PAPERS, Correction, Steady, block, equation, method, tool, variant
 from refimpl.equations.series import Series, avgt, dif, dlog, lag
 
 PAPER = "Supplerende dokumentation af boligligningerne"
@@ -43,7 +33,7 @@ PRICE_RESTRICTED = published(
 )
 PRICE = published(
     "phk", f"{PAPER}, table 3", "1973:2006", PRICE_RESTRICTED.statistics,
-    **{**PRICE_RESTRICTED.entries, "a3": (0.873954, 0.260280)},
+    **{**PRICE_RESTRICTED.entries, "a3": Coefficient(0.873954, 0.260280)},
 )
 GPHK = -0.01490
 CAPITAL_FREE = published(
@@ -113,9 +103,7 @@ def hybrid(interest: Series, tax: Series, depreciation: Series, repayment: Serie
 
 
 @equation("dec09.fkbhw", add_factor="JR", derived=True, estimate_as="dec09.phk", errata=(1, 9))
-def fkbhw(
-    cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE
-) -> Series:
+def fkbhw(cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE) -> Series:
     """Desired housing stock (equation *)."""
     relative_price = np.log(pcpuxh / (buibhx * phk))
     return np.exp(np.log(cpuxh / pcpuxh) + c.a1 * adam.logistic(tid, c) + c.a2 * relative_price + c.a3)
@@ -162,9 +150,7 @@ def phk_unsplit(
 
 
 variant("dec09.fkbhw.free", "dec09.fkbhw", coefficients=PRICE_FREE, estimate_as="dec09.phk.free")
-variant(
-    "dec09.fkbhw.restricted", "dec09.fkbhw", coefficients=PRICE_RESTRICTED, estimate_as="dec09.phk.restricted"
-)
+variant("dec09.fkbhw.restricted", "dec09.fkbhw", coefficients=PRICE_RESTRICTED, estimate_as="dec09.phk.restricted")
 variant("dec09.phk.restricted", "dec09.phk.free", coefficients=PRICE_RESTRICTED, uses=("dec09.fkbhw.restricted",))
 ALIASES["dec09.phk.model"] = "dec09.phk"
 

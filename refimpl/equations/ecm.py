@@ -108,7 +108,7 @@ def longrun_shift(h: Series, g: float, gap: float) -> Series:
     `gap` is the signed coefficient on the lagged gap. Where h ends, its last value is repeated.
     """
     following = lead(h)
-    return (np.where(np.isnan(following), h, following) - g) / gap
+    return (np.where(np.isnan(following), np.asarray(h), np.asarray(following)) - g) / gap
 
 
 @tool("ecm.projection")

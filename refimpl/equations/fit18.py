@@ -325,7 +325,7 @@ BOX_STEADY = Steady(
         "i": Path(2.5, real=1),
         "p": 1,
         "delta": 0.01,
-    },
+    }
 )
 block(
     "fit18.box1.net",

@@ -118,9 +118,7 @@ def fcpuxh(cpuxh: Series, pcpuxh: Series) -> Series:
 
 
 @equation("jul17x.fkbhw", add_factor="JR", derived=True, estimate_as="jul17x.phk")
-def fkbhw(
-    cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE
-) -> Series:
+def fkbhw(cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE) -> Series:
     """Desired housing stock. The logistic trend is still written there, with weight 0."""
     relative_price = np.log(pcpuxh / (buibhx * phk))
     trend = c.trend * adam.logistic(tid, c)
@@ -219,9 +217,7 @@ def fibhl(nbs: Series) -> Series:
 
 
 @equation("jul17x.fknbhl", add_factor="JR")
-def fknbhl(
-    fibhl: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbhl: Series
-) -> Series:
+def fknbhl(fibhl: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbhl: Series) -> Series:
     """Net stock of rented dwellings."""
     return fknbh(fibhl, kpfibh, pibh, pknbh, bfinvbh, fknbhl)
 
@@ -339,8 +335,7 @@ def wage_paths(growth: float, inflation: float, rate: float) -> dict[str, Path |
 
 # Land price, investment, net stock and property value tax. Each vintage adds its repayment rate.
 CLOSURE = (
-    "jul17x.phgk jul17x.fibh jul17x.pkbh jul17x.fknbh jul17x.fibhl jul17x.fknbhl jul17x.fknbhe "
-    "jul17x.phv jul17x.ssyej"
+    "jul17x.phgk jul17x.fibh jul17x.pkbh jul17x.fknbh jul17x.fibhl jul17x.fknbhl jul17x.fknbhe jul17x.phv jul17x.ssyej"
 )
 REST_OF_BLOCK = "jul17x.bafd jul17x.rpibhe jul17x.bfinvbhe jul17x.nbs jul17x.yrphs"
 PINNED = ("phk", "fkbh")

@@ -57,9 +57,7 @@ COMPLETIONS = _weights("xfbol", "e", (0.11, 0.15, 0.21, 0.20, 0.14, 0.08, 0.05, 
 INVESTMENT = _weights("jbol", "f", (0.32, 0.29, 0.18, 0.10, 0.05, 0.02, 0.01, 0.006, 0.003, 0.002, 0.007))
 # fmt: on
 INVESTMENT_REPAIRED = INVESTMENT.replace(f10=0.0007)  # E24
-STOCK = published(
-    "kbol", PAPER, "1966q2:1978q4", {"ser": 50.0, "rvc": 0.05, "dw": 1.92}, dkk=(0.996, 0.996 / 1.6e4)
-)
+STOCK = published("kbol", PAPER, "1966q2:1978q4", {"ser": 50.0, "rvc": 0.05, "dw": 1.92}, dkk=(0.996, 0.996 / 1.6e4))
 MEAN_DVEKT = 0.002
 UNITS = published("xsbolw", PAPER, m=given(1 / MEAN_DVEKT), delta=given(0.004))
 DEMAND = _unprinted("cbolw", "equations 2.1 and 2.2", "a1 a2 a3 a4 k")

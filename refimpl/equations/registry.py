@@ -141,6 +141,4 @@ def variant(id: str, of: str, **changes: Any) -> Callable[..., Any]:
 
 def block(name: str, title: str, equations: str, closure: str, steady: Steady, beside: str = "") -> None:
     """Ids are separated by blanks."""
-    BLOCKS[name] = Block(
-        name, title, tuple(equations.split()), tuple(closure.split()), steady, tuple(beside.split())
-    )
+    BLOCKS[name] = Block(name, title, tuple(equations.split()), tuple(closure.split()), steady, tuple(beside.split()))

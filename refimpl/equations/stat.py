@@ -13,7 +13,6 @@ PAPERS["stat"] = ("Estimators and test statistics", "The Dec09 paper, the 2018 s
 class Test(NamedTuple):
     """A statistic that is chi-squared with one degree-of-freedom number, and F with two."""
 
-    __test__ = False  # not for pytest to collect
     value: float
     df: tuple[int, ...]
 
@@ -89,7 +88,7 @@ def dw(residuals: Series) -> float:
 
 
 @tool("stat.t", errata=(28,))
-def t(estimate: float, se: float) -> float:
+def t(estimate: Series, se: Series) -> float:
     """t-value."""
     return estimate / se
 

@@ -14,6 +14,7 @@ from refimpl.data.evaluation import frequency_needed
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
+from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations import stat
 from refimpl.errors import InputError, warn
 from refimpl.estimation.error_correction import from_entry
@@ -27,7 +28,6 @@ from refimpl.graph.expression import ONE, names, with_values
 from refimpl.graph.forms import solved
 from refimpl.graph.model import Model, Relation, relation_of
 from refimpl.graph.printing import text
-from refimpl.data.settings import stand_in_note, stand_ins
 
 
 def p_value(test: stat.Test) -> float:
@@ -139,7 +139,9 @@ def estimate(
         problem = catalogue_problem(equation)
     if instruments:
         problem.instruments = [*parse_expressions(instruments, bank.frequency), *[ONE] * constant]
-    problem.adjust(fix or {}, [free] if isinstance(free, str) else free, [restrict] if isinstance(restrict, str) else restrict)
+    problem.adjust(
+        fix or {}, [free] if isinstance(free, str) else free, [restrict] if isinstance(restrict, str) else restrict
+    )
     entries = [problem.entry, *problem.parts] if problem.entry else []
     expressions = [problem.left, problem.right, *problem.instruments]
     if problem.entry:
@@ -153,11 +155,13 @@ def estimate(
         first_step = estimate("dec09.trend_input", bank, period=period).coef
         known |= {name: first_step[short] for name, short in trend.items()}
         notes.append("The logistic trend is from a first step: log(fCp/U) on time, over the same sample.")
-    elif stand_in and (borrowed := stand_ins(trend, known)):
+    elif stand_in and (borrowed := stand_ins({name: problem.coefficients[name] for name in trend}, known)):
         known |= borrowed
         notes.append(stand_in_note(borrowed))
     for typed in values or {}:
-        if typed.lower() not in inputs.settings.constants and any(typed.lower() in (n, problem.labels[n]) for n in problem.labels):
+        if typed.lower() not in inputs.settings.constants and any(
+            typed.lower() in (n, problem.labels[n]) for n in problem.labels
+        ):
             name = problem.find(typed)
             problem.fixed |= {} if name in trend else {name: known[name]}
     known |= problem.fixed
@@ -176,7 +180,9 @@ def estimate(
     table = Bank(inputs.span, columns).over(Span(span.first, max(min(last, bank.last), span.last), span.frequency))
     split = _split(problem, inputs, span)
     shown = [name for name in problem.coefficients if name not in problem.given]
-    notes += [f"Held as given: {problem.labels[n]} = {known[n]:.8g}" for n in problem.coefficients if n in problem.given]
+    notes += [
+        f"Held as given: {problem.labels[n]} = {known[n]:.8g}" for n in problem.coefficients if n in problem.given
+    ]
     restrictions = [f"{problem.labels[name]} = {value:g}" for name, value in problem.fixed.items()]
     return Estimate(
         problem,

@@ -59,7 +59,11 @@ def least_squares(
     def jacobian(steps: Array) -> Array:
         return fitted(steps + 1e-30j * np.eye(k)).imag.T / 1e-30  # complex steps lose no digits
 
-    labels, steps, linear = [problem.labels[name] for name in free], np.zeros(k), degree(problem.right, set(free)) <= 1
+    labels, steps, linear = (
+        [problem.labels[name] for name in free],
+        np.zeros(k),
+        degree(problem.right, set(free)) <= 1,
+    )
     _require_independent(jacobian(steps), basis, labels, span)
     if not linear:
         if problem.instruments:
@@ -83,7 +87,9 @@ def least_squares(
 def _feasible(free: list[str], start: Mapping[str, float], restrictions: Sequence[Restriction]) -> tuple[Array, Array]:
     """A point that satisfies the restrictions, and the directions in which it may move."""
     point = np.array([start[name] for name in free], dtype=float)
-    weights = np.array([[r.weights.get(name, 0) for name in free] for r in restrictions]).reshape(len(restrictions), len(free))
+    weights = np.array([[r.weights.get(name, 0) for name in free] for r in restrictions]).reshape(
+        len(restrictions), len(free)
+    )
     misses = np.array([r.value - sum(w * start[name] for name, w in r.weights.items()) for r in restrictions])
     if restrictions and free:
         move = np.linalg.lstsq(weights, misses)[0]
@@ -104,11 +110,15 @@ def _require_independent(x: Array, basis: Array, labels: list[str], span: Span) 
 
     lengths = np.linalg.norm(x, axis=0)
     if not lengths.all():
-        raise InputError(f"The term of {named(lengths == 0)} is 0 throughout {span}. Hold it with --fix, or widen the sample.")
+        raise InputError(
+            f"The term of {named(lengths == 0)} is 0 throughout {span}. Hold it with --fix, or widen the sample."
+        )
     _, singular, vectors = np.linalg.svd(x / lengths, full_matrices=False)
     if singular[-1] < COLLINEAR:
         involved = np.abs(vectors[singular < COLLINEAR]).max(axis=0) > 1e-5
-        raise InputError(f"The regressors of {named(involved)} are collinear over {span}. Drop one, or hold it with --fix.")
+        raise InputError(
+            f"The regressors of {named(involved)} are collinear over {span}. Drop one, or hold it with --fix."
+        )
 
 
 def _minimise(residuals: Any, jacobian: Any, k: int, title: str) -> Array:
@@ -131,5 +141,7 @@ def _projected(x: Array, problem: Problem, inputs: Inputs, span: Span) -> Array:
     z = z / np.maximum(np.linalg.norm(z, axis=0), 1e-300)
     projected = z @ np.linalg.lstsq(z, x)[0]
     if np.linalg.matrix_rank(projected / np.linalg.norm(x, axis=0), tol=COLLINEAR) < x.shape[1]:
-        raise InputError(f"The instruments do not identify {x.shape[1]} coefficients. List the exogenous regressors too.")
+        raise InputError(
+            f"The instruments do not identify {x.shape[1]} coefficients. List the exogenous regressors too."
+        )
     return projected

@@ -102,7 +102,11 @@ def catalogue_problem(id: str) -> Problem:
     """The long-run equation is substituted in, and one constant is left of the two."""
     entry = catalogue.find(id)
     entry = catalogue.ENTRIES.get(entry.estimate_as, entry)
-    if entry.kind != "equation" or not (c := entry.coefficients) or all(x.status == "given" for x in c.entries.values()):
+    if (
+        entry.kind != "equation"
+        or not (c := entry.coefficients)
+        or all(x.status == "given" for x in c.entries.values())
+    ):
         raise InputError(f"{entry.id} has no coefficients to estimate.")
     form = natural(entry.variable, trace(entry))
     parts = tuple(e for name in entry.inputs if (e := catalogue.deriver(name, entry)) and e.coefficients is c)
@@ -150,7 +154,9 @@ def formula_problem(formula: str, frequency: int, almon: Sequence[str] = (), con
     problem = Problem(formula, left, right, dict.fromkeys(labels, Coefficient(None)), labels)
     for typed, lags, basis in polynomials:
         own = [problem.find(text(lag)) for lag in lags]
-        problem.restrictions += [Restriction(f"Almon lag {typed}", dict(zip(own, row)), 0) for row in null_space(basis.T).T]
+        problem.restrictions += [
+            Restriction(f"Almon lag {typed}", dict(zip(own, row)), 0) for row in null_space(basis.T).T
+        ]
     return problem
 
 

@@ -160,11 +160,13 @@ def trend(
     values: Mapping[str, float] | None = None,
     rename: Mapping[str, str] | None = None,
 ) -> Trend:
-    """`equation` is an id, or the short-run part of your own with `actual`, `longrun`, `gap` and perhaps `rho` and `g`."""
+    """`equation` is an id, or the short-run part of your own, which `actual`, `longrun` and `gap` complete."""
     if method not in ("mean", "hp"):
         raise InputError(f"The method is mean or hp, not '{method}'.")
     bank = as_bank(data, rename, frequency_of(period))
-    span, mean_span, filter_span = (parse_span(p or period, bank.frequency, bank.span) for p in (period, mean_period, filter_period))
+    span, mean_span, filter_span = (
+        parse_span(p or period, bank.frequency, bank.span) for p in (period, mean_period, filter_period)
+    )
     if filter_span.first > span.first or filter_span.last < span.last:
         raise InputError(f"The filter's sample {filter_span} must cover the period {span}.")
     ends = (span, mean_span, filter_span)
@@ -219,7 +221,9 @@ def trend(
     noise = e.std() * np.sqrt((1 + memory) / (1 - memory) / e.size)  # the standard error of that mean
     notes.append(f"The residual e averages {mean_e:.4g} over {span}.")
     if recentre:
-        notes.append(f"Recentred: the long-run constant is moved by {-mean_e / relation.gap:.6g}, so that e averages 0.")
+        notes.append(
+            f"Recentred: the long-run constant is moved by {-mean_e / relation.gap:.6g}, so that e averages 0."
+        )
     elif abs(mean_e) > max(2 * noise, 1e-9):
         warn(
             f"The residual e of {title} averages {mean_e:.3g}, not 0: the long-run constant does not suit these "

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.equations import adam, dec09, fit18, jul17x, kvarts, kvarts_methods, stat
-from refimpl.equations.calendar import calendar_series
+from refimpl.equations.calendar import ANNUAL
 from refimpl.equations.coefficients import Coefficients
 from refimpl.estimation.estimate import p_value
 from refimpl.simulation import experiments
@@ -64,7 +64,9 @@ def _dec09() -> Iterator[Figure]:
     yield Figure("dec09.trend.midpoint", "midpoint of the trend", "1969.036", midpoint)
     for id, place, corrected in (("price_eq", "desired stock", "1969.013"), ("capital_eq", "capital", "1969.033")):
         other = adam.slope_and_midpoint(trend.replace(t2=dec09.PRINTED_T2[place]))[1]
-        yield Figure(f"dec09.trend.midpoint.{id}", f"midpoint in the {place} equation", "1969.036", other, 0, 1, corrected)
+        yield Figure(
+            f"dec09.trend.midpoint.{id}", f"midpoint in the {place} equation", "1969.036", other, 0, 1, corrected
+        )
     yield Figure("dec09.trend.first_year_095", "first year above 0.95", "1977", YEARS[dec09.trend(YEARS) > 0.95][0])
 
     sample = np.arange(1967.0, 2007)
@@ -75,10 +77,16 @@ def _dec09() -> Iterator[Figure]:
     yield Figure("dec09.t1.se_t1", "standard error of t1", "0.000408", se_t1, 0, 9, "0.0004087")
     yield Figure("dec09.t1.se_t2", "standard error of t2", "0.811800", se_t1 * math.sqrt(np.mean(sample**2)), 3.5e-5)
     yield Figure("dec09.t1.loglik", "log-likelihood, table 1", "84.7521", _loglik(trend, 40), 5e-4)
-    yield Figure("dec09.t2a.loglik", "log-likelihood, table 2(a)", "70.2907", _loglik(dec09.PRICE_FREE, 34), 3e-4, 4, "70.2911")
-    yield Figure("dec09.t2b.loglik", "log-likelihood, table 2(b)", "68.4712", _loglik(dec09.PRICE, 34), 3e-4, 4, "68.494")
+    yield Figure(
+        "dec09.t2a.loglik", "log-likelihood, table 2(a)", "70.2907", _loglik(dec09.PRICE_FREE, 34), 3e-4, 4, "70.2911"
+    )
+    yield Figure(
+        "dec09.t2b.loglik", "log-likelihood, table 2(b)", "68.4712", _loglik(dec09.PRICE, 34), 3e-4, 4, "68.494"
+    )
     yield Figure("dec09.t4a.loglik", "log-likelihood, table 4(a)", "176.386", _loglik(free, 39), 2e-3)
-    yield Figure("dec09.t4b.loglik", "log-likelihood, table 4(b)", "173.171", _loglik(dec09.CAPITAL, 39), 2e-3, 4, "173.493")
+    yield Figure(
+        "dec09.t4b.loglik", "log-likelihood, table 4(b)", "173.171", _loglik(dec09.CAPITAL, 39), 2e-3, 4, "173.493"
+    )
     yield Figure("dec09.lr_price", "LR test of a2", "3.6516", dec09.lr_price().value, 2e-4, 2, "3.6390")
     swapped = stat.lr(70.2970, dec09.PRICE.statistics["loglik"], 1).value
     yield Figure("dec09.lr_price.transposed", "the same with two digits swapped", "3.6516", swapped)
@@ -92,10 +100,10 @@ def _dec09() -> Iterator[Figure]:
     unexplained = 1 - free.statistics["r2"]
     q = math.sqrt(unexplained / 34) / _se(free, "b2")
     rest = math.sqrt(free.statistics["r2"] - (free.b2 * q) ** 2)
-    actual, fitted = np.array([rest, free.b2 * q, math.sqrt(unexplained)]), np.array([rest, dec09.CAPITAL.b2 * q, 0])
+    actual, fitted = (np.array([rest, free.b2 * q, math.sqrt(unexplained)]), np.array([rest, dec09.CAPITAL.b2 * q, 0]))
     r2 = stat.r2(np.append(actual, -actual), np.append(fitted, -fitted))
     yield Figure("dec09.t4b.r2_corr", "R2 of table 4(b), from table 4(a)", "0.935969", r2, 4.3e-6)
-    yield Figure("apr23.d8587.mean", "sum of the dummy d8587", "0.000", float(np.sum(calendar_series("d8587", YEARS, 1))))
+    yield Figure("apr23.d8587.mean", "sum of the dummy d8587", "0.000", ANNUAL["d8587"](YEARS).sum())
 
 
 # Printed p-values of LM(1), Jarque-Bera, the restriction's F and the fit test, and F's degrees of freedom.
@@ -138,7 +146,9 @@ def _fit18() -> Iterator[Figure]:
     yield Figure("jul17x.capital.dlogq", "table 1 against Jul17x", "0.01611", release.dlog_q, 0, 22, "0.016129")
     yield Figure("jul17x.capital.trend", "table 1 against Jul17x", "0.11001", release.trend, 0, 22, "0.109949")
     for id, name in (("s6805", "step6805"), ("d99", "dummy99"), ("d05", "dummy05")):
-        yield Figure(f"jul17x.capital.{id}", "table 1 against Jul17x", f"{getattr(table, name):.5f}", getattr(release, name))
+        yield Figure(
+            f"jul17x.capital.{id}", "table 1 against Jul17x", f"{getattr(table, name):.5f}", getattr(release, name)
+        )
 
 
 # Printed sum of the loan weights, mean lag, t-value of lag 2, and the structural a1 to a4 and b1.
@@ -160,7 +170,9 @@ def _kvarts() -> Iterator[Figure]:
     yield Figure("kvarts.f.sum", "sum of the investment weights", "1.0", f.sum())
     for i, (printed, value) in enumerate(zip(f, kvarts_methods.quarterly_investment_weights(e))):
         digits, known = f"{printed:.{2 if printed >= 0.01 else 3}f}", (24, "0.0007") if i == 10 else (0, "")
-        yield Figure(f"kvarts.f{i}.from_e", "weight, by the quarterly shortcut", digits, value, max(0.15 * value, 2e-4), *known)
+        yield Figure(
+            f"kvarts.f{i}.from_e", "weight, by the quarterly shortcut", digits, value, max(0.15 * value, 2e-4), *known
+        )
     basis, room = kvarts_methods.almon_basis(), 4.0 - np.arange(4)
     for name, (c, lag_sum, mean_lag, t2, structural) in STARTS.items():
         w, se = (np.array([read(c, f"w{i}") for i in range(4)]) for read in (getattr, _se))
@@ -170,7 +182,9 @@ def _kvarts() -> Iterator[Figure]:
         implied = basis @ np.linalg.solve(basis[:2], w[:2])
         for i in (2, 3):
             slack = 9e-4 if name == "ols68" else 1e-4  # that column's first two weights have six digits only
-            yield Figure(f"kvarts.{name}.almon_w{i}", f"weight {i} from the first two", f"{w[i]:.4f}", implied[i], slack)
+            yield Figure(
+                f"kvarts.{name}.almon_w{i}", f"weight {i} from the first two", f"{w[i]:.4f}", implied[i], slack
+            )
         variance = np.polyval(np.polyfit([0, 1, 3], ((se / room) ** 2)[[0, 1, 3]], 2), 2)
         yield Figure(f"kvarts.{name}.almon_t2", "t of lag 2 from the others", t2, stat.t(w[2], 2 * variance**0.5), 6e-3)
         for (field, value), printed in zip(kvarts.structural(c)._asdict().items(), structural.split()):
@@ -180,7 +194,9 @@ def _kvarts() -> Iterator[Figure]:
     yield Figure("kvarts.ols67.b2_text", "carry-over in per cent", "14", 100 * early.b2)
     yield Figure("kvarts.m", "unit factor", "500", kvarts.UNITS.m)
     yield Figure("kvarts.delta", "quarterly depreciation", "0.004", 1 - kvarts.stock(0, np.ones(2))[1])
-    yield Figure("kvarts.tcrit.two_sided_5pct", "two-sided 5% point of t(36)", "1.69", special.stdtrit(36, 0.975), 0, 28, "2.028")
+    yield Figure(
+        "kvarts.tcrit.two_sided_5pct", "two-sided 5% point of t(36)", "1.69", special.stdtrit(36, 0.975), 0, 28, "2.028"
+    )
     yield Figure("kvarts.tcrit.one_tail_5pct", "with 5% in each tail", "1.69", special.stdtrit(36, 0.95))
     yield Figure("kvarts.instruments", "number of instruments", "21", len(kvarts.INSTRUMENTS))
 
@@ -230,7 +246,11 @@ def _shift_tables() -> Iterator[Figure]:
             ("sim.invest", "simulated on a constructed baseline", investment, simulated[f"{table}_investment"], band),
             ("sim.stock", "simulated on a constructed baseline", stock, simulated[f"{table}_stock"], band),
             ("stock", "from the table's investment", stock, built[1:], 0.04),
-            *([("invest", "from the table's starts", investment, dvekt * work(starts), 0.03)] if table != "t54" else []),
+            *(
+                [("invest", "from the table's starts", investment, dvekt * work(starts), 0.03)]
+                if table != "t54"
+                else []
+            ),
         ]
         for part, what, row, values, share in checks:
             for quarter, printed in zip(horizons, row.split()):
@@ -238,7 +258,7 @@ def _shift_tables() -> Iterator[Figure]:
                 slack = 0.125 if exact else share * float(printed)
                 yield Figure(f"kvarts.{table}.{part}.q{quarter}", what, printed, values[quarter - 1], slack)
     for table, quarter, slack in (("t52", 1, 0), ("t52", 2, 0.07), ("t53", 1, 0), ("t53", 2, 0.1), ("t54", 2, 0.4)):
-        printed, value = SHIFT_TABLES[table][0].split()[quarter - 1], simulated[f"{table}_starts"][quarter - 1]
+        printed, value = (SHIFT_TABLES[table][0].split()[quarter - 1], simulated[f"{table}_starts"][quarter - 1])
         yield Figure(f"kvarts.{table}.starts.q{quarter}", "first effects, within rounding", printed, value, slack)
 
 

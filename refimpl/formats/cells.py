@@ -20,6 +20,8 @@ MISSING = frozenset(
     | {"#n/a", "#i/t", "#name?", "#navn?"}
 )
 NUMERIC = re.compile(r"[-+−–]?\s?[.,]?\d[\d.,'’ \u202f\u2009]*(?:[eE][-+]?\d+)?\s?%?")
+ACCOUNTING = re.compile(r"\(([\d., ]+)\)|([\d., ]+)-")
+GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))[., ](\d{3})")  # a number format was put on the whole table
 PLAIN = re.compile(r"[-+\d.eE\n]*", re.ASCII)
 GROUP = "'’ \u202f\u2009"
 SHAPES = {
@@ -45,7 +47,9 @@ def is_numeric(cell: Any) -> bool:
 
 
 def _bare(cell: str) -> str:
-    return cell.strip().strip("'\"").strip()
+    text = cell.strip().strip("'\"").strip()
+    negative = ACCOUNTING.fullmatch(text) if text.endswith((")", "-")) else None
+    return f"-{negative[1] or negative[2]}" if negative else text
 
 
 def _reading(cell: str, mark: str) -> float | None:
@@ -119,9 +123,11 @@ def read_cells(cells: Sequence[Any], from_text: Callable[[str], float]) -> tuple
     return np.array(values), fault
 
 
-def _text(cell: Any) -> str:
+def period_text(cell: Any) -> str:
     if isinstance(cell, datetime.date):
         return f"{cell.year}-{cell.month}-{cell.day}"
+    if isinstance(cell, str) and (grouped := GROUPED_YEAR.fullmatch(_bare(cell))):
+        return grouped[1] + grouped[2]
     return re.sub(r"[.,]0+$|\*$", "", _bare(str(cell))).lower()
 
 
@@ -147,13 +153,13 @@ def _months(text: str) -> dict[str, int]:
 def looks_like_period(cell: Any) -> bool:
     if cell is None or (isinstance(cell, float) and not cell.is_integer()):
         return False
-    text = _text(cell)
+    text = period_text(cell)
     return bool(parse_period(text) or _months(text) or COMPACT.fullmatch(text))
 
 
 def read_periods(cells: Sequence[Any], frequency: int | None, place: Callable[[int], str]) -> tuple[list[int], int]:
     """The periods and their frequency. `frequency` is needed only where the cells do not tell."""
-    texts = [_text(cell) for cell in cells]
+    texts = [period_text(cell) for cell in cells]
     if all(dates := [_months(text) for text in texts]):
         return _from_dates(dates, frequency, place(0))
     periods = []

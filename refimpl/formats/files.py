@@ -41,7 +41,7 @@ def decode(content: bytes) -> str:
         except UnicodeDecodeError:
             text = content.decode("cp1252", "replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-    return text.replace("\xa0", " ").replace("\xad", "").replace("\ufeff", "")
+    return text.replace("\xa0", " ").replace("\0", " ").replace("\xad", "").replace("\ufeff", "")
 
 
 def unpack(content: bytes, source: str) -> dict[str, bytes]:

@@ -83,7 +83,9 @@ def parse_gbk(members: dict[str, bytes], source: str) -> list[Record]:
     version = stated[1] if stated else "1.0"
     if version not in ("1.0", "1.1", "1.2"):
         raise InputError(f"{source}: databank version {version[:20]} is not supported; 1.0 to 1.2 are.")
-    wanted = [n for n in members if (n.endswith(".tsd") if version == "1.0" else n in ("databank.data", "databank.bin"))]
+    wanted = [
+        n for n in members if (n.endswith(".tsd") if version == "1.0" else n in ("databank.data", "databank.bin"))
+    ]
     if not wanted:
         raise InputError(f"{source}: the archive holds no data for a databank of version {version}.")
     if version == "1.0":

@@ -3,15 +3,15 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import zip_longest
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from refimpl.data.bank import Bank, Record, bank_of
-from refimpl.data.periods import label
+from refimpl.data.periods import label, parse_period
 from refimpl.errors import InputError, warn
-from refimpl.formats.cells import Numbers, is_blank, is_numeric, looks_like_period, read_periods
+from refimpl.formats.cells import Numbers, is_blank, is_numeric, looks_like_period, period_text, read_periods
 from refimpl.formats.options import ReadOptions
 
 Rows = Sequence[Sequence[Any]]
@@ -48,33 +48,54 @@ def _name(cell: Any) -> str:
     return cell.strip().strip("'\"").strip()
 
 
-def _layouts(rows: Rows, turned: bool) -> list[Layout]:
-    found = []
-    for axis in range(min(MAX_LABEL_COLUMNS, max(map(len, rows), default=0))):
-        starts = [i for i, row in enumerate(rows[:MAX_TITLE_ROWS]) if axis < len(row) and looks_like_period(row[axis])]
-        for start in starts[:3]:  # a title may be a year, too
-            headers = [{j: n for j, cell in enumerate(row) if j != axis and (n := _name(cell))} for row in rows[:start]]
+def _layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
+    """The table whose periods stand in this column, if there is one."""
 
-            def fitness(i: int, headers: list[dict[int, str]] = headers, axis: int = axis) -> tuple[int, bool, int]:
-                proper = {name for name in headers[i].values() if IDENTIFIER.fullmatch(name)}
-                return len(proper), axis < len(rows[i]) and not is_blank(rows[i][axis]), i
+    def dated(some: Rows) -> list[int]:
+        return [i for i, row in enumerate(some) if axis < len(row) and looks_like_period(row[axis])]
 
-            if candidates := [i for i, names in enumerate(headers) if names and max(names) > axis]:
-                header = max(candidates, key=fitness)
-                lines = [i for i in range(start, len(rows)) if axis < len(rows[i]) and looks_like_period(rows[i][axis])]
-                found.append(Layout(rows, turned, header, axis, lines, headers[header]))
-                break
-    return found
+    for start in dated(rows[:MAX_TITLE_ROWS])[:3]:  # a title may be a year, too
+        headers = {
+            i: {j: n for j, cell in enumerate(rows[i]) if j != axis and (n := _name(cell))} for i in range(start)
+        }
+        if not (ranks := {i: _rank(rows[i], axis, names) for i, names in headers.items() if names}):
+            continue
+        header, lines = max(reversed(ranks), key=ranks.__getitem__), [i for i in dated(rows) if i >= start]
+        # A title, label or footnote has no numbers; an empty series at least has a proper name.
+        names = {
+            j: name
+            for j, name in headers[header].items()
+            if (j > axis and IDENTIFIER.fullmatch(name))
+            or any(j < len(rows[i]) and is_numeric(rows[i][j]) for i in lines)
+        }
+        if names:
+            return Layout(rows, turned, header, axis, lines, names)
+    return None
+
+
+def _rank(row: Sequence[Any], axis: int, names: dict[int, str]) -> tuple[int, bool]:
+    """The header is the row with most names that look like names; titles and units have fewer."""
+    proper = {name for name in names.values() if IDENTIFIER.fullmatch(name)}
+    return len(proper), axis < len(row) and not is_blank(row[axis])
+
+
+def _extent(layout: Layout) -> tuple[int, int]:
+    """The larger table wins; then the one whose periods follow each other, as a series of counts would not."""
+    stamps = [parse_period(period_text(layout.rows[i][layout.axis])) for i in layout.lines]
+    steps = sum(not a or not b or abs(a[0] - b[0]) == 1 for a, b in pairwise(stamps))
+    return len(layout.lines) * len(layout.names), steps
 
 
 def find_layout(rows: Rows, source: str) -> Layout:
-    found = _layouts(rows, False) + _layouts(list(zip_longest(*rows)), True)
+    sides = ((rows, False), (list(zip_longest(*rows)), True))
+    widths = (min(MAX_LABEL_COLUMNS, max(map(len, side), default=0)) for side, _ in sides)
+    found = [x for side, width in zip(sides, widths) for axis in range(width) if (x := _layout(*side, axis))]
     if not found:
         raise NoTableError(
             f"{source}: no table found. It needs names along one side and periods, such as 2020 or 2020q1, "
             "along the other."
         )
-    return max(found, key=lambda layout: len(layout.lines) * len(layout.names))
+    return max(found, key=_extent)
 
 
 def address(row: int, column: int) -> str:

@@ -5,6 +5,7 @@ import io
 import re
 import shlex
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -39,7 +40,7 @@ def _words(line: str) -> list[str]:
 def _separators(lines: list[str]) -> list[str]:
     """From most to least likely. A comma may be a decimal mark, and a blank part of a name."""
     filled = [line for line in lines[:200] if line.strip()]
-    if stated := next((line[4] for line in filled[:1] if re.fullmatch("sep=[^\"]", line.lower())), None):
+    if stated := next((line[4] for line in filled[:1] if re.fullmatch('sep=[^"]', line.lower())), None):
         return [stated]
     counts = {separator: sum(separator in line for line in filled) for separator in "\t;|,"}
     common = [separator for separator, count in counts.items() if 2 * count >= len(filled)]
@@ -52,9 +53,9 @@ def read_text_table(text: str, source: str, options: ReadOptions) -> Bank:
     for separator in _separators(lines):
         rows = _split(lines, separator, source)
         _check_size(len(rows), max(map(len, rows)), source)
-        points = separator in ", "
+        numbers = partial(number_reader, decimal=options.decimal, points_likely=separator in ", ")
         try:
-            table = read_grid(rows, source, options, lambda c, p=points: number_reader(c, options.decimal, p))  # type: ignore[misc]
+            table = read_grid(rows, source, options, numbers)
         except NoTableError as error:
             failure = error
             continue
@@ -102,7 +103,7 @@ def read_workbook(content: bytes, members: dict[str, bytes], source: str, option
     for name, rows in sheets.items():
         try:
             place = f"{source}, sheet {name}" if len(names) > 1 else source
-            found[name] = read_grid(rows, place, options, lambda c: number_reader(c, options.decimal)).bank
+            found[name] = read_grid(rows, place, options, partial(number_reader, decimal=options.decimal)).bank
         except InputError as error:
             found[name] = error
     tables = {name: result for name, result in found.items() if not isinstance(result, NoTableError)}
@@ -128,7 +129,10 @@ def write_csv(path: Path, rows: Sequence[Sequence[Any]]) -> None:
 
 
 def write_prn(path: Path, rows: Sequence[Sequence[Any]]) -> None:
-    header = ["date", *(shlex.quote(name) if '"' in name else f'"{name}"' if " " in name else name for name in rows[0][1:])]
+    header = [
+        "date",
+        *(shlex.quote(name) if '"' in name else f'"{name}"' if " " in name else name for name in rows[0][1:]),
+    ]
     lines = [header, *([_cell_text(cell, "M") for cell in row] for row in rows[1:])]
     write_file(path, "".join(" ".join(f"{cell:>24}" for cell in line) + "\n" for line in lines))
 

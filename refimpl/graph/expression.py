@@ -15,6 +15,7 @@ class Expr:
     """
 
     __slots__ = ("args", "name", "op", "shift", "size")
+    size: int
 
     def __init__(self, op: str, args: tuple["Expr", ...] = (), name: str = "", shift: int = 0) -> None:
         self.op, self.args, self.name, self.shift = op, args, name, shift
@@ -58,7 +59,7 @@ def call(function: str, *args: Expr) -> Expr:
     return Expr(function, args)
 
 
-ZERO, ONE = number(0), number(1)
+ONE = number(1)
 
 
 @contextlib.contextmanager
@@ -126,7 +127,7 @@ def identical(a: Expr, b: Expr, shift: int = 0) -> bool:
 
 def is_difference(node: Expr) -> bool:
     """Whether the node is dif(e), written out."""
-    return node.op == "-" and identical(*node.args, shift=-1) and bool(names(node.args[0]))
+    return node.op == "-" and identical(node.args[0], node.args[1], -1) and bool(names(node.args[0]))
 
 
 def terms(root: Expr) -> Iterator[tuple[int, Expr]]:
@@ -144,13 +145,11 @@ def terms(root: Expr) -> Iterator[tuple[int, Expr]]:
 
 def total(signed: list[tuple[int, Expr]]) -> Expr:
     """The sum of signed terms."""
-    result = None
-    for sign, term in signed:
-        if result is None:
-            result = term if sign > 0 else -term
-        else:
-            result = result + term if sign > 0 else result - term
-    return result or ZERO
+    (sign, first), *rest = signed
+    result = first if sign > 0 else -first
+    for sign, term in rest:
+        result = result + term if sign > 0 else result - term
+    return result
 
 
 def with_values(root: Expr, values: Mapping[str, float]) -> Expr:

@@ -23,10 +23,7 @@ def _starts_with_power(node: Expr) -> bool:
 
 
 def text(
-    root: Expr,
-    leaf: Callable[[Expr], str] = _leaf,
-    spelling: Mapping[str, str] = FRML,
-    differences: bool = True,
+    root: Expr, leaf: Callable[[Expr], str] = _leaf, spelling: Mapping[str, str] = FRML, differences: bool = True
 ) -> str:
     """`differences` writes dif() and dlog() where they fit; `spelling` renames operators and functions."""
     pieces: list[str] = []

@@ -137,7 +137,9 @@ def check(
 ) -> Check:
     """Compares a release with another, with a vintage, or with whichever vintage is nearest."""
     shocks = [shocks] if isinstance(shocks, str) else list(shocks)
-    needs_data = old_data is not None or period or shocks or watch or {residual_tolerance, multiplier_tolerance} != {None}
+    needs_data = (
+        old_data is not None or period or shocks or watch or {residual_tolerance, multiplier_tolerance} != {None}
+    )
     if data is None and needs_data:
         raise InputError("Periods, shocks, a second bank and tolerances for numbers all need --data.")
     if against is None and (shocks or old_data is not None or multiplier_tolerance is not None):
@@ -161,26 +163,31 @@ def check(
     if not changes:
         raise InputError(f"{new.name} has no housing or wage equation that we know. Compare it with --against.")
     accepted, descriptions = read_accepted(Path(accept)) if accept else set(), _descriptions(new, varlist)
-    result = Check(new.name, old.name if old else "the known vintages", changes, notes=[*new.notes, *(old.notes if old else ())])
-    if old and (borrowed := stand_ins(old.coefficients, ())):
+    result = Check(
+        new.name, old.name if old else "the known vintages", changes, notes=[*new.notes, *(old.notes if old else ())]
+    )
+    if old and (borrowed := stand_ins(old.coefficients)):
         result.notes.append(stand_in_note(borrowed))
     for change in changes:
         change.description = descriptions.get(change.name) or explain(change.name)
         small = change.largest_edit is not None and 0 < coefficient_tolerance >= change.largest_edit
-        change.accepted = change.fails and (small or bool({(change.name, ""), (change.name, change.signature)} & accepted))
+        change.accepted = change.fails and (
+            small or bool({(change.name, ""), (change.name, change.signature)} & accepted)
+        )
         if change.fails:
             result.failures[change.name] = f"{change.status}: {change.words}"
     if bank:
         old_bank = bank if old_data is None else as_bank(old_data, likely=bank.frequency)
         if old_bank.frequency != bank.frequency:
             raise InputError("The two databanks have different frequencies.")
-        last = Span(max(bank.last - DEFAULT_PERIODS + 1, min(bank.first + new.reach[0], bank.last)), bank.last, bank.frequency)
+        last = Span(
+            max(bank.last - DEFAULT_PERIODS + 1, min(bank.first + new.reach[0], bank.last)), bank.last, bank.frequency
+        )
         span = parse_span(period, bank.frequency, bank.span) if period else last
         if old and old.block:  # a vintage is a part of a release, and is run beside that part
             old = vintage_model(old.name)
             chosen = chosen or [name for name in old.relations if name in new.relations]
-        new, old = (_cut(model, chosen) for model in (new, old))
-        assert new
+        new, old = _cut(new, chosen), old and _cut(old, chosen)
         _check_residuals(result, new, bank, span, residual_tolerance)
         if old:
             result.corrections = numbers.correction_changes((old, new), old_bank, bank, span if period else bank.span)
@@ -191,8 +198,8 @@ def check(
     return result
 
 
-def _cut(model: Model | None, chosen: list[str]) -> Model | None:
-    if not model or not chosen:
+def _cut(model: Model, chosen: list[str]) -> Model:
+    if not chosen:
         return model
     if not (own := [name for name in chosen if name in model.relations]):
         raise InputError(f"{model.name} has none of the chosen equations, so there is nothing to run.")
@@ -236,8 +243,12 @@ def _check_multipliers(
         result.notes.append(f"No multipliers. {error}")
         warn(result.notes[-1])
     if result.multipliers and len(changed) > numbers.MAX_SUSPECTS:
-        result.notes.append(f"Only the first {numbers.MAX_SUSPECTS} changed equations were tried as causes; see --only.")
+        result.notes.append(
+            f"Only the first {numbers.MAX_SUSPECTS} changed equations were tried as causes; see --only."
+        )
     for m in result.multipliers:
         name, position, gap = m.worst
         if tolerance is not None and abs(gap) > max(tolerance, numbers.NOISE):
-            result.failures[f"multiplier of {m.shock}"] = f"{name} differs by {gap:.3g} points in {span.labels[position]}"
+            result.failures[f"multiplier of {m.shock}"] = (
+                f"{name} differs by {gap:.3g} points in {span.labels[position]}"
+            )

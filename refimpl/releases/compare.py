@@ -93,7 +93,9 @@ def compare(
             if gaps.max() > absolute and ratios.max() > relative:
                 at = int(gaps.argmax())
                 sizes = float(gaps[at]), float(ratios.max())
-                result.differences.append(Difference(name + suffix, *sizes, span.labels[at], float(x[at]), float(y[at])))
+                result.differences.append(
+                    Difference(name + suffix, *sizes, span.labels[at], float(x[at]), float(y[at]))
+                )
     if sort != "alpha":
         result.differences.sort(key=lambda d: -(d.absolute if sort == "abs" else d.relative))
     return result

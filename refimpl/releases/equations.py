@@ -82,7 +82,9 @@ def between_releases(old: Model, new: Model) -> list[Change]:
 def bare(relation: Relation, model: Model) -> Expr:
     """The equation without add-factors and switch, hand-written ones too, and with numbers for coefficients."""
     name = relation.name
-    found = {v for v in names(relation.full) if v == f"d{name}" or (v.startswith("j") and v != name and v.endswith(name))}
+    found = {
+        v for v in names(relation.full) if v == f"d{name}" or (v.startswith("j") and v != name and v.endswith(name))
+    }
     values = {c: STAND_INS[c] if x.value is None else x.value for c, x in model.coefficients.items()}
     return with_values(without(relation.full, found - set(model.endogenous)), values)
 
@@ -109,22 +111,24 @@ def reference_model(name: str) -> Model:
     return model.select(exogenize=[entry.variable for entry in model.entries if entry.id in borrowed])
 
 
-def _distance(a: Expr, b: Expr) -> tuple[float, float]:
+def _distance(a: Expr, b: Expr) -> float:
     """First by the variables and lags, then by the numbers."""
     numbers = [{float(digits) for digits in names(x, "num")} for x in (a, b)]
     apart = sum(min((abs(x - y) / (abs(x) + abs(y) or 1) for y in numbers[1]), default=1) for x in numbers[0])
-    return len(references(a) ^ references(b)) / max(len(references(a) | references(b)), 1) + apart / 10, apart
+    return len(references(a) ^ references(b)) / max(len(references(a) | references(b)), 1) + apart / 10
 
 
 def nearest_vintages(release: Model) -> list[Change]:
     """For each housing and wage equation of the release, the vintage that it matches or is nearest to."""
-    best: dict[str, tuple[object, Change]] = {}
+    best: dict[str, tuple[tuple[bool, float], Change]] = {}
     for name in [*vintages(), *(name for name in BLOCKS if "." in name)]:
         vintage = reference_model(name)
-        shared = [v for v, r in vintage.relations.items() if v in release.relations and r.entry and ".box1" not in r.entry.id]
+        shared = [
+            v for v, r in vintage.relations.items() if v in release.relations and r.entry and ".box1" not in r.entry.id
+        ]
         for change in against_vintage(vintage.select(shared), release) if shared else ():
             pair = (bare(model.relations[change.name], model) for model in (vintage, release))
-            change.vintage, rank = name, (change.status != "same", _distance(*pair) if change.fails else ())
-            if change.name not in best or rank < best[change.name][0]:  # type: ignore[operator]
+            change.vintage, rank = name, (change.status != "same", _distance(*pair) if change.fails else 0)
+            if change.name not in best or rank < best[change.name][0]:
                 best[change.name] = (rank, change)
     return [change for _, change in best.values()]

@@ -61,7 +61,7 @@ class Fingerprints:
 
     def _assume_positive(self, x: Value) -> None:
         self.rational = False
-        if (sign := self._reduced(x.sign)) == MINUS or x is NOTHING:
+        if (sign := self._reduced(x.sign)) == MINUS or not x.residue:
             self.contradictory = True
         elif sign:
             self.positive[sign.bit_length()] = sign
@@ -91,17 +91,21 @@ class Fingerprints:
     def _visit(self, node: Expr, args: list[Value]) -> Value:
         op = node.op
         if not args:
-            return self._opaque(_decimal(node.name), True) if op == "num" else self._opaque(_hash(node.name, node.shift))
+            return (
+                self._opaque(_decimal(node.name), True) if op == "num" else self._opaque(_hash(node.name, node.shift))
+            )
         a, b = args[0], args[-1]
+        if op == "neg" and not a.residue:  # -0*x is to match the same term after a minus
+            return a._replace(sign=a.sign ^ MINUS)
         if op in ("+", "-", "neg"):
             return self._opaque(-a.residue if op == "neg" else a.residue + (b.residue if op == "+" else -b.residue))
         if self.keep_zeros and op in ("*", "/", "**"):
-            a, b = (self._opaque(_hash("zero")) if x is NOTHING else x for x in args)
+            a, b = (x if x.residue else self._opaque(_hash("zero") * (-1) ** x.sign) for x in args)
         if op == "*":
             return self._product(a.residue * b.residue % PRIME, a.log + b.log, a.sign ^ b.sign)
-        if op == "/" and b is not NOTHING:
+        if op == "/" and b.residue:
             return self._product(a.residue * pow(b.residue, -1, PRIME) % PRIME, a.log - b.log, a.sign ^ b.sign)
-        if op == "**" and a is not NOTHING:
+        if op == "**" and a.residue:
             whole = (b.residue + LARGEST_WHOLE_POWER) % PRIME - LARGEST_WHOLE_POWER
             if whole <= LARGEST_WHOLE_POWER:
                 return self._product(pow(a.residue, whole, PRIME), whole * a.log, a.sign * (whole % 2))
@@ -112,6 +116,10 @@ class Fingerprints:
             self._assume_positive(a)
             return self._opaque(a.log)
         if op in ("exp", "abs"):
-            return a if op == "abs" and a is NOTHING else self._product(None, a.residue if op == "exp" else a.log, 0)
+            return (
+                NOTHING
+                if op == "abs" and not a.residue
+                else self._product(None, a.residue if op == "exp" else a.log, 0)
+            )
         residues = [a.residue, b.residue]
         return self._opaque(_hash(op, *(sorted(residues) if op in ("min", "max") else residues)))

@@ -91,7 +91,11 @@ def _has_witness(old: Expr, new: Expr) -> bool:
             one_defined |= a is not b
             continue
         both_defined = True
-        if a != b and (c := _value(old, point, 2 * digits)) is not None and (d := _value(new, point, 2 * digits)) is not None:
+        if (
+            a != b
+            and (c := _value(old, point, 2 * digits)) is not None
+            and (d := _value(new, point, 2 * digits)) is not None
+        ):
             with decimal.localcontext(prec=2 * digits):
                 if abs((a - b) - (c - d)) < abs(c - d) / 1000:
                     return True

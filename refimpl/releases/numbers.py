@@ -107,7 +107,13 @@ def standard_shocks(old: Model, new: Model) -> list[str]:
 
 
 def multipliers(
-    old: Model, new: Model, banks: tuple[Bank, Bank], span: Span, shocks: Sequence[str], watch: Sequence[str], changed: Sequence[str]
+    old: Model,
+    new: Model,
+    banks: tuple[Bank, Bank],
+    span: Span,
+    shocks: Sequence[str],
+    watch: Sequence[str],
+    changed: Sequence[str],
 ) -> list[Multipliers]:
     """Each release starts from its own bank, with add-factors fitted to it."""
     shared = [name for name in new.endogenous if name in old.relations]
@@ -120,7 +126,9 @@ def multipliers(
         engine = Engine(model, bank, span, fit=True)
         return [dict(engine.run(shock).table("pct", watch).series) for shock in shocks]
 
-    results = [Multipliers(s, span, a, b, {}) for s, a, b in zip(shocks, effects(old, banks[0]), effects(new, banks[1]))]
+    results = [
+        Multipliers(s, span, a, b, {}) for s, a, b in zip(shocks, effects(old, banks[0]), effects(new, banks[1]))
+    ]
     if all(abs(result.worst[2]) <= NOISE for result in results):
         return results
     both = banks[0].updated(banks[1]) if banks[0] is not banks[1] else banks[1]
@@ -133,7 +141,10 @@ def multipliers(
             continue  # this equation cannot be put back alone
         for result, without_change in zip(results, undone):
             name, position, gap = result.worst
-            if abs(gap) > NOISE and abs(share := (result.new[name][position] - without_change[name][position]) / gap) > 0.005:
+            if (
+                abs(gap) > NOISE
+                and abs(share := (result.new[name][position] - without_change[name][position]) / gap) > 0.005
+            ):
                 result.causes[suspect] = float(share)
     for result in results:
         result.causes = dict(sorted(result.causes.items(), key=lambda cause: -abs(cause[1])))

@@ -62,7 +62,10 @@ def listing(id: str = "") -> str:
             catalogue.find(id)
             raise InputError(f"No equation '{id}'.")
         models = [[name, b.title] for name, b in sorted(catalogue.BLOCKS.items()) if name.startswith(key)]
-        parts = [[["id", "what it is"], *found.items()], [["model", "for simulate, workbook and export"], *models]]
+        parts: list[Any] = [
+            [["id", "what it is"], *found.items()],
+            [["model", "for simulate, workbook and export"], *models],
+        ]
         return "\n\n".join(table(rows) for rows in parts if len(rows) > 1)
     entry = catalogue.find(key)
     sections = [
@@ -96,7 +99,10 @@ def paper_page(prefix: str) -> str:
     if others := [[f"`{id}`", words] for id, words in _summaries(prefix).items() if id not in catalogue.ENTRIES]:
         parts += ["## Other ids", markdown_table([["id", "what it is"], *others])]
     if errata := sorted({n for entry in entries for n in entry.errata}):
-        parts += ["## Errata", markdown_table([["", "finding, and our reading"], *([f"E{n}", ERRATA[n]] for n in errata)])]
+        parts += [
+            "## Errata",
+            markdown_table([["", "finding, and our reading"], *([f"E{n}", ERRATA[n]] for n in errata)]),
+        ]
     return "\n\n".join(parts) + "\n"
 
 

@@ -25,7 +25,11 @@ def multiplier_verdict(result: Multipliers) -> str:
     if abs(gap) <= NOISE:
         return "The two give the same multipliers."
     shares = ", ".join(f"{cause} {share:.0%}" for cause, share in result.causes.items())
-    cause = f"Putting back one old equation at a time accounts for: {shares}." if shares else "No one equation accounts for it."
+    cause = (
+        f"Putting back one old equation at a time accounts for: {shares}."
+        if shares
+        else "No one equation accounts for it."
+    )
     return f"The largest gap is {gap:.4g} points, for {name} in {result.span.labels[position]}. {cause}"
 
 
@@ -55,7 +59,9 @@ def plain(check: Check) -> str:
 
 def junit(check: Check) -> str:
     cases = dict.fromkeys([change.name for change in check.equations] + list(check.failures))
-    suite = ElementTree.Element("testsuite", name="adamref check", tests=str(len(cases)), failures=str(len(check.failures)))
+    suite = ElementTree.Element(
+        "testsuite", name="adamref check", tests=str(len(cases)), failures=str(len(check.failures))
+    )
     for name in cases:
         case = ElementTree.SubElement(suite, "testcase", classname=Path(check.new).stem, name=name)
         if why := check.failures.get(name):

@@ -42,9 +42,9 @@ def cell(value: Any) -> str:
 def table(rows: Sequence[Sequence[Any]], wrap: bool = False) -> str:
     """Numbers are set to the right. With `wrap`, a wide table continues below and repeats its first column."""
     columns = []
-    for column in zip(*rows):
-        texts = [cell(value) for value in column]
-        align = str.rjust if any(isinstance(value, int | float) for value in column) else str.ljust
+    for values in zip(*rows):
+        texts = [cell(value) for value in values]
+        align = str.rjust if any(isinstance(value, int | float) for value in values) else str.ljust
         width = max(map(len, texts))
         columns.append([align(text, width) for text in texts])
     room = shutil.get_terminal_size((110, 0)).columns if wrap else math.inf
@@ -68,7 +68,10 @@ def estimate_rows(result: "Estimate") -> list[list[Any]]:
         se = result.se[name]
         beside = (None, None) if name in result.split else published.get(name, (None, None))
         rows.append([name, value, "fixed" if se is None else se, value / se if se else None, *beside])
-    rows += [[f"{name}, split", value, None, None, *published.get(name, (None, None))] for name, value in result.split.items()]
+    rows += [
+        [f"{name}, split", value, None, None, *published.get(name, (None, None))]
+        for name, value in result.split.items()
+    ]
     return rows if published else [row[:4] for row in rows]
 
 

@@ -74,7 +74,9 @@ def _completed(
     model: Model, data: Mapping[str, Array], coefficients: Mapping[str, float], inside: Any
 ) -> dict[str, Array]:
     """History with its holes filled from the equations, where those can be computed directly."""
-    history = dict(data) | {f"z{r.name}": np.nan_to_num(data[f"z{r.name}"]) for r in model.relations.values() if r.switch}
+    history = dict(data) | {
+        f"z{r.name}": np.nan_to_num(data[f"z{r.name}"]) for r in model.relations.values() if r.switch
+    }
     observed = inside & ~np.isnan([data[name] for name in model.endogenous]).all(axis=0)
     progress = True
     while progress:

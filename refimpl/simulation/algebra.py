@@ -44,7 +44,8 @@ def _operands(root: Expr) -> Iterator[tuple[int, Expr]]:
     stack = [(1, root)]
     while stack:
         sign, node = stack.pop()
-        if FAMILY.get(node.op) != FAMILY[root.op]:
+        # A denominator stays whole, or a/(b/c) would hide a c of 0.
+        if FAMILY.get(node.op) != FAMILY[root.op] or (sign < 0 and FAMILY[root.op] == "product"):
             yield sign, node
         elif node.op == "neg":
             stack.append((-sign, node.args[0]))
@@ -87,6 +88,7 @@ class Builder:
         for node in nodes(root):
             family = FAMILY.get(node.op, "none")
             heads += [arg for arg in node.args if FAMILY.get(arg.op) != family]
+            heads += node.args[1:] if node.op == "/" else ()
         built: dict[Expr, Linear] = {}
         for node in reversed(heads):
             if not node.args:

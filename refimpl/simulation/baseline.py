@@ -69,7 +69,7 @@ def _constructed_bank(name: str, span: Span, growth: Growth, values: tuple[tuple
     assert model.block
     steady, frequency = model.block.steady, span.frequency
     settings = settle(dict(values), model.variables, model.coefficients)
-    coefficients = stand_ins(model.coefficients, ()) | settings.coefficients
+    coefficients = stand_ins(model.coefficients) | settings.coefficients
     levels, rates = steady_paths(model.block, growth, frequency)
     levels |= dict.fromkeys(model.adjustments, 0.0)
     levels |= {v: value for v, value in settings.constants.items() if rates.get(v) == 1 and v not in steady.free}
@@ -105,7 +105,7 @@ def _steady_levels(
 
     x = np.array([start[v] / scale[v] for v in unknown])
     nudges = np.column_stack([np.zeros(len(x)), 1e-7 * np.eye(len(x))])
-    step = np.zeros(len(x))
+    step: Array = np.zeros(len(x))
     for _ in range(200):
         table = misses(x[:, None] + nudges)
         if np.isnan(table).any():  # too far: go half the way back

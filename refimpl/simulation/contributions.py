@@ -27,7 +27,8 @@ def contributions(
         return lag(paths[key[1] < 0][key[0]], back - key[1])
 
     ends = {key: (read(old, key) if old else read(new, key, 1), read(new, key)) for key in references(level)}
-    ends = {key: tuple(map(np.nan_to_num, pair)) if key[0] == f"z{name}" else pair for key, pair in ends.items()}
+    if held := ends.get((f"z{name}", 0)):  # Z may be missing where its switch is off
+        ends[f"z{name}", 0] = np.nan_to_num(held[0]), np.nan_to_num(held[1])
 
     def value(share: Any, mover: str = "", nudge: float = 0) -> Any:
         def lookup(leaf: Expr) -> Any:

@@ -60,7 +60,7 @@ class Engine:
             check_levels([e for e in model.entries if e.derived or not fit], inputs)
         cut = self.window.within(inputs.span)
         self.data = {name: inputs[name][cut] for name in model.variables}
-        self.data |= {name: np.nan_to_num(self.data[name]) for name in model.adjustments}
+        self.data |= {name: np.where(np.isnan(x := self.data[name]), 0, x) for name in model.adjustments}
         self.model, self.notes = model, [*notes, *model.notes]
         if fit:
             run = span.within(self.window)
@@ -244,14 +244,18 @@ class Engine:
             where, values = shock.positions(self.span, self.window), np.asarray(shock.value, dtype=float)
             shocked = min(where.stop, self.periods.stop) - where.start
             if values.ndim > 2 or (values.ndim == 2 and values.shape[1] != shocked):
-                raise InputError(f"The shock to {shock.name} must be scenarios by {shocked} periods, not {values.shape}.")
+                raise InputError(
+                    f"The shock to {shock.name} must be scenarios by {shocked} periods, not {values.shape}."
+                )
             steps.append((range(where.start, where.stop), OPERATIONS[shock.operation], values))
 
         def rows(t: int) -> Any:
             row = self.data[shocks[0].name][t]
             for where, operation, values in steps:
                 if t in where:
-                    row = operation(row, values[:, min(t - where.start, values.shape[1] - 1)] if values.ndim == 2 else values)
+                    row = operation(
+                        row, values[:, min(t - where.start, values.shape[1] - 1)] if values.ndim == 2 else values
+                    )
             return row
 
         return rows

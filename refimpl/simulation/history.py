@@ -53,7 +53,12 @@ def constructed_history() -> Bank:
     wage |= dict.fromkeys(("btyd", "btyde"), 0.475 + cycle(0.006)) | {"rdagp": cycle(0.02), "rdagpe": cycle(0.02)}
     wage |= {"glna": np.full(len(years), apr23.GLNA), "jrlna": cycle(0.005, 0), "bulbw": wage["bulb"]}
     series |= _solved("apr23.wage", wage, whole)
-    series |= {"siqejh": series["spzejh"], "bafd1": series["bafd"], "u": grown(5550, 1.003), "fcp": 1.25 * series["fcpuxh"]}
+    series |= {
+        "siqejh": series["spzejh"],
+        "bafd1": series["bafd"],
+        "u": grown(5550, 1.003),
+        "fcp": 1.25 * series["fcpuxh"],
+    }
     series |= {"invbh": series["bfinvbh"] * pibh * lag(series["fknbh"])}
     kept = sorted(name for name in series if name not in vintage_model("apr23", beside=True).adjustments)
     return Bank(whole, series, SOURCE).over(SPAN, kept)
@@ -62,4 +67,6 @@ def constructed_history() -> Bank:
 def _solved(name: str, given: dict[str, Array], whole: Span) -> dict[str, Array]:
     model = vintage_model(name)
     engine = Engine(model, Bank(whole, given, SOURCE), SPAN.widened(4, 0))
-    return dict(Bank(whole, given).updated(Bank(engine.window, {v: engine.baseline[v] for v in model.endogenous})).series)
+    return dict(
+        Bank(whole, given).updated(Bank(engine.window, {v: engine.baseline[v] for v in model.endogenous})).series
+    )

@@ -139,7 +139,9 @@ class _Compiler:
         lines = _lines(self.builder.outside, " " * 8, {})
         source = "\n".join(["def run(periods, now, past, solvers):", "    for t in periods:", *lines])
         code = compile(source, "<solver>", "exec")
-        spaces: list[dict[str, Any]] = [{name: table[op] for op, name in CALLS.items()} for table in (FLOAT_FUNCTIONS, UFUNCS)]
+        spaces: list[dict[str, Any]] = [
+            {name: table[op] for op, name in CALLS.items()} for table in (FLOAT_FUNCTIONS, UFUNCS)
+        ]
         for space in spaces:
             space.update(inf=math.inf, nan=math.nan)
             exec(code, space)

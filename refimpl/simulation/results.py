@@ -16,6 +16,7 @@ from refimpl.simulation.contributions import contributions
 if TYPE_CHECKING:
     from refimpl.simulation.engine import Engine
 
+ZERO = 1e-13  # below it, a value may be nothing but rounding, and has no per cent
 SHOWS = {"level": "Level", "diff": "Difference from the unshocked run", "pct": "Per cent from the unshocked run"}
 
 
@@ -23,7 +24,9 @@ def distance(shocked: Array, unshocked: Array, show: str) -> Array:
     if show == "diff":
         return shocked - unshocked
     with np.errstate(all="ignore"):
-        return np.where(shocked == unshocked, 0, np.where(unshocked == 0, np.nan, 100 * (shocked / unshocked - 1)))
+        return np.where(
+            shocked == unshocked, 0, 100 * (shocked / np.where(np.abs(unshocked) < ZERO, np.nan, unshocked) - 1)
+        )
 
 
 def require_show(show: str) -> None:

@@ -83,7 +83,9 @@ def _past_residuals(engine: Engine, names: list[str], sample: str | None) -> Arr
     forms = [natural(name, without(engine.model.relations[name].core, {f"residual.{name}"})) for name in names]
     if sample:
         span = parse_span(sample, frequency, inputs.bank.span)
-        table = np.array([inputs.complete(f.left - f.right, span, f"The residual of {n}") for n, f in zip(names, forms)])
+        table = np.array(
+            [inputs.complete(f.left - f.right, span, f"The residual of {n}") for n, f in zip(names, forms)]
+        )
     else:
         table = np.array([inputs.value(f.left - f.right) for f in forms])[:, : engine.span.first - inputs.span.first]
         table = table[:, ~np.isnan(table).any(axis=0)]
@@ -179,7 +181,7 @@ def stochastic(
     if seed < 0 or not 1 <= draws <= MAX_KEPT // (4 * len(engine.model.relations)):
         limit = MAX_KEPT // (4 * len(engine.model.relations))
         raise InputError(f"The seed cannot be negative, and this model takes from 1 to {limit:,} draws.")
-    model, varying, notes = engine.model, dict[str, Rows](), [*engine.notes, f"{draws:,} draws from seed {seed}."]
+    model, varying, notes = (engine.model, dict[str, Rows](), [*engine.notes, f"{draws:,} draws from seed {seed}."])
     if residuals:
         rows, note = _disturbances(engine, draws, seed, residuals, sd or {}, sample)
         model, notes = model.with_residuals({name: f"draw.{name}" for name in rows}), [*notes, note]
@@ -189,7 +191,7 @@ def stochastic(
         varying, notes = varying | rows, [*notes, note]
     banks = [engine.shocked(parse_shocks(shocks)), *([engine.data] if show != "level" else [])]
     runs = [engine.paths(model, data, varying, draws, chunk) for data in banks]
-    values, bands = np.empty((len(runs), len(names), draws)), np.empty((len(names), len(levels), len(engine.periods)))
+    values, bands = (np.empty((len(runs), len(names), draws)), np.empty((len(names), len(levels), len(engine.periods))))
     for i, t in enumerate(engine.periods):
         for run, out in zip(runs, values):
             run.advance(t, names, out)

@@ -78,7 +78,12 @@ def running_calc():
         with ordinary_user():
             extension.install(profile)
         pipe = f"adamref{os.getpid()}"
-        options = ["--headless", "--norestore", f"-env:UserInstallation={profile.as_uri()}", f"--accept=pipe,name={pipe};urp;"]
+        options = [
+            "--headless",
+            "--norestore",
+            f"-env:UserInstallation={profile.as_uri()}",
+            f"--accept=pipe,name={pipe};urp;",
+        ]
         office = subprocess.Popen([shutil.which("soffice"), *options], env=environment, start_new_session=True)
         script = Path(__file__).with_name("calc_driver.py")
         try:

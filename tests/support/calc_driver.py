@@ -44,8 +44,10 @@ class Driver:
         self.document.calculateAll()
         return time.perf_counter() - start
 
+    def pause(self):
+        time.sleep(0.05)  # the add-in surveys the document anew after a pause
+
     def type(self, sheet, address, content):
-        time.sleep(0.05)  # as a person would; the add-in surveys the document anew after a pause
         cells = self._sheet(sheet).getCellRangeByName(address)
         if ":" in address:
             cells.setArrayFormula(content)

@@ -12,7 +12,9 @@ import time
 from typing import Any
 
 BOOLEANS = {"TRUE": True, "=TRUE()": True, "FALSE": False, "=FALSE()": False}
-REFERENCE = re.compile(r"(?:\$?('(?:[^']|'')+'|[^.'$]+)\.)?\$?([A-Z]{1,3})\$?(\d+)(?::(?:[^:]*\.)?\$?([A-Z]{1,3})\$?(\d+))?")
+REFERENCE = re.compile(
+    r"(?:\$?('(?:[^']|'')+'|[^.'$]+)\.)?\$?([A-Z]{1,3})\$?(\d+)(?::(?:[^:]*\.)?\$?([A-Z]{1,3})\$?(\d+))?"
+)
 PUNCTUATION = re.compile(r"\"[^\"]*\"|'[^']*'|[(){};]")
 PAUSE = 0.02  # seconds without a call, after which the document may have been edited
 FORMULA_CELLS = 16
@@ -66,7 +68,10 @@ class Survey:
             end = cursor.RangeAddress
             rows = cursor.Spreadsheet.getCellRangeByPosition(0, 0, end.EndColumn, end.EndRow).FormulaArray
             marked = (i for i, row in enumerate(rows) if not BOOLEANS.keys().isdisjoint(row))
-            self.sheets[name] = rows, {(i, j): BOOLEANS[x] for i in marked for j, x in enumerate(rows[i]) if x in BOOLEANS}
+            self.sheets[name] = (
+                rows,
+                {(i, j): BOOLEANS[x] for i in marked for j, x in enumerate(rows[i]) if x in BOOLEANS},
+            )
         return self.sheets[name]
 
     def look(self, sheet: str, text: str) -> tuple[Any, dict[tuple[int, int], Any]]:
@@ -115,8 +120,10 @@ def _doubtful(value: Any) -> bool:
 
 
 class Blanks:
-    def __init__(self, service: str) -> None:
-        self.service, self.expiry = service, 0.0
+    """A survey lasts until the document changes or the calls pause, since the news of a change can come late."""
+
+    def __init__(self, service: str, watch: Any) -> None:
+        self.service, self.watch, self.expiry = service, watch, 0.0
         self.survey: Survey | None = None
 
     def finished(self) -> None:
@@ -128,6 +135,7 @@ class Blanks:
         if document is None or not any(map(_doubtful, arguments)):
             return arguments
         if self.survey is None or self.survey.document != document:
+            self.watch(document)
             self.survey = Survey(document, self.service)
         for looks in self.survey.suspects.get(name, ()):
             if _fits(looks, arguments):

@@ -14,6 +14,7 @@ import adamref_blanks
 import unohelper
 from com.sun.star.lang import Locale, XServiceName
 from com.sun.star.sheet import XAddIn
+from com.sun.star.util import XModifyListener
 from org.adamref import XFunctions
 
 SERVICE = "org.adamref.Functions"
@@ -45,7 +46,24 @@ class Worker:
         return pickle.load(self.process.stdout)
 
 
-WORKER, BLANKS = Worker(), adamref_blanks.Blanks(SERVICE)
+class Edits(unohelper.Base, XModifyListener):
+    """Tells the survey of blank cells that a document has changed."""
+
+    def __init__(self) -> None:
+        self.watched: set[str] = set()
+
+    def watch(self, document: Any) -> None:
+        if document.RuntimeUID not in self.watched:
+            self.watched.add(document.RuntimeUID)
+            document.addModifyListener(self)
+
+    def modified(self, event: Any) -> None:
+        BLANKS.survey = None
+
+    disposing = modified
+
+
+WORKER, BLANKS = Worker(), adamref_blanks.Blanks(SERVICE, Edits().watch)
 
 
 def compute(name: str, document: Any, *arguments: Any) -> Any:

@@ -40,7 +40,9 @@ def build(path: Path) -> None:
     spec = importlib.util.find_spec("xlwings")
     assert spec and spec.origin
     with ExcelFile(Path(spec.origin).with_name("quickstart_addin.xlam")) as book, replacing(path) as temporary:
-        book.set_module("xlwings", re.sub('(PROJECT_NAME As String = )".*"', rf'\1"{PROJECT}"', book.get_module("xlwings")))
+        book.set_module(
+            "xlwings", re.sub('(PROJECT_NAME As String = )".*"', rf'\1"{PROJECT}"', book.get_module("xlwings"))
+        )
         book.vba_project().delete_module("Module1")
         book.vba_project().add_module(vba.MODULE, source)
         book.save(temporary)
@@ -125,5 +127,7 @@ def uninstall() -> list[Path]:
             if not any(config_path().parent.iterdir()):
                 config_path().parent.rmdir()
     except OSError as error:
-        raise InputError(f"{error.filename} cannot be removed: {error.strerror}. Close Excel, and try again.") from error
+        raise InputError(
+            f"{error.filename} cannot be removed: {error.strerror}. Close Excel, and try again."
+        ) from error
     return touched

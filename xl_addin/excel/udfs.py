@@ -32,7 +32,8 @@ def _registered(function: Function) -> Callable[..., Any]:
 
     names, kind = argument_names(function), inspect.Parameter.POSITIONAL_OR_KEYWORD
     defaults = [None if parameter.optional else inspect.Parameter.empty for parameter in function.parameters]
-    udf.__signature__ = inspect.Signature([inspect.Parameter(n, kind, default=d) for n, d in zip(names, defaults)])  # type: ignore[attr-defined]
+    parameters = [inspect.Parameter(name, kind, default=default) for name, default in zip(names, defaults)]
+    udf.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     udf.__name__, udf.__doc__ = function.name, function.help
     for name, parameter in zip(names, function.parameters):
         udf = xlwings.arg(name, ndim=2, err_to_str=True, doc=parameter.help)(udf)

@@ -12,7 +12,8 @@ RESERVED = {"name", "output", "option", "date", "input", "print", "string", "ste
 RUNTIME = """
 Private Function Called(ByVal functionName As String, ByVal arguments As Variant) As Variant
     On Error GoTo failed
-    Called = WithErrors(XLPy.CallUDF("xl_addin.excel.udfs", functionName, arguments, ActiveWorkbook, Application.Caller))
+    Called = WithErrors(XLPy.CallUDF("xl_addin.excel.udfs", functionName, arguments, _
+        ActiveWorkbook, Application.Caller))
     Exit Function
 failed:
     If functionName = "ADAM_WHY" Then
@@ -109,6 +110,9 @@ def module_text(functions: Iterable[Function]) -> str:
         "Option Explicit",
         RUNTIME.format(category=CATEGORY, registrations=calls),
         *map(_wrapper, functions),
-        *(f"Private Sub DescribeGroup{i}()\n{''.join(map(_registration, group))}End Sub\n" for i, group in enumerate(groups)),
+        *(
+            f"Private Sub DescribeGroup{i}()\n{''.join(map(_registration, group))}End Sub\n"
+            for i, group in enumerate(groups)
+        ),
     ]
     return "\n".join(parts).replace("\n", "\r\n")

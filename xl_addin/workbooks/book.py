@@ -26,6 +26,7 @@ SPREADSHEET = {"**": "^", "log": "LN", "exp": "EXP", "abs": "ABS", "min": "MIN",
 COLOURS = ("#1F5FA8", "#D9730D", "#3D8B57", "#8E5BA6", "#B8372B", "#777777", "#111111")
 STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
+    "right": {"align": "right"},
     "title": {"bold": True, "font_size": 15, "font_color": "#1F3A5F"},
     "heading": {"bold": True, "font_color": "#1F3A5F", "font_size": 12},
     "prose": {"text_wrap": True, "valign": "top"},
@@ -61,7 +62,15 @@ def defined_name(coefficient: str) -> str:
 
 def number_format(values: Any) -> str:
     size = np.nan_to_num(np.abs(values)).max()
-    return "0" if 1900 < size < 2300 and size == int(size) else "#,##0" if size >= 1000 else "0.00" if size >= 20 else "0.0000"
+    return (
+        "0"
+        if 1900 < size < 2300 and size == int(size)
+        else "#,##0"
+        if size >= 1000
+        else "0.00"
+        if size >= 20
+        else "0.0000"
+    )
 
 
 def unit_of(name: str) -> str:
@@ -75,7 +84,9 @@ class Book:
         self.buffer, self.prefix = io.BytesIO(), prefix
         options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self.xlsx = xlsxwriter.Workbook(self.buffer, options)
-        self.xlsx.set_properties({"author": "adamref", "created": datetime.datetime(2026, 1, 1)})  # same input, same file
+        self.xlsx.set_properties(
+            {"author": "adamref", "created": datetime.datetime(2026, 1, 1)}
+        )  # same input, same file
         self.coefficients: dict[str, float] = {}
         self._formats: dict[tuple[str, str], Any] = {}
 
@@ -104,14 +115,18 @@ class Book:
 
     def coefficient_sheet(self, rows: Mapping[str, tuple[float, Coefficient, str]]) -> None:
         """From each coefficient's value, its published form and its source."""
-        sheet = self.sheet("Coefficients", "Coefficients", "The formulas use these names. Change a value, and they follow.")
+        sheet = self.sheet(
+            "Coefficients", "Coefficients", "The formulas use these names. Change a value, and they follow."
+        )
         sheet.write_row(HEADER_ROW, 0, ("name", "value", "s.e.", "  source"), self.style("header"))
         for column, title in ((0, "name"), (3, "  source")):
             sheet.write_string(HEADER_ROW, column, title, self.style("label"))
         for row, (name, (value, published, source)) in enumerate(rows.items(), HEADER_ROW + 1):
             if value != published.value:
                 source = "Not from the paper: set by the user, or a stand-in"
-            sheet.write_row(row, 0, (defined_name(name), None, published.se, f"  {source}"), self.style(numbers="0.000000"))
+            sheet.write_row(
+                row, 0, (defined_name(name), None, published.se, f"  {source}"), self.style(numbers="0.000000")
+            )
             sheet.write_number(row, 1, value, self.style("input", "0.000000"))
             self.xlsx.define_name(defined_name(name), f"=Coefficients!$B${row + 1}")
         for column, width in enumerate((28, 14, 12, 80)):
@@ -128,16 +143,27 @@ class Book:
         for i, (sheet, name, label) in enumerate(lines):
             cells, colour = list(sheet.columns[name].values()), COLOURS[i % len(COLOURS)]
             first, last, column = cells[0].row, cells[-1].row, cells[0].column
-            look = {"fill": {"color": colour}, "gap": 40} if i < stacked else {"line": {"color": COLOURS[-1] if stacked else colour, "width": 2}}
-            places = {"categories": [sheet.name, first, 0, last, 0], "values": [sheet.name, first, column, last, column]}
+            look = (
+                {"fill": {"color": colour}, "gap": 40}
+                if i < stacked
+                else {"line": {"color": COLOURS[-1] if stacked else colour, "width": 2}}
+            )
+            places = {
+                "categories": [sheet.name, first, 0, last, 0],
+                "values": [sheet.name, first, column, last, column],
+            }
             (chart if i < stacked else curves).add_series({"name": label, **places, **look})
         if stacked:
             chart.combine(curves)
         step = 4 * math.ceil(len(cells) / 24) if sheet.span.frequency == 4 else 5 * math.ceil(len(cells) / 40)
         chart.set_title({"name": title, "name_font": {"size": 11}})
-        chart.set_x_axis({"label_position": "low", "interval_unit": step, "interval_tick": step, "num_font": {"size": 9}})
+        chart.set_x_axis(
+            {"label_position": "low", "interval_unit": step, "interval_tick": step, "num_font": {"size": 9}}
+        )
         grid = {"visible": True, "line": {"color": "#E3E3E3"}}
-        chart.set_y_axis({"name": unit, "name_font": {"size": 9, "bold": False}, "major_gridlines": grid, "num_format": "General"})
+        chart.set_y_axis(
+            {"name": unit, "name_font": {"size": 9, "bold": False}, "major_gridlines": grid, "num_format": "General"}
+        )
         chart.set_legend({"position": "bottom"} if len(lines) > 1 else {"none": True})
         chart.set_size({"width": 470, "height": 290})
         return chart
@@ -157,7 +183,9 @@ class SeriesSheet:
         self._places: dict[str, int] = {}
         self._functions: dict[Expr, Any] = {}
         self.sheet.write_string(HEADER_ROW, 0, "period", book.style("label"))
-        self.sheet.write_column(HEADER_ROW + 1, 0, span.periods if span.frequency == 1 else span.labels, book.style("period"))
+        self.sheet.write_column(
+            HEADER_ROW + 1, 0, span.periods if span.frequency == 1 else span.labels, book.style("period")
+        )
         self.sheet.set_row(HEADER_ROW - 1, 46)
         self.sheet.freeze_panes(HEADER_ROW + 1, 1)
 
@@ -166,9 +194,13 @@ class SeriesSheet:
         self.columns[name] = {}
         self.sheet.set_column(place, place, max(14, len(name) + 2))
         self.sheet.write_string(HEADER_ROW - 1, place, unit or unit_of(name), self.book.style("unit"))
-        self.sheet.write_string(HEADER_ROW, place, GLOSSARY[name].name if name in GLOSSARY else name, self.book.style("header"))
+        self.sheet.write_string(
+            HEADER_ROW, place, GLOSSARY[name].name if name in GLOSSARY else name, self.book.style("header")
+        )
 
-    def put(self, name: str, period: int, value: float, formula: str = "", numbers: str = "", style: str = "plain") -> Cell:
+    def put(
+        self, name: str, period: int, value: float, formula: str = "", numbers: str = "", style: str = "plain"
+    ) -> Cell:
         cell = Cell(self.name, HEADER_ROW + 1 + period - self.span.first, self._places[name], value)
         look = self.book.style(style, numbers or number_format(value))
         if formula:
@@ -188,7 +220,9 @@ class SeriesSheet:
         for name in bank.series:
             self.inputs(name, bank.values(name, self.span))
 
-    def compute(self, name: str, period: int, expr: Expr, source: Callable[[str, int], Cell], numbers: str = "") -> Cell:
+    def compute(
+        self, name: str, period: int, expr: Expr, source: Callable[[str, int], Cell], numbers: str = ""
+    ) -> Cell:
         """Writes an expression as a formula, with its variables in the cells that `source` names."""
         if expr not in self._functions:
             keys = {key: i for i, key in enumerate(references(expr))}
@@ -198,8 +232,12 @@ class SeriesSheet:
         try:
             value = function([cell.value for cell in cells.values()])
         except FAULTS as error:
-            raise SolveError(f"The workbook's cell for {name} in {self.span.labels[period - self.span.first]} fails: {error}.") from error
-        formula = formula_text(expr, lambda x: defined_name(x.name) if x.op == "coef" else cells[x.name, x.shift].seen_from(self.name))
+            raise SolveError(
+                f"The workbook's cell for {name} in {self.span.labels[period - self.span.first]} fails: {error}."
+            ) from error
+        formula = formula_text(
+            expr, lambda x: defined_name(x.name) if x.op == "coef" else cells[x.name, x.shift].seen_from(self.name)
+        )
         return self.put(name, period, value, formula, numbers)
 
     def cell(self, name: str, period: int) -> Cell:

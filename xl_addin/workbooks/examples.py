@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span
@@ -28,8 +29,8 @@ from xl_addin.workbooks.model import ModelBook, Scenario
 from xl_addin.workbooks.self_test import write_self_test
 
 NEEDS_ADDIN = (
-    "Run `adamref install excel` or `adamref install libreoffice` once. In Calc, open the copy whose name ends in .calc.xlsx. "
-    "With Danish settings, type ; between arguments and a decimal comma."
+    "Run `adamref install excel` or `adamref install libreoffice` once. In Calc, open the copy whose name ends in "
+    ".calc.xlsx. With Danish settings, type ; between arguments and a decimal comma."
 )
 OWN_DATA = "Paste them over the yellow cells of Data, in the units shown above each column, with rates as fractions."
 USER_COST_PARTS = {
@@ -56,9 +57,10 @@ def user_cost(path: Path, prefix: str = "") -> None:
         "The user cost of housing, part by part",
         CONSTRUCTED,
         {
-            "What this is": "ADAM Apr23's user-cost rate buibhx. The sheet User cost builds it from six parts in plain formulas, "
-            "and computes it again with the add-in's two forms.",
-            "The functions": "=BUIBHX(table, 2018) takes a table with names and periods. Leave out the year for the whole series, "
+            "What this is": "ADAM Apr23's user-cost rate buibhx. The sheet User cost builds it from six parts in "
+            "plain formulas, and computes it again with the add-in's two forms.",
+            "The functions": "=BUIBHX(table, 2018) takes a table with names and periods. Leave out the year for the "
+            "whole series, "
             'or add "jul17x" for another vintage.\n=BUIBHX_APR23(tsuih, bobl30, ...) takes each input by itself, lags too.',
             "Your own data": OWN_DATA,
             "The add-in": NEEDS_ADDIN,
@@ -72,18 +74,26 @@ def user_cost(path: Path, prefix: str = "") -> None:
         (expr,) = parse_expressions(formula)
         for period in span.periods:
             sheet.compute(part, period, expr, data.cell, "0.00%")
-    for name, unit in (("sum", "of the parts"), ("BUIBHX", "add-in, on the table"), ("BUIBHX_APR23", "add-in, input by input")):
+    for name, unit in (
+        ("sum", "of the parts"),
+        ("BUIBHX", "add-in, on the table"),
+        ("BUIBHX_APR23", "add-in, input by input"),
+    ):
         sheet.column(name, unit)
     for period in span.periods:
         first, *_, last = parts = [sheet.cell(part, period) for part in USER_COST_PARTS]
         total = f"SUM({first.seen_from(sheet.name)}:{last.seen_from(sheet.name)})"
         sheet.put("sum", period, sum(part.value for part in parts), total, "0.00%")
         value = call("BUIBHX", [table, [[float(period)]]])[0][0]
-        cells = ",".join(data.cell(name, period + shift).seen_from(sheet.name) for name, shift in leaves(entry).values())
+        cells = ",".join(
+            data.cell(name, period + shift).seen_from(sheet.name) for name, shift in leaves(entry).values()
+        )
         for name, arguments in (("BUIBHX", f"{data.table},A{first.row + 1}"), ("BUIBHX_APR23", cells)):
             sheet.put(name, period, value, book.udf(f"{name}({arguments})", FUNCTIONS), "0.00%")
     lines = [*((sheet, part, part) for part in USER_COST_PARTS), (sheet, "sum", "user cost")]
-    chart = book.chart("The user-cost rate (constructed data)", "share of the dwelling's value", lines, len(USER_COST_PARTS))
+    chart = book.chart(
+        "The user-cost rate (constructed data)", "share of the dwelling's value", lines, len(USER_COST_PARTS)
+    )
     chart.set_size({"width": 700, "height": 400})
     sheet.sheet.insert_chart(HEADER_ROW + 1, len(sheet.columns) + 1, chart, {"x_offset": 15})
     book.save(path)
@@ -91,8 +101,13 @@ def user_cost(path: Path, prefix: str = "") -> None:
 
 def housing_scenarios(path: Path) -> None:
     engine = Simulator("apr23", period="2025:2065")
-    guide = {"The scenario": "Both mortgage rates are one percentage point higher from 2025. Set them back to 0 to try another."}
-    ModelBook(engine, [Scenario("Scenario", {"iwb30": 0.01, "iwbflx": 0.01})]).write(path, "Housing scenarios in ADAM Apr23", guide)
+    guide = {
+        "The scenario": "Both mortgage rates are one percentage point higher from 2025. Set them back to 0 to try "
+        "another."
+    }
+    ModelBook(engine, [Scenario("Scenario", {"iwb30": 0.01, "iwbflx": 0.01})]).write(
+        path, "Housing scenarios in ADAM Apr23", guide
+    )
 
 
 def kvarts_shifts(path: Path) -> None:
@@ -103,7 +118,11 @@ def kvarts_shifts(path: Path) -> None:
         Scenario(name, {shock.name: -shock.value if shock.operation == "-" else shock.value}, [shock.name])
         for name, shock in zip(("Income", "Loans", "Interest", "Marriages"), shocks)
     ]
-    guide = {"The four shifts": "From 1970q2, as in tables 5.1 to 5.4 of the report: " + "; ".join(t for t, _ in experiments.SHIFTS.values()) + "."}
+    guide = {
+        "The four shifts": "From 1970q2, as in tables 5.1 to 5.4 of the report: "
+        + "; ".join(t for t, _ in experiments.SHIFTS.values())
+        + "."
+    }
     ModelBook(engine, scenarios, show="diff").write(path, "The shift experiments of KVARTS", guide)
 
 
@@ -113,9 +132,11 @@ def trend_correction(path: Path, prefix: str = "") -> None:
         "Trend correction by the mean and by the HP trend",
         CONSTRUCTED,
         {
-            "What this is": "Apr23's house-price relation with its constant split in two ways. g takes the short-run terms' mean, or their "
-            "HP trend, and the desired stock takes the rest. The split moves ek and el, but never the residuals e and u.",
-            "Try it": "Change lambda in the yellow cell of Correction. Each table there is one array formula, =ADAM_TRENDCORRECTION(...).",
+            "What this is": "Apr23's house-price relation with its constant split in two ways. g takes the "
+            "short-run terms' mean, or their HP trend, and the desired stock takes the rest. The split moves ek and "
+            "el, but never the residuals e and u.",
+            "Try it": "Change lambda in the yellow cell of Correction. Each table there is one array formula, "
+            "=ADAM_TRENDCORRECTION(...).",
             "Your own data": OWN_DATA,
             "The add-in": NEEDS_ADDIN,
         },
@@ -125,17 +146,24 @@ def trend_correction(path: Path, prefix: str = "") -> None:
     data, table = _data_sheet(book, ["phk", "cpuxh", "pcpuxh", "buibhx", "fkbh"])
     sheet.sheet.write_string(1, 4, "lambda", book.style("header"))
     sheet.sheet.write_number(1, 5, 100, book.style("input"))
-    units = {"g": "trend correction", "longrun": "desired stock (mill. kr, volume)", "ek": "short-run residual", "el": "long-run gap"}
+    units = {
+        "g": "trend correction",
+        "longrun": "desired stock (mill. kr, volume)",
+        "ek": "short-run residual",
+        "el": "long-run gap",
+    }
     units |= {"e": "residual", "u": "residual after the AR term"}
     for method in ("mean", "hp"):
-        arguments = [[["apr23.phk"]], table, [[float(span.first)]], [[float(span.last)]], [[method]]]
+        arguments: list[Any] = [[["apr23.phk"]], table, [[float(span.first)]], [[float(span.last)]], [[method]]]
         header, *rows = call("ADAM_TRENDCORRECTION", arguments)
         left, top = len(sheet.columns) + 1, HEADER_ROW
         columns = [f"{name} {method}" for name in ("period", *header[1:])]
         for name, own in zip(columns, header):
             sheet.column(name, f"{units[own]}, by {method}" if own in units else " ")
         formula = f'ADAM_TRENDCORRECTION("apr23.phk",{data.table},A{top + 2},A{top + 1 + len(rows)},"{method}",$F$2)'
-        sheet.sheet.write_array_formula(top, left, top + len(rows), left + 6, f"{{={book.udf(formula, FUNCTIONS)}}}", book.style("label"), header[0])
+        sheet.sheet.write_array_formula(
+            top, left, top + len(rows), left + 6, f"{{={book.udf(formula, FUNCTIONS)}}}", book.style("label"), header[0]
+        )
         sheet.sheet.write_row(top, left + 1, header[1:], book.style("header"))
         sheet.sheet.set_column(left, left, 22)
         for period, row in zip(span.periods, rows):
@@ -144,7 +172,9 @@ def trend_correction(path: Path, prefix: str = "") -> None:
     charts = book.sheet("Charts", "The two methods compared", CONSTRUCTED)
     for i, name in enumerate(("g", "ek", "el", "e")):
         title = f"{name}: {units[name]}" + ", the same by both methods" * (name == "e")
-        chart = book.chart(title, "log points", [(sheet, f"{name} {method}", f"by {method}") for method in ("mean", "hp")])
+        chart = book.chart(
+            title, "log points", [(sheet, f"{name} {method}", f"by {method}") for method in ("mean", "hp")]
+        )
         charts.insert_chart(HEADER_ROW, 0, chart, {"x_offset": 480 * (i % 2), "y_offset": 300 * (i // 2)})
     book.save(path)
 
@@ -155,11 +185,14 @@ def capital_specifications(path: Path) -> None:
         "The 2018 study's six capital specifications",
         CONSTRUCTED,
         {
-            "What this is": "The right side of each column in the study's table 2, as plain formulas, beside the left side that it explains. "
-            "Columns 1 and 2 explain the growth of the stock, and 3 to 6 investment relative to the stock. The data are constructed from "
-            "another equation, so the fit says nothing about Denmark.",
-            "A stand-in": "The logistic trend of columns 4 to 6 is illegible in the paper. Apr23's trend stands in for it; see Coefficients.",
-            "Your own data": f"{OWN_DATA} `adamref eval fit18.phgkx` and `adamref eval fit18.depreciation` compute phgkx and deprate.",
+            "What this is": "The right side of each column in the study's table 2, as plain formulas, beside the "
+            "left side that it explains. Columns 1 and 2 explain the growth of the stock, and 3 to 6 investment "
+            "relative to the stock. The data are constructed from another equation, so the fit says nothing about "
+            "Denmark.",
+            "A stand-in": "The logistic trend of columns 4 to 6 is illegible in the paper. Apr23's trend stands in "
+            "for it; see Coefficients.",
+            "Your own data": f"{OWN_DATA} `adamref eval fit18.phgkx` and `adamref eval fit18.depreciation` compute "
+            "phgkx and deprate.",
         },
     )
     entries = [catalogue.find(f"fit18.col{i}") for i in range(1, 7)]
@@ -171,14 +204,21 @@ def capital_specifications(path: Path) -> None:
     for name in sorted({name for form in forms.values() for name in names(form.left - form.right)}):
         data.inputs(name, inputs[name][history.span.within(inputs.span)])
     rows = {
-        f"{entry.id[-4:]}.{name.partition('.')[2]}": (STAND_INS[name] if c.value is None else c.value, c, entry.coefficients.source)
+        f"{entry.id[-4:]}.{name.partition('.')[2]}": (
+            STAND_INS[name] if c.value is None else c.value,
+            c,
+            entry.coefficients.source,
+        )
         for entry in entries
         for name, c in coefficients_of(entry).items()
         if entry.coefficients
     }
     book.coefficients = {name: row[0] for name, row in rows.items()}
     book.coefficient_sheet(rows)
-    groups = {"Growth of the stock": ("col1", "col2"), "Investment relative to the stock": ("col3", "col4", "col5", "col6")}
+    groups = {
+        "Growth of the stock": ("col1", "col2"),
+        "Investment relative to the stock": ("col3", "col4", "col5", "col6"),
+    }
     for i, (title, columns) in enumerate(groups.items()):
         left = forms[columns[0]].left
         series = {text(left): left} | {column: _regrouped(forms[column].right, column) for column in columns}
@@ -186,7 +226,11 @@ def capital_specifications(path: Path) -> None:
             sheet.column(name, "fitted" if name in forms else f"{title.lower()}, actual")
             for period in span.periods:
                 sheet.compute(name, period, expr, data.cell, "0.00%")
-        chart = book.chart(f"{title} (constructed data)", "fraction a year", [(sheet, name, name if name in forms else "actual") for name in series])
+        chart = book.chart(
+            f"{title} (constructed data)",
+            "fraction a year",
+            [(sheet, name, name if name in forms else "actual") for name in series],
+        )
         chart.set_size({"width": 620, "height": 310})
         sheet.sheet.insert_chart(HEADER_ROW + 1, 9, chart, {"x_offset": 15, "y_offset": 320 * i})
     book.save(path)

@@ -13,13 +13,13 @@ from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, Cell, formula
 from xl_addin.workbooks.samples import sample_numbers
 
 GUIDE = {
-    "What this is": "Each equation is a named LAMBDA, with the same name and arguments as the add-in's NAME_VINTAGE function. "
-    "They need Excel 365 or 2024, on any system, and neither macros nor Python. LibreOffice cannot compute them. The "
-    "whole-sample methods, such as the HP correction, have no LAMBDA.",
-    "Try it": "The sheet Functions calls each one. Change a yellow cell, and the result beside it follows. An argument that is "
-    "empty or text, or a rate in per cent, gives #N/A.",
-    "Your own data": "Add a sheet to this workbook and call the functions there, or copy the sheet Functions into your own "
-    "workbook, which brings the names along. Do not use them in a workbook that also uses the add-in.",
+    "What this is": "Each equation is a named LAMBDA, with the same name and arguments as the add-in's NAME_VINTAGE "
+    "function. They need Excel 365 or 2024, on any system, and neither macros nor Python. LibreOffice cannot "
+    "compute them. The whole-sample methods, such as the HP correction, have no LAMBDA.",
+    "Try it": "The sheet Functions calls each one. Change a yellow cell, and the result beside it follows. An "
+    "argument that is empty or text, or a rate in per cent, gives #N/A.",
+    "Your own data": "Add a sheet to this workbook and call the functions there, or copy the sheet Functions into "
+    "your own workbook, which brings the names along. Do not use them in a workbook that also uses the add-in.",
 }
 
 
@@ -38,12 +38,16 @@ def write_lambdas(path: Path, vintage: str | None = None) -> None:
     prefix = find_block(vintage).name.partition(".")[0] if vintage else None
     book = Book()
     book.guide("ADAM's equations as LAMBDAs", CONSTRUCTED, GUIDE)
-    sheet = book.sheet("Functions", "Each function, with an example", f"{CONSTRUCTED} The names stand above the arguments.")
+    sheet = book.sheet(
+        "Functions", "Each function, with an example", f"{CONSTRUCTED} The names stand above the arguments."
+    )
     sheet.write_row(HEADER_ROW, 0, ("function", "result", "arguments"), book.style("label"))
     sheet.set_column(0, 0, 34)
     sheet.set_column(1, 40, 13)
     sheet.freeze_panes(HEADER_ROW + 1, 2)
-    chosen = [f for f in FUNCTIONS.values() if f.entry and f.entry.kind == "equation" and prefix in (None, f.entry.vintage)]
+    chosen = [
+        f for f in FUNCTIONS.values() if f.entry and f.entry.kind == "equation" and prefix in (None, f.entry.vintage)
+    ]
     for i, function in enumerate(chosen):
         assert function.entry
         book.xlsx.define_name(function.name, lambda_formula(function))
@@ -54,5 +58,7 @@ def write_lambdas(path: Path, vintage: str | None = None) -> None:
         cells = ",".join(Cell("", row, 2 + j, 0).seen_from("") for j in range(len(numbers)))
         value = call(function.name, [[[x]] for x in numbers.values()])[0][0]
         sheet.write_string(row, 0, function.name, book.style("period"))
-        sheet.write_dynamic_array_formula(row, 1, row, 1, f"={function.name}({cells})", book.style(numbers=number_format(value)), value)
+        sheet.write_dynamic_array_formula(
+            row, 1, row, 1, f"={function.name}({cells})", book.style(numbers=number_format(value)), value
+        )
     book.save(path)

@@ -23,7 +23,20 @@ ROUNDS = 8  # of the secant method; most periods need four
 TOLERANCE = 1e-10
 MAX_PERIODS = 400
 DEFAULT_PERIODS = {1: "2025:2065", 4: "1970q2:1980q1"}
-FIRST_SHOCKS = ("iwb30", "iwbflx", "cpuxh", "pibh", "nbs", "tsuih", "bulb", "pcpn", "rhtot", "blaanhus", "trbol", "gift")
+FIRST_SHOCKS = (
+    "iwb30",
+    "iwbflx",
+    "cpuxh",
+    "pibh",
+    "nbs",
+    "tsuih",
+    "bulb",
+    "pcpn",
+    "rhtot",
+    "blaanhus",
+    "trbol",
+    "gift",
+)
 CHARTED = ("phk", "fkbh", "fibh", "buibhx", "lna", "bulbw", "xsbol", "jbol", "kbol", "xfbol", "p", "h", "i")
 SHOCK_ROW = 6
 
@@ -48,30 +61,42 @@ class ModelBook:
         unused = switches | {name for name in engine.zeros if not self._is_worth_offering(name)}
         self.equations = {name: without(r.full, unused) for name, r in self.model.relations.items()}
         self.add_factors = sorted(self.model.adjustments - unused)
-        self.given = sorted(self.model.exogenous, key=lambda name: (name not in FIRST_SHOCKS, name in ANNUAL)) + self.add_factors
+        self.given = (
+            sorted(self.model.exogenous, key=lambda name: (name not in FIRST_SHOCKS, name in ANNUAL)) + self.add_factors
+        )
         shockable = [name for name in (*FIRST_SHOCKS, *self.given) if name in self.given and name not in ANNUAL]
         self.scenarios = [s._replace(offered=s.offered or list(dict.fromkeys(shockable))) for s in scenarios]
         self.book = Book()
         self.book.coefficients = dict(engine.coefficients)
-        self.source = CONSTRUCTED if engine.inputs.bank.source == SOURCE else f"Data: {Path(engine.inputs.bank.source).name}."
+        self.source = (
+            CONSTRUCTED if engine.inputs.bank.source == SOURCE else f"Data: {Path(engine.inputs.bank.source).name}."
+        )
         self.misses: list[tuple[SeriesSheet, str]] = []
 
     def _is_worth_offering(self, add_factor: str) -> bool:
-        return any(r.add_factor_name == add_factor and r.entry and r.entry.coefficients for r in self.model.relations.values())
+        return any(
+            r.add_factor_name == add_factor and r.entry and r.entry.coefficients for r in self.model.relations.values()
+        )
 
     def write(self, path: Path, title: str, guide: Mapping[str, str]) -> None:
         book, engine = self.book, self.engine
         book.guide(title, self.source, {**guide, **self._guide()})
-        front = book.sheet("Shocks", "Shocks and their effects", f"{self.source} Change the yellow cells, and the charts follow.")
+        front = book.sheet(
+            "Shocks", "Shocks and their effects", f"{self.source} Change the yellow cells, and the charts follow."
+        )
         unit = "per cent" if self.show == "pct" else "difference"
         effects = SeriesSheet(book, "Multipliers", f"Scenario against baseline, {unit}", self.source, self.span)
         side_by_side = SeriesSheet(book, "Levels", "Baseline beside scenario", self.source, self.span)
-        self.inputs = SeriesSheet(book, "Inputs", "Inputs", f"{self.source} Paste your own over the yellow cells.", self.window)
+        self.inputs = SeriesSheet(
+            book, "Inputs", "Inputs", f"{self.source} Paste your own over the yellow cells.", self.window
+        )
         for name in self.given:
             self.inputs.inputs(name, engine.data[name], "add-factor" * (name in self.add_factors))
         for name in self.model.endogenous:
             self.inputs.inputs(name, engine.data[name], periods=range(self.window.first, self.span.first))
-        sources = {name: e.coefficients.source for e in self.model.entries if e.coefficients for name in coefficients_of(e)}
+        sources = {
+            name: e.coefficients.source for e in self.model.entries if e.coefficients for name in coefficients_of(e)
+        }
         book.coefficient_sheet({n: (engine.coefficients[n], c, sources[n]) for n, c in self.model.coefficients.items()})
 
         shocks = self._shock_cells(front)
@@ -82,7 +107,9 @@ class ModelBook:
             self._compare(name, baseline, runs, effects, side_by_side)
         for i, name in enumerate(charted):
             lines = [(effects, self._column(name, run), run) for run in runs]
-            chart = book.chart(unit_of(name).partition(" (")[0].capitalize() or name, f"{unit} from the baseline", lines)
+            chart = book.chart(
+                unit_of(name).partition(" (")[0].capitalize() or name, f"{unit} from the baseline", lines
+            )
             front.insert_chart(3, 8, chart, {"x_offset": 480 * (i % 2), "y_offset": 300 * (i // 2)})
         self._convergence(front)
         book.save(path)
@@ -90,27 +117,31 @@ class ModelBook:
     def _guide(self) -> dict[str, str]:
         return {
             "What this is": " ".join([*self.engine.notes, "Everything is plain formulas: no add-in and no macros."]),
-            "Try it": "On the sheet Shocks, type a number in a yellow cell: 0.01 under 'add' raises a rate by one point, and "
-            "1 under 'per cent' raises a series by 1%. The charts, Multipliers and Levels follow.",
-            "Your own data": "Paste them over the yellow cells of Inputs, in the units shown above each column, with rates "
-            "as fractions. Clear no cell: a missing input gives #N/A. To start from a databank, with add-factors fitted to it, "
-            "run: adamref workbook VINTAGE --data BANK --out FILE.xlsx",
-            "How it is solved": f"Where variables depend on each other within a period, the Loop sheets make {ROUNDS} rounds of "
-            "the secant method, so there is no circular reference. The cell at the top of Shocks shows the largest miss. A period "
-            "that does not converge gives #N/A, never a wrong number.",
+            "Try it": "On the sheet Shocks, type a number in a yellow cell: 0.01 under 'add' raises a rate by one "
+            "point, and 1 under 'per cent' raises a series by 1%. The charts, Multipliers and Levels follow.",
+            "Your own data": "Paste them over the yellow cells of Inputs, in the units shown above each column, "
+            "with rates as fractions. Clear no cell: a missing input gives #N/A. To start from a databank, with "
+            "add-factors fitted to it, run: adamref workbook VINTAGE --data BANK --out FILE.xlsx",
+            "How it is solved": "Where variables depend on each other within a period, the Loop sheets make "
+            f"{ROUNDS} rounds of the secant method, so there is no circular reference. The cell at the top of Shocks "
+            "shows the largest miss. A period that does not converge gives #N/A, never a wrong number.",
         }
 
     def _shock_cells(self, sheet: Any) -> dict[str, dict[str, tuple[int, float]]]:
         """For each scenario and series, the row of its shock and what is added at first."""
         book, row = self.book, SHOCK_ROW
-        for column, (title, width) in enumerate(zip(("series", "add", "per cent", "from", "to"), (12, 10, 10, 9, 9))):
+        for column, (title, width) in enumerate(zip(("series", "add", "per cent", "from", "to"), (12, 11, 9, 8, 8))):
             sheet.write_string(row, column, title, book.style("header" if column else "label"))
             sheet.set_column(column, column, width)
         sheet.write_row(row, 5, ("", ""), book.style("label"))
         sheet.set_column(5, 5, 1)
-        sheet.set_column(6, 6, 54)
+        sheet.set_column(6, 6, 46)
         sheet.set_column(7, 7, 2)
-        ends = (self.span.first, self.window.last) if self.span.frequency == 1 else (self.span.labels[0], self.window.labels[-1])
+        ends = (
+            (self.span.first, self.window.last)
+            if self.span.frequency == 1
+            else (self.span.labels[0], self.window.labels[-1])
+        )
         choices = self.window.periods if self.span.frequency == 1 else self.window.labels
         found: dict[str, dict[str, tuple[int, float]]] = {}
         for scenario in self.scenarios:
@@ -122,13 +153,17 @@ class ModelBook:
                 sheet.write_string(row, 0, name, book.style("period"))
                 sheet.write_row(row, 1, (added, 0, *ends), book.style("input"))
                 meaning = unit_of(name) or f"add-factor of {name.removeprefix('jr' if name.startswith('jr') else 'j')}"
-                sheet.write_string(row, 6, f"{scenario.name}: " * (len(self.scenarios) > 1) + meaning, book.style("note"))
+                sheet.write_string(
+                    row, 6, f"{scenario.name}: " * (len(self.scenarios) > 1) + meaning, book.style("note")
+                )
         first, last = HEADER_ROW + 2 + self.span.first - self.window.first, HEADER_ROW + 1 + len(choices)
         sheet.data_validation(SHOCK_ROW + 1, 3, row, 4, {"validate": "list", "source": f"=Inputs!$A${first}:$A${last}"})
         return found
 
     def _run(self, name: str, shocks: Mapping[str, tuple[int, float]]) -> SeriesSheet:
-        sheet = SeriesSheet(self.book, name, name, f"{self.source} Formulas only; the inputs are on Inputs and Shocks.", self.window)
+        sheet = SeriesSheet(
+            self.book, name, name, f"{self.source} Formulas only; the inputs are on Inputs and Shocks.", self.window
+        )
         for variable in (*self.model.endogenous, *self.given):
             sheet.column(variable, "add-factor" * (variable in self.add_factors))
             numbers = number_format(self.engine.baseline[variable])
@@ -139,9 +174,7 @@ class ModelBook:
                 formula, value = f"IF(ISNUMBER({reference}),{reference},NA())", given.value
                 if variable in shocks and period >= self.span.first:
                     row, added = shocks[variable]
-                    position, lookup = period - self.window.first + 1, f"$A${HEADER_ROW + 2}:$A${HEADER_ROW + 1 + len(self.window.periods)}"
-                    active = f"AND({position}>=MATCH(Shocks!$D${row},{lookup},0),{position}<=MATCH(Shocks!$E${row},{lookup},0))"
-                    formula += f"+IF({active},Shocks!$B${row}+{reference}*Shocks!$C${row}/100,0)"
+                    formula += self._shock_term(reference, row, period)
                     value += added
                 sheet.put(variable, period, value, formula, numbers)
         loops = {
@@ -156,12 +189,21 @@ class ModelBook:
                     sheet.compute(variable, period, self.equations[variable], sheet.cell, self._numbers(variable))
         return sheet
 
+    def _shock_term(self, reference: str, row: int, period: int) -> str:
+        """Periods are compared by their place in the first column, so that quarters work too."""
+        periods = f"$A${HEADER_ROW + 2}:$A${HEADER_ROW + 1 + len(self.window.periods)}"
+        first, last = (f"MATCH(Shocks!${column}${row},{periods},0)" for column in "DE")
+        place = period - self.window.first + 1
+        return f"+IF(AND({place}>={first},{place}<={last}),Shocks!$B${row}+{reference}*Shocks!$C${row}/100,0)"
+
     def _numbers(self, name: str) -> str:
         return number_format(self.engine.baseline[name])
 
     def _loop_sheet(self, name: str, stage: Stage) -> SeriesSheet:
         if len(stage.feedback) > 1:
-            raise InputError(f"A workbook can solve for one variable at a time, not for {', '.join(stage.feedback)} together.")
+            raise InputError(
+                f"A workbook can solve for one variable at a time, not for {', '.join(stage.feedback)} together."
+            )
         (unknown,) = stage.feedback
         note = f"Each round guesses {unknown}, computes the loop from the guess, and sees what {unknown} comes out as."
         loop = SeriesSheet(self.book, name, f"The secant method for {unknown}", note, self.span)
@@ -201,7 +243,9 @@ class ModelBook:
         formula = f"ABS({outcome.seen_from(loop.name)}/{guess.seen_from(loop.name)}-1)"
         left = loop.put("miss", period, abs(outcome.value / guess.value - 1), formula, "0.0E+00")
         if left.value > TOLERANCE:
-            raise SolveError(f"The workbook's loop for {unknown} does not converge in {describe([period], self.span.frequency)}.")
+            raise SolveError(
+                f"The workbook's loop for {unknown} does not converge in {describe([period], self.span.frequency)}."
+            )
         formula = f"IF({left.seen_from(sheet.name)}<={TOLERANCE:.0E},{guess.seen_from(sheet.name)},NA())"
         sheet.put(unknown, period, guess.value, formula, self._numbers(unknown))
 
@@ -209,25 +253,39 @@ class ModelBook:
         return name if len(self.scenarios) == 1 else f"{name} {run}"
 
     def _compare(
-        self, name: str, baseline: SeriesSheet, runs: Mapping[str, SeriesSheet], effects: SeriesSheet, levels: SeriesSheet
+        self,
+        name: str,
+        baseline: SeriesSheet,
+        runs: Mapping[str, SeriesSheet],
+        effects: SeriesSheet,
+        levels: SeriesSheet,
     ) -> None:
         for run in (baseline, *runs.values()):
             levels.column(f"{name} {run.name.lower()}", unit_of(name))
             for period in self.span.periods:
                 cell = run.cell(name, period)
-                levels.put(f"{name} {run.name.lower()}", period, cell.value, cell.seen_from(levels.name), self._numbers(name))
+                levels.put(
+                    f"{name} {run.name.lower()}", period, cell.value, cell.seen_from(levels.name), self._numbers(name)
+                )
         # A series that is 0 on the baseline has no per cent.
-        relative = self.show == "pct" and all(abs(baseline.cell(name, period).value) > 1e-12 for period in self.span.periods)
+        relative = self.show == "pct" and all(
+            abs(baseline.cell(name, period).value) > 1e-12 for period in self.span.periods
+        )
         for run in runs.values():
             meaning = unit_of(name).partition(" (")[0]
-            effects.column(column := self._column(name, run.name), f"{meaning} (per cent)" if relative else f"{unit_of(name)}, difference")
+            effects.column(
+                column := self._column(name, run.name),
+                f"{meaning} (per cent)" if relative else f"{unit_of(name)}, difference",
+            )
             for period in self.span.periods:
                 new, old = run.cell(name, period), baseline.cell(name, period)
                 a, b = new.seen_from(effects.name), old.seen_from(effects.name)
                 if relative:
                     effects.put(column, period, 100 * (new.value / old.value - 1), f"100*({a}/{b}-1)", "0.000")
                 else:
-                    effects.put(column, period, new.value - old.value, f"{a}-{b}", "#,##0.0" if old.value > 100 else "0.0000")
+                    effects.put(
+                        column, period, new.value - old.value, f"{a}-{b}", "#,##0.0" if old.value > 100 else "0.0000"
+                    )
 
     def _convergence(self, sheet: Any) -> None:
         largest = max((cell.value for loop, name in self.misses for cell in loop.columns[name].values()), default=0)
@@ -265,7 +323,7 @@ def workbook(
     rename: Mapping[str, str] | None = None,
     **options: Any,
 ) -> list[str]:
-    """Writes the vintage as a workbook, and returns its notes. `add` fills shock cells; the options are `Simulator`'s."""
+    """Writes the workbook, and returns its notes. `add` fills shock cells; the options are `Simulator`'s."""
     model = vintage_model(vintage.strip().lower())
     assert model.block
     bank = None if data is None else as_bank(data, rename, model.frequency)

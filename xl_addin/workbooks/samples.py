@@ -32,13 +32,15 @@ def sample_bank(quarterly: bool) -> Bank:
     """Every input of the catalogue, and every unprinted coefficient as a constant column."""
     base = shift_baseline() if quarterly else constructed_history()
     span = Span(base.last - 23, base.last, base.frequency)
-    series = {}
+    series: dict[str, Array] = {}
     for entry in catalogue.ENTRIES.values():
         if entry.kind == "tool" or is_quarterly(entry) != quarterly:
             continue
         for name in entry.inputs:
             calendar = calendar_series(name, np.array(span.periods), span.frequency)
-            series.setdefault(name, base.values(name, span) if name in base else _filler(name, span) if calendar is None else calendar)
+            series.setdefault(
+                name, base.values(name, span) if name in base else _filler(name, span) if calendar is None else calendar
+            )
         for name, c in coefficients_of(entry).items():
             if c.value is None:
                 short = name.partition(".")[2]
@@ -50,4 +52,6 @@ def sample_bank(quarterly: bool) -> Bank:
 def sample_numbers(entry: Entry) -> dict[str, float]:
     """One number for each argument of an equation's NAME_VINTAGE function."""
     series = sample_bank(is_quarterly(entry)).series
-    return {argument: float(series[name.rpartition(".")[2]][shift - 2]) for argument, (name, shift) in leaves(entry).items()}
+    return {
+        argument: float(series[name.rpartition(".")[2]][shift - 2]) for argument, (name, shift) in leaves(entry).items()
+    }

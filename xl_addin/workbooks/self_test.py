@@ -13,12 +13,12 @@ from xl_addin.workbooks.samples import is_quarterly, sample_bank
 Argument = tuple[str, Grid | None]  # as typed in the formula, and as it arrives
 
 GUIDE = {
-    "What this is": "The sheet Test calls every function of the add-in once, and sets its result beside the number that Python gave "
-    "when the file was written. It also checks that failures are real error values.",
-    "Run it": "Press Ctrl+Alt+F9 in Excel, or Ctrl+Shift+F9 in Calc. The top of Test then says whether all is well. Until then it "
-    "says NOT RUN, since the stored results are planted.",
-    "If it fails": "#NAME? means that the add-in is not loaded, and #VALUE! everywhere that Python cannot be reached. Run: adamref doctor. "
-    "ADAM_READ needs a file of yours, so only its failure is tested.",
+    "What this is": "The sheet Test calls every function of the add-in once, and sets its result beside the number "
+    "that Python gave when the file was written. It also checks that failures are real error values.",
+    "Run it": "Press Ctrl+Alt+F9 in Excel, or Ctrl+Shift+F9 in Calc. The top of Test then says whether all is well. "
+    "Until then it says NOT RUN, since the stored results are planted.",
+    "If it fails": "#NAME? means that the add-in is not loaded, and #VALUE! everywhere that Python cannot be "
+    "reached. Run: adamref doctor. ADAM_READ needs a file of yours, so only its failure is tested.",
 }
 PLANTED = -999
 
@@ -50,12 +50,12 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
         span = sheets[is_quarterly(entry)].span
         period = span.labels[-2] if is_quarterly(entry) else span.last - 1
         yield FUNCTIONS[name], [tables[is_quarterly(entry)], _literal(period), _literal(vintage)], (0, 0)
-    data, (first, last) = tables[False], (_literal(sheets[False].span.first + 3), _literal(sheets[False].span.last))
+    data, (first, last) = (tables[False], (_literal(sheets[False].span.first + 3), _literal(sheets[False].span.last)))
     yield FUNCTIONS["BUIBHX"], [data], (5, 0)
     yield FUNCTIONS["ADAM_SIMULATE"], list(map(_literal, ("apr23", 2025, 2030, "iwb30+0.01"))), (3, 1)
-    yield FUNCTIONS["ADAM_ESTIMATE"], [_literal("dlog(phk) = dlog(cpuxh), dif(buibhx)"), data, first, last], (1, 1)
+    yield (FUNCTIONS["ADAM_ESTIMATE"], [_literal("dlog(phk) = dlog(cpuxh), dif(buibhx)"), data, first, last], (1, 1))
     yield FUNCTIONS["ADAM_HP"], [argument(sheets[False], "phk", 0, True)], (5, 0)
-    yield FUNCTIONS["ADAM_TRENDCORRECTION"], [_literal("apr23.phk"), data, first, last, _literal("hp")], (5, 1)
+    yield (FUNCTIONS["ADAM_TRENDCORRECTION"], [_literal("apr23.phk"), data, first, last, _literal("hp")], (5, 1))
     yield FUNCTIONS["ADAM_COEF"], [_literal("apr23.phk"), _literal("rho")], (0, 0)
 
 
@@ -63,7 +63,7 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
 FAILURES = {
     "an empty cell gives #N/A": "ISNA(Q_FIT18(1,1,Z1))",
     "text gives an error": 'ISERR(Q_FIT18(1,1,"1,5"))',
-    "a failed logarithm gives an error": "ISERR(PHKW_APR23(-1,-1))",
+    "the log of a negative number gives an error": "ISERR(PHKW_APR23(-1,-1))",
     "an error inside an array is real": "ISNA(INDEX(BUIBHX({table}),1,1))",
     "ADAM_READ of no file gives an error": 'ISERROR(ADAM_READ("no file"))',
     "ADAM_WHY explains": 'ISNUMBER(SEARCH("log",ADAM_WHY("PHKW_APR23",-1,-1)))',
@@ -85,19 +85,24 @@ def write_self_test(path: Path, prefix: str = "") -> None:
         rows.append((function.name, formula, call(function.name, [grid for _, grid in arguments])[i][j]))
     top, numbers = HEADER_ROW + 2, book.style(numbers="0.000000E+00")
     for column, title in enumerate(("function", "result", "expected", "verdict")):
-        test.write_string(top, column, title, book.style("header" if column in (1, 2) else "label"))
+        test.write_string(top, column, title, book.style("header" if column else "label"))
     for row, (name, formula, expected) in enumerate(rows, top + 1):
         test.write_string(row, 0, name)
         test.write_array_formula(row, 1, row, 1, f"{{={book.udf(formula, FUNCTIONS)}}}", numbers, PLANTED)
         test.write_number(row, 2, expected, numbers)
         agrees = f"ABS(B{row + 1}-C{row + 1})<=1E-9*ABS(C{row + 1})+1E-13"
-        test.write_formula(row, 3, f'=IF(ISNUMBER(B{row + 1}),IF({agrees},"ok","FAILS"),"FAILS")', book.style("note"), "not run")
+        test.write_formula(
+            row, 3, f'=IF(ISNUMBER(B{row + 1}),IF({agrees},"ok","FAILS"),"FAILS")', book.style("right"), "not run"
+        )
     verdicts = f"D{top + 2}:D{top + 1 + len(rows)}"
-    summary = f'=IF(COUNTIF({verdicts},"ok")={len(rows)},"All {len(rows)} tests pass",COUNTIF({verdicts},"FAILS")&" tests FAIL")'
+    passed, failed = (f'COUNTIF({verdicts},"{word}")' for word in ("ok", "FAILS"))
+    summary = f'=IF({passed}={len(rows)},"All {len(rows)} tests pass",{failed}&" tests FAIL")'
     test.write_formula(HEADER_ROW, 0, summary, book.style("title"), "NOT RUN: recalculate")
     for word, colour in (("FAIL", "#F8CBCB"), ("pass", "#CDEBD3")):
         look = book.xlsx.add_format({"bg_color": colour})
-        test.conditional_format(HEADER_ROW, 0, top + len(rows), 3, {"type": "text", "criteria": "containing", "value": word, "format": look})
+        test.conditional_format(
+            HEADER_ROW, 0, top + len(rows), 3, {"type": "text", "criteria": "containing", "value": word, "format": look}
+        )
     test.set_column(0, 0, 44)
     test.set_column(1, 3, 17)
     test.freeze_panes(top + 1, 0)

@@ -1,0 +1,39 @@
+"""The release check, on Jul17x against its rewrite in the other dialect with some equations edited."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+
+import adamref
+from tests.support.rewrites import native_text
+
+
+@pytest.fixture(scope="module")
+def texts(data):
+    path = data / "adam-jul17/jul17x.frm"
+    return path.read_text(), native_text(adamref.load_model(path)).replace("0.5*", "0.51*", 50)
+
+
+def _written(folder, texts, copies=1):
+    """Each copy has names of its own, with the same suffix on a variable and on its add-factor."""
+    name = re.compile(r"(?<![\w.<,])(?!(?:frml|log|exp|dlog|dif)\b)[a-z]\w*", re.IGNORECASE)
+    paths = folder / "old.frm", folder / "new.frm"
+    for path, text in zip(paths, texts):
+        path.write_text("".join(name.sub(rf"\g<0>_{i}", text) if i else text for i in range(copies)))
+    return paths
+
+
+def test_check_command(record, texts, tmp_path):
+    old, new = _written(tmp_path, texts)
+    command = [sys.executable, "-m", "adamref", "check", new, "--against", old]
+    assert record("check", lambda: subprocess.run(command, capture_output=True), 5).returncode == 1
+
+
+@pytest.mark.parametrize(("name", "copies"), [("check in process", 1), ("check x10", 10)])
+def test_check_scales(record, texts, tmp_path, name, copies):
+    old, new = _written(tmp_path, texts, copies)
+    counts = record(name, lambda: adamref.check(new, old).counts, 3, warm=False)
+    assert counts["same"] + counts["changed"] == 4124 * copies
+    assert 0 < counts["changed"] <= 50 * copies

@@ -1,0 +1,62 @@
+"""The add-in in LibreOffice Calc. These figures say nothing about Excel."""
+
+import itertools
+
+import numpy as np
+import pytest
+import xlsxwriter
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from refimpl.graph.tracing import trace
+from tests.support.calc import is_available, running_calc
+from xl_addin.calc.extension import SERVICE
+from xl_addin.equations import leaves
+from xl_addin.functions import FUNCTIONS, call
+from xl_addin.workbooks.book import formula_text
+from xl_addin.workbooks.samples import sample_numbers
+
+CELLS = 10_000
+NAME = "BUIBHX_APR23"
+
+
+@pytest.fixture(scope="module")
+def calc():
+    if not is_available():
+        pytest.skip("LibreOffice is not installed")
+    with running_calc() as running:
+        yield running
+
+
+@pytest.mark.parametrize("kind", ["plain cells", "add-in cells"])
+def test_ten_thousand_cells(record, calc, tmp_path, kind):
+    """Every row has inputs of its own, and one of them is 0, which makes the add-in survey the document."""
+    entry = FUNCTIONS[NAME].entry
+    numbers = np.outer(np.linspace(0.9, 1.1, CELLS), list(sample_numbers(entry).values())).tolist()
+    with xlsxwriter.Workbook(path := tmp_path / "cells.xlsx") as book:
+        sheet = book.add_worksheet()
+        for row, values in enumerate(numbers):
+            cells = {key: xl_rowcol_to_cell(row, j) for j, key in enumerate(leaves(entry).values(), 1)}
+            plain = formula_text(trace(entry), lambda x, cells=cells: cells[x.name, x.shift])
+            sheet.write_formula(
+                row, 0, plain if kind == "plain cells" else f"{SERVICE}.{NAME}({','.join(cells.values())})"
+            )
+            sheet.write_row(row, 1, values)
+    calc.open(path)
+    times = []
+    record(kind, lambda: times.append(calc.pause() or calc.recalculate()), 7)
+    record.figures[kind] = np.median(times[1:])
+    assert calc.read("", f"A{CELLS}")[0][0] == pytest.approx(call(NAME, [[[x]] for x in numbers[-1]])[0][0], rel=1e-12)
+
+
+def test_adam_simulate(record, calc):
+    calc.open()
+    calc.type("", "B1:R101", '=ADAM_SIMULATE("apr23";2025;2124;A1;;"pct")')
+    sizes, times = itertools.count(1), []
+
+    def new_shock():
+        calc.type("", "A1", f"iwb30+{next(sizes) / 1000}")
+        times.append(calc.recalculate())
+
+    record("ADAM_SIMULATE", new_shock, 10)
+    record.figures["ADAM_SIMULATE"] = np.median(times[1:])
+    assert calc.read("", "E2")[0][0] < 0

@@ -1,0 +1,86 @@
+import os
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import HealthCheck, settings
+
+import adamref
+from refimpl.cli import adamref as command
+from tests.support import calc as libreoffice
+
+SHARED = Path(__file__).parents[2] / "shared"
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=40, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+def require(present, reason):
+    if not present:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+
+
+@pytest.fixture(scope="session")
+def data():
+    require((SHARED / "data").is_dir(), "the outside data in ../shared/data are not there")
+    return SHARED / "data"
+
+
+@pytest.fixture(scope="session")
+def spec(data):
+    return data.with_name("spec")
+
+
+@pytest.fixture(scope="session")
+def danish_file(data):
+    return data / "denmark/annual.csv"
+
+
+@pytest.fixture(scope="session")
+def danish(danish_file):
+    return adamref.read_bank(danish_file)
+
+
+@pytest.fixture(scope="session")
+def jul17x_file(data):
+    return data / "adam-jul17/jul17x.frm"
+
+
+@pytest.fixture(scope="session")
+def cases(data):
+    import json
+
+    return json.loads((data / "gekko/cases.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def history():
+    from refimpl.simulation.history import constructed_history
+
+    return constructed_history().frame()
+
+
+@pytest.fixture(scope="session")
+def with_libreoffice():
+    require(libreoffice.is_available(), "LibreOffice Calc and python3-uno are not installed")
+
+
+@pytest.fixture(scope="session")
+def calc(with_libreoffice):
+    with libreoffice.running_calc() as running:
+        yield running
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch):
+    """Runs the command in an empty folder, and checks its exit status."""
+    monkeypatch.chdir(tmp_path)
+
+    def invoke(*arguments, status=0):
+        result = CliRunner().invoke(command, list(map(str, arguments)), catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return invoke

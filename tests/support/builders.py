@@ -1,0 +1,77 @@
+"""Small models, frames and random series for the tests."""
+
+import numpy as np
+import pandas as pd
+from hypothesis import strategies as st
+from hypothesis.extra.numpy import arrays
+
+from refimpl.equations.calendar import calendar_series
+from refimpl.formats.frm import parse_frm
+from refimpl.formats.syntax import parse_expressions
+
+N = 24
+YEARS = np.arange(1984, 1984 + N)  # it holds the years of d8587, d99, d05 and d06
+
+
+def model(*equations):
+    """An equation without a code gets _I."""
+    return parse_frm(
+        "\n".join(f"FRML {e if e[0] == '_' or (e[1] == ' ' and e[0] in 'YTP') else '_I ' + e} $" for e in equations)
+    )
+
+
+def expression(text):
+    return parse_expressions(text)[0]
+
+
+def frame(first, length=None, **series):
+    length = length or max(np.size(values) for values in series.values())
+    index = pd.period_range(str(first), periods=length, freq="Q" if "q" in str(first) else "Y")
+    return pd.DataFrame(series, index=index, dtype=float)
+
+
+def numbers(low, high):
+    return st.floats(low, high, allow_subnormal=False)
+
+
+def series(low, high, length=N):
+    return arrays(float, length, elements=numbers(low, high), fill=st.nothing())
+
+
+@st.composite
+def economies(draw):
+    """Every input of ADAM's behavioural equations, wandering at random around a plausible level."""
+    generator, spread = np.random.default_rng(draw(st.integers(0, 2**32))), draw(numbers(0.005, 0.08))
+    levels = {
+        "fkbh": 4e6,
+        "fkbhw": 4e6,
+        "cpuxh": 8e5,
+        "fcpuxh": 8e5,
+        "nbs": 5e3,
+        "lna": 250,
+        "fknbh": 2e6,
+        "fknbhe": 1.5e6,
+    }
+    levels |= dict.fromkeys(("yrphs", "ssyej", "spzejh", "invbh"), 2e4)
+    levels |= dict.fromkeys(("phk", "phkw", "phgk", "phgkx", "pibh", "pcpuxh", "pcpn", "pyfbx"), 1)
+    levels |= dict.fromkeys(("buibhx", "bulb", "bulbw", "iwb30", "iwbflx"), 0.06)
+    levels |= dict.fromkeys(("bfivbh", "bfinvbhe", "rpibhe", "bafd", "iwbid"), 0.01)
+    levels |= dict.fromkeys(("tsuih", "bobl30", "btyd", "btyde"), 0.4)
+    found = {name: level * np.exp(generator.normal(0, spread, N).cumsum()) for name, level in levels.items()}
+    return found | {name: calendar_series(name, YEARS, 1) for name in ("tid", "d06", "d6608", "d8587", "s6808")}
+
+
+def on(function, economy, **overrides):
+    """Calls an equation with the series that it names."""
+    import inspect
+
+    wanted = inspect.signature(function).parameters
+    return function(**{name: x for name, x in (economy | overrides).items() if name in wanted})
+
+
+def assert_close(actual, expected, tolerance=1e-10):
+    """Equal where both have values, which must be most places."""
+    actual, expected = np.broadcast_arrays(np.asarray(actual, dtype=float), expected)
+    known = ~np.isnan(actual - expected)
+    assert known.mean() >= 0.4
+    np.testing.assert_allclose(actual[known], expected[known], rtol=tolerance, atol=tolerance)

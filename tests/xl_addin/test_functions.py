@@ -1,0 +1,168 @@
+"""The conversion layer and the functions, as every host calls them."""
+
+import datetime
+import os
+
+import numpy as np
+import pytest
+
+import adamref
+from refimpl.equations import catalogue
+from tests.support.builders import assert_close, frame
+from xl_addin.equations import leaves, table_entries
+from xl_addin.functions import FUNCTIONS, call
+from xl_addin.workbooks.samples import is_quarterly, sample_bank, sample_numbers
+
+EMPTY = [[None]]
+
+
+def sheet(name, *arguments):
+    """A plain value stands for one cell."""
+    return call(
+        name, [x if x is None or isinstance(x, list) else [[float(x) if type(x) is int else x]] for x in arguments]
+    )
+
+
+def table_of(data):
+    periods = [float(p.year) if data.index.freqstr[0] == "Y" else str(p) for p in data.index]
+    return [
+        ["period", *data],
+        *([p, *(None if np.isnan(x) else x for x in row)] for p, row in zip(periods, data.to_numpy().tolist())),
+    ]
+
+
+@pytest.fixture(scope="module")
+def table(history):
+    return table_of(history)
+
+
+@pytest.mark.parametrize("name", [name for name, f in FUNCTIONS.items() if f.entry and f.entry.kind != "weights"])
+def test_both_forms_compute_as_eval_does(name):
+    entry = FUNCTIONS[name].entry
+    data = sample_bank(is_quarterly(entry)).frame()
+    data.iloc[0] = np.nan if "gfkbh" in entry.id else data.iloc[0]  # on a table, the calendar would add a year
+    data["tid"] = data.tid.fillna(data.tid.iloc[1] - 1)
+    expected = adamref.evaluate(entry.id, data).to_numpy()[-2]
+    if entry.kind == "equation":
+        assert_close(sheet(name, *sample_numbers(entry).values()), [expected], 1e-12)
+    else:
+        cells = dict(zip(["period", *data], zip(*table_of(data)[1:])))
+        columns = [
+            [[x] for x in cells[n.rpartition(".")[2]][: 1 if "." in n else None]] for n, _ in leaves(entry).values()
+        ]
+        assert_close(sheet(name, *columns)[-2:][0], expected, 1e-12)
+    for short, entries in table_entries().items():
+        if entry in entries.values():
+            table = table_of(data)
+            assert_close(sheet(short, table, table[-2][0], entry.vintage), [expected], 1e-12)
+
+
+def test_every_entry_that_computes_has_a_function():
+    assert {f.entry for f in FUNCTIONS.values() if f.entry} == {
+        e for e in catalogue.ENTRIES.values() if e.kind != "tool"
+    }
+    assert [p.name for p in FUNCTIONS["FIBH_JUL17X"].parameters] == [
+        "fkbh",
+        "fkbh_1",
+        "bfivbh",
+        "pkbh_1",
+        "pibh_1",
+        "kpfkbh",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("cell", "error"),
+    [
+        (None, "#N/A"),
+        ("", "#N/A"),
+        ("#N/A", "#N/A"),
+        ("1,5", "#VALUE!"),
+        ("1.5", "#VALUE!"),
+        (True, "#VALUE!"),
+        ("#DIV/0!", "#VALUE!"),
+        (datetime.datetime(2020, 1, 1), "#VALUE!"),
+    ],
+)
+def test_only_a_number_is_read_as_a_number(cell, error):
+    assert sheet("Q_FIT18", 1, 1, [[1.0, cell]]) == [[1.0, error]]
+    assert sheet(
+        "Q", [["t", "phk", "pibh", "phgk"], [2019.0, 1.0, 1.0, 1.0], [2020.0, 1.0, 1.0, cell]], 2020, "fit18"
+    ) == [[error]]
+
+
+def test_rows_stay_rows_and_columns_stay_columns(table):
+    assert sheet("Q_PHK_FIT18", [[1.0], [1.0]], 1) == [[1.0], [1.0]]
+    assert sheet("Q_PHK_FIT18", [[1.0], [1.0]], [[1.0, 1.0]]) == [["#VALUE!"]]
+    down, across = sheet("BUIBHX", table), sheet("BUIBHX", [list(row) for row in zip(*table)])
+    assert len(down) == len(table) - 1 and across == [[row[0] for row in down]] and down[0] == ["#N/A"]
+    assert sheet("BUIBHX", [table[0], *table[:0:-1], [None] * len(table[0])]) == down[::-1]
+    assert sheet("BUIBHX", table, [[2018.0, 1900.0]]) == [[down[52][0], "#N/A"]]
+    assert np.shape(sheet("ADAM_HP", [[1.0, 2.0, 4.0]])) == (1, 3) and np.shape(
+        sheet("ADAM_HP", [[1.0], [2.0], [4.0]])
+    ) == (3, 1)
+
+
+@pytest.mark.parametrize("vintage", [EMPTY, "", 0, 45017, datetime.datetime(2023, 4, 1), "apr24"])
+def test_a_vintage_that_is_not_text_is_never_the_default(table, vintage):
+    assert sheet("BUIBHX", table, 2018, vintage) == [["#VALUE!"]]
+    assert (
+        sheet("BUIBHX", table, 2018)
+        == sheet("BUIBHX", table, 2018, " APR23 ")
+        != sheet("BUIBHX", table, 2018, "jul17x")
+    )
+
+
+@pytest.mark.parametrize("period", [EMPTY, 2018.5, "2020:2025", 84.17, True, "2018q1"])
+def test_a_bad_period(table, period):
+    assert sheet("BUIBHX", table, period) == [["#VALUE!"]]
+
+
+def test_why(table, history):
+    assert sheet("PHKW_APR23", -1, -1) == [["#NUM!"]]
+    assert "log of a non-positive" in sheet("ADAM_WHY")[0][0]
+    assert "log of a non-positive" in sheet("ADAM_WHY", "=PHKW_APR23(A1;B1)")[0][0]
+    assert "fknbh in 1964" in sheet("ADAM_WHY", "buibhx", table, 1966)[0][0]
+    assert "looks like per cent" in sheet("ADAM_WHY", "BUIBHX", table_of(history.assign(iwb30=4.5)), 2018)[0][0]
+    assert "Warning: phk is not 1 in 2010" in sheet("ADAM_WHY", "BUIBHX", table_of(history.assign(phk=2.0)), 2018)[0][0]
+    assert "does not fail" in sheet("ADAM_WHY", "BUIBHX", table, 2018)[0][0]
+
+
+def test_adam_simulate(table, history):
+    header, *rows = sheet("ADAM_SIMULATE", "apr23", 2000, 2024, None, table)
+    assert_close(np.array(rows)[:, 1:], history.loc["2000":, header[1:]], 1e-8)
+    expected = adamref.simulate("apr23", period="2025:2030", shocks=["iwb30+0.01@2026:", "cpuxh*1.01"]).pct.phk
+    for shocks in (
+        [["iwb30+0,01@2026:"], [None], ["cpuxh*1.01"]],
+        [["iwb30", "+", 0.01, 2026.0, None], ["cpuxh", "*", 1.01, None, None]],
+    ):
+        header, *rows = sheet("ADAM_SIMULATE", "apr23", 2025, 2030, shocks, None, "pct", "phk")
+        assert header == ["period (constructed)", "phk"]
+        assert_close(np.array(rows)[:, 1], expected)
+    assert sheet("ADAM_SIMULATE", "apr23", 2025, 2030, "pcpuxh=0") == [["#NUM!"]]
+    assert sheet("ADAM_SIMULATE", EMPTY, 2025, 2030) == [["#VALUE!"]]
+
+
+def test_the_other_tools(table, history):
+    rows = {row[0]: row[1] for row in sheet("ADAM_ESTIMATE", "apr23.phk", table, 1974, 2019, [["rho", 0.5]])}
+    assert (
+        rows["usercost"]
+        == adamref.estimate("apr23.phk", history, period="1974:2019", fix={"rho": 0.5}).coef["usercost"]
+    )
+    corrected = sheet("ADAM_TRENDCORRECTION", "apr23.fkbh", table, 1974, 2019, "HP", 10)
+    assert_close(
+        np.array(corrected[1:])[:, 1:], adamref.trend("apr23.fkbh", history, period="1974:2019", smoothing=10).frame
+    )
+    assert sheet("ADAM_COEF", "dec09.phk", "aa2") == [[-6.16943]] and sheet("ADAM_COEF", "fit18.col6", "t1") == [
+        ["#N/A"]
+    ]
+    assert ["aa2", -6.16943, 0.755183] in [row[:3] for row in sheet("ADAM_COEF", "dec09.phk")]
+
+
+def test_adam_read_is_fresh(tmp_path):
+    for value in (1.0, 2.0):
+        adamref.write_bank(frame(2020, x=[value, np.nan], y=5), path := tmp_path / "bank.tsd")
+        os.utime(path, (value, value))
+        assert sheet("ADAM_READ", str(path), "X") == [["period", "X"], [2020, value], [2021, "#N/A"]]
+    assert sheet("ADAM_READ", str(path), "y", 2021) == [["period", "Y"], [2021, 5]]
+    assert sheet("ADAM_READ", "bank.tsd") == [["#VALUE!"]]

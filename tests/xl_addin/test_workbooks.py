@@ -1,0 +1,177 @@
+import re
+import zipfile
+from pathlib import Path
+
+import ironcalc
+import numpy as np
+import openpyxl
+import pytest
+
+import adamref
+from refimpl.equations import catalogue
+from tests.support.builders import assert_close
+from xl_addin.functions import FUNCTIONS, call
+from xl_addin.workbooks.examples import WITH_ADDIN, WITHOUT_ADDIN, write_examples
+
+EXAMPLES = Path(__file__).parents[2] / "workbooks"
+FOR_CALC = [f"{name}.calc" for name in WITH_ADDIN if name != "self_test"] + [n for n in WITHOUT_ADDIN if n != "lambdas"]
+
+
+def columns(calc, sheet):
+    header, *rows = calc.read(sheet)[3:]
+    return {
+        str(name).lower(): np.array([np.nan if row[j] == "" else row[j] for row in rows])
+        for j, name in enumerate(header)
+    }
+
+
+def stored(path):
+    return {
+        sheet.title: [["" if x is None else x for x in row] for row in sheet.values]
+        for sheet in openpyxl.load_workbook(path, data_only=True)
+    }
+
+
+def assert_same_cells(ours, theirs, place):
+    assert len(ours) <= len(theirs)
+    for row, other in zip(ours, theirs):
+        for value, expected in zip(row, other):
+            assert value == (
+                pytest.approx(expected, rel=1e-9, abs=1e-10) if isinstance(expected, int | float) else expected
+            ), place
+
+
+def assert_recalculates_to_its_stored_values(calc, path):
+    calc.open(path)
+    calc.recalculate()
+    for name, rows in stored(path).items():
+        assert_same_cells(calc.read(name), rows, name)
+
+
+def test_the_committed_examples_are_current(tmp_path):
+    written = write_examples(tmp_path)
+    assert {path.name for path in written} == {path.name for path in EXAMPLES.glob("*.xlsx")}
+    for path in written:
+        new, old = stored(path), stored(EXAMPLES / path.name)
+        assert list(new) == list(old) and next(iter(new)) == "Guide" and "Constructed" in new["Guide"][1][0]
+        for name in new:
+            assert_same_cells(new[name], old[name], f"{path.name}, {name}: run workbooks/build.py")
+
+
+@pytest.mark.parametrize("name", FOR_CALC)
+def test_examples_in_calc(calc, name):
+    assert_recalculates_to_its_stored_values(calc, EXAMPLES / f"{name}.xlsx")
+
+
+def test_the_self_test_passes_only_once_it_has_run(calc):
+    assert stored(EXAMPLES / "self_test.calc.xlsx")["Test"][3][0].startswith("NOT RUN")
+    for name, verdict in (
+        ("self_test.calc", "tests pass"),
+        ("self_test", "tests FAIL"),
+    ):  # Calc cannot read Excel's names
+        calc.open(EXAMPLES / f"{name}.xlsx")
+        calc.recalculate()
+        rows = calc.read("Test")
+        assert rows[3][0].endswith(verdict)
+    assert FUNCTIONS.keys() - {row[0] for row in rows} == {"ADAM_READ", "ADAM_WHY"}  # those two go by longer titles
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in catalogue.BLOCKS if name not in ("fit18.col4", "fit18.col5", "fit18.col6")]
+)
+def test_a_model_workbook_follows_its_cells(calc, tmp_path, name):
+    quarterly = name.startswith("kvarts")
+    period = "2030q1:2033q4" if quarterly else "2030:2041"
+    adamref.workbook(name, path := tmp_path / "model.xlsx", period=period)
+    assert_recalculates_to_its_stored_values(calc, path)
+    first, second = (row[0] for row in calc.read("Shocks")[7:9])
+    start, end = ("2031q1", "2032q2") if quarterly else (2032, 2035)
+    for address, content in {"B8": 0.01, "D8": start, "C9": 2, "E9": end}.items():
+        calc.type("Shocks", address, content)
+    run = adamref.simulate(name, period=period, shocks=[f"{first}+0.01@{start}:", f"{second}*1.02@:{end}"])
+    scenario, offset = columns(calc, "Scenario"), run.engine.periods
+    for variable in run.names:
+        assert_close(scenario[variable][offset.start : offset.stop], run[variable], 1e-9)
+    assert calc.read("Shocks", "B5") == [["Converged"]]
+
+
+def test_a_model_workbook_on_a_users_data(calc, run, danish_file, danish):
+    run(
+        "workbook",
+        "apr23",
+        "--data",
+        danish_file,
+        "--paper",
+        "--set",
+        "gphk=0",
+        "--set",
+        "gfkbh=0",
+        "--add",
+        "iwb30=0.01",
+        "--out",
+        "m.xlsx",
+    )
+    assert_recalculates_to_its_stored_values(calc, "m.xlsx")
+    baseline = columns(calc, "Baseline")
+    assert_close(baseline["phk"], danish.phk[-len(baseline["phk"]) :], 1e-9)
+    assert len(baseline["phk"]) > 45
+
+
+def test_a_model_workbook_shows_no_number_without_a_solution(calc):
+    for sheet, address, content in (("Shocks", "B8", -5), ("Inputs", "B12", ""), ("Shocks", "B8", "'1,5")):
+        calc.open(EXAMPLES / "housing_scenarios.xlsx")
+        calc.type(sheet, address, content)
+        assert calc.read("Shocks", "B5") == [["NO SOLUTION"]]
+        assert "error" in calc.read("Multipliers", "B45")[0][0]
+
+
+def test_the_examples_follow_their_inputs(calc):
+    def data():
+        import pandas as pd
+
+        return pd.DataFrame(columns(calc, "Data")).set_index("period")
+
+    def changed(name, sheet="Data", address="C40", value=0.7):
+        calc.open(EXAMPLES / f"{name}.xlsx")
+        calc.type(sheet, address, value)
+
+    changed("user_cost.calc")
+    for form in ("sum", "buibhx", "buibhx_apr23"):
+        assert_close(columns(calc, "User cost")[form], adamref.evaluate("apr23.buibhx", data()).buibhx[2:], 1e-9)
+    changed("trend_correction.calc", "Correction", "F2", 10)
+    expected = adamref.trend("apr23.phk", data(), period="1968:2024", smoothing=10).frame
+    assert_close([row[9:15] for row in calc.read("Correction")[4:]], expected, 1e-9)
+    changed("capital_specifications", address="E40", value=0.03)
+    for i in range(1, 7):
+        with pytest.warns(adamref.DataWarning) if i > 3 else np.errstate():
+            level = adamref.evaluate(f"fit18.col{i}", data(), stand_in=True).iloc[2:, 0] / data().fkbh.to_numpy()[1:-1]
+        assert_close(columns(calc, "Fit")[f"col{i}"], np.log(level) if i < 3 else level, 1e-9)
+    changed("kvarts_shifts", "Shocks", "B8", 0)
+    effects = columns(calc, "Multipliers")
+    assert not effects["xsbol income"].any()
+    assert_close(effects["kbol loans"], adamref.kvarts_shifts().t52_stock, 1e-9)
+    changed("housing_scenarios", "Coefficients", "B8", -4)
+    run = adamref.Simulator(
+        "apr23", adamref.baseline("apr23", "2025:2065"), period="2025:2065", values={"usercost": -4}
+    )
+    assert_close(columns(calc, "Multipliers")["phk"], run.run(["iwb30+0.01", "iwbflx+0.01"]).pct.phk, 1e-7)
+
+
+def test_lambdas_in_ironcalc():
+    path = EXAMPLES / "lambdas.xlsx"
+    rows = {i: [x for x in row if x != ""] for i, row in enumerate(stored(path)["Functions"], 1) if row[0] in FUNCTIONS}
+    assert {row[0] for row in rows.values()} == {
+        name for name, f in FUNCTIONS.items() if f.entry and f.entry.kind == "equation"
+    }
+    book = ironcalc.load_from_xlsx(str(path), "en", "UTC")
+    for i, row in rows.items():
+        book.update_cell_with_number(1, i, 3, row[2] * 1.001)
+    book.evaluate()
+    for i, (name, _, first, *rest) in rows.items():
+        expected = call(name, [[[float(x)]] for x in (first * 1.001, *rest)])[0][0]
+        assert book.get_cell_value(1, i, 2) == pytest.approx(expected, rel=1e-9), name
+    book.clear_cell_contents(1, i, 3)
+    book.evaluate()
+    assert book.get_cell_value(1, i, 2) == "#N/A"
+    names = zipfile.ZipFile(path).read("xl/workbook.xml").decode()
+    assert names.count("_xlfn.LAMBDA(_xlpm.p_") == len(rows) and not re.search(r"[(,*/+^-]p_", names)
