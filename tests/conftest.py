@@ -1,3 +1,4 @@
+import json
 import os
 from pathlib import Path
 
@@ -50,8 +51,6 @@ def jul17x_file(data):
 
 @pytest.fixture(scope="session")
 def cases(data):
-    import json
-
     return json.loads((data / "gekko/cases.json").read_text())
 
 

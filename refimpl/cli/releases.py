@@ -29,7 +29,7 @@ from refimpl.cli.options import FILE, NUMBER
 @options.output("--write-accepted", (), "Write this run's changes as a file for --accept.")
 @options.output("--html", (".html", ".htm"), "Write a self-contained report.")
 @options.output("--junit", (".xml",), "Write JUnit XML.")
-@options.together(options.as_json, options.reading)
+@options.together(options.values, options.rename, options.as_json, options.reading)
 def check(
     release: Path,
     data: Any,

@@ -136,7 +136,7 @@ def _kvarts(model: str, values: Any, out: Path | None, chart: Path | None) -> No
     if chart:
         from refimpl.report import charts
 
-        banks = {title: Bank(result.span, series) for title, series in groups.items()}
+        banks = {e: Bank(result.span, {title: series[e] for title, series in groups.items()}) for e in EFFECTS}
         charts.save(charts.lines_figure("KVARTS: lasting shifts from 1970q2", banks, [SHIFT_NOTE]), chart)
     if out:
         options.emit(result, out, [SHIFT_NOTE])

@@ -61,6 +61,10 @@ class Bank:
             series[name] = np.where(np.isnan(new), series.get(name, np.nan), new)
         return replace(self, span=span, series=series)
 
+    def with_constants(self, constants: Mapping[str, float]) -> Self:
+        series = {name: np.full(len(self.span.periods), value) for name, value in constants.items()}
+        return replace(self, series={**self.series, **series})
+
     def renamed(self, rename: Mapping[str, str]) -> Self:
         """`rename` maps our names to the bank's."""
         series, problems = dict(self.series), dict(self.problems)

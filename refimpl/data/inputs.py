@@ -15,7 +15,7 @@ from refimpl.equations.calendar import calendar_series
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.errors import GapError, InputError
 from refimpl.equations.registry import Entry
-from refimpl.equations.series import lag
+from refimpl.equations.series import TREND_CORRECTIONS, lag
 from refimpl.graph.evaluation import evaluate, fault
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import coefficients_of
@@ -127,6 +127,8 @@ class Inputs:
                 f"{user} needs {', '.join(series)}, which {self.bank.source} lacks. Add the series, name yours "
                 "with --map OURS=THEIRS, or give a constant with --set NAME=VALUE."
             )
+        if corrections := sorted(TREND_CORRECTIONS.intersection(series)):
+            message.append(f"`adamref trend` computes {' and '.join(corrections)} from history.")
         if unprinted:
             message.append(f"The paper prints no value for {', '.join(unprinted)}: give each with --set NAME=VALUE.")
         if {"fibh.t1", "fibh.t2"} & set(unprinted):

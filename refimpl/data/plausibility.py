@@ -84,8 +84,9 @@ def check_levels(entries: Iterable[Entry], inputs: Inputs) -> None:
         elif inputs.is_stored(entry.variable):
             form = natural(entry.variable, trace(entry))
             mean, spread, n = _mean(inputs.value(form.left - form.right))
-            if n >= 10 and abs(mean) > max(spread, 1e-4 * abs(_mean(inputs.value(form.left))[0]), 1e-6):
+            rounding = max(1e-4 * abs(_mean(inputs.value(form.left))[0]), 1e-6)
+            if n >= 3 and abs(mean) > max(spread / 2, 4 * spread / n**0.5, rounding):
                 warn(
-                    f"The residual of {entry.id} averages {mean:.3g} on these data, more than its standard "
+                    f"The residual of {entry.id} averages {mean:.3g} on these data, far from 0 for its standard "
                     f"deviation of {spread:.3g}. The published constants may not suit them."
                 )

@@ -11,7 +11,7 @@ import numpy as np
 
 from refimpl.data.bank import Bank, Framed
 from refimpl.data.evaluation import frequency_needed
-from refimpl.data.inputs import Inputs, require_frequency
+from refimpl.data.inputs import Inputs, derivers, require_frequency
 from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
 from refimpl.data.settings import stand_in_note, stand_ins
@@ -73,7 +73,9 @@ class Estimate:
         """The estimated equation, with its long-run equation, ready to simulate."""
         problem = self.problem
         if problem.entry:
-            relations = [relation_of(entry) for entry in (*problem.parts, problem.entry)]
+            # ddloglna is only the variable's own lags, and must move with it.
+            own_lags = [e for e in derivers((problem.entry,)).values() if e.inputs == [problem.entry.variable]]
+            relations = [relation_of(entry) for entry in (*own_lags, *problem.parts, problem.entry)]
         else:
             name, level = solved(problem.left, problem.right)
             relations = [Relation(name, level, "JR" if level.op == "exp" else "J", switch=True)]

@@ -59,11 +59,8 @@ def least_squares(
     def jacobian(steps: Array) -> Array:
         return fitted(steps + 1e-30j * np.eye(k)).imag.T / 1e-30  # complex steps lose no digits
 
-    labels, steps, linear = (
-        [problem.labels[name] for name in free],
-        np.zeros(k),
-        degree(problem.right, set(free)) <= 1,
-    )
+    labels, linear = [problem.labels[name] for name in free], degree(problem.right, set(free)) <= 1
+    steps: Array = np.zeros(k)
     _require_independent(jacobian(steps), basis, labels, span)
     if not linear:
         if problem.instruments:

@@ -107,6 +107,9 @@ class Trend:
         grid = Span(whole.first, end + 1, frequency)
         series = self._under_adam_names(g, shift, past) if self.entry else {"g": g, "longrun_shift": shift}
         written = Bank(grid, series).over(Span(max(self.span.first - LAGS, self.inputs.bank.first), end, frequency))
+        later = Span(self.span.last + 1, end, frequency)
+        if lost := [v for v in series if v[0] == "j" and np.nan_to_num(self.inputs.bank.values(v, later)).any()]:
+            warn(f"The databank's own {' and '.join(lost)} in {later} are replaced. Add back what you want to keep.")
         return self.inputs.bank.updated(written)
 
     def forecast(self, *args: Any, **options: Any) -> Framed:

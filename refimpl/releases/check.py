@@ -10,7 +10,7 @@ from typing import Any
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, frequency_of, parse_span
-from refimpl.data.settings import stand_in_note, stand_ins
+from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
 from refimpl.errors import DataWarning, InputError, warn
 from refimpl.formats.files import decode, read_bytes, write_file
@@ -34,6 +34,7 @@ class Check:
     against: str
     equations: list[Change]
     period: str = ""
+    data: str = ""
     residuals: list[numbers.Residual] = field(default_factory=list)
     corrections: list[numbers.CorrectionChange] = field(default_factory=list)
     multipliers: list[numbers.Multipliers] = field(default_factory=list)
@@ -129,6 +130,8 @@ def check(
     only: Iterable[str] = (),
     shocks: Iterable[str] = (),
     watch: Iterable[str] = (),
+    values: Mapping[str, float] | None = None,
+    rename: Mapping[str, str] | None = None,
     accept: str | Path | None = None,
     varlist: str | Path | None = None,
     coefficient_tolerance: float = 0,
@@ -138,13 +141,19 @@ def check(
     """Compares a release with another, with a vintage, or with whichever vintage is nearest."""
     shocks = [shocks] if isinstance(shocks, str) else list(shocks)
     needs_data = (
-        old_data is not None or period or shocks or watch or {residual_tolerance, multiplier_tolerance} != {None}
+        old_data is not None
+        or period
+        or shocks
+        or watch
+        or values
+        or rename
+        or {residual_tolerance, multiplier_tolerance} != {None}
     )
     if data is None and needs_data:
         raise InputError("Periods, shocks, a second bank and tolerances for numbers all need --data.")
     if against is None and (shocks or old_data is not None or multiplier_tolerance is not None):
         raise InputError("Multipliers and a second bank need a release or vintage to compare with: give --against.")
-    bank = None if data is None else as_bank(data, likely=frequency_of(period))
+    bank = None if data is None else as_bank(data, rename, frequency_of(period))
     frequency = bank.frequency if bank else None
     new, old = as_model(release, frequency), None if against is None else as_model(against, frequency)
     if new.block:
@@ -177,25 +186,32 @@ def check(
         if change.fails:
             result.failures[change.name] = f"{change.status}: {change.words}"
     if bank:
-        old_bank = bank if old_data is None else as_bank(old_data, likely=bank.frequency)
-        if old_bank.frequency != bank.frequency:
-            raise InputError("The two databanks have different frequencies.")
-        last = Span(
-            max(bank.last - DEFAULT_PERIODS + 1, min(bank.first + new.reach[0], bank.last)), bank.last, bank.frequency
-        )
-        span = parse_span(period, bank.frequency, bank.span) if period else last
+        old_bank = bank if old_data is None else as_bank(old_data, rename, bank.frequency)
         if old and old.block:  # a vintage is a part of a release, and is run beside that part
             old = vintage_model(old.name)
             chosen = chosen or [name for name in old.relations if name in new.relations]
-        new, old = _cut(new, chosen), old and _cut(old, chosen)
-        _check_residuals(result, new, bank, span, residual_tolerance)
+        constants = settle(values, new.variables | (old.variables if old else set()), {}).constants
+        banks = old_bank.with_constants(constants), bank.with_constants(constants)
+        new, old, span = _cut(new, chosen), old and _cut(old, chosen), _span(new, banks, period)
+        result.data = " and ".join(dict.fromkeys(Path(b.source).name for b in banks))
+        _check_residuals(result, new, banks[1], span, residual_tolerance)
         if old:
-            result.corrections = numbers.correction_changes((old, new), old_bank, bank, span if period else bank.span)
+            result.corrections = numbers.correction_changes((old, new), *banks, span if period else bank.span)
             for moved in result.corrections:
                 if not {(moved.name, ""), (moved.name, _signature(moved))} & accepted:
                     result.failures[moved.name] = _correction_words(moved)
-            _check_multipliers(result, old, new, (old_bank, bank), span, shocks, as_names(watch), multiplier_tolerance)
+            _check_multipliers(result, old, new, banks, span, shocks, as_names(watch), multiplier_tolerance)
     return result
+
+
+def _span(model: Model, banks: tuple[Bank, Bank], period: str | None) -> Span:
+    old, bank = banks
+    if old.frequency != bank.frequency:
+        raise InputError("The two databanks have different frequencies.")
+    if period:
+        return parse_span(period, bank.frequency, bank.span)
+    last = min(old.last, bank.last)
+    return Span(max(last - DEFAULT_PERIODS + 1, min(bank.first + model.reach[0], last)), last, bank.frequency)
 
 
 def _cut(model: Model, chosen: list[str]) -> Model:

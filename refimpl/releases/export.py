@@ -1,6 +1,7 @@
 """A vintage as a model file for Gekko."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from refimpl.data.settings import settle, stand_in_note, stand_ins
@@ -8,6 +9,7 @@ from refimpl.equations.calendar import ANNUAL, SEASONAL
 from refimpl.errors import InputError, warn
 from refimpl.formats.files import write_file
 from refimpl.formats.frm import frm_text
+from refimpl.graph.expression import without
 from refimpl.graph.model import vintage_model
 
 
@@ -31,6 +33,10 @@ def export(
         remarks.append(f"Printed values for the databank: {', '.join(f'{n} = {v}' for n, v in printed.items())}.")
     if calendar := [name for name in model.exogenous if name in ANNUAL or name in SEASONAL]:
         remarks.append(f"Gekko needs these calendar series in the databank: {', '.join(calendar)}.")
-    write_file(Path(path), frm_text(model, numbers, remarks))
+    # Gekko gives hand-written add-factors no default, so they would have to be in every databank.
+    if inner := [entry.inner_add_factor[1] for entry in model.entries if entry.inner_add_factor]:
+        remarks.append(f"Jul17x's hand-written add-factors are left out: {', '.join(inner)}.")
+    relations = {name: replace(r, core=without(r.core, inner)) for name, r in model.relations.items()}
+    write_file(Path(path), frm_text(replace(model, relations=relations), numbers, remarks))
     if borrowed:
         warn(stand_in_note(borrowed))

@@ -13,17 +13,18 @@ from typing import NamedTuple
 from refimpl.graph.expression import Expr, fold
 
 PRIME = 2**127 - 1
-MINUS = 1  # the sign factor of -1; every other factor has a higher bit
+Sign = frozenset[int]  # the factors that may be negative, by number
+PLUS, MINUS = Sign(), Sign({0})
 LARGEST_WHOLE_POWER = 10_000
 
 
 class Value(NamedTuple):
     residue: int
     log: int  # of the absolute value
-    sign: int  # one bit for each factor that may be negative
+    sign: Sign
 
 
-NOTHING, UNIT = Value(0, 0, 0), Value(1, 0, 0)
+NOTHING, UNIT = Value(0, 0, PLUS), Value(1, 0, PLUS)
 
 
 @functools.lru_cache(maxsize=1 << 16)
@@ -46,16 +47,16 @@ class Fingerprints:
     def __init__(self, keep_zeros: bool) -> None:
         self.keep_zeros = keep_zeros
         self.by_residue = {0: NOTHING, 1: UNIT}
-        self.by_log = {0: [(0, UNIT)]}
-        self.positive: dict[int, int] = {}  # a basis of the products known to be positive
+        self.by_log = {0: [(PLUS, UNIT)]}
+        self.positive: dict[int, Sign] = {}  # a basis of the products known to be positive
         self.contradictory = False  # one of the expressions needs a number both positive and negative
         self.rational = True
 
     def __call__(self, expr: Expr) -> int:
         return fold(expr, self._visit).residue
 
-    def _reduced(self, sign: int) -> int:
-        while basis := self.positive.get(sign.bit_length()):
+    def _reduced(self, sign: Sign) -> Sign:
+        while sign and (basis := self.positive.get(max(sign))):
             sign ^= basis
         return sign
 
@@ -64,7 +65,7 @@ class Fingerprints:
         if (sign := self._reduced(x.sign)) == MINUS or not x.residue:
             self.contradictory = True
         elif sign:
-            self.positive[sign.bit_length()] = sign
+            self.positive[max(sign)] = sign
 
     def _opaque(self, residue: int, positive: bool = False) -> Value:
         """A value that is not known as a product, such as a sum."""
@@ -73,9 +74,9 @@ class Fingerprints:
             return known
         if opposite := self.by_residue.get(PRIME - residue):
             return self._product(residue, opposite.log, opposite.sign ^ MINUS)
-        return self._product(residue, _hash(residue), 0 if positive else 1 << len(self.by_residue))
+        return self._product(residue, _hash(residue), PLUS if positive else Sign({len(self.by_residue)}))
 
-    def _product(self, residue: int | None, log: int, sign: int) -> Value:
+    def _product(self, residue: int | None, log: int, sign: Sign) -> Value:
         if residue == 0:
             return NOTHING
         log %= PRIME
@@ -100,7 +101,7 @@ class Fingerprints:
         if op in ("+", "-", "neg"):
             return self._opaque(-a.residue if op == "neg" else a.residue + (b.residue if op == "+" else -b.residue))
         if self.keep_zeros and op in ("*", "/", "**"):
-            a, b = (x if x.residue else self._opaque(_hash("zero") * (-1) ** x.sign) for x in args)
+            a, b = (x if x.residue else self._opaque(_hash("zero") * (-1 if x.sign else 1)) for x in args)
         if op == "*":
             return self._product(a.residue * b.residue % PRIME, a.log + b.log, a.sign ^ b.sign)
         if op == "/" and b.residue:
@@ -108,9 +109,9 @@ class Fingerprints:
         if op == "**" and a.residue:
             whole = (b.residue + LARGEST_WHOLE_POWER) % PRIME - LARGEST_WHOLE_POWER
             if whole <= LARGEST_WHOLE_POWER:
-                return self._product(pow(a.residue, whole, PRIME), whole * a.log, a.sign * (whole % 2))
+                return self._product(pow(a.residue, whole, PRIME), whole * a.log, a.sign if whole % 2 else PLUS)
             self._assume_positive(a)
-            return self._product(None, b.residue * a.log, 0)
+            return self._product(None, b.residue * a.log, PLUS)
         self.rational = False
         if op == "log":
             self._assume_positive(a)
@@ -119,7 +120,7 @@ class Fingerprints:
             return (
                 NOTHING
                 if op == "abs" and not a.residue
-                else self._product(None, a.residue if op == "exp" else a.log, 0)
+                else self._product(None, a.residue if op == "exp" else a.log, PLUS)
             )
         residues = [a.residue, b.residue]
         return self._opaque(_hash(op, *(sorted(residues) if op in ("min", "max") else residues)))

@@ -193,6 +193,8 @@ class Engine:
         names = sorted(holes)
         lacking = self.inputs.absent(*names)
         message = [self.inputs.request(self.model.name, lacking)] if lacking else []
+        if lacking and self.model.block and any(e.id in self.model.block.closure for e in self.model.entries):
+            message.append("--paper leaves out the closing identities, and needs fewer series.")
         if gaps := [name for name in names if not self.inputs.absent(name)]:
             listed = "; ".join(
                 f"{name} in {self._periods(holes[name])} (for the equation of {_reader(program, name)})"

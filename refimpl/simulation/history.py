@@ -39,15 +39,14 @@ def constructed_history() -> Bank:
     rate = 0.05 + 0.03 * np.exp(-(((years - 1984) / 12) ** 2)) - 0.025 / (1 + np.exp(2012 - years)) + cycle(0.004)
     given |= dict.fromkeys(("pibh", "pknbh", "pkbh"), pibh) | {"pcpuxh": pcpuxh, "iwb30": rate, "iwbflx": rate - 0.01}
     given |= {"nbs": grown(4000, 1.005) * np.exp(cycle(0.15)), "spzejh": grown(2e4, 1.035), "phk": grown(1, 1.02)}
-    given |= {"jrphk": cycle(0.02, 0), "jrfkbh": cycle(0.002, 0), "gfkbh": np.full(len(years), 0.014)}
+    given |= {"jrphk": cycle(0.02, 0), "jrfkbh": cycle(0.002, 0), "gfkbh": np.full(len(years), 0.011)}
     given |= {name: grown(level, 1.015) for name, level in (("fkbh", 4.5e6), ("fknbh", 2.5e6), ("fknbhl", 5e5))}
     given |= {"fkbhw": given["fkbh"], "fknbhe": given["fknbh"] - given["fknbhl"], "phgk": given["phk"]}
     given |= {"phkw": apr23.phkw(pibh, given["phk"]), "buibhx": np.full(len(years), 0.066)}
-    level = 8.5e5
-    for _ in range(12):  # the level of consumption at which the house price is 1 in the base year
-        given |= {"fcpuxh": level * consumption, "cpuxh": level * consumption * pcpuxh}
+    given |= {"fcpuxh": 8.2e5 * consumption, "cpuxh": 8.2e5 * consumption * pcpuxh}
+    for _ in range(12):  # the growth of supply at which the house price is 1 in the base year
         series = _solved("apr23", given, whole)
-        level /= series["phk"][base] ** 0.8
+        given["gfkbh"] = given["gfkbh"] + apr23.CAPITAL.gap * np.log(series["phk"][base])
 
     wage = {"pcpn": pcpuxh, "pyfbx": index(0.007), "lna": grown(250, 1.035), "bulb": 0.08 + cycle(0.007)}
     wage |= dict.fromkeys(("btyd", "btyde"), 0.475 + cycle(0.006)) | {"rdagp": cycle(0.02), "rdagpe": cycle(0.02)}

@@ -1,3 +1,5 @@
+import csv
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -142,8 +144,6 @@ def test_how_the_data_were_made():
 
 @pytest.mark.parametrize("table", ["t51", "t52", "t53", "t54"])
 def test_shift_tables(spec, table):
-    import csv
-
     shifts, names = adamref.kvarts_shifts(), {"starts": "starts", "invest": "investment", "stock": "stock"}
     with (spec / "published.csv").open() as file:
         rows = [row for row in csv.DictReader(file) if row["id"].startswith(f"kvarts.{table}.sim.")]

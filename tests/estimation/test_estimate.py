@@ -210,3 +210,11 @@ def test_errors_name_their_cause(equation, options, message):
     data["holed"] = data.a.mask(data.index.year == 1990)
     with pytest.raises(InputError, match=message):
         estimate(equation, data, **{"period": "1980:2019", **options})
+
+
+def test_an_estimate_is_a_model(history):
+    wage = estimate("apr23.wage", history, period="1972:2020", fix={"baseline_benefit": 0.5})
+    assert wage.model().endogenous == ["ddloglna", "bulbw", "lna"]
+    own = estimate("dlog(phk) = dif(buibhx)", history, period="1972:2020")
+    run = adamref.simulate(own.model(), history, period="2021:2024", static=True)
+    assert_close(np.log(run.levels.phk / history.phk["2020":"2023"].to_numpy()), own.residuals.fitted["2021":])

@@ -92,3 +92,8 @@ def test_the_kept_constant_and_the_way_to_the_steady_state(history):
     assert_close(bank.gphk["2015":"2019"], np.linspace(result.frame.g.iloc[-1], steady, 5))
     assert_close(bank.jrfkbhw["2016":], bank.jrfkbhw["2015"])
     assert bank.gphk["2030"] == pytest.approx(steady)
+
+
+def test_replacing_the_banks_own_add_factors_warns(history):
+    with pytest.warns(DataWarning, match="own jrphk in 2016:2020"):
+        trend("apr23.phk", history.assign(jrphk=0.01), period=PERIOD, recentre=True).forecast("2020", steady=0)

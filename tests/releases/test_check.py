@@ -112,9 +112,16 @@ def test_smec_holds_on_its_bank(data):
 def test_the_changed_equation_behind_a_multiplier_is_found(history, tmp_path):
     adamref.export("apr23", old := tmp_path / "old.frm")
     adamref.export("apr23", new := tmp_path / "new.frm", values={"usercost": -4, "acceleration": 0.3})
-    data = history.assign(jfibhl=0, jrsssyej=0)
+    data = history.drop(columns="tssyej").rename(columns={"iwb30": "long"})
+    supplied = {"values": {"tssyej": 0.006}, "rename": {"iwb30": "long"}}
     result = check(
-        new, old, data=data.assign(gphk=-0.01), old_data=data, shocks="iwb30+0.01", multiplier_tolerance=0.01
+        new,
+        old,
+        data=data.assign(gphk=-0.01),
+        old_data=data,
+        shocks="iwb30+0.01",
+        multiplier_tolerance=0.01,
+        **supplied,
     )
     assert result.multipliers[0].causes == pytest.approx({"phk": 1}, abs=0.01)
     assert set(result.failures) == {"phk", "lna", "gphk", "multiplier of iwb30+0.01"}

@@ -1,5 +1,8 @@
 """Small models, frames and random series for the tests."""
 
+import inspect
+import re
+
 import numpy as np
 import pandas as pd
 from hypothesis import strategies as st
@@ -15,9 +18,8 @@ YEARS = np.arange(1984, 1984 + N)  # it holds the years of d8587, d99, d05 and d
 
 def model(*equations):
     """An equation without a code gets _I."""
-    return parse_frm(
-        "\n".join(f"FRML {e if e[0] == '_' or (e[1] == ' ' and e[0] in 'YTP') else '_I ' + e} $" for e in equations)
-    )
+    coded = (e if re.match(r"_|[YTP] ", e) else f"_I {e}" for e in equations)
+    return parse_frm("".join(f"FRML {equation} $\n" for equation in coded))
 
 
 def expression(text):
@@ -63,8 +65,6 @@ def economies(draw):
 
 def on(function, economy, **overrides):
     """Calls an equation with the series that it names."""
-    import inspect
-
     wanted = inspect.signature(function).parameters
     return function(**{name: x for name, x in (economy | overrides).items() if name in wanted})
 

@@ -5,6 +5,7 @@ from pathlib import Path
 import ironcalc
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import adamref
@@ -127,8 +128,6 @@ def test_a_model_workbook_shows_no_number_without_a_solution(calc):
 
 def test_the_examples_follow_their_inputs(calc):
     def data():
-        import pandas as pd
-
         return pd.DataFrame(columns(calc, "Data")).set_index("period")
 
     def changed(name, sheet="Data", address="C40", value=0.7):
@@ -143,8 +142,7 @@ def test_the_examples_follow_their_inputs(calc):
     assert_close([row[9:15] for row in calc.read("Correction")[4:]], expected, 1e-9)
     changed("capital_specifications", address="E40", value=0.03)
     for i in range(1, 7):
-        with pytest.warns(adamref.DataWarning) if i > 3 else np.errstate():
-            level = adamref.evaluate(f"fit18.col{i}", data(), stand_in=True).iloc[2:, 0] / data().fkbh.to_numpy()[1:-1]
+        level = adamref.evaluate(f"fit18.col{i}", data(), stand_in=True).iloc[2:, 0] / data().fkbh.to_numpy()[1:-1]
         assert_close(columns(calc, "Fit")[f"col{i}"], np.log(level) if i < 3 else level, 1e-9)
     changed("kvarts_shifts", "Shocks", "B8", 0)
     effects = columns(calc, "Multipliers")

@@ -60,8 +60,8 @@ def user_cost(path: Path, prefix: str = "") -> None:
             "What this is": "ADAM Apr23's user-cost rate buibhx. The sheet User cost builds it from six parts in "
             "plain formulas, and computes it again with the add-in's two forms.",
             "The functions": "=BUIBHX(table, 2018) takes a table with names and periods. Leave out the year for the "
-            "whole series, "
-            'or add "jul17x" for another vintage.\n=BUIBHX_APR23(tsuih, bobl30, ...) takes each input by itself, lags too.',
+            'whole series, or add "jul17x" for another vintage.\n'
+            "=BUIBHX_APR23(tsuih, bobl30, ...) takes each input by itself, lags too.",
             "Your own data": OWN_DATA,
             "The add-in": NEEDS_ADDIN,
         },

@@ -1,0 +1,42 @@
+"""Rebuilds the pages that come from the catalogue: python docs/build.py"""
+
+from pathlib import Path
+
+from refimpl.equations.catalogue import PAPERS
+from refimpl.report.pages import NOTICE, glossary_page, markdown_table, paper_page
+from xl_addin.equations import table_entries
+from xl_addin.functions import FUNCTIONS
+
+
+def functions_page() -> str:
+    def signature(name: str) -> str:
+        arguments = [f"[{p.name}]" if p.optional else p.name for p in FUNCTIONS[name].parameters]
+        return f"`{name}({', '.join([*arguments[:3], '...'] if name == 'ADAM_WHY' else arguments)})`"
+
+    on_table = table_entries()
+    tools = [name for name, function in FUNCTIONS.items() if not function.entry and name not in on_table]
+    parts = [NOTICE, "# Worksheet functions", "[Spreadsheets](spreadsheets.md) explains the forms.", "## Tools"]
+    for name in tools:
+        rows = [[f"`{p.name}`", p.help] for p in FUNCTIONS[name].parameters[: 2 if name == "ADAM_WHY" else None]]
+        parts += [
+            f"### {name}",
+            f"{signature(name)}: {FUNCTIONS[name].help}",
+            markdown_table([["argument", ""], *rows]),
+        ]
+    rows = [[f"`{name}`", ", ".join(entries), FUNCTIONS[name].help] for name, entries in on_table.items()]
+    parts += ["## On a table", "Each takes `(data, [period], [vintage])`."]
+    parts.append(markdown_table([["function", "vintages", "what it computes"], *rows]))
+    rows = [[signature(name), f"`{function.entry.id}`"] for name, function in FUNCTIONS.items() if function.entry]
+    return "\n\n".join([*parts, "## Input by input", markdown_table([["function", "id"], *rows])]) + "\n"
+
+
+def pages() -> dict[Path, str]:
+    here = Path(__file__).parent
+    papers = {here / "equations" / f"{prefix}.md": paper_page(prefix) for prefix in PAPERS}
+    return papers | {here / "glossary.md": glossary_page(), here / "functions.md": functions_page()}
+
+
+if __name__ == "__main__":
+    for path, text in pages().items():
+        path.parent.mkdir(exist_ok=True)
+        path.write_text(text, encoding="utf-8", newline="\n")
