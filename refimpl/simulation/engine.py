@@ -43,6 +43,8 @@ class Engine:
     ) -> None:
         require_frequency(model.frequency, bank, model.name)
         _refuse_leads(model)
+        if not model.endogenous:
+            raise InputError(f"{model.name} has only Y and P equations, so there is nothing to solve.")
         if len(span.periods) > MAX_PERIODS:
             raise InputError(f"{span} is longer than the limit of {MAX_PERIODS:,} periods.")
         self.span, self.static, self.fit = span, static, fit

@@ -156,6 +156,7 @@ def test_contributions(housing):
         (["y = y + x"], "do not determine"),
         (["y = 3*z", "z = y/3"], "do not determine"),
         (["y = x(-2) + q + r"], r"needs q, r, which.*x in 1999 \(for the equation of y\)"),
+        (["P y = x"], "nothing to solve"),
         (["y = x(+1)"], "x in 2004"),
         (["y = 0.5*y(+1)"], r"lead y\(\+1\) of an endogenous"),
     ],
