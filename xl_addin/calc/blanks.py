@@ -7,6 +7,7 @@ LibreOffice's Python.
 
 from __future__ import annotations
 
+import functools
 import re
 import time
 from typing import Any
@@ -15,12 +16,14 @@ BOOLEANS = {"TRUE": True, "=TRUE()": True, "FALSE": False, "=FALSE()": False}
 REFERENCE = re.compile(
     r"(?:\$?('(?:[^']|'')+'|[^.'$]+)\.)?\$?([A-Z]{1,3})\$?(\d+)(?::(?:[^:]*\.)?\$?([A-Z]{1,3})\$?(\d+))?"
 )
+ADDRESS = re.compile(r"\$?([A-Z]{1,3})\$?(\d+)")
 PUNCTUATION = re.compile(r"\"[^\"]*\"|'[^']*'|[(){};]")
 PAUSE = 0.02  # seconds without a call, after which the document may have been edited
 FORMULA_CELLS = 16
 ANYTHING = object()
 
 
+@functools.lru_cache(maxsize=None)  # noqa: UP033 (Python 3.8)
 def _column(letters: str) -> int:
     return sum((ord(letter) - 64) * 26**i for i, letter in enumerate(reversed(letters))) - 1
 
@@ -56,9 +59,21 @@ class Survey:
                 continue
             for formula in {cell for row in self.sheet(sheet)[0] for cell in row if cell[:1] in "={"}:
                 for match in call.finditer(formula):
-                    looks = [self.look(sheet, text) for text in _arguments(formula, match.end())]
+                    arguments = _arguments(formula, match.end())
+                    if self._all_filled(sheet, arguments):
+                        continue
+                    looks = [self.look(sheet, text) for text in arguments]
                     if any(patches for _, patches in looks):
                         self.suspects.setdefault(match[1].upper(), []).append(looks)
+
+    def _all_filled(self, sheet: str, arguments: list[str]) -> bool:
+        """The quick answer for the usual call: plain addresses of filled cells on its own sheet."""
+        rows, booleans = self.sheets[sheet]
+        try:
+            found = (ADDRESS.fullmatch(text) for text in arguments)
+            return not booleans and all(match and rows[int(match[2]) - 1][_column(match[1])] for match in found)
+        except IndexError:
+            return False
 
     def sheet(self, name: str) -> tuple[Any, dict[tuple[int, int], bool]]:
         """A sheet's contents as typed, and where its booleans are."""
