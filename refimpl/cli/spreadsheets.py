@@ -99,6 +99,7 @@ def install(host: str, out: Path | None, profile: Path | None) -> None:
     else:
         extension.install(profile)
         click.echo("Installed. Restart LibreOffice, and open self_test.calc.xlsx from `adamref demo`.")
+        click.echo(extension.start_advice())
 
 
 @click.command()
@@ -117,6 +118,7 @@ def uninstall(host: str, profile: Path | None) -> None:
 @profile
 def doctor(profile: Path | None) -> None:
     """Find out why the add-in fails, and how to mend it."""
+    from xl_addin.calc.extension import start_advice
     from xl_addin.doctor import findings
 
     found = list(findings(profile))
@@ -124,4 +126,5 @@ def doctor(profile: Path | None) -> None:
         click.echo(
             f"ok       {finding.what}" if finding.sound else f"NOT SO   {finding.what}\n         {finding.remedy}"
         )
+    click.echo(start_advice())
     raise SystemExit(int(not all(finding.sound for finding in found)))

@@ -12,14 +12,12 @@ from typing import Any
 
 import adamref_blanks
 import unohelper
-from com.sun.star.lang import Locale, XServiceName
-from com.sun.star.sheet import XAddIn
+from com.sun.star.lang import XServiceName
 from com.sun.star.util import XModifyListener
 from org.adamref import XFunctions
 
 SERVICE = "org.adamref.Functions"
 SETTINGS = json.loads(Path(adamref_blanks.__file__).with_name("settings.json").read_text("utf-8"))
-FUNCTIONS = SETTINGS["functions"]
 
 # Calc keeps an error's code in the bits of a NaN.
 ERRORS = {
@@ -76,41 +74,14 @@ def compute(name: str, document: Any, *arguments: Any) -> Any:
     return tuple(tuple(ERRORS.get(cell, cell) for cell in row) for row in rows)
 
 
-class Functions(unohelper.Base, XFunctions, XAddIn, XServiceName):
+class Functions(unohelper.Base, XFunctions, XServiceName):
     def __init__(self, context: Any) -> None:
-        self.locale = Locale("en", "US", "")
-        for name in FUNCTIONS:
+        for name in SETTINGS["functions"]:
             setattr(self, name, functools.partial(compute, name))
 
     def getServiceName(self) -> str:
         return SERVICE
 
-    def setLocale(self, locale: Any) -> None:
-        self.locale = locale
-
-    def getLocale(self) -> Any:
-        return self.locale
-
-    def getProgrammaticFuntionName(self, name: str) -> str:  # the interface spells it so
-        return name
-
-    def getDisplayFunctionName(self, name: str) -> str:
-        return name
-
-    def getFunctionDescription(self, name: str) -> str:
-        return FUNCTIONS[name]["help"]
-
-    def getDisplayArgumentName(self, name: str, position: int) -> str:
-        return FUNCTIONS[name]["parameters"][position - 1][0]  # position 0 is the document
-
-    def getArgumentDescription(self, name: str, position: int) -> str:
-        return FUNCTIONS[name]["parameters"][position - 1][1]
-
-    def getProgrammaticCategoryName(self, name: str) -> str:
-        return "Add-In"
-
-    getDisplayCategoryName = getProgrammaticCategoryName
-
 
 g_ImplementationHelper = unohelper.ImplementationHelper()
-g_ImplementationHelper.addImplementation(Functions, SERVICE, (SERVICE, "com.sun.star.sheet.AddIn"))
+g_ImplementationHelper.addImplementation(Functions, SERVICE, (SERVICE,))

@@ -11,9 +11,11 @@ import tempfile
 import zipfile
 import zlib
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 from refimpl.errors import InputError
 from refimpl.formats.files import write_file
+from xl_addin.equations import Function
 from xl_addin.functions import FUNCTIONS
 
 IDENTIFIER = "org.adamref"
@@ -26,6 +28,8 @@ MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
   manifest:media-type="application/vnd.sun.star.uno-typelibrary;type=RDB"/>
  <manifest:file-entry manifest:full-path="functions.components"
   manifest:media-type="application/vnd.sun.star.uno-components"/>
+ <manifest:file-entry manifest:full-path="functions.xcu"
+  manifest:media-type="application/vnd.sun.star.configuration-data"/>
 </manifest:manifest>
 """
 # Declared here, the component need not be run while it is installed.
@@ -33,10 +37,14 @@ COMPONENTS = f"""<?xml version="1.0" encoding="UTF-8"?>
 <components xmlns="http://openoffice.org/2010/uno-components">
  <component loader="com.sun.star.loader.Python" uri="./component.py">
   <implementation name="{SERVICE}">
-   <service name="{SERVICE}"/><service name="com.sun.star.sheet.AddIn"/>
+   <service name="{SERVICE}"/>
   </implementation>
  </component>
 </components>
+"""
+CONFIGURATION = """<?xml version="1.0" encoding="UTF-8"?>
+<oor:component-data xmlns:oor="http://openoffice.org/2001/registry" oor:name="CalcAddIns"
+ oor:package="org.openoffice.Office">{}</oor:component-data>
 """
 DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
 <description xmlns="http://openoffice.org/extensions/description/2006">
@@ -46,16 +54,29 @@ DESCRIPTION = """<?xml version="1.0" encoding="UTF-8"?>
 """
 
 
-def _settings() -> str:
-    functions = {name: {"help": f.help, "parameters": [p[:2] for p in f.parameters]} for name, f in FUNCTIONS.items()}
-    return json.dumps({"python": sys.executable, "functions": functions})
+def _configuration() -> str:
+    """Names and help. With them here, Calc starts Python only when one of our functions is used."""
+
+    def node(name: str, inner: str, op: str = ' oor:op="replace"') -> str:
+        return f'<node oor:name="{name}"{op}>{inner}</node>\n'
+
+    def described(name: str, words: str) -> str:
+        texts = {"DisplayName": name, "Description": escape(words)}
+        return "".join(f'<prop oor:name="{key}"><value xml:lang="en">{x}</value></prop>' for key, x in texts.items())
+
+    def function(f: Function) -> str:
+        parameters = "".join(node(f"p{i:02}", described(p.name, p.help)) for i, p in enumerate(f.parameters))
+        return node(f.name, described(f.name, f.help) + node("Parameters", parameters, op=""))
+
+    functions = node("AddInFunctions", "".join(map(function, FUNCTIONS.values())), op="")
+    return CONFIGURATION.format(node("AddInInfo", node(SERVICE, functions), op=""))
 
 
 def _interface() -> str:
     """Calc reads this text as it is, so no SDK is needed. It fills in the document by itself."""
     methods = (
         f"  sequence< sequence< any > > {name}([in] com::sun::star::beans::XPropertySet document"
-        + "".join(f", [in] any p{i}" for i in range(len(function.parameters)))
+        + "".join(f", [in] any p{i:02}" for i in range(len(function.parameters)))
         + ");\n"
         for name, function in FUNCTIONS.items()
     )
@@ -71,7 +92,8 @@ def _members() -> dict[str, str]:
         "functions.idl": _interface(),
         "component.py": (here / "component.py").read_text("utf-8"),
         "pythonpath/adamref_blanks.py": (here / "blanks.py").read_text("utf-8"),
-        "pythonpath/settings.json": _settings(),
+        "pythonpath/settings.json": json.dumps({"python": sys.executable, "functions": list(FUNCTIONS)}),
+        "functions.xcu": _configuration(),
     }
 
 
@@ -92,6 +114,14 @@ def unopkg() -> Path:
     if not (found := shutil.which("unopkg", path=os.pathsep.join([os.environ.get("PATH", ""), *USUAL_FOLDERS]))):
         raise InputError("LibreOffice was not found. Install it, or put its program folder on PATH.")
     return Path(found)
+
+
+def start_advice() -> str:
+    """A distribution's LibreOffice takes the first python3 on PATH for its own, and then cannot find its parts."""
+    first = shutil.which("python3")
+    if sys.platform != "linux" or not first or Path(first).parent in (Path("/usr/bin"), Path("/bin")):
+        return ""
+    return "Start Calc from the desktop, or as `PATH=/usr/bin:$PATH soffice`: this shell's Python would disturb it."
 
 
 def _is_root() -> bool:
