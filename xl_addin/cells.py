@@ -9,11 +9,11 @@ import math
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from refimpl.data.periods import label
 from refimpl.errors import InputError
 
 Grid = Sequence[Sequence[Any]]
 NA, VALUE, NUM = "#N/A", "#VALUE!", "#NUM!"  # data are missing; an argument is wrong; the arithmetic fails
-ERRORS = (NA, VALUE, NUM)
 LARGEST_FRACTION = 1.5  # a cell cannot carry a warning, so a rate beyond doubt in per cent is an error
 
 
@@ -88,9 +88,7 @@ def switch(grid: Grid | None, name: str, default: bool) -> bool:
 
 def period(cell: Any, name: str, frequency: int = 1) -> str:
     if isinstance(cell, datetime.date) and cell.year >= 1905:  # earlier ones are years or times in date format
-        return {1: f"{cell.year}", 4: f"{cell.year}q{(cell.month + 2) // 3}"}.get(
-            frequency, f"{cell.year}m{cell.month}"
-        )
+        return label(cell.year * frequency + (cell.month - 1) * frequency // 12, frequency)
     if type(cell) is float and cell.is_integer():
         return f"{cell:.0f}"
     if isinstance(cell, str) and cell.strip() and not {":", "#"} & set(cell):
@@ -114,8 +112,10 @@ def vector(grid: Grid, name: str) -> list[float]:
     return [math.nan if cell in (None, "", NA) else number(cell, name) for row in grid for cell in row]
 
 
-def result(value: Any, reason: str = "It cannot be computed from these data.") -> Any:
-    return Failure(NA, reason) if isinstance(value, float) and not math.isfinite(value) else value
+def result(value: Any) -> Any:
+    if isinstance(value, float) and not math.isfinite(value):
+        return Failure(NA, "It cannot be computed from these data.")
+    return value
 
 
 def oriented(rows: Sequence[Sequence[Any]], turned: bool = False) -> list[list[Any]]:

@@ -23,7 +23,7 @@ from refimpl.graph.model import coefficients_of
 from refimpl.graph.tracing import trace
 from xl_addin import cells
 from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid
-from xl_addin.tables import read_table, require_fractions
+from xl_addin.tables import read_table, require_fraction, require_fractions
 
 DEFAULT_VINTAGE = "apr23"
 TAKEN = re.compile(r"[A-Z]{1,3}\d+|TREND|PRICE")  # cell addresses, and Excel's own functions
@@ -63,8 +63,8 @@ def _help(name: str, shift: int) -> str:
     return f"{name}{when}: {explain(name) or 'as in the equation'}"
 
 
-def _cell_by_cell(entry: Entry) -> Callable[..., Grid]:
-    names, keys = list(leaves(entry)), list(leaves(entry).values())
+def _cell_by_cell(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callable[..., Grid]:
+    names, keys = list(arguments), list(arguments.values())
     value_of = on_floats(trace(entry), {key: i for i, key in enumerate(keys)}, printed(entry))
     fractions = [i for i, (name, _) in enumerate(keys) if is_fraction(name)]
 
@@ -93,9 +93,8 @@ def _cell_by_cell(entry: Entry) -> Callable[..., Grid]:
     return compute
 
 
-def _whole_series(entry: Entry) -> Callable[..., Grid]:
+def _whole_series(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callable[..., Grid]:
     """A method takes each range as one series, and finds its lags along it."""
-    arguments = leaves(entry)
 
     def compute(*grids: Grid) -> Grid:
         given = dict(zip(arguments, grids))
@@ -107,8 +106,8 @@ def _whole_series(entry: Entry) -> Callable[..., Grid]:
                 coefficients[name] = cells.number(cells.single(grid, name), name)
             elif len(grid) * len(grid[0]) > 1:
                 series[name] = np.array(cells.vector(grid, name))
-                if is_fraction(name) and (largest := np.nan_to_num(abs(series[name])).max()) > cells.LARGEST_FRACTION:
-                    cells.refuse_per_cent(name, largest)
+                if is_fraction(name):
+                    require_fraction(name, series[name])
             elif name in TREND_CORRECTIONS:
                 series[name] = cells.number(grid[0][0], name)
             else:
@@ -193,9 +192,10 @@ def equation_functions() -> Iterator[Function]:
     for id, entry in _entries().items():
         prefix = entry.vintage.upper()
         name = f"{_name(id)}_{prefix}" if entry.vintage in catalogue.vintages() else f"{prefix}_{_name(id)}"
-        parameters = tuple(Parameter(argument, _help(*key)) for argument, key in leaves(entry).items())
+        arguments = leaves(entry)
+        parameters = tuple(Parameter(argument, _help(*key)) for argument, key in arguments.items())
         make = _cell_by_cell if entry.kind == "equation" else _whole_series
-        yield Function(name, f"{id}: {entry.summary}", parameters, make(entry), entry)
+        yield Function(name, f"{id}: {entry.summary}", parameters, make(entry, arguments), entry)
     for name, entries in table_entries().items():
         needed = "the default is apr23" if DEFAULT_VINTAGE in entries else "it must be given"
         parameters = (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from refimpl.data.bank import Bank
+from refimpl.data.bank import Array, Bank
 from refimpl.data.plausibility import is_fraction
 from refimpl.formats.cells import read_cells
 from refimpl.formats.grid import Table, read_grid
@@ -34,7 +34,11 @@ def read_table(grid: Grid | None) -> Table:
     return table
 
 
+def require_fraction(name: str, values: Array) -> None:
+    if (largest := np.nan_to_num(np.abs(values)).max()) > cells.LARGEST_FRACTION:
+        cells.refuse_per_cent(name, largest)
+
+
 def require_fractions(bank: Bank, names: list[str]) -> None:
     for name in filter(is_fraction, names):
-        if (largest := np.nan_to_num(np.abs(bank.values(name))).max()) > cells.LARGEST_FRACTION:
-            cells.refuse_per_cent(name, largest)
+        require_fraction(name, bank.values(name))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Bank
-from refimpl.data.periods import parse_span
+from refimpl.data.periods import FREQUENCY_LETTERS, parse_span
 from refimpl.data.settings import coefficient_named, parse_number
 from refimpl.equations import catalogue, ecm
 from refimpl.formats.banks import pick, read_banks
@@ -50,13 +50,18 @@ def _filled_rows(grid: Argument) -> list[Any]:
     return [row for row in grid or () if any(cell not in (None, "") for cell in row)]
 
 
+def _parts(grid: Argument, name: str) -> list[str]:
+    """One cell may hold several texts, with semicolons between them."""
+    return [part for whole in cells.texts(grid, name) for part in whole.split(";")]
+
+
 def _pairs(grid: Argument, name: str) -> dict[str, float]:
     pairs = {}
     for row in _filled_rows(grid):
         if len(row) == 2 and isinstance(row[0], str) and "=" not in row[0]:
             pairs[row[0]] = cells.number(row[1], row[0])
             continue
-        for typed in (part for whole in cells.texts([row], name) for part in whole.split(";")):
+        for typed in _parts([row], name):
             key, _, value = typed.rpartition("=")
             pairs[key] = parse_number(value, f"{name}, {typed!r}")
     return pairs
@@ -74,7 +79,7 @@ def _shocks(grid: Argument, frequency: int) -> list[Shock]:
                 Shock(cells.text([row[:1]], "A shock's name"), row[1], cells.number(row[2], "A shock's size"), period)
             )
         else:
-            shocks += [parse_shock(typed) for whole in cells.texts([row], "shocks") for typed in whole.split(";")]
+            shocks += [parse_shock(typed) for typed in _parts([row], "shocks")]
     return shocks
 
 
@@ -277,12 +282,12 @@ def adam_read(
     file: Argument, series: Argument, first: Argument, last: Argument, options: Argument, refresh: Argument
 ) -> Grid:
     """Series from a databank file, read again whenever the file has changed."""
-    typed = [part.partition("=") for whole in cells.texts(options, "options") for part in whole.split(";")]
+    typed = [part.partition("=") for part in _parts(options, "options")]
     chosen: dict[str, Any] = {key.strip().lower(): value.strip().lower() for key, _, value in typed}
     if unknown := chosen.keys() - vars(ReadOptions()).keys():
         raise CellError(VALUE, f"There is no option {', '.join(unknown)}.")
     if "frequency" in chosen:
-        chosen["frequency"] = {"a": 1, "q": 4, "m": 12}.get(chosen["frequency"], chosen["frequency"])
+        chosen["frequency"] = FREQUENCY_LETTERS.get(chosen["frequency"], chosen["frequency"])
     read = ReadOptions(**chosen)
     bank = pick(_bank_file(_stamp(cells.text(file, "file")), read), read.frequency)
     names = as_names(cells.texts(series, "series"))

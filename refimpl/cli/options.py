@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from refimpl.data.periods import FREQUENCY_LETTERS, frequency_of
 from refimpl.errors import InputError
 from refimpl.formats.options import ReadOptions
 
@@ -78,7 +79,7 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
     @click.option("--sheet", help="The sheet of an .xlsx databank.")
     @functools.wraps(command)
     def wrapper(decimal: Any, duplicates: Any, frequency: Any, sheet: Any, **others: Any) -> Any:
-        return command(read=ReadOptions(decimal, duplicates, {"a": 1, "q": 4, "m": 12}.get(frequency), sheet), **others)
+        return command(read=ReadOptions(decimal, duplicates, FREQUENCY_LETTERS.get(frequency), sheet), **others)
 
     return wrapper
 
@@ -109,7 +110,6 @@ growth = together(
 
 
 def load(path: Path | None, read: ReadOptions, period: str | None = None, likely: int | None = None) -> Any:
-    from refimpl.data.periods import frequency_of
     from refimpl.formats.banks import read_bank
 
     return read_bank(path, read, likely or frequency_of(period)) if path else None

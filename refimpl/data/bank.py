@@ -54,7 +54,7 @@ class Bank:
 
     def updated(self, other: "Bank") -> Self:
         """This bank with the other's values written over it, except where those are missing."""
-        span = Span(min(self.first, other.first), max(self.last, other.last), self.frequency)
+        span = self.span.covering(other.span)
         series = dict(self.over(span).series)
         for name in other.series:
             new = other.values(name, span)
@@ -82,10 +82,9 @@ class Bank:
 
     def rows(self) -> list[list[Any]]:
         """A header, then one row a period."""
-        periods = self.span.periods if self.frequency == 1 else self.span.labels
         columns = [self.values(name).tolist() for name in self.series]
         header = ["period", *(self.spelling.get(name, name) for name in self.series)]
-        return [header, *map(list, zip(periods, *columns))]
+        return [header, *map(list, zip(self.span.cells, *columns))]
 
 
 class Record(NamedTuple):

@@ -75,7 +75,7 @@ class Inputs:
             if len(distinct := np.unique(column[~np.isnan(column)])) == 1:
                 settings.coefficients[name] = float(distinct[0])
         printed = {name: value for entry in every for name, value in entry.printed.items()}
-        whole = Span(min(bank.first, (span or bank).first), max(bank.last, (span or bank).last), bank.frequency)
+        whole = bank.span.covering(span or bank.span)
         return cls(bank, whole.widened(MARGIN, 1), settings, coefficients, printed, fallback)
 
     def _stored(self, name: str) -> Array | None:

@@ -1,12 +1,13 @@
 """Periods as whole numbers: the year times the frequency, plus the sub-period counted from 0."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from refimpl.errors import InputError
 
 FREQUENCY_NAMES = {1: "annual", 4: "quarterly", 12: "monthly"}
+FREQUENCY_LETTERS = {"a": 1, "q": 4, "m": 12}
 YEARS = range(1500, 3001)
 PERIOD = re.compile(r"(?P<year>\d{4})(?:a1?|y|[-_ .:]?(?P<kind>q|kv?|m)(?P<sub>\d\d?)|-(?P<month>\d\d))?", re.ASCII)
 QUARTER_FIRST = re.compile(r"(?:[qk](\d)|(\d)\. ?kv(?:artal|t?\.)?)[-/ ]?(\d{4})", re.ASCII)
@@ -59,6 +60,14 @@ class Span(NamedTuple):
     @property
     def labels(self) -> list[str]:
         return [label(period, self.frequency) for period in self.periods]
+
+    @property
+    def cells(self) -> Sequence[int | str]:
+        """The periods as a table shows them: years as numbers, and the others as text."""
+        return self.periods if self.frequency == 1 else self.labels
+
+    def covering(self, other: "Span") -> "Span":
+        return Span(min(self.first, other.first), max(self.last, other.last), self.frequency)
 
     def widened(self, before: int, after: int) -> "Span":
         return Span(self.first - before, self.last + after, self.frequency)

@@ -172,8 +172,7 @@ def trend(
     )
     if filter_span.first > span.first or filter_span.last < span.last:
         raise InputError(f"The filter's sample {filter_span} must cover the period {span}.")
-    ends = (span, mean_span, filter_span)
-    cover = Span(min(s.first for s in ends), max(s.last for s in ends), bank.frequency)
+    cover = filter_span.covering(mean_span)
     entry = None
     if "=" in equation:
         relation = from_formula(equation, actual, longrun, gap, rho, bank.frequency)

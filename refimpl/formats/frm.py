@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from refimpl.data.periods import FREQUENCY_LETTERS
 from refimpl.errors import InputError
 from refimpl.formats.files import MEGABYTE, decode, read_bytes
 from refimpl.formats.syntax import END, Parser, locate, lower_ascii
@@ -33,7 +34,7 @@ def parse_frm(text: str, source: str = "the model", frequency: int | None = None
     body, *rest = SECTION.split(text)
     sections = dict(zip(map(str.upper, rest[::2]), rest[1::2]))
     header = FREQUENCY.search(body)
-    stated = {"a": 1, "q": 4, "m": 12}[header[1].lower()] if header else None
+    stated = FREQUENCY_LETTERS[header[1].lower()] if header else None
     parser = Parser(lower_ascii(_without_comments(body, source)), source, stated or frequency or 1)
     with no_collection():
         relations = _relations(parser)

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from refimpl.data.bank import Bank, Record
+from refimpl.data.periods import FREQUENCY_LETTERS
 from refimpl.errors import InputError, warn
 from refimpl.formats.cells import GEKKO_MISSING
 
-FREQUENCIES = {"A": 1, "Q": 4, "M": 12}
 DATES = re.compile(r"(\d{4})([ \d]\d)..(\d{4})([ \d]\d)..([AQMWD])", re.IGNORECASE | re.ASCII)
 FIELD = re.compile(r" *(?:-?nan|[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) *", re.IGNORECASE | re.ASCII)
 PER_LINE = 5
@@ -26,7 +26,7 @@ def parse_tsd(text: str, source: str, width: int = 15) -> Iterator[Record]:
         if i + 1 == len(lines) or not (dates := DATES.match(lines[i + 1][1], 44)):
             raise InputError(f"{source}, line {number}: no line with dates and a frequency follows {name[:40]!r}.")
         i += 2
-        if not (frequency := FREQUENCIES.get(dates[5].upper())):
+        if not (frequency := FREQUENCY_LETTERS.get(dates[5].lower())):
             warn(f"{source}: {name} is weekly or daily, and is left out.")
             while i < len(lines) and FIELD.fullmatch(lines[i][1][:width]):
                 i += 1
@@ -57,7 +57,7 @@ def _values(line: str, wanted: int, width: int, place: str) -> list[float]:
 def tsd_text(banks: Iterable[Bank]) -> str:
     lines = []
     for bank in banks:
-        letter = next(letter for letter, frequency in FREQUENCIES.items() if frequency == bank.frequency)
+        letter = next(letter.upper() for letter, frequency in FREQUENCY_LETTERS.items() if frequency == bank.frequency)
         ends = (divmod(period, bank.frequency) for period in (bank.first, bank.last))
         dates = "".join(f"{year:04d}{sub + 1:02d}01" for year, sub in ends)
         for name in bank.series:

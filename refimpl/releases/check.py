@@ -110,6 +110,11 @@ def _signature(change: numbers.CorrectionChange) -> str:
     return equations.signature(repr(tuple(change)))
 
 
+def _is_accepted(name: str, signature: str, accepted: set[tuple[str, str]]) -> bool:
+    """A name without a signature accepts any change."""
+    return (name, "") in accepted or (name, signature) in accepted
+
+
 def _correction_words(change: numbers.CorrectionChange) -> str:
     return f"trend correction {change.old:.8g} → {change.new:.8g} in {change.period}"
 
@@ -180,9 +185,7 @@ def check(
     for change in changes:
         change.description = descriptions.get(change.name) or explain(change.name)
         small = change.largest_edit is not None and 0 < coefficient_tolerance >= change.largest_edit
-        change.accepted = change.fails and (
-            small or bool({(change.name, ""), (change.name, change.signature)} & accepted)
-        )
+        change.accepted = change.fails and (small or _is_accepted(change.name, change.signature, accepted))
         if change.fails:
             result.failures[change.name] = f"{change.status}: {change.words}"
     if bank:
@@ -198,7 +201,7 @@ def check(
         if old:
             result.corrections = numbers.correction_changes((old, new), *banks, span if period else bank.span)
             for moved in result.corrections:
-                if not {(moved.name, ""), (moved.name, _signature(moved))} & accepted:
+                if not _is_accepted(moved.name, _signature(moved), accepted):
                     result.failures[moved.name] = _correction_words(moved)
             _check_multipliers(result, old, new, banks, span, shocks, as_names(watch), multiplier_tolerance)
     return result
@@ -246,7 +249,8 @@ def _check_multipliers(
     watch: list[str],
     tolerance: float | None,
 ) -> None:
-    changed = [change.name for change in result.differing if change.name in {*old.relations, *new.relations}]
+    endogenous = {*old.relations, *new.relations}
+    changed = [change.name for change in result.differing if change.name in endogenous]
     try:
         if not (used := shocks or numbers.standard_shocks(old, new)):
             raise InputError("None of the standard shocks suits these models. Give one with --shock.")

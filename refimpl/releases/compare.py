@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span, frequency_of, parse_span
+from refimpl.data.periods import frequency_of, parse_span
 from refimpl.equations.series import dif, lag
 from refimpl.errors import InputError
 from refimpl.formats.banks import read_banks
@@ -76,7 +76,7 @@ def compare(
         result.only_reference += [name + suffix for name in sorted(right - left)]
         if not a or not b:
             continue
-        whole = Span(min(a.first, b.first), max(a.last, b.last), frequency)
+        whole = a.span.covering(b.span)
         span = parse_span(period, frequency, whole) if period else whole
         if span.last < whole.first or span.first > whole.last:
             raise InputError(f"The period {span} lies outside both databanks, which cover {whole}.")

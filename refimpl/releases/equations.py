@@ -10,7 +10,7 @@ from refimpl.graph.expression import Expr, names, references, with_values, witho
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text, text
 from refimpl.releases.meaning import edited_leaves, verdict
-from refimpl.releases.wording import level_changes, wrapper_changes
+from refimpl.releases.wording import level_changes, role_changes, wrapper_changes
 
 
 @dataclass
@@ -42,11 +42,14 @@ def signature(*texts: str) -> str:
     return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:10]
 
 
-def _compared(name: str, old: Expr, new: Expr, old_core: Expr, new_core: Expr, other: list[str]) -> Change:
+def _compared(
+    name: str, old: Expr, new: Expr, old_core: Expr, new_core: Expr, wrappers: list[str], roles: list[str]
+) -> Change:
+    """Another role is a change even where the arithmetic is the same; another wrapper alone is not."""
     status, no_effect = verdict(old, new)
-    if status == "same" and not any("has become" in words for words in other):
+    if status == "same" and not roles:
         return Change(name, "same")
-    status = "changed" if status == "same" else status
+    status, other = "changed" if status == "same" else status, wrappers + roles
     details = level_changes(name, old_core, new_core) + other or ["the add-factor or the switch is written otherwise"]
     if status == "undecided":
         details.insert(0, "neither equality nor a difference could be shown")
@@ -75,7 +78,9 @@ def between_releases(old: Model, new: Model) -> list[Change]:
             changes.append(_one_sided(after, "added", old))
             continue
         a, b = unwrapped(before), unwrapped(after)
-        changes.append(_compared(name, before.full, after.full, a.core, b.core, wrapper_changes(a, b)))
+        changes.append(
+            _compared(name, before.full, after.full, a.core, b.core, wrapper_changes(a, b), role_changes(a, b))
+        )
     return changes + [_one_sided(r, "removed", new) for name, r in old.relations.items() if name not in new.relations]
 
 
@@ -96,8 +101,7 @@ def against_vintage(vintage: Model, release: Model) -> list[Change]:
         old = bare(reference, vintage)
         if relation := release.relations.get(name):
             new = bare(relation, release)
-            roles = [words for words in wrapper_changes(reference, relation) if "has become" in words]
-            changes.append(_compared(name, old, new, old, new, roles))
+            changes.append(_compared(name, old, new, old, new, [], role_changes(reference, relation)))
         else:
             changes.append(_one_sided(Relation(name, old), "removed", release))
     return changes

@@ -113,6 +113,8 @@ def wrapper_changes(old: Relation, new: Relation) -> list[str]:
         words.append(f"add-factor {old.add_factor or 'none'} → {new.add_factor or 'none'}")
     if old.switch != new.switch:
         words.append(f"exogenisation switch {'added' if new.switch else 'removed'}")
-    if old.role != new.role:
-        words.append(f"{ROLES[old.role]} has become {ROLES[new.role]}")
     return words
+
+
+def role_changes(old: Relation, new: Relation) -> list[str]:
+    return [f"{ROLES[old.role]} has become {ROLES[new.role]}"] if old.role != new.role else []

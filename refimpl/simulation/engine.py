@@ -54,9 +54,8 @@ class Engine:
         for name in inputs.settings.constants.keys() & model.relations.keys():
             require_exogenous(name, model, "set")
         self.coefficients = inputs.settings.coefficients
-        self.unprinted = [name for name in model.coefficients if name not in self.coefficients]
-        if self.unprinted:
-            raise InputError(inputs.request(model.name, inputs.absent(*model.exogenous) + self.unprinted))
+        if unprinted := [name for name in model.coefficients if name not in self.coefficients]:
+            raise InputError(inputs.request(model.name, inputs.absent(*model.exogenous) + unprinted))
         if model.entries and bank.source != SOURCE:
             check_units(model.entries, inputs)
             check_levels([e for e in model.entries if e.derived or not fit], inputs)

@@ -110,7 +110,7 @@ class ChunkSolver:
 
 
 class ManyPaths:
-    """Call `advance` for one period after another. `failures` counts scenarios with no solution."""
+    """Call `advance` for one period after another. `alive` marks the scenarios that still have a solution."""
 
     def __init__(
         self,
@@ -122,7 +122,7 @@ class ManyPaths:
         static: bool,
         chunk: int = CHUNK,
     ) -> None:
-        self.program, self.window, self.static = program, window, static
+        self.program, self.window = program, window
         self.varying = {program.slots[name]: rows for name, rows in varying.items() if name in program.slots}
         self.alive = np.ones(count, dtype=bool)
         self.first_failure = ""
@@ -144,10 +144,6 @@ class ManyPaths:
             self.chunks.append((slice(int(lanes[0]), int(lanes[-1]) + 1), now, past, entries))
         self.loaded = dict.fromkeys(self.varying, -1)
         self.rescuers = path_solvers(program, common, common)
-
-    @property
-    def failures(self) -> int:
-        return int((~self.alive).sum())
 
     def advance(self, t: int, names: Sequence[str], out: Array) -> None:
         """Solves period `t`, and writes the named series to the rows of `out`."""

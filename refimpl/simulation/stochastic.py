@@ -178,8 +178,8 @@ def stochastic(
         raise InputError("Draw residuals (normal or bootstrap), coefficients, or both.")
     if not levels.size or not ((levels >= 0) & (levels <= 1)).all():
         raise InputError("Quantiles are fractions between 0 and 1, such as 0.05.")
-    if seed < 0 or not 1 <= draws <= MAX_KEPT // (4 * len(engine.model.relations)):
-        limit = MAX_KEPT // (4 * len(engine.model.relations))
+    limit = MAX_KEPT // (4 * len(engine.model.relations))
+    if seed < 0 or not 1 <= draws <= limit:
         raise InputError(f"The seed cannot be negative, and this model takes from 1 to {limit:,} draws.")
     model, varying, notes = (engine.model, dict[str, Rows](), [*engine.notes, f"{draws:,} draws from seed {seed}."])
     if residuals:

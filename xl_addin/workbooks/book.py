@@ -15,7 +15,7 @@ from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import Span
 from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.glossary import GLOSSARY
+from refimpl.equations.glossary import GLOSSARY, explain
 from refimpl.errors import SolveError
 from refimpl.formats.files import write_file
 from refimpl.graph.evaluation import FAULTS, on_floats
@@ -62,19 +62,11 @@ def defined_name(coefficient: str) -> str:
 
 def number_format(values: Any) -> str:
     size = np.nan_to_num(np.abs(values)).max()
-    return (
-        "0"
-        if 1900 < size < 2300 and size == int(size)
-        else "#,##0"
-        if size >= 1000
-        else "0.00"
-        if size >= 20
-        else "0.0000"
-    )
-
-
-def unit_of(name: str) -> str:
-    return f"{GLOSSARY[name].meaning} ({GLOSSARY[name].unit})" if name in GLOSSARY else ""
+    if 1900 < size < 2300 and size == int(size):  # a year
+        return "0"
+    if size >= 1000:
+        return "#,##0"
+    return "0.00" if size >= 20 else "0.0000"
 
 
 class Book:
@@ -84,9 +76,8 @@ class Book:
         self.buffer, self.prefix = io.BytesIO(), prefix
         options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
         self.xlsx = xlsxwriter.Workbook(self.buffer, options)
-        self.xlsx.set_properties(
-            {"author": "adamref", "created": datetime.datetime(2026, 1, 1)}
-        )  # same input, same file
+        # A fixed date, so that the same input gives the same file.
+        self.xlsx.set_properties({"author": "adamref", "created": datetime.datetime(2026, 1, 1)})
         self.coefficients: dict[str, float] = {}
         self._formats: dict[tuple[str, str], Any] = {}
 
@@ -183,9 +174,7 @@ class SeriesSheet:
         self._places: dict[str, int] = {}
         self._functions: dict[Expr, Any] = {}
         self.sheet.write_string(HEADER_ROW, 0, "period", book.style("label"))
-        self.sheet.write_column(
-            HEADER_ROW + 1, 0, span.periods if span.frequency == 1 else span.labels, book.style("period")
-        )
+        self.sheet.write_column(HEADER_ROW + 1, 0, span.cells, book.style("period"))
         self.sheet.set_row(HEADER_ROW - 1, 46)
         self.sheet.freeze_panes(HEADER_ROW + 1, 1)
 
@@ -193,7 +182,7 @@ class SeriesSheet:
         place = self._places[name] = len(self._places) + 1
         self.columns[name] = {}
         self.sheet.set_column(place, place, max(14, len(name) + 2))
-        self.sheet.write_string(HEADER_ROW - 1, place, unit or unit_of(name), self.book.style("unit"))
+        self.sheet.write_string(HEADER_ROW - 1, place, unit or explain(name), self.book.style("unit"))
         self.sheet.write_string(
             HEADER_ROW, place, GLOSSARY[name].name if name in GLOSSARY else name, self.book.style("header")
         )

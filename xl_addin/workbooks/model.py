@@ -9,6 +9,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, describe
 from refimpl.data.settings import parse_number
 from refimpl.equations.calendar import ANNUAL
+from refimpl.equations.glossary import explain
 from refimpl.errors import InputError, SolveError
 from refimpl.formats.sources import as_bank
 from refimpl.graph.expression import without
@@ -17,7 +18,7 @@ from refimpl.graph.ordering import Stage
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.simulator import Simulator
-from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, Cell, SeriesSheet, number_format, unit_of
+from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, Cell, SeriesSheet, number_format
 
 ROUNDS = 8  # of the secant method; most periods need four
 TOLERANCE = 1e-10
@@ -71,7 +72,7 @@ class ModelBook:
         self.source = (
             CONSTRUCTED if engine.inputs.bank.source == SOURCE else f"Data: {Path(engine.inputs.bank.source).name}."
         )
-        self.misses: list[tuple[SeriesSheet, str]] = []
+        self.loop_sheets: list[SeriesSheet] = []
 
     def _is_worth_offering(self, add_factor: str) -> bool:
         return any(
@@ -108,7 +109,7 @@ class ModelBook:
         for i, name in enumerate(charted):
             lines = [(effects, self._column(name, run), run) for run in runs]
             chart = book.chart(
-                unit_of(name).partition(" (")[0].capitalize() or name, f"{unit} from the baseline", lines
+                explain(name).partition(" (")[0].capitalize() or name, f"{unit} from the baseline", lines
             )
             front.insert_chart(3, 8, chart, {"x_offset": 480 * (i % 2), "y_offset": 300 * (i // 2)})
         self._convergence(front)
@@ -142,7 +143,7 @@ class ModelBook:
             if self.span.frequency == 1
             else (self.span.labels[0], self.window.labels[-1])
         )
-        choices = self.window.periods if self.span.frequency == 1 else self.window.labels
+        choices = self.window.cells
         found: dict[str, dict[str, tuple[int, float]]] = {}
         for scenario in self.scenarios:
             found[scenario.name] = {}
@@ -152,7 +153,7 @@ class ModelBook:
                 found[scenario.name][name] = (row + 1, added)
                 sheet.write_string(row, 0, name, book.style("period"))
                 sheet.write_row(row, 1, (added, 0, *ends), book.style("input"))
-                meaning = unit_of(name) or f"add-factor of {name.removeprefix('jr' if name.startswith('jr') else 'j')}"
+                meaning = explain(name) or f"add-factor of {name.removeprefix('jr' if name.startswith('jr') else 'j')}"
                 sheet.write_string(
                     row, 6, f"{scenario.name}: " * (len(self.scenarios) > 1) + meaning, book.style("note")
                 )
@@ -211,7 +212,7 @@ class ModelBook:
             for column in ("guess", *stage.recursive, unknown):
                 loop.column(f"{column} {i}", f"round {i}")
         loop.column("miss", "relative, in the last round")
-        self.misses.append((loop, "miss"))
+        self.loop_sheets.append(loop)
         return loop
 
     def _solve(self, sheet: SeriesSheet, loop: SeriesSheet, stage: Stage, period: int) -> None:
@@ -261,7 +262,7 @@ class ModelBook:
         levels: SeriesSheet,
     ) -> None:
         for run in (baseline, *runs.values()):
-            levels.column(f"{name} {run.name.lower()}", unit_of(name))
+            levels.column(f"{name} {run.name.lower()}", explain(name))
             for period in self.span.periods:
                 cell = run.cell(name, period)
                 levels.put(
@@ -272,10 +273,10 @@ class ModelBook:
             abs(baseline.cell(name, period).value) > 1e-12 for period in self.span.periods
         )
         for run in runs.values():
-            meaning = unit_of(name).partition(" (")[0]
+            meaning = explain(name).partition(" (")[0]
             effects.column(
                 column := self._column(name, run.name),
-                f"{meaning} (per cent)" if relative else f"{unit_of(name)}, difference",
+                f"{meaning} (per cent)" if relative else f"{explain(name)}, difference",
             )
             for period in self.span.periods:
                 new, old = run.cell(name, period), baseline.cell(name, period)
@@ -288,8 +289,8 @@ class ModelBook:
                     )
 
     def _convergence(self, sheet: Any) -> None:
-        largest = max((cell.value for loop, name in self.misses for cell in loop.columns[name].values()), default=0)
-        ranges = ",".join(loop.cells(name, "Shocks") for loop, name in self.misses) or "0"
+        largest = max((cell.value for loop in self.loop_sheets for cell in loop.columns["miss"].values()), default=0)
+        ranges = ",".join(loop.cells("miss", "Shocks") for loop in self.loop_sheets) or "0"
         sheet.write_string(3, 0, "Largest miss", self.book.style("period"))
         sheet.write_formula(3, 1, f"=MAX({ranges})", self.book.style(numbers="0.0E+00"), largest)
         verdict = f'=IF(ISNUMBER(B4),IF(B4<={TOLERANCE:.0E},"Converged","NOT CONVERGED"),"NO SOLUTION")'
