@@ -52,6 +52,8 @@ class Simulator(Engine):
             if not whole.block:
                 raise InputError("Only a vintage has a paper's equations to keep. For a file, use --only.")
             own = [name for name, r in chosen.relations.items() if r.entry and r.entry.id in whole.block.equations]
+            if not own:
+                raise InputError("None of the chosen equations is the paper's. Leave out --paper, or choose others.")
             chosen = chosen.select(own)
         shape = {k: v for k, v in {"growth": growth, "inflation": inflation, "rate": rate}.items() if v is not None}
         settings = settle(values, whole.variables, whole.coefficients)

@@ -192,15 +192,20 @@ def stochastic(
     banks = [engine.shocked(parse_shocks(shocks)), *([engine.data] if show != "level" else [])]
     runs = [engine.paths(model, data, varying, draws, chunk) for data in banks]
     values, bands = (np.empty((len(runs), len(names), draws)), np.empty((len(names), len(levels), len(engine.periods))))
+    no_per_cent = np.zeros(len(names), dtype=bool)
     for i, t in enumerate(engine.periods):
         for run, out in zip(runs, values):
             run.advance(t, names, out)
             if not run.alive.any():
                 raise SolveError(f"All {draws:,} draws failed. {run.first_failure}")
         shown = values[0] if show == "level" else distance(values[0], values[1], show)
+        if show == "pct":
+            no_per_cent |= (np.isnan(shown) & runs[0].alive & runs[1].alive).any(axis=1)
         bands[:, :, i] = [_quantiles(row, levels) for row in shown]
         if progress:
             progress(1)
+    if undefined := [name for name, lacks in zip(names, no_per_cent) if lacks]:
+        warn(f"The bands in per cent leave out the draws whose unshocked value is 0: {', '.join(undefined[:10])}.")
     if failed := int((~np.logical_and.reduce([run.alive for run in runs])).sum()):
         first = next(run.first_failure for run in runs if run.first_failure)
         warn(f"{failed:,} of {draws:,} draws failed, and the bands leave them out from then on. The first: {first}")

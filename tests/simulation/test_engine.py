@@ -65,6 +65,11 @@ def test_holding_repayment_fixed_overstates_a_rate_shock(housing):
     assert list(simulate("apr23", period=PERIOD, paper=True).levels) == ["buibhx", "fkbhw", "phk", "phkw", "fkbh"]
 
 
+def test_paper_with_none_of_its_equations_is_refused():
+    with pytest.raises(InputError, match="None of the chosen equations is the paper's"):
+        Simulator("apr23", period=PERIOD, paper=True, only="bafd")
+
+
 def test_shocks_keep_to_their_periods_and_leave_no_trace(housing):
     first = housing.run(["iwb30+0.01@2025:", "jrphk=0.01@2030"]).diff
     assert not first.loc[:"2024"].any(axis=None) and first.phk["2025"] < 0

@@ -38,6 +38,13 @@ def test_coefficient_draws_give_a_multipliers_uncertainty():
         Simulator("apr23", period="2025").stochastic(10, coefficients=True)
 
 
+def test_draws_with_no_per_cent_are_named():
+    floored = Simulator(model("_S x = 1", "y = max(x, 0) + z"), frame(2000, 2, x=1, z=0), period="2001")
+    with pytest.warns(DataWarning, match="unshocked value is 0: y[.]$"):
+        fan = floored.stochastic(200, sd={"x": 1}, shocks="z+1", show="pct")
+    assert fan.failed == 0
+
+
 def test_failed_draws_are_counted_and_explained():
     risky = Simulator(model("_S x = 1", "y = log(x)"), frame(2000, 3, x=1), period="2001:2002")
     with pytest.warns(DataWarning, match=r"of 2,000 draws failed.*y fails in 2001, scenario \d+: the log"):

@@ -155,6 +155,20 @@ def test_the_examples_follow_their_inputs(calc):
     assert_close(columns(calc, "Multipliers")["phk"], run.run(["iwb30+0.01", "iwbflx+0.01"]).pct.phk, 1e-7)
 
 
+@pytest.mark.parametrize(("rate", "refused"), [(4.5, True), (-2, True), (-0.005, False)])
+def test_lambdas_refuse_the_rates_that_the_addin_refuses(rate, refused):
+    path, name = EXAMPLES / "lambdas.xlsx", "BUIBHX_APR23"
+    rows = stored(path)["Functions"]
+    i = next(i for i, row in enumerate(rows) if row[0] == name)
+    j = rows[i - 1].index("iwb30")
+    arguments = [rate if k == j else x for k, x in enumerate(rows[i]) if k >= 2 and x != ""]
+    book = ironcalc.load_from_xlsx(str(path), "en", "UTC")
+    book.update_cell_with_number(1, i + 1, j + 1, rate)
+    book.evaluate()
+    assert (call(name, [[[float(x)]] for x in arguments])[0][0] == "#NUM!") == refused
+    assert (book.get_cell_value(1, i + 1, 2) == "#N/A") == refused
+
+
 def test_lambdas_in_ironcalc():
     path = EXAMPLES / "lambdas.xlsx"
     rows = {i: [x for x in row if x != ""] for i, row in enumerate(stored(path)["Functions"], 1) if row[0] in FUNCTIONS}

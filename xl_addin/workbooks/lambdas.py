@@ -29,7 +29,9 @@ def lambda_formula(function: Function) -> str:
     names = {key: f"_xlpm.p_{argument}" for argument, key in leaves(function.entry).items()}
     body = formula_text(with_values(trace(function.entry), printed(function.entry)), lambda x: names[x.name, x.shift])
     checks = [f"ISNUMBER({name})" for name in names.values()]
-    checks += [f"({name}<={LARGEST_FRACTION})" for (variable, _), name in names.items() if is_fraction(variable)]
+    # Two comparisons, since ABS of a text would give #VALUE! in place of #N/A.
+    rates = [name for (variable, _), name in names.items() if is_fraction(variable)]
+    checks += [f"({name}<={LARGEST_FRACTION})*({name}>=-{LARGEST_FRACTION})" for name in rates]
     return f"=_xlfn.LAMBDA({','.join(names.values())},IF({'*'.join(checks)},{body},NA()))"
 
 
