@@ -2,9 +2,9 @@
 
 import warnings
 
-from refimpl.equations.errors import InputError
+from refimpl.equations.errors import InputError, listed
 
-__all__ = ["DataWarning", "InputError", "SolveError", "warn"]
+__all__ = ["DataWarning", "InputError", "SolveError", "listed", "warn"]
 
 
 class SolveError(InputError):
