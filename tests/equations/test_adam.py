@@ -69,7 +69,7 @@ def test_dec09_split_leaves_the_price_unchanged(x):
     exact = dec09.PRICE.replace(a3=dec09.const_split(dec09.GPHK))
     for c, tolerance in ((dec09.PRICE, 2e-6), (exact, 1e-12)):
         split = on(dec09.phk, x, fkbhw=on(dec09.fkbhw, x, c=c), gphk=dec09.GPHK, c=c)
-        assert_close(np.log(split / unsplit), 0, tolerance)
+        assert_close(np.log(split / unsplit), 0, tolerance, missing=2)
 
 
 @given(economies())
@@ -85,14 +85,14 @@ def test_dec09_gap_after_the_split_obeys_erratum_10(x):
 @given(economies(), st.floats(1, 500))
 def test_apr23_user_cost(x, tightening):
     assert_close(on(apr23.buibhx, x, iwbid=0), on(jul17x.buibhx, x), 0)
-    assert_close(on(apr23.buibhx, x) - on(jul17x.buibhx, x), (1 - x["tsuih"]) * x["iwbid"])
+    assert_close(on(apr23.buibhx, x) - on(jul17x.buibhx, x), (1 - x["tsuih"]) * x["iwbid"], missing=2)
     assert (apr23.buibhxkk(x["buibhx"], -tightening) > x["buibhx"]).all()
 
 
 @given(economies(), series(0, 0.02))
 def test_apr23_retirements_cut_growth_one_for_one(x, more):
     before, after = (on(apr23.fkbh, x, gfkbh=0.01, bfivbh=x["bfivbh"] + extra) for extra in (0, more))
-    assert_close((before - after) / lag(x["fkbh"]), more)
+    assert_close((before - after) / lag(x["fkbh"]), more, missing=2)
 
 
 def test_apr23_by_hand():

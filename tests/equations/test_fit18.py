@@ -39,7 +39,7 @@ def test_a_stand_in_never_replaces_a_printed_trend(danish):
 def test_column_6_collapses_to_the_current_q(x):
     c = fit18.COL6.replace(t1=0.0212046, t2=-37.51552, trend=0)
     rest = 1.6 * x["nbs"] / lag(x["fkbh"]) + 0.03604 * dlog(x["fcpuxh"]) + 0.00491 * x["s6808"] + 0.01742
-    assert_close(on(fit18.col6, x, c=c) / lag(x["fkbh"]) - rest, 0.03 * np.log(on(fit18.q_new, x)))
+    assert_close(on(fit18.col6, x, c=c) / lag(x["fkbh"]) - rest, 0.03 * np.log(on(fit18.q_new, x)), missing=2)
 
 
 @given(economies())
@@ -48,9 +48,9 @@ def test_identities_around_depreciation(x):
     fibh = jul17x.fibh(x["fkbh"], x["bfivbh"], pkbh, x["pibh"], 1)
     deprate = fit18.depreciation(fibh, pkbh, x["pibh"], x["fkbh"])
     assert_close(deprate, x["bfivbh"] * lag(pkbh / x["pibh"]))
-    assert_close(fit18.stock(x["fkbh"], fibh, deprate, pkbh, x["pibh"]), x["fkbh"])
+    assert_close(fit18.stock(x["fkbh"], fibh, deprate, pkbh, x["pibh"]), x["fkbh"], missing=1)
     gross = jul17x.fibh(x["fkbh"], x["bfivbh"], x["pibh"], x["pibh"], 1)
-    assert_close(on(fit18.market_investment, x, fibh=gross) - on(fit18.market_growth, x), 100 * x["bfivbh"])
+    assert_close(on(fit18.market_investment, x, fibh=gross) - on(fit18.market_growth, x), 100 * x["bfivbh"], missing=1)
 
 
 def box(form, delta, periods=40, **values):
@@ -64,7 +64,7 @@ def test_box_1_models_coincide_under_full_pass_through(b, delta):
     existing, higher = box("net", delta, b=b), box("gross", delta + 0.005, b0=b, b1=1)
     assert_close(box("gross", delta, b0=b, b1=1)[existing.columns], existing, 1e-8)
     assert_close(higher[["h", "p"]], existing[["h", "p"]], 1e-8)
-    assert_close((higher.i - existing.i) / existing.h.shift(), 0.005, 1e-8)
+    assert_close((higher.i - existing.i) / existing.h.shift(), 0.005, 1e-8, missing=1)
 
 
 @given(numbers(0.005, 0.03), numbers(0, 0.9))

@@ -45,13 +45,13 @@ def test_the_structural_form_gives_the_reduced_one(x, c, k):
     )
     dummies = {f"b{i + 3}": getattr(c, f"dxsd{i}") - b1 * 500 * (np.log(k) + 0.004) for i in (1, 2, 3, 4)}
     adjustment = kvarts.ADJUSTMENT.replace(b1=b1, b2=b2, w0=c.w0, w1=c.w1, w2=c.w2, w3=c.w3, **dummies)
-    assert_close(on(kvarts.starts_structural, x, xsbolw=xsbolw, c=adjustment) / on(kvarts.starts, x, c=c), 1)
+    assert_close(on(kvarts.starts_structural, x, xsbolw=xsbolw, c=adjustment) / on(kvarts.starts, x, c=c), 1, missing=4)
 
 
 @given(economies, numbers(0.01, 0.99))
 def test_partial_adjustment(x, a):
     starts = kvarts.partial_adjustment(9e5, x["xsbol"], kvarts.ADJUSTMENT.replace(a=a))
-    assert_close((starts - lag(x["xsbol"])) / (9e5 - lag(x["xsbol"])), a, 1e-8)
+    assert_close((starts - lag(x["xsbol"])) / (9e5 - lag(x["xsbol"])), a, 1e-8, missing=1)
 
 
 @given(economies)
@@ -79,7 +79,7 @@ def test_the_loan_shift_on_any_baseline(x):
     run = adamref.simulate("kvarts", data, period="1971q1:1973q4", shocks=f"blaanhus+{100 * x['pjbol'][12]}").diff
     assert run.xsbol.iloc[0] == pytest.approx(13853.4)
     assert run.kbol.iloc[0] == pytest.approx(run.jbol.iloc[0])
-    assert_close(run.kbol, 0.996 * run.kbol.shift() + run.jbol, 1e-8)
+    assert_close(run.kbol, 0.996 * run.kbol.shift(fill_value=0) + run.jbol, 1e-8)
 
 
 @given(numbers(50, 500))

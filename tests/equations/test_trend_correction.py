@@ -15,6 +15,7 @@ RELATIONS = {
     "price": (apr23.phk_residuals, apr23.phk, "phk", "fkbhw", "gphk", -0.8849, apr23.gphk, apr23.hp_gphk),
     "capital": (apr23.fkbh_residuals, apr23.fkbh, "fkbh", "phkw", "gfkbh", 0.027, apr23.gfkbh, apr23.hp_gfkbh),
 }
+LAGS = {"wage": 3, "price": 2, "capital": 2}  # the first years, in which the equation has no value
 every_relation = pytest.mark.parametrize("relation", RELATIONS)
 corrections, constants = series(-0.05, 0.05), numbers(-0.03, 0.03)
 
@@ -33,7 +34,7 @@ def assert_unchanged(relation, x, g, h, **how):
         corrected(relation, x, g, h, **how),
     )
     assert_close(after.e, before.e)
-    assert_close(fitted_after / fitted_before, 1)
+    assert_close(fitted_after / fitted_before, 1, missing=LAGS[relation])
     if relation == "price":
         assert_close(after.u, before.u)
 
@@ -56,7 +57,8 @@ def test_dropping_the_lead_breaks_it(relation, x, g, noise):
 
     with pytest.raises(AssertionError):
         assert_unchanged(relation, x, g, h, shift=without_lead)
-    assert_close(corrected(relation, x, g, h, without_lead)[0].e - corrected(relation, x, g, h)[0].e, -dif(h))
+    change = corrected(relation, x, g, h, without_lead)[0].e - corrected(relation, x, g, h)[0].e
+    assert_close(change, -dif(h), missing=1 if relation == "price" else LAGS[relation])  # e has no AR term
 
 
 @given(economies(), constants)
@@ -94,7 +96,7 @@ def test_residual_functions_are_those_of_the_equations(relation, x, g):
 def test_the_papers_hp_form(x, g, h, higher):
     plain = on(apr23.phk, x, fkbhw=on(apr23.fkbhw, x), gphk=g)
     stock = on(apr23.fkbhw_hp, x, hp_gphk=h, gphk=g)
-    assert_close(on(apr23.phk_hp, x, fkbhw_hp=stock, hp_gphk=h) / plain, 1)
+    assert_close(on(apr23.phk_hp, x, fkbhw_hp=stock, hp_gphk=h) / plain, 1, missing=2)
     assert (on(apr23.fkbhw_hp, x, hp_gphk=g + higher, gphk=g) < on(apr23.fkbhw, x))[:-1].all()
 
 
@@ -102,7 +104,7 @@ def test_the_papers_hp_form(x, g, h, higher):
 def test_jul17x_needs_an_add_factor_since_it_does_not_lag_g(x, h):
     moved = x["fkbhw"] * np.exp(lead(h) / jul17x.PRICE.gap)
     change = np.log(on(jul17x.phk, x, gphk=h, fkbhw=moved) / on(jul17x.phk, x, gphk=0))
-    assert_close(change, -jul17x.PRICE.rho * dif(h))
+    assert_close(change, -jul17x.PRICE.rho * dif(h), missing=2)
 
 
 general = st.builds(ecm.GENERAL.replace, a=numbers(-2, 2), b1=numbers(0.05, 1), b2=numbers(-2, 2), b0=numbers(-1, 1))
@@ -137,7 +139,7 @@ def test_the_general_hp_correction(c, y, x):
 def test_the_gap_is_zero_on_a_steady_path(c, growth):
     x, g = growth * np.arange(N), (c.b2 - c.a) * growth
     yw = ecm.longrun(x, g, c)
-    assert_close(ecm.split(yw, x, yw, g, c), yw)
+    assert_close(ecm.split(yw, x, yw, g, c), yw, missing=1)
 
 
 def test_projection_reaches_the_steady_state():

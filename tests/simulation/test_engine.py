@@ -29,7 +29,7 @@ def test_every_model_stays_on_its_constructed_path(name):
     relative = [column for column in run.engine.model.adjustments if column.startswith("jr") and column != "jrpibhe"]
     assert (bank.loc["2030":, relative].abs() < 1e-9).all(axis=None)  # the trend corrections hold it there
     if "fkbh" in run.levels:
-        assert_close(run.levels[["fkbh", "phk"]].pct_change(), [0.01, 0.03], 1e-8)
+        assert_close(run.levels[["fkbh", "phk"]].pct_change(), [0.01, 0.03], 1e-8, missing=1)
 
 
 @pytest.mark.parametrize("name", ["dec09", "jul17x", "apr23", "apr23.kk", "apr23.wage", "fit18.col3", "kvarts"])

@@ -69,9 +69,15 @@ def on(function, economy, **overrides):
     return function(**{name: x for name, x in (economy | overrides).items() if name in wanted})
 
 
-def assert_close(actual, expected, tolerance=1e-10):
-    """Equal where both have values, which must be most places."""
-    actual, expected = np.broadcast_arrays(np.asarray(actual, dtype=float), expected)
-    known = ~np.isnan(actual - expected)
-    assert known.mean() >= 0.4
-    np.testing.assert_allclose(actual[known], expected[known], rtol=tolerance, atol=tolerance)
+def assert_close(actual, expected, tolerance=1e-10, *, missing=0):
+    """Equal, with NaN in the same places, and not NaN throughout.
+
+    `missing` is the number of first periods that lags leave without a value. `actual` must be NaN in just those.
+    """
+    actual, expected = np.broadcast_arrays(np.asarray(actual, dtype=float), np.asarray(expected, dtype=float))
+    if missing:
+        assert np.isnan(actual[:missing]).all(), f"a value in the first {missing} periods"
+        actual, expected = actual[missing:], expected[missing:]
+        assert not np.isnan(actual).any(), f"no value after the first {missing} periods"
+    assert not np.isnan(actual).all(), "nothing to compare"
+    np.testing.assert_allclose(actual, expected, rtol=tolerance, atol=tolerance, equal_nan=True)
