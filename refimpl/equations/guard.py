@@ -1,4 +1,4 @@
-"""Refuses a plain number for a lagged input, where it would make every difference zero."""
+"""Refuses arguments that would give a wrong number: a plain number to be lagged, or pandas data out of step."""
 
 import functools
 import inspect
@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from refimpl.equations.errors import InputError
+from refimpl.equations import labelled
+from refimpl.equations.errors import InputError, listed
 from refimpl.equations.series import TREND_CORRECTIONS, is_symbol
 
 SETTINGS = ("c", "sample", "smoothing")  # parameters that are not series
+ORDERED_TOOLS = ("dw", "lm1", "longrun_shift", "mean_lag")  # the others give the same in any order of the rows
 
 
 class _Probe(NDArrayOperatorsMixin):
@@ -49,11 +51,51 @@ def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
         arguments = signature.bind(*args, **kwargs).arguments
         if any(map(is_symbol, arguments.values())):
             return function(**arguments)
+        if any(map(labelled.is_labelled, arguments.values())):
+            arguments = _in_step(arguments, ordered=bool(lagged_inputs()))
+            if any(map(labelled.is_frame, arguments.values())):
+                return labelled.on_frames(checked, arguments)
         series = {name: np.asarray(x, dtype=float) for name, x in arguments.items() if name not in SETTINGS}
         plain = [name for name, x in series.items() if x.ndim == 0 and name in lagged_inputs()]
         if refused := [name for name in plain if name not in TREND_CORRECTIONS]:
-            raise InputError(f"{', '.join(refused)} is lagged here: give a series, not a plain number.")
+            raise InputError(f"{listed(refused)} is lagged here: give a series, not a plain number.")
         shape = np.broadcast_shapes(*(x.shape for x in series.values()))
         return function(**arguments | series | {name: np.full(shape, series[name]) for name in plain})
+
+    return checked
+
+
+def _in_step(arguments: dict[str, Any], ordered: bool) -> dict[str, Any]:
+    """The arguments, once their pandas data are known to share an index. `ordered` is for work with lags."""
+    data = {name: labelled.as_floats(name, x) for name, x in arguments.items() if labelled.is_labelled(x)}
+    labelled.require_one_index(data)
+    if ordered:
+        name = next(iter(data))
+        labelled.require_consecutive(name, data[name])
+    return arguments | data
+
+
+def _one_column(name: str, x: Any) -> Any:
+    if not labelled.is_frame(x) or name == "regressors":
+        return x
+    if x.shape[1] != 1:
+        raise InputError(f"{name} must be one series, but is a frame of {x.shape[1]} columns.")
+    return x.iloc[:, 0]
+
+
+def aligned(function: Callable[..., Any], kind: str) -> Callable[..., Any]:
+    """A method, tool or function of weights, checking its pandas data. Only a method takes several paths."""
+    signature = inspect.signature(function)
+
+    @functools.wraps(function)
+    def checked(*args: Any, **kwargs: Any) -> Any:
+        if not any(map(labelled.is_labelled, (*args, *kwargs.values()))):
+            return function(*args, **kwargs)
+        arguments = signature.bind(*args, **kwargs).arguments
+        ordered = kind != "tool" or function.__name__ in ORDERED_TOOLS
+        arguments = _in_step(arguments, ordered)
+        if kind == "method" and any(map(labelled.is_frame, arguments.values())):
+            return labelled.on_frames(function, arguments)
+        return function(**{name: _one_column(name, x) for name, x in arguments.items()})
 
     return checked

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from typing import Any, Literal, NamedTuple, TypeVar
 
 from refimpl.equations.coefficients import Coefficients
-from refimpl.equations.guard import SETTINGS, guarded
+from refimpl.equations.guard import SETTINGS, aligned, guarded
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -109,7 +109,7 @@ PAPERS: dict[str, tuple[str, str]] = {}  # prefix: (title, source)
 def _declare(kind: Any, id: str, variable: str, details: dict[str, Any]) -> Callable[[F], F]:
     def register(function: Any) -> Any:
         c = inspect.signature(function).parameters.get("c")
-        function = guarded(function) if kind == "equation" else function
+        function = guarded(function) if kind == "equation" else aligned(function, kind)
         name = variable or id.split(".")[1]
         ENTRIES[id] = Entry(id, kind, function, name, c.default if c else None, **details)
         return function

@@ -1,10 +1,11 @@
-"""Lags and differences. Time is the last axis, and a value from outside the data is NaN."""
+"""Lags and differences. Time is an array's last axis and a frame's index. A value from outside the data is NaN."""
 
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from refimpl.equations.errors import GapError, InputError
+from refimpl.equations.labelled import as_floats, is_frame, is_labelled, on_frames, require_consecutive, time_last
 
 # An array, or a symbol while an equation is traced; numpy's types cannot express that.
 Series: TypeAlias = Any
@@ -25,6 +26,9 @@ def lag(x: Series, n: int = 1) -> Series:
     """x(-n)."""
     if is_symbol(x):
         return x.shifted(-n)
+    if is_labelled(x):
+        require_consecutive("the data", x)
+        return on_frames(lambda x: lag(x, n), {"x": x}) if is_frame(x) else lag(time_last("the data", x), n)
     x = np.asarray(x, dtype=float)
     if x.ndim == 0:
         raise InputError("A plain number cannot be lagged: give a series with one value a period.")
@@ -48,7 +52,7 @@ def dif(x: Series) -> Series:
 
 
 def dlog(x: Series) -> Series:
-    return dif(np.log(x))
+    return dif(np.log(as_floats("the data", x) if is_labelled(x) else x))
 
 
 def observed(x: Series, sample: slice | None = None) -> slice:

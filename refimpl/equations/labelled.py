@@ -1,0 +1,138 @@
+"""pandas frames and Series as arguments. They are known by their attributes, so pandas is never imported."""
+
+import datetime
+import re
+from collections.abc import Callable, Mapping, Sequence
+from itertools import pairwise
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from refimpl.equations.errors import InputError
+from refimpl.equations.quoting import short
+
+PERIOD = re.compile(r"(\d{4})(?:-?([qkm-])(\d\d?)(?:-\d\d)?)?")
+YEARS = range(1500, 3001)
+
+
+def is_labelled(x: Any) -> bool:
+    return hasattr(x, "iloc")
+
+
+def is_frame(x: Any) -> bool:
+    return is_labelled(x) and x.ndim == 2
+
+
+def _runs_across(frame: Any) -> bool:
+    """Time runs down a frame, unless only its columns are periods."""
+    return _are_periods(frame.columns) and not _are_periods(frame.index)
+
+
+def _are_periods(labels: Any) -> bool:
+    def is_period(label: Any) -> bool:
+        match = PERIOD.fullmatch(str(label).lower().removesuffix(".0"))
+        return isinstance(label, datetime.date) or bool(match and int(match[1]) in YEARS)
+
+    return all(map(is_period, labels))
+
+
+def _time(x: Any) -> Any:
+    return x.columns if is_frame(x) and _runs_across(x) else x.index
+
+
+def _same(first: Any, second: Any) -> bool:
+    """The year 2020 is the same as a number and as a period."""
+    return first.equals(second) or list(map(str, first)) == list(map(str, second))
+
+
+def _extent(labels: Any) -> str:
+    return f"{short(labels[0])} to {short(labels[-1])}, {len(labels)} in all" if len(labels) else "empty"
+
+
+def require_one_index(arguments: Mapping[str, Any]) -> None:
+    """Values are combined by position, which is right only if the positions mean the same."""
+    times = [(name, _time(x)) for name, x in arguments.items() if is_labelled(x)]
+    for (name, labels), (other, other_labels) in pairwise(times):
+        if not _same(labels, other_labels):
+            raise InputError(
+                f"{name} and {other} have different indexes ({_extent(labels)}, against {_extent(other_labels)}). "
+                "Give them one index, for example by taking both from one frame."
+            )
+
+
+def _steps(labels: Sequence[Any]) -> list[float]:
+    """How many periods lie between neighbours. Labels that say nothing of time have no steps."""
+    if all(hasattr(label, "ordinal") for label in labels):
+        return np.diff([label.ordinal for label in labels]).tolist()
+    if all(isinstance(label, datetime.date) for label in labels):
+        months = np.diff([label.year * 12 + label.month for label in labels])
+        if not months.all():  # days or weeks, in which only the order can be judged
+            return [float(earlier < later) for earlier, later in pairwise(labels)]
+        return (months / next(length for length in (12, 3, 1) if not (months % length).any())).tolist()
+    if all(isinstance(label, Real) for label in labels):
+        steps = np.diff(np.array(labels, dtype=float))
+        if min(labels) > YEARS[-1]:  # codes such as 202012, which jump at the turn of a year
+            return np.sign(steps).tolist()
+        return (steps / np.abs(steps[steps != 0]).min(initial=1)).tolist()
+    matches = [PERIOD.fullmatch(str(label).lower()) for label in labels]
+    parts = [match.groups() for match in matches if match]
+    if len(parts) < len(labels):
+        return []
+    if all(kind == "-" for _, kind, _ in parts) and all(1 <= int(month) <= 12 for _, _, month in parts):
+        return _steps([datetime.date(max(int(year), 1), int(month), 1) for year, _, month in parts])
+    per_year = {None: 1, "q": 4, "k": 4}
+    return np.diff([int(year) * per_year.get(kind, 12) + int(sub or 0) for year, kind, sub in parts]).tolist()
+
+
+def require_consecutive(name: str, x: Any) -> None:
+    """The row above is the period before only if the periods rise, and none is left out."""
+    labels = _time(x).tolist()
+    if len(labels) < 2:
+        return
+    for i, step in enumerate(_steps(labels)):
+        if not abs(step - 1) < 0.05:  # a twelfth of a year is often rounded
+            raise InputError(
+                f"In the index of {name}, {short(labels[i])} is followed by {short(labels[i + 1])}. The periods must "
+                "rise one by one: sort the index, and give a period without data a row of NaN."
+            )
+
+
+def as_floats(name: str, x: Any) -> Any:
+    """The frame or Series with plain floats, whatever type its numbers had."""
+    if all(dtype == np.float64 for dtype in (x.dtypes if is_frame(x) else [x.dtype])):
+        return x
+    try:
+        values = np.where(x.isna(), np.nan, x.to_numpy(dtype=object)).astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"Only numbers may stand in {name}.") from error
+    return type(x)(values, x.index, x.columns) if is_frame(x) else type(x)(values, x.index, name=x.name)
+
+
+def time_last(name: str, x: Any) -> Any:
+    """A frame or Series as an array whose last axis is time."""
+    values = as_floats(name, x).to_numpy()
+    return values.T if is_frame(x) and not _runs_across(x) else values
+
+
+def _paths(frame: Any) -> Any:
+    return frame.index if _runs_across(frame) else frame.columns
+
+
+def _like(frame: Any, result: Any) -> Any:
+    """A result with time last, under the frame's labels."""
+    if isinstance(result, tuple):
+        return type(result)(*(_like(frame, part) for part in result))
+    values = np.broadcast_to(result, (len(_paths(frame)), len(_time(frame)))).copy()
+    return type(frame)(values if _runs_across(frame) else values.T, index=frame.index, columns=frame.columns)
+
+
+def on_frames(function: Callable[..., Any], series: Mapping[str, Any]) -> Any:
+    """Calls the function with arrays, a path for each column of the frames, and gives a frame back."""
+    frames = {name: x for name, x in series.items() if is_frame(x)}
+    widest = max(frames, key=lambda name: len(_paths(frames[name])))
+    for name, frame in frames.items():
+        if len(_paths(frame)) > 1 and not _same(_paths(frame), _paths(frames[widest])):
+            raise InputError(f"{widest} and {name} have different columns. Give them the same, in the same order.")
+    arrays = {name: time_last(name, x) if is_labelled(x) else x for name, x in series.items()}
+    return _like(frames[widest], function(**arrays))
