@@ -1,34 +1,69 @@
 """The `adamref` command: arguments in, results out. Each command imports its work only when it runs."""
 
+import contextlib
 import io
 import os
 import sys
 import warnings
-from typing import Any
+from collections.abc import Iterator
+from typing import Any, NoReturn
 
 import click
 
 from refimpl.cli import catalogue, estimation, releases, simulation, spreadsheets
+from refimpl.cli.messages import fitted
 from refimpl.errors import DataWarning, InputError
+
+BAD_INPUT, INTERRUPTED = 2, 130
+
+
+def _fail(message: str, status: int) -> NoReturn:
+    click.echo(fitted(message), err=True)
+    sys.exit(status)
+
+
+def _was_interrupted(error: BaseException | None) -> bool:
+    """A library that is interrupted may raise an error of its own instead, as an import does."""
+    while error and not isinstance(error, KeyboardInterrupt | click.Abort):
+        error = error.__context__
+    return error is not None
+
+
+@contextlib.contextmanager
+def _exit_status() -> Iterator[None]:
+    """Left to click, Ctrl-C and a closed pipe would exit with 1, which says that a check found differences."""
+    try:
+        yield
+    except (Exception, KeyboardInterrupt) as error:
+        if _was_interrupted(error):
+            _fail("Interrupted.", INTERRUPTED)
+        if isinstance(error, InputError | MemoryError):
+            _fail(f"Error: {str(error) or 'there is not enough memory for this.'}", BAD_INPUT)
+        if isinstance(error, BrokenPipeError):
+            sys.stdout = io.StringIO()  # Python would try the pipe again on its way out
+            sys.exit(BAD_INPUT)
+        if isinstance(error, click.UsageError) and not isinstance(error, click.exceptions.NoArgsIsHelpError):
+            error.message = fitted(error.message)
+        raise
 
 
 class Commands(click.Group):
+    def make_context(self, *args: Any, **kwargs: Any) -> click.Context:
+        with _exit_status():
+            return super().make_context(*args, **kwargs)
+
     def invoke(self, context: click.Context) -> Any:
         shown: set[str] = set()
 
         def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
             if str(message) not in shown:
                 shown.add(str(message))
-                click.echo(f"Warning: {message}", err=True)
+                click.echo(fitted(f"Warning: {message}"), err=True)
 
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), _exit_status():
             warnings.simplefilter("always", DataWarning)
             warnings.showwarning = show
-            try:
-                return super().invoke(context)
-            except (InputError, MemoryError) as error:
-                click.echo(f"Error: {str(error) or 'there is not enough memory for this.'}", err=True)
-                context.exit(2)
+            return super().invoke(context)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110})
@@ -36,7 +71,7 @@ class Commands(click.Group):
 def adamref() -> None:
     """ADAM's housing and wage equations: reference, spreadsheet functions, release check and simulator.
 
-    Exit status: 0 success, 1 a check found differences, 2 bad input or no solution.
+    Exit status: 0 success, 1 a check found differences, 2 bad input or no solution, 130 interrupted.
     """
 
 
@@ -52,6 +87,7 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace", encoding=None if os.getenv("PYTHONIOENCODING") else "utf-8")
     try:
         adamref(prog_name="adamref")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
     except Exception as error:  # Python's own status, 1, would read as a check that found differences
-        click.echo(f"Error: an unexpected fault in adamref: {error!r}", err=True)
-        sys.exit(2)
+        _fail(f"Error: an unexpected fault in adamref: {error!r}", BAD_INPUT)

@@ -1,14 +1,18 @@
 """Options that several commands share, and how results leave."""
 
+import contextlib
 import functools
 import json
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from refimpl.cli.messages import fitted
 from refimpl.data.periods import FREQUENCY_LETTERS, frequency_of
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError
 from refimpl.formats.options import ReadOptions
 
@@ -47,9 +51,9 @@ def pairs(name: str, target: str, metavar: str, help: str) -> Decorator:
         for text in texts:
             key, _, value = (part.strip() for part in text.rpartition("="))
             if not key or not value:
-                raise InputError(f"{name} takes {metavar}, not '{text}'.")
+                raise InputError(f"{name} takes {metavar}, not '{short(text)}'.")
             if found.setdefault(key.lower(), value) != value:
-                raise InputError(f"{name} gives {key} twice.")
+                raise InputError(f"{name} gives {short(key)} twice.")
         return found
 
     return click.option(name, target, multiple=True, metavar=metavar, callback=collect, help=help)
@@ -115,19 +119,32 @@ def load(path: Path | None, read: ReadOptions, period: str | None = None, likely
     return read_bank(path, read, likely or frequency_of(period)) if path else None
 
 
+def _identity(path: Path | str) -> tuple[int, int] | str:
+    """What all names of one file have in common, through symbolic and hard links."""
+    with contextlib.suppress(OSError):
+        status = Path(path).stat()
+        if status.st_ino:  # some network drives do not number their files
+            return status.st_dev, status.st_ino
+    return os.path.normcase(os.path.realpath(path))
+
+
 def protect(inputs: Sequence[Path | str | None], outputs: Sequence[Path | None]) -> None:
     """A result must not take the place of the file that it was computed from, nor of another result."""
-    taken = {Path(path).resolve() for path in inputs if path and Path(path).is_file()}
+    taken = {_identity(path): path for path in inputs if path and os.path.isfile(path)}  # noqa: PTH113 (never raises)
     for path in filter(None, outputs):
-        if path.resolve() in taken:
-            raise InputError(f"{path} is used twice in this command, and would be overwritten. Choose another name.")
-        taken.add(path.resolve())
+        identity = _identity(path)
+        if identity in taken:
+            alias = "" if Path(taken[identity]) == path else f" (it is the same file as {taken[identity]})"
+            raise InputError(
+                f"{path} is used twice in this command{alias}, and would be overwritten. Choose another name."
+            )
+        taken[identity] = path
 
 
 def tell(notes: Sequence[str]) -> None:
     """Notes go to standard error, so that they show even when the result goes to a file or a pipe."""
     for note in notes:
-        click.echo(note, err=True)
+        click.echo(fitted(note), err=True)
 
 
 def emit(table: "Bank", path: Path | None, notes: Sequence[str] = ()) -> None:

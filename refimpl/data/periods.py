@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from refimpl.errors import InputError
+from refimpl.equations.quoting import short
+from refimpl.errors import InputError, listed
 
 FREQUENCY_NAMES = {1: "annual", 4: "quarterly", 12: "monthly"}
 FREQUENCY_LETTERS = {"a": 1, "q": 4, "m": 12}
@@ -38,8 +39,7 @@ def describe(periods: Iterable[int], frequency: int) -> str:
             runs[-1][1] = period
         else:
             runs.append([period, period])
-    shown = ", ".join(str(Span(first, last, frequency)) for first, last in runs[:4])
-    return shown + (" and more" if len(runs) > 4 else "")
+    return listed((str(Span(first, last, frequency)) for first, last in runs), most=4)
 
 
 class Span(NamedTuple):
@@ -80,7 +80,7 @@ class Span(NamedTuple):
 def _ends(text: str) -> list[str]:
     ends = [end.strip() for end in re.split(r":|(?<=\d)\s*[-–]\s*(?=\d{4})", str(text))]
     if len(ends) > 2 or not any(ends) or not all(parse_period(end) for end in ends if end):
-        raise InputError(f"'{text}' is no period. Write 2020, 2020:2025 or 1970q2:1976q4.")
+        raise InputError(f"'{short(text)}' is no period. Write 2020, 2020:2025 or 1970q2:1976q4.")
     return ends
 
 
@@ -96,7 +96,7 @@ def parse_span(text: str, frequency: int, default: Span | None = None) -> Span:
     for side, end in enumerate((ends[0], ends[-1])):
         if not (parsed := parse_period(end)):
             if default is None:
-                raise InputError(f"The period '{text}' needs both its ends.")
+                raise InputError(f"The period '{short(text)}' needs both its ends.")
             bounds.append(default[side])
         elif parsed[1] == 1:
             bounds.append(parsed[0] * frequency + side * (frequency - 1))
@@ -106,5 +106,5 @@ def parse_span(text: str, frequency: int, default: Span | None = None) -> Span:
             raise InputError(f"{end} is {FREQUENCY_NAMES[parsed[1]]}, but the data are {FREQUENCY_NAMES[frequency]}.")
     if bounds[0] > bounds[1]:
         open_end = "" if all(ends) else f"; its open end is that of {default}"
-        raise InputError(f"The period '{text}' ends before it starts{open_end}.")
+        raise InputError(f"The period '{short(text)}' ends before it starts{open_end}.")
     return Span(bounds[0], bounds[1], frequency)

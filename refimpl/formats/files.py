@@ -4,6 +4,10 @@ import codecs
 import contextlib
 import io
 import os
+import shutil
+import stat
+import tempfile
+import uuid
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -63,16 +67,47 @@ def unpack(content: bytes, source: str) -> dict[str, bytes]:
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path that takes the place of `path` if the block succeeds."""
-    temporary = path.parent / f".{path.stem}.{os.getpid()}{path.suffix}"
+    """A temporary path whose content becomes that of `path` if the block succeeds. Links are followed."""
+    temporary = None
     try:
+        old = _status(path)
+        if old and not os.access(path, os.W_OK):
+            raise InputError(f"{path} cannot be written: it is read-only.")
+        target = Path(os.path.realpath(path))
+        is_device = old is not None and not stat.S_ISREG(old.st_mode)
+        folder = Path(tempfile.gettempdir()) if is_device else target.parent
+        temporary = folder / f".adamref-{uuid.uuid4().hex}{path.suffix}"
         yield temporary
-        temporary.replace(path)
+        if old and (is_device or old.st_nlink > 1):  # a new file would leave the old one's other names stale
+            with temporary.open("rb") as new, path.open("wb") as file:
+                shutil.copyfileobj(new, file)
+        else:
+            if old:
+                _inherit(temporary, old)
+            temporary.replace(target)
     except OSError as error:
         raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
     finally:
+        if temporary:
+            with contextlib.suppress(OSError):
+                temporary.unlink()
+
+
+def _status(path: Path) -> os.stat_result | None:
+    try:
+        return path.stat()
+    except FileNotFoundError:
+        return None
+
+
+def _inherit(path: Path, old: os.stat_result) -> None:
+    """Gives a file the group, owner and permissions of the one that it replaces, as far as we may."""
+    if hasattr(os, "chown"):
         with contextlib.suppress(OSError):
-            temporary.unlink()
+            os.chown(path, -1, old.st_gid)
+            os.chown(path, old.st_uid, -1)
+    with contextlib.suppress(OSError):  # some network drives have no permissions
+        path.chmod(stat.S_IMODE(old.st_mode))
 
 
 def write_file(path: Path, content: str | bytes) -> None:
