@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pytest
 
-from adamref import InputError, apr23, dec09, ecm, fit18, kvarts, kvarts_methods
+from adamref import InputError, apr23, dec09, ecm, fit18, kvarts, kvarts_methods, stat
 from refimpl.equations import catalogue
 from refimpl.equations.calendar import ANNUAL, calendar_series
-from refimpl.equations.registry import STAND_INS
+from refimpl.equations.registry import STAND_INS, Path
 from tests.equations.pins import kvarts as report
 from tests.support.builders import assert_close
 
@@ -190,6 +190,28 @@ def test_the_models_that_the_papers_give():
         assert id in catalogue.find_block(name).equations
 
 
+def test_every_id_has_a_paper():
+    assert {entry.vintage for entry in catalogue.ENTRIES.values()} == catalogue.PAPERS.keys()
+
+
+VOLUMES = "fkbh fkbhw fkbhwkk fkbhw_hp fknbh fknbhe fknbhl fibh fibhl nbs fcpuxh h y i kbol jbol xsbol xfbol"
+PRICES = "phk phkw phgk phgkx phv pibh pkbh pknbh pcpuxh pcpn pyfbx pc99 pjbol"
+VALUES = "cpuxh ssyej spzejh siqejh yrphs invbh lna blaanhus"
+
+
+@pytest.mark.parametrize("name", catalogue.BLOCKS)
+def test_a_constructed_baseline_grows_in_balance(name):
+    """Volumes follow real growth, prices inflation, values both, and rates neither. The levels are invented."""
+    powers = dict.fromkeys(VOLUMES.split(), (1, 0)) | dict.fromkeys(PRICES.split(), (0, 1))
+    powers |= dict.fromkeys(VALUES.split(), (1, 1))
+    # KVARTS' desired stock has the report's income elasticity, so real income grows by its inverse.
+    elasticity = {"kvarts.ols67": 14.1634 / 13.4104, "kvarts.tsls67": 14.2819 / 13.5852}.get(name, 12.2873 / 10.1461)
+    powers["rhtot"] = (1 / elasticity, 1)
+    for variable, path in catalogue.find_block(name).steady.paths(0.01, 0.03, 0.06).items():
+        ours = (path.real, path.price) if isinstance(path, Path) else (0, 0)
+        assert ours == pytest.approx(powers.get(variable, (0, 0))), variable
+
+
 def test_the_lost_trend_borrows_apr23s():
     assert (STAND_INS["fibh.t1"], STAND_INS["fibh.t2"]) == (0.0212046, -37.51552)
     assert (STAND_INS["box1.b1"], STAND_INS["box1.c"]) == (0.43355, 1 / 0.3)
@@ -231,3 +253,8 @@ def test_scenarios_are_scaled_each_by_itself():
     earnings = np.array([[1.0, 2, 3, 2], [4, 4, 4, 4]])
     assert_close(kvarts_methods.wba(earnings, QUARTERS_OF_1975), [[0.5, 1, 1.5, 1], [1, 1, 1, 1]])
     assert_close(fit18.kphgkx(0.06, earnings, 0.02, np.arange(2009, 2013)), [[1 / 3], [1 / 6]])
+
+
+def test_the_lm_test_does_not_depend_on_units():
+    residuals, constant = np.array([1.0, -2, 3, -2]), np.ones((4, 1))
+    assert stat.lm1(1e-6 * residuals, 1e12 * constant).value == pytest.approx(4 * 196 / 234)
