@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from refimpl.equations.catalogue import ENTRIES
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError
+from refimpl.errors import InputError, listed
+from refimpl.estimation.quoting import shortened
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, total, without
 from refimpl.graph.forms import natural
@@ -25,7 +26,7 @@ class ErrorCorrection(NamedTuple):
 
 def from_entry(entry: Entry, coefficients: Mapping[str, float]) -> ErrorCorrection:
     if not (parts := entry.correction) or not entry.coefficients:
-        known = ", ".join(e.id for e in ENTRIES.values() if e.correction)
+        known = listed(e.id for e in ENTRIES.values() if e.correction)
         raise InputError(f"{entry.id} is no error-correction equation. These are: {known}.")
     prefix, form = f"{entry.coefficients.group}.", natural(entry.variable, trace(entry))
 
@@ -47,5 +48,20 @@ def from_formula(
         raise InputError("Your own equation needs --actual, --longrun and the signed coefficient --gap.")
     left, right = parse_equality(formula, frequency)
     short_run = left - total([(1, term) for term in right])
-    levels = [parse_expressions(typed, frequency)[0] for typed in (actual, longrun)]
-    return ErrorCorrection(short_run, short_run, short_run, levels[0], levels[1], False, gap, rho)
+    return ErrorCorrection(
+        short_run=short_run,
+        corrected=short_run,
+        filtered=short_run,
+        actual=_level(actual, frequency),
+        longrun=_level(longrun, frequency),
+        logarithmic=False,
+        gap=gap,
+        rho=rho,
+    )
+
+
+def _level(typed: str, frequency: int) -> Expr:
+    first, *more = parse_expressions(typed, frequency)
+    if more:
+        raise InputError(f"'{shortened(typed)}' must be one expression. Write decimals with a point.")
+    return first

@@ -16,10 +16,11 @@ from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations import stat
-from refimpl.errors import InputError, warn
+from refimpl.errors import InputError, listed, warn
 from refimpl.estimation.error_correction import from_entry
-from refimpl.estimation.least_squares import Fit, least_squares
+from refimpl.estimation.least_squares import Fit, Regression, projected
 from refimpl.estimation.problem import Problem, catalogue_problem, formula_problem
+from refimpl.estimation.quoting import shortened
 from refimpl.formats.files import write_file
 from refimpl.formats.frm import frm_text
 from refimpl.formats.sources import as_bank
@@ -28,6 +29,8 @@ from refimpl.graph.expression import ONE, names, with_values
 from refimpl.graph.forms import solved
 from refimpl.graph.model import Model, Relation, relation_of
 from refimpl.graph.printing import text
+
+FIRST_GUESS = 0.1  # for a coefficient that no paper prints
 
 
 def p_value(test: stat.Test) -> float:
@@ -132,73 +135,134 @@ def estimate(
 ) -> Estimate:
     """An id is estimated under its paper's restrictions; `free` lifts some, or "all". A formula reads `Y = X1, X2`."""
     bank = as_bank(data, rename, frequency_of(period))
-    span, notes = parse_span(period, bank.frequency, bank.span), []
+    span = parse_span(period, bank.frequency, bank.span)
+    problem = _problem(equation, bank.frequency, almon=_as_list(almon), instruments=instruments, constant=constant)
+    problem.adjust(fix or {}, _as_list(free), _as_list(restrict))
+    title = shortened(problem.title)
+    entries = [problem.entry, *problem.parts] if problem.entry else []
+    expressions = [problem.left, problem.right, *problem.instruments]
+    if problem.entry:
+        require_frequency(frequency_needed(problem.entry), bank, title)
+    inputs = Inputs.of(bank, values, entries, set().union(*map(names, expressions)), span)
+
+    notes = _settle_trend(problem, inputs, span, two_step=two_step, stand_in=stand_in)
+    _hold_what_is_set(problem, inputs, values or {}, fix or {})
+    known = inputs.settings.coefficients
+    known |= problem.fixed
+    for name in problem.coefficients.keys() - _trend_coefficients(problem):
+        known.setdefault(name, FIRST_GUESS)
+    inputs.require(title, *expressions)
+    if entries:
+        check_units(entries, inputs)
+    inputs.complete(problem.left - problem.right, span, f"The sample {span} has a gap. {title}")
+
+    start = {name: known[name] for name in problem.coefficients}
+    regression = Regression(problem, inputs, span, start=start, held=problem.held, restrictions=problem.restrictions)
+    fit = regression.fit(several_starts=True)
+    known |= fit.values
+    for name in problem.coefficients:
+        if name in problem.given:
+            notes.append(f"Held as given: {problem.labels[name]} = {known[name]:.8g}")
+    if doubt := _doubt(problem, fit):
+        warn(doubt)
+        notes.append(doubt)
+    return _result(problem, inputs, span, fit, notes=notes, test_periods=test_periods)
+
+
+def _as_list(typed: Iterable[str]) -> list[str]:
+    return [typed] if isinstance(typed, str) else list(typed)
+
+
+def _problem(equation: str, frequency: int, *, almon: list[str], instruments: str | None, constant: bool) -> Problem:
     if "=" in equation:
-        problem = formula_problem(equation, bank.frequency, almon, constant)
+        problem = formula_problem(equation, frequency, almon, constant)
     elif almon or not constant:
         raise InputError("Almon lags can be added, and the constant left out, only in a formula.")
     else:
         problem = catalogue_problem(equation)
     if instruments:
-        problem.instruments = [*parse_expressions(instruments, bank.frequency), *[ONE] * constant]
-    problem.adjust(
-        fix or {}, [free] if isinstance(free, str) else free, [restrict] if isinstance(restrict, str) else restrict
-    )
-    entries = [problem.entry, *problem.parts] if problem.entry else []
-    expressions = [problem.left, problem.right, *problem.instruments]
-    if problem.entry:
-        require_frequency(frequency_needed(problem.entry), bank, problem.title)
-    inputs = Inputs.of(bank, values, entries, set().union(*map(names, expressions)), span)
-    known = inputs.settings.coefficients
-    trend = {name: name.partition(".")[2] for name in problem.coefficients if name.endswith((".t1", ".t2"))}
-    if two_step and not trend:
-        raise InputError(f"{problem.title} has no logistic trend.")
-    if two_step:
-        first_step = estimate("dec09.trend_input", bank, period=period).coef
-        known |= {name: first_step[short] for name, short in trend.items()}
-        notes.append("The logistic trend is from a first step: log(fCp/U) on time, over the same sample.")
-    elif stand_in and (borrowed := stand_ins({name: problem.coefficients[name] for name in trend}, known)):
-        known |= borrowed
-        notes.append(stand_in_note(borrowed))
-    for typed in values or {}:
-        if typed.lower() not in inputs.settings.constants and any(
-            typed.lower() in (n, problem.labels[n]) for n in problem.labels
-        ):
-            name = problem.find(typed)
-            problem.fixed |= {} if name in trend else {name: known[name]}
-    known |= problem.fixed
-    known |= {name: 0.1 for name in problem.coefficients if name not in known and name not in trend}  # a start
-    inputs.require(problem.title, *expressions)
-    if entries:
-        check_units(entries, inputs)
-    inputs.complete(problem.left - problem.right, span, f"The sample {span} has a gap. {problem.title}")
+        problem.instruments = parse_expressions(instruments, frequency)
+        if constant:
+            problem.instruments.append(ONE)
+    return problem
 
-    start = {name: known[name] for name in problem.coefficients}
-    fit = least_squares(problem, inputs, span, start, problem.given | problem.fixed.keys(), problem.restrictions)
-    known |= fit.values
+
+def _trend_coefficients(problem: Problem) -> list[str]:
+    return [name for name in problem.coefficients if name.endswith((".t1", ".t2"))]
+
+
+def _settle_trend(problem: Problem, inputs: Inputs, span: Span, *, two_step: bool, stand_in: bool) -> list[str]:
+    """Takes the logistic trend from a first step or a stand-in, if asked to, and gives the note that says so."""
+    trend, known = _trend_coefficients(problem), inputs.settings.coefficients
+    if two_step:
+        if not trend:
+            raise InputError(f"{shortened(problem.title)} has no logistic trend.")
+        first_step = estimate("dec09.trend_input", inputs.bank, period=str(span)).coef
+        known |= {name: first_step[problem.labels[name]] for name in trend}
+        return ["The logistic trend is from a first step: log(fCp/U) on time, over the same sample."]
+    borrowed = stand_ins({name: problem.coefficients[name] for name in trend}, known) if stand_in else {}
+    known |= borrowed
+    return [stand_in_note(borrowed)] if borrowed else []
+
+
+def _hold_what_is_set(problem: Problem, inputs: Inputs, values: Iterable[str], fix: Iterable[str]) -> None:
+    """A coefficient that is set is held, but for the logistic trend, where the value is a start once it is freed."""
+    set_names = {typed.strip().lower() for typed in values} - inputs.settings.constants.keys()
+    fixed_by_user = set(map(problem.find, fix))
+    for name, label in problem.labels.items():
+        if set_names.isdisjoint({name, label}) or name in _trend_coefficients(problem):
+            continue
+        value = inputs.settings.coefficients[name]
+        if name in fixed_by_user and problem.fixed[name] != value:
+            raise InputError(f"{label} is both fixed at {problem.fixed[name]:g} and set to {value:g}. Choose one.")
+        problem.fixed[name] = value
+
+
+def _doubt(problem: Problem, fit: Fit) -> str | None:
+    """Why a nonlinear estimate may not be the least-squares one."""
+    if fit.rival:
+        reason = f"Its SSR is {fit.ssr:.4g}, but another start reaches {fit.rival.ssr:.4g}, at {_moves(problem, fit)}."
+    elif not fit.is_minimum:
+        reason = "The search stopped in a valley that is almost flat, short of a minimum."
+    else:
+        return None
+    return (
+        f"The data do not pin down this estimate of {problem.title}. {reason} The standard errors understate the "
+        "doubt. Hold a coefficient with --fix, or change the sample."
+    )
+
+
+def _moves(problem: Problem, fit: Fit) -> str:
+    """Where the rival lies more than a standard error away, or else farthest."""
+    assert fit.rival
+    other = fit.rival.values
+    distance = {name: abs(other[name] - fit.values[name]) / se for name, se in fit.se.items() if se}
+    moved = [name for name in distance if distance[name] > 1] or [max(distance, key=distance.__getitem__)]
+    return listed(f"{problem.labels[name]} = {other[name]:.4g} (here {fit.values[name]:.4g})" for name in moved)
+
+
+def _result(problem: Problem, inputs: Inputs, span: Span, fit: Fit, *, notes: list[str], test_periods: int) -> Estimate:
     actual, fitted = inputs.value(problem.left), inputs.value(problem.right)
     last = inputs.span.first + int(np.flatnonzero(~np.isnan(actual - fitted))[-1])
-    columns = {"actual": actual, "fitted": fitted, "residual": actual - fitted}
-    table = Bank(inputs.span, columns).over(Span(span.first, max(min(last, bank.last), span.last), span.frequency))
-    split = _split(problem, inputs, span)
+    to_the_end = Span(span.first, max(min(last, inputs.bank.last), span.last), span.frequency)
+    table = Bank(inputs.span, {"actual": actual, "fitted": fitted, "residual": actual - fitted}).over(to_the_end)
+    n, split = len(span.periods), _split(problem, inputs, span)
     shown = [name for name in problem.coefficients if name not in problem.given]
-    notes += [
-        f"Held as given: {problem.labels[n]} = {known[n]:.8g}" for n in problem.coefficients if n in problem.given
-    ]
-    restrictions = [f"{problem.labels[name]} = {value:g}" for name, value in problem.fixed.items()]
+    fixed = [f"{problem.labels[name]} = {value:g}" for name, value in problem.fixed.items()]
+    values = {name: value for name, value in fit.values.items() if not (split and name.endswith(".constant"))}
     return Estimate(
-        problem,
-        span,
-        fit.method,
-        {problem.labels[name]: fit.values[name] for name in shown},
-        {problem.labels[name]: fit.se.get(name) for name in shown},
-        _statistics(fit, table.series["actual"][: len(span.periods)]),
-        _tests(problem, inputs, span, fit, table.series["residual"][len(span.periods) :][:test_periods]),
-        restrictions + list(dict.fromkeys(r.words for r in problem.restrictions)),
-        {name.rpartition(".")[2]: value for name, value in split.items()},
-        {n: v for n, v in fit.values.items() if not (split and n.endswith(".constant"))} | split,
-        table,
-        notes,
+        problem=problem,
+        span=span,
+        method=fit.method,
+        coef={problem.labels[name]: fit.values[name] for name in shown},
+        se={problem.labels[name]: fit.se.get(name) for name in shown},
+        statistics=_statistics(fit, table.series["actual"][:n]),
+        tests=_tests(problem, inputs, span, fit, table.series["residual"][n:][:test_periods]),
+        restrictions=fixed + list(dict.fromkeys(restriction.words for restriction in problem.restrictions)),
+        split={name.rpartition(".")[2]: value for name, value in split.items()},
+        values=values | split,
+        fit=table,
+        notes=notes,
     )
 
 
@@ -236,11 +300,22 @@ def _statistics(fit: Fit, y: Any) -> dict[str, float]:
         }
 
 
+def _autocorrelation(fit: Fit) -> stat.Test:
+    """An endogenous regressor explains the residuals by itself, so under 2SLS only its instrumented part may enter."""
+    if fit.instruments is None:
+        return stat.lm1(fit.residuals, fit.regressors)
+    lagged = np.append(0, fit.residuals[:-1])
+    instrumented = projected(fit.regressors, on=np.column_stack([fit.instruments, lagged]))
+    without_lag = projected(fit.residuals, on=instrumented)
+    value = stat.lm1(fit.residuals, instrumented).value - len(lagged) * (without_lag @ without_lag) / fit.ssr
+    return stat.Test(max(float(value), 0.0), (1,))
+
+
 def _tests(problem: Problem, inputs: Inputs, span: Span, fit: Fit, later: Any) -> dict[str, stat.Test]:
-    n, held = len(span.periods), problem.given | problem.fixed.keys()
+    n = len(span.periods)
     if not fit.residuals.std():
         return {}
-    tests = {"lm1": stat.lm1(fit.residuals, fit.regressors), "jb": stat.jb(fit.residuals)}
+    tests = {"lm1": _autocorrelation(fit), "jb": stat.jb(fit.residuals)}
     later = later[np.logical_and.accumulate(~np.isnan(later))]
     if later.size:
         tests["forecast_chi2"] = stat.forecast_chi2(later, stat.ser(fit.ssr, n, fit.k))
@@ -249,11 +324,14 @@ def _tests(problem: Problem, inputs: Inputs, span: Span, fit: Fit, later: Any) -
     # A wider or longer model may not be estimable; its test is then left out.
     with contextlib.suppress(InputError, ZeroDivisionError):
         if problem.fixed.keys() - problem.given or problem.restrictions:
-            wide = least_squares(problem, inputs, span, fit.values, problem.given, [])
+            wide = Regression(problem, inputs, span, start=fit.values, held=problem.given, restrictions=[]).fit()
             tests["f"] = stat.f(fit.ssr, wide.ssr, wide.k - fit.k, n, wide.k)
             tests["lr"] = stat.lr(stat.loglik(wide.ssr, n), stat.loglik(fit.ssr, n), wide.k - fit.k)
     with contextlib.suppress(InputError):
         if later.size:
-            longer = least_squares(problem, inputs, span.widened(0, later.size), fit.values, held, problem.restrictions)
+            whole = span.widened(0, later.size)
+            longer = Regression(
+                problem, inputs, whole, start=fit.values, held=problem.held, restrictions=problem.restrictions
+            ).fit()
             tests["chow"] = stat.chow(longer.ssr, fit.ssr, n, later.size, fit.k)
     return {name: stat.Test(max(test.value, 0.0), test.df) for name, test in tests.items()}

@@ -8,11 +8,22 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span
-from refimpl.errors import InputError, SolveError
-from refimpl.estimation.problem import Problem, Restriction, degree, null_space
+from refimpl.errors import InputError, SolveError, listed
+from refimpl.estimation.minimum import Surface, best_of_other_starts, descend, unit_columns
+from refimpl.estimation.problem import Problem
+from refimpl.estimation.quoting import shortened
+from refimpl.estimation.restrictions import Feasible, Restriction, degree, feasible
 from refimpl.graph.evaluation import evaluate
 
 COLLINEAR = 1e-10  # the smallest singular value, with every regressor scaled to length 1
+LARGEST = 1e50  # for a series, and its inverse is the smallest; beyond them a variance could overflow
+
+
+class Rival(NamedTuple):
+    """Other coefficients, which fit better than those reported."""
+
+    values: dict[str, float]
+    ssr: float
 
 
 class Fit(NamedTuple):
@@ -21,6 +32,9 @@ class Fit(NamedTuple):
     se: dict[str, float]
     residuals: Array
     regressors: Array  # one for each free parameter; for a nonlinear equation, its derivatives
+    instruments: Array | None = None
+    rival: Rival | None = None
+    is_minimum: bool = True
 
     @property
     def ssr(self) -> float:
@@ -31,114 +45,160 @@ class Fit(NamedTuple):
         return self.regressors.shape[1]
 
 
-def least_squares(
-    problem: Problem,
-    inputs: Inputs,
-    span: Span,
-    start: Mapping[str, float],
-    held: set[str],
-    restrictions: Sequence[Restriction],
-) -> Fit:
-    """Coefficients in `held` stay at their value in `start`."""
-    from statsmodels.regression.linear_model import OLS
+class Regression:
+    """A problem on a sample, in the parameters that its restrictions leave. Those in `held` stay as in `start`."""
 
-    free = [name for name in problem.coefficients if name not in held]
-    origin, basis = _feasible(free, start, restrictions)
-    rows, n, k = span.within(inputs.span), len(span.periods), basis.shape[1]
-    if not k:
-        raise InputError("Every coefficient is fixed, so there is nothing to estimate.")
-    if n <= k:
-        raise InputError(f"The sample {span} is too short: {n} observations for {k} free coefficients.")
-    y = inputs.value(problem.left)[rows]
+    def __init__(
+        self,
+        problem: Problem,
+        inputs: Inputs,
+        span: Span,
+        *,
+        start: Mapping[str, float],
+        held: set[str],
+        restrictions: Sequence[Restriction],
+    ) -> None:
+        self.problem, self.inputs, self.span, self.start = problem, inputs, span, start
+        self.free = [name for name in problem.coefficients if name not in held]
+        if not self.free:
+            raise InputError("Every coefficient is fixed, so there is nothing to estimate.")
+        self.is_linear = degree(problem.right, set(self.free)) <= 1
+        self.first_guess = np.array([start[name] for name in self.free], dtype=float)
+        y = inputs.value(problem.left)[span.within(inputs.span)]
+        self.slopes = Surface(y, self._right_side).jacobian(self.first_guess)
+        self._require_sizes(y)
+        lengths = np.linalg.norm(self.slopes, axis=0)
+        self.feasible: Feasible = feasible(restrictions, self.free, {name: start[name] for name in held}, lengths)
+        self.surface = Surface(y, lambda parameters: self._right_side(self._coefficients(parameters)))
+        self.n, self.k = len(y), self.feasible.basis.shape[1]
+        if not self.k:
+            raise InputError("Every coefficient is fixed, so there is nothing to estimate.")
+        if self.n <= self.k:
+            raise InputError(f"The sample {span} is too short: {self.n} observations for {self.k} free coefficients.")
 
-    def fitted(steps: Any) -> Any:
-        values = {**start, **dict(zip(free, (origin + steps @ basis.T).T[..., None]))}
-        result = evaluate(problem.right, lambda x: values[x.name] if x.op == "coef" else inputs.lookup(x))
-        return np.broadcast_to(result, (*np.shape(steps)[:-1], len(inputs.span.periods)))[..., rows]
+    def _coefficients(self, parameters: Array) -> Array:
+        return self.feasible.origin + parameters @ self.feasible.basis.T
 
-    def jacobian(steps: Array) -> Array:
-        return fitted(steps + 1e-30j * np.eye(k)).imag.T / 1e-30  # complex steps lose no digits
+    def _values(self, parameters: Array) -> dict[str, float]:
+        return {**self.start, **dict(zip(self.free, self._coefficients(parameters).tolist()))}
 
-    labels, linear = [problem.labels[name] for name in free], degree(problem.right, set(free)) <= 1
-    steps: Array = np.zeros(k)
-    _require_independent(jacobian(steps), basis, labels, span)
-    if not linear:
-        if problem.instruments:
+    def _right_side(self, coefficients: Array) -> Array:
+        """Over the sample, for one set of the free coefficients or for many."""
+        rows = self.span.within(self.inputs.span)
+        values = {**self.start, **dict(zip(self.free, np.moveaxis(coefficients, -1, 0)[..., None]))}
+        result = evaluate(
+            self.problem.right, lambda x: values[x.name] if x.op == "coef" else self.inputs.lookup(x)[rows]
+        )
+        return np.broadcast_to(result, (*coefficients.shape[:-1], len(self.span.periods)))
+
+    def fit(self, several_starts: bool = False) -> Fit:
+        """With `several_starts`, a nonlinear fit also looks for a rival."""
+        with np.errstate(all="ignore"):
+            return self._linear() if self.is_linear else self._nonlinear(several_starts)
+
+    def _linear(self) -> Fit:
+        from statsmodels.regression.linear_model import OLS
+
+        x = self.slopes @ self.feasible.basis
+        self._require_independent(x)
+        instruments = self._instruments(x) if self.problem.instruments else None
+        used = x if instruments is None else projected(x, instruments)
+        scaled, lengths = unit_columns(used)
+        parameters = np.zeros(self.k)
+        for _ in range(2):  # the second round regains what a large mean has cost the first
+            parameters = parameters + OLS(self.surface.residuals(parameters), scaled).fit().params / lengths
+        method = "OLS" if instruments is None else "2SLS"
+        residuals = self.surface.residuals(parameters)
+        return Fit(method, self._values(parameters), self._se(used, residuals), residuals, x, instruments)
+
+    def _nonlinear(self, several_starts: bool) -> Fit:
+        if self.problem.instruments:
             raise InputError("Instruments go with equations that are linear in their coefficients.")
-        steps = _minimise(lambda s: fitted(s) - y, jacobian, k, problem.title)
-        _require_independent(jacobian(steps), basis, labels, span)
-    x = jacobian(steps)
-    used = _projected(x, problem, inputs, span) if problem.instruments else x
-    lengths = np.linalg.norm(used, axis=0)
-    result = OLS(y - fitted(steps), used / lengths).fit()
-    if linear:
-        steps = result.params / lengths
-    residuals = y - fitted(steps)
-    covariance = result.normalized_cov_params / np.outer(lengths, lengths) * (residuals @ residuals) / (n - k)
-    se = np.sqrt(np.maximum(np.diag(basis @ covariance @ basis.T), 0))
-    method = "2SLS" if problem.instruments else "OLS" if linear else "nonlinear least squares"
-    values = {**start, **dict(zip(free, (origin + basis @ steps).tolist()))}
-    return Fit(method, values, dict(zip(free, se.tolist())), residuals, x)
-
-
-def _feasible(free: list[str], start: Mapping[str, float], restrictions: Sequence[Restriction]) -> tuple[Array, Array]:
-    """A point that satisfies the restrictions, and the directions in which it may move."""
-    point = np.array([start[name] for name in free], dtype=float)
-    weights = np.array([[r.weights.get(name, 0) for name in free] for r in restrictions]).reshape(
-        len(restrictions), len(free)
-    )
-    misses = np.array([r.value - sum(w * start[name] for name, w in r.weights.items()) for r in restrictions])
-    if restrictions and free:
-        move = np.linalg.lstsq(weights, misses)[0]
-        if not np.allclose(weights @ move, misses, atol=1e-9):
-            raise InputError(f"The restrictions contradict each other: {'; '.join(r.words for r in restrictions)}.")
-        point += move
-    # Unrestricted coefficients keep a direction each, so that regressors of any size can be scaled apart.
-    bound = weights.any(axis=0)
-    inside = null_space(weights[:, bound])
-    basis = np.zeros((len(free), inside.shape[1]))
-    basis[bound] = inside
-    return point, np.column_stack([np.eye(len(free))[:, ~bound], basis])
-
-
-def _require_independent(x: Array, basis: Array, labels: list[str], span: Span) -> None:
-    def named(directions: Any) -> str:
-        return ", ".join(label for label, row in zip(labels, basis[:, directions]) if np.abs(row).max() > 1e-8)
-
-    lengths = np.linalg.norm(x, axis=0)
-    if not lengths.all():
-        raise InputError(
-            f"The term of {named(lengths == 0)} is 0 throughout {span}. Hold it with --fix, or widen the sample."
-        )
-    _, singular, vectors = np.linalg.svd(x / lengths, full_matrices=False)
-    if singular[-1] < COLLINEAR:
-        involved = np.abs(vectors[singular < COLLINEAR]).max(axis=0) > 1e-5
-        raise InputError(
-            f"The regressors of {named(involved)} are collinear over {span}. Drop one, or hold it with --fix."
+        surface, start = self.surface, self.feasible.nearest(self.first_guess)
+        if not np.isfinite(surface.length(start)):
+            raise InputError(f"{self.problem.title} cannot be computed over {self.span} under these restrictions.")
+        self._require_non_zero(surface.jacobian(start))
+        parameters, stopped = descend(surface, start)
+        rival = None
+        # Where no paper gives a start, ours is a guess, and has no claim to be kept when it leads nowhere.
+        guessed = all(self.problem.coefficients[name].value is None for name in self.free)
+        stuck = guessed and not surface.is_minimum(parameters)
+        if several_starts or stuck:
+            other = best_of_other_starts(surface, parameters)
+            if surface.is_better(other, than=parameters):
+                other = descend(surface, other).at
+                if stuck and surface.is_minimum(other):
+                    parameters, stopped = other, True
+                else:
+                    rival = Rival(self._values(other), float(surface.length(other) ** 2))
+        if not stopped:
+            self._require_independent(surface.jacobian(start))
+            raise SolveError(
+                f"The estimation of {self.problem.title} did not converge. Try fixing a coefficient with --fix."
+            )
+        x, residuals = surface.jacobian(parameters), surface.residuals(parameters)
+        self._require_independent(x)
+        values, se = self._values(parameters), self._se(x, residuals)
+        return Fit(
+            "nonlinear least squares", values, se, residuals, x, rival=rival, is_minimum=surface.is_minimum(parameters)
         )
 
+    def _se(self, x: Array, residuals: Array) -> dict[str, float]:
+        scaled, lengths = unit_columns(x)
+        ser = np.linalg.norm(residuals) / np.sqrt(self.n - self.k)
+        influence = (self.feasible.basis / lengths) @ np.linalg.pinv(scaled)  # of each period on each coefficient
+        return dict(zip(self.free, (ser * np.linalg.norm(influence, axis=1)).tolist()))
 
-def _minimise(residuals: Any, jacobian: Any, k: int, title: str) -> Array:
-    from scipy import optimize
+    def _named(self, chosen: Any) -> str:
+        """The coefficients that move with the chosen parameters."""
+        moving = np.flatnonzero(self.feasible.basis[:, chosen].any(axis=1))
+        return listed(shortened(self.problem.labels[self.free[i]]) for i in moving)
 
-    with np.errstate(all="ignore"):
-        found = optimize.least_squares(
-            residuals, np.zeros(k), jacobian, x_scale="jac", ftol=1e-15, xtol=1e-15, gtol=None, max_nfev=2000
-        )
-    if not found.success:
-        raise SolveError(f"The estimation of {title} did not converge. Try fixing a coefficient with --fix.")
-    return found.x
+    def _require_sizes(self, y: Array) -> None:
+        columns = {"the left side": y}
+        if self.is_linear:
+            columns |= {self.problem.labels[name]: column for name, column in zip(self.free, self.slopes.T)}
+        for label, column in columns.items():
+            size = np.abs(column).max()
+            if size and not 1 / LARGEST <= size <= LARGEST:
+                raise InputError(
+                    f"The size of {shortened(label)} is {size:.3g}, outside the limits of {1 / LARGEST:g} to "
+                    f"{LARGEST:g}. Change its unit."
+                )
+
+    def _require_non_zero(self, x: Array) -> None:
+        zero = ~x.any(axis=0)
+        if zero.any():
+            raise InputError(
+                f"The term of {self._named(zero)} is 0 throughout {self.span}. Hold it with --fix, or widen the sample."
+            )
+
+    def _require_independent(self, x: Array) -> None:
+        self._require_non_zero(x)
+        # A restriction can leave of two equal regressors only their rounding, which must not be scaled up.
+        lengths = np.linalg.norm(x, axis=0)
+        if self.is_linear:
+            lengths = np.linalg.norm(np.abs(self.slopes) @ np.abs(self.feasible.basis), axis=0)
+        _, singular, vectors = np.linalg.svd(np.nan_to_num(x / lengths), full_matrices=False)
+        if singular[-1] < COLLINEAR:
+            involved = np.abs(vectors[singular < COLLINEAR]).max(axis=0) > 1e-5
+            raise InputError(
+                f"The regressors of {self._named(involved)} are collinear over {self.span}. "
+                "Drop one, or hold it with --fix."
+            )
+
+    def _instruments(self, x: Array) -> Array:
+        z = np.column_stack([self.inputs.complete(z, self.span, "An instrument") for z in self.problem.instruments])
+        if self.n <= z.shape[1]:
+            raise InputError(f"The sample {self.span} is too short for {z.shape[1]} instruments.")
+        if np.linalg.matrix_rank(projected(unit_columns(x)[0], z), tol=COLLINEAR) < self.k:
+            raise InputError(
+                f"The instruments do not identify {self.k} coefficients. List the exogenous regressors too."
+            )
+        return z
 
 
-def _projected(x: Array, problem: Problem, inputs: Inputs, span: Span) -> Array:
-    """The first stage: every regressor on the instruments."""
-    z = np.column_stack([inputs.complete(instrument, span, "An instrument") for instrument in problem.instruments])
-    if len(z) <= z.shape[1]:
-        raise InputError(f"The sample {span} is too short for {z.shape[1]} instruments.")
-    z = z / np.maximum(np.linalg.norm(z, axis=0), 1e-300)
-    projected = z @ np.linalg.lstsq(z, x)[0]
-    if np.linalg.matrix_rank(projected / np.linalg.norm(x, axis=0), tol=COLLINEAR) < x.shape[1]:
-        raise InputError(
-            f"The instruments do not identify {x.shape[1]} coefficients. List the exogenous regressors too."
-        )
-    return projected
+def projected(x: Array, on: Array) -> Array:
+    """What the columns of `on` explain of `x`."""
+    on = on / np.maximum(np.abs(on).max(axis=0), np.finfo(float).tiny)
+    return on @ np.linalg.lstsq(on, x)[0]

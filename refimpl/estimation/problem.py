@@ -1,8 +1,11 @@
 """What is to be estimated: an equation of the catalogue, or a user's formula."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,9 +15,10 @@ from refimpl.equations import catalogue
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.kvarts_methods import almon_basis
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError
+from refimpl.errors import InputError, listed, warn
+from refimpl.estimation.quoting import shortened
+from refimpl.estimation.restrictions import Restriction, degree, read_restriction
 from refimpl.formats.syntax import parse_equality, parse_expressions
-from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, shifted, substitute, terms, total, without
 from refimpl.graph.forms import natural
 from refimpl.graph.model import coefficients_of
@@ -22,15 +26,6 @@ from refimpl.graph.printing import text
 from refimpl.graph.tracing import trace
 
 ALMON = re.compile(r"(.+?):(\d{1,2}):(\d)((?::(?:head|tail))*)")
-
-
-@dataclass
-class Restriction:
-    """The weighted sum of some coefficients must equal `value`."""
-
-    words: str
-    weights: Mapping[str, float]
-    value: float
 
 
 @dataclass
@@ -48,54 +43,84 @@ class Problem:
     given: set[str] = field(default_factory=set)  # held, and no part of the estimation
     restrictions: list[Restriction] = field(default_factory=list)
     instruments: list[Expr] = field(default_factory=list)
+    frequency: int = 1
+
+    @property
+    def held(self) -> set[str]:
+        return self.given | self.fixed.keys()
+
+    @cached_property
+    def regressors(self) -> dict[str, str]:
+        """For each coefficient that has a term to itself, what it multiplies, as `text` writes it."""
+        if not self.entry:
+            return self.labels
+        found = {}
+        for _, term in terms(self.right):
+            own = {name for name in names(term, "coef") if self.coefficients[name].status != "given"}
+            if len(own) == 1 and degree(term, own) == 1:
+                found[min(own)] = text(_less_factor(term, min(own)))
+        return found
 
     def find(self, typed: str) -> str:
-        """By label, by name, or by a series that only one coefficient's term holds."""
-        key = typed.lower().replace(" ", "").replace("[", "(").replace("]", ")")
-        matches = [n for n, label in self.labels.items() if key == label.replace(" ", "")]
-        matches = matches or [n for n in self.labels if key in (n, n.partition(".")[2])]
-        if not matches:
-            with_series = (names(term, "coef") for _, term in terms(self.right) if key in names(term))
-            matches = list(set().union(*with_series) - self.given)
+        """By label, by name, by regressor however it is spelt, or by a series that only one term holds."""
+        key = self._spelt(typed)
+        by_label = [name for name, label in self.labels.items() if key == label]
+        by_name = [name for name in self.labels if key in (name, name.partition(".")[2])]
+        by_regressor = [name for name, regressor in self.regressors.items() if key == regressor]
+        with_series = (names(term, "coef") for _, term in terms(self.right) if key in names(term))
+        matches = by_label or by_name or by_regressor or list(set().union(*with_series) - self.given)
         if len(matches) != 1:
-            raise InputError(f"'{typed}' names no one coefficient. They are: {', '.join(self.labels.values())}.")
+            known = listed(map(shortened, self.labels.values()))
+            raise InputError(f"'{shortened(typed)}' names no one coefficient. They are: {known}.")
+        if by_label and by_name and by_label != by_name:
+            warn(f"{key} is taken as the regressor of that name, not as regressor number {key[1:]}.")
         return matches[0]
 
+    def _spelt(self, typed: str) -> str:
+        """lag(x, 1) and X[-1] as x(-1). What is no expression, such as phk.rho, stays as it is."""
+        try:
+            return ", ".join(map(text, parse_expressions(typed, self.frequency)))
+        except InputError:
+            return typed.lower().replace(" ", "")
+
     def restrict(self, typed: str) -> None:
-        """A linear equation in the coefficients, such as `b1 + b2 = 0.8`."""
-        left, (right, *more) = parse_equality(typed)
-        used = sorted(names(left - right))
-        if more or not used or degree(left - right, set(used)) != 1:
-            raise InputError(f"The restriction '{typed}' must be one equation, linear in the coefficients.")
-        unit = dict(zip(used, np.eye(len(used), len(used) + 1)))
-        *at_one, at_zero = evaluate(left - right, lambda leaf: unit[leaf.name])
-        weights = {self.find(name): value - at_zero for name, value in zip(used, at_one)}
-        self.restrictions.append(Restriction(typed, weights, -at_zero))
+        """A linear equation in the coefficients, such as `b1 + b2 = 0.8` or `x + x(-1) = 1`."""
+        self.restrictions.append(read_restriction(typed, self.frequency, set(self.regressors.values()), self.find))
 
     def adjust(self, fix: Mapping[str, float], free: Iterable[str], restrictions: Iterable[str]) -> None:
-        for typed in free:
-            if typed.lower() == "all":
+        held = self.held
+        for typed in sorted(free, key=lambda typed: typed.strip().lower() != "all"):
+            if typed.strip().lower() == "all":
                 self.fixed, self.restrictions = {}, []
             else:
-                self.fixed.pop(name := self.find(typed), None)
-                self.given.discard(name)
-        for typed, value in fix.items():
-            self.fixed[self.find(typed)] = parse_number(value, typed)
+                self._release(self.find(typed), held)
+        chosen: dict[str, float] = {}
+        for typed, number in fix.items():
+            name, value = self.find(typed), parse_number(number, shortened(typed))
+            if chosen.setdefault(name, value) != value:
+                label = shortened(self.labels[name])
+                raise InputError(f"The coefficient of {label} is fixed twice, at {chosen[name]:g} and {value:g}.")
+        self.fixed |= chosen
         for typed in restrictions:
             self.restrict(typed)
 
+    def _release(self, name: str, held: set[str]) -> None:
+        self.fixed.pop(name, None)
+        self.given.discard(name)
+        label = shortened(self.labels[name])
+        if any(restriction.weights.get(name) for restriction in self.restrictions):
+            warn(f"{label} stays bound by a restriction on several coefficients. --free all lifts that.")
+        elif name not in held:
+            warn(f"{label} is estimated anyway, so freeing it changes nothing.")
 
-def degree(expr: Expr, unknowns: set[str]) -> int:
-    """0 if the unknowns are absent, 1 if the expression is linear in them, and more if it is not."""
 
-    def visit(node: Expr, args: list[int]) -> int:
-        if not args:
-            return int(node.name in unknowns)
-        if node.op in ("+", "-", "neg"):
-            return max(args)
-        return sum(args) if node.op == "*" else args[0] + 2 * args[1] if node.op == "/" else 2 * max(args)
+def _less_factor(term: Expr, coefficient: str) -> Expr:
+    def visit(node: Expr, args: list[Expr]) -> Expr:
+        if node.op == "*" and args[0].name == coefficient:
+            return args[1]
+        return Expr(node.op, tuple(args)) if args else node
 
-    return fold(expr, visit)
+    return fold(term, visit)
 
 
 def catalogue_problem(id: str) -> Problem:
@@ -122,7 +147,7 @@ def catalogue_problem(id: str) -> Problem:
             known = {name: x for name, x in known.items() if name != longrun} | {constant: Coefficient(None)}
     labels = {name: name.partition(".")[2] for name in known}
     left = substitute(form.left, {e.variable: trace(e) for e in map(catalogue.find, entry.uses)})
-    problem = Problem(entry.id, left, right, known, labels, entry, parts)
+    problem = Problem(entry.id, left, right, known, labels, entry, parts, frequency=entry.frequency or 1)
     problem.fixed = {name: x.value for name, x in known.items() if x.status == "fixed"}
     problem.given = {name for name, x in known.items() if x.status == "given"}
     problem.instruments = parse_expressions(", ".join(entry.instruments)) if entry.instruments else []
@@ -131,36 +156,48 @@ def catalogue_problem(id: str) -> Problem:
     return problem
 
 
+class Almon(NamedTuple):
+    typed: str
+    lags: list[Expr]
+    excluded: Array  # rows that are at right angles to every polynomial allowed
+
+
+def _almon(typed: str, frequency: int) -> Almon:
+    match = ALMON.fullmatch(typed.lower().replace(" ", ""))
+    found = parse_expressions(match[1], frequency) if match else []
+    if not match or len(found) != 1:
+        raise InputError(
+            f"'{shortened(typed)}' is no Almon lag. Write TERM:LAGS:DEGREE, then :head or :tail if wanted."
+        )
+    count = int(match[2])
+    basis = almon_basis(count, int(match[3]), head="head" in match[4], tail="tail" in match[4])
+    # The powers differ vastly in size. A QR decomposition minds that less than a test of rank would.
+    orthogonal = np.linalg.qr(basis, mode="complete").Q
+    return Almon(typed, [shifted(found[0], -i) for i in range(count)], orthogonal[:, basis.shape[1] :].T)
+
+
 def formula_problem(formula: str, frequency: int, almon: Sequence[str] = (), constant: bool = True) -> Problem:
     """`Y = X1, X2`. The coefficients are b1, b2 and so on, then the Almon lags, then the constant."""
     left, regressors = parse_equality(formula, frequency)
-    polynomials = []
-    for typed in almon:
-        if not (match := ALMON.fullmatch(typed.lower().replace(" ", ""))):
-            raise InputError(f"'{typed}' is no Almon lag. Write TERM:LAGS:DEGREE, then :head or :tail if wanted.")
-        term, count = parse_expressions(match[1], frequency)[0], int(match[2])
-        regressors = [x for x in regressors if text(x) != text(term)]
-        lags = [shifted(term, -i) for i in range(count)]
-        polynomials.append((typed, lags, almon_basis(count, int(match[3]), "head" in match[4], "tail" in match[4])))
-    regressors += [lag for _, lags, _ in polynomials for lag in lags]
+    polynomials = [_almon(typed, frequency) for typed in almon]
+    distributed = {text(polynomial.lags[0]) for polynomial in polynomials}
+    regressors = [x for x in regressors if text(x) not in distributed]
+    regressors += [lag for polynomial in polynomials for lag in polynomial.lags]
     labels = {f"coef.b{i}": text(x) for i, x in enumerate(regressors, 1)}
-    if twice := {label for label in labels.values() if list(labels.values()).count(label) > 1}:
-        raise InputError(f"The regressors are collinear: {', '.join(twice)} is there twice.")
+    if twice := [shortened(label) for label, count in Counter(labels.values()).items() if count > 1]:
+        raise InputError(f"The regressors are collinear: {listed(twice)} is there twice.")
     summands = [Expr("coef", name=name) * x for name, x in zip(labels, regressors)]
     if constant:
-        labels[name := f"coef.b{len(labels) + 1}"] = "constant"
+        if "constant" in labels.values():
+            raise InputError("A regressor is named constant, like the one added. Give --no-constant, or rename it.")
+        name = f"coef.b{len(labels) + 1}"
+        labels[name] = "constant"
         summands.append(Expr("coef", name=name))
     right = total([(1, summand) for summand in summands])
-    problem = Problem(formula, left, right, dict.fromkeys(labels, Coefficient(None)), labels)
-    for typed, lags, basis in polynomials:
-        own = [problem.find(text(lag)) for lag in lags]
-        problem.restrictions += [
-            Restriction(f"Almon lag {typed}", dict(zip(own, row)), 0) for row in null_space(basis.T).T
-        ]
+    problem = Problem(formula, left, right, dict.fromkeys(labels, Coefficient(None)), labels, frequency=frequency)
+    by_label = {label: name for name, label in labels.items()}
+    for polynomial in polynomials:
+        own = [by_label[text(lag)] for lag in polynomial.lags]
+        for row in polynomial.excluded:
+            problem.restrictions.append(Restriction(f"Almon lag {polynomial.typed}", dict(zip(own, row)), 0))
     return problem
-
-
-def null_space(matrix: Array) -> Array:
-    from scipy import linalg
-
-    return linalg.null_space(matrix) if matrix.size else np.eye(matrix.shape[1])

@@ -16,6 +16,7 @@ from refimpl.equations.registry import Entry
 from refimpl.equations.series import dif, lag
 from refimpl.errors import InputError, warn
 from refimpl.estimation.error_correction import ErrorCorrection, from_entry, from_formula
+from refimpl.estimation.quoting import shortened
 from refimpl.formats.sources import as_bank
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names, references
@@ -76,7 +77,7 @@ class Trend:
         """The short-run terms when the last period's values carry on at balanced growth."""
         blocks = (b for b in catalogue.BLOCKS.values() if self.entry and self.entry.id in b.equations)
         if not (block := next(blocks, None)):
-            raise InputError(f"For {self.title}, give the steady-state correction itself with --steady.")
+            raise InputError(f"For {shortened(self.title)}, give the steady-state correction itself with --steady.")
         _, rates = steady_paths(block, Growth(growth, inflation), 1)
         last, expr = self.span.last - self.inputs.span.first, self.relation.corrected
         levels = {name: self.inputs[name][last] for name in names(expr) if name in rates}
@@ -165,7 +166,7 @@ def trend(
 ) -> Trend:
     """`equation` is an id, or the short-run part of your own, which `actual`, `longrun` and `gap` complete."""
     if method not in ("mean", "hp"):
-        raise InputError(f"The method is mean or hp, not '{method}'.")
+        raise InputError(f"The method is mean or hp, not '{shortened(method)}'.")
     bank = as_bank(data, rename, frequency_of(period))
     span, mean_span, filter_span = (
         parse_span(p or period, bank.frequency, bank.span) for p in (period, mean_period, filter_period)
@@ -185,7 +186,7 @@ def trend(
         require_frequency(1, bank, entry.id)
         inputs = Inputs.of(bank, values, [entry], span=cover)
         relation = from_entry(entry, inputs.settings.coefficients)
-    title = entry.id if entry else equation
+    title = entry.id if entry else shortened(equation)
     if not relation.gap:
         raise InputError("A gap coefficient of 0 leaves no long-run level to correct.")
     own_g, origin, longrun_level = _own_g(entry, inputs, span, g, relation.longrun)
@@ -212,7 +213,20 @@ def trend(
     if own_g is None:
         own_g, origin = mean, f"the mean over {mean_span}"
     notes = [f"The equation's own trend correction is {own_g:.6g}: {origin}."]
-    result = Trend(title, method, span, own_g, 0, notes, relation, entry, inputs, figures[method], 0, figures)
+    result = Trend(
+        title=entry.id if entry else equation,
+        method=method,
+        span=span,
+        own_g=own_g,
+        mean_e=0,
+        notes=notes,
+        relation=relation,
+        entry=entry,
+        inputs=inputs,
+        g=figures[method],
+        recentring=0,
+        figures=figures,
+    )
     table = result.table().series
     if (holes := np.flatnonzero(np.isnan(table["el"]))).size:
         raise InputError(f"{title}: the gap cannot be computed in {span.labels[holes[0]]}; a level is not positive.")
