@@ -15,7 +15,7 @@ from refimpl.errors import InputError
 @options.together(options.data(True), options.period(True, "The sample, such as 1974:2018."))
 @options.pairs("--fix", "fix", "NAME=VALUE", "Hold a coefficient. In a formula they are b1, b2, ..., or the regressor.")
 @click.option("--free", multiple=True, metavar="NAME", help="Estimate a coefficient that the paper holds, or 'all'.")
-@click.option("--restrict", multiple=True, metavar="'b1+b2=1'", help="A linear restriction.")
+@click.option("--restrict", multiple=True, metavar="'b1+b2=1'", help="A linear restriction, with names as in --fix.")
 @click.option("--almon", multiple=True, metavar="TERM:LAGS:DEGREE[:head][:tail]", help="Add a polynomial lag.")
 @click.option("--instruments", metavar="'Z1, Z2'", help="Estimate by 2SLS; the constant is added.")
 @click.option("--constant/--no-constant", default=True, help="Whether a formula gets a constant.")
@@ -33,7 +33,7 @@ def estimate(
     from refimpl.formats.banks import write_bank
     from refimpl.report.text import estimate_report
 
-    options.protect([data], [out])
+    options.protect([data], [out, frml, chart])
     result = estimate.estimate(equation, options.load(data, read, settings["period"]), **settings)
     if frml:
         result.write_frml(frml)
@@ -75,7 +75,7 @@ def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: 
     from refimpl.estimation import trend
     from refimpl.formats.banks import write_bank
 
-    options.protect([data], [out, forecast])
+    options.protect([data], [out, forecast, chart])
     ahead = {name: settings.pop(name) for name in ("until", "steady", "transition", "constant")}
     rates = settings.pop("growth"), settings.pop("inflation")
     wanted = rates != (None, None) or ahead["steady"] is not None or ahead["transition"]
