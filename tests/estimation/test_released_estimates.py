@@ -1,0 +1,38 @@
+"""Files that the first release wrote with `estimate --json`, on its constructed history, and what it made of them."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+import adamref
+
+RELEASED = Path(__file__).parents[1] / "released"
+PHK, FKBH = RELEASED / "estimate_phk.json", RELEASED / "estimate_fkbh.json"
+
+
+def simulated(run, *options):
+    run("simulate", "apr23", "--estimates", PHK, "--estimates", FKBH, "--out", "out.csv", *options)
+    return adamref.read_bank("out.csv")
+
+
+def test_on_the_constructed_baseline(run):
+    result = simulated(run, "--period", "2025:2035", "--shock", "iwb30+0.01", "--show", "pct")
+    assert result.phk.iloc[[0, 4, 10]].tolist() == pytest.approx([-1.2232289048, -2.7522774506, -1.9237785910], 1e-7)
+    assert result.fkbh.iloc[[0, 4, 10]].tolist() == pytest.approx([-0.0181108133, -0.2273870089, -0.5326668615], 1e-7)
+
+
+def test_on_a_databank_where_the_trend_corrections_count_too(run, history):
+    adamref.write_bank(history, "constructed.csv")
+    result = simulated(run, "--data", "constructed.csv", "--period", "2015:2024")
+    assert result.phk.iloc[[0, 9]].tolist() == pytest.approx([1.4271317875, 1.6855263826], 1e-8)
+    assert result.fkbh.iloc[[0, 9]].tolist() == pytest.approx([4699911.0268, 5481472.4466], 1e-8)
+
+
+@pytest.mark.parametrize("path", [PHK, FKBH], ids=["phk", "fkbh"])
+def test_the_same_estimate_has_the_same_keys_and_numbers(history, path):
+    released = json.loads(path.read_text())
+    today = adamref.estimate(released["equation"], history, period=released["period"]).as_dict()
+    assert today.keys() >= released.keys()
+    for key in ("coef", "se", "split", "values", "r2"):
+        assert today[key] == pytest.approx(released[key])
