@@ -7,6 +7,12 @@ from refimpl.report.pages import NOTICE, glossary_page, markdown_table, paper_pa
 from xl_addin.equations import table_entries
 from xl_addin.functions import FUNCTIONS
 
+SAMPLES = (
+    "The means and HP trends ({}) take `[first], [last]` after those: the ends of the sample. A mean defaults to the "
+    "table's part of the paper's sample, or to the whole table if it has none. An HP trend defaults to the whole "
+    "table. `ADAM_WHY` says which sample was used."
+)
+
 
 def functions_page() -> str:
     def signature(name: str) -> str:
@@ -24,7 +30,8 @@ def functions_page() -> str:
             markdown_table([["argument", ""], *rows]),
         ]
     rows = [[f"`{name}`", ", ".join(entries), FUNCTIONS[name].help] for name, entries in on_table.items()]
-    parts += ["## On a table", "Each takes `(data, [period], [vintage])`."]
+    with_sample = ", ".join(f"`{name}`" for name in on_table if FUNCTIONS[name].parameters[-1].name == "last")
+    parts += ["## On a table", "Each takes `(data, [period], [vintage])`.", SAMPLES.format(with_sample)]
     parts.append(markdown_table([["function", "vintages", "what it computes"], *rows]))
     rows = [[signature(name), f"`{function.entry.id}`"] for name, function in FUNCTIONS.items() if function.entry]
     return "\n\n".join([*parts, "## Input by input", markdown_table([["function", "id"], *rows])]) + "\n"

@@ -10,12 +10,15 @@ import numpy as np
 
 from refimpl.data.evaluation import check_data, inputs_for
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import parse_span
+from refimpl.data.periods import Span, parse_span
 from refimpl.data.plausibility import is_fraction
+from refimpl.data.samples import Sample, choose_sample, is_filter
 from refimpl.equations import catalogue
 from refimpl.equations.glossary import explain
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import TREND_CORRECTIONS
+from refimpl.errors import listed, warn
+from refimpl.estimation.quoting import shortened
 from refimpl.formats.grid import Table
 from refimpl.graph.evaluation import FAULTS, fault, on_floats
 from refimpl.graph.expression import references
@@ -122,52 +125,94 @@ def _whole_series(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callab
     return compute
 
 
+class Computed(NamedTuple):
+    """An entry on a table. The columns lie over `inputs.span`."""
+
+    entry: Entry
+    inputs: Inputs
+    columns: list[list[float]]
+    sample: Sample | None
+
+    def values(self, period: int | None) -> list[Any]:
+        entry, inputs, covered = self.entry, self.inputs, self.inputs.bank.span
+        if period is None or period not in covered.periods:
+            return [Failure(NA, f"The period lies outside the table, which covers {covered}.")] * len(self.columns)
+        if self.sample and is_filter(entry) and period not in self.sample.span.periods:
+            return [Failure(NA, f"The period lies outside the filter's sample, {self.sample.span}.")]
+        found = [column[period - inputs.span.first] for column in self.columns]
+        if entry.kind == "equation" and math.isnan(found[0]):
+            missing, cause = inputs.why(trace(entry), period)
+            return [Failure(NA if missing else NUM, f"{entry.id}: {cause}.")]
+        return found
+
+
 @functools.lru_cache(maxsize=32)
-def _columns(entry: Entry, table: Table) -> tuple[Inputs, list[list[float]]]:
+def _computed(entry: Entry, table: Table, first: int | None, last: int | None) -> Computed:
     bank = table.bank
     inputs = inputs_for(entry, bank, None)
     require_fractions(bank, [name for e in (entry, *inputs.derivers.values()) for name in e.inputs])
-    return inputs, [column.tolist() for column in inputs.compute(entry).values()]
+    sample = choose_sample(entry, inputs, first, last) if entry.takes("sample") else None
+    columns = inputs.compute(entry, sample.span if sample else None)
+    return Computed(entry, inputs, [column.tolist() for column in columns.values()], sample)
+
+
+def _period(cell: Any, name: str, frequency: int) -> int:
+    span = parse_span(cells.period(cell, name, frequency), frequency)
+    if span.first != span.last:
+        raise CellError(VALUE, f"The table is not annual, so {name} must be one of its own, such as {span.labels[0]}.")
+    return span.first
+
+
+def _sample_end(grid: Grid | None, name: str, covered: Span) -> int | None:
+    if grid is None:
+        return None
+    period = _period(cells.single(grid, name), name, covered.frequency)
+    if period not in covered.periods:
+        raise CellError(NA, f"{name} lies outside the table, which covers {covered}.")
+    return period
 
 
 def _on_table(name: str, entries: dict[str, Entry]) -> Callable[..., Grid]:
-    def compute(data: Grid | None, period: Grid | None, vintage: Grid | None, explaining: bool = False) -> Grid:
+    def compute(
+        data: Grid | None,
+        period: Grid | None,
+        vintage: Grid | None,
+        first: Grid | None = None,
+        last: Grid | None = None,
+        explaining: bool = False,
+    ) -> Grid:
         chosen = cells.text(vintage, "vintage", DEFAULT_VINTAGE).lower()
         if not (entry := entries.get(chosen)):
-            raise CellError(VALUE, f"{name} has no vintage {chosen}. Give one of these: {', '.join(entries)}.")
+            raise CellError(VALUE, f"{name} has no vintage {shortened(chosen)}. Give one of these: {listed(entries)}.")
         table = read_table(data)
-        inputs, columns = _columns(entry, table)
-        bank = table.bank
+        covered = table.bank.span
+        computed = _computed(entry, table, _sample_end(first, "first", covered), _sample_end(last, "last", covered))
         if explaining:
-            check_data(entry, inputs)
-
-        def values(at: int | None) -> list[Any]:
-            if at is None or at not in bank.span.periods:
-                return [Failure(NA, f"The period lies outside the table, which covers {bank.span}.")] * len(columns)
-            found = [column[at - inputs.span.first] for column in columns]
-            if entry.kind == "equation" and math.isnan(found[0]):
-                missing, cause = inputs.why(trace(entry), at)
-                return [Failure(NA if missing else NUM, f"{entry.id}: {cause}.")]
-            return found
-
-        def position(cell: Any) -> int:
-            span = parse_span(cells.period(cell, "period", bank.frequency), bank.frequency)
-            if span.first != span.last:
-                raise CellError(
-                    VALUE, f"The table is not annual, so period must be one of its own, such as {span.labels[0]}."
-                )
-            return span.first
-
+            if computed.sample:
+                warn(computed.sample.note)
+            check_data(entry, computed.inputs)
         if period is None:
             lines = dict(zip(table.layout.lines, table.periods))
-            return cells.oriented(
-                [values(lines.get(i)) for i in range(min(lines), max(lines) + 1)], table.layout.turned
-            )
+            rows = [computed.values(lines.get(i)) for i in range(min(lines), max(lines) + 1)]
+            return cells.oriented(rows, table.layout.turned)
         if len(period) > 1 and len(period[0]) > 1:
             raise CellError(VALUE, "period must be one cell, one row or one column.")
-        return cells.oriented([values(position(cell)) for row in period for cell in row], len(period[0]) > 1)
+        rows = [computed.values(_period(cell, "period", covered.frequency)) for row in period for cell in row]
+        return cells.oriented(rows, len(period[0]) > 1)
 
     return compute
+
+
+def _sample_parameters(entry: Entry) -> tuple[Parameter, ...]:
+    if not entry.takes("sample"):
+        return ()
+    if is_filter(entry):
+        method, default = "filter", "as far as the table allows"
+    else:
+        method, default = "mean", "the paper's, as far as the table has its sample"
+    return tuple(
+        Parameter(end, f"The {method}'s {end} period; without it, {default}", True) for end in ("first", "last")
+    )
 
 
 def _name(id: str) -> str:
@@ -203,5 +248,5 @@ def equation_functions() -> Iterator[Function]:
             Parameter("period", 'Such as 2018 or "1970q2"; without it, the whole series along the table', True),
             Parameter("vintage", f"In quotes: {', '.join(entries)}; {needed}", True),
         )
-        summary = entries.get(DEFAULT_VINTAGE, next(iter(entries.values()))).summary
-        yield Function(name, summary, parameters, _on_table(name, entries))
+        usual = entries.get(DEFAULT_VINTAGE, next(iter(entries.values())))
+        yield Function(name, usual.summary, (*parameters, *_sample_parameters(usual)), _on_table(name, entries))

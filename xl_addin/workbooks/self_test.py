@@ -52,6 +52,8 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
         yield FUNCTIONS[name], [tables[is_quarterly(entry)], _literal(period), _literal(vintage)], (0, 0)
     data, (first, last) = (tables[False], (_literal(sheets[False].span.first + 3), _literal(sheets[False].span.last)))
     yield FUNCTIONS["BUIBHX"], [data], (5, 0)
+    for name in ("GLNA", "HP_GLNA"):
+        yield FUNCTIONS[name], [data, last, _literal("apr23"), _literal(sheets[False].span.first + 8), last], (0, 0)
     yield FUNCTIONS["ADAM_SIMULATE"], list(map(_literal, ("apr23", 2025, 2030, "iwb30+0.01"))), (3, 1)
     yield (FUNCTIONS["ADAM_ESTIMATE"], [_literal("dlog(phk) = dlog(cpuxh), dif(buibhx)"), data, first, last], (1, 1))
     yield FUNCTIONS["ADAM_HP"], [argument(sheets[False], "phk", 0, True)], (5, 0)
