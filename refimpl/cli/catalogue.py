@@ -23,36 +23,36 @@ def list_(id: str) -> None:
 @options.together(options.data(True), options.period(False), options.values, options.rename, options.stand_in)
 @options.together(options.out, options.reading)
 def eval_(id: str, data: Path, period: Any, values: Any, rename: Any, stand_in: bool, out: Any, read: Any) -> None:
-    """One equation on the stored inputs, without add-factors."""
+    """One equation on the stored inputs, without add-factors.
+
+    For a mean or an HP trend, --period is the sample. Without it, a mean takes the data's part of the paper's sample.
+    """
     from refimpl.data.evaluation import evaluate_entry, frequency_needed
     from refimpl.equations.catalogue import find
 
     options.protect([data], [out])
     entry = find(id)
     bank = options.load(data, read, period, frequency_needed(entry)).renamed(rename)
-    options.emit(evaluate_entry(entry, bank, period, values, stand_in), out)
+    result = evaluate_entry(entry, bank, period, values, stand_in)
+    options.emit(result, out, [result.sample.note] if result.sample else [])
 
 
 @click.command()
 @click.argument("prefix", default="")
 @options.as_json
 def verify(prefix: str, as_json: bool) -> None:
-    """Recompute the papers' printed figures, or those whose id starts with PREFIX."""
-    from refimpl.estimation import verify
-    from refimpl.report.text import table
+    """Recompute the papers' printed figures, or those whose id starts with PREFIX, and say what each shows."""
+    from refimpl.estimation import evidence, verify
+    from refimpl.estimation.quoting import shortened
+    from refimpl.report.text import verify_report
 
-    if not (figures := verify.verify(prefix)):
-        raise InputError(f"No figure's id starts with '{prefix}'.")
-    differing, known = (
-        sum(f.verdict == "DIFFERS" for f in figures),
-        sum(f.verdict.startswith("known") for f in figures),
-    )
+    figures = verify.verify(prefix)
+    if not figures:
+        raise InputError(f"No figure's id starts with '{shortened(prefix)}'.")
+    tally = verify.tally(figures)
     if as_json:
-        options.emit_json({"figures": [figure._asdict() | {"verdict": figure.verdict} for figure in figures]})
+        rows = [figure.as_dict() for figure in figures]
+        options.emit_json({"figures": rows, "counts": tally._asdict(), "limits": evidence.LIMITS})
     else:
-        rows = [(f.id, f.what, f.printed, f"{f.recomputed:.8g}", f.verdict) for f in figures]
-        click.echo(table([("figure", "what", "printed", "recomputed", "verdict"), *rows]))
-        click.echo(
-            f"\n{len(figures) - known - differing} agree, {known} are known misprints or traps, {differing} differ."
-        )
-    raise SystemExit(int(differing > 0))
+        click.echo(verify_report(figures, tally))
+    raise SystemExit(1 if tally.differing else 0)

@@ -1,9 +1,10 @@
-"""The papers' printed figures, recomputed through our own functions."""
+"""The papers' printed figures, recomputed. `evidence` says how much, or how little, each one shows."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from refimpl.equations import adam, dec09, fit18, jul17x, kvarts, kvarts_methods
 from refimpl.equations.calendar import ANNUAL
 from refimpl.equations.coefficients import Coefficients
 from refimpl.estimation.estimate import p_value
+from refimpl.estimation.evidence import EVIDENCE, FINDINGS, evidence_of, finding_of
 from refimpl.simulation import experiments
 
 YEARS = np.arange(1950.0, 2020)
@@ -40,6 +42,38 @@ class Figure(NamedTuple):
             return "agrees" if self._matches(self.printed) else "DIFFERS"
         known = self._matches(self.corrected) and not self._matches(self.printed)
         return f"known misprint or trap (E{self.erratum})" if known else "DIFFERS"
+
+    @property
+    def evidence(self) -> str:
+        """What kind of check this is: a key of `EVIDENCE`."""
+        return evidence_of(self.id)
+
+    @property
+    def finding(self) -> str | None:
+        """For a figure with an erratum, why it does not agree: a key of `FINDINGS`."""
+        return finding_of(self.id) if self.erratum else None
+
+    def as_dict(self) -> dict[str, Any]:
+        return self._asdict() | {"verdict": self.verdict, "evidence": self.evidence, "finding": self.finding}
+
+
+class Tally(NamedTuple):
+    """Each figure counts once: by its evidence if it agrees, by its finding if it is known not to, or as differing."""
+
+    agreeing: dict[str, int]
+    known: dict[str, int]
+    differing: int
+
+
+def tally(figures: Sequence[Figure]) -> Tally:
+    as_expected = [figure for figure in figures if figure.verdict != "DIFFERS"]
+    agreeing = Counter(figure.evidence for figure in as_expected if not figure.erratum)
+    known = Counter(figure.finding for figure in as_expected)
+    return Tally(
+        agreeing={kind: agreeing[kind] for kind in EVIDENCE},
+        known={kind: known[kind] for kind in FINDINGS},
+        differing=len(figures) - len(as_expected),
+    )
 
 
 def _se(c: Coefficients, name: str) -> float:

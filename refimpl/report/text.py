@@ -2,6 +2,7 @@
 
 import math
 import shutil
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -9,8 +10,10 @@ from refimpl.data.bank import Bank
 
 if TYPE_CHECKING:
     from refimpl.estimation.estimate import Estimate
+    from refimpl.estimation.verify import Figure, Tally
     from refimpl.releases.compare import Comparison
 
+WIDTH = 110
 STATISTICS = {
     "r2": "R2",
     "r2_corr": "R2 as squared correlation",
@@ -47,13 +50,17 @@ def table(rows: Sequence[Sequence[Any]], wrap: bool = False) -> str:
         align = str.rjust if any(isinstance(value, int | float) for value in values) else str.ljust
         width = max(map(len, texts))
         columns.append([align(text, width) for text in texts])
-    room = shutil.get_terminal_size((110, 0)).columns if wrap else math.inf
+    room = shutil.get_terminal_size((WIDTH, 0)).columns if wrap else math.inf
     blocks: list[list[list[str]]] = [[columns[0]]]
     for column in columns[1:]:
         if len(blocks[-1]) > 1 and sum(len(c[0]) + 2 for c in (*blocks[-1], column)) > room:
             blocks.append([columns[0]])
         blocks[-1].append(column)
     return "\n\n".join("\n".join("  ".join(line).rstrip() for line in zip(*block)) for block in blocks)
+
+
+def _wrapped(paragraph: str) -> str:
+    return textwrap.fill(paragraph, WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def bank_table(bank: Bank) -> str:
@@ -95,11 +102,31 @@ def estimate_report(result: "Estimate") -> str:
     lines = [f"{problem.title}: {text(problem.left)} by {result.method}, {result.span}, {n} observations"]
     if problem.entry and problem.entry.coefficients and (c := problem.entry.coefficients).sample:
         lines.append(f"Published: {c.source}, {c.sample}, on the authors' own data")
-    lines += [f"Restrictions: {'; '.join(result.restrictions) or 'none'}", *result.notes]
+    lines += map(_wrapped, [f"Restrictions: {'; '.join(result.restrictions) or 'none'}", *result.notes])
     lines += ["", table(estimate_rows(result)), "", table(statistic_rows(result))]
     if later := result.fit.rows()[n + 1 :]:
         lines += ["", "After the sample:", table([result.fit.rows()[0], *later])]
     return "\n".join(lines)
+
+
+def verify_report(figures: Sequence["Figure"], tally: "Tally") -> str:
+    from refimpl.estimation.evidence import EVIDENCE, FINDINGS, LIMITS
+
+    rows = [["figure", "what", "printed", "recomputed", "evidence", "verdict"]]
+    for figure in figures:
+        verdict = f"{figure.verdict}: {figure.finding}" if figure.finding else figure.verdict
+        rows.append([figure.id, figure.what, figure.printed, f"{figure.recomputed:.8g}", figure.evidence, verdict])
+    parts = [table(rows)]
+    for heading, counts, meanings in (
+        ("Those that agree, by kind of evidence:", tally.agreeing, EVIDENCE),
+        ("Those that are known not to agree, by cause:", tally.known, FINDINGS),
+    ):
+        kinds = [(count, kind, meanings[kind]) for kind, count in counts.items() if count]
+        if kinds:
+            parts.append(f"{heading}\n{table(kinds)}")
+    agreeing, known = sum(tally.agreeing.values()), sum(tally.known.values())
+    totals = f"{agreeing} agree, {known} are known misprints or traps, {tally.differing} differ."
+    return "\n\n".join([*parts, _wrapped(LIMITS), totals])
 
 
 def comparison_report(result: "Comparison") -> str:
@@ -107,5 +134,6 @@ def comparison_report(result: "Comparison") -> str:
     if result.differences:
         lines += ["", table([("series", "absolute", "relative", "period", "first", "second"), *result.differences])]
     for side, names in (("first", result.only_working), ("second", result.only_reference)):
-        lines += ["", f"Only in the {side} ({len(names):,}): {', '.join(names)}"] if names else []
+        if names:
+            lines += ["", _wrapped(f"Only in the {side} ({len(names):,}): {', '.join(names)}")]
     return "\n".join(lines)
