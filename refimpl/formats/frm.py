@@ -2,13 +2,13 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.errors import InputError
+from refimpl.errors import InputError, listed
 from refimpl.formats.files import MEGABYTE, decode, read_bytes
-from refimpl.formats.syntax import END, Parser, locate, lower_ascii
+from refimpl.formats.syntax import END, Parser, locate, lower_ascii, shortened
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.expression import Expr, no_collection, with_values
 from refimpl.graph.forms import natural
@@ -20,19 +20,30 @@ MAX_MODEL_SIZE = 4_000_000  # nodes; ADAM has about 70,000
 
 SECTION = re.compile(r"^[ \t]*(varlist|runbefore|runafter)[$;]", re.IGNORECASE | re.MULTILINE)
 COMMENT = re.compile(r"//.*|\(\).*|/\*")
+LOOSE_COMMENT = re.compile(r"//.*|^[ \t]*\(\).*|/\*(?:[^*/]|\*(?!/)|/(?!\*))*+\*/", re.MULTILINE)  # in free text
 NESTED = re.compile(r"/\*|\*/")
 FREQUENCY = re.compile(r"^[ \t]*(?://|\(\))[ \t]*Freq: +([aqmAQM])", re.MULTILINE)
 CODE = re.compile(r"_(?:.(?:(j[dr_]?|__?)(?:([d_])(?:.[z_]?)?)?)?)?_*")
+STRAY_EQUATION = re.compile(
+    r"(?:^|[$;])[ \t]*(frml)(?:\s*<[^<>]*>|\s+\w+\s)\s*\w+\s*(?:\(\s*\w+\s*\)\s*)?=", re.IGNORECASE | re.MULTILINE
+)
 
 
-def read_frm(path: Path, frequency: int | None = None) -> Model:
+@dataclass(frozen=True, eq=False, repr=False)
+class ModelFile(Model):
+    """A model, with what its file holds besides the equations."""
+
+    commands: Mapping[str, str] = field(default_factory=dict)  # the text under RUNBEFORE and under RUNAFTER
+    undated_text: str = ""  # the whole file, if it uses dlogy or its kin and nothing gave their lag
+
+
+def read_frm(path: Path, frequency: int | None = None) -> ModelFile:
     return parse_frm(decode(read_bytes(path, MAX_MODEL_FILE)), str(path), frequency)
 
 
-def parse_frm(text: str, source: str = "the model", frequency: int | None = None) -> Model:
+def parse_frm(text: str, source: str = "the model", frequency: int | None = None) -> ModelFile:
     """`frequency` gives dlogy and its kin their lag, unless the header states one."""
-    body, *rest = SECTION.split(text)
-    sections = dict(zip(map(str.upper, rest[::2]), rest[1::2]))
+    body, sections = _sections(text, source)
     header = FREQUENCY.search(body)
     stated = FREQUENCY_LETTERS[header[1].lower()] if header else None
     parser = Parser(lower_ascii(_without_comments(body, source)), source, stated or frequency or 1)
@@ -40,16 +51,43 @@ def parse_frm(text: str, source: str = "the model", frequency: int | None = None
         relations = _relations(parser)
     if not relations:
         raise InputError(f"{source}: there is no FRML statement in it.")
+    descriptions = parse_varlist(sections.pop("VARLIST", ""))
     notes = [
         f"{source}: the Gekko commands under {name} are not run, though results may depend on them."
         for name in sections
-        if name != "VARLIST"
     ]
-    if predicted := [name for name, relation in relations.items() if relation.role == "P"]:
-        notes.append(f"{source}: as in Gekko, P equations are not simulated: {', '.join(predicted[:10])}.")
-    descriptions = parse_varlist(sections.get("VARLIST", ""))
-    fixed_frequency = stated or (parser.frequency if parser.used_frequency else None)
-    return Model(source, relations, fixed_frequency, descriptions=descriptions, notes=tuple(notes))
+    if predicted := [shortened(name) for name, relation in relations.items() if relation.role == "P"]:
+        notes.append(f"{source}: as in Gekko, P equations are not simulated: {listed(predicted)}.")
+    is_undated = parser.used_frequency and not stated and not frequency
+    return ModelFile(
+        name=source,
+        relations=relations,
+        frequency=stated or (parser.frequency if parser.used_frequency else None),
+        descriptions=descriptions,
+        notes=tuple(notes),
+        commands=sections,
+        undated_text=text if is_undated else "",
+    )
+
+
+def _sections(text: str, source: str) -> tuple[str, dict[str, str]]:
+    """The equations, and the text under each of VARLIST, RUNBEFORE and RUNAFTER."""
+    body, *rest = SECTION.split(text)
+    sections: dict[str, str] = {}
+    for name, content in zip(rest[::2], rest[1::2]):
+        sections[name.upper()] = sections.get(name.upper(), "") + content
+    if sections:
+        _refuse_stray_equation(text, len(body), source, rest[0].upper())
+    return body, sections
+
+
+def _refuse_stray_equation(text: str, start: int, source: str, section: str) -> None:
+    tail = LOOSE_COMMENT.sub(lambda comment: re.sub(".", " ", comment[0]), text[start:])
+    if stray := STRAY_EQUATION.search(tail):
+        raise InputError(
+            f"{locate(text, source, start + stray.start(1))}: this FRML stands after {section}$, where Gekko reads "
+            f"no equations. Move it above {section}$, or remove it."
+        )
 
 
 def _without_comments(text: str, source: str) -> str:
@@ -90,14 +128,14 @@ def _relations(parser: Parser) -> dict[str, Relation]:
             parser.fail(f"the model passes the limit of {MAX_MODEL_SIZE:,} operations.")
         if first := relations.get(relation.name):
             place = locate(text, parser.source, statement.start())
-            raise InputError(f"{place}: {relation.name} has an equation already, in line {first.line}.")
+            raise InputError(f"{place}: {shortened(relation.name)} has an equation already, in line {first.line}.")
         relations[relation.name] = relation
     for relation in relations.values():
         for name in (relation.add_factor_name, f"z{relation.name}" * relation.switch):
             if (other := relations.get(name)) and other.role == "Y":
                 raise InputError(
-                    f"{parser.source}, line {other.line}, column 1: {name} is reversed automatically by the "
-                    f"code in line {relation.line}, and cannot have a Y equation too."
+                    f"{parser.source}, line {other.line}, column 1: {shortened(name)} is reversed automatically "
+                    f"by the code in line {relation.line}, and cannot have a Y equation too."
                 )
     return relations
 

@@ -82,6 +82,9 @@ def test_left_sides_and_codes(head, expected):
         ("FRML _I y = 1e999 $", "out of range"),
         ("FRML _I y = æ $", "column 13"),
         ("// nothing", "no FRML"),
+        ("FRML _I y = x $\nVARLIST$\ny\nincome\n---\nFRML _I z = y $", "line 6, column 1: .* after VARLIST"),
+        ("FRML _I y = x $\nvarlist; frml <_G,J>\n z = y $", "line 2, column 10: .* after VARLIST"),
+        ("FRML _I y = x $\nRUNAFTER$\n/* a */ prt x; FRML _S dlog(z) = y;", "line 3, column 16: .* after RUNAFTER"),
         (f"FRML _I y = {'(' * 5000}x{')' * 5000} $", "limit of 100"),
         (f"FRML _I y = {'dlog(' * 60}x{')' * 60} $", "limit of 200,000"),
     ],
@@ -98,6 +101,25 @@ def test_sections_and_encodings(tmp_path, encoding):
     model = adamref.load_model(path)
     assert (model.endogenous, model.descriptions["xb"]) == (["x", "y"], "Pris på b (kr)")
     assert "RUNBEFORE are not run" in model.notes[0]
+
+
+def test_a_section_may_speak_of_equations_and_may_come_twice():
+    text = "FRML _I y = x $\nVARLIST$\ny\nFRML for income\n---\n// FRML _I y = 1 $\n/*\nFRML _I y = 2 $\n*/\n---\n"
+    descriptions = parse_frm(f"{text}VARLIST$\nx\nprice\n").descriptions
+    assert (descriptions["y"], descriptions["x"]) == ("FRML for income", "price")
+
+
+@pytest.mark.parametrize(
+    "text", ["FRML _I y = {0}(x) $", "FRML _I {0} = 1 $ FRML _I {0} = 1 $", "FRML _{0} y = %{0} $"]
+)
+def test_a_long_name_is_shortened_in_a_message(text):
+    with pytest.raises(InputError) as error:
+        parse_frm(text.format("n" * 30_000))
+    assert len(str(error.value)) < 400
+
+
+def test_many_p_equations_are_counted():
+    assert "40 in all" in parse_frm("".join(f"FRML P y{i} = x $" for i in range(40))).notes[0]
 
 
 def test_the_real_models(data, jul17x_file):
