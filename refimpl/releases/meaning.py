@@ -25,25 +25,34 @@ EXACT: dict[str, Callable[..., Any]] = {
     "max": max,
 }
 RANGES = ((0.2, 0.9), (1, 3), (-2, 2), (0.001, 0.1), (10, 3000), (-2, 2), (-3000, 3000))
+ROUND_POINTS = 40
 Point = dict[tuple[str, int], Decimal]
 
 
+def _proof(old: Expr, new: Expr, keep_zeros: bool) -> tuple[bool, bool]:
+    """Whether the two are proved equal, and whether they are rational, so that the lack of a proof is a disproof."""
+    fingerprints = Fingerprints(keep_zeros)
+    equal = fingerprints.equal(old, new)
+    if not equal and fingerprints.has_abs:
+        equal = Fingerprints(keep_zeros, open_abs=True).equal(old, new)
+    return equal, fingerprints.rational and not fingerprints.contradictory
+
+
 def proved_equal(old: Expr, new: Expr, keep_zeros: bool = True) -> bool:
-    fingerprint = Fingerprints(keep_zeros)
-    return fingerprint(old) == fingerprint(new) and not fingerprint.contradictory
+    return identical(old, new) or _proof(old, new, keep_zeros)[0]
 
 
 def verdict(old: Expr, new: Expr) -> tuple[str, bool]:
     """`same`, `changed` or `undecided`, and whether a change lies behind a zero factor, with no effect."""
     if identical(old, new):
         return "same", False
-    fingerprint = Fingerprints(keep_zeros=True)
-    if fingerprint(old) == fingerprint(new) and not fingerprint.contradictory:
+    equal, rational = _proof(old, new, keep_zeros=True)
+    if equal:
         return "same", False
     if proved_equal(old, new, keep_zeros=False):
         return "changed", True
     edits = edited_leaves(old, new)
-    differs = fingerprint.rational or (edits is not None and len(edits) == 1) or _has_witness(old, new)
+    differs = rational or (edits is not None and len(edits) == 1) or _has_witness(old, new)
     return ("changed" if differs else "undecided"), False
 
 
@@ -65,9 +74,13 @@ def _points(variables: list[tuple[str, int]]) -> Iterator[Point]:
         point = {key: Decimal(generator.uniform(low, high)) for key in variables}
         # Around 1970 the logistic trends are not yet flat.
         yield point | {key: Decimal(1970 + key[1]) + value % 1 for key, value in point.items() if key[0] == "tid"}
+    for _ in range(ROUND_POINTS):  # only a whole exponent allows a negative base
+        yield {key: Decimal(generator.choice((-3, -2, -1, 0.5, 1, 2, 3))) for key in variables}
 
 
-def _value(expr: Expr, point: Point, digits: int) -> Decimal | None:
+def exact_value(expr: Expr, point: Point, digits: int) -> Decimal | None:
+    """None where a step fails."""
+
     def visit(node: Expr, args: list[Decimal]) -> Decimal:
         if args:
             return EXACT[node.op](*args)
@@ -81,22 +94,22 @@ def _value(expr: Expr, point: Point, digits: int) -> Decimal | None:
     return value if value.is_finite() else None
 
 
+def _is_more_than_rounding(old: Expr, new: Expr, point: Point, gap: Decimal, digits: int) -> bool:
+    """Whether the gap is as large at twice the digits."""
+    a, b = exact_value(old, point, 2 * digits), exact_value(new, point, 2 * digits)
+    return a is not None and b is not None and abs(gap - (a - b)) < abs(a - b) / 1000
+
+
 def _has_witness(old: Expr, new: Expr) -> bool:
-    """Looks for a point where the two differ by more than rounding: by as much at twice the digits."""
+    """Looks for a point where the two differ, or for the lack of one where both have a value."""
     both_defined, one_defined = False, False
     for point in _points(sorted(references(old) | references(new))):
         digits = 60 if both_defined else 150  # the first chance is taken with more digits
-        a, b = _value(old, point, digits), _value(new, point, digits)
+        a, b = exact_value(old, point, digits), exact_value(new, point, digits)
         if a is None or b is None:
             one_defined |= a is not b
             continue
         both_defined = True
-        if (
-            a != b
-            and (c := _value(old, point, 2 * digits)) is not None
-            and (d := _value(new, point, 2 * digits)) is not None
-        ):
-            with decimal.localcontext(prec=2 * digits):
-                if abs((a - b) - (c - d)) < abs(c - d) / 1000:
-                    return True
+        if a != b and _is_more_than_rounding(old, new, point, a - b, digits):
+            return True
     return one_defined and not both_defined

@@ -1,9 +1,11 @@
+import itertools
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 
 from refimpl.graph.evaluation import evaluate
-from refimpl.releases.meaning import verdict
+from refimpl.releases.meaning import proved_equal, verdict
 from tests.support.builders import expression
 from tests.support.expressions import expressions
 
@@ -35,6 +37,35 @@ LOGISTIC = "1/(1 + (exp(0.022902*tid - 40.86210)/exp(4.3))**(-25))"
         ("abs(x)", "x", "changed"),
         ("min(a, b)", "max(a, b)", "changed"),
         ("a + 2*d06", "a + 2*d06(-1)", "changed"),
+        ("abs(x)**d", "x**d", "changed"),
+        ("(x*x)**d", "x**(2*d)", "changed"),
+        ("(x*x)**(d/2)", "x**d", "changed"),
+        ("x**d + (x*x)**0.5", "x**d + x", "changed"),
+        ("(-x)**d", "x**d", "changed"),
+        ("abs(x)**(9**0.5)", "x**(9**0.5)", "changed"),
+        ("abs(x)**10001", "x**10001", "changed"),
+        ("2**127*x", "x", "changed"),
+        ("x*0/0", "x", "changed"),
+        ("x % y", "y % x", "changed"),
+        ("log(x) + log(-x)", "log(-x*x) + 0", "undecided"),
+        ("log(abs(x))", "log(x)", "undecided"),
+        ("abs(x)**0.5", "x**0.5", "undecided"),
+        ("(x**a)**b", "x**(a*b)", "undecided"),
+        ("x**a*x**b", "x**(a + b)", "same"),
+        ("x**a/x**b", "x**(a - b)", "same"),
+        ("x**(1 - a)", "x/x**a", "same"),
+        ("x**(-a)", "1/x**a", "same"),
+        ("(x/y)**a", "x**a/y**a", "same"),
+        ("x**a", "exp(a*log(x))", "same"),
+        ("dlog(x**a)", "a*log(x) - a(-1)*log(x(-1))", "same"),
+        ("(x*x)**0.5*log(x)", "x*log(x)", "same"),
+        ("x**(1/3)*x**(2/3)", "x", "same"),
+        ("(-x)**3 + (-x)**2", "x*x - x*x*x", "same"),
+        ("abs(x*y) + abs(z)**2", "abs(x)*abs(-y) + z*z", "same"),
+        ("abs(x - x) + abs(-2)*y", "2*y", "same"),
+        ("abs(x)**d*abs(y)**d", "abs(x*y)**d", "same"),
+        ("log(abs(x*y))", "log(abs(x)) + log(abs(y))", "same"),
+        ("y(-1)*exp(abs(x - z))", "exp(log(y(-1)) + abs(z - x))", "same"),
         ("4**0.5*x", "2*x", "undecided"),
         ("min(a, b) + max(a, b)", "a + b", "undecided"),
     ],
@@ -46,6 +77,19 @@ def test_verdicts(old, new, expected):
 @pytest.mark.parametrize("new", [f"x + 0*{LOGISTIC.replace('902', '903')}", "x", "x + 0*y"])
 def test_an_edit_behind_a_zero_has_no_numerical_effect(new):
     assert verdict(expression(f"x + 0*{LOGISTIC}"), expression(new)) == ("changed", True)
+
+
+def test_no_false_same_among_signs_and_powers():
+    """Every pair of these forms that is called the same agrees on whole and half numbers of both signs."""
+    bases = ["x", "(-x)", "abs(x)", "(x*x)", "(x*y)", "(x*x)**0.5", "(x**d)", "exp(log(x*x)/2)"]
+    forms = [
+        f"({base})**{power}" for base in bases for power in ("1", "d", "(2*d)", "(d/2)", "(d*d)", "(d + 1)/x", "0.5")
+    ]
+    grid = dict(zip("xyd", np.meshgrid([-2, -0.5, 3], [-3, 2], [-1, 0, 0.5, 1, 2, 3])))
+    values = {form: evaluate(expression(form), lambda leaf: grid[leaf.name].astype(float)) for form in forms}
+    same = [pair for pair in itertools.combinations(forms, 2) if proved_equal(*map(expression, pair))]
+    assert len(same) > 20
+    assert not [(a, b) for a, b in same if (np.abs(values[a] - values[b]) > 1e-9 * (1 + np.abs(values[a]))).any()]
 
 
 @settings(max_examples=300)
