@@ -1,0 +1,146 @@
+"""How far an equation's coefficients moved, where nothing else did.
+
+A coefficient is the number that multiplies a term, or the equation's own constant, once constants are folded and like
+terms gathered. Any other number is part of the equation's shape: a per cent on an exponent, a date or a number under
+exp() can change the result beyond all proportion.
+"""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from refimpl.graph.expression import Expr, fold, identical, variable
+from refimpl.graph.forms import natural
+from refimpl.releases.meaning import exact_value
+from refimpl.releases.signatures import digest
+
+DIGITS = 40
+
+
+class Parts(NamedTuple):
+    """Two expressions of one shape differ in their coefficients at most, and list them in the same order."""
+
+    shape: str
+    coefficients: list[Decimal]
+
+
+class Product(NamedTuple):
+    coefficient: Decimal
+    is_written: bool  # x has no coefficient that could move, though 1*x has
+    above: list[Expr]
+    below: list[Expr]
+
+
+def largest_move(name: str, old: Expr, new: Expr) -> float | None:
+    """The largest relative move of a coefficient, or None if anything else differs."""
+    (old_left, old_right), (new_left, new_right) = _sides(name, old), _sides(name, new)
+    before, after = _sum(_folded(old_right), is_top=True), _sum(_folded(new_right), is_top=True)
+    if not identical(old_left, new_left) or before.shape != after.shape:
+        return None
+    moved = [(a, b) for a, b in zip(before.coefficients, after.coefficients) if a != b]
+    if any(a == 0 for a, _ in moved):
+        return None
+    return float(max((abs(b / a - 1) for a, b in moved), default=0))
+
+
+def _sides(name: str, level: Expr) -> tuple[Expr, Expr]:
+    """As the equation was estimated, so that the constant of dlog(x) = ... is at the top."""
+    left, right, _ = natural(name, level)
+    if left.op != "/" or left.args[0].op != "var":
+        return left, right
+    if left.args[1].is_variable(name, -1) and _is_per_cent_growth(right):
+        return Expr("pch", (variable(name),)), right.args[0].args[0]
+    return variable(name), level  # x = y(-1)*(z - 1) is a product, and its 1 no constant of the equation
+
+
+def _is_per_cent_growth(factor: Expr) -> bool:
+    """r/100 + 1"""
+    rate, one = factor.args
+    return factor.op == "+" and one.is_number(1) and rate.op == "/" and rate.args[1].is_number(100)
+
+
+def _folded(expr: Expr) -> Expr:
+    """With one signed number for each part that has no variable."""
+
+    def visit(node: Expr, args: list[Expr]) -> Expr:
+        if not args:
+            return node
+        rebuilt = Expr(node.op, tuple(args))
+        value = exact_value(rebuilt, {}, DIGITS) if all(arg.op == "num" for arg in args) else None
+        is_usable = value is not None and abs(value.adjusted()) < 400
+        return Expr("num", name=str(value)) if is_usable else rebuilt
+
+    return fold(expr, visit)
+
+
+def _products(expr: Expr) -> list[Product]:
+    """The terms of a sum."""
+    found, stack = [], [(1, expr)]
+    while stack:
+        sign, node = stack.pop()
+        if node.op == "neg":
+            stack.append((-sign, node.args[0]))
+        elif node.op in ("+", "-"):
+            stack += [(sign if node.op == "+" else -sign, node.args[1]), (sign, node.args[0])]
+        else:
+            found.append(_product(sign, node))
+    return found
+
+
+def _product(sign: int, term: Expr) -> Product:
+    coefficient, is_written = Decimal(sign), False
+    factors: dict[int, list[Expr]] = {1: [], -1: []}
+    stack = [(1, term)]
+    while stack:
+        power, node = stack.pop()
+        if node.op == "neg":
+            coefficient = -coefficient
+            stack.append((power, node.args[0]))
+        elif node.op in ("*", "/"):
+            stack += [(power if node.op == "*" else -power, node.args[1]), (power, node.args[0])]
+        elif node.op == "num" and (power == 1 or Decimal(node.name)):
+            coefficient, is_written = coefficient * Decimal(node.name) ** power, True
+        else:
+            factors[power].append(node)
+    return Product(coefficient, is_written, above=factors[1], below=factors[-1])
+
+
+def _key(factors: list[Expr]) -> tuple[str, ...]:
+    return tuple(sorted(map(digest, factors)))
+
+
+def _gathered(products: list[Product]) -> list[Product]:
+    found: dict[object, Product] = {}
+    for product in products:
+        key = _key(product.above), _key(product.below)
+        if key in found:
+            coefficient = found[key].coefficient + product.coefficient
+            product = product._replace(coefficient=coefficient, is_written=found[key].is_written or product.is_written)
+        found[key] = product
+    return list(found.values())
+
+
+def _sum(expr: Expr, is_top: bool) -> Parts:
+    products = _gathered(_products(expr))
+    # In x = tid - 2010 the constant is at the top, yet a date.
+    is_date = any(not p.is_written and len(p.above) == 1 and p.above[0].name == "tid" for p in products)
+    terms = []
+    for product in products:
+        is_constant = not product.above and not product.below
+        is_free = is_top and not is_date if is_constant else product.is_written
+        terms.append(_term(product, is_free))
+    return _joined("sum", terms)
+
+
+def _term(product: Product, is_free: bool) -> Parts:
+    own = Parts("c", [product.coefficient]) if is_free else Parts(str(product.coefficient.normalize()), [])
+    factors = [own, Parts(f"/{_key(product.below)}", [])]
+    for factor in product.above:
+        is_bracket = factor.op in ("+", "-")
+        factors.append(_sum(factor, is_top=False) if is_bracket else Parts(f"#{digest(factor)}", []))
+    return _joined("product", factors)
+
+
+def _joined(kind: str, parts: list[Parts]) -> Parts:
+    parts = sorted(parts, key=lambda part: part.shape)
+    shape = f"{kind}({','.join(part.shape for part in parts)})"
+    return Parts(shape, [coefficient for part in parts for coefficient in part.coefficients])
