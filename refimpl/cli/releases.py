@@ -17,16 +17,18 @@ from refimpl.cli.options import FILE, NUMBER
 @click.option("--old-data", type=FILE, help="The old release's databank [--data].")
 @options.period(False, "For residuals and multipliers [the bank's last six periods].")
 @click.option("--only", multiple=True, metavar="NAMES", help="Cut out these equations, and check and run them alone.")
-@click.option("--shock", "shocks", multiple=True, help="A shock to run through both, in place of the standard ones.")
+@click.option("--shock", "shocks", multiple=True, help="A shock such as iwbz+0.01, in place of the standard ones.")
 @click.option("--watch", multiple=True, metavar="NAMES", help="The series whose multipliers are compared.")
 @click.option("--varlist", type=FILE, help="Descriptions [varlist.txt or varlist.dat beside the release].")
 @click.option("--accept", type=FILE, help="A file of accepted changes, which then do not fail.")
 @click.option(
-    "--coefficient-tolerance", type=NUMBER, default=0, help="Accept numbers that moved by at most this fraction."
+    "--coefficient-tolerance", type=NUMBER, default=0, help="Accept coefficients that moved by at most this fraction."
 )
 @click.option("--residual-tolerance", type=NUMBER, help="Fail on a larger relative residual.")
 @click.option("--multiplier-tolerance", type=NUMBER, help="Fail on a larger gap, in percentage points.")
-@options.output("--write-accepted", (), "Write this run's changes as a file for --accept.")
+@options.output(
+    "--write-accepted", (), "Write this run's changes as a file for --accept, or merge them into that file."
+)
 @options.output("--html", (".html", ".htm"), "Write a self-contained report.")
 @options.output("--junit", (".xml",), "Write JUnit XML.")
 @options.together(options.values, options.rename, options.as_json, options.reading)
@@ -43,9 +45,14 @@ def check(
 ) -> None:
     """Which equations of a release changed, how, and what it does to the results."""
     from refimpl.releases import check
+    from refimpl.releases.outcome import refuse_overwriting
     from refimpl.report.release import plain
 
-    options.protect([release, settings["against"], data, old_data], [html, junit, write_accepted])
+    inputs = check.input_files(release, settings["against"], data, old_data, settings["varlist"])
+    options.protect(inputs, [html, junit, write_accepted])
+    options.protect([settings["accept"]], [html, junit])  # --write-accepted merges into it
+    for path in filter(None, [html, junit, write_accepted]):
+        refuse_overwriting(path, inputs)
     bank, old_bank = (options.load(path, read, settings["period"]) for path in (data, old_data))
     result = check.check(release, data=bank, old_data=old_bank, **settings)
     for path, write in (

@@ -2,127 +2,32 @@
 
 import math
 import warnings
-from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span, frequency_of, parse_span
+from refimpl.data.periods import Span, describe, frequency_of, parse_span
 from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
-from refimpl.errors import DataWarning, InputError, warn
-from refimpl.formats.files import decode, read_bytes, write_file
+from refimpl.errors import DataWarning, InputError, listed, warn
+from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.sources import as_bank, as_model, as_names
+from refimpl.formats.syntax import shortened
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.expression import no_collection
 from refimpl.graph.model import Model, vintage_model
-from refimpl.releases import equations, numbers
-from refimpl.releases.accepted import accepted_text, read_accepted
+from refimpl.releases import equations, experiments, settings
+from refimpl.releases.accepted import Accepted, read_accepted
+from refimpl.releases.corrections import correction_changes
 from refimpl.releases.equations import Change
+from refimpl.releases.experiments import Release
+from refimpl.releases.multipliers import MAX_SUSPECTS, NOISE, multipliers
+from refimpl.releases.outcome import Check
+from refimpl.releases.residuals import residuals
+from refimpl.simulation.shocks import parse_shock
 
-STATUSES = ("same", "changed", "added", "removed", "undecided")
 DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given
-
-
-@dataclass
-class Check:
-    """The outcome. `failures` maps what was checked to why it fails; the check passes if it is empty."""
-
-    new: str
-    against: str
-    equations: list[Change]
-    period: str = ""
-    data: str = ""
-    residuals: list[numbers.Residual] = field(default_factory=list)
-    corrections: list[numbers.CorrectionChange] = field(default_factory=list)
-    multipliers: list[numbers.Multipliers] = field(default_factory=list)
-    failures: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
-
-    def __repr__(self) -> str:
-        return f"<Check of {self.new}: {self.summary}>"
-
-    @property
-    def passed(self) -> bool:
-        return not self.failures
-
-    @property
-    def counts(self) -> dict[str, int]:
-        counts = Counter(change.status for change in self.equations)
-        return {status: counts[status] for status in STATUSES}
-
-    @property
-    def summary(self) -> str:
-        accepted = sum(change.accepted for change in self.equations)
-        counts = ", ".join(f"{count:,} {status}" for status, count in self.counts.items() if count)
-        return f"{'passed' if self.passed else 'FAILED'}: {counts}" + (f" ({accepted} accepted)" if accepted else "")
-
-    @property
-    def differing(self) -> list[Change]:
-        return [change for change in self.equations if change.status != "same"]
-
-    def as_dict(self) -> dict[str, Any]:
-        def plain(values: Any) -> list[float | None]:
-            return [value if math.isfinite(value) else None for value in values]
-
-        return {
-            "new": self.new,
-            "against": self.against,
-            "passed": self.passed,
-            "counts": self.counts,
-            "equations": [asdict(change) for change in self.equations],
-            "period": self.period,
-            "residuals": [r._asdict() | {"size": plain([r.size])[0]} for r in self.residuals],
-            "trend_corrections": [correction._asdict() for correction in self.corrections],
-            "multipliers": [
-                {
-                    "shock": m.shock,
-                    "periods": m.span.labels,
-                    "old": {name: plain(values.tolist()) for name, values in m.old.items()},
-                    "new": {name: plain(values.tolist()) for name, values in m.new.items()},
-                    "causes": m.causes,
-                }
-                for m in self.multipliers
-            ],
-            "failures": self.failures,
-            "notes": self.notes,
-        }
-
-    def write_accepted(self, path: str | Path) -> None:
-        changes = [(c.name, c.signature, f"{c.status}: {c.words}") for c in self.differing]
-        changes += [(c.name, _signature(c), _correction_words(c)) for c in self.corrections]
-        write_file(Path(path), accepted_text(changes))
-
-    def write_html(self, path: str | Path) -> None:
-        from refimpl.report import release
-
-        write_file(Path(path), release.html(self))
-
-    def write_junit(self, path: str | Path) -> None:
-        from refimpl.report import release
-
-        write_file(Path(path), release.junit(self))
-
-
-def _signature(change: numbers.CorrectionChange) -> str:
-    return equations.signature(repr(tuple(change)))
-
-
-def _is_accepted(name: str, signature: str, accepted: set[tuple[str, str]]) -> bool:
-    """A name without a signature accepts any change."""
-    return (name, "") in accepted or (name, signature) in accepted
-
-
-def _correction_words(change: numbers.CorrectionChange) -> str:
-    return f"trend correction {change.old:.8g} → {change.new:.8g} in {change.period}"
-
-
-def _descriptions(new: Model, varlist: str | Path | None) -> Mapping[str, str]:
-    beside = (Path(new.name).with_name(name) for name in ("varlist.txt", "varlist.dat"))
-    path = Path(varlist) if varlist else next((path for path in beside if path.is_file()), None)
-    return {**(parse_varlist(decode(read_bytes(path))) if path else {}), **new.descriptions}
 
 
 def check(
@@ -145,76 +50,182 @@ def check(
 ) -> Check:
     """Compares a release with another, with a vintage, or with whichever vintage is nearest."""
     shocks = [shocks] if isinstance(shocks, str) else list(shocks)
-    needs_data = (
-        old_data is not None
-        or period
-        or shocks
-        or watch
-        or values
-        or rename
-        or {residual_tolerance, multiplier_tolerance} != {None}
-    )
-    if data is None and needs_data:
+    watch, chosen = as_names(watch), as_names(only)
+    _require_tolerances(coefficient_tolerance, residual_tolerance, multiplier_tolerance)
+    needs_other = bool(shocks) or old_data is not None or multiplier_tolerance is not None
+    if data is None and (needs_other or period or watch or values or rename or residual_tolerance is not None):
         raise InputError("Periods, shocks, a second bank and tolerances for numbers all need --data.")
-    if against is None and (shocks or old_data is not None or multiplier_tolerance is not None):
+    if against is None and needs_other:
         raise InputError("Multipliers and a second bank need a release or vintage to compare with: give --against.")
+
     bank = None if data is None else as_bank(data, rename, frequency_of(period))
     frequency = bank.frequency if bank else None
-    new, old = as_model(release, frequency), None if against is None else as_model(against, frequency)
+    new = as_model(release, frequency)
+    old = None if against is None else as_model(against, frequency)
     if new.block:
         raise InputError(f"The release must be a model file. `adamref export {new.name}` writes the vintage as one.")
-    with no_collection():
-        if old is None:
-            changes = equations.nearest_vintages(new)
-        elif old.block:
-            changes = equations.against_vintage(equations.reference_model(old.name), new)
-        else:
-            changes = equations.between_releases(old, new)
-    if chosen := as_names(only):
-        if unknown := sorted(set(chosen) - {change.name for change in changes}):
-            raise InputError(f"No equation for {', '.join(unknown)} is compared here.")
-        changes = [change for change in changes if change.name in chosen]
-    if not changes:
-        raise InputError(f"{new.name} has no housing or wage equation that we know. Compare it with --against.")
-    accepted, descriptions = read_accepted(Path(accept)) if accept else set(), _descriptions(new, varlist)
-    result = Check(
-        new.name, old.name if old else "the known vintages", changes, notes=[*new.notes, *(old.notes if old else ())]
-    )
-    if old and (borrowed := stand_ins(old.coefficients)):
-        result.notes.append(stand_in_note(borrowed))
-    for change in changes:
-        change.description = descriptions.get(change.name) or explain(change.name)
-        small = change.largest_edit is not None and 0 < coefficient_tolerance >= change.largest_edit
-        change.accepted = change.fails and (small or _is_accepted(change.name, change.signature, accepted))
-        if change.fails:
-            result.failures[change.name] = f"{change.status}: {change.words}"
+    accepted = read_accepted(Path(accept)) if accept else Accepted()
+    result = _check_files(old, new, chosen, varlist)
+
     if bank:
         old_bank = bank if old_data is None else as_bank(old_data, rename, bank.frequency)
-        if old and old.block:  # a vintage is a part of a release, and is run beside that part
-            old = vintage_model(old.name)
-            chosen = chosen or [name for name in old.relations if name in new.relations]
-        constants = settle(values, new.variables | (old.variables if old else set()), {}).constants
-        banks = old_bank.with_constants(constants), bank.with_constants(constants)
-        new, old, span = _cut(new, chosen), old and _cut(old, chosen), _span(new, banks, period)
-        result.data = " and ".join(dict.fromkeys(Path(b.source).name for b in banks))
-        _check_residuals(result, new, banks[1], span, residual_tolerance)
-        if old:
-            result.corrections = numbers.correction_changes((old, new), *banks, span if period else bank.span)
-            for moved in result.corrections:
-                if not _is_accepted(moved.name, _signature(moved), accepted):
-                    result.failures[moved.name] = _correction_words(moved)
-            _check_multipliers(result, old, new, banks, span, shocks, as_names(watch), multiplier_tolerance)
+        result.data = " and ".join(dict.fromkeys(Path(b.source).name for b in (old_bank, bank)))
+        before, after = _releases(old, new, (old_bank, bank), chosen=chosen, period=period, values=values)
+        _check_residuals(result, after, residual_tolerance)
+        if before:
+            _check_corrections(result, before, after, format_1_span=after.span if period else bank.span)
+            _check_multipliers(result, before, after, shocks=shocks, watch=watch, tolerance=multiplier_tolerance)
+
+    _judge(result, accepted, coefficient_tolerance)
+    if accepted.is_format_1:
+        result.notes.append(_format_1_note(str(accept), accepted))
+    result.inputs = input_files(new, old, data, old_data, varlist)
+    result.accepted_file = Path(accept).absolute() if accept else None
     return result
 
 
-def _span(model: Model, banks: tuple[Bank, Bank], period: str | None) -> Span:
-    old, bank = banks
-    if old.frequency != bank.frequency:
+def input_files(release: Any, *others: Any) -> list[Path]:
+    """The files behind a check's arguments, and the variable lists beside the release."""
+    paths = [Path(_source(argument)) for argument in (release, *others) if _source(argument)]
+    return [path.absolute() for path in paths + _varlists_beside(_source(release))]
+
+
+def _source(argument: Any) -> str:
+    if isinstance(argument, str | Path):
+        return str(argument)
+    if isinstance(argument, Model):
+        return "" if argument.block else argument.name
+    return argument.source if isinstance(argument, Bank) else ""
+
+
+def _varlists_beside(release: str) -> list[Path]:
+    paths = [Path(release).parent / name for name in ("varlist.txt", "varlist.dat")]
+    return [path for path in paths if path.is_file()]
+
+
+def _require_tolerances(*tolerances: float | None) -> None:
+    if any(tolerance is not None and (math.isnan(tolerance) or tolerance < 0) for tolerance in tolerances):
+        raise InputError("A tolerance must be a number, and cannot be negative.")
+
+
+def _judge(result: Check, accepted: Accepted, coefficient_tolerance: float) -> None:
+    """Puts the differences that are not accepted ahead of the other failures."""
+    failures = {}
+    for change in result.differing:
+        change.accepted = change.is_within(coefficient_tolerance) or accepted.accepts(change)
+        if not change.accepted:
+            failures[change.name] = f"{change.status}: {change.words}"
+    for finding in result.findings:
+        if not accepted.accepts(finding):
+            failures.setdefault(finding.name, finding.words)
+    result.failures = failures | result.failures
+
+
+def _format_1_note(path: str, accepted: Accepted) -> str:
+    lines = f" Its lines in format 1 are for {listed(map(shortened, accepted.in_format_1))}."
+    return (
+        f"{path} is in format 1, whose signatures let some further edits pass. To rewrite it in format 2, review the "
+        "changes and give the same file to --accept and --write-accepted."
+    ) + (lines if accepted.in_format_1 else "")
+
+
+# The model files
+
+
+def _check_files(old: Model | None, new: Model, chosen: list[str], varlist: str | Path | None) -> Check:
+    with no_collection():
+        changes = _changes_at_any_frequency(old, new)
+    if chosen:
+        if unknown := sorted(set(chosen) - {change.name for change in changes}):
+            raise InputError(f"No equation for {listed(map(shortened, unknown))} is compared here.")
+        changes = [change for change in changes if change.name in chosen]
+    if not changes:
+        raise InputError(f"{new.name} has no housing or wage equation that we know. Compare it with --against.")
+    descriptions = _descriptions(new, varlist)
+    for change in changes:
+        change.description = descriptions.get(change.name) or explain(change.name)
+    if old is None:
+        return Check(new.name, "the known vintages", changes, notes=list(new.notes))
+
+    result = Check(new.name, old.name, changes, notes=[*new.notes, *old.notes])
+    result.findings += settings.frequency_changes(old, new)
+    if borrowed := stand_ins(old.coefficients):
+        result.notes.append(stand_in_note(borrowed))
+    if old.block:
+        if others := len(new.relations.keys() - {change.name for change in changes}):
+            result.notes.append(f"The release's other equations ({others:,}) are not compared with the vintage.")
+        return result
+    if not chosen:
+        result.findings += settings.command_changes(old, new)
+    if any(map(settings.is_undated, (old, new))) and not any(map(settings.stated_frequency, (old, new))):
+        result.notes.append("With no Freq header or data, dlogy and its kin are compared by years and by quarters.")
+    if rewrapped := equations.rewrapped(old, new, changes):
+        result.notes.append(
+            "The arithmetic is the same, but an add-factor or switch is written by hand in one release only, where it "
+            f"is neither fitted nor 0 by default: {listed(map(shortened, rewrapped))}."
+        )
+    return result
+
+
+def _changes(old: Model | None, new: Model) -> list[Change]:
+    if old is None:
+        return equations.nearest_vintages(new)
+    if old.block:
+        return equations.against_vintage(equations.reference_model(old.name), new)
+    return equations.between_releases(old, new)
+
+
+def _changes_at_any_frequency(old: Model | None, new: Model) -> list[Change]:
+    """dlogy(x) is dlog(x) on annual data alone, so where nothing gives the frequency, it must hold by quarters too."""
+    changes = _changes(old, new)
+    if old is None or not (settings.is_undated(old) or settings.is_undated(new)):
+        return changes
+    frequency = settings.stated_frequency(old) or settings.stated_frequency(new)
+    others = _changes(settings.dated(old, frequency or 4), settings.dated(new, frequency or 4))
+    for change, other in zip(changes, others):
+        other.format_1_signature = change.format_1_signature
+    return [change if other.status == "same" and not frequency else other for change, other in zip(changes, others)]
+
+
+def _descriptions(new: Model, varlist: str | Path | None) -> Mapping[str, str]:
+    paths = [Path(varlist)] if varlist else [path for path in _varlists_beside(new.name) if path.stat().st_size]
+    from_file = parse_varlist(decode(read_bytes(paths[0]))) if paths else {}
+    return {**from_file, **new.descriptions}
+
+
+# The numbers
+
+
+def _releases(
+    old: Model | None,
+    new: Model,
+    banks: tuple[Bank, Bank],
+    *,
+    chosen: list[str],
+    period: str | None,
+    values: Mapping[str, float] | None,
+) -> tuple[Release | None, Release]:
+    """Each model, cut down to what is run, with its bank."""
+    if old and old.block:  # a vintage is a part of a release, and is run beside that part
+        old = vintage_model(old.name)
+        chosen = chosen or [name for name in old.relations if name in new.relations]
+    constants = settle(values, new.variables | (old.variables if old else set()), {}).constants
+    old_bank, new_bank = (bank.with_constants(constants) for bank in banks)
+    span = _span(new, old_bank, new_bank, period)
+    after = Release(_cut(new, chosen), new_bank, span)
+    return Release(_cut(old, chosen), old_bank, span) if old else None, after
+
+
+def _span(model: Model, old_bank: Bank, bank: Bank, period: str | None) -> Span:
+    if old_bank.frequency != bank.frequency:
         raise InputError("The two databanks have different frequencies.")
+    if old_bank.last < bank.first or bank.last < old_bank.first:
+        raise InputError(f"The two databanks have no period in common: they cover {old_bank.span} and {bank.span}.")
     if period:
         return parse_span(period, bank.frequency, bank.span)
-    last = min(old.last, bank.last)
-    return Span(max(last - DEFAULT_PERIODS + 1, min(bank.first + model.reach[0], last)), last, bank.frequency)
+    last = min(old_bank.last, bank.last)
+    first_with_lags = min(bank.first + model.reach[0], last)
+    return Span(max(last - DEFAULT_PERIODS + 1, first_with_lags), last, bank.frequency)
 
 
 def _cut(model: Model, chosen: list[str]) -> Model:
@@ -225,50 +236,56 @@ def _cut(model: Model, chosen: list[str]) -> Model:
     return model.select(own)
 
 
-def _check_residuals(result: Check, model: Model, bank: Bank, span: Span, tolerance: float | None) -> None:
-    result.period = str(span)
-    result.residuals, unchecked = numbers.residuals(model, bank, span)
+def _check_residuals(result: Check, new: Release, tolerance: float | None) -> None:
+    result.period = str(new.span)
+    result.residuals, unchecked = residuals(new.model, new.bank, new.span)
     if not result.residuals:
-        raise InputError(f"{bank.source} has the data for no equation of {model.name} in {span}.")
+        raise InputError(f"{new.bank.source} has the data for no equation of {new.model.name} in {new.span}.")
     if unchecked:
-        result.notes.append(f"No data for the residual of {len(unchecked)} equations: {', '.join(unchecked[:20])}.")
-    if tolerance is not None:
-        result.failures |= {f"residual of {name}": "the bank lacks the data" for name in unchecked}
-        for r in result.residuals:
-            if r.size > tolerance:
-                result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
+        names = listed(map(shortened, unchecked))
+        result.notes.append(
+            f"No data for the residual of {len(unchecked):,} equations, in some or all periods: {names}."
+        )
+    if tolerance is None:
+        return
+    for name, periods in unchecked.items():
+        result.failures[f"residual of {name}"] = f"the bank lacks the data in {describe(periods, new.span.frequency)}"
+    for r in result.residuals:
+        if r.size > tolerance:
+            result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
+
+
+def _check_corrections(result: Check, old: Release, new: Release, format_1_span: Span) -> None:
+    for change, finding in correction_changes(old.model, new.model, old.bank, new.bank, format_1_span):
+        result.corrections.append(change)
+        result.findings.append(finding)
 
 
 def _check_multipliers(
-    result: Check,
-    old: Model,
-    new: Model,
-    banks: tuple[Bank, Bank],
-    span: Span,
-    shocks: list[str],
-    watch: list[str],
-    tolerance: float | None,
+    result: Check, old: Release, new: Release, *, shocks: list[str], watch: list[str], tolerance: float | None
 ) -> None:
-    endogenous = {*old.relations, *new.relations}
+    endogenous = {*old.model.relations, *new.model.relations}
     changed = [change.name for change in result.differing if change.name in endogenous]
+    used = shocks or experiments.standard_shocks(old.model, new.model)
     try:
-        if not (used := shocks or numbers.standard_shocks(old, new)):
+        if not used:
             raise InputError("None of the standard shocks suits these models. Give one with --shock.")
         with warnings.catch_warnings():  # the residuals above say what a fit would warn of
             warnings.simplefilter("ignore", DataWarning)
-            result.multipliers = numbers.multipliers(old, new, banks, span, used, watch, changed)
+            result.multipliers = multipliers(old, new, used, watch=watch, changed=changed, search=tolerance is not None)
     except InputError as error:
         if shocks or watch or tolerance is not None:
             raise
         result.notes.append(f"No multipliers. {error}")
         warn(result.notes[-1])
-    if result.multipliers and len(changed) > numbers.MAX_SUSPECTS:
+        return
+    for shock in used:
+        if parse_shock(shock).name in experiments.MORTGAGE_RATES:
+            result.notes.append(f"{shock} moves one mortgage rate alone. iwbz+0.01 raises both by a point.")
+    if len(changed) > MAX_SUSPECTS:
         result.notes.append(
-            f"Only the first {numbers.MAX_SUSPECTS} changed equations were tried as causes; see --only."
+            f"Only the first {MAX_SUSPECTS} of {len(changed):,} changed equations were tried as causes; see --only."
         )
     for m in result.multipliers:
-        name, position, gap = m.worst
-        if tolerance is not None and abs(gap) > max(tolerance, numbers.NOISE):
-            result.failures[f"multiplier of {m.shock}"] = (
-                f"{name} differs by {gap:.3g} points in {span.labels[position]}"
-            )
+        if tolerance is not None and abs(m.worst[2]) > max(tolerance, NOISE):
+            result.failures[f"multiplier of {m.shock}"] = m.gap_words

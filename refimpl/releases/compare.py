@@ -13,6 +13,7 @@ from refimpl.errors import InputError
 from refimpl.formats.banks import read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_bank
+from refimpl.formats.syntax import shortened
 
 
 class Difference(NamedTuple):
@@ -67,6 +68,8 @@ def compare(
     ours, theirs, result = _banks(working), _banks(reference), Comparison()
     frequencies = sorted(ours.keys() | theirs.keys())
     if period and len(frequencies) > 1 and (asked := frequency_of(period)) != 1:
+        if asked not in frequencies:
+            raise InputError(f"Neither databank has series of the frequency of {shortened(period)}.")
         frequencies = [f for f in frequencies if f == asked]
     for frequency in frequencies:
         a, b = ours.get(frequency), theirs.get(frequency)

@@ -1,16 +1,24 @@
 """Which equations differ between two releases, or between a release and a vintage."""
 
-import hashlib
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from refimpl.equations.catalogue import BLOCKS, vintages
-from refimpl.equations.registry import STAND_INS
 from refimpl.formats.frm import unwrapped
-from refimpl.graph.expression import Expr, names, references, with_values, without
+from refimpl.graph.expression import Expr, names, references, without
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text, text
-from refimpl.releases.meaning import edited_leaves, verdict
+from refimpl.releases.adjustments import bare, with_numbers
+from refimpl.releases.coefficients import largest_move
+from refimpl.releases.meaning import verdict
+from refimpl.releases.signatures import digest, signature
 from refimpl.releases.wording import level_changes, role_changes, wrapper_changes
+
+# Jul17x is a release, so these identities are its own, and every export of it has them.
+JUL17X_IDENTITIES = {
+    *("phgk", "fibh", "pkbh", "fknbh", "fibhl", "fknbhl", "fknbhe", "phv", "ssyej", "bafd"),
+    *("rpibhe", "bfinvbhe", "nbs", "yrphs", "btyde"),
+}
 
 
 @dataclass
@@ -23,11 +31,12 @@ class Change:
     old: str = ""
     new: str = ""
     no_effect: bool = False
-    largest_edit: float | None = None  # relative, where nothing but numbers changed
+    largest_edit: float | None = None  # relative, where nothing but coefficients moved
     signature: str = ""
     vintage: str = ""
     description: str = ""
     accepted: bool = False
+    format_1_signature: str = field(default="", repr=False)
 
     @property
     def fails(self) -> bool:
@@ -37,102 +46,177 @@ class Change:
     def words(self) -> str:
         return "; ".join(self.details) + (" (no numerical effect)" if self.no_effect else "")
 
+    def is_within(self, tolerance: float) -> bool:
+        return tolerance > 0 and self.largest_edit is not None and self.largest_edit <= tolerance
 
-def signature(*texts: str) -> str:
-    return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:10]
+
+class Side(NamedTuple):
+    """An equation as it is compared."""
+
+    relation: Relation
+    level: Expr  # what must mean the same
+    core: Expr  # what is shown
+    sequence: dict[str, bool]  # see `sequences`
+
+    def signed_texts(self) -> list[str]:
+        return [digest(self.level), self.relation.role, *(f"{n} {first}" for n, first in sorted(self.sequence.items()))]
 
 
-def _compared(
-    name: str, old: Expr, new: Expr, old_core: Expr, new_core: Expr, wrappers: list[str], roles: list[str]
-) -> Change:
-    """Another role is a change even where the arithmetic is the same; another wrapper alone is not."""
-    status, no_effect = verdict(old, new)
-    if status == "same" and not roles:
+def sequences(model: Model) -> dict[str, dict[str, bool]]:
+    """For each equation, the others whose place in the file matters to it, and whether they come first.
+
+    T equations, and then Y equations, are computed once, from the top. One that uses a later one gets its old value.
+    """
+    found: dict[str, dict[str, bool]] = {name: {} for name in model.relations}
+    position = {name: i for i, name in enumerate(model.relations)}
+    for name, relation in model.relations.items():
+        if relation.role not in ("T", "Y"):
+            continue
+        for used, shift in relation.references:
+            if not shift and used != name and used in position and model.relations[used].role == relation.role:
+                found[name][used] = position[used] < position[name]
+                found[used][name] = position[name] < position[used]
+    return found
+
+
+def _order_changes(old: Side, new: Side) -> list[str]:
+    """Said of the equation that uses the other, since its value is the one to change."""
+    return [
+        f"it is computed {'after' if is_first else 'before'} {used}, which it uses, and was computed "
+        f"{'before' if is_first else 'after'} it"
+        for used, is_first in sorted(new.sequence.items())
+        if old.sequence.get(used, is_first) != is_first and (used, 0) in new.relation.references
+    ]
+
+
+def _compared(old: Side, new: Side, wrappers: list[str]) -> Change:
+    """Another role or order is a change even where the arithmetic is the same; another wrapper alone is not."""
+    name = new.relation.name
+    status, no_effect = verdict(old.level, new.level)
+    timing = role_changes(old.relation, new.relation) + _order_changes(old, new)
+    if status == "same" and not timing:
         return Change(name, "same")
-    status, other = "changed" if status == "same" else status, wrappers + roles
-    details = level_changes(name, old_core, new_core) + other or ["the add-factor or the switch is written otherwise"]
+    details = level_changes(name, old.core, new.core) + wrappers + timing
     if status == "undecided":
         details.insert(0, "neither equality nor a difference could be shown")
-    edits, largest = edited_leaves(old, new), None
-    if edits and not other and all(a.op == b.op == "num" and float(a.name) for a, b in edits):
-        largest = max(abs(float(b.name) / float(a.name) - 1) for a, b in edits)
-    texts = equation_text(name, old_core), equation_text(name, new_core)
-    return Change(name, status, details, *texts, no_effect, largest, signature(text(old), text(new), *other))
+    return Change(
+        name,
+        status="changed" if status == "same" else status,
+        details=details or ["the add-factor or the switch is written otherwise"],
+        old=equation_text(name, old.core),
+        new=equation_text(name, new.core),
+        no_effect=no_effect and not timing,
+        largest_edit=None if wrappers or timing else largest_move(name, old.core, new.core),
+        signature=signature("changed", *old.signed_texts(), "to", *new.signed_texts()),
+    )
 
 
-def _one_sided(relation: Relation, status: str, other: Model) -> Change:
-    used = relation.name in other.variables
-    words = {
-        "added": "was exogenous, and is now endogenous" if used else "a new variable",
-        "removed": "was endogenous, and is now exogenous" if used else "the variable is gone",
-    }
-    change = Change(relation.name, status, [words[status]], signature=signature(status, text(relation.full)))
-    setattr(change, "new" if status == "added" else "old", equation_text(relation.name, relation.core))
+def _one_sided(side: Side, status: str, other: Model) -> Change:
+    name = side.relation.name
+    is_used = name in other.variables
+    change = Change(
+        name,
+        status,
+        signature=signature(status, *side.signed_texts()),
+        format_1_signature=signature(status, text(side.level), version=1),
+    )
+    if status == "added":
+        change.details = ["was exogenous, and is now endogenous" if is_used else "a new variable"]
+        change.new = equation_text(name, side.core)
+    else:
+        change.details = ["was endogenous, and is now exogenous" if is_used else "the variable is gone"]
+        change.old = equation_text(name, side.core)
     return change
 
 
 def between_releases(old: Model, new: Model) -> list[Change]:
+    old_sequences, new_sequences = sequences(old), sequences(new)
     changes = []
-    for name, after in new.relations.items():
-        if not (before := old.relations.get(name)):
-            changes.append(_one_sided(after, "added", old))
-            continue
-        a, b = unwrapped(before), unwrapped(after)
-        changes.append(
-            _compared(name, before.full, after.full, a.core, b.core, wrapper_changes(a, b), role_changes(a, b))
-        )
-    return changes + [_one_sided(r, "removed", new) for name, r in old.relations.items() if name not in new.relations]
+    for name, relation in new.relations.items():
+        if name in old.relations:
+            before, after = _whole(old.relations[name], old_sequences[name]), _whole(relation, new_sequences[name])
+            changes.append(_between_equations(before, after))
+        else:
+            changes.append(_one_sided(Side(relation, relation.full, relation.core, new_sequences[name]), "added", old))
+    for name, relation in old.relations.items():
+        if name not in new.relations:
+            changes.append(_one_sided(Side(relation, relation.full, relation.core, {}), "removed", new))
+    return changes
 
 
-def bare(relation: Relation, model: Model) -> Expr:
-    """The equation without add-factors and switch, hand-written ones too, and with numbers for coefficients."""
-    name = relation.name
-    found = {
-        v for v in names(relation.full) if v == f"d{name}" or (v.startswith("j") and v != name and v.endswith(name))
-    }
-    values = {c: STAND_INS[c] if x.value is None else x.value for c, x in model.coefficients.items()}
-    return with_values(without(relation.full, found - set(model.endogenous)), values)
+def _whole(relation: Relation, sequence: dict[str, bool]) -> Side:
+    return Side(relation, relation.full, unwrapped(relation).core, sequence)
+
+
+def _between_equations(old: Side, new: Side) -> Change:
+    wrappers = wrapper_changes(unwrapped(old.relation), unwrapped(new.relation))
+    change = _compared(old, new, wrappers)
+    if change.status != "same":
+        words = wrappers + role_changes(old.relation, new.relation)
+        change.format_1_signature = signature(text(old.level), text(new.level), *words, version=1)
+    return change
+
+
+def rewrapped(old: Model, new: Model, changes: list[Change]) -> list[str]:
+    """The equations that are the same, but whose add-factor or switch comes from the code in one release only."""
+    same = [change.name for change in changes if change.status == "same"]
+    return [name for name in same if wrapper_changes(old.relations[name], new.relations[name])]
 
 
 def against_vintage(vintage: Model, release: Model) -> list[Change]:
     """Only the vintage's own equations are compared; the release may hold any others."""
-    changes = []
+    changes, release_sequences = [], sequences(release)
     for name, reference in vintage.relations.items():
-        old = bare(reference, vintage)
-        if relation := release.relations.get(name):
-            new = bare(relation, release)
-            changes.append(_compared(name, old, new, old, new, [], role_changes(reference, relation)))
-        else:
-            changes.append(_one_sided(Relation(name, old), "removed", release))
+        expected = bare(reference, vintage, reference)
+        old = Side(reference, expected, expected, {})
+        if name not in release.relations:
+            changes.append(_one_sided(old, "removed", release))
+            continue
+        relation = release.relations[name]
+        found = bare(relation, release, reference)
+        change = _compared(old, Side(relation, found, found, release_sequences[name]), wrappers=[])
+        if change.status != "same":
+            texts = _format_1_text(reference, vintage), _format_1_text(relation, release)
+            change.format_1_signature = signature(*texts, *role_changes(reference, relation), version=1)
+        changes.append(change)
     return changes
 
 
+def _format_1_text(relation: Relation, model: Model) -> str:
+    """What format 1 signs: the equation without any series that is named like its switch or an add-factor."""
+    name = relation.name
+    alike = {v for v in names(relation.full) if v == f"d{name}" or (v[0] == "j" and v != name and v.endswith(name))}
+    return text(with_numbers(without(relation.full, alike - set(model.endogenous)), model))
+
+
 def reference_model(name: str) -> Model:
-    """A vintage's own equations. Jul17x is a release, so the identities that close it are its own too."""
+    """A vintage's own equations, without the identities that we borrow or add to close it."""
     model = vintage_model(name, beside=True)
     assert model.block
-    borrowed = () if name.startswith("jul17x") else model.block.closure
-    return model.select(exogenize=[entry.variable for entry in model.entries if entry.id in borrowed])
+    closing = {entry.variable for entry in model.entries if entry.id in model.block.closure}
+    return model.select(exogenize=closing - JUL17X_IDENTITIES if name.startswith("jul17x") else closing)
 
 
 def _distance(a: Expr, b: Expr) -> float:
     """First by the variables and lags, then by the numbers."""
-    numbers = [{float(digits) for digits in names(x, "num")} for x in (a, b)]
-    apart = sum(min((abs(x - y) / (abs(x) + abs(y) or 1) for y in numbers[1]), default=1) for x in numbers[0])
+    ours, theirs = ({float(digits) for digits in names(x, "num")} for x in (a, b))
+    apart = sum(min((abs(x - y) / (x + y or 1) for y in theirs), default=1) for x in ours)
     return len(references(a) ^ references(b)) / max(len(references(a) | references(b)), 1) + apart / 10
 
 
 def nearest_vintages(release: Model) -> list[Change]:
     """For each housing and wage equation of the release, the vintage that it matches or is nearest to."""
-    best: dict[str, tuple[tuple[bool, float], Change]] = {}
+    best: dict[str, tuple[float, Change]] = {}
     for name in [*vintages(), *(name for name in BLOCKS if "." in name)]:
         vintage = reference_model(name)
-        shared = [
-            v for v, r in vintage.relations.items() if v in release.relations and r.entry and ".box1" not in r.entry.id
-        ]
-        for change in against_vintage(vintage.select(shared), release) if shared else ():
-            pair = (bare(model.relations[change.name], model) for model in (vintage, release))
-            change.vintage, rank = name, (change.status != "same", _distance(*pair) if change.fails else 0)
-            if change.name not in best or rank < best[change.name][0]:
-                best[change.name] = (rank, change)
+        shared = [e.variable for e in vintage.entries if e.variable in release.relations and ".box1" not in e.id]
+        if not shared:
+            continue
+        for change in against_vintage(vintage.select(shared), release):
+            change.vintage, distance = name, -1.0
+            if change.status != "same":
+                reference, relation = vintage.relations[change.name], release.relations[change.name]
+                distance = _distance(bare(reference, vintage, reference), bare(relation, release, reference))
+            if change.name not in best or distance < best[change.name][0]:
+                best[change.name] = (distance, change)
     return [change for _, change in best.values()]

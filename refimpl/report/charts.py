@@ -22,7 +22,7 @@ from refimpl.simulation.results import SHOWS, Run
 if TYPE_CHECKING:
     from refimpl.estimation.estimate import Estimate
     from refimpl.estimation.trend import Trend
-    from refimpl.releases.numbers import Multipliers
+    from refimpl.releases.multipliers import Multipliers
     from refimpl.simulation.stochastic import Fan
 
 BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#777777"

@@ -6,11 +6,16 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from refimpl.releases.check import Check
-from refimpl.releases.numbers import NOISE, Multipliers
+from refimpl.errors import listed
+from refimpl.formats.syntax import shortened
+from refimpl.releases.equations import Change
+from refimpl.releases.multipliers import Multipliers
+from refimpl.releases.outcome import Check
 from refimpl.report.text import cell, table
 
 WORST_RESIDUALS = 15
+MOST_FAILURES = 50
+LONGEST_DETAIL = 240
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
@@ -21,28 +26,43 @@ def multiplier_rows(result: Multipliers) -> list[list[Any]]:
 
 
 def multiplier_verdict(result: Multipliers) -> str:
+    if not result.differ:
+        return f"The two give the same multipliers for {listed(map(shortened, result.new))}."
     name, position, gap = result.worst
-    if abs(gap) <= NOISE:
-        return "The two give the same multipliers."
-    shares = ", ".join(f"{cause} {share:.0%}" for cause, share in result.causes.items())
-    cause = (
-        f"Putting back one old equation at a time accounts for: {shares}."
-        if shares
-        else "No one equation accounts for it."
-    )
-    return f"The largest gap is {gap:.4g} points, for {name} in {result.span.labels[position]}. {cause}"
+    if result.lacks_per_cent(name)[position]:
+        largest = f"The largest gap: {result.gap_words}."
+    else:
+        largest = f"The largest gap is {gap:.4g} points, for {name} in {result.span.labels[position]}."
+    if not result.causes:
+        return f"{largest} No one equation accounts for it."
+    shares = listed(f"{shortened(cause)} {share:.0%}" for cause, share in result.causes.items())
+    return f"{largest} Putting back one old equation at a time accounts for: {shares}."
+
+
+def _other_failures(check: Check) -> dict[str, str]:
+    """Those that the list of equations does not show."""
+    shown = {change.name for change in check.equations if change.fails}
+    return {what: why for what, why in check.failures.items() if what not in shown}
+
+
+def _change_lines(change: Change) -> list[str]:
+    name = shortened(change.name)
+    if change.status == "same":
+        return [f"{name}: matches {change.vintage}"] if change.vintage else []
+    words = listed((shortened(detail, LONGEST_DETAIL) for detail in change.details), separator="; ")
+    if change.no_effect:
+        words += " (no numerical effect)"
+    status = f"nearest to {change.vintage}" if change.vintage else change.status
+    lines = [f"{name}: {words} [{status}{', accepted' if change.accepted else ''}]"]
+    if change.description:
+        lines.append(f"    {name} is: {shortened(change.description, LONGEST_DETAIL)}")
+    return lines
 
 
 def plain(check: Check) -> str:
     lines = [f"{check.new} against {check.against}", ""]
     for change in check.equations:
-        label = f"{change.name}: "
-        if change.status == "same":
-            lines += [f"{label}matches {change.vintage}"] if change.vintage else []
-            continue
-        status = f"nearest to {change.vintage}" if change.vintage else change.status
-        lines.append(f"{label}{change.words} [{status}{', accepted' if change.accepted else ''}]")
-        lines += [f"    {change.name} is: {change.description}"] if change.description else []
+        lines += _change_lines(change)
     if check.corrections:
         lines += ["", "Trend corrections that differ between the banks:"]
         lines.append(table([("series", "period", "old", "new"), *check.corrections]))
@@ -52,9 +72,12 @@ def plain(check: Check) -> str:
     for result in check.multipliers:
         lines += ["", f"{result.shock}, per cent from the baseline. {multiplier_verdict(result)}"]
         lines.append(table(multiplier_rows(result), wrap=True))
-    named = {change.name for change in check.equations}
-    others = [f"Fails: {what}: {why}" for what, why in check.failures.items() if what not in named]
-    return re.sub("\n{3,}", "\n\n", "\n".join([*lines, "", *others[:50], *check.notes, f"Check {check.summary}"]))
+    lines.append("")
+    others = [f"Fails: {shortened(what)}: {why}" for what, why in _other_failures(check).items()]
+    if others:
+        lines.append(listed(others, most=MOST_FAILURES, separator="\n"))
+    lines += [*check.notes, f"Check {check.summary}"]
+    return re.sub("\n{3,}", "\n\n", "\n".join(lines))
 
 
 def junit(check: Check) -> str:
@@ -65,7 +88,7 @@ def junit(check: Check) -> str:
     for name in cases:
         case = ElementTree.SubElement(suite, "testcase", classname=Path(check.new).stem, name=name)
         if why := check.failures.get(name):
-            ElementTree.SubElement(case, "failure", message=why[:300]).text = why
+            ElementTree.SubElement(case, "failure", message=shortened(why, 300)).text = why
     ElementTree.indent(suite)
     return NOT_IN_XML.sub("", ElementTree.tostring(suite, "unicode", xml_declaration=False)) + "\n"
 
@@ -81,6 +104,5 @@ def html(check: Check) -> str:
     environment = jinja2.Environment(loader=jinja2.PackageLoader("refimpl.report"), autoescape=True)
     environment.filters.update(cell=cell, picture=picture, rows=multiplier_rows, verdict=multiplier_verdict)
     environment.filters["file"] = lambda name: Path(name).name
-    named = {change.name for change in check.equations}
-    others = {what: why for what, why in check.failures.items() if what not in named}
-    return environment.get_template("release.html").render(check=check, others=others, worst=WORST_RESIDUALS)
+    template = environment.get_template("release.html")
+    return template.render(check=check, others=_other_failures(check), worst=WORST_RESIDUALS)

@@ -9,10 +9,16 @@ def _bracketed(node):
     return f"{node.name}[{node.shift:+d}]" if node.shift else node.name
 
 
+def reordered(model):
+    """The equations in reverse order, but for T and Y equations, whose order matters."""
+    relations = model.relations.values()
+    return [r for r in reversed(relations) if not r.role] + [r for r in relations if r.role]
+
+
 def native_text(model):
     """Gekko's dialect: codes, dlog on the left, x[-1], comments, and equations and terms in reverse order."""
     lines = []
-    for r in reversed(model.relations.values()):
+    for r in reordered(model):
         form = natural(r.name, r.core)
         left, right = (r.name, r.core) if "/" in text(form.left) else (text(form.left), form.right)
         code = r.role or f"_G{r.add_factor:_<2}{'D' * r.switch}"

@@ -1,0 +1,83 @@
+"""Trend corrections that differ between two banks. They are coefficients in all but name."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import Span
+from refimpl.equations.series import TREND_CORRECTIONS
+from refimpl.graph.model import Model
+from refimpl.releases.accepted import Finding
+from refimpl.releases.signatures import signature
+
+ROUNDING = 1e-8  # a .tsd file keeps nine digits
+
+
+class CorrectionChange(NamedTuple):
+    """The period of the largest move, or else the first that is blank in one bank."""
+
+    name: str
+    period: str
+    old: float
+    new: float
+
+
+def correction_changes(
+    old: Model, new: Model, old_bank: Bank, new_bank: Bank, format_1_span: Span
+) -> list[tuple[CorrectionChange, Finding]]:
+    """Over all periods that both banks cover. `format_1_span` holds those that a format 1 signature rests on."""
+    span = Span(max(old_bank.first, new_bank.first), min(old_bank.last, new_bank.last), new_bank.frequency)
+    found = []
+    for name in sorted(_corrections(old) | _corrections(new)):
+        if _does_without(old, old_bank, name) or _does_without(new, new_bank, name):
+            continue
+        before, after = old_bank.values(name, span), new_bank.values(name, span)
+        moved = np.flatnonzero(_moved(before, after) | (np.isnan(before) != np.isnan(after)))
+        if not moved.size:
+            continue
+        labels = span.labels
+        at = moved[np.nan_to_num(np.abs(after - before))[moved].argmax()]
+        change = CorrectionChange(name, labels[at], float(before[at]), float(after[at]))
+        finding = Finding(
+            name,
+            words=_words(change, others=moved.size - 1),
+            signature=signature("correction", *(f"{labels[i]} {before[i] + 0:.8e} {after[i] + 0:.8e}" for i in moved)),
+            format_1_signature=_format_1_signature(name, old_bank, new_bank, format_1_span),
+        )
+        found.append((change, finding))
+    return found
+
+
+def _corrections(model: Model) -> set[str]:
+    """The exogenous series that we know as such, or that are named g and their equation's variable."""
+    return {
+        name
+        for relation in model.relations.values()
+        for name, _ in relation.references
+        if name not in model.relations and (name in TREND_CORRECTIONS or name == f"g{relation.name}")
+    }
+
+
+def _does_without(model: Model, bank: Bank, name: str) -> bool:
+    return name not in bank and name not in model.variables
+
+
+def _moved(before: Array, after: Array) -> Array:
+    return np.abs(after - before) > ROUNDING * np.abs(np.nan_to_num(before)).max(initial=0)
+
+
+def _words(change: CorrectionChange, others: int) -> str:
+    old, new = ("blank" if math.isnan(value) else f"{value:.8g}" for value in (change.old, change.new))
+    words = f"trend correction {old} → {new} in {change.period}"
+    return f"{words}, and other values in {others:,} more period{'s' if others > 1 else ''}" if others else words
+
+
+def _format_1_signature(name: str, old_bank: Bank, new_bank: Bank, span: Span) -> str:
+    """It binds the largest move alone."""
+    before, after = old_bank.values(name, span), new_bank.values(name, span)
+    if not _moved(before, after).any():
+        return ""
+    at = np.nan_to_num(np.abs(after - before)).argmax()
+    return signature(repr((name, span.labels[at], float(before[at]), float(after[at]))), version=1)

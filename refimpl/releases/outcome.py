@@ -1,0 +1,138 @@
+"""What a check found, and the files that it can be written to."""
+
+import math
+from collections import Counter
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from refimpl.data.bank import Array
+from refimpl.errors import InputError
+from refimpl.formats.files import write_file
+from refimpl.releases.accepted import Acceptable, Accepted, Finding, read_accepted
+from refimpl.releases.corrections import CorrectionChange
+from refimpl.releases.equations import Change
+from refimpl.releases.multipliers import Multipliers
+from refimpl.releases.residuals import Residual
+
+STATUSES = ("same", "changed", "added", "removed", "undecided")
+
+
+def is_same_file(a: Path, b: Path) -> bool:
+    """Also through a link, or in another letter case where the system ignores it."""
+    try:
+        return a.samefile(b)
+    except OSError:
+        return False
+
+
+def refuse_overwriting(path: Path, inputs: list[Path]) -> None:
+    if any(is_same_file(path, other) for other in inputs):
+        raise InputError(f"{path} is an input of this check, and would be overwritten. Choose another name.")
+
+
+@dataclass
+class Check:
+    """The outcome. `failures` maps what was checked to why it fails; the check passes if it is empty."""
+
+    new: str
+    against: str
+    equations: list[Change]
+    period: str = ""
+    data: str = ""
+    residuals: list[Residual] = field(default_factory=list)
+    corrections: list[CorrectionChange] = field(default_factory=list)
+    multipliers: list[Multipliers] = field(default_factory=list)
+    failures: dict[str, str] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)  # the differences outside the equations
+    inputs: list[Path] = field(default_factory=list)  # never overwritten
+    accepted_file: Path | None = None
+
+    def __repr__(self) -> str:
+        return f"<Check of {self.new}: {self.summary}>"
+
+    @property
+    def passed(self) -> bool:
+        return not self.failures
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counts = Counter(change.status for change in self.equations)
+        return {status: counts[status] for status in STATUSES}
+
+    @property
+    def summary(self) -> str:
+        accepted = sum(change.accepted for change in self.equations)
+        counts = ", ".join(f"{count:,} {status}" for status, count in self.counts.items() if count)
+        return f"{'passed' if self.passed else 'FAILED'}: {counts}" + (f" ({accepted} accepted)" if accepted else "")
+
+    @property
+    def differing(self) -> list[Change]:
+        return [change for change in self.equations if change.status != "same"]
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "new": self.new,
+            "against": self.against,
+            "passed": self.passed,
+            "counts": self.counts,
+            "equations": [_change_dict(change) for change in self.equations],
+            "period": self.period,
+            "residuals": [r._asdict() | {"size": _plain(r.size)} for r in self.residuals],
+            "trend_corrections": [c._asdict() | {"old": _plain(c.old), "new": _plain(c.new)} for c in self.corrections],
+            "multipliers": [_multipliers_dict(multipliers) for multipliers in self.multipliers],
+            "failures": self.failures,
+            "notes": self.notes,
+        }
+
+    def write_accepted(self, path: str | Path) -> None:
+        """Writes this run's changes. Written to the file that the check accepted from, they are merged into it."""
+        path = Path(path)
+        refuse_overwriting(path, self.inputs)
+        is_merged = self.accepted_file is not None and is_same_file(path, self.accepted_file)
+        kept = read_accepted(path) if is_merged else Accepted()
+        changes: list[Acceptable] = [
+            Finding(c.name, f"{c.status}: {c.words}", c.signature, c.format_1_signature) for c in self.differing
+        ]
+        write_file(path, kept.text_with(changes + self.findings))
+
+    def write_html(self, path: str | Path) -> None:
+        from refimpl.report import release
+
+        self._write_report(Path(path), release.html(self))
+
+    def write_junit(self, path: str | Path) -> None:
+        from refimpl.report import release
+
+        self._write_report(Path(path), release.junit(self))
+
+    def _write_report(self, path: Path, content: str) -> None:
+        refuse_overwriting(path, [*self.inputs, *filter(None, [self.accepted_file])])
+        write_file(path, content)
+
+
+def _plain(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+def _plain_series(series: dict[str, Array]) -> dict[str, list[float | None]]:
+    return {name: [_plain(value) for value in values.tolist()] for name, values in series.items()}
+
+
+def _change_dict(change: Change) -> dict[str, Any]:
+    fields = asdict(change)
+    del fields["format_1_signature"]
+    return fields
+
+
+def _multipliers_dict(multipliers: Multipliers) -> dict[str, Any]:
+    return {
+        "shock": multipliers.shock,
+        "periods": multipliers.span.labels,
+        "old": _plain_series(multipliers.old),
+        "new": _plain_series(multipliers.new),
+        "old_differences": _plain_series(multipliers.old_differences),
+        "new_differences": _plain_series(multipliers.new_differences),
+        "causes": multipliers.causes,
+    }
