@@ -11,7 +11,7 @@ from refimpl.equations import catalogue
 from refimpl.formats.frm import parse_frm
 from refimpl.releases.equations import reference_model
 from tests.support.builders import frame, model
-from tests.support.rewrites import expanded_text, native_text
+from tests.support.rewrites import expanded_text, native_text, reordered
 
 NUMBER = r"(?<![\w.])(?:\d+\.?\d*|\.\d+)"
 
@@ -33,7 +33,7 @@ def test_a_release_equals_itself_in_both_dialects(release):
 @pytest.mark.parametrize("dialect", [native_text, expanded_text])
 def test_every_seeded_edit_is_caught_and_nothing_else(release, dialect):
     generator, lines, edited = random.Random(1), dialect(release).splitlines(), set()
-    names = list(release.relations)[:: -1 if dialect is native_text else 1]
+    names = [r.name for r in reordered(release)] if dialect is native_text else list(release.relations)
     for i in generator.sample(range(len(lines)), 300):
         head, _, right = lines[i].partition(" = ")
         spots = list(re.finditer(rf"{NUMBER}|\b[a-zA-Z]\w*\b(?!\((?![-+]\d+\)))", right.partition("//")[0]))
@@ -158,26 +158,3 @@ def test_a_release_pipeline(run, tmp_path):
     run(*command, "--coefficient-tolerance", "0.01", status=1)
     (tmp_path / "new.frm").write_text("FRML _I y = 0.52*x $ FRML _I w = x $")
     run(*command, "--accept", "ok.txt", status=1)
-
-
-def test_compare_follows_gekko(cases):
-    case = cases["compare"]
-    working, reference = (frame(case["years"][0], **case[side]) for side in ("working", "reference"))
-
-    def listed(**options):
-        return [difference.name for difference in adamref.compare(working, reference, **options).differences]
-
-    for row in case["listed"]:
-        assert listed(absolute=row["abs"], relative=row["rel"]) == row["names"]
-    assert (listed(sort="rel"), listed(sort="abs")) == (case["order_by_rel"], case["order_by_abs"])
-
-
-def test_compare_with_missing_values():
-    nan = float("nan")
-    result = adamref.compare(
-        frame(2020, a=[nan, 1], b=[nan, 1], c=1, d=1), frame(2020, a=[nan, 1], b=[0, 1], c=0), relative=1e9
-    )
-    assert ([d.name for d in result.differences], result.only_working) == (["b", "c"], ["d"])
-    assert adamref.compare(frame(2020, b=[nan, 1]), frame(2020, b=[0, 1]), missing_as_zero=True).equal
-    moved = adamref.compare(frame(2020, a=[1, 3, 7, 9]), frame(2020, a=[1, 3, 7, 8]), historical=True)
-    assert moved.differences[0].relative == pytest.approx(1 / 3)

@@ -1,0 +1,201 @@
+import json
+from xml.etree import ElementTree
+
+import pytest
+
+from adamref import InputError, check
+from refimpl.formats.frm import parse_frm
+from refimpl.report.release import html, junit, plain
+from tests.support.builders import frame, model
+
+
+def test_added_and_removed_equations_fail():
+    small, large = model("a = x"), model("a = x", "b = 2*a")
+    added, removed = check(large, small), check(small, large)
+    assert (added.passed, added.failures) == (False, {"b": "added: a new variable"})
+    assert (removed.passed, removed.failures) == (False, {"b": "removed: the variable is gone"})
+    assert [(c.old, c.new) for c in added.differing + removed.differing] == [("", "b = 2*a"), ("b = 2*a", "")]
+    assert not check(large, small, coefficient_tolerance=10).passed
+    assert (added.summary, check(small, small).summary) == ("FAILED: 1 same, 1 added", "passed: 1 same")
+
+
+def test_an_undecided_equation_fails():
+    result = check(model("a = min(x, y) + max(x, y)"), model("a = x + y"))
+    assert result.failures["a"].startswith("undecided: neither equality nor a difference could be shown; ")
+
+
+@pytest.mark.parametrize("role", "TY")
+def test_the_order_of_equations_that_are_computed_once_matters(role):
+    first, second = f"{role} a = 2*x", f"{role} b = a + 1"
+    old, new = model("x = z", first, second), model("x = z", second, first)
+    result = check(new, old, coefficient_tolerance=0.1)
+    assert result.failures == {"b": "changed: it is computed before a, which it uses, and was computed after it"}
+    assert "computed after a, which it uses, and was computed before it" in check(old, new).failures["b"]
+
+
+@pytest.mark.parametrize(
+    "pair",
+    [
+        ("a = x", "b = a"),
+        ("T a = x", "T b = a(-1)"),
+        ("T a = x", "Y b = a"),
+        ("T a = x", "T b = x + b"),
+        ("P a = x", "P b = a"),
+    ],
+)
+def test_any_other_order_does_not(pair):
+    assert check(model(*pair), model(*reversed(pair))).passed
+
+
+def test_a_new_role_has_an_effect_even_beside_an_edit_that_has_none():
+    old = model("a = x + 0*y")
+    assert check(model("a = x + 0*z"), old).failures == {
+        "a": "changed: new term 0*z; dropped term 0*y (no numerical effect)"
+    }
+    assert not check(model("P a = x + 0*z"), old).equations[0].no_effect
+
+
+def test_an_add_factor_written_by_hand_is_noted():
+    result = check(model("a = x + ja", "_GJ b = x"), model("_GJ a = x", "_GJ b = x"))
+    assert result.passed and result.notes[0].endswith("nor 0 by default: a.")
+
+
+@pytest.mark.parametrize("section", ["RUNBEFORE", "RUNAFTER"])
+def test_other_commands_around_a_simulation_fail(section):
+    def release(commands):
+        return parse_frm(f"FRML _I y = x $\n{section}$\n{commands}\n")
+
+    old = release("x = 1;")
+    assert check(release("// why\n\n  X  = 1;"), old).passed
+    assert check(release("x = 2;"), old).failures == {section.lower(): f"the Gekko commands under {section} differ"}
+    assert not check(model("y = x"), old).passed
+    assert check(release("x = 2;"), old, only="y").passed
+
+
+def test_another_frequency_fails():
+    annual, quarterly = (parse_frm(f"// Freq: {letter}\nFRML _I y = x $") for letter in "aq")
+    assert list(check(quarterly, annual).failures) == ["freq"]
+    assert check(quarterly, quarterly).passed and check(quarterly, model("y = x")).passed
+
+
+@pytest.mark.parametrize(
+    ("header", "right", "passes"),
+    [
+        ("", "dif(x)", False),
+        ("", "x - x(-4)", False),
+        ("", "0 + dify(x)", True),
+        ("// Freq: a\n", "dif(x)", True),
+        ("// Freq: q\n", "dif(x)", False),
+        ("// Freq: q\n", "x - x(-4)", True),
+        ("// Freq: m\n", "x - x(-12)", True),
+    ],
+)
+def test_a_yearly_change_is_a_change_over_one_period_on_annual_data_alone(header, right, passes):
+    yearly, other = model("y = dify(x)"), parse_frm(f"{header}FRML _I y = {right} $")
+    assert check(other, yearly).passed is check(yearly, other).passed is passes
+    assert bool(check(other, yearly).notes) is (not header)
+
+
+def test_data_give_the_frequency(tmp_path):
+    (path := tmp_path / "m.frm").write_text("FRML _I y = dify(x) $")
+    assert check(path, model("y = dif(x)"), data=frame(2020, x=[1, 2], y=1)).passed
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("y = 2*x + 1", "y = 2*x + 3", "constant 1 → 3"),
+        ("y = x*2*3", "y = -x", "coefficient on x 6 → -1"),
+        ("y = x + 2*x", "y = 4*x", "coefficient on x 3 → 4"),
+        ("y = x", "y = x - z/w + 4", "new term -z/w; new term 4"),
+        ("y = x + 2*(a - b)", "y = x", "dropped term 2*(a - b)"),
+        ("y = x + 2*(a - b)", "y = x + 3*(a - b)", "coefficient on the bracket (a - b) 2 → 3"),
+        ("y = 2*(a - b + d)", "y = 2*(a - b + d + c)", "inside the bracket, new term c"),
+        ("y = 2*(a - b)", "y = 2*(c - d)", "new term 2*(c - d); dropped term 2*(a - b)"),
+        ("y = 2*log(a/b)", "y = 3*log(a/c)", "coefficient on log(a/b) 2 → 3; in log(a/b): b → c"),
+        ("y = log(a/b)", "y = log(c/d)", "new term log(c/d); dropped term log(a/b)"),
+        ("y = a*b", "y = a*c", "new term a*c; dropped term a*b"),
+        ("y = x + a*b*c + d*e*f", "y = x + d*e*g + a*b*h", "in a*b*c: c → h; in d*e*f: f → g"),
+        ("y = 2*dif(a)", "y = 3*dif(a)", "coefficient on dif(a) 2 → 3"),
+        ("y = 1e-20*x", "y = 0.00001*x", "coefficient on x 1E-20 → 0.00001"),
+        ("dlog(y) = x", "log(y) = x", "left side dlog(y) → log(y)"),
+        ("_G__D y = x", "_GJR y = x", "add-factor none → JR; exogenisation switch removed"),
+        ("T y = x", "Y y = x", "a table equation has become a reverse equation"),
+    ],
+)
+def test_changes_in_words(old, new, words):
+    assert check(model(new), model(old)).equations[0].words == words
+
+
+def test_the_reports_of_a_small_change():
+    old, new = model("a = x", "b = 2*x", "c = 2*x + 0*z"), model("a = x", "b = 2.01*x", "c = 2*x + 0*z(-1)")
+    result = check(new, old, coefficient_tolerance=0.01)
+    assert plain(result).split("\n")[2:] == [
+        "b: coefficient on x 2 → 2.01 [changed, accepted]",
+        "c: z → z(-1) (no numerical effect) [changed]",
+        "",
+        "Check FAILED: 1 same, 2 changed (1 accepted)",
+    ]
+    assert ElementTree.fromstring(junit(result)).attrib["failures"] == "1"
+    assert "b = 2.01*x" in html(result)
+    entry = json.loads(json.dumps(result.as_dict()))["equations"][1]
+    assert len(entry.pop("signature")) == 16
+    assert entry == {
+        "name": "b",
+        "status": "changed",
+        "details": ["coefficient on x 2 → 2.01"],
+        "old": "b = 2*x",
+        "new": "b = 2.01*x",
+        "no_effect": False,
+        "largest_edit": 0.005,
+        "vintage": "",
+        "description": "",
+        "accepted": True,
+    }
+
+
+def test_long_lists_are_cut_aloud():
+    names = [f"x{i}" for i in range(500)]
+    report = plain(check(model(f"y = {' + '.join(names)}"), model("y = x0")))
+    assert "499 in all" in report and len(report) < 1000
+    with pytest.raises(InputError, match="501 in all") as error:
+        check(model("y = x"), model("y = x"), only=["a" * 5000, *names])
+    assert len(str(error.value)) < 400
+    many = model("y = x", *(f"{name} = z" for name in names))
+    report = plain(check(many, many, data=frame(2020, x=[1], y=1), residual_tolerance=1))
+    assert report.count("500 in all") == 2
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"old_data": "b.csv"},
+        {"period": "2020"},
+        {"shocks": "x+1"},
+        {"watch": "y"},
+        {"values": {"x": 1}},
+        {"rename": {"x": "z"}},
+        {"residual_tolerance": 0},
+        {"multiplier_tolerance": 0},
+    ],
+)
+def test_an_option_for_numbers_is_never_ignored(options):
+    with pytest.raises(InputError, match="need --data"):
+        check(model("y = x"), model("y = x"), **options)
+
+
+@pytest.mark.parametrize("options", [{"old_data": "b.csv"}, {"shocks": "x+1"}, {"multiplier_tolerance": 0}])
+def test_multipliers_need_two_models(options):
+    with pytest.raises(InputError, match="give --against"):
+        check(model("y = x"), data="a.csv", **options)
+
+
+def test_descriptions_come_from_the_model_then_the_list_then_the_glossary(tmp_path):
+    path = tmp_path / "m.frm"
+    path.write_text("FRML _I a = x $ FRML _I b = x $ FRML _I phk = x $\nVARLIST$\na\nown\n---\n")
+    (tmp_path / "varlist.txt").write_text("")
+    (tmp_path / "varlist.dat").write_text("a\nbeside\n---\nb\nbeside\n---\n")
+    (tmp_path / "given.txt").write_text("b\ngiven\n---\n")
+    own, beside, known = (change.description for change in check(path, path).equations)
+    assert (own, beside) == ("own", "beside") and "price" in known
+    assert check(path, path, varlist=tmp_path / "given.txt").equations[1].description == "given"
