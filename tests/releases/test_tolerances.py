@@ -1,0 +1,168 @@
+import math
+
+import pytest
+
+from adamref import InputError, check
+from tests.support.builders import frame, model
+
+NAN = math.nan
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "move"),
+    [
+        ("y = 0.5*x", "y = 0.505*x", 0.01),
+        ("y = x*0.5 - 2", "y = -2.01 + 0.5*x", 0.005),
+        ("y = 0.5*x + 2*z", "y = 0.501*x + 3*z", 0.5),
+        ("y = 0.5*x + 2*z", "y = 0.75*x + 2.01*z", 0.5),
+        ("y = 0.5*x", "y = -0.5*x", 2),
+        ("y = -2*x", "y = x*-2.5", 0.25),
+        ("y = z - 2*x", "y = -(2.5*x - z)", 0.25),
+        ("y = z + 2*x", "y = z - x*-2.5", 0.25),
+        ("y = x/2", "y = 0.55*x", 0.1),
+        ("y = x/(2*z)", "y = x/z/2.5", 0.2),
+        ("y = 2*x*3", "y = 2.02*x*3.03", 0.0201),
+        ("y = x/(1 - 0.995)", "y = x/(1 - 1.004)", 2.25),
+        ("y = x + 1/(1 - 0.995)", "y = x + 1/(1 - 1.004)", 2.25),
+        ("y = (1 - 0.001)*x", "y = (1 - 0.002)*x", 0.001 / 0.999),
+        ("y = x - 0.995*x", "y = x - 1.004*x", 1.8),
+        ("y = 0.995*x - x", "y = 1.004*x - x", 1.8),
+        ("y = 100 + x - 99", "y = 100.5 + x - 99", 0.5),
+        ("y = exp(5)*x", "y = exp(5.04)*x", math.expm1(0.04)),
+        ("y = 0.5*(a - 0.2*b)*c", "y = 0.5*(a - 0.21*b)*c", 0.05),
+        ("y = 2*x - 2*x(-1)", "y = 2*x - 2.2*x(-1)", 0.1),
+        ("y = 0*z + 2*log(x)", "y = 0*z + 2.2*log(x)", 0.1),
+        ("y = 0.01*(tid - 2010)", "y = 0.011*(tid - 2010)", 0.1),
+        ("y = 0.01*tid - 20", "y = 0.01*tid - 22", 0.1),
+        ("y = tid*x - 20", "y = tid*x - 22", 0.1),
+        ("_SJRD dlog(y) = 0.5*x + 0.02", "_SJRD dlog(y) = 0.5*x + 0.021", 0.05),
+        ("_SJRD dlog(y) = x + 0.02", "y = exp(log(y(-1)) + x + 0.021)*(1 + jry)*(1 - dy) + zy*dy", 0.05),
+        ("log(y) = x + 2", "log(y) = x + 2.1", 0.05),
+        ("dif(y) = x + 2", "dif(y) = x + 2.1", 0.05),
+        ("pch(y) = x + 2", "pch(y) = x + 2.1", 0.05),
+        ("y = y(-1)*(1 + x + 0.02)", "y = y(-1)*(1 + x + 0.021)", 0.05),
+    ],
+)
+def test_a_coefficient_is_judged_by_its_folded_value(old, new, move):
+    old, new = model(old), model(new)
+    assert check(new, old).equations[0].largest_edit == pytest.approx(move)
+    assert check(new, old, coefficient_tolerance=move * 1.001).passed
+    assert not check(new, old, coefficient_tolerance=move * 0.999).passed
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("y = 0.01*(tid - 2010)", "y = 0.01*(tid - 2030)"),
+        ("y = tid - 2010", "y = tid - 2030"),
+        ("y = x*(z - 1)", "y = x*(z - 1.001)"),
+        ("y = x(-1)*(z - 1)", "y = x(-1)*(z - 1.001)"),
+        ("y = x(-1)*(z/100 + 2)", "y = x(-1)*(z/100 + 2.001)"),
+        ("y = x(-1)*((z + 2)/100 + 1)", "y = x(-1)*((z + 2.001)/100 + 1)"),
+        ("y = y(-1)*(z/100 + 2)", "y = y(-1)*(z/100 + 2.001)"),
+        ("y = y(-1)*(z/100 - 1)", "y = y(-1)*(z/100 + 1)"),
+        ("y = x**2", "y = x**2.001"),
+        ("y = 1.02**tid", "y = 1.021**tid"),
+        ("y = x + exp(0.02*tid)", "y = x + exp(0.0201*tid)"),
+        ("y = log(x - 0.995*z)", "y = log(x - 1.004*z)"),
+        ("y = 1/(x - 0.995*z)", "y = 1/(x - 1.004*z)"),
+        ("y = max(x, 100)", "y = max(x, 100.1)"),
+        ("y = x % 100", "y = x % 100.1"),
+        ("y = z + 0*x", "y = z + 0.0001*x"),
+        ("y = 2*x/0", "y = 2*x"),
+        ("y = x", "y = 1.001*x"),
+        ("y = z + x", "y = z - x"),
+        ("y = 2*x", "y = 2*x(-1)"),
+        ("y = 2*x*z", "y = 2*x/z"),
+        ("y = 2*x", "y = 2*x + 0.00001"),
+        ("dif(y) = 2*x", "dlog(y) = 2*x"),
+        ("y = 2*x", "_GJ y = 2.001*x"),
+        ("y = 2*x", "P y = 2.001*x"),
+    ],
+)
+def test_no_tolerance_covers_any_other_edit(old, new):
+    assert not check(model(new), model(old), coefficient_tolerance=100).passed
+
+
+def test_a_move_of_exactly_the_tolerance_is_accepted_but_no_tolerance_accepts_nothing():
+    assert check(model("y = 0.505*x"), model("y = 0.5*x"), coefficient_tolerance=0.01).passed
+    assert not check(model("y = 4**0.5*x"), model("y = 2*x")).passed
+
+
+@pytest.mark.parametrize("name", ["coefficient_tolerance", "residual_tolerance", "multiplier_tolerance"])
+@pytest.mark.parametrize("value", [NAN, -0.1])
+def test_a_tolerance_that_means_nothing_is_refused(name, value):
+    with pytest.raises(InputError, match="cannot be negative"):
+        check(model("y = x"), model("y = x"), data=frame(2020, x=[1], y=1), **{name: value})
+
+
+def gap(old, new, tolerance, bank=None, **options):
+    """The shock raises x from 1 to 2."""
+    bank = frame(2020, x=[1, 1], y=0) if bank is None else bank
+    options = {"shocks": "x+1", "multiplier_tolerance": tolerance} | options
+    result = check(model(*new), model(*old), data=bank, **options)
+    return result.failures.get("multiplier of x+1")
+
+
+def test_the_multiplier_tolerance_is_in_percentage_points():
+    pair = ["y = 2*x"], ["y = 1.5*x"], frame(2020, x=[1, 1], y=[100, 10])
+    assert gap(*pair[:2], 4.9, pair[2]) == "y differs by -5 points in 2021"
+    assert gap(*pair[:2], 5.1, pair[2]) is None
+
+
+def test_rounding_passes_a_multiplier_tolerance_of_zero():
+    assert gap(["y = 0.1*x + 0.2*x"], ["y = 0.3000000000001*x"], 0, frame(2020, x=[1], y=0.3)) is None
+
+
+def test_on_a_zero_baseline_the_effects_themselves_are_compared():
+    old, new = ["y = x - 1"], ["y = 100*(x - 1)"]
+    assert gap(old, new, 98) == "the effect on y goes from 1 to 100 in 2020, on a baseline of 0"
+    assert gap(new, old, 98) and gap(["y = 0*x"], ["y = 1e-9*(x - 1)"], 98)
+    assert gap(old, new, 99.5) is gap(old, old, 0) is gap(["y = 0*x"], ["y = 1e-15*(x - 1)"], 0) is None
+
+
+def test_a_baseline_that_is_zero_in_one_bank_only():
+    assert gap(["y = x - 1"], ["y = 100*(x - 1)"], 1, old_data=frame(2020, x=[1, 1], y=5))
+
+
+def test_the_multiplier_tolerance_covers_series_that_are_not_shown():
+    old, new = (["phk = x", f"y = 100 + {c}*x", "w = y - 100"] for c in (1, 2))
+    bank = frame(2020, x=[1], phk=1, y=101, w=1)
+    assert gap(old, new, 10, bank) == "w differs by 100 points in 2020"
+    assert gap(old, new, 10, bank, watch="phk,y") is None
+
+
+def test_the_residual_tolerance():
+    release, bank = model("y = x", "w = x"), frame(2020, x=[1, 1], y=[1, 3], w=[1.01, 1])
+    result = check(release, release, data=bank, residual_tolerance=0.49)
+    assert result.failures == {"residual of y": "0.5 in 2021"}
+    assert [r.name for r in result.residuals] == ["y", "w"]
+    assert check(release, release, data=bank, residual_tolerance=0.5).passed
+
+
+@pytest.mark.parametrize(("x", "y"), [([1, NAN, 1], [1, 1, 1]), ([1, 1, 1], [1, 1, NAN])])
+def test_a_period_without_data_cannot_pass_the_residual_tolerance(x, y):
+    release, bank = model("y = x(-1)"), frame(2020, x=x, y=y)
+    result = check(release, release, data=bank, residual_tolerance=1)
+    assert result.failures == {"residual of y": "the bank lacks the data in 2022"}
+    lenient = check(release, release, data=bank)
+    assert lenient.passed and lenient.notes[0].endswith("in some or all periods: y.")
+
+
+def test_an_equation_that_fails_on_the_data_fails_the_residual_tolerance():
+    release = model("y = log(x)")
+    result = check(release, release, data=frame(2020, x=[1, -1], y=0), residual_tolerance=1e9)
+    assert "log of a non-positive" in result.failures["residual of y"]
+    assert result.as_dict()["residuals"][0] | {"cause": ""} == {
+        "name": "y",
+        "size": None,
+        "period": "2021",
+        "cause": "",
+    }
+
+
+def test_residuals_use_the_banks_add_factors_and_switches():
+    release = model("_GJ_D y = x")
+    bank = frame(2020, x=1, y=[1, 3, 7, 1], jy=[NAN, 2, 0, 0], dy=[NAN, 0, 1, 1], zy=[NAN, NAN, 7, NAN])
+    result = check(release, release, data=bank, residual_tolerance=0)
+    assert result.failures == {"residual of y": "the bank lacks the data in 2023"}
