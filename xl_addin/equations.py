@@ -15,10 +15,10 @@ from refimpl.data.plausibility import is_fraction
 from refimpl.data.samples import Sample, choose_sample, is_filter
 from refimpl.equations import catalogue
 from refimpl.equations.glossary import explain
+from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import TREND_CORRECTIONS
 from refimpl.errors import listed, warn
-from refimpl.estimation.quoting import shortened
 from refimpl.formats.grid import Table
 from refimpl.graph.evaluation import FAULTS, fault, on_floats
 from refimpl.graph.expression import references
@@ -183,7 +183,7 @@ def _on_table(name: str, entries: dict[str, Entry]) -> Callable[..., Grid]:
     ) -> Grid:
         chosen = cells.text(vintage, "vintage", DEFAULT_VINTAGE).lower()
         if not (entry := entries.get(chosen)):
-            raise CellError(VALUE, f"{name} has no vintage {shortened(chosen)}. Give one of these: {listed(entries)}.")
+            raise CellError(VALUE, f"{name} has no vintage {short(chosen)}. Give one of these: {listed(entries)}.")
         table = read_table(data)
         covered = table.bank.span
         computed = _computed(entry, table, _sample_end(first, "first", covered), _sample_end(last, "last", covered))

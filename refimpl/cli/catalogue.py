@@ -42,13 +42,13 @@ def eval_(id: str, data: Path, period: Any, values: Any, rename: Any, stand_in: 
 @options.as_json
 def verify(prefix: str, as_json: bool) -> None:
     """Recompute the papers' printed figures, or those whose id starts with PREFIX, and say what each shows."""
+    from refimpl.equations.quoting import short
     from refimpl.estimation import evidence, verify
-    from refimpl.estimation.quoting import shortened
     from refimpl.report.text import verify_report
 
     figures = verify.verify(prefix)
     if not figures:
-        raise InputError(f"No figure's id starts with '{shortened(prefix)}'.")
+        raise InputError(f"No figure's id starts with '{short(prefix)}'.")
     tally = verify.tally(figures)
     if as_json:
         rows = [figure.as_dict() for figure in figures]

@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from refimpl.equations.catalogue import ENTRIES
+from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
 from refimpl.errors import InputError, listed
-from refimpl.estimation.quoting import shortened
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, total, without
 from refimpl.graph.forms import natural
@@ -63,5 +63,5 @@ def from_formula(
 def _level(typed: str, frequency: int) -> Expr:
     first, *more = parse_expressions(typed, frequency)
     if more:
-        raise InputError(f"'{shortened(typed)}' must be one expression. Write decimals with a point.")
+        raise InputError(f"'{short(typed)}' must be one expression. Write decimals with a point.")
     return first

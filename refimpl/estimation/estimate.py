@@ -16,11 +16,11 @@ from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations import stat
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError, listed, warn
 from refimpl.estimation.error_correction import from_entry
 from refimpl.estimation.least_squares import Fit, Regression, projected
 from refimpl.estimation.problem import Problem, catalogue_problem, formula_problem
-from refimpl.estimation.quoting import shortened
 from refimpl.formats.files import write_file
 from refimpl.formats.frm import frm_text
 from refimpl.formats.sources import as_bank
@@ -138,7 +138,7 @@ def estimate(
     span = parse_span(period, bank.frequency, bank.span)
     problem = _problem(equation, bank.frequency, almon=_as_list(almon), instruments=instruments, constant=constant)
     problem.adjust(fix or {}, _as_list(free), _as_list(restrict))
-    title = shortened(problem.title)
+    title = short(problem.title)
     entries = [problem.entry, *problem.parts] if problem.entry else []
     expressions = [problem.left, problem.right, *problem.instruments]
     if problem.entry:
@@ -196,7 +196,7 @@ def _settle_trend(problem: Problem, inputs: Inputs, span: Span, *, two_step: boo
     trend, known = _trend_coefficients(problem), inputs.settings.coefficients
     if two_step:
         if not trend:
-            raise InputError(f"{shortened(problem.title)} has no logistic trend.")
+            raise InputError(f"{short(problem.title)} has no logistic trend.")
         first_step = estimate("dec09.trend_input", inputs.bank, period=str(span)).coef
         known |= {name: first_step[problem.labels[name]] for name in trend}
         return ["The logistic trend is from a first step: log(fCp/U) on time, over the same sample."]

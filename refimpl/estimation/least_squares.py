@@ -8,10 +8,10 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError, SolveError, listed
 from refimpl.estimation.minimum import Surface, best_of_other_starts, descend, unit_columns
 from refimpl.estimation.problem import Problem
-from refimpl.estimation.quoting import shortened
 from refimpl.estimation.restrictions import Feasible, Restriction, degree, feasible
 from refimpl.graph.evaluation import evaluate
 
@@ -152,7 +152,7 @@ class Regression:
     def _named(self, chosen: Any) -> str:
         """The coefficients that move with the chosen parameters."""
         moving = np.flatnonzero(self.feasible.basis[:, chosen].any(axis=1))
-        return listed(shortened(self.problem.labels[self.free[i]]) for i in moving)
+        return listed(short(self.problem.labels[self.free[i]]) for i in moving)
 
     def _require_sizes(self, y: Array) -> None:
         columns = {"the left side": y}
@@ -162,7 +162,7 @@ class Regression:
             size = np.abs(column).max()
             if size and not 1 / LARGEST <= size <= LARGEST:
                 raise InputError(
-                    f"The size of {shortened(label)} is {size:.3g}, outside the limits of {1 / LARGEST:g} to "
+                    f"The size of {short(label)} is {size:.3g}, outside the limits of {1 / LARGEST:g} to "
                     f"{LARGEST:g}. Change its unit."
                 )
 

@@ -14,9 +14,9 @@ from refimpl.data.settings import parse_number
 from refimpl.equations import catalogue
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.kvarts_methods import almon_basis
+from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
 from refimpl.errors import InputError, listed, warn
-from refimpl.estimation.quoting import shortened
 from refimpl.estimation.restrictions import Restriction, degree, read_restriction
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, fold, names, shifted, substitute, terms, total, without
@@ -70,8 +70,8 @@ class Problem:
         with_series = (names(term, "coef") for _, term in terms(self.right) if key in names(term))
         matches = by_label or by_name or by_regressor or list(set().union(*with_series) - self.given)
         if len(matches) != 1:
-            known = listed(map(shortened, self.labels.values()))
-            raise InputError(f"'{shortened(typed)}' names no one coefficient. They are: {known}.")
+            known = listed(map(short, self.labels.values()))
+            raise InputError(f"'{short(typed)}' names no one coefficient. They are: {known}.")
         if by_label and by_name and by_label != by_name:
             warn(f"{key} is taken as the regressor of that name, not as regressor number {key[1:]}.")
         return matches[0]
@@ -85,7 +85,7 @@ class Problem:
 
     def restrict(self, typed: str) -> None:
         """A linear equation in the coefficients, such as `b1 + b2 = 0.8` or `x + x(-1) = 1`."""
-        self.restrictions.append(read_restriction(typed, self.frequency, set(self.regressors.values()), self.find))
+        self.restrictions.append(read_restriction(typed, self.frequency, self.regressors, self.find))
 
     def adjust(self, fix: Mapping[str, float], free: Iterable[str], restrictions: Iterable[str]) -> None:
         held = self.held
@@ -96,9 +96,9 @@ class Problem:
                 self._release(self.find(typed), held)
         chosen: dict[str, float] = {}
         for typed, number in fix.items():
-            name, value = self.find(typed), parse_number(number, shortened(typed))
+            name, value = self.find(typed), parse_number(number, short(typed))
             if chosen.setdefault(name, value) != value:
-                label = shortened(self.labels[name])
+                label = short(self.labels[name])
                 raise InputError(f"The coefficient of {label} is fixed twice, at {chosen[name]:g} and {value:g}.")
         self.fixed |= chosen
         for typed in restrictions:
@@ -107,7 +107,7 @@ class Problem:
     def _release(self, name: str, held: set[str]) -> None:
         self.fixed.pop(name, None)
         self.given.discard(name)
-        label = shortened(self.labels[name])
+        label = short(self.labels[name])
         if any(restriction.weights.get(name) for restriction in self.restrictions):
             warn(f"{label} stays bound by a restriction on several coefficients. --free all lifts that.")
         elif name not in held:
@@ -137,7 +137,7 @@ def catalogue_problem(id: str) -> Problem:
     parts = tuple(e for name in entry.inputs if (e := catalogue.deriver(name, entry)) and e.coefficients is c)
     right = substitute(form.right, {part.variable: trace(part) for part in parts})
     used = {name: x for e in (entry, *parts) for name, x in coefficients_of(e).items()}
-    known = {name: used[name] for short in c if (name := f"{c.group}.{short}") in used}
+    known = {name: used[name] for own in c if (name := f"{c.group}.{own}") in used}
     if (correction := entry.correction) and correction.constant:
         if correction.rho:
             right = without(right, {correction.g})
@@ -166,9 +166,7 @@ def _almon(typed: str, frequency: int) -> Almon:
     match = ALMON.fullmatch(typed.lower().replace(" ", ""))
     found = parse_expressions(match[1], frequency) if match else []
     if not match or len(found) != 1:
-        raise InputError(
-            f"'{shortened(typed)}' is no Almon lag. Write TERM:LAGS:DEGREE, then :head or :tail if wanted."
-        )
+        raise InputError(f"'{short(typed)}' is no Almon lag. Write TERM:LAGS:DEGREE, then :head or :tail if wanted.")
     count = int(match[2])
     basis = almon_basis(count, int(match[3]), head="head" in match[4], tail="tail" in match[4])
     # The powers differ vastly in size. A QR decomposition minds that less than a test of rank would.
@@ -184,7 +182,7 @@ def formula_problem(formula: str, frequency: int, almon: Sequence[str] = (), con
     regressors = [x for x in regressors if text(x) not in distributed]
     regressors += [lag for polynomial in polynomials for lag in polynomial.lags]
     labels = {f"coef.b{i}": text(x) for i, x in enumerate(regressors, 1)}
-    if twice := [shortened(label) for label, count in Counter(labels.values()).items() if count > 1]:
+    if twice := [short(label) for label, count in Counter(labels.values()).items() if count > 1]:
         raise InputError(f"The regressors are collinear: {listed(twice)} is there twice.")
     summands = [Expr("coef", name=name) * x for name, x in zip(labels, regressors)]
     if constant:

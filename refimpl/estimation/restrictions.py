@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.errors import InputError, listed
-from refimpl.estimation.quoting import shortened
-from refimpl.formats.syntax import Parser, lower_ascii
+from refimpl.equations.quoting import short
+from refimpl.errors import InputError, listed, warn
+from refimpl.formats.syntax import Parser, lower_ascii, parse_expressions
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, nodes
 from refimpl.graph.printing import text
@@ -68,27 +68,18 @@ class _TermParser(Parser):
         return term
 
 
-def read_restriction(typed: str, frequency: int, regressors: set[str], find: Callable[[str], str]) -> Restriction:
-    """`regressors` are as `text` writes them, and `find` gives the coefficient that a name or regressor stands for."""
-    what = f"The restriction '{shortened(typed)}'"
-    if typed.count("=") != 1:
-        raise InputError(f"{what} must be one equation, linear in the coefficients.")
-    parser = _TermParser(lower_ascii(typed), what, frequency)
-    parser.terms = set()
-    parser.start(0, len(typed))
-    left = parser.expression()
-    parser.expect("=")
-    right = parser.expression()
-    if parser.accept(","):
-        raise InputError(f"{what} must be one equation. Write decimals with a point.")
-    parser.finish()
-
+def read_restriction(
+    typed: str, frequency: int, regressors: Mapping[str, str], find: Callable[[str], str]
+) -> Restriction:
+    """`regressors` has each coefficient's, as `text` writes it. `find` gives the coefficient that a term stands for."""
+    what = f"The restriction '{short(typed)}'"
+    left, right, terms = _sides(typed, frequency, what)
     spellings: dict[str, str] = {}
     unknowns: dict[Expr, Expr] = {}
-    for node in _named_parts([left, right], parser.terms, regressors, what):
+    for node in _named_parts([left, right], terms, set(regressors.values()), what):
         name = find(text(node))
         if spellings.setdefault(name, text(node)) != text(node):
-            both = shortened(f"{spellings[name]} and {text(node)}")
+            both = short(f"{spellings[name]} and {text(node)}")
             raise InputError(f"{what} names one coefficient in two ways: {both}.")
         unknowns[node] = Expr("coef", name=name)
     equation = fold(left - right, lambda node, args: unknowns.get(node) or Expr(node.op, tuple(args), node.name))
@@ -102,7 +93,36 @@ def read_restriction(typed: str, frequency: int, regressors: set[str], find: Cal
         raise InputError(f"{what} cannot be computed: see to its numbers.")
     if not at_unit.imag.any():
         raise InputError(f"{what} restricts nothing: its coefficients cancel.")
-    return Restriction(typed, dict(zip(spellings, at_unit.imag.tolist())), -float(at_unit.real[0]))
+    weights = dict(zip(spellings, at_unit.imag.tolist()))
+    for name, weight in weights.items():
+        if abs(weight) != 1 and name in regressors and _is_rescaled(spellings[name], regressors[name]):
+            warn(
+                f"{what} is read with {spellings[name]} as the coefficient of {short(regressors[name])}, times "
+                f"{weight:g}. If you mean the whole regressor, put it in brackets."
+            )
+    return Restriction(typed, weights, -float(at_unit.real[0]))
+
+
+def _sides(typed: str, frequency: int, what: str) -> tuple[Expr, Expr, set[Expr]]:
+    """The left and the right side, and their parts that were typed as one term."""
+    if typed.count("=") != 1:
+        raise InputError(f"{what} must be one equation, linear in the coefficients.")
+    parser = _TermParser(lower_ascii(typed), what, frequency)
+    parser.terms = set()
+    parser.start(0, len(typed))
+    left = parser.expression()
+    parser.expect("=")
+    right = parser.expression()
+    if parser.accept(","):
+        raise InputError(f"{what} must be one equation. Write decimals with a point.")
+    parser.finish()
+    return left, right, parser.terms
+
+
+def _is_rescaled(series: str, regressor: str) -> bool:
+    """Such as x/100, which 2*x/100 does not hold as a whole, since that is (2*x)/100."""
+    expr = parse_expressions(regressor)[0]
+    return expr.op in ("*", "/") and names(expr) == {series} and degree(expr, {series}) == 1
 
 
 def _named_parts(sides: list[Expr], terms: set[Expr], regressors: set[str], what: str) -> list[Expr]:
@@ -116,7 +136,7 @@ def _named_parts(sides: list[Expr], terms: set[Expr], regressors: set[str], what
             series = [text(leaf) for leaf in nodes(node) if leaf.op == "var"]
             if regressors.issuperset(series) and degree(node, names(node)) == 1:
                 raise InputError(
-                    f"{what} is ambiguous: {shortened(text(node))} is a regressor, and so are its parts. "
+                    f"{what} is ambiguous: {short(text(node))} is a regressor, and so are its parts. "
                     "Name the coefficients as b1, b2 and so on."
                 )
             found.append(node)
@@ -163,7 +183,7 @@ def _less(row: Array, other: Array) -> Array:
 
 
 def _contradiction(restriction: Restriction, held: Mapping[str, float]) -> InputError:
-    message = f"The restrictions contradict each other: '{shortened(restriction.words)}' cannot hold with the rest."
+    message = f"The restrictions contradict each other: '{short(restriction.words)}' cannot hold with the rest."
     values = [f"{name.partition('.')[2]} = {held[name]:g}" for name in restriction.weights if name in held]
     if values:
         message += f" It meets {listed(values)}, held by the paper or by you; --free releases what the paper holds."

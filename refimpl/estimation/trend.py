@@ -12,11 +12,11 @@ from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
 from refimpl.equations import catalogue, ecm
+from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import dif, lag
 from refimpl.errors import InputError, warn
 from refimpl.estimation.error_correction import ErrorCorrection, from_entry, from_formula
-from refimpl.estimation.quoting import shortened
 from refimpl.formats.sources import as_bank
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names, references
@@ -77,7 +77,7 @@ class Trend:
         """The short-run terms when the last period's values carry on at balanced growth."""
         blocks = (b for b in catalogue.BLOCKS.values() if self.entry and self.entry.id in b.equations)
         if not (block := next(blocks, None)):
-            raise InputError(f"For {shortened(self.title)}, give the steady-state correction itself with --steady.")
+            raise InputError(f"For {short(self.title)}, give the steady-state correction itself with --steady.")
         _, rates = steady_paths(block, Growth(growth, inflation), 1)
         last, expr = self.span.last - self.inputs.span.first, self.relation.corrected
         levels = {name: self.inputs[name][last] for name in names(expr) if name in rates}
@@ -166,7 +166,7 @@ def trend(
 ) -> Trend:
     """`equation` is an id, or the short-run part of your own, which `actual`, `longrun` and `gap` complete."""
     if method not in ("mean", "hp"):
-        raise InputError(f"The method is mean or hp, not '{shortened(method)}'.")
+        raise InputError(f"The method is mean or hp, not '{short(method)}'.")
     bank = as_bank(data, rename, frequency_of(period))
     span, mean_span, filter_span = (
         parse_span(p or period, bank.frequency, bank.span) for p in (period, mean_period, filter_period)
@@ -186,7 +186,7 @@ def trend(
         require_frequency(1, bank, entry.id)
         inputs = Inputs.of(bank, values, [entry], span=cover)
         relation = from_entry(entry, inputs.settings.coefficients)
-    title = entry.id if entry else shortened(equation)
+    title = entry.id if entry else short(equation)
     if not relation.gap:
         raise InputError("A gap coefficient of 0 leaves no long-run level to correct.")
     own_g, origin, longrun_level = _own_g(entry, inputs, span, g, relation.longrun)

@@ -129,6 +129,7 @@ def test_a_papers_coefficient_goes_by_its_regressor_too(history):
     [
         ("y = a, b", {"free": "a"}, "estimated anyway"),
         ("y = b", {"almon": ["a:4:2"], "free": "a(-1)"}, "stays bound"),
+        ("y = a/100, b", {"restrict": "2*a/100 = 1"}, r"coefficient of a/100, times 0\.02"),
         ("y = a, b1", {"fix": {"b1": 0}}, "regressor of that name"),
     ],
 )
