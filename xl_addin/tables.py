@@ -7,6 +7,7 @@ from refimpl.data.plausibility import is_fraction
 from refimpl.formats.cells import read_cells
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.options import ReadOptions
+from refimpl.formats.splitting import check_size
 from xl_addin import cells
 from xl_addin.cells import Grid
 
@@ -25,11 +26,14 @@ def read_table(grid: Grid | None) -> Table:
     rows = list(grid)
     while rows and all(cell in (None, "") for cell in rows[-1]):  # whole columns were selected
         rows.pop()
+    check_size(len(rows), max(map(len, rows), default=0), "the table")
     content = repr(rows)  # as text, since TRUE equals 1.0
     for known, table in _recent:
         if known == content:
             return table
     table = read_grid(rows, "the table", ReadOptions(), lambda columns: lambda column: read_cells(column, _never))
+    if table.doubts:  # a cell cannot carry a warning
+        raise cells.CellError(cells.VALUE, table.doubts[0])
     _recent[:] = [(content, table), *_recent[: REMEMBERED - 1]]
     return table
 

@@ -43,7 +43,7 @@ def _exit_status() -> Iterator[None]:
             sys.stdout = io.StringIO()  # Python would try the pipe again on its way out
             sys.exit(BAD_INPUT)
         if isinstance(error, click.UsageError) and not isinstance(error, click.exceptions.NoArgsIsHelpError):
-            error.message = fitted(error.message)
+            raise click.UsageError(fitted(error.format_message()), error.ctx) from error
         raise
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.data.periods import YEARS, Span
-from refimpl.errors import InputError
+from refimpl.equations.quoting import short
+from refimpl.errors import InputError, listed, warn
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for
@@ -23,6 +24,7 @@ class Bank:
     labels: Mapping[str, str] = field(default_factory=dict)
     spelling: Mapping[str, str] = field(default_factory=dict)
     problems: Mapping[str, str] = field(default_factory=dict)  # why a series cannot be used
+    texts: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # columns of words, by period
 
     @property
     def first(self) -> int:
@@ -63,21 +65,29 @@ class Bank:
 
     def with_constants(self, constants: Mapping[str, float]) -> Self:
         series = {name: np.full(len(self.span.periods), value) for name, value in constants.items()}
-        return replace(self, series={**self.series, **series})
+        problems = {name: problem for name, problem in self.problems.items() if name not in constants}
+        return replace(self, series={**self.series, **series}, problems=problems)
 
     def renamed(self, rename: Mapping[str, str]) -> Self:
         """`rename` maps our names to the bank's."""
         series, problems = dict(self.series), dict(self.problems)
         for ours, theirs in rename.items():
             if theirs.lower() not in self:
-                raise InputError(f"{self.source} has no series {theirs} to use as {ours}.")
+                raise InputError(f"{self.source} has no series {short(theirs)} to use as {short(ours)}.")
             series[ours.lower()] = self.values(theirs.lower())
             problems.pop(ours.lower(), None)
         return replace(self, series=series, problems=problems)
 
+    def warn_of_text(self) -> None:
+        """For work on the whole bank, which passes over columns of words."""
+        names = [short(name) for name in self.texts if name not in self.series]
+        if names:
+            warn(f"{self.source}: left out, as text: {listed(names)}.")
+
     def frame(self) -> Framed:
         from refimpl.data.frames import to_frame
 
+        self.warn_of_text()
         return to_frame(self)
 
     def rows(self) -> list[list[Any]]:
@@ -97,34 +107,65 @@ class Record(NamedTuple):
     label: str = ""
     timeless: bool = False
     problem: str = ""
+    texts: Mapping[int, str] | None = None  # of a column that holds words instead of numbers
+
+
+def require_room(count: int, span: Span, source: str) -> None:
+    """To be called before `count` series are laid out over the span."""
+    if span.first // span.frequency not in YEARS or span.last // span.frequency not in YEARS:
+        raise InputError(f"{source}: its periods lie outside the years {YEARS[0]} to {YEARS[-1]}.")
+    if len(span.periods) * count > MAX_CELLS:
+        raise InputError(f"{source}: {count:,} series over {span} pass the limit of {MAX_CELLS:,} values.")
+
+
+def _laid_out(record: Record, span: Span) -> Array:
+    values = np.full(len(span.periods), record.values[0] if record.timeless else np.nan)
+    if record.values.size and not record.timeless:
+        values[record.first - span.first :][: len(record.values)] = record.values
+    return values
+
+
+def _chosen(records: Sequence[Record], span: Span, source: str, duplicates: str | None) -> dict[str, Record]:
+    """One record for each name. Of two that agree, one that cannot be read is kept, so that its fault shows."""
+    chosen: dict[str, Record] = {}
+    clashing: dict[str, str] = {}
+    for record in records:
+        name = record.name.lower()
+        earlier = chosen.setdefault(name, record)
+        if earlier is record:
+            continue
+        agree = np.array_equal(_laid_out(earlier, span), _laid_out(record, span), equal_nan=True)
+        if not agree:
+            clashing[name] = short(record.name)
+        is_telling = (record.problem and not earlier.problem and not record.texts) or earlier.texts
+        if duplicates == "last" or (not duplicates and is_telling):
+            chosen[name] = record
+    names = listed(clashing.values())
+    if clashing and not duplicates:
+        flag = ", or keep just one with --duplicates first or last" if len(clashing) == 1 else " of each"
+        subject = names if len(clashing) == 1 else f"each of {names}"
+        raise InputError(
+            f"{source}: {subject} occurs twice, with different values (names ignore case). Rename or remove one{flag}."
+        )
+    if clashing:
+        warn(f"{source}: of different series with one name, only the {duplicates} is kept: {names}.")
+    return chosen
 
 
 def bank_of(records: Sequence[Record], source: str, duplicates: str | None) -> Bank:
     """Records of one frequency. `duplicates` keeps the first or last of two that differ."""
     dated = [record for record in records if record.values.size and not record.timeless]
     if not dated:
-        raise InputError(f"{source}: it holds no numbers.")
-    frequency = dated[0].frequency
-    span = Span(min(r.first for r in dated), max(r.first + len(r.values) for r in dated) - 1, frequency)
-    if span.first // frequency not in YEARS or span.last // frequency not in YEARS:
-        raise InputError(f"{source}: its periods lie outside the years {YEARS[0]} to {YEARS[-1]}.")
-    if len(span.periods) * len(records) > MAX_CELLS:
-        raise InputError(f"{source}: {len(records):,} series over {span} pass the limit of {MAX_CELLS:,} values.")
-    series: dict[str, Array] = {}
-    labels, spelling, problems = {}, {}, {}
-    for record in records:
-        name = record.name.lower()
-        values = np.full(len(span.periods), record.values[0] if record.timeless else np.nan)
-        if record.values.size and not record.timeless:
-            values[record.first - span.first :][: len(record.values)] = record.values
-        if name in series and duplicates != "last":
-            if not duplicates and not np.array_equal(series[name], values, equal_nan=True):
-                raise InputError(
-                    f"{source}: {record.name} occurs twice, with different values (names ignore case). Remove "
-                    "one, or choose with --duplicates first or last."
-                )
-            continue
-        problems[name], labels[name], spelling[name] = record.problem, record.label, record.name
-        if record.values.size or not record.problem:
-            series[name] = values
-    return Bank(span, series, source, labels, spelling, {name: p for name, p in problems.items() if p})
+        raise InputError(next((r.problem for r in records if r.problem), f"{source}: it holds no numbers."))
+    span = Span(min(r.first for r in dated), max(r.first + len(r.values) for r in dated) - 1, dated[0].frequency)
+    require_room(len(records), span, source)
+    chosen = _chosen(records, span, source, duplicates).items()
+    return Bank(
+        span,
+        series={name: _laid_out(record, span) for name, record in chosen if not record.texts},
+        source=source,
+        labels={name: record.label for name, record in chosen},
+        spelling={name: record.name for name, record in chosen},
+        problems={name: record.problem for name, record in chosen if record.problem},
+        texts={name: record.texts for name, record in chosen if record.texts},
+    )

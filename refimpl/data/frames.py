@@ -1,15 +1,21 @@
 """Between banks and pandas frames."""
 
+import contextlib
+import math
+from decimal import Decimal
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from refimpl.data.bank import Bank, Record, bank_of
+from refimpl.data.bank import Bank, Record, bank_of, require_room
 from refimpl.data.periods import Span, label
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError
 from refimpl.formats.cells import looks_like_period, read_periods
 
+SOURCE = "the data frame"
 CODES = {1: "Y", 4: "Q", 12: "M"}
 PANDAS_FREQUENCIES = {"Y-DEC": 1, "Q-DEC": 4, "M": 12}
 EPOCH = 1970  # where pandas counts periods from
@@ -43,14 +49,31 @@ def from_frame(frame: pd.DataFrame) -> Bank:
     distinct, counts = np.unique(periods, return_counts=True)
     if counts.max() > 1:
         raise InputError(f"The frame has {label(int(distinct[counts.argmax()]), frequency)} twice in its index.")
-    first = int(distinct[0])
+    span = Span(int(distinct[0]), int(distinct[-1]), frequency)
+    require_room(frame.shape[1], span, SOURCE)
     numeric = np.array([dtype.kind in "fiu" for dtype in frame.dtypes])
-    table = np.full((frame.shape[1], distinct[-1] - first + 1), np.nan)
+    table = np.full((frame.shape[1], len(span.periods)), np.nan)
     usable = frame if numeric.all() else frame.loc[:, numeric]
-    table[np.ix_(numeric, periods - first)] = usable.to_numpy(float, na_value=np.nan).T
-    sound = numeric & ~np.isinf(table).any(axis=1)
-    records = [
-        Record(name, frequency, first, values, problem="" if ok else f"The column {name} must hold finite numbers.")
-        for name, values, ok in zip((str(name).strip() for name in frame.columns.tolist()), table, sound)
-    ]
-    return bank_of(records, "the data frame", None)
+    table[np.ix_(numeric, periods - span.first)] = usable.to_numpy(float, na_value=np.nan).T
+    for j in np.flatnonzero(~numeric).tolist():
+        table[j, periods - span.first] = list(map(_number, frame.iloc[:, j].tolist()))
+    records = []
+    unreadable = set(np.flatnonzero(np.isinf(table).any(axis=1)).tolist())
+    for j, column in enumerate(frame.columns.tolist()):
+        name, problem = str(column).strip(), ""
+        if j in unreadable:
+            i = np.isinf(table[j, periods - span.first]).argmax()
+            found = f"{short(frame.iloc[i, j])!r} in {label(int(periods[i]), frequency)}"
+            problem = f"The column {short(name)} must hold finite numbers, but has {found}."
+        records.append(Record(name, frequency, span.first, table[j], problem=problem))
+    return bank_of(records, SOURCE, None)
+
+
+def _number(cell: Any) -> float:
+    """A cell of an object column. What is no number becomes infinite, and so spoils its series."""
+    if cell is None or cell is pd.NA:
+        return math.nan
+    if isinstance(cell, Real | Decimal) and not isinstance(cell, bool):
+        with contextlib.suppress(OverflowError, ValueError):
+            return float(cell)
+    return math.inf

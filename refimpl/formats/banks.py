@@ -5,8 +5,9 @@ from pathlib import Path
 
 from refimpl.data.bank import Bank, Record, bank_of
 from refimpl.data.periods import FREQUENCY_NAMES
-from refimpl.errors import InputError, warn
-from refimpl.formats import gbk, tables, tsd
+from refimpl.equations.quoting import short
+from refimpl.errors import InputError, listed, warn
+from refimpl.formats import gbk, tables, tsd, xlsx
 from refimpl.formats.files import decode, read_bytes, unpack, write_file
 from refimpl.formats.options import ReadOptions
 
@@ -15,13 +16,21 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_banks(path: Path, options: ReadOptions) -> dict[int, Bank]:
-    """One bank for each frequency in the file. Content decides the format, and then the extension."""
+    """One bank for each frequency in the file, for work on all its series."""
+    banks = _read(path, options)
+    for bank in banks.values():
+        bank.warn_of_text()
+    return banks
+
+
+def _read(path: Path, options: ReadOptions) -> dict[int, Bank]:
+    """Content decides the format, and then the extension."""
     content, source = read_bytes(path), str(path)
     if content.startswith(b"PK\x03\x04"):
         members = unpack(content, source)
         if gbk.INFO in map(str.lower, members):
             return _by_frequency(gbk.parse_gbk(members, source), source, options)
-        bank = tables.read_workbook(content, members, source, options)
+        bank = xlsx.read_workbook(content, members, source, options)
     elif content.startswith(OLD_EXCEL):
         raise InputError(f"{source}: this is an old or a password-protected Excel file. Save it as plain .xlsx.")
     elif path.suffix.lower() in (".gbk", ".tsdx", ".xlsx"):
@@ -37,6 +46,8 @@ def _by_frequency(records: list[Record], source: str, options: ReadOptions) -> d
     frequencies = sorted({r.frequency for r in records if r.values.size and not r.timeless})
     if not frequencies:
         raise InputError(f"{source}: it holds no annual, quarterly or monthly series.")
+    if stranded := [short(r.name) for r in records if r.frequency not in frequencies]:
+        warn(f"{source}: left out, since no series of their frequency has any periods: {listed(stranded)}.")
     return {f: bank_of([r for r in records if r.frequency == f], source, options.duplicates) for f in frequencies}
 
 
@@ -54,7 +65,7 @@ def pick(banks: dict[int, Bank], frequency: int | None) -> Bank:
 
 def read_bank(path: Path, options: ReadOptions, likely: int | None = None) -> Bank:
     """`likely` picks the frequency where the file holds several and the user named none."""
-    banks = read_banks(path, options)
+    banks = _read(path, options)
     return pick(banks, options.frequency or (likely if likely in banks else None))
 
 
@@ -63,8 +74,7 @@ def write_banks(path: Path, banks: dict[int, Bank], notes: Sequence[str] = ()) -
     if suffix not in WRITABLE:
         raise InputError(f"{path}: the name must end in one of {', '.join(WRITABLE)}.")
     for bank in banks.values():
-        if texts := sorted(bank.problems.keys() - bank.series.keys()):
-            warn(f"{bank.source}: left out, as text: {', '.join(texts[:10])}.")
+        bank.warn_of_text()
     if suffix == ".tsd":  # the only one that holds several frequencies
         write_file(path, tsd.tsd_text(banks.values()).encode("cp1252", "replace"))
     elif suffix == ".xlsx":

@@ -12,6 +12,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import parse_period
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError
 
 GEKKO_MISSING = 1e15
@@ -21,7 +22,13 @@ MISSING = frozenset(
 )
 NUMERIC = re.compile(r"[-+−–]?\s?[.,]?\d[\d.,'’ \u202f\u2009]*(?:[eE][-+]?\d+)?\s?%?")
 ACCOUNTING = re.compile(r"\(([\d., ]+)\)|([\d., ]+)-")
-GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))[., ](\d{3})")  # a number format was put on the whole table
+ERROR = re.compile(r"#[^\W\d][\w/]*[!?].*|#(?:N/A|I/T|GETTING_DATA|#+)|(?:Err|Fejl):\d+", re.IGNORECASE)
+# What was meant as a number: 133.2 p, kr. 5, <0.1, a formula, or a mark for missing that we do not know.
+SPOILT = re.compile(
+    r"(?:kr\.?|dkk|eur|usd|nok|ca\.?|[$€£<>~≈(])?\s?[-+−–]?[.,]?\d[\d.,' ]*+[^\d/:-]{0,4}|"
+    r"=.*|[-+]?(?:inf|infinity|∞)|[.?]+|n\.a\.?",
+    re.IGNORECASE,
+)
 PLAIN = re.compile(r"[-+\d.eE\n]*", re.ASCII)
 GROUP = "'’ \u202f\u2009"
 SHAPES = {
@@ -36,6 +43,16 @@ Fault = tuple[int, str]  # which cell, and what is wrong with it
 Numbers = Callable[[Sequence[Any]], tuple[Array, Fault | None]]
 
 
+class Uncalculated(str):
+    """Stands for a workbook's formula that has no stored value."""
+
+    DESCRIPTION = "a formula with no stored value"
+    REMEDY = "Open the workbook in Excel or Calc, recalculate it, and save it."
+
+    def __new__(cls) -> "Uncalculated":
+        return super().__new__(cls, "=...")
+
+
 def is_blank(cell: Any) -> bool:
     return cell is None or (isinstance(cell, str) and not cell.strip())
 
@@ -46,8 +63,31 @@ def is_numeric(cell: Any) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
 
 
+def is_missing(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and _bare(cell).lower() in MISSING)
+
+
+def is_error(cell: Any) -> bool:
+    return isinstance(cell, Uncalculated) or (isinstance(cell, str) and bool(ERROR.fullmatch(cell.strip())))
+
+
+def is_figure(cell: Any) -> bool:
+    """Whether the cell was meant as a number, be it readable or not. Words and missing values are not."""
+    if not isinstance(cell, str):
+        return isinstance(cell, int | float)
+    if is_numeric(cell):
+        return True
+    if is_missing(cell):
+        return False
+    return is_error(cell) or bool(SPOILT.fullmatch(unquoted(cell)) and not looks_like_period(cell))
+
+
+def unquoted(cell: str) -> str:
+    return cell.strip().strip("'\"").strip()
+
+
 def _bare(cell: str) -> str:
-    text = cell.strip().strip("'\"").strip()
+    text = unquoted(cell)
     negative = ACCOUNTING.fullmatch(text) if text.endswith((")", "-")) else None
     return f"-{negative[1] or negative[2]}" if negative else text
 
@@ -84,11 +124,13 @@ def number_reader(columns: Sequence[Sequence[Any]], decimal: str | None, points_
     def from_text(cell: str) -> float:
         value, other = _reading(cell, mark), _reading(cell, "," if mark == "." else ".")
         if value is None and other is not None:
-            raise ValueError(f"{cell!r} has another decimal mark than the rest. Mend it, or see --decimal.")
+            raise ValueError(f"{short(cell)!r} has another decimal mark than the rest. Mend it, or see --decimal.")
         if value is None:
-            raise ValueError(f"{cell!r} is not a number.")
+            raise ValueError(f"{short(cell)!r} is not a number.")
         if not certain and other not in (None, value):
-            raise ValueError(f"{cell!r} could be {value:g} or {other:g}. Say --decimal point or --decimal comma.")
+            raise ValueError(
+                f"{short(cell)!r} could be {value:g} or {other:g}. Say --decimal point or --decimal comma."
+            )
         return value
 
     def read(cells: Sequence[Any]) -> tuple[Array, Fault | None]:
@@ -107,16 +149,18 @@ def read_cells(cells: Sequence[Any], from_text: Callable[[str], float]) -> tuple
     values, fault = [], None
     for i, cell in enumerate(cells):
         try:
-            if cell is None or (isinstance(cell, str) and _bare(cell).lower() in MISSING):
+            if is_missing(cell):
                 value = math.nan
+            elif isinstance(cell, Uncalculated):
+                raise ValueError(f"it is {cell.DESCRIPTION}. {cell.REMEDY}")
             elif isinstance(cell, str):
                 value = from_text(cell)
             elif isinstance(cell, int | float) and not isinstance(cell, bool):
                 value = float(cell)
             else:
-                raise ValueError(f"{cell} is not a number.")
+                raise ValueError(f"{short(cell)} is not a number.")
             if math.isinf(value):
-                raise ValueError(f"{cell} is too large.")
+                raise ValueError(f"{short(cell)} is too large.")
         except ValueError as error:
             value, fault = math.nan, fault or (i, str(error))
         values.append(math.nan if value == GEKKO_MISSING else value)
@@ -126,8 +170,6 @@ def read_cells(cells: Sequence[Any], from_text: Callable[[str], float]) -> tuple
 def period_text(cell: Any) -> str:
     if isinstance(cell, datetime.date):
         return f"{cell.year}-{cell.month}-{cell.day}"
-    if isinstance(cell, str) and (grouped := GROUPED_YEAR.fullmatch(_bare(cell))):
-        return grouped[1] + grouped[2]
     return re.sub(r"[.,]0+$|\*$", "", _bare(str(cell))).lower()
 
 
@@ -157,6 +199,14 @@ def looks_like_period(cell: Any) -> bool:
     return bool(parse_period(text) or _months(text) or COMPACT.fullmatch(text))
 
 
+def year_of(cell: Any) -> int:
+    """The year of a cell that looks like a period."""
+    text = period_text(cell)
+    months = list(_months(text).values())
+    period = parse_period(text)
+    return period[0] // period[1] if period else months[0] // 12 if months else int(text[:4])
+
+
 def read_periods(cells: Sequence[Any], frequency: int | None, place: Callable[[int], str]) -> tuple[list[int], int]:
     """The periods and their frequency. `frequency` is needed only where the cells do not tell."""
     texts = [period_text(cell) for cell in cells]
@@ -170,7 +220,7 @@ def read_periods(cells: Sequence[Any], frequency: int | None, place: Callable[[i
             text = f"{compact[1]}{'q' if frequency == 4 else 'm'}{compact[2]}"
         periods.append(parse_period(text) or (0, 0))
         if periods[-1][1] != periods[0][1] or not periods[-1][1]:
-            raise InputError(f"{place(i)}: {text} is not the same kind of period as the others.")
+            raise InputError(f"{place(i)}: {short(text)} is not the same kind of period as the others.")
     return [period for period, _ in periods], periods[0][1]
 
 

@@ -22,10 +22,11 @@ MAX_FILE = 256 * MEGABYTE  # on disk, and again when unpacked
 def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(limit + 1)
+            size = os.fstat(file.fileno()).st_size  # a pipe tells none
+            content = b"" if size > limit else file.read() if size else file.read(limit + 1)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}.") from error
-    if len(content) > limit:
+    if max(size, len(content)) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit // MEGABYTE} MB.")
     if not content:
         raise InputError(f"{path}: the file is empty.")

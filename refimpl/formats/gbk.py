@@ -1,19 +1,23 @@
 """Gekko's databanks: .gbk 1.0 to 1.2, and .tsdx, which is the same container."""
 
+import itertools
 import re
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from refimpl.data.bank import Array, Record
-from refimpl.errors import InputError, warn
+from refimpl.data import periods
+from refimpl.data.bank import MAX_CELLS, Array, Record
+from refimpl.equations.quoting import short
+from refimpl.errors import InputError, listed, warn
 from refimpl.formats.files import decode
 from refimpl.formats.tsd import parse_tsd
 
 INFO = "databankinfo.xml"
 FREQUENCIES = {0: 1, 1: 4, 2: 12}
 TIMELESS, ARRAY_PARENT = 2, 3
+MAX_FIELDS = 500_000  # in one message: the series of a bank, or the values of a series
 
 
 class DamagedError(Exception):
@@ -26,7 +30,11 @@ class Message:
     def __init__(self, data: memoryview) -> None:
         self.fields: dict[int, list[Any]] = {}
         self._data, self._at = data, 0
-        while self._at < len(data):
+        for count in itertools.count():
+            if self._at == len(data):
+                break
+            if count == MAX_FIELDS:
+                raise DamagedError(f"one of its lists passes the limit of {MAX_FIELDS:,} entries")
             field, kind = divmod(self._varint(), 8)
             if kind not in (0, 1, 2, 5) or not field:
                 raise DamagedError("a field of an unknown kind")
@@ -65,7 +73,10 @@ class Message:
         return "".join(self.texts(field)[-1:])
 
     def doubles(self, field: int) -> Array:
-        packed = b"".join(self._all(field, memoryview))
+        pieces = self._all(field, memoryview)
+        if sum(map(len, pieces)) > 8 * MAX_FIELDS:
+            raise DamagedError(f"a series passes the limit of {MAX_FIELDS:,} values")
+        packed = b"".join(pieces)
         if len(packed) % 8:
             raise DamagedError("a list of values is cut short")
         return np.frombuffer(packed, "<f8").astype(float)
@@ -82,7 +93,7 @@ def parse_gbk(members: dict[str, bytes], source: str) -> list[Record]:
     stated = re.search(r'databankVersion\s*=\s*["\']([^"\']*)', decode(members[INFO]))
     version = stated[1] if stated else "1.0"
     if version not in ("1.0", "1.1", "1.2"):
-        raise InputError(f"{source}: databank version {version[:20]} is not supported; 1.0 to 1.2 are.")
+        raise InputError(f"{source}: databank version {short(version)} is not supported; 1.0 to 1.2 are.")
     wanted = [
         n for n in members if (n.endswith(".tsd") if version == "1.0" else n in ("databank.data", "databank.bin"))
     ]
@@ -90,17 +101,43 @@ def parse_gbk(members: dict[str, bytes], source: str) -> list[Record]:
         raise InputError(f"{source}: the archive holds no data for a databank of version {version}.")
     if version == "1.0":
         return list(parse_tsd(decode(members[wanted[0]]), source, width=21))
-    records, skipped = [], []
+    records: list[Record] = []
+    skipped: list[str] = []
+    count = 0
     try:
-        for entry in Message(memoryview(members[wanted[0]])).messages(1):
-            found = _series_11(entry.message(2)) if version == "1.1" else _variable_12(entry)
-            records += [record for record in found if record.frequency]
-            skipped += [record.name for record in found if not record.frequency]
+        for record in _variables(members[wanted[0]], version):
+            count += record.values.size
+            if count > MAX_CELLS or len(records) + len(skipped) > MAX_FIELDS:
+                raise InputError(f"{source}: it passes the limit of {MAX_CELLS:,} values or {MAX_FIELDS:,} series.")
+            if record.frequency:
+                records.append(_with_problem(record, source))
+            else:
+                skipped.append(short(record.name))
     except DamagedError as error:
         raise InputError(f"{source}: the databank is damaged: {error}.") from error
     if skipped:
-        warn(f"{source}: left out, as not annual, quarterly or monthly series: {', '.join(skipped[:10])}.")
+        warn(f"{source}: left out, as not annual, quarterly or monthly series: {listed(skipped)}.")
     return records
+
+
+def _variables(data: bytes, version: str) -> Iterator[Record]:
+    for entry in Message(memoryview(data)).messages(1):
+        yield from _series_11(entry.message(2)) if version == "1.1" else _variable_12(entry)
+
+
+def _with_problem(record: Record, source: str) -> Record:
+    """An infinite value is a failed calculation, and not a missing value."""
+    infinite = np.flatnonzero(np.isinf(record.values))
+    if not infinite.size:
+        return record
+    when = "" if record.timeless else f" in {periods.label(record.first + int(infinite[0]), record.frequency)}"
+    return record._replace(problem=f"{source}: {short(record.name)} is infinite{when}.")
+
+
+def _period(year: int, sub: int, frequency: int) -> int:
+    if frequency and sub > frequency:
+        raise DamagedError(f"a series is anchored in part {sub} of a year that has {frequency}")
+    return year * frequency + max(sub, 1) - 1
 
 
 def _record(name: str, frequency: int, values: Array, start: int, span: tuple[int, int], label: str) -> Record:
@@ -109,9 +146,8 @@ def _record(name: str, frequency: int, values: Array, start: int, span: tuple[in
     if first > last or not frequency:
         return Record(name, frequency, 0, values[:0], label)
     if first < 0 or last >= len(values) or not name:
-        raise DamagedError(f"the range of series {name!r} lies outside its values")
-    values = values[first : last + 1]
-    return Record(name, frequency, start + first, np.where(np.isinf(values), np.nan, values), label)
+        raise DamagedError(f"the range of series {short(name)!r} lies outside its values")
+    return Record(name, frequency, start + first, values[first : last + 1].copy(), label)
 
 
 def _timeless(name: str, frequency: int, values: Array, label: str) -> Record:
@@ -125,7 +161,7 @@ def _series_11(series: Message) -> list[Record]:
     frequency = FREQUENCIES.get(series.integer(2), 0)
     if series.integer(14):
         return [_timeless(name, frequency, values, label)]
-    start = series.integer(5) * frequency + max(series.integer(6), 1) - 1 - series.integer(7)
+    start = _period(series.integer(5), series.integer(6), frequency) - series.integer(7)
     return [_record(name, frequency, values, start, (series.integer(10), series.integer(11)), label)]
 
 
@@ -148,6 +184,6 @@ def _series_12(name: str, series: Message) -> Record:
     frequency, values, anchor = FREQUENCIES.get(series.integer(2), 0), data.doubles(1), data.message(2)
     if series.integer(10) == TIMELESS:
         return _timeless(name, frequency, values, meta.text(1))
-    start = anchor.integer(1) * frequency + max(anchor.integer(2), 1) - 1 - data.integer(3)
+    start = _period(anchor.integer(1), anchor.integer(2), frequency) - data.integer(3)
     span = meta.integer(3, 2**31 - 1), meta.integer(4, -(2**31))
     return _record(name, frequency, values, start, span, meta.text(1))

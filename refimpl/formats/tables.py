@@ -1,58 +1,31 @@
-"""Tables in text files (CSV and .prn) and in workbooks."""
+"""Reads tables in text files (CSV and .prn), and writes them and workbooks."""
 
 import csv
 import io
-import re
 import shlex
 from collections.abc import Sequence
 from functools import partial
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from refimpl.data.bank import MAX_CELLS, Bank
+from refimpl.data.bank import Bank
 from refimpl.errors import InputError
 from refimpl.formats.cells import number_reader
 from refimpl.formats.files import write_file
-from refimpl.formats.grid import NoTableError, Table, read_grid
+from refimpl.formats.grid import Table, read_grid
+from refimpl.formats.layout import NoTableError
 from refimpl.formats.options import ReadOptions
+from refimpl.formats.splitting import lines_of, separators, split
 
 MAX_SHEET = (1_048_576, 16_384)
-FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,7})"[^>]*(?<!/)>')
-
-
-def _split(lines: list[str], separator: str, source: str) -> list[list[str]]:
-    if separator == " ":
-        return [_words(line) for line in lines]
-    reader = csv.reader([f"{line}\n" for line in lines], delimiter=separator, skipinitialspace=True)
-    try:
-        return list(reader)
-    except csv.Error as error:
-        raise InputError(f"{source}, line {reader.line_num}: {error}.") from error
-
-
-def _words(line: str) -> list[str]:
-    try:
-        return shlex.split(line) if '"' in line else line.split()
-    except ValueError:
-        return line.split()
-
-
-def _separators(lines: list[str]) -> list[str]:
-    """From most to least likely. A comma may be a decimal mark, and a blank part of a name."""
-    filled = [line for line in lines[:200] if line.strip()]
-    if stated := next((line[4] for line in filled[:1] if re.fullmatch('sep=[^"]', line.lower())), None):
-        return [stated]
-    counts = {separator: sum(separator in line for line in filled) for separator in "\t;|,"}
-    common = [separator for separator, count in counts.items() if 2 * count >= len(filled)]
-    return [*common, *(s for s, count in counts.items() if count and s not in common), " "]
 
 
 def read_text_table(text: str, source: str, options: ReadOptions) -> Bank:
-    lines = ["" if line.lstrip().startswith("//") else line for line in text.split("\n")]
+    lines = ["" if line.lstrip().startswith("//") else line for line in lines_of(text, source)]
     failure = None
-    for separator in _separators(lines):
-        rows = _split(lines, separator, source)
-        _check_size(len(rows), max(map(len, rows)), source)
+    for separator in separators(lines):
+        rows = split(lines, separator, source)
         numbers = partial(number_reader, decimal=options.decimal, points_likely=separator in ", ")
         try:
             table = read_grid(rows, source, options, numbers)
@@ -60,7 +33,9 @@ def read_text_table(text: str, source: str, options: ReadOptions) -> Bank:
             failure = error
             continue
         _check_lengths(table, rows, source)
-        return table.bank
+        if separator == ",":
+            _check_split_numbers(table, rows, source)
+        return table.warned()
     assert failure
     raise failure
 
@@ -77,42 +52,18 @@ def _check_lengths(table: Table, rows: list[list[str]], source: str) -> None:
             )
 
 
-def _check_size(rows: int, columns: int, source: str) -> None:
-    if rows * columns > MAX_CELLS:
-        raise InputError(f"{source}: {rows:,} rows of {columns:,} cells pass the limit of {MAX_CELLS:,} cells.")
-
-
-def read_workbook(content: bytes, members: dict[str, bytes], source: str, options: ReadOptions) -> Bank:
-    from python_calamine import CalamineWorkbook
-
-    for name, member in members.items():  # one stray cell far away would claim all the memory
-        if name.startswith("xl/worksheets/") and (cells := FILLED_CELL.findall(member)):
-            letters = max({letters for letters, _ in cells}, key=lambda x: (len(x), x))
-            columns = sum((letter - 64) * 26**i for i, letter in enumerate(reversed(letters)))
-            _check_size(max(int(row) for _, row in cells), columns, source)
-    try:
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = book.sheet_names
-        wanted = [name for name in names if name.lower() == (options.sheet or name).lower()]
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in wanted}
-    except Exception as error:  # the library's errors share no base class
-        raise InputError(f"{source}: the workbook cannot be read ({error}).") from error
-    if not sheets:
-        raise InputError(f"{source}: no sheet '{options.sheet}'. There are: {', '.join(names)}.")
-    found: dict[str, Bank | InputError] = {}
-    for name, rows in sheets.items():
-        try:
-            place = f"{source}, sheet {name}" if len(names) > 1 else source
-            found[name] = read_grid(rows, place, options, partial(number_reader, decimal=options.decimal)).bank
-        except InputError as error:
-            found[name] = error
-    tables = {name: result for name, result in found.items() if not isinstance(result, NoTableError)}
-    if len(tables) > 1:
-        raise InputError(f"{source}: there are tables on {', '.join(tables)}. Choose one with --sheet.")
-    result = next(iter((tables or found).values()))
-    if isinstance(result, InputError):
-        raise result
-    return result
+def _check_split_numbers(table: Table, rows: list[list[str]], source: str) -> None:
+    """A decimal comma between commas moves the later values along, which an empty last cell would hide."""
+    layout = table.layout
+    header, lines = (layout.axis, list(layout.names)) if layout.turned else (layout.header, layout.lines)
+    usual = max(len(rows[header]), min(len(rows[line]) for line in lines))
+    for line in lines:
+        cells = rows[line][1:]
+        if len(rows[line]) > usual and any(a.lstrip("-").isdecimal() and b.isdecimal() for a, b in pairwise(cells)):
+            table.doubts.append(
+                f"{source}, line {line + 1}: {len(rows[line])} cells where the table has {usual}. "
+                "If one of the commas is a decimal mark, values have moved."
+            )
 
 
 def _cell_text(cell: Any, missing: str = "") -> str:

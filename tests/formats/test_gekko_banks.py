@@ -125,3 +125,30 @@ def test_fuzzing_yields_only_input_errors(kind, edits):
             else parse_gbk(members(kind, "databank.data", bytes(content)), "b")
         )
         assert _by_frequency(list(records), "b", ReadOptions())
+
+
+def test_an_infinite_value_is_not_missing(tmp_path):
+    content = BANK_12.replace(struct.pack("<d", -0.25), struct.pack("<d", np.inf))
+    with pytest.raises(InputError, match="PHK is infinite in 2020q4"):
+        read(tmp_path / "b.gbk", members("1.2", "databank.data", content))
+
+
+def test_a_fifth_quarter_does_not_move_to_the_next_year(tmp_path):
+    content = BANK_12.replace(message((1, 2020), (2, 4)), message((1, 2020), (2, 5)))
+    with pytest.raises(InputError, match="damaged"):
+        read(tmp_path / "b.gbk", members("1.2", "databank.data", content))
+
+
+def test_a_long_list_of_what_is_left_out_gives_its_count(tmp_path):
+    scalars = [(f"%s{i}", message((2, b""))) for i in range(30)]
+    with pytest.warns(DataWarning, match="30 in all"):
+        read(tmp_path / "b.gbk", members("1.2", "databank.data", BANK_12 + bank_12(*scalars)))
+
+
+@pytest.mark.parametrize(("letter", "frequency"), [("a", 1), ("q", 4), ("m", 12)])
+@pytest.mark.parametrize("name", ["rows.csv", "cols.csv", "rows.prn", "cols.prn", "rows.xlsx", "cols.xlsx", "b.tsd"])
+def test_each_format_that_gekko_writes_equals_its_databank(data, letter, frequency, name):
+    folder = data / "gekko/written"
+    table, bank = (adamref.read_bank(folder / f"{letter}_{x}", frequency=frequency) for x in (name, "b.gbk"))
+    assert bank.x.isna().any()
+    pd.testing.assert_frame_equal(table.loc[bank.index, list(bank)], bank, rtol=1e-8, atol=0)

@@ -16,15 +16,6 @@ from tests.support.builders import frame
 CLEAN = frame(2020, phk=[1.25, np.nan, -1.5], fkbh=[4000.5, 4100, 4200])
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="bank.csv", **options):
-        (path := tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return adamref.read_bank(path, **options)
-
-    return read
-
-
 def assert_same(actual, expected):
     pd.testing.assert_frame_equal(actual, expected, check_names=False, check_exact=True)
 

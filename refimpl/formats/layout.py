@@ -1,0 +1,198 @@
+"""Finds where the periods and the names stand in a table of cells, either way round."""
+
+import re
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, zip_longest
+from typing import Any, NamedTuple
+
+from refimpl.data.periods import parse_period
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.errors import InputError
+from refimpl.formats import words
+from refimpl.formats.cells import is_blank, is_error, is_figure, is_numeric, looks_like_period, period_text, unquoted
+from refimpl.formats.words import word
+
+Rows = Sequence[Sequence[Any]]
+MAX_LABEL_COLUMNS = 30  # how far into the table the periods and the names may stand
+MAX_TITLE_ROWS = 100
+IDENTIFIER = re.compile(r"[^\W\d]\w*")
+GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))([., ])(\d{3})")  # a number format was put on the whole table
+SHORTEST_RUN = 5  # of such years under an unknown heading; a rate may rise by 0.001 a few times
+USUAL_YEARS = range(1900, 2201)
+
+
+class NoTableError(InputError):
+    """Nothing in the cells looks like a table of series."""
+
+
+class Layout(NamedTuple):
+    """A table turned, if need be, so that its periods run down `axis`."""
+
+    rows: Rows
+    turned: bool
+    header: int
+    axis: int
+    lines: list[int]  # the rows that hold a period
+    stamps: list[Any]  # their periods, as written
+    names: dict[int, str]
+
+    def cell(self, line: int, column: int) -> Any:
+        return cell_at(self.rows[line], column)
+
+    @property
+    def corner(self) -> str:
+        """What the header calls the periods."""
+        return word(self.cell(self.header, self.axis))
+
+
+class Rank(NamedTuple):
+    """How much a row looks like the header. Earlier fields weigh more."""
+
+    is_main: bool  # it is no row of units or remarks
+    proper_names: int
+    known_names: int
+    corner: int
+
+
+def cell_at(row: Sequence[Any], column: int) -> Any:
+    return row[column] if column < len(row) else None
+
+
+def name_of(cell: Any) -> str:
+    if not isinstance(cell, str) or is_numeric(cell) or is_error(cell) or looks_like_period(cell):
+        return ""
+    return unquoted(cell)
+
+
+def holds_numbers(name: str, cells: Iterable[Any]) -> bool:
+    """Whether a column is a series, be it readable or not. Among labels and notes, 1) is no spoilt number."""
+    return any(map(is_numeric if name.lower() in words.TEXT_WORDS else is_figure, cells))
+
+
+def names_in(row: Sequence[Any], axis: int) -> dict[int, str]:
+    names = {j: name_of(cell) for j, cell in enumerate(row) if j != axis}
+    return {j: name for j, name in names.items() if name}
+
+
+def rank_rows(rows: Rows, axis: int) -> dict[int, Rank]:
+    """The rank of each of these rows that holds a name."""
+    ranks: dict[int, Rank] = {}
+    headed = False  # a row above has called the periods by name
+    for i, row in enumerate(rows):
+        names = list(names_in(row, axis).values())
+        if not names:
+            continue
+        corner = word(cell_at(row, axis))
+        is_heading = corner in words.PERIOD_WORDS or corner in words.NAME_WORDS
+        mostly_units = 2 * sum(map(words.is_unit, names)) > len(names)
+        is_aside = corner in words.UNIT_WORDS or corner in words.REMARK_WORDS
+        proper = {name.lower() for name in names if IDENTIFIER.fullmatch(name)}
+        ranks[i] = Rank(
+            is_main=not is_aside and (not mostly_units or (is_heading and not headed)),
+            proper_names=len(proper),
+            known_names=len(proper & GLOSSARY.keys()),
+            corner=2 if is_heading else 0 if corner else 1,
+        )
+        headed = headed or is_heading
+    return ranks
+
+
+def _grouped_years(rows: Rows, axis: int) -> dict[int, str]:
+    """Years with a thousands separator, by line. 2.082 is far more often a value, so they need good evidence."""
+    years: dict[int, str] = {}
+    marks = set()
+    for i, row in enumerate(rows):
+        cell = cell_at(row, axis)
+        match = GROUPED_YEAR.fullmatch(unquoted(cell)) if isinstance(cell, str) else None
+        if match:
+            years[i] = match[1] + match[3]
+            marks.add(match[2])
+        elif is_numeric(cell) and not looks_like_period(cell):
+            return {}
+    if len(marks) != 1:
+        return {}
+    if any(word(cell_at(row, axis)) in words.PERIOD_WORDS for row in rows[: min(years)]):
+        return years
+    steps = {int(later) - int(earlier) for earlier, later in pairwise(years.values())}
+    mark = re.escape(marks.pop())
+    as_decimal = re.compile(rf"-?(?:0{mark}\d+|\d+{mark}(?:\d\d?|\d{{4,}}))")
+    has_decimals = any(isinstance(cell, str) and as_decimal.fullmatch(cell) for i in years for cell in rows[i])
+    is_first = not any(is_figure(cell) or looks_like_period(cell) for i in years for cell in rows[i][:axis])
+    is_unnamed = min(years) > 0 and is_blank(cell_at(rows[min(years) - 1], axis))
+    is_run = steps in ({1}, {-1}) and (is_unnamed or len(years) >= SHORTEST_RUN)
+    return years if is_run and is_first and not has_decimals else {}
+
+
+def _is_credible(layout: Layout) -> bool:
+    """Whole numbers such as 1718 and 2023 may be a series. As periods they need a heading, or a regular order."""
+    if layout.corner in words.PERIOD_WORDS or not all(map(is_numeric, layout.stamps)):
+        return True
+    texts = [period_text(stamp) for stamp in layout.stamps]
+    if not all(text.isdecimal() for text in texts):  # dates with points
+        return True
+    numbers = [int(text) for text in texts]
+    steps = [later - earlier for earlier, later in pairwise(sorted(set(numbers)))]
+    if steps and 2 * steps.count(1) >= len(steps):
+        return True
+    first_line = layout.rows[layout.lines[0]]
+    if any(is_figure(cell) or looks_like_period(cell) for cell in first_line[: layout.axis]):
+        return False
+    if not layout.corner or layout.corner in words.NAME_WORDS:
+        return True
+    in_order = numbers in (sorted(numbers), sorted(numbers, reverse=True))
+    return in_order and layout.corner not in GLOSSARY and all(int(text[:4]) in USUAL_YEARS for text in texts)
+
+
+def _series_names(rows: Rows, header: int, axis: int, lines: list[int]) -> dict[int, str]:
+    """The header's names, without those of titles, labels and footnotes. Empty if none could be a series."""
+    names, texts = {}, {}
+    for j, name in names_in(rows[header], axis).items():
+        if (j > axis and IDENTIFIER.fullmatch(name)) or holds_numbers(name, (cell_at(rows[i], j) for i in lines)):
+            names[j] = name
+        elif j > axis and not any(is_blank(cell_at(rows[i], j)) for i in lines):
+            texts[j] = name
+    return dict(sorted((names | texts).items())) if names else {}
+
+
+def _layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
+    """The table whose periods stand in this column, if there is one."""
+
+    def dated(some: Rows) -> dict[int, Any]:
+        return {i: row[axis] for i, row in enumerate(some) if axis < len(row) and looks_like_period(row[axis])}
+
+    grouped = _grouped_years(rows, axis)
+    if not dated(rows[:MAX_TITLE_ROWS]) and not grouped:
+        return None
+    stamps = dated(rows) | grouped
+    for start in sorted(stamps)[:3]:  # a title may be a year, too
+        ranks = rank_rows(rows[:start], axis) if start < MAX_TITLE_ROWS else {}
+        if not ranks:
+            continue
+        header = max(reversed(ranks), key=ranks.__getitem__)
+        lines = sorted(i for i in stamps if i >= start)
+        names = _series_names(rows, header, axis, lines)
+        if names:
+            layout = Layout(rows, turned, header, axis, lines, [stamps[i] for i in lines], names)
+            return layout if _is_credible(layout) else None
+    return None
+
+
+def _extent(layout: Layout) -> tuple[int, int, bool]:
+    """The larger table wins; then the one whose periods follow each other; then the one that says so."""
+    stamps = [parse_period(period_text(stamp)) for stamp in layout.stamps]
+    steps = sum(not a or not b or abs(a[0] - b[0]) == 1 for a, b in pairwise(stamps))
+    is_headed = layout.corner in words.PERIOD_WORDS - {"tid"}  # in ADAM, tid is a series
+    return len(layout.lines) * len(layout.names), steps, is_headed
+
+
+def find_layout(rows: Rows, source: str) -> Layout:
+    found: list[Layout] = []
+    for turned, side in ((False, rows), (True, list(zip_longest(*rows)))):
+        width = min(MAX_LABEL_COLUMNS, max(map(len, side), default=0))
+        found += filter(None, (_layout(side, turned, axis) for axis in range(width)))
+    if not found:
+        raise NoTableError(
+            f"{source}: no table found. It needs names along one side and periods, such as 2020 or 2020q1, "
+            "along the other."
+        )
+    return max(found, key=_extent)

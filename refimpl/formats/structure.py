@@ -1,0 +1,205 @@
+"""Makes sure that the cells hold one table, so that no value moves to another name or period, or is lost unseen."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from refimpl.data.periods import parse_period
+from refimpl.equations.quoting import short
+from refimpl.errors import InputError
+from refimpl.formats import words
+from refimpl.formats.block import Block
+from refimpl.formats.cells import (
+    Uncalculated,
+    is_blank,
+    is_error,
+    is_figure,
+    is_missing,
+    is_numeric,
+    looks_like_period,
+    period_text,
+    year_of,
+)
+from refimpl.formats.layout import USUAL_YEARS, names_in, rank_rows
+from refimpl.formats.long_form import check_labels
+from refimpl.formats.words import word
+
+ONE_TABLE = "Keep one table a sheet."
+
+
+def check_structure(block: Block) -> None:
+    """Raises what is surely wrong, and leaves the rest as the block's doubts and remarks."""
+    for j in range(len(block.columns)):
+        if j != block.layout.axis:
+            _check_second_periods(block, j)
+    _check_second_header(block)
+    _check_other_lines(block)
+    for j in range(len(block.columns)):
+        if j != block.layout.axis:
+            check_labels(block, j)
+            _check_named(block, j)
+    _check_header(block)
+
+
+def _check_second_periods(block: Block, j: int) -> None:
+    """A column of other periods starts a second table. One that repeats the table's own, as tid does, is harmless."""
+    layout, cells = block.layout, block.columns[j]
+    dated = _dated(cells)
+    if all(_is_same_time(cells[i], layout.stamps[i]) for i in dated):
+        return
+    stamps = [cells[i] for i in dated]
+    heading = word(layout.cell(layout.header, j))
+    place = block.place(layout.lines[dated[0]], j)
+    second_table = InputError(f"{place}: a second table, with periods of its own, starts here. {ONE_TABLE}")
+    if heading and heading == layout.corner:
+        raise second_table
+    could_own_series = max(block.series[-1:], default=0) > j if j > layout.axis else layout.axis > 1
+    if not could_own_series or len(set(stamps)) < len(stamps):
+        return
+    is_headed = heading in words.PERIOD_WORDS or not heading
+    stands_apart = j > 0 and all(map(is_blank, [layout.cell(layout.header, j - 1), *block.columns[j - 1]]))
+    is_unmistakable = all(not is_numeric(stamp) and parse_period(period_text(stamp)) for stamp in stamps)
+    if is_headed or stands_apart or is_unmistakable:
+        raise second_table
+    if _is_run(stamps):
+        if layout.corner not in words.PERIOD_WORDS:  # the first table's periods have no heading either
+            raise second_table
+        block.doubts.append(
+            f"{place}: {short(heading)} is read as a series, but looks like the years of a second table. {ONE_TABLE}"
+        )
+
+
+def _is_run(stamps: Sequence[Any]) -> bool:
+    """Whether the periods follow each other at the pace of data, and not of chance."""
+    periods = [parse_period(period_text(stamp)) for stamp in stamps]
+    if not any(periods):  # dates
+        return len(stamps) > 1 and not any(map(is_numeric, stamps)) and len({year_of(x) for x in stamps}) == len(stamps)
+    steps = {b[0] - a[0] if a and b else None for a, b in pairwise(periods)}
+    return steps in ({1}, {-1}) and year_of(stamps[0]) in USUAL_YEARS
+
+
+def _dated(cells: Sequence[Any]) -> list[int]:
+    """Where a column holds periods, if it holds no other numbers."""
+    dated = []
+    for i, cell in enumerate(cells):
+        if looks_like_period(cell):
+            dated.append(i)
+        elif is_numeric(cell):
+            return []
+    return dated
+
+
+def _is_same_time(first: Any, second: Any) -> bool:
+    periods = [parse_period(period_text(cell)) for cell in (first, second)]
+    if periods[0] and periods[1] and periods[0][1] == periods[1][1]:
+        return periods[0] == periods[1]
+    if not any(periods):
+        return period_text(first) == period_text(second)
+    return year_of(first) == year_of(second)
+
+
+def _texts(row: Sequence[Any]) -> tuple[str, ...]:
+    return tuple(word(cell) for cell in row if not is_blank(cell))
+
+
+def _check_second_header(block: Block) -> None:
+    """Between the periods may stand the heading once more, or a note, but not other names."""
+    layout = block.layout
+    heading = {_texts(row) for row in layout.rows[: layout.lines[0]]}
+    has_subtitle = any(len(_texts(row)) == 1 for row in layout.rows[: layout.lines[0]])
+    for above, below in pairwise(layout.lines):
+        if below == above + 1:
+            continue
+        in_use = {j for j in layout.names if is_figure(layout.cell(below, j))}
+        for line in range(above + 1, below):
+            row = layout.rows[line]
+            names = {j: name for j, name in names_in(row, layout.axis).items() if not is_missing(name)}
+            is_own = all(name.lower() == layout.names.get(j, "").lower() for j, name in names.items())
+            is_repeat = _texts(row) in heading and _texts(row) != _texts(layout.rows[layout.header])
+            if is_repeat or (names and is_own) or not _texts(row) or any(map(is_figure, row)):
+                continue
+            corner = word(layout.cell(line, layout.axis))
+            is_headed = corner in words.PERIOD_WORDS or (corner and corner == layout.corner)
+            place = block.place(line, layout.axis)
+            if names and (is_headed or (in_use and in_use <= names.keys())):
+                raise InputError(f"{place}: a second table starts here. {ONE_TABLE}")
+            text = next(iter(_texts(row)))
+            if not words.begins_with(text, words.STAGE_WORDS | words.REMARK_WORDS):
+                (block.doubts if has_subtitle else block.remarks).append(
+                    f"{place}: {short(text)!r} stands between the periods. The same series are taken to go on after "
+                    f"it, which is wrong if it starts a second table. {ONE_TABLE}"
+                )
+
+
+def _check_other_lines(block: Block) -> None:
+    """Titles and footnotes pass, but numbers must not be dropped unseen."""
+    layout = block.layout
+    with_period = set(layout.lines)
+    for line, row in enumerate(layout.rows):
+        if line in with_period or line == layout.header:
+            continue
+        cells = [row[j] for j in layout.names if j < len(row) and not is_missing(row[j])]
+        figures = sum(map(is_figure, cells))
+        stamp = layout.cell(line, layout.axis)
+        text = "" if is_blank(stamp) else str(stamp)
+        place = block.place(line, layout.axis)
+        if line < layout.header and figures and looks_like_period(stamp):
+            raise InputError(f"{place}: there are numbers for {short(text)} before the names. {ONE_TABLE}")
+        is_dated = is_error(stamp) or bool(re.search(r"\d\d", text))
+        is_inside = layout.lines[0] < line < layout.lines[-1]
+        if line > layout.header and (2 * figures > len(cells) or (figures and is_dated and is_inside)):
+            if is_error(stamp):
+                raise InputError(f"{place}: the period cannot be read, since it is {_described(stamp)}.")
+            message = f"{place}: {short(text)!r} is no period, yet there are numbers beside it."
+            if line < layout.lines[-1] or not text or is_dated:
+                raise InputError(f"{message} Periods read 2020, 2020q1 or 2020m1.")
+            block.remarks.append(f"{message} They are left out.")
+        elif sum(map(is_numeric, row)) > 1:
+            first = next(j for j, cell in enumerate(row) if is_numeric(cell))
+            block.remarks.append(f"{block.place(line, first)}: numbers outside the table are left out.")
+
+
+def _described(error: Any) -> str:
+    return Uncalculated.DESCRIPTION if isinstance(error, Uncalculated) else f"the error {error}"
+
+
+def _check_named(block: Block, j: int) -> None:
+    """Before the periods may stand row numbers and codes. All other numbers need a name."""
+    layout, cells = block.layout, block.columns[j]
+    if j in layout.names or not any(map(is_figure, cells)):
+        return
+    heading = layout.cell(layout.header, j)
+    if is_error(heading):
+        raise InputError(
+            f"{block.place(layout.header, j)}: the name cannot be read, since it is {_described(heading)}."
+        )
+    first = next(i for i, cell in enumerate(cells) if is_figure(cell))
+    message = f"{block.place(layout.lines[first], j)}: {short(cells[first])!r} stands under no name"
+    if j > layout.axis:
+        raise InputError(f"{message}. Is a name missing, or is the separator also the decimal mark?")
+    numbers = [period_text(cell) for cell in cells if is_numeric(cell)]
+    if not all(number.isdecimal() for number in numbers):
+        block.remarks.append(f"{message}, and its {block.column_word} is left out.")
+
+
+def _check_header(block: Block) -> None:
+    """Units, descriptions and titles may look as much like names as the names do."""
+    layout = block.layout
+    ranks = rank_rows(layout.rows[: layout.lines[0]], layout.axis)
+    chosen = ranks.pop(layout.header)
+    for line, rank in ranks.items():
+        names = names_in(layout.rows[line], layout.axis)
+        is_rival = rank.is_main and chosen.proper_names > 0 and all(j in names for j in block.series)
+        differs = [j for j in block.series if names.get(j, "").lower() != layout.names[j].lower()]
+        is_settled = chosen.known_names > rank.known_names or chosen.corner == 2 > rank.corner
+        is_close = rank.proper_names == chosen.proper_names or rank.corner > chosen.corner == 1
+        if is_rival and differs and is_close and not is_settled:
+            j = differs[0]
+            message = (
+                f"{block.place(layout.header, j)}: the name could be {short(layout.names[j])} or {short(names[j])}"
+            )
+            remedy = "Head the names with 'name', and the others with 'unit' or 'label'."
+            if rank == chosen and abs(line - layout.header) == 1 and len(block.series) > 1:
+                raise InputError(f"{message}. {remedy}")
+            block.doubts.append(f"{message}, and the first is taken. {remedy}")
