@@ -212,6 +212,11 @@ def test_a_constructed_baseline_grows_in_balance(name):
         assert ours == pytest.approx(powers.get(variable, (0, 0))), variable
 
 
+def test_the_kvarts_baseline_has_the_reports_seasons_and_conversion():
+    paths = catalogue.find_block("kvarts").steady.paths(0.01, 0.03, 0.06)
+    assert [paths[name] for name in ("dkv1", "dkv2", "dkv3", "dkv4", "dvekt")] == [0.25, 0.25, 0.25, 0.25, 0.002]
+
+
 def test_the_lost_trend_borrows_apr23s():
     assert (STAND_INS["fibh.t1"], STAND_INS["fibh.t2"]) == (0.0212046, -37.51552)
     assert (STAND_INS["box1.b1"], STAND_INS["box1.c"]) == (0.43355, 1 / 0.3)
