@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from refimpl.data.periods import label
-from refimpl.errors import InputError
+from refimpl.errors import InputError, listed
 
 Grid = Sequence[Sequence[Any]]
 NA, VALUE, NUM = "#N/A", "#VALUE!", "#NUM!"  # data are missing; an argument is wrong; the arithmetic fails
@@ -34,11 +34,15 @@ class Failure(str):
         return failure
 
 
+def shortened(words: str, most: int = 40) -> str:
+    return words if len(words) <= most else f"{words[:most]}... ({len(words):,} characters in all)"
+
+
 def described(cell: Any) -> str:
     if cell is None or cell == "":
         return "an empty cell"
     if isinstance(cell, str):
-        return f"the error {cell}" if cell.startswith("#") else f"the text {cell[:40]!r}"
+        return f"the error {shortened(cell)}" if cell.startswith("#") else f"the text {shortened(cell)!r}"
     return f"the date {cell:%Y-%m-%d}" if isinstance(cell, datetime.date) else f"the value {cell}"
 
 
@@ -100,7 +104,7 @@ def shape_of(arguments: dict[str, Grid]) -> tuple[int, int]:
     """The one shape of the arguments that are ranges."""
     shapes = {name: (len(grid), len(grid[0])) for name, grid in arguments.items() if len(grid) * len(grid[0]) > 1}
     if len(set(shapes.values())) > 1:
-        sizes = ", ".join(f"{name} {rows} by {columns}" for name, (rows, columns) in shapes.items())
+        sizes = listed(f"{name} {rows} by {columns}" for name, (rows, columns) in shapes.items())
         raise CellError(VALUE, f"The ranges must have one shape, but are: {sizes}.")
     return next(iter(shapes.values()), (1, 1))
 

@@ -5,14 +5,18 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from refimpl.errors import DataWarning, InputError, SolveError
+from refimpl.errors import DataWarning, InputError, SolveError, listed
 from xl_addin import cells
 from xl_addin.cells import NUM, VALUE, CellError, Failure, Grid
 from xl_addin.equations import Function, Parameter, equation_functions
 from xl_addin.tools import TOOLS
 
 FUNCTIONS: dict[str, Function] = {function.name: function for function in (*equation_functions(), *TOOLS)}
-_latest_failures: dict[str, str] = {}  # the newest comes last
+LONGEST_REASON = 4000
+
+# For a function's name and the cell that calls it, the reason. The newest comes last. Calc names no cell.
+_failures: dict[tuple[str, str], str] = {}
+_succeeded_since: set[str] = set()
 
 
 def _attempt(function: Function, arguments: Sequence[Grid | None], **options: Any) -> Grid:
@@ -20,7 +24,7 @@ def _attempt(function: Function, arguments: Sequence[Grid | None], **options: An
         if None in arguments or len(arguments) != len(function.parameters):
             arguments = [*arguments, *[None] * len(function.parameters)][: len(function.parameters)]
             if omitted := [p.name for p, x in zip(function.parameters, arguments) if x is None and not p.optional]:
-                raise CellError(VALUE, f"{function.name} needs {', '.join(omitted)}.")
+                raise CellError(VALUE, f"{function.name} needs {listed(omitted)}.")
         return function.compute(*arguments, **options)
     except CellError as error:
         return [[Failure(error.code, str(error))]]
@@ -30,17 +34,55 @@ def _attempt(function: Function, arguments: Sequence[Grid | None], **options: An
         return [[Failure(VALUE, f"An unexpected fault in adamref: {error!r}")]]
 
 
-def call(name: str, arguments: Sequence[Grid | None]) -> list[list[Any]]:
-    """Never raises. A failure comes back as the text of an error value, for the host to make real."""
+def _remember(name: str, place: str, reason: str | None) -> None:
+    """A failure is forgotten when its cell succeeds. If the cell is unknown, the success may be another's."""
+    if reason is not None:
+        _failures.pop((name, place), None)
+        _failures[name, place] = reason
+        _succeeded_since.discard(name)
+    elif place:
+        _failures.pop((name, place), None)
+    else:
+        _succeeded_since.add(name)
+
+
+def call(name: str, arguments: Sequence[Grid | None], place: str = "") -> list[list[Any]]:
+    """Never raises. A failure comes back as the text of an error value, for the host to make real.
+
+    `place` is the calling cell's address, if the host tells it.
+    """
     rows = [list(row) for row in _attempt(FUNCTIONS[name], arguments)]
+    reason = None
     for row in rows:
         for i, cell in enumerate(row):
             if type(cell) is Failure:
-                _latest_failures.pop(name, None)
-                _latest_failures[name], row[i] = cell.reason, str(cell)
+                reason, row[i] = cell.reason, str(cell)
             elif type(cell) is not float and type(cell) is not str:
                 row[i] = float(cell)
+    _remember(name, place, reason)
     return rows
+
+
+def _latest_failure(wanted: str | None) -> str:
+    for (name, place), reason in reversed(_failures.items()):
+        if wanted not in (None, name):
+            continue
+        if place:
+            return f"The latest failure of {name} in {place}: {reason}"
+        doubt = " A later call succeeded, so this may be mended." if name in _succeeded_since else ""
+        return f"The latest failure of {name}: {reason}{doubt}"
+    return "No failure has been seen."
+
+
+def _explanation(function: Function, arguments: Sequence[Grid | None]) -> str:
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        on_table = function.parameters[0].name == "data"
+        rows = _attempt(function, arguments, **({"explaining": True} if on_table else {}))
+    reasons = dict.fromkeys(cell.reason for row in rows for cell in row if isinstance(cell, Failure))
+    cautions = dict.fromkeys(f"Warning: {warning.message}" for warning in caught)
+    words = " ".join([listed(reasons, most=3, separator=" "), *cautions]).strip()
+    return words or "It does not fail, and there is no warning."
 
 
 def _why(function: Grid | None, *arguments: Grid | None) -> Grid:
@@ -48,18 +90,11 @@ def _why(function: Grid | None, *arguments: Grid | None) -> Grid:
     name = next((word for word in words if word in FUNCTIONS and word != "ADAM_WHY"), None)
     if function is not None and not name:
         raise CellError(VALUE, 'name must hold the name of one of our functions, such as "BUIBHX".')
-    if not name or all(argument is None for argument in arguments):
-        name = name or next(reversed(_latest_failures), "")
-        reason = _latest_failures.get(name)
-        return [[f"The latest failure of {name}: {reason}" if reason else "No failure has been seen."]]
-    again = FUNCTIONS[name]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        on_table = again.parameters[0].name == "data"
-        rows = _attempt(again, arguments, **({"explaining": True} if on_table else {}))
-    reasons = list(dict.fromkeys(cell.reason for row in rows for cell in row if isinstance(cell, Failure)))[:3]
-    reasons += dict.fromkeys(f"Warning: {warning.message}" for warning in caught)
-    return [[" ".join(reasons)[:4000] or "It does not fail, and there is no warning."]]
+    if name and any(argument is not None for argument in arguments):
+        answer = _explanation(FUNCTIONS[name], arguments)
+    else:
+        answer = _latest_failure(name)
+    return [[cells.shortened(answer, LONGEST_REASON)]]
 
 
 FUNCTIONS["ADAM_WHY"] = Function(

@@ -1,6 +1,7 @@
 """The tools as worksheet functions. Each returns a whole table, and none writes a file."""
 
 import functools
+import hashlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -8,9 +9,10 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Bank
-from refimpl.data.periods import FREQUENCY_LETTERS, parse_span
+from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.data.settings import coefficient_named, parse_number
 from refimpl.equations import catalogue, ecm
+from refimpl.errors import InputError, listed
 from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
@@ -24,6 +26,8 @@ from xl_addin.tables import read_table, require_fractions
 
 TOOLS: list[Function] = []
 Argument = Grid | None
+Stamp = tuple[Path, int, int]
+QUOTES = "\"'“”"
 
 DATA = Parameter("data", "A table with names and periods, either way round")
 FIRST, LAST = (Parameter("first", 'The first period, such as 2025 or "1970q2"'), Parameter("last", "The last period"))
@@ -63,7 +67,7 @@ def _pairs(grid: Argument, name: str) -> dict[str, float]:
             continue
         for typed in _parts([row], name):
             key, _, value = typed.rpartition("=")
-            pairs[key] = parse_number(value, f"{name}, {typed!r}")
+            pairs[key] = parse_number(value, f"{name}, {cells.shortened(typed)!r}")
     return pairs
 
 
@@ -83,23 +87,47 @@ def _shocks(grid: Argument, frequency: int) -> list[Shock]:
     return shocks
 
 
-def _stamp(path: str) -> tuple[Path, int, int]:
+def _unquoted(path: str) -> str:
+    """Windows' "Copy as path" puts quotes around it."""
+    if path[0] in QUOTES and path[-1] in QUOTES:
+        return path[1:-1].strip()
+    return path
+
+
+def _stamp(typed: str) -> Stamp:
     """What tells one version of a file from the next."""
-    if not (file := Path(path).expanduser()).is_absolute():
-        raise CellError(VALUE, f"{path} must be a whole path, since the add-in does not know the workbook's folder.")
+    path = _unquoted(typed)
+    shown = cells.shortened(path, 260)
+    if "://" in path:
+        raise CellError(VALUE, f"{shown} is a web address. Give the path of the file's synced copy on this computer.")
+    file = Path(path).expanduser()
+    if not file.is_absolute():
+        raise CellError(VALUE, f"{shown} must be a whole path, since the add-in does not know the workbook's folder.")
+    try:
+        status = file.stat()
+    except FileNotFoundError:
+        raise CellError(NA, f"There is no file {shown}.") from None
+    except OSError as error:
+        raise CellError(NA, f"{shown}: {error.strerror}.") from error
     if not file.is_file():
-        raise CellError(NA, f"There is no file {path}.")
-    return file, file.stat().st_mtime_ns, file.stat().st_size
+        raise CellError(NA, f"{shown} is not a file.")
+    return file, status.st_mtime_ns, status.st_size
 
 
 @functools.lru_cache(maxsize=4)
-def _model_file(stamp: tuple[Path, int, int], frequency: int) -> Model:
+def _model_file(stamp: Stamp, frequency: int) -> Model:
     return as_model(stamp[0], frequency)
 
 
 @functools.lru_cache(maxsize=4)
-def _bank_file(stamp: tuple[Path, int, int], options: ReadOptions) -> dict[int, Bank]:
+def _bank_file(stamp: Stamp, options: ReadOptions) -> dict[int, Bank]:
     return read_banks(stamp[0], options)
+
+
+@functools.lru_cache(maxsize=8)
+def _bank_table(stamp: Stamp, options: ReadOptions, span: Span, names: tuple[str, ...]) -> Grid:
+    bank = pick(_bank_file(stamp, options), options.frequency)
+    return _table(bank.over(span, list(names)), turned=False)
 
 
 def _table(bank: Bank, turned: bool, corner: str = "period") -> Grid:
@@ -265,7 +293,7 @@ def adam_coef(equation: Argument, coefficient: Argument) -> Grid:
         ]
         return [["coefficient", "value", "s.e.", "source"], *rows]
     if not (name := coefficient_named(cells.text(coefficient, "coefficient").lower(), values)):
-        raise CellError(NA, f"{entry.id} has these coefficients: {', '.join(values)}.")
+        raise CellError(NA, f"{entry.id} has these coefficients: {listed(values, most=30)}.")
     return [[values[name]]]
 
 
@@ -285,17 +313,29 @@ def adam_read(
     typed = [part.partition("=") for part in _parts(options, "options")]
     chosen: dict[str, Any] = {key.strip().lower(): value.strip().lower() for key, _, value in typed}
     if unknown := chosen.keys() - vars(ReadOptions()).keys():
-        raise CellError(VALUE, f"There is no option {', '.join(unknown)}.")
+        raise CellError(VALUE, f"There is no option {listed(sorted(unknown))}.")
     if "frequency" in chosen:
         chosen["frequency"] = FREQUENCY_LETTERS.get(chosen["frequency"], chosen["frequency"])
     read = ReadOptions(**chosen)
-    bank = pick(_bank_file(_stamp(cells.text(file, "file")), read), read.frequency)
+    stamp = _stamp(cells.text(file, "file"))
+    bank = pick(_bank_file(stamp, read), read.frequency)
     names = as_names(cells.texts(series, "series"))
     if lacking := [name for name in names if name not in bank]:
-        raise CellError(NA, f"{bank.source} has no series {', '.join(lacking)}.")
+        raise CellError(NA, f"{bank.source} has no series {listed(lacking)}.")
     ends = [
         "" if end is None else cells.period(cells.single(end, "A period"), "A period", bank.frequency)
         for end in (first, last)
     ]
     span = parse_span(":".join(ends), bank.frequency, bank.span) if any(ends) else bank.span
-    return _table(bank.over(span, names), turned=False)
+    return _bank_table(stamp, read, span, tuple(names))
+
+
+def read_version(
+    file: Argument, series: Argument, first: Argument, last: Argument, options: Argument, refresh: Argument
+) -> str:
+    """A text that changes whenever ADAM_READ's result may, or nothing if the file cannot be looked at."""
+    try:
+        stamp = _stamp(cells.text(file, "file"))
+    except InputError:
+        return ""
+    return hashlib.sha256(repr((stamp, series, first, last, options)).encode()).hexdigest()

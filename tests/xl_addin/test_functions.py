@@ -128,6 +128,18 @@ def test_why(table, history):
     assert "does not fail" in sheet("ADAM_WHY", "BUIBHX", table, 2018)[0][0]
 
 
+def test_why_without_a_cell_doubts_a_failure_after_a_success():
+    sheet("PHKW_APR23", -1, -1)
+    assert "may be mended" not in sheet("ADAM_WHY")[0][0]
+    sheet("PHKW_APR23", 1, 1)
+    assert "may be mended" in sheet("ADAM_WHY")[0][0]
+
+
+def test_why_says_what_it_leaves_out():
+    why = sheet("ADAM_WHY", "Q_FIT18", [["a", "b", "c" * 500, "d", "e"]], 1, 1)[0][0]
+    assert "(500 characters in all)" in why and "2 more (5 in all" in why
+
+
 def test_adam_simulate(table, history):
     header, *rows = sheet("ADAM_SIMULATE", "apr23", 2000, 2024, None, table)
     assert_close(np.array(rows)[:, 1:], history.loc["2000":, header[1:]], 1e-8)
@@ -165,4 +177,18 @@ def test_adam_read_is_fresh(tmp_path):
         os.utime(path, (value, value))
         assert sheet("ADAM_READ", str(path), "X") == [["period", "X"], [2020, value], [2021, "#N/A"]]
     assert sheet("ADAM_READ", str(path), "y", 2021) == [["period", "Y"], [2021, 5]]
-    assert sheet("ADAM_READ", "bank.tsd") == [["#VALUE!"]]
+    assert sheet("ADAM_READ", f' "{path}" ') == sheet("ADAM_READ", str(path))
+
+
+@pytest.mark.parametrize(
+    ("path", "reason"),
+    [("bank.tsd", "whole path"), ('"', "whole path"), ("https://example.invalid/bank.tsd", "synced copy")],
+)
+def test_adam_read_needs_a_whole_path(path, reason):
+    assert sheet("ADAM_READ", path) == [["#VALUE!"]] and reason in sheet("ADAM_WHY")[0][0]
+
+
+def test_a_model_files_path_may_be_in_quotes(tmp_path):
+    (path := tmp_path / "model.frm").write_text("FRML _I y = 2*x $")
+    data = [["period", "x", "y"], [2020.0, 1.0, 2.0], [2021.0, 1.0, 2.0]]
+    assert sheet("ADAM_SIMULATE", f'"{path}"', 2021, 2021, "x+1", data)[1] == [2021, 4]
