@@ -70,7 +70,7 @@ class Driver:
     def wizard(self, name):
         described = self.services.createInstance("com.sun.star.sheet.FunctionDescriptions").getByName(name)
         fields = {field.Name: field.Value for field in described}
-        return [fields["Description"], [[a.Name, a.Description] for a in fields["Arguments"]]]
+        return [fields["Description"], [[a.Name, a.Description, a.IsOptional] for a in fields["Arguments"]]]
 
     def export(self, url, kind):
         self.document.storeToURL(url, (PropertyValue("FilterName", 0, kind, 0),))

@@ -1,5 +1,7 @@
 """The add-in in a real, headless LibreOffice Calc."""
 
+from pathlib import Path
+
 import pytest
 import xlsxwriter
 
@@ -8,6 +10,7 @@ from tests.xl_addin.test_functions import table_of
 from xl_addin.calc.extension import SERVICE
 from xl_addin.functions import FUNCTIONS
 
+RELEASED = Path(__file__).parents[1] / "released"
 NA, VALUE, NUM = ({"error": code} for code in ("#N/A", "#VALUE!", "#NUM!"))
 
 
@@ -50,7 +53,9 @@ def test_calcs_traps(calc):
     assert [calc.value(f"=Q_FIT18(1;1;A{row})") for row in (1, 2, 3, 4, 5)] == [1.25, NA, VALUE, 1, VALUE]
     assert "error" in calc.value("=Q_FIT18(1;1;A6)")
     assert calc.value("=2*Q_FIT18(MAX(1;0);1;$Sheet1.$Z$99)") == NA
-    assert (calc.value("=PHKW_APR23(-1;-1)"), calc.value("=Q_FIT18(1;1)")) == (NUM, VALUE)
+    assert calc.value("=PHKW_APR23(-1;-1)") == NUM
+    assert [calc.value(f"=Q_FIT18(1;1;{cells})") for cells in ("A2:A2", "A3:A3")] == [NA, VALUE]
+    assert all("error" in calc.value(f"=Q_FIT18({lacking})") for lacking in ("1;1", "1;1;", "1;;1"))
     assert "empty cell" in calc.value('=ADAM_WHY("Q_FIT18";1;1;A2)')
     calc.type("", "C1:C5", "=Q_FIT18(1;1;A1:A5)")
     assert calc.read("", "C1:C5") == [[1.25], [NA], [VALUE], [1], [VALUE]]
@@ -61,7 +66,27 @@ def test_calcs_traps(calc):
 def test_every_name_is_ours_and_has_its_help(calc):
     calc.open()
     for name, function in FUNCTIONS.items():
-        assert calc.wizard(name) == [function.help, [[p.name, p.help] for p in function.parameters]]
+        assert calc.wizard(name) == [function.help, [[p.name, p.help, p.optional] for p in function.parameters]]
+
+
+def test_the_released_self_test_still_passes(calc):
+    calc.open(RELEASED / "self_test.calc.xlsx")
+    calc.recalculate()
+    rows = calc.read("Test")
+    assert [row for row in rows if row[3] == "FAILS"] == [] and rows[3][0].endswith("tests pass")
+
+
+@pytest.mark.parametrize("name", ["typed_in_calc.ods", "typed_in_calc.xlsx"])
+def test_what_calc_saved_with_the_released_addin_still_calculates(calc, name):
+    calc.open(RELEASED / name)
+    saved = calc.read("", "F1:J4")
+    calc.type("", "B3", 2.5)
+    calc.recalculate()
+    assert calc.read("", "F1:F2") == [[pytest.approx(2.5 / (0.8 * 1.05 + 0.2 * 1.2))]] * 2
+    calc.type("", "B3", 1.25)
+    calc.recalculate()
+    for row, expected in zip(calc.read("", "F1:J4"), saved, strict=True):
+        assert row == [pytest.approx(cell, rel=1e-9) if type(cell) is float else cell for cell in expected]
 
 
 def test_install_doctor_and_uninstall(run, with_libreoffice):

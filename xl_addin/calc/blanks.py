@@ -101,7 +101,7 @@ class Survey:
             if sheet not in self.sheets and not self.document.Sheets.hasByName(sheet):
                 return ANYTHING, {}
             (rows, booleans), top, left = self.sheet(sheet), int(match[3]) - 1, _column(match[2])
-            if match[4]:
+            if match[4] and match.group(2, 3) != match.group(4, 5):  # A1:A1 arrives as one value
                 down, across = range(top, int(match[5])), range(left, _column(match[4]) + 1)
                 return ANYTHING, {(i - top, j - left): x for (i, j), x in booleans.items() if i in down and j in across}
             text = rows[top][left] if top < len(rows) and left < len(rows[top]) else ""

@@ -64,9 +64,16 @@ class Edits(unohelper.Base, XModifyListener):
 WORKER, BLANKS = Worker(), adamref_blanks.Blanks(SERVICE, Edits().watch)
 
 
+def _bare(argument: Any) -> Any:
+    """A required argument arrives as a table even if it is one value."""
+    if type(argument) is tuple and len(argument) == 1 and len(argument[0]) == 1:
+        return argument[0][0]
+    return argument
+
+
 def compute(name: str, document: Any, *arguments: Any) -> Any:
     try:
-        rows = WORKER.call(name, BLANKS.restored(document, name, arguments))
+        rows = WORKER.call(name, BLANKS.restored(document, name, tuple(map(_bare, arguments))))
     except (OSError, EOFError):
         WORKER.process = None
         rows = [["Python could not be reached. Run adamref doctor." if name == "ADAM_WHY" else "#VALUE!"]]

@@ -15,11 +15,13 @@ from xml.sax.saxutils import escape
 
 from refimpl.errors import InputError
 from refimpl.formats.files import write_file
+from xl_addin.cells import shortened
 from xl_addin.equations import Function
 from xl_addin.functions import FUNCTIONS
 
 IDENTIFIER = "org.adamref"
 SERVICE = f"{IDENTIFIER}.Functions"  # users' workbooks store this name
+TABLE = "sequence< sequence< any > >"
 USUAL_FOLDERS = (r"C:\Program Files\LibreOffice\program", "/Applications/LibreOffice.app/Contents/MacOS")
 
 MANIFEST = """<?xml version="1.0" encoding="UTF-8"?>
@@ -72,15 +74,18 @@ def _configuration() -> str:
     return CONFIGURATION.format(node("AddInInfo", node(SERVICE, functions), op=""))
 
 
+def _method(function: Function) -> str:
+    """Calc's wizard calls an argument optional exactly when its type is `any`."""
+    declared = ["[in] com::sun::star::beans::XPropertySet document"]
+    for i, parameter in enumerate(function.parameters):
+        declared.append(f"[in] {'any' if parameter.optional else TABLE} p{i:02}")
+    return f"  {TABLE} {function.name}({', '.join(declared)});\n"
+
+
 def _interface() -> str:
     """Calc reads this text as it is, so no SDK is needed. It fills in the document by itself."""
-    methods = (
-        f"  sequence< sequence< any > > {name}([in] com::sun::star::beans::XPropertySet document"
-        + "".join(f", [in] any p{i:02}" for i in range(len(function.parameters)))
-        + ");\n"
-        for name, function in FUNCTIONS.items()
-    )
-    return f"module org {{ module adamref {{ interface XFunctions {{\n{''.join(methods)}}}; }}; }};\n"
+    methods = "".join(map(_method, FUNCTIONS.values()))
+    return f"module org {{ module adamref {{ interface XFunctions {{\n{methods}}}; }}; }};\n"
 
 
 def _members() -> dict[str, str]:
@@ -142,8 +147,9 @@ def _run(action: str, *arguments: str, profile: Path | None) -> subprocess.Compl
 
 def _require_success(done: subprocess.CompletedProcess[str]) -> None:
     if done.returncode:
+        words = " ".join((done.stderr + done.stdout).split())
         raise InputError(
-            f"unopkg failed: {' '.join((done.stderr + done.stdout).split())[:400]} Close LibreOffice first; on "
+            f"unopkg failed: {shortened(words, 400)} Close LibreOffice first; on "
             "Linux it also needs its Python support (python3-uno)."
         )
 
