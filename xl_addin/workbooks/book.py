@@ -4,7 +4,7 @@ import datetime
 import io
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -21,6 +21,7 @@ from refimpl.formats.files import write_file
 from refimpl.graph.evaluation import FAULTS, on_floats
 from refimpl.graph.expression import Expr, references
 from refimpl.graph.printing import text
+from xl_addin.excel import links
 
 SPREADSHEET = {"**": "^", "log": "LN", "exp": "EXP", "abs": "ABS", "min": "MIN", "max": "MAX"}
 COLOURS = ("#1F5FA8", "#D9730D", "#3D8B57", "#8E5BA6", "#B8372B", "#777777", "#111111")
@@ -38,6 +39,11 @@ STYLES: dict[str, dict[str, Any]] = {
     "input": {"bg_color": "#FFF8DC", "font_color": "#0B3FA8", "border": 1, "border_color": "#E6DDB8"},
 }
 CONSTRUCTED = "Constructed data, not observations."
+NAME_ERROR_ADVICE = (
+    "The add-in is not loaded, or the workbook has not found it. Run `adamref doctor`. In Excel, allow the links to be "
+    "updated; under Data, Edit Links, the source must be adamref.xlam in your XLSTART folder. If that does not help, "
+    "enter the formulas again by replacing = with =, and press Ctrl+Alt+F9. In Calc, open the .calc.xlsx copy."
+)
 HEADER_ROW = 3  # below a title, a note and the units
 
 
@@ -70,7 +76,7 @@ def number_format(values: Any) -> str:
 
 
 class Book:
-    """`prefix` goes before the add-in's functions, as Calc needs it to."""
+    """`prefix` goes before the add-in's functions, as Calc needs it to. Without it they are stored as Excel does."""
 
     def __init__(self, prefix: str = "") -> None:
         self.buffer, self.prefix = io.BytesIO(), prefix
@@ -79,6 +85,7 @@ class Book:
         # A fixed date, so that the same input gives the same file.
         self.xlsx.set_properties({"author": "adamref", "created": datetime.datetime(2026, 1, 1)})
         self.coefficients: dict[str, float] = {}
+        self._addin_functions: set[str] = set()
         self._formats: dict[tuple[str, str], Any] = {}
 
     def style(self, name: str = "plain", numbers: str = "General") -> Any:
@@ -124,8 +131,16 @@ class Book:
             sheet.set_column(column, column, width)
         sheet.freeze_panes(HEADER_ROW + 1, 0)
 
-    def udf(self, formula: str, names: Any) -> str:
-        return re.sub(r"\b[A-Z]\w*(?=\()", lambda match: self.prefix * (match[0] in names) + match[0], formula)
+    def udf(self, formula: str, names: Container[str]) -> str:
+        """The formula as a file stores it, where `names` are the add-in's functions."""
+
+        def stored(match: re.Match[str]) -> str:
+            if match[0] not in names:
+                return match[0]
+            self._addin_functions.add(match[0])
+            return (self.prefix or links.PREFIX) + match[0]
+
+        return re.sub(r"\b[A-Z]\w*(?=\()", stored, formula)
 
     def chart(self, title: str, unit: str, lines: Sequence[tuple["SeriesSheet", str, str]], stacked: int = 0) -> Any:
         """Each line is a sheet, its column and a label. The first `stacked` ones are columns."""
@@ -161,7 +176,10 @@ class Book:
 
     def save(self, path: Path) -> None:
         self.xlsx.close()
-        write_file(path, self.buffer.getvalue())
+        content = self.buffer.getvalue()
+        if self._addin_functions and not self.prefix:
+            content = links.with_link(content, sorted(self._addin_functions))
+        write_file(path, content)
 
 
 class SeriesSheet:

@@ -23,7 +23,7 @@ from refimpl.simulation.simulator import Simulator
 from xl_addin.calc.extension import SERVICE
 from xl_addin.equations import leaves
 from xl_addin.functions import FUNCTIONS, call
-from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, SeriesSheet
+from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, NAME_ERROR_ADVICE, Book, SeriesSheet
 from xl_addin.workbooks.lambdas import write_lambdas
 from xl_addin.workbooks.model import ModelBook, Scenario
 from xl_addin.workbooks.self_test import write_self_test
@@ -64,6 +64,7 @@ def user_cost(path: Path, prefix: str = "") -> None:
             "=BUIBHX_APR23(tsuih, bobl30, ...) takes each input by itself, lags too.",
             "Your own data": OWN_DATA,
             "The add-in": NEEDS_ADDIN,
+            "If you see #NAME?": NAME_ERROR_ADVICE,
         },
     )
     span = constructed_history().span.widened(-2, 0)
@@ -139,6 +140,7 @@ def trend_correction(path: Path, prefix: str = "") -> None:
             "=ADAM_TRENDCORRECTION(...).",
             "Your own data": OWN_DATA,
             "The add-in": NEEDS_ADDIN,
+            "If you see #NAME?": NAME_ERROR_ADVICE,
         },
     )
     span = constructed_history().span.widened(-2, 0)
