@@ -1,16 +1,17 @@
 """Runs xlwings' own Windows code on any system, with stand-ins for COM. It patches global state, so run it alone.
 
-Reads a pickled list of (function, arguments) and prints the pickled answers, VBA text and help registrations.
+It answers the requests of `Remote`.
 """
 
 import ctypes
 import importlib
-import pickle
 import sys
 from pathlib import Path
 from unittest import mock
 
 import xlwings
+
+from tests.support.remote import serve
 
 
 def pretend_windows():
@@ -36,16 +37,23 @@ def pretend_windows():
     return udfs, importlib.import_module("xlwings.com_server").XLPython()
 
 
+class Server:
+    def __init__(self):
+        self.udfs, self.server = pretend_windows()
+
+    def call(self, module, function, arguments):
+        return self.server.CallUDF(module, function, arguments)
+
+    def imported(self):
+        """The VBA text and the help registrations of xlwings' Import Functions."""
+        book, texts = mock.MagicMock(), []
+        book.Name, book.Application.Version = "adamref.xlam", "16.0"
+        book.VBProject.VBComponents.Import = lambda name: texts.append(Path(name).read_text())
+        with mock.patch.object(self.udfs, "__pro__", False):
+            self.udfs.import_udfs("xl_addin.excel.udfs", book)
+        registrations = book.Application.MacroOptions.call_args_list
+        return texts[0], {call.args[0].partition("!")[2]: call.kwargs for call in registrations}
+
+
 if __name__ == "__main__":
-    answers_file, sys.stdout = sys.stdout.buffer, sys.stderr
-    udfs, server = pretend_windows()
-    answers = [
-        server.CallUDF("xl_addin.excel.udfs", name, arguments) for name, arguments in pickle.load(sys.stdin.buffer)
-    ]
-    book, texts = mock.MagicMock(), []
-    book.Name, book.Application.Version = "adamref.xlam", "16.0"
-    book.VBProject.VBComponents.Import = lambda name: texts.append(Path(name).read_text())
-    with mock.patch.object(udfs, "__pro__", False):
-        udfs.import_udfs("xl_addin.excel.udfs", book)
-    helps = {call.args[0].partition("!")[2]: call.kwargs for call in book.Application.MacroOptions.call_args_list}
-    pickle.dump((answers, texts[0], helps), answers_file)
+    serve(Server())

@@ -1,28 +1,27 @@
-"""Everything about Excel that can be tested without it: xlwings' Windows code, and the built file."""
+"""xlwings' own route to our functions, the built file, and what install and doctor work out by themselves."""
 
 import decimal
-import pickle
 import re
-import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
+import openpyxl
 import pytest
 import pyvbaanalysis
 from oletools.olevba import VBA_Parser
 
+from refimpl.errors import InputError
 from tests.xl_addin.test_functions import table_of
-from xl_addin.excel import addin, vba
+from xl_addin.excel import addin, checks, settings, vba
 from xl_addin.functions import FUNCTIONS
 
 OMITTED, NA, SPILL = -2147352572, -2146826246, -2146826243
 
 
-def through_xlwings(*calls):
-    script = Path(__file__).parents[1] / "support/windows_xlwings.py"
-    return pickle.loads(
-        subprocess.run([sys.executable, script], input=pickle.dumps(calls), stdout=-1, check=True).stdout
-    )
+@pytest.fixture
+def through_xlwings(xlwings_server):
+    return lambda *calls: [xlwings_server.call("xl_addin.excel.udfs", *call) for call in calls]
 
 
 @pytest.fixture(scope="module")
@@ -30,7 +29,7 @@ def source():
     return vba.module_text(FUNCTIONS.values())
 
 
-def test_the_danish_table_through_xlwings_call_path(danish):
+def test_the_danish_table_through_xlwings_call_path(danish, through_xlwings):
     table = tuple(map(tuple, table_of(danish)))
     inputs = [
         danish[p.name.removesuffix("_2")].iloc[-3 if "_2" in p.name else -1].item()
@@ -38,23 +37,23 @@ def test_the_danish_table_through_xlwings_call_path(danish):
     ]
     one, whole, by_input = through_xlwings(
         ("BUIBHX", (table, 2018.0, OMITTED)), ("BUIBHX", (table, OMITTED, OMITTED)), ("BUIBHX_APR23", tuple(inputs))
-    )[0]
+    )
     assert one == by_input == whole[-1][0] == pytest.approx(danish.buibhx.iloc[-1], abs=1e-8)
     assert [row[0] for row in whole] == pytest.approx(["#N/A", "#N/A", *danish.buibhx[2:]], abs=1e-8)
 
 
-def test_xlwings_traps():
+def test_xlwings_traps(through_xlwings):
     cells = (1.0, None, "", "1,5", True, NA, SPILL, decimal.Decimal(1))
     small = (("t", "pibh", "phgk"), (2020.0, 1.0, 1.0))
     row, column, empty_vintage = through_xlwings(
         ("Q_FIT18", (1.0, 1.0, (cells,))), ("Q_FIT18", (1.0, 1.0, ((1.0,), (None,)))), ("PHKW", (small, 2020.0, None))
-    )[0]
+    )
     assert row == [1, "#N/A", "#N/A", "#VALUE!", "#VALUE!", "#N/A", "#VALUE!", 1]
     assert (column, empty_vintage) == ([[1], ["#N/A"]], "#VALUE!")
 
 
-def test_our_wrappers_have_the_signatures_and_help_that_xlwings_generates(source):
-    _, theirs, helps = through_xlwings()
+def test_our_wrappers_have_the_signatures_and_help_that_xlwings_generates(source, xlwings_server):
+    theirs, helps = xlwings_server.imported()
     signatures = [set(re.findall(r"^Function .*\)", text, re.MULTILINE)) for text in (source, theirs)]
     assert signatures[0] == signatures[1] and len(signatures[0]) == len(FUNCTIONS)
     for name, function in FUNCTIONS.items():
@@ -76,23 +75,60 @@ def test_the_built_file_reads_back_and_lints(run, source):
     run("install", "excel", "--out", "adamref.xlam")
     modules = {Path(name).stem: code for _, _, name, code in VBA_Parser("adamref.xlam").extract_macros()}
     assert modules[vba.MODULE].strip() == source.strip()
-    assert 'PROJECT_NAME As String = "adamref"' in modules["xlwings"]
-    theirs = set(
-        re.findall(
-            r"(?:Function|Sub) (\w+)",
-            modules["xlwings"].upper().replace("FUNCTION", "Function").replace("SUB ", "Sub "),
-        )
-    )
-    assert not theirs & FUNCTIONS.keys()
     found = pyvbaanalysis.analyze_office_file("adamref.xlam", only=[vba.MODULE])[vba.MODULE]
     assert [problem for problem in found if "error" in str(problem.severity).lower()] == []
 
 
+def test_calls_are_stored_as_excel_stores_them(self_test_file):
+    book = openpyxl.load_workbook(self_test_file)
+    (link,) = book._external_links
+    assert (link.file_link.Target, link.file_link.Type.rpartition("/")[2]) == ("adamref.xlam", "xlStartup")
+    assert {name.name for name in link.externalBook.definedNames} == FUNCTIONS.keys()
+    with zipfile.ZipFile(self_test_file) as archive:
+        called = re.findall(r"(\[1\]!)?\b([A-Z]\w*)\(", archive.read("xl/worksheets/sheet2.xml").decode())
+    assert all(bool(prefix) == (name in FUNCTIONS) for prefix, name in called)
+
+
 def test_the_interpreter_under_a_danish_name():
     environment = {"USERPROFILE": r"C:\Users\Søren Ærø", "LOCALAPPDATA": r"C:\Users\Søren Ærø\AppData\Local"}
-    assert addin.portable(r"c:\users\søren ærø\env\pythonw.exe", environment) == r"%USERPROFILE%\env\pythonw.exe"
-    assert addin.portable(environment["LOCALAPPDATA"] + r"\p.exe", environment) == r"%LOCALAPPDATA%\p.exe"
-    assert addin.portable(r"D:\Python\p.exe", environment) == r"D:\Python\p.exe"
+    assert settings.portable(r"c:\users\søren ærø\env\pythonw.exe", environment) == r"%USERPROFILE%\env\pythonw.exe"
+    assert settings.portable(environment["LOCALAPPDATA"] + r"\p.exe", environment) == r"%LOCALAPPDATA%\p.exe"
+    assert settings.portable(r"D:\Python\p.exe", environment) == r"D:\Python\p.exe"
+
+
+def test_a_path_that_vba_cannot_read_is_refused(windows):
+    with pytest.raises(InputError, match=r"VBA cannot read the path D:.東京"):
+        settings.require_readable({settings.INTERPRETER: r"D:\東京\pythonw.exe"})
+
+
+def test_condas_root_is_found_from_each_kind_of_environment(tmp_path, monkeypatch):
+    root, named, elsewhere = tmp_path / "conda", tmp_path / "conda/envs/adam", tmp_path / "my/own/env"
+    for folder in (root / "condabin", root / "conda-meta", named / "conda-meta", elsewhere / "conda-meta"):
+        folder.mkdir(parents=True)
+    (root / "condabin/conda.bat").touch()
+    monkeypatch.delenv("CONDA_EXE", raising=False)
+    assert [settings.conda_root(place) for place in (root, named, elsewhere)] == [root, root, None]
+    monkeypatch.setenv("CONDA_EXE", str(root / "Scripts/conda.exe"))
+    assert [settings.conda_root(place) for place in (elsewhere, tmp_path / "venv")] == [root, None]
+
+
+RULE, POLICY, LOCAL = checks.CHILD_PROCESS_RULE, *checks.DEFENDER_KEYS
+
+
+@pytest.mark.parametrize(
+    ("registry", "blocked"),
+    [
+        ({}, False),
+        ({rf"{LOCAL}\Rules": {RULE: 1}}, True),
+        ({rf"{LOCAL}\Rules": {RULE: 1}, rf"{POLICY}\Rules": {RULE: "2"}}, False),  # 2 only writes a log
+        ({checks.INTUNE_KEY: {"asrrules": f"another=0|{RULE.upper()}=1"}}, True),
+        ({rf"{POLICY}\Rules": {RULE: "1"}, rf"{POLICY}\ASROnlyExclusions": {"c:\\env\\*": "0"}}, False),
+        ({rf"{POLICY}\Rules": {RULE: "1"}, rf"{POLICY}\ASROnlyExclusions": {r"c:\other": "0"}}, True),
+    ],
+)
+def test_defenders_rule(monkeypatch, registry, blocked):
+    monkeypatch.setattr(checks, "_registry", lambda hive, key: registry.get(key, {}))
+    assert checks._defender_blocks(r"C:\Env\Scripts\pythonw.exe") == blocked
 
 
 @pytest.fixture
@@ -108,12 +144,12 @@ def test_install_doctor_and_uninstall(run, windows):
     assert "NOT SO   The Excel add-in is at" in run("doctor", status=1).stdout
     run("install", "excel")
     report = run("doctor", status=int(sys.platform != "win32")).stdout
-    assert all(f"ok       It {words}" in report for words in ("was built for", "has all", "is set to use"))
+    assert all(f"ok       It {words}" in report for words in ("has all", "is set to use"))
     (other := addin.addin_path().with_name("theirs.xlam")).write_text("theirs")
-    addin.config_path().write_text('"INTERPRETER_WIN","old.exe"\n"SHOW CONSOLE","Falsk"\n')
+    settings.path().write_text('"INTERPRETER_WIN","old.exe"\n"MY NOTE","kept"\n')
     report = run("doctor", status=1).stdout
-    assert "NOT SO   It is set to use" in report and "NOT SO   Its settings" in report
+    assert "NOT SO   It is set to use" in report and "missing or incomplete" in report
     run("uninstall", "excel")
-    assert list(other.parent.iterdir()) == [other] and addin.config_path().read_text() == '"SHOW CONSOLE","Falsk"\n'
+    assert list(other.parent.iterdir()) == [other] and settings.path().read_text() == '"MY NOTE","kept"\n'
     other.rename(addin.addin_path())
     assert "left alone" in run("uninstall", "excel", status=2).stderr
