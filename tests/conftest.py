@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 import adamref
 from refimpl.cli import adamref as command
 from tests.support import calc as libreoffice
+from tests.support import wine
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -19,8 +20,9 @@ settings.load_profile("seeded")
 
 
 def require(present, reason):
+    """Skips a test that lacks what it needs, or fails it where .ci/run has promised everything."""
     if not present:
-        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)(reason)
+        (pytest.fail if os.environ.get("ADAMREF_REQUIRE_ALL") == "1" else pytest.skip)(reason)
 
 
 @pytest.fixture(scope="session")
@@ -70,6 +72,11 @@ def with_libreoffice():
 def calc(with_libreoffice):
     with libreoffice.running_calc() as running:
         yield running
+
+
+@pytest.fixture(scope="session")
+def with_wine():
+    require(wine.is_available(), "Windows Python under Wine is not set up: run `.ci/windows setup`")
 
 
 @pytest.fixture
