@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from refimpl.data.periods import label
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError, listed
 
 Grid = Sequence[Sequence[Any]]
@@ -34,15 +35,11 @@ class Failure(str):
         return failure
 
 
-def shortened(words: str, most: int = 40) -> str:
-    return words if len(words) <= most else f"{words[:most]}... ({len(words):,} characters in all)"
-
-
 def described(cell: Any) -> str:
     if cell is None or cell == "":
         return "an empty cell"
     if isinstance(cell, str):
-        return f"the error {shortened(cell)}" if cell.startswith("#") else f"the text {shortened(cell)!r}"
+        return f"the error {short(cell)}" if cell.startswith("#") else f"the text {short(cell)!r}"
     return f"the date {cell:%Y-%m-%d}" if isinstance(cell, datetime.date) else f"the value {cell}"
 
 

@@ -12,7 +12,7 @@ from xl_addin.equations import Function, Parameter, equation_functions
 from xl_addin.tools import TOOLS
 
 FUNCTIONS: dict[str, Function] = {function.name: function for function in (*equation_functions(), *TOOLS)}
-LONGEST_REASON = 4000
+LONGEST_REASON = 32_000  # a cell holds little more
 
 # For a function's name and the cell that calls it, the reason. The newest comes last. Calc names no cell.
 _failures: dict[tuple[str, str], str] = {}
@@ -94,7 +94,9 @@ def _why(function: Grid | None, *arguments: Grid | None) -> Grid:
         answer = _explanation(FUNCTIONS[name], arguments)
     else:
         answer = _latest_failure(name)
-    return [[cells.shortened(answer, LONGEST_REASON)]]
+    if len(answer) > LONGEST_REASON:
+        answer = f"{answer[:LONGEST_REASON]}... (cut here; {len(answer):,} characters in all)"
+    return [[answer]]
 
 
 FUNCTIONS["ADAM_WHY"] = Function(

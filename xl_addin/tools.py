@@ -12,6 +12,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.data.settings import coefficient_named, parse_number
 from refimpl.equations import catalogue, ecm
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError, listed
 from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
@@ -27,6 +28,7 @@ from xl_addin.tables import read_table, require_fractions
 TOOLS: list[Function] = []
 Argument = Grid | None
 Stamp = tuple[Path, int, int]
+LONGEST_PATH = 260  # one that Windows accepts is shown whole
 QUOTES = "\"'“”"
 
 DATA = Parameter("data", "A table with names and periods, either way round")
@@ -67,7 +69,7 @@ def _pairs(grid: Argument, name: str) -> dict[str, float]:
             continue
         for typed in _parts([row], name):
             key, _, value = typed.rpartition("=")
-            pairs[key] = parse_number(value, f"{name}, {cells.shortened(typed)!r}")
+            pairs[key] = parse_number(value, f"{name}, {short(typed)!r}")
     return pairs
 
 
@@ -97,7 +99,7 @@ def _unquoted(path: str) -> str:
 def _stamp(typed: str) -> Stamp:
     """What tells one version of a file from the next."""
     path = _unquoted(typed)
-    shown = cells.shortened(path, 260)
+    shown = path if len(path) <= LONGEST_PATH else short(path)
     if "://" in path:
         raise CellError(VALUE, f"{shown} is a web address. Give the path of the file's synced copy on this computer.")
     file = Path(path).expanduser()

@@ -137,7 +137,7 @@ def test_why_without_a_cell_doubts_a_failure_after_a_success():
 
 def test_why_says_what_it_leaves_out():
     why = sheet("ADAM_WHY", "Q_FIT18", [["a", "b", "c" * 500, "d", "e"]], 1, 1)[0][0]
-    assert "(500 characters in all)" in why and "2 more (5 in all" in why
+    assert "c...c" in why and "2 more (5 in all" in why
 
 
 def test_adam_simulate(table, history):

@@ -13,9 +13,8 @@ import zlib
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from refimpl.errors import InputError
+from refimpl.errors import InputError, listed
 from refimpl.formats.files import write_file
-from xl_addin.cells import shortened
 from xl_addin.equations import Function
 from xl_addin.functions import FUNCTIONS
 
@@ -147,10 +146,10 @@ def _run(action: str, *arguments: str, profile: Path | None) -> subprocess.Compl
 
 def _require_success(done: subprocess.CompletedProcess[str]) -> None:
     if done.returncode:
-        words = " ".join((done.stderr + done.stdout).split())
+        lines = filter(None, map(str.strip, (done.stderr + done.stdout).splitlines()))
         raise InputError(
-            f"unopkg failed: {shortened(words, 400)} Close LibreOffice first; on "
-            "Linux it also needs its Python support (python3-uno)."
+            f"unopkg failed: {listed(lines, most=5, separator=' ')} Close LibreOffice first; on Linux it also needs "
+            "its Python support (python3-uno)."
         )
 
 
