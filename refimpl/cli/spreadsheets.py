@@ -95,7 +95,8 @@ def install(host: str, out: Path | None, profile: Path | None) -> None:
         click.echo(f"Built {out}.")
     elif host == "excel":
         click.echo("Wrote " + " and ".join(map(str, addin.install())) + ".")
-        click.echo("Restart Excel, and open self_test.xlsx from `adamref demo`. We have not run this in Excel itself.")
+        click.echo("Run `adamref doctor`. Then restart Excel, and open self_test.xlsx from `adamref demo`.")
+        click.echo("We have not run this in Excel itself.")
     else:
         extension.install(profile)
         click.echo("Installed. Restart LibreOffice, and open self_test.calc.xlsx from `adamref demo`.")

@@ -69,11 +69,13 @@ def test_every_name_is_ours_and_has_its_help(calc):
         assert calc.wizard(name) == [function.help, [[p.name, p.help, p.optional] for p in function.parameters]]
 
 
-def test_the_released_self_test_still_passes(calc):
+def test_the_released_self_test_still_calculates(calc):
     calc.open(RELEASED / "self_test.calc.xlsx")
     calc.recalculate()
-    rows = calc.read("Test")
-    assert [row for row in rows if row[3] == "FAILS"] == [] and rows[3][0].endswith("tests pass")
+    rows = calc.read("Test")[6:]
+    assert len(rows) > 200 and all(type(result) is float for _, result, _, _ in rows)
+    corrected = {"GFKBH", "GLNA", "GPHK"}  # it expects means over the whole table, not over the paper's sample
+    assert {name for name, _, _, verdict in rows if verdict != "ok"} == corrected
 
 
 @pytest.mark.parametrize("name", ["typed_in_calc.ods", "typed_in_calc.xlsx"])
