@@ -87,7 +87,7 @@ def unquoted(cell: str) -> str:
 
 
 def _bare(cell: str) -> str:
-    text = unquoted(cell)
+    text = unquoted(cell).replace("\xa0", " ")  # a workbook keeps its non-breaking spaces
     negative = ACCOUNTING.fullmatch(text) if text.endswith((")", "-")) else None
     return f"-{negative[1] or negative[2]}" if negative else text
 
@@ -207,11 +207,19 @@ def year_of(cell: Any) -> int:
     return period[0] // period[1] if period else months[0] // 12 if months else int(text[:4])
 
 
+def _is_split_year(text: str) -> bool:
+    """Such as 2010-11."""
+    match = re.fullmatch(r"\d\d(\d\d)-(\d\d)", text)
+    return bool(match and int(match[1]) + 1 == int(match[2]))
+
+
 def read_periods(cells: Sequence[Any], frequency: int | None, place: Callable[[int], str]) -> tuple[list[int], int]:
     """The periods and their frequency. `frequency` is needed only where the cells do not tell."""
     texts = [period_text(cell) for cell in cells]
     if all(dates := [_months(text) for text in texts]):
         return _from_dates(dates, frequency, place(0))
+    if len(set(texts)) > 1 and all(map(_is_split_year, texts)):
+        raise InputError(f"{place(0)}: {texts[0]} may be a month or a split year. Write periods as 2010 or 2010m11.")
     periods = []
     for i, text in enumerate(texts):
         if (compact := COMPACT.fullmatch(text)) and not compact[3]:

@@ -16,7 +16,7 @@ Rows = Sequence[Sequence[Any]]
 MAX_LABEL_COLUMNS = 30  # how far into the table the periods and the names may stand
 MAX_TITLE_ROWS = 100
 IDENTIFIER = re.compile(r"[^\W\d]\w*")
-GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))([., ])(\d{3})")  # a number format was put on the whole table
+GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))[.,\s](\d{3})")  # a number format was put on the whole table
 SHORTEST_RUN = 5  # of such years under an unknown heading; a rate may rise by 0.001 a few times
 USUAL_YEARS = range(1900, 2201)
 
@@ -97,16 +97,22 @@ def rank_rows(rows: Rows, axis: int) -> dict[int, Rank]:
     return ranks
 
 
+def ungrouped(cell: Any) -> Any:
+    """2020 for what may be that year with a thousands separator, and otherwise the cell."""
+    match = GROUPED_YEAR.fullmatch(unquoted(cell)) if isinstance(cell, str) else None
+    return match[1] + match[2] if match else cell
+
+
 def _grouped_years(rows: Rows, axis: int) -> dict[int, str]:
     """Years with a thousands separator, by line. 2.082 is far more often a value, so they need good evidence."""
     years: dict[int, str] = {}
     marks = set()
     for i, row in enumerate(rows):
         cell = cell_at(row, axis)
-        match = GROUPED_YEAR.fullmatch(unquoted(cell)) if isinstance(cell, str) else None
-        if match:
-            years[i] = match[1] + match[3]
-            marks.add(match[2])
+        year = ungrouped(cell)
+        if year is not cell:
+            years[i] = year
+            marks.add(unquoted(cell)[1])
         elif is_numeric(cell) and not looks_like_period(cell):
             return {}
     if len(marks) != 1:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError
 
 
@@ -16,4 +17,4 @@ class ReadOptions:
         allowed = {"decimal": ("point", "comma"), "duplicates": ("first", "last"), "frequency": (1, 4, 12)}
         for option, choices in allowed.items():
             if getattr(self, option) not in (None, *choices):
-                raise InputError(f"{option} must be one of {choices}, not {getattr(self, option)!r}.")
+                raise InputError(f"{option} must be one of {choices}, not {short(repr(getattr(self, option)))}.")

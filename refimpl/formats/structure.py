@@ -21,7 +21,7 @@ from refimpl.formats.cells import (
     period_text,
     year_of,
 )
-from refimpl.formats.layout import USUAL_YEARS, names_in, rank_rows
+from refimpl.formats.layout import USUAL_YEARS, names_in, rank_rows, ungrouped
 from refimpl.formats.long_form import check_labels
 from refimpl.formats.words import word
 
@@ -45,11 +45,14 @@ def check_structure(block: Block) -> None:
 def _check_second_periods(block: Block, j: int) -> None:
     """A column of other periods starts a second table. One that repeats the table's own, as tid does, is harmless."""
     layout, cells = block.layout, block.columns[j]
-    dated = _dated(cells)
+    heading = word(layout.cell(layout.header, j))
+    names_periods = heading in words.PERIOD_WORDS - {"tid"} or heading == layout.corner  # in ADAM, tid is a series
+    if names_periods or not heading:
+        cells = [ungrouped(cell) for cell in cells]
+    dated = _dated(cells, slips=len(cells) // 4 if names_periods else 0)
     if all(_is_same_time(cells[i], layout.stamps[i]) for i in dated):
         return
     stamps = [cells[i] for i in dated]
-    heading = word(layout.cell(layout.header, j))
     place = block.place(layout.lines[dated[0]], j)
     second_table = InputError(f"{place}: a second table, with periods of its own, starts here. {ONE_TABLE}")
     if heading and heading == layout.corner:
@@ -57,17 +60,22 @@ def _check_second_periods(block: Block, j: int) -> None:
     could_own_series = max(block.series[-1:], default=0) > j if j > layout.axis else layout.axis > 1
     if not could_own_series or len(set(stamps)) < len(stamps):
         return
-    is_headed = heading in words.PERIOD_WORDS or not heading
+    is_headed = names_periods or not heading
     stands_apart = j > 0 and all(map(is_blank, [layout.cell(layout.header, j - 1), *block.columns[j - 1]]))
     is_unmistakable = all(not is_numeric(stamp) and parse_period(period_text(stamp)) for stamp in stamps)
-    if is_headed or stands_apart or is_unmistakable:
+    if is_headed or is_unmistakable or (stands_apart and _is_in_order(stamps)):
         raise second_table
     if _is_run(stamps):
-        if layout.corner not in words.PERIOD_WORDS:  # the first table's periods have no heading either
+        if layout.corner not in words.PERIOD_WORDS and heading != "tid":  # the first table has a title there too
             raise second_table
         block.doubts.append(
             f"{place}: {short(heading)} is read as a series, but looks like the years of a second table. {ONE_TABLE}"
         )
+
+
+def _is_in_order(stamps: Sequence[Any]) -> bool:
+    years = [year_of(stamp) for stamp in stamps]
+    return years in (sorted(years), sorted(years, reverse=True)) and all(year in USUAL_YEARS for year in years)
 
 
 def _is_run(stamps: Sequence[Any]) -> bool:
@@ -79,14 +87,16 @@ def _is_run(stamps: Sequence[Any]) -> bool:
     return steps in ({1}, {-1}) and year_of(stamps[0]) in USUAL_YEARS
 
 
-def _dated(cells: Sequence[Any]) -> list[int]:
-    """Where a column holds periods, if it holds no other numbers."""
+def _dated(cells: Sequence[Any], slips: int) -> list[int]:
+    """Where a column holds periods, unless it has more other numbers than `slips`."""
     dated = []
     for i, cell in enumerate(cells):
         if looks_like_period(cell):
             dated.append(i)
         elif is_numeric(cell):
-            return []
+            slips -= 1
+            if slips < 0:
+                return []
     return dated
 
 
@@ -168,6 +178,8 @@ def _check_named(block: Block, j: int) -> None:
     """Before the periods may stand row numbers and codes. All other numbers need a name."""
     layout, cells = block.layout, block.columns[j]
     if j in layout.names or not any(map(is_figure, cells)):
+        return
+    if list(cells) == layout.stamps:  # the periods once more
         return
     heading = layout.cell(layout.header, j)
     if is_error(heading):

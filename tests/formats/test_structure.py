@@ -63,6 +63,7 @@ def table(request, read):
         "a,year,b,year/1,2020,3,2010/2,2021,4,2011",
         "t,a,when,b/2020q1,1,2020q2,3/2020q2,2,2020q3,4",
         "year,a,date,b/2020,1,2010-01-01,3/2021,2,2011-01-01,4",
+        "year,a,år,b/2020,1,2010,3/2021,2,2011,4/2022,2,212,4/2023,2,2013,4",
         "2019,7/year,a/2020,1/2021,2",
     ],
 )
@@ -106,6 +107,8 @@ def test_long_form_series_are_not_spliced(table, text):
         "year,a,b/2020,1,3/Forecast/2021,2,4",
         "year,tid,a,b/2020,2020,1,3/2021,2021,2,4",
         "year,date,a,b/2020,2020-12-31,1,3/2021,2021-12-31,2,4",
+        "year,a,,nbs,b/2020,1,,1718,3/2021,2,,2500,4",
+        ",a,,,b/2020,1,,2020,3/2021,2,,2021,4",
         ",year,a,b/0,2020,1,3/1,2021,2,4",
         "country,year,a,b/DK,2020,1,3/DK,2021,2,4",
         ",year,a,b/Actual,2020,1,3/Forecast,2021,2,4",
@@ -115,6 +118,13 @@ def test_long_form_series_are_not_spliced(table, text):
 )
 def test_units_titles_and_remarks_leave_the_values_in_place(table, text):
     assert_same(table(text)[["a", "b"]], frame(2020, a=[1, 2], b=[3, 4]))
+
+
+def test_years_with_thousands_separators(read):
+    with pytest.raises(InputError, match="second table"):
+        read("år;a;år;b\n2.020;1,5;2.010;3\n2.021;2;2.011;4\n")
+    cells = [["year", "a"], ["2\xa0020", "4\xa0000,5"]]
+    assert_same(read(workbook(cells), "b.xlsx"), frame(2020, a=[4000.5]))
 
 
 def test_known_names_win_over_unknown_units(table):
@@ -129,6 +139,7 @@ def test_known_names_win_over_unknown_units(table):
         ("period,a,yy,b/2020,1,2010,3/2021,2,2011,4", "second table"),
         ("year,a/Denmark/2020,1/Sweden/2021,2", "second table"),
         ("year,a,b/2020,1,2/20x1,5,M/2022,1,2", "is no period"),
+        ("year,a/2010-11,1/2011-12,2", "split year"),
         ("year,a/2020,1/#REF!,2", "period cannot be read"),
         ("year,a,#REF!/2020,1,2", "name cannot be read"),
         ("year,quarter,a/2020,1,5/2020,2,6/2021,1,7/2021,2,8", "each period in one cell"),
