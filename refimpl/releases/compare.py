@@ -7,13 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Bank
-from refimpl.data.periods import frequency_of, parse_span
+from refimpl.data.periods import Span, frequency_of, parse_span
+from refimpl.equations.quoting import short
 from refimpl.equations.series import dif, lag
 from refimpl.errors import InputError
 from refimpl.formats.banks import read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_bank
-from refimpl.formats.syntax import shortened
+
+SUFFIXES = {1: "", 4: "!q", 12: "!m"}
+HISTORY = 3  # periods that the two latest changes reach back
 
 
 class Difference(NamedTuple):
@@ -66,39 +69,67 @@ def compare(
     if sort not in ("alpha", "abs", "rel") or not (absolute >= 0 and relative >= 0):
         raise InputError("Tolerances cannot be negative, and the order is alpha, abs or rel.")
     ours, theirs, result = _banks(working), _banks(reference), Comparison()
-    frequencies = sorted(ours.keys() | theirs.keys())
-    if period and len(frequencies) > 1 and (asked := frequency_of(period)) != 1:
-        if asked not in frequencies:
-            raise InputError(f"Neither databank has series of the frequency of {shortened(period)}.")
-        frequencies = [f for f in frequencies if f == asked]
+    frequencies = _frequencies({*ours, *theirs}, period)
     for frequency in frequencies:
         a, b = ours.get(frequency), theirs.get(frequency)
-        suffix = {1: "", 4: "!q", 12: "!m"}[frequency] if len(frequencies) > 1 else ""
-        left, right = (set(bank.series) if bank else set() for bank in (a, b))
-        result.only_working += [name + suffix for name in sorted(left - right)]
-        result.only_reference += [name + suffix for name in sorted(right - left)]
+        suffix = SUFFIXES[frequency] if len(frequencies) > 1 else ""
+        result.only_working += [name + suffix for name in sorted(_names(a) - _names(b))]
+        result.only_reference += [name + suffix for name in sorted(_names(b) - _names(a))]
         if not a or not b:
             continue
-        whole = a.span.covering(b.span)
-        span = parse_span(period, frequency, whole) if period else whole
-        if span.last < whole.first or span.first > whole.last:
-            raise InputError(f"The period {span} lies outside both databanks, which cover {whole}.")
-        for name in sorted(left & right):
+        span = _span(a, b, period)
+        for name in sorted(_names(a) & _names(b)):
             result.compared += 1
-            x, y = (bank.values(name, span.widened(3, 0)) for bank in (a, b))
-            if missing_as_zero:
-                x, y = np.nan_to_num(x), np.nan_to_num(y)
-            base = ((np.abs(lag(dif(y))) + np.abs(lag(dif(y), 2))) / 2 if historical else np.abs(y))[3:]
-            x, y = x[3:], y[3:]
-            gaps = np.where(np.isnan(x) != np.isnan(y), np.inf, np.nan_to_num(np.abs(x - y)))
-            with np.errstate(all="ignore"):
-                ratios = np.where(gaps == 0, 0, np.nan_to_num(gaps / base, nan=np.inf, posinf=np.inf))
-            if gaps.max() > absolute and ratios.max() > relative:
-                at = int(gaps.argmax())
-                sizes = float(gaps[at]), float(ratios.max())
-                result.differences.append(
-                    Difference(name + suffix, *sizes, span.labels[at], float(x[at]), float(y[at]))
-                )
+            if name in a.series and name in b.series:
+                found = _difference(name, a, b, span, missing_as_zero=missing_as_zero, historical=historical)
+            else:
+                found = _difference_in_words(name, a, b, span)
+            if found and found.absolute > absolute and found.relative > relative:
+                result.differences.append(found._replace(name=name + suffix))
     if sort != "alpha":
         result.differences.sort(key=lambda d: -(d.absolute if sort == "abs" else d.relative))
     return result
+
+
+def _frequencies(present: set[int], period: str | None) -> list[int]:
+    """Quarters or months choose their own frequency; years suit all."""
+    asked = frequency_of(period)
+    if asked not in (4, 12):
+        return sorted(present)
+    if asked not in present:
+        raise InputError(f"Neither databank has series of the frequency of {short(period)}.")
+    return [asked]
+
+
+def _names(bank: Bank | None) -> set[str]:
+    return {*bank.series, *bank.texts} if bank else set()
+
+
+def _span(a: Bank, b: Bank, period: str | None) -> Span:
+    whole = a.span.covering(b.span)
+    span = parse_span(period, a.frequency, whole) if period else whole
+    if span.last < whole.first or span.first > whole.last:
+        raise InputError(f"The period {span} lies outside both databanks, which cover {whole}.")
+    return span
+
+
+def _difference(name: str, a: Bank, b: Bank, span: Span, *, missing_as_zero: bool, historical: bool) -> Difference:
+    x, y = (bank.values(name, span.widened(HISTORY, 0)) for bank in (a, b))
+    if missing_as_zero:
+        x, y = np.nan_to_num(x), np.nan_to_num(y)
+    base = (np.abs(lag(dif(y))) + np.abs(lag(dif(y), 2))) / 2 if historical else np.abs(y)
+    x, y, base = x[HISTORY:], y[HISTORY:], base[HISTORY:]
+    gaps = np.where(np.isnan(x) != np.isnan(y), np.inf, np.nan_to_num(np.abs(x - y)))
+    with np.errstate(all="ignore"):
+        ratios = np.where(gaps == 0, 0, np.nan_to_num(gaps / base, nan=np.inf, posinf=np.inf))
+    at = int(gaps.argmax())
+    return Difference(name, float(gaps[at]), float(ratios.max()), span.labels[at], float(x[at]), float(y[at]))
+
+
+def _difference_in_words(name: str, a: Bank, b: Bank, span: Span) -> Difference | None:
+    """A column with no number that can be read equals nothing but the same words."""
+    x, y = (bank.values(name, span) if name in bank.series else np.full(len(span.periods), np.nan) for bank in (a, b))
+    for i, period in enumerate(span.periods):
+        if a.texts.get(name, {}).get(period) != b.texts.get(name, {}).get(period) or not np.isnan([x[i], y[i]]).all():
+            return Difference(name, np.inf, np.inf, span.labels[i], float(x[i]), float(y[i]))
+    return None

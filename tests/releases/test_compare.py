@@ -58,3 +58,15 @@ def test_banks_of_two_frequencies():
 def test_what_would_compare_nothing_is_refused(options):
     with pytest.raises(adamref.InputError):
         adamref.compare(frame(2020, a=[1]), frame(2020, a=[1]), **options)
+
+
+@pytest.mark.parametrize(
+    ("other", "period"), [(("no", "yes"), None), (("no", "no"), "2021"), (("1", "2"), "2020"), (("", ""), "2020")]
+)
+def test_a_column_of_words_is_compared_too(tmp_path, other, period):
+    for name, cells in (("a.csv", ("no", "yes")), ("b.csv", other)):
+        (tmp_path / name).write_text(f"period,x,y\n2020,1,{cells[0]}\n2021,2,{cells[1]}\n")
+    for pair in (("a.csv", "b.csv"), ("b.csv", "a.csv")):
+        result = adamref.compare(*(tmp_path / name for name in pair), absolute=1e9, missing_as_zero=True)
+        assert [(d.name, d.period) for d in result.differences] == ([("y", period)] if period else [])
+    assert adamref.compare(tmp_path / "a.csv", frame(2020, x=[1, 2])).only_working == ["y"]
