@@ -45,14 +45,11 @@ def check(
 ) -> None:
     """Which equations of a release changed, how, and what it does to the results."""
     from refimpl.releases import check
-    from refimpl.releases.outcome import refuse_overwriting
     from refimpl.report.release import plain
 
     inputs = check.input_files(release, settings["against"], data, old_data, settings["varlist"])
     options.protect(inputs, [html, junit, write_accepted])
     options.protect([settings["accept"]], [html, junit])  # --write-accepted merges into it
-    for path in filter(None, [html, junit, write_accepted]):
-        refuse_overwriting(path, inputs)
     bank, old_bank = (options.load(path, read, settings["period"]) for path in (data, old_data))
     result = check.check(release, data=bank, old_data=old_bank, **settings)
     for path, write in (

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from refimpl.data.periods import FREQUENCY_LETTERS
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError, listed
 from refimpl.formats.files import MEGABYTE, decode, read_bytes
-from refimpl.formats.syntax import END, Parser, locate, lower_ascii, shortened
+from refimpl.formats.syntax import END, Parser, locate, lower_ascii
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.expression import Expr, no_collection, with_values
 from refimpl.graph.forms import natural
@@ -56,7 +57,7 @@ def parse_frm(text: str, source: str = "the model", frequency: int | None = None
         f"{source}: the Gekko commands under {name} are not run, though results may depend on them."
         for name in sections
     ]
-    if predicted := [shortened(name) for name, relation in relations.items() if relation.role == "P"]:
+    if predicted := [short(name) for name, relation in relations.items() if relation.role == "P"]:
         notes.append(f"{source}: as in Gekko, P equations are not simulated: {listed(predicted)}.")
     is_undated = parser.used_frequency and not stated and not frequency
     return ModelFile(
@@ -128,13 +129,13 @@ def _relations(parser: Parser) -> dict[str, Relation]:
             parser.fail(f"the model passes the limit of {MAX_MODEL_SIZE:,} operations.")
         if first := relations.get(relation.name):
             place = locate(text, parser.source, statement.start())
-            raise InputError(f"{place}: {shortened(relation.name)} has an equation already, in line {first.line}.")
+            raise InputError(f"{place}: {short(relation.name)} has an equation already, in line {first.line}.")
         relations[relation.name] = relation
     for relation in relations.values():
         for name in (relation.add_factor_name, f"z{relation.name}" * relation.switch):
             if (other := relations.get(name)) and other.role == "Y":
                 raise InputError(
-                    f"{parser.source}, line {other.line}, column 1: {shortened(name)} is reversed automatically "
+                    f"{parser.source}, line {other.line}, column 1: {short(name)} is reversed automatically "
                     f"by the code in line {relation.line}, and cannot have a Y equation too."
                 )
     return relations

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NoReturn
 
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError, warn
 from refimpl.graph.expression import ONE, Expr, call, number, shifted, total, variable
 
@@ -38,11 +39,6 @@ def lower_ascii(text: str) -> str:
     return text.lower() if text.isascii() else re.sub("[A-Z]+", lambda match: match[0].lower(), text)
 
 
-def shortened(text: str, width: int = 80) -> str:
-    """A user's text, short enough to quote."""
-    return text if len(text) <= width else f"{text[: width - 3]}..."
-
-
 class Parser:
     """Reads one statement at a time from a lower-case text without comments."""
 
@@ -62,13 +58,13 @@ class Parser:
         return locate(self.text, self.source, ends[index][0] if index < len(ends) else self.span[1])
 
     def fail(self, message: str, back: int = 0) -> NoReturn:
-        message = " ".join(map(shortened, message.split(" ")))  # it may quote a name of any length
+        message = " ".join(map(short, message.split(" ")))  # it may quote a name of any length
         raise InputError(f"{self.place(back)}: {message}")
 
     def unexpected(self, wanted: str) -> NoReturn:
         found = self.tokens[self.position]
         hint = " Is a $ or ; missing before it?" if found == "frml" else ""
-        self.fail(f"expected {wanted}, but found {found if found == END else repr(shortened(found, 40))}.{hint}")
+        self.fail(f"expected {wanted}, but found {found if found == END else repr(short(found))}.{hint}")
 
     def accept(self, token: str) -> bool:
         found = self.tokens[self.position] == token
@@ -231,7 +227,7 @@ def locate(text: str, source: str, offset: int) -> str:
 
 def parse_expressions(text: str, frequency: int = 1) -> list[Expr]:
     """Expressions that a user typed, separated by commas."""
-    parser = Parser(lower_ascii(text), repr(shortened(text)), frequency)
+    parser = Parser(lower_ascii(text), repr(short(text)), frequency)
     parser.start(0, len(text))
     found = [parser.expression()]
     while parser.accept(","):
@@ -244,5 +240,5 @@ def parse_equality(text: str, frequency: int = 1) -> tuple[Expr, list[Expr]]:
     """`left = a, b, ...`"""
     left, equals, right = text.partition("=")
     if not equals or len(lefts := parse_expressions(left, frequency)) != 1:
-        raise InputError(f"'{shortened(text)}' must be one expression, then '=', then its right side.")
+        raise InputError(f"'{short(text)}' must be one expression, then '=', then its right side.")
     return lefts[0], parse_expressions(right, frequency)

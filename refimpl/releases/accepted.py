@@ -6,10 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError
 from refimpl.formats.files import decode, read_bytes
-from refimpl.formats.syntax import shortened
 from refimpl.releases.signatures import DIGITS
+from refimpl.releases.wording import clipped
 
 HEADER = "# adamref accepted changes, format 2. A name alone accepts any change to it."
 ANY_HEADER = re.compile(r"\s*# adamref accepted changes, format (\d+)\.(?: A name alone accepts any change to it\.)?")
@@ -77,7 +78,7 @@ class Accepted:
                 lines.append(line.text)
         for change in changes:
             if not self.accepts(change):
-                lines.append(f"{change.name} {change.signature}  # {shortened(change.words, 200)}")
+                lines.append(f"{change.name} {change.signature}  # {clipped(change.words, 200)}")
         return "\n".join(lines) + "\n"
 
 
@@ -91,7 +92,7 @@ def read_accepted(path: Path) -> Accepted:
 def _line(text: str, place: str) -> Line:
     header = ANY_HEADER.match(text)
     if header and header[1] not in ("1", "2"):
-        raise InputError(f"{place}: format {shortened(header[1])} needs a newer adamref. This one reads 1 and 2.")
+        raise InputError(f"{place}: format {short(header[1])} needs a newer adamref. This one reads 1 and 2.")
     content = text.partition("#")[0].strip().lower()
     if not content.strip(",; \t"):
         return Line(text)

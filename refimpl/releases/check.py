@@ -10,10 +10,10 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, describe, frequency_of, parse_span
 from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
+from refimpl.equations.quoting import short
 from refimpl.errors import DataWarning, InputError, listed, warn
 from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.sources import as_bank, as_model, as_names
-from refimpl.formats.syntax import shortened
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.expression import no_collection
 from refimpl.graph.model import Model, vintage_model
@@ -122,7 +122,7 @@ def _judge(result: Check, accepted: Accepted, coefficient_tolerance: float) -> N
 
 
 def _format_1_note(path: str, accepted: Accepted) -> str:
-    lines = f" Its lines in format 1 are for {listed(map(shortened, accepted.in_format_1))}."
+    lines = f" Its lines in format 1 are for {listed(map(short, accepted.in_format_1))}."
     return (
         f"{path} is in format 1, whose signatures let some further edits pass. To rewrite it in format 2, review the "
         "changes and give the same file to --accept and --write-accepted."
@@ -137,7 +137,7 @@ def _check_files(old: Model | None, new: Model, chosen: list[str], varlist: str 
         changes = _changes_at_any_frequency(old, new)
     if chosen:
         if unknown := sorted(set(chosen) - {change.name for change in changes}):
-            raise InputError(f"No equation for {listed(map(shortened, unknown))} is compared here.")
+            raise InputError(f"No equation for {listed(map(short, unknown))} is compared here.")
         changes = [change for change in changes if change.name in chosen]
     if not changes:
         raise InputError(f"{new.name} has no housing or wage equation that we know. Compare it with --against.")
@@ -162,7 +162,7 @@ def _check_files(old: Model | None, new: Model, chosen: list[str], varlist: str 
     if rewrapped := equations.rewrapped(old, new, changes):
         result.notes.append(
             "The arithmetic is the same, but an add-factor or switch is written by hand in one release only, where it "
-            f"is neither fitted nor 0 by default: {listed(map(shortened, rewrapped))}."
+            f"is neither fitted nor 0 by default: {listed(map(short, rewrapped))}."
         )
     return result
 
@@ -242,7 +242,7 @@ def _check_residuals(result: Check, new: Release, tolerance: float | None) -> No
     if not result.residuals:
         raise InputError(f"{new.bank.source} has the data for no equation of {new.model.name} in {new.span}.")
     if unchecked:
-        names = listed(map(shortened, unchecked))
+        names = listed(map(short, unchecked))
         result.notes.append(
             f"No data for the residual of {len(unchecked):,} equations, in some or all periods: {names}."
         )

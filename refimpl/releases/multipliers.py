@@ -7,8 +7,8 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import Span
+from refimpl.equations.quoting import short
 from refimpl.errors import InputError, listed
-from refimpl.formats.syntax import shortened
 from refimpl.releases.experiments import Release, directly_moved
 from refimpl.simulation.results import ZERO, Run
 
@@ -74,7 +74,7 @@ def multipliers(
     shared = [name for name in shared if old.model.relations[name].role in ("", "T")]
     if not shared:
         raise InputError("No series is endogenous in both releases.")
-    if unknown := [shortened(name) for name in watch if name not in shared]:
+    if unknown := [short(name) for name in watch if name not in shared]:
         raise InputError(f"{listed(unknown)} is not endogenous in both releases, so it cannot be watched.")
     usual = [name for name in dict.fromkeys([*STANDARD_SERIES, *changed]) if name in shared]
     shown = list(watch) or (usual or shared)[:MAX_SHOWN]

@@ -25,6 +25,10 @@ class Term(NamedTuple):
         return {"1": "", "-1": "-"}.get(digits := _digits(self.coefficient), f"{digits}*") + factor
 
 
+def clipped(words: str, width: int) -> str:
+    return words if len(words) <= width else f"{words[: width - 3]}..."
+
+
 def _digits(number: Decimal) -> str:
     return format(number, "f") if abs(number.adjusted()) < 12 else str(number)
 

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from refimpl.equations.quoting import short
 from refimpl.errors import listed
-from refimpl.formats.syntax import shortened
 from refimpl.releases.equations import Change
 from refimpl.releases.multipliers import Multipliers
 from refimpl.releases.outcome import Check
+from refimpl.releases.wording import clipped
 from refimpl.report.text import cell, table
 
 WORST_RESIDUALS = 15
@@ -27,7 +28,7 @@ def multiplier_rows(result: Multipliers) -> list[list[Any]]:
 
 def multiplier_verdict(result: Multipliers) -> str:
     if not result.differ:
-        return f"The two give the same multipliers for {listed(map(shortened, result.new))}."
+        return f"The two give the same multipliers for {listed(map(short, result.new))}."
     name, position, gap = result.worst
     if result.lacks_per_cent(name)[position]:
         largest = f"The largest gap: {result.gap_words}."
@@ -35,7 +36,7 @@ def multiplier_verdict(result: Multipliers) -> str:
         largest = f"The largest gap is {gap:.4g} points, for {name} in {result.span.labels[position]}."
     if not result.causes:
         return f"{largest} No one equation accounts for it."
-    shares = listed(f"{shortened(cause)} {share:.0%}" for cause, share in result.causes.items())
+    shares = listed(f"{short(cause)} {share:.0%}" for cause, share in result.causes.items())
     return f"{largest} Putting back one old equation at a time accounts for: {shares}."
 
 
@@ -46,16 +47,16 @@ def _other_failures(check: Check) -> dict[str, str]:
 
 
 def _change_lines(change: Change) -> list[str]:
-    name = shortened(change.name)
+    name = short(change.name)
     if change.status == "same":
         return [f"{name}: matches {change.vintage}"] if change.vintage else []
-    words = listed((shortened(detail, LONGEST_DETAIL) for detail in change.details), separator="; ")
+    words = listed((clipped(detail, LONGEST_DETAIL) for detail in change.details), separator="; ")
     if change.no_effect:
         words += " (no numerical effect)"
     status = f"nearest to {change.vintage}" if change.vintage else change.status
     lines = [f"{name}: {words} [{status}{', accepted' if change.accepted else ''}]"]
     if change.description:
-        lines.append(f"    {name} is: {shortened(change.description, LONGEST_DETAIL)}")
+        lines.append(f"    {name} is: {clipped(change.description, LONGEST_DETAIL)}")
     return lines
 
 
@@ -73,7 +74,7 @@ def plain(check: Check) -> str:
         lines += ["", f"{result.shock}, per cent from the baseline. {multiplier_verdict(result)}"]
         lines.append(table(multiplier_rows(result), wrap=True))
     lines.append("")
-    others = [f"Fails: {shortened(what)}: {why}" for what, why in _other_failures(check).items()]
+    others = [f"Fails: {short(what)}: {why}" for what, why in _other_failures(check).items()]
     if others:
         lines.append(listed(others, most=MOST_FAILURES, separator="\n"))
     lines += [*check.notes, f"Check {check.summary}"]
@@ -88,7 +89,7 @@ def junit(check: Check) -> str:
     for name in cases:
         case = ElementTree.SubElement(suite, "testcase", classname=Path(check.new).stem, name=name)
         if why := check.failures.get(name):
-            ElementTree.SubElement(case, "failure", message=shortened(why, 300)).text = why
+            ElementTree.SubElement(case, "failure", message=clipped(why, 300)).text = why
     ElementTree.indent(suite)
     return NOT_IN_XML.sub("", ElementTree.tostring(suite, "unicode", xml_declaration=False)) + "\n"
 

@@ -110,6 +110,16 @@ def test_the_nearest_vintage_goes_first_by_the_variables():
     assert check(release).equations[0].vintage == "apr23"
 
 
+def test_an_equation_without_numbers_has_a_nearest_vintage():
+    (change,) = check(parse_frm("FRML _I bulbw = btyde + btyd $")).equations
+    assert (change.vintage, change.status) == ("jul17x", "changed")
+
+
+def test_borrowed_identities_are_no_part_of_a_vintage(released):
+    assert "phgk" not in {change.name for change in check("apr23.frm", "apr23").equations}
+    assert "btyde" in {change.name for change in check("jul17x.wage.frm", "jul17x.wage").equations}
+
+
 def test_a_stand_in_is_named(released):
     assert any("fibh.t1" in note for note in check("fit18.frm", "fit18").notes)
 

@@ -120,6 +120,20 @@ def test_data_give_the_frequency(tmp_path):
         ("y = 1e-20*x", "y = 0.00001*x", "coefficient on x 1E-20 → 0.00001"),
         ("dlog(y) = x", "log(y) = x", "left side dlog(y) → log(y)"),
         ("_G__D y = x", "_GJR y = x", "add-factor none → JR; exogenisation switch removed"),
+        ("_GJ y = x", "_G__D y = x", "add-factor J → none; exogenisation switch added"),
+        ("y = a*log(2)", "y = a*log(3)", "in a*log(2): 2 → 3"),
+        ("y = a(-1)*a", "y = a(-2)*a", "in a(-1)*a: a(-1) → a(-2)"),
+        ("y = x + a(-1)", "y = x + a(-2)", "a(-1) → a(-2)"),
+        ("y = x + log(2)", "y = x + log(3)", "in log(2): 2 → 3"),
+        ("y = a*b*c", "y = a*d*e", "new term a*d*e; dropped term a*b*c"),
+        ("y = a*log(a)", "y = a*log(b)", "in a*log(a): a → b"),
+        ("y = a*b*c", "y = a*b*x + a*y(-1)*z + a(-1)*b*c", "in a*b*c: a → a(-1); new term a*b*x; new term a*y(-1)*z"),
+        ("y = 2*(a + b)", "y = 2*(a + b + c + d)", "inside the bracket, new term c; inside the bracket, new term d"),
+        ("y = 2*(a + b)", "y = 2*(a + c + d)", "new term 2*(a + c + d); dropped term 2*(a + b)"),
+        ("y = 2*(a + b)", "y = 2*a*b", "new term 2*a*b; dropped term 2*(a + b)"),
+        ("y = x", "y = x + 2*dif(a) + -z*w", "new term 2*dif(a); new term -z*w"),
+        ("y = x", "y = x + 2/z + z*3/4", "new term 2*1/z; new term 3*z/4"),
+        ("y = 1e11*x", "y = 1e12*x", "coefficient on x 100000000000 → 1E+12"),
         ("T y = x", "Y y = x", "a table equation has become a reverse equation"),
     ],
 )
@@ -152,6 +166,14 @@ def test_the_reports_of_a_small_change():
         "description": "",
         "accepted": True,
     }
+
+
+def test_long_texts_are_clipped_with_a_mark(tmp_path):
+    result = check(model(f"y = x + {' + '.join(f'log({name * 300})' for name in 'abc')}"), model("y = x"))
+    assert result.equations[0].details[0] == f"new term log({'a' * 153}..."
+    result.write_accepted(path := tmp_path / "a.txt")
+    comment = path.read_text().splitlines()[1].partition("# ")[2]
+    assert comment == result.failures["y"][:197] + "..."
 
 
 def test_long_lists_are_cut_aloud():

@@ -54,6 +54,17 @@ LOGISTIC = "1/(1 + (exp(0.022902*tid - 40.86210)/exp(4.3))**(-25))"
         ("x**a*x**b", "x**(a + b)", "same"),
         ("x**a/x**b", "x**(a - b)", "same"),
         ("x**(1 - a)", "x/x**a", "same"),
+        ("x**a*x**a/x**a", "x**a", "same"),
+        ("x**0.5*x**0.5*exp(0) + log(1)", "x", "same"),
+        ("x**a*exp(a - a) + log(x/x)", "x**a", "same"),
+        ("x**10000", "(x*x)**5000", "same"),
+        ("x**-10000", "(x*x)**-5000", "same"),
+        ("(-x)**3*y", "-(x**3*y)", "same"),
+        ("x - y", "-(y - x)", "same"),
+        ("x % y + z", "z + x % y", "same"),
+        ("max(a, b)", "max(b, a)", "same"),
+        ("max(x, 2000) + 0*y", "0*y + 2000", "changed"),
+        ("max(x, -2000) + y", "y + x", "changed"),
         ("x**(-a)", "1/x**a", "same"),
         ("(x/y)**a", "x**a/y**a", "same"),
         ("x**a", "exp(a*log(x))", "same"),
@@ -77,6 +88,11 @@ def test_verdicts(old, new, expected):
 @pytest.mark.parametrize("new", [f"x + 0*{LOGISTIC.replace('902', '903')}", "x", "x + 0*y"])
 def test_an_edit_behind_a_zero_has_no_numerical_effect(new):
     assert verdict(expression(f"x + 0*{LOGISTIC}"), expression(new)) == ("changed", True)
+
+
+def test_a_logistic_trend_is_tried_where_it_is_not_flat():
+    step = "1/(1 + exp(-50000*(tid - 1970.5)))"
+    assert verdict(expression(f"max(min(tid - 1969, 1972 - tid), 0) + {step}"), expression(step))[0] == "changed"
 
 
 def test_no_false_same_among_signs_and_powers():

@@ -149,6 +149,11 @@ def test_a_period_without_data_cannot_pass_the_residual_tolerance(x, y):
     assert lenient.passed and lenient.notes[0].endswith("in some or all periods: y.")
 
 
+def test_a_release_alone_has_residuals():
+    result = check(model("phgk = phk*kphgk"), data=frame(2020, phgk=[3], phk=1, kphgk=1), residual_tolerance=0.1)
+    assert result.failures == {"residual of phgk": "0.5 in 2020"} and not result.multipliers
+
+
 def test_an_equation_that_fails_on_the_data_fails_the_residual_tolerance():
     release = model("y = log(x)")
     result = check(release, release, data=frame(2020, x=[1, -1], y=0), residual_tolerance=1e9)
