@@ -51,6 +51,11 @@ class Relation:
     def references(self) -> set[tuple[str, int]]:
         return references(self.full)
 
+    @cached_property
+    def inputs(self) -> set[str]:
+        """The series and coefficients that it reads."""
+        return {name for name, _ in self.references} | names(self.core, "coef")
+
     @property
     def adjustments(self) -> list[str]:
         """The add-factors and the switch, which are 0 unless the data say otherwise."""
@@ -67,7 +72,7 @@ class Model:
     block: Block | None = None
     descriptions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
-    programs: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # compiled solvers
+    plans: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # the solver's cache
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.relations)} equations>"

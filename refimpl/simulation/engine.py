@@ -16,11 +16,12 @@ from refimpl.graph.expression import ONE, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation import add_factors
 from refimpl.simulation.baseline import SOURCE
-from refimpl.simulation.many_paths import CHUNK, ManyPaths, Rows
-from refimpl.simulation.one_path import solve_path
-from refimpl.simulation.program import Program, compiled
 from refimpl.simulation.results import Run, Scenarios
 from refimpl.simulation.shocks import OPERATIONS, Shock, parse_shock, parse_shocks, require_exogenous
+from refimpl.solver.many_paths import CHUNK, ManyPaths, Rows
+from refimpl.solver.one_path import solve_path
+from refimpl.solver.plan import Plan
+from refimpl.solver.planner import plan_of
 
 Shocks = str | Shock | Iterable[str | Shock]
 Data = Mapping[str, Array]
@@ -67,7 +68,7 @@ class Engine:
             run = span.within(self.window)
             self.model, self.data = add_factors.fit(model, self.data, self.coefficients, run)
         self.zeros = frozenset(name for name in model.adjustments if not self.data[name].any())
-        self._checked: set[Program] = set()
+        self._checked: set[Plan] = set()
 
     # One path
 
@@ -162,30 +163,30 @@ class Engine:
         return model, data
 
     def _solve(self, model: Model, data: Data, periods: range, scenario: str) -> Data:
-        program, ready = self.prepare(model, data)
-        return {**data, **solve_path(program, ready, self.window, periods, self.static, scenario)}
+        plan, ready = self.prepare(model, data)
+        return {**data, **solve_path(plan, ready, self.window, periods, self.static, scenario)}
 
-    def prepare(self, model: Model, data: Data, varying: frozenset[str] = frozenset()) -> tuple[Program, Data]:
-        """The program for these data, and the data with Z filled in where its switch is off."""
+    def prepare(self, model: Model, data: Data, varying: frozenset[str] = frozenset()) -> tuple[Plan, Data]:
+        """The plan for these data, and the data with Z filled in where its switch is off."""
         changed = {name for name, values in data.items() if values is not self.data.get(name)}
         zeros = self.zeros - varying - {name for name in changed & self.zeros if data[name].any()}
         if model is not self.model:
             zeros = zeros.difference(model.endogenous)
-        program = compiled(model, zeros, self.coefficients, varying)
+        plan = plan_of(model, zeros, self.coefficients, varying)
         switches = {f"z{name[1:]}": name for name in self.model.adjustments - zeros - varying if name[0] == "d"}
         filled = {z: np.where((data[d] == 0) & np.isnan(data[z]), 0, data[z]) for z, d in switches.items()}
         data = {**data, **filled}
-        if program not in self._checked or filled or any(np.isnan(data[name]).any() for name in changed):
-            self._require_data(program, data, varying)
+        if plan not in self._checked or filled or any(np.isnan(data[name]).any() for name in changed):
+            self._require_data(plan, data, varying)
             if not any(np.isnan(self.data.get(name, 0.0)).any() for name in changed):
-                self._checked.add(program)
-        return program, data
+                self._checked.add(plan)
+        return plan, data
 
-    def _require_data(self, program: Program, data: Data, varying: frozenset[str]) -> None:
+    def _require_data(self, plan: Plan, data: Data, varying: frozenset[str]) -> None:
         holes: dict[str, set[int]] = {}
-        for name, shift in program.reads:
+        for name, shift in plan.reads:
             start, stop = self.periods.start + shift, self.periods.stop + shift
-            if shift < 0 and name in program.equations and not self.static:
+            if shift < 0 and name in plan.equations and not self.static:
                 stop = min(stop, self.periods.start)
             if name in data and (missing := np.isnan(data[name][start:stop])).any():
                 holes.setdefault(name, set()).update((start + np.flatnonzero(missing)).tolist())
@@ -198,7 +199,7 @@ class Engine:
             message.append("--paper leaves out the closing identities, and needs fewer series.")
         if gaps := [name for name in names if not self.inputs.absent(name)]:
             listed = "; ".join(
-                f"{name} in {self._periods(holes[name])} (for the equation of {_reader(program, name)})"
+                f"{name} in {self._periods(holes[name])} (for the equation of {_reader(plan, name)})"
                 for name in gaps[:30]
             )
             more = f"; and {', '.join(gaps[30:])}" if gaps[30:] else ""
@@ -213,8 +214,8 @@ class Engine:
     def paths(self, model: Model, data: Data, varying: Mapping[str, Rows], count: int, chunk: int) -> ManyPaths:
         if count < 1 or chunk < 1:
             raise InputError("There must be at least one scenario, and one in a chunk.")
-        program, data = self.prepare(model, data, frozenset(varying))
-        return ManyPaths(program, data, varying, count, self.window, self.static, chunk)
+        plan, data = self.prepare(model, data, frozenset(varying))
+        return ManyPaths(plan, data, varying, count, self.window, self.static, chunk)
 
     def kept(self, names: Iterable[str] | str | None) -> list[str]:
         chosen = [name.strip().lower() for name in ([names] if isinstance(names, str) else names or ())]
@@ -268,8 +269,8 @@ def _differs(a: Array, b: Any) -> Any:
     return (a != b) & ~(np.isnan(a) & np.isnan(b))
 
 
-def _reader(program: Program, name: str) -> str:
-    return next(r.name for r in program.model.relations.values() if any(name == other for other, _ in r.references))
+def _reader(plan: Plan, name: str) -> str:
+    return next(r.name for r in plan.model.relations.values() if any(name == other for other, _ in r.references))
 
 
 def _refuse_leads(model: Model) -> None:

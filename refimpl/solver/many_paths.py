@@ -11,11 +11,13 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import Span, label
-from refimpl.graph.evaluation import FAULTS
-from refimpl.simulation.newton import TOLERANCE, Block, NoSolutionError
-from refimpl.simulation.one_path import diagnose, entry_points, path_solvers
-from refimpl.simulation.program import Program
+from refimpl.graph.evaluation import FAULTS, UFUNCS
+from refimpl.solver.newton import TOLERANCE, Block, NoSolutionError
+from refimpl.solver.one_path import ON_FLOATS, diagnose, entry_points, path_solvers
+from refimpl.solver.plan import Plan
+from refimpl.solver.source import namespace, runner
 
+ON_ARRAYS = namespace(UFUNCS)
 CHUNK = 10_000
 MAX_SWEEPS = 30
 Rows = Callable[[int], Any]  # a period's values: one for each scenario, or one for all
@@ -114,7 +116,7 @@ class ManyPaths:
 
     def __init__(
         self,
-        program: Program,
+        plan: Plan,
         data: Mapping[str, Array],
         varying: Mapping[str, Rows],
         count: int,
@@ -122,19 +124,19 @@ class ManyPaths:
         static: bool,
         chunk: int = CHUNK,
     ) -> None:
-        self.program, self.window = program, window
-        self.varying = {program.slots[name]: rows for name, rows in varying.items() if name in program.slots}
+        self.plan, self.window = plan, window
+        self.varying = {plan.slots[name]: rows for name, rows in varying.items() if name in plan.slots}
         self.alive = np.ones(count, dtype=bool)
         self.first_failure = ""
-        self.solved = range(len(program.equations))
-        self.shifts = [{0} for _ in program.slots]
-        for name, shift in program.reads:
-            self.shifts[program.slots[name]].add(shift)
-        feedback = [[program.slots[name] for name in block.feedback] for block in program.blocks]
+        self.solved = range(len(plan.equations))
+        self.shifts = [{0} for _ in plan.slots]
+        for name, shift in plan.reads:
+            self.shifts[plan.slots[name]].add(shift)
+        feedback = [[plan.slots[name] for name in block.feedback] for block in plan.loops]
         for slot in (slot for slots in feedback for slot in slots):
             self.shifts[slot].update((-1, -2))
         self.expiry = [(slot, min(self.shifts[slot])) for slot in {*self.solved, *self.varying}]
-        common = [data[name].tolist() if name in data else [math.nan] * len(window.periods) for name in program.slots]
+        common = [data[name].tolist() if name in data else [math.nan] * len(window.periods) for name in plan.slots]
         self.chunks = []
         for lanes in np.array_split(np.arange(count), math.ceil(count / chunk)):
             now: list[list[Any]] = [series.copy() for series in common]
@@ -143,7 +145,7 @@ class ManyPaths:
             entries = [solver.one if len(solver.slots) == 1 else solver.several for solver in solvers]
             self.chunks.append((slice(int(lanes[0]), int(lanes[-1]) + 1), now, past, entries))
         self.loaded = dict.fromkeys(self.varying, -1)
-        self.rescuers = path_solvers(program, common, common)
+        self.rescuers = path_solvers(plan, common, common)
 
     def advance(self, t: int, names: Sequence[str], out: Array) -> None:
         """Solves period `t`, and writes the named series to the rows of `out`."""
@@ -154,7 +156,7 @@ class ManyPaths:
                 for lanes, now, _, _ in self.chunks:
                     now[slot][period] = row[lanes] if np.ndim(row) else float(row)
             self.loaded[slot] = ahead
-        kept = [self.program.slots[name] for name in names]
+        kept = [self.plan.slots[name] for name in names]
         for lanes, now, past, solvers in self.chunks:
             given = [now[slot][t] for slot in self.solved]
             if (unsolved := self._sweep(t, now, past, solvers)) is not None:
@@ -169,7 +171,7 @@ class ManyPaths:
         # A NaN shows in the results. The -inf of log(0) might not, so that one raises.
         with np.errstate(all="ignore", divide="raise"):
             try:
-                self.program.on_arrays((t,), now, past, solvers)
+                runner(self.plan, ON_ARRAYS)((t,), now, past, solvers)
             except (FloatingPointError, *FAULTS):
                 return np.True_
             results = [now[slot][t] for slot in self.solved]
@@ -186,7 +188,7 @@ class ManyPaths:
             for solver in self.rescuers:
                 solver.use(own_now, own_past)
             try:
-                self.program.on_floats((t,), own_now, own_past, entry_points(self.rescuers))
+                runner(self.plan, ON_FLOATS)((t,), own_now, own_past, entry_points(self.rescuers))
                 results[:, lane] = [own_now[slot][t] for slot in self.solved]
                 if not np.isfinite(results[:, lane]).all():
                     raise OverflowError
@@ -194,7 +196,7 @@ class ManyPaths:
                 self.alive[lanes.start + lane] = False
                 if not self.first_failure:
                     place = f"{label(self.window.first + t, self.window.frequency)}, scenario {lanes.start + lane + 1}"
-                    self.first_failure = diagnose(self.program, own_now, own_past, t, failure, place)
+                    self.first_failure = diagnose(self.plan, own_now, own_past, t, failure, place)
         results[:, ~self.alive[lanes]] = np.nan
         for slot in self.solved:
             now[slot][t] = results[slot]
