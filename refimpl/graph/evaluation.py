@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.errors import listed
 from refimpl.graph.expression import Expr, fold, nodes
 from refimpl.graph.printing import brief, text
 
@@ -24,6 +25,16 @@ UFUNCS: dict[str, Any] = {
     "min": np.minimum,
     "max": np.maximum,
 }
+
+
+def _smaller(a: float, b: float) -> float:
+    return a if a <= b or a != a else b  # unlike min, it hides no NaN
+
+
+def _larger(a: float, b: float) -> float:
+    return a if a >= b or a != a else b
+
+
 FLOAT_FUNCTIONS: dict[str, Callable[..., float]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -35,8 +46,8 @@ FLOAT_FUNCTIONS: dict[str, Callable[..., float]] = {
     "log": math.log,
     "exp": math.exp,
     "abs": abs,
-    "min": min,
-    "max": max,
+    "min": _smaller,
+    "max": _larger,
 }
 FAULTS = (ValueError, ZeroDivisionError, OverflowError)
 OnFloats = Callable[[Sequence[float]], float]
@@ -84,8 +95,8 @@ def _describe(node: Expr, values: dict[Expr, float]) -> str:
     else:
         cause = "a number too large to hold"
     inputs = {text(x): values[x] for x in nodes(culprit) if x.op == "var" and x is not culprit}
-    listed = ", ".join(f"{name} = {value:.6g}" for name, value in list(inputs.items())[:12])
-    return f"{cause}: {brief(culprit)} = {values[culprit]:.6g}" + (f", with {listed}" if listed else "")
+    given = listed(f"{name} = {value:.6g}" for name, value in inputs.items())
+    return f"{cause}: {brief(culprit)} = {values[culprit]:.6g}" + (f", with {given}" if given else "")
 
 
 def on_floats(root: Expr, leaves: Mapping[tuple[str, int], int], constants: Mapping[str, float]) -> OnFloats:

@@ -18,10 +18,11 @@ from refimpl.simulation import add_factors
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.results import Run, Scenarios
 from refimpl.simulation.shocks import OPERATIONS, Shock, parse_shock, parse_shocks, require_exogenous
-from refimpl.solver.many_paths import CHUNK, ManyPaths, Rows
-from refimpl.solver.one_path import solve_path
+from refimpl.solver.arrays import CHUNK, ManyPaths, Rows
+from refimpl.solver.floats import solve_path
 from refimpl.solver.plan import Plan
 from refimpl.solver.planner import plan_of
+from refimpl.solver.task import Task
 
 Shocks = str | Shock | Iterable[str | Shock]
 Data = Mapping[str, Array]
@@ -164,7 +165,7 @@ class Engine:
 
     def _solve(self, model: Model, data: Data, periods: range, scenario: str) -> Data:
         plan, ready = self.prepare(model, data)
-        return {**data, **solve_path(plan, ready, self.window, periods, self.static, scenario)}
+        return {**data, **solve_path(Task(plan, ready, self.window, self.static), periods, scenario)}
 
     def prepare(self, model: Model, data: Data, varying: frozenset[str] = frozenset()) -> tuple[Plan, Data]:
         """The plan for these data, and the data with Z filled in where its switch is off."""
@@ -215,7 +216,7 @@ class Engine:
         if count < 1 or chunk < 1:
             raise InputError("There must be at least one scenario, and one in a chunk.")
         plan, data = self.prepare(model, data, frozenset(varying))
-        return ManyPaths(plan, data, varying, count, self.window, self.static, chunk)
+        return ManyPaths(Task(plan, data, self.window, self.static), varying, count, chunk)
 
     def kept(self, names: Iterable[str] | str | None) -> list[str]:
         chosen = [name.strip().lower() for name in ([names] if isinstance(names, str) else names or ())]

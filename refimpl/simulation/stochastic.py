@@ -21,7 +21,7 @@ from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.engine import MAX_KEPT, Engine, Shocks
 from refimpl.simulation.results import distance, require_show
 from refimpl.simulation.shocks import parse_shocks
-from refimpl.solver.many_paths import CHUNK, Rows
+from refimpl.solver.arrays import CHUNK, Rows
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 FEWEST_RESIDUALS = 8

@@ -1,23 +1,30 @@
-"""Newton's method on a block's feedback variables, for one path.
+"""Newton's method on a block's unknowns, for one path.
 
-A block takes the feedback variables, and returns their residuals and then its other variables.
+The answer of `newton` from the first guess defines the solution where there are several. Every quicker route
+must hand over unless it plainly heads for the same one.
 """
 
 import math
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.graph.evaluation import FAULTS
+from refimpl.solver.precision import NEGLIGIBLE, SHARE_OF_TERMS, inverted, is_within, nonzero, term_sizes
+from refimpl.solver.source import Block
 
-Block = Callable[..., tuple[Any, ...]]
-
-TOLERANCE = 1e-10  # on the next Newton step, relative to the variable
 NOISE = 1e-8  # the step that passes when rounding errors stop all progress
-MAX_ITERATIONS = 60
+MAX_ITERATIONS = 80
+SUBSTITUTIONS = 10
 DAMPINGS = (1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-4, 1e-6)
+GOOD_PROGRESS = 0.2  # the share of a miss that a step may leave, for its Jacobian to be kept
+SHORT_STEP = 1e-6  # relative; it cannot lead to another solution
+LONG_STEP = 0.25  # relative; in a small block, it is not taken with a borrowed Jacobian
+SMALL_BLOCK = 12  # unknowns; a larger one has some long step in most periods, and a costly Jacobian
+PROBE = 1e-3  # the share of a step that shows the slope at its start
+NUDGES = (1e-7, 1e-4, 1e-1, 1e2, 1e5, 1e8)  # relative; the next is tried while rounding hides the effect
 
 
 class NoSolutionError(Exception):
@@ -25,128 +32,190 @@ class NoSolutionError(Exception):
 
     def __init__(self, reason: str, x: Array, residuals: Array | None = None) -> None:
         super().__init__(reason)
-        self.x, self.residuals = x, residuals
+        self.x = x
+        self.residuals = residuals
         self.feedback: Sequence[str] = ()
 
 
-def _try(block: Block, x: Array) -> tuple[Array, tuple[float, ...]] | None:
+class Point(NamedTuple):
+    x: Array
+    residuals: Array
+    others: tuple[float, ...]
+
+
+class Solution(NamedTuple):
+    """With the inverse Jacobian and the floors that the next period can start from."""
+
+    point: Point
+    inverse: Array
+    floor: Array
+
+
+def newton(block: Block, guess: Array) -> Solution:
+    """Damped steps. A Jacobian is kept while it works well."""
+    search = _Search(block, guess)
+    inverse = None
+    for _ in range(MAX_ITERATIONS):
+        fresh = inverse is None
+        if inverse is None:
+            inverse = search.inverse_jacobian()
+        if search.is_solved(inverse):
+            return Solution(search.point, inverse, search.floor)
+        progress = search.advance(inverse, DAMPINGS if fresh else (1,))
+        if progress == math.inf and fresh and not search.drop_guess():
+            if search.is_at_rounding_level(inverse):
+                return Solution(search.point, inverse, search.floor)
+            raise search.failure("no step brings it closer to a solution")
+        if progress > GOOD_PROGRESS:
+            inverse = None
+    raise search.failure(f"it did not converge in {MAX_ITERATIONS} iterations")
+
+
+def chord(block: Block, guess: Array, earlier: Solution) -> Solution | None:
+    """Whole steps with an earlier period's Jacobian, or None as soon as that does not work well."""
+    search = _Search(block, guess)
+    search.floor = earlier.floor
+    if not search.agrees_with(earlier.inverse):
+        return None
+    for _ in range(MAX_ITERATIONS):
+        if search.is_solved(earlier.inverse):
+            return Solution(search.point, earlier.inverse, search.floor)
+        if search.advance(earlier.inverse, (1,)) > GOOD_PROGRESS:
+            break
+    return None
+
+
+def is_too_long(step: Array, scale: Array) -> Any:
+    """For each scenario, whether the step needs a Jacobian of its own."""
+    return (len(step) <= SMALL_BLOCK) & (np.abs(step) > LONG_STEP * scale).any(axis=0)
+
+
+def substituted(block: Block, guess: Array) -> Array:
+    """Each unknown replaced by its right side, a few times over. That brings a guess to the right size."""
+    point = _point(block, guess)
+    for _ in range(SUBSTITUTIONS):
+        if point is None:
+            break
+        guess = point.x
+        point = _point(block, guess + point.residuals)
+    return guess
+
+
+def _point(block: Block, x: Array) -> Point | None:
     try:
         values = block(*x.tolist())
     except FAULTS:
         return None
     residuals = np.array(values[: len(x)])
-    return (residuals, values[len(x) :]) if np.isfinite(residuals).all() else None
+    return Point(x, residuals, values[len(x) :]) if np.isfinite(residuals).all() else None
 
 
-def _inverse_jacobian(block: Block, x: Array, residuals: Array, scale: Array) -> Array:
-    jacobian = np.zeros((len(x), len(x)))
-    rounding = 1e-15 * (np.abs(x) + np.abs(residuals))
-    for j in range(len(x)):
-        for step in np.array([1e-7, -1e-7]) * max(scale[j], 1e-4 * abs(residuals[j])):
-            moved = x.copy()
-            moved[j] += step
-            if trial := _try(block, moved):
-                change = trial[0] - residuals
-                jacobian[:, j] = np.where(np.abs(change) > rounding, change / step, 0)
-                break
-    try:
-        return np.linalg.inv(jacobian)
-    except np.linalg.LinAlgError:
-        raise NoSolutionError("the equations do not determine one solution", x, residuals) from None
+class _Search:
+    """Steps are measured against each unknown, its floor, and at first its guess, since it may pass through 0."""
 
+    def __init__(self, block: Block, guess: Array) -> None:
+        point = _point(block, guess)
+        if point is None:
+            raise NoSolutionError("it cannot be computed at the starting values", guess)
+        self.block = block
+        self.point = point
+        self.guess_size: Any = nonzero(np.abs(guess))
+        self.floor: Any = 0.0
+        self.peak = np.abs(guess)
 
-def newton(block: Block, x: Array, floor: Array, inverse: Array | None) -> tuple[Array, tuple[float, ...], Array]:
-    """The solution, the other variables, and an inverse Jacobian to start from next time.
+    @property
+    def own_scale(self) -> Array:
+        return np.maximum(np.abs(self.point.x), self.floor)
 
-    Errors are measured against the variable or its `floor`. A Jacobian is kept while it works well.
-    """
-    if not (start := _try(block, x)):
-        raise NoSolutionError("it cannot be computed at the starting values", x)
-    residuals, others = start
-    for _ in range(MAX_ITERATIONS):
-        scale = np.maximum(np.abs(x), floor)
-        scale[scale == 0] = 1
-        fresh = inverse is None
-        if inverse is None:
-            inverse = _inverse_jacobian(block, x, residuals, scale)
-        step = inverse @ residuals
-        size, balanced = np.max(np.abs(step) / scale), np.max(np.abs(residuals) / scale) <= NOISE
-        if size <= TOLERANCE and balanced:
-            return x, others, inverse
+    @property
+    def scale(self) -> Array:
+        return nonzero(np.maximum(self.own_scale, self.guess_size))
+
+    def failure(self, reason: str) -> NoSolutionError:
+        return NoSolutionError(reason, self.point.x, self.point.residuals)
+
+    def drop_guess(self) -> bool:
+        """Stops measuring against the guess, and says whether that makes a difference."""
+        differs = bool((self.guess_size > 10 * nonzero(self.own_scale)).any())
+        self.guess_size = 0.0
+        return differs
+
+    def is_solved(self, inverse: Array) -> bool:
+        x, residuals, _ = self.point
+        misses = np.maximum(np.abs(residuals), np.abs(inverse @ residuals))
+        if is_within(misses, np.abs(x)):
+            return True
+        if not is_within(misses, self.scale):
+            return False
+        self.floor = SHARE_OF_TERMS * term_sizes(self.block, x)
+        self.drop_guess()
+        return bool(is_within(misses, self.own_scale))
+
+    def is_at_rounding_level(self, inverse: Array) -> bool:
+        """The equations hold, though an ill-conditioned block turns their last digits into larger steps."""
+        residuals = self.point.residuals
+        balanced = is_within(np.abs(residuals), self.own_scale, NOISE / 10)
+        return bool(balanced and is_within(np.abs(inverse @ residuals), self.own_scale, NOISE))
+
+    def agrees_with(self, inverse: Array) -> bool:
+        """Whether the residuals respond here as `inverse` expects, at the start of the step that it proposes."""
+        step, scale = inverse @ self.point.residuals, self.scale
         length = np.linalg.norm(step / scale)
-        for damping in DAMPINGS if fresh else (1,):
-            trial = _try(block, x - damping * step)
-            progress = np.linalg.norm(inverse @ trial[0] / scale) / length if trial else math.inf
-            if trial and progress <= 1 - damping / 4:
-                x, (residuals, others) = x - damping * step, trial
-                break
-        else:
-            if fresh and size <= NOISE and balanced:
-                return x, others, inverse
-            if fresh:
-                raise NoSolutionError("no step brings it closer to a solution", x, residuals)
-        if progress > 0.2:
-            inverse = None
-    raise NoSolutionError(f"it did not converge in {MAX_ITERATIONS} iterations", x, residuals)
+        if length <= SHORT_STEP:
+            return True
+        if is_too_long(step, scale):
+            return False
+        trial = _point(self.block, self.point.x - PROBE * step)
+        if trial is None:
+            return False
+        surprise = inverse @ trial.residuals - (1 - PROBE) * step
+        return bool(np.linalg.norm(surprise / scale) <= GOOD_PROGRESS * PROBE * length)
 
+    def advance(self, inverse: Array, dampings: Sequence[float]) -> float:
+        """Takes the longest step that helps, and returns the share of the miss that is left; infinity if none does."""
+        step, scale = inverse @ self.point.residuals, self.scale
+        length = np.linalg.norm(step / scale)
+        for damping in dampings:
+            x = self.point.x - damping * step
+            x[np.abs(x) < NEGLIGIBLE * self.peak] = 0
+            trial = _point(self.block, x)
+            if trial is None:
+                continue
+            progress = np.linalg.norm(inverse @ trial.residuals / scale) / length
+            if progress <= 1 - damping / 4:
+                self.point = trial
+                self.peak = np.maximum(self.peak, np.abs(x))
+                return float(progress)
+        return math.inf
 
-class PathSolver:
-    """Solves one block in period after period, and remembers its slope from one to the next."""
-
-    def __init__(self, feedback: Sequence[str], slots: Sequence[int], now: Any, past: Any) -> None:
-        self.feedback, self.slots = feedback, slots
-        self.inverse: Array | None = None
-        self.slope = math.nan  # the same inverse for one variable, as a plain float
-        self.floor = 0.0
-        self.use(now, past)
-
-    def use(self, now: Any, past: Any) -> None:
-        self.now, self.past, self.history = now, past, past[self.slots[0]]
-
-    def secant(self, block: Block, t: int) -> tuple[float, ...]:
-        """The quick way for one feedback variable; it hands over when anything is amiss."""
-        slope, last = self.slope, self.history[t - 1]
-        if slope != slope:
-            return self.solve(block, t)
+    def inverse_jacobian(self) -> Array:
+        sizes = term_sizes(self.block, self.point.x)
+        self.floor = SHARE_OF_TERMS * sizes
+        units = nonzero(np.maximum(self.own_scale, 1e-4 * np.abs(self.point.residuals)))
+        columns = [self._slopes(j, unit, sizes) for j, unit in enumerate(units)]
         try:
-            growth = last / self.history[t - 2]
-            x = last * growth if 0.8 < growth < 1.25 else last
-            limit = TOLERANCE * (abs(last) + self.floor)
-            values = block(x)
-            for _ in range(8):
-                residual = values[0]
-                step = slope * residual
-                if -limit <= step <= limit and -limit <= residual <= limit:
-                    self.slope = slope
-                    return (x, *values[1:])
-                x -= step
-                values = block(x)
-                slope = step / (residual - values[0])
-        except FAULTS:
-            pass
-        return self.solve(block, t)
+            return inverted(np.column_stack(columns), self.scale)
+        except np.linalg.LinAlgError:
+            raise self.failure("the equations do not determine one solution") from None
 
-    def solve(self, block: Block, t: int) -> tuple[float, ...]:
-        last, before = (np.array([self.past[slot][t - lag] for slot in self.slots]) for lag in (1, 2))
-        stored = np.array([self.now[slot][t] for slot in self.slots])
-        known = np.where(np.isfinite(last), last, np.where(np.isfinite(stored), stored, 1.0))
-        failures = []
-        with np.errstate(all="ignore"):
-            growth = last / before
-            onward = known * np.where((growth > 0.8) & (growth < 1.25), growth, 1)
-            guesses = (onward, known, np.where(np.isfinite(stored), stored, known), np.ones(len(known)))
-            # A variable near 0 cannot be found to ten digits of itself; then the floor of 1 applies.
-            for guess in {tuple(guess): guess for guess in guesses}.values():
-                for floor in sorted({self.floor, 1.0}):
-                    try:
-                        x, others, self.inverse = newton(block, guess, np.maximum(np.abs(known), floor), self.inverse)
-                    except NoSolutionError as failure:
-                        self.inverse = None
-                        failures.append(failure)
-                        if (np.abs(failure.x) < 1e-3).any():
-                            continue
-                        break
-                    self.floor, self.slope = floor, float(self.inverse[0, 0])
-                    return (*x.tolist(), *others)
-        failures[0].feedback = self.feedback
-        raise failures[0]
+    def _slopes(self, j: int, unit: float, sizes: Array) -> Array:
+        """How the residuals move with one unknown. A change that may be rounding counts as none."""
+        slopes = np.zeros(len(sizes))
+        for nudge, moved in self._nudged(j, unit):
+            if abs(nudge) > NUDGES[0] * unit:
+                sizes = np.maximum(sizes, term_sizes(self.block, moved.x))
+            change = moved.residuals - self.point.residuals
+            slopes = np.where(np.abs(change) > 1e-15 * sizes, change / nudge, 0)
+            if (np.abs(change) > 1e-12 * sizes).any():
+                break
+        return slopes
+
+    def _nudged(self, j: int, unit: float) -> Iterator[tuple[float, Point]]:
+        """Ever further points along one unknown, on a side where the block can be computed."""
+        for size in NUDGES:
+            for nudge in (size * unit, -size * unit):
+                x = self.point.x.copy()
+                x[j] += nudge
+                if moved := _point(self.block, x):
+                    yield nudge, moved
+                    break

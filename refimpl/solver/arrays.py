@@ -1,0 +1,175 @@
+"""The back end for many scenarios: periods outside, and inside them numpy arrays that fit the processor's cache.
+
+A scenario that the arrays leave unsolved is handed to the one-path solver, which solves or explains it.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.graph.evaluation import FAULTS, UFUNCS, evaluate
+from refimpl.graph.expression import Expr
+from refimpl.solver.diagnosis import diagnose
+from refimpl.solver.floats import FAILURES, ON_FLOATS, PathSolver
+from refimpl.solver.lanes import LaneSolver
+from refimpl.solver.source import namespace, runner
+from refimpl.solver.task import Task
+
+ON_ARRAYS = namespace(UFUNCS)
+CHUNK = 10_000
+Rows = Callable[[int], Any]  # a period's values: one for each scenario, or one for all
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    """`now[slot][t]` and `past[slot][t]` hold an array over the lanes, or one float for all."""
+
+    lanes: slice
+    now: list[list[Any]]
+    past: list[list[Any]]
+    solvers: list[LaneSolver]
+
+
+class ManyPaths:
+    """Call `advance` for one period after another. `alive` marks the scenarios that still have a solution."""
+
+    def __init__(self, task: Task, varying: Mapping[str, Rows], count: int, chunk: int = CHUNK) -> None:
+        self.task = task
+        self.plan = plan = task.plan
+        self.varying = {plan.slots[name]: rows for name, rows in varying.items() if name in plan.slots}
+        self.loaded = dict.fromkeys(self.varying, -1)  # the last period that each has been given for
+        self.alive = np.ones(count, dtype=bool)
+        self.first_failure = ""
+        self.solved = range(len(plan.equations))
+        self.shifts = self._shifts()
+        self.longest_lags = [(slot, min(self.shifts[slot])) for slot in {*self.solved, *self.varying}]
+        self.on_arrays = runner(plan, ON_ARRAYS)
+        self.on_floats = runner(plan, ON_FLOATS)
+        self.guides = [task.guides(loop) for loop in plan.loops]
+        blank = np.full(len(task.window.periods), np.nan)
+        common = [task.data.get(name, blank).tolist() for name in plan.slots]
+        parts = np.array_split(np.arange(count), math.ceil(count / chunk))
+        self.chunks = [self._chunk(slice(int(part[0]), int(part[-1]) + 1), common) for part in parts]
+        self.rescuers = [PathSolver(loop, guides, common, common) for loop, guides in zip(plan.loops, self.guides)]
+
+    def _shifts(self) -> list[set[int]]:
+        """For each slot, the lags and leads at which it is read."""
+        shifts = [{0} for _ in self.plan.slots]
+        for name, shift in self.plan.reads:
+            shifts[self.plan.slots[name]].add(shift)
+        for loop in self.plan.loops:
+            for slot in loop.slots:
+                shifts[slot].update((-1, -2))  # for the first guess
+        return shifts
+
+    def _chunk(self, lanes: slice, common: list[list[float]]) -> _Chunk:
+        now = [series.copy() for series in common]
+        past = now
+        if self.task.static:
+            past = [now[slot] if slot in self.varying else series for slot, series in enumerate(common)]
+        alive = self.alive[lanes]
+        solvers = [LaneSolver(loop, guides, now, past, alive) for loop, guides in zip(self.plan.loops, self.guides)]
+        return _Chunk(lanes, now, past, solvers)
+
+    def advance(self, t: int, names: Sequence[str], out: Array) -> None:
+        """Solves period `t`, and writes the named series to the rows of `out`; NaN for a failed scenario."""
+        self._load(t)
+        kept = [self.plan.slots[name] for name in names]
+        for chunk in self.chunks:
+            given = [chunk.now[slot][t] for slot in self.solved]
+            unsolved = self._sweep(t, chunk, given)
+            if unsolved is not None:
+                self._rescue(t, chunk, given, unsolved & self.alive[chunk.lanes])
+            for row, slot in zip(out, kept):
+                row[chunk.lanes] = chunk.now[slot][t]
+            for slot, lag in self.longest_lags:  # only what is still needed stays in memory
+                chunk.now[slot][t + lag] = math.nan
+        if self.first_failure:
+            out[:, ~self.alive] = np.nan
+
+    def _load(self, t: int) -> None:
+        for slot, rows in self.varying.items():
+            ahead = t + max(self.shifts[slot])
+            for period in range(max(self.loaded[slot] + 1, t), ahead + 1):
+                row = rows(period)
+                for chunk in self.chunks:
+                    chunk.now[slot][period] = row[chunk.lanes] if np.ndim(row) else float(row)
+            self.loaded[slot] = ahead
+
+    def _sweep(self, t: int, chunk: _Chunk, given: list[Any]) -> Any:
+        """Which scenarios have no solution, or None if all have."""
+        faults: list[str] = []
+        with np.errstate(all="call", under="ignore", call=lambda kind, _: faults.append(kind)):
+            try:
+                self.on_arrays((t,), chunk.now, chunk.past, chunk.solvers)
+            except FAULTS:  # in a float that all scenarios share
+                return np.True_
+        with np.errstate(all="ignore"):
+            results = [chunk.now[slot][t] for slot in self.solved]
+            if faults:  # it need not show: exp(log(0)) is 0
+                results += self._right_sides(t, chunk, given)
+            if math.isfinite(sum(x.dot(x) if np.ndim(x) else x for x in results)):
+                return None
+            return ~np.isfinite(sum(0 * x for x in results))
+
+    def _right_sides(self, t: int, chunk: _Chunk, given: list[Any]) -> list[Any]:
+        """Each equation once more, as NaN wherever any step of it fails."""
+        plan = self.plan
+        pending = set(plan.equations)
+
+        def lookup(leaf: Expr) -> Any:
+            if leaf.name not in plan.slots:
+                return plan.coefficients[leaf.name]
+            slot = plan.slots[leaf.name]
+            if leaf.name in pending and not leaf.shift:
+                return given[slot]
+            side = chunk.past if leaf.shift < 0 else chunk.now
+            return side[slot][t + leaf.shift]
+
+        values = []
+        for feedback, recursive in plan.model.stages:
+            pending.difference_update(feedback)
+            for name in recursive + feedback:
+                values.append(evaluate(plan.equations[name], lookup))
+                pending.discard(name)
+        return values
+
+    def _rescue(self, t: int, chunk: _Chunk, given: list[Any], unsolved: Any) -> None:
+        results = np.array([np.broadcast_to(chunk.now[slot][t], unsolved.shape) for slot in self.solved])
+        for slot in self.solved:
+            chunk.now[slot][t] = given[slot]
+        for lane in np.flatnonzero(unsolved).tolist():
+            results[:, lane] = self._solve_alone(t, chunk, lane)
+        results[:, ~self.alive[chunk.lanes]] = np.nan
+        for slot in self.solved:
+            chunk.now[slot][t] = results[slot]
+
+    def _solve_alone(self, t: int, chunk: _Chunk, lane: int) -> Any:
+        now, past = self._lane(chunk.now, t, lane), self._lane(chunk.past, t, lane)
+        for solver in self.rescuers:
+            solver.now, solver.past = now, past
+        try:
+            self.on_floats((t,), now, past, [solver.entry for solver in self.rescuers])
+            results = [now[slot][t] for slot in self.solved]
+            if not all(map(math.isfinite, results)):
+                raise OverflowError
+        except FAILURES as failure:
+            scenario = chunk.lanes.start + lane
+            self.alive[scenario] = False
+            if not self.first_failure:
+                place = f"{self.task.period(t)}, scenario {scenario + 1}"
+                self.first_failure = diagnose(self.plan, now, past, t, failure, place)
+            return np.nan
+        return results
+
+    def _lane(self, side: list[list[Any]], t: int, lane: int) -> list[dict[int, float]]:
+        """One scenario's values, at the periods that are read."""
+
+        def own(value: Any) -> float:
+            return float(value[lane] if np.ndim(value) else value)
+
+        return [{t + s: own(series[t + s]) for s in shifts} for series, shifts in zip(side, self.shifts)]
