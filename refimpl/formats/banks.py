@@ -16,15 +16,7 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_banks(path: Path, options: ReadOptions) -> dict[int, Bank]:
-    """One bank for each frequency in the file, for work on all its series."""
-    banks = _read(path, options)
-    for bank in banks.values():
-        bank.warn_of_text()
-    return banks
-
-
-def _read(path: Path, options: ReadOptions) -> dict[int, Bank]:
-    """Content decides the format, and then the extension."""
+    """One bank for each frequency in the file. Content decides the format, and then the extension."""
     content, source = read_bytes(path), str(path)
     if content.startswith(b"PK\x03\x04"):
         members = unpack(content, source)
@@ -65,7 +57,7 @@ def pick(banks: dict[int, Bank], frequency: int | None) -> Bank:
 
 def read_bank(path: Path, options: ReadOptions, likely: int | None = None) -> Bank:
     """`likely` picks the frequency where the file holds several and the user named none."""
-    banks = _read(path, options)
+    banks = read_banks(path, options)
     return pick(banks, options.frequency or (likely if likely in banks else None))
 
 

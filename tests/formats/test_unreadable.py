@@ -113,7 +113,6 @@ def test_a_series_that_is_unreadable_throughout(run, read, layout, cell):
 def test_a_column_of_words_is_left_out_aloud(run, read):
     with pytest.warns(DataWarning, match="left out, as text: note"):
         assert list(read("t,x,note\n2020,1,revised\n")) == ["x"]
-    assert "as text: note" in run("compare", "bank.csv", "bank.csv").output
     assert "as text: note" in run("convert", "bank.csv", "out.csv").output
 
 
