@@ -5,6 +5,7 @@ terms gathered. Any other number is part of the equation's shape: a per cent on 
 exp() can change the result beyond all proportion.
 """
 
+import math
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -39,7 +40,8 @@ def largest_move(name: str, old: Expr, new: Expr) -> float | None:
     moved = [(a, b) for a, b in zip(before.coefficients, after.coefficients) if a != b]
     if any(a == 0 for a, _ in moved):
         return None
-    return float(max((abs(b / a - 1) for a, b in moved), default=0))
+    move = float(max((abs(b / a - 1) for a, b in moved), default=0))
+    return move if math.isfinite(move) else None
 
 
 def _sides(name: str, level: Expr) -> tuple[Expr, Expr]:

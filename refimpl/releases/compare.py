@@ -80,10 +80,10 @@ def compare(
         span = _span(a, b, period)
         for name in sorted(_names(a) & _names(b)):
             result.compared += 1
-            if name in a.series and name in b.series:
-                found = _difference(name, a, b, span, missing_as_zero=missing_as_zero, historical=historical)
-            else:
+            if name in a.texts or name in b.texts:
                 found = _difference_in_words(name, a, b, span)
+            else:
+                found = _difference(name, a, b, span, missing_as_zero=missing_as_zero, historical=historical)
             if found and found.absolute > absolute and found.relative > relative:
                 result.differences.append(found._replace(name=name + suffix))
     if sort != "alpha":

@@ -1,5 +1,6 @@
 """Which equations differ between two releases, or between a release and a vintage."""
 
+import decimal
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -96,7 +97,9 @@ def _compared(old: Side, new: Side, wrappers: list[str]) -> Change:
     timing = role_changes(old.relation, new.relation) + _order_changes(old, new)
     if status == "same" and not timing:
         return Change(name, "same")
-    details = level_changes(name, old.core, new.core) + wrappers + timing
+    with decimal.localcontext(Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX):  # a product of numbers has any size
+        details = level_changes(name, old.core, new.core) + wrappers + timing
+        largest_edit = None if wrappers or timing else largest_move(name, old.core, new.core)
     if status == "undecided":
         details.insert(0, "neither equality nor a difference could be shown")
     return Change(
@@ -106,7 +109,7 @@ def _compared(old: Side, new: Side, wrappers: list[str]) -> Change:
         old=equation_text(name, old.core),
         new=equation_text(name, new.core),
         no_effect=no_effect and not timing,
-        largest_edit=None if wrappers or timing else largest_move(name, old.core, new.core),
+        largest_edit=largest_edit,
         signature=signature("changed", *old.signed_texts(), "to", *new.signed_texts()),
     )
 

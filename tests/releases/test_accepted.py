@@ -1,3 +1,4 @@
+import json
 import math
 import os
 from pathlib import Path
@@ -137,7 +138,7 @@ def corrections(old, new, models=("phk = x + gphk",) * 2, **options):
 def test_a_trend_correction_that_differs_in_any_period_fails(old, new, words):
     result = corrections(old, new, period="2002")
     assert result.failures == {"gphk": f"trend correction {words}"}
-    assert "NaN" not in repr(result.as_dict()["trend_corrections"]).replace("nan", "NaN")
+    assert json.loads(json.dumps(result.as_dict(), allow_nan=False))["trend_corrections"][0]["name"] == "gphk"
 
 
 @pytest.mark.parametrize(
@@ -146,6 +147,12 @@ def test_a_trend_correction_that_differs_in_any_period_fails(old, new, words):
 )
 def test_rounding_and_a_longer_bank_are_no_change_of_a_trend_correction(old, new):
     assert corrections(old, new).passed
+
+
+def test_a_trend_correction_is_reported_also_when_it_is_accepted(released, run):
+    result = check(**PAIR, accept="accepted.txt")
+    assert result.as_dict()["trend_corrections"] == [{"name": "gphk", "period": "2001", "old": 0.01, "new": 0.05}]
+    assert "gphk    2001    0.01  0.05" in run(*COMMAND, "--accept", "accepted.txt").stdout
 
 
 def test_which_series_are_trend_corrections():

@@ -115,6 +115,17 @@ def test_an_equation_without_numbers_has_a_nearest_vintage():
     assert (change.vintage, change.status) == ("jul17x", "changed")
 
 
+def test_the_nearest_numbers_are_measured_relatively():
+    """Jul17x's constant is 0.371 and Apr23's 0.251: 0.308 is nearer the first by ratio, the second by difference."""
+    release = parse_frm("FRML _I log(phkw) = log(0.8*pibh + 0.2*phgk) - 0.308 $")
+    assert check(release).equations[0].vintage == "jul17x"
+
+
+def test_the_letters_of_a_stylised_model_are_not_housing_equations():
+    release = parse_frm("FRML _I h = 1 $ FRML _I p = 1 $ FRML _I i = 1 $ FRML _I phgk = phk*kphgk $")
+    assert [change.name for change in check(release).equations] == ["phgk"]
+
+
 def test_borrowed_identities_are_no_part_of_a_vintage(released):
     assert "phgk" not in {change.name for change in check("apr23.frm", "apr23").equations}
     assert "btyde" in {change.name for change in check("jul17x.wage.frm", "jul17x.wage").equations}

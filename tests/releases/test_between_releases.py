@@ -150,6 +150,7 @@ def test_the_reports_of_a_small_change():
         "",
         "Check FAILED: 1 same, 2 changed (1 accepted)",
     ]
+    assert [change.fails for change in result.equations] == [False, False, True]
     assert ElementTree.fromstring(junit(result)).attrib["failures"] == "1"
     assert "b = 2.01*x" in html(result)
     entry = json.loads(json.dumps(result.as_dict()))["equations"][1]

@@ -84,6 +84,12 @@ def test_no_tolerance_covers_any_other_edit(old, new):
     assert not check(model(new), model(old), coefficient_tolerance=100).passed
 
 
+def test_numbers_of_any_size_can_be_compared():
+    huge = "*1e300" * 3400
+    assert check(model(f"y = 3*x{huge}"), model(f"y = 2*x{huge}")).equations[0].largest_edit == 0.5
+    assert check(model("y = 1e300*x"), model("y = 1e-300*x")).equations[0].largest_edit is None
+
+
 def test_a_move_of_exactly_the_tolerance_is_accepted_but_no_tolerance_accepts_nothing():
     assert check(model("y = 0.505*x"), model("y = 0.5*x"), coefficient_tolerance=0.01).passed
     assert not check(model("y = 4**0.5*x"), model("y = 2*x")).passed
@@ -130,6 +136,7 @@ def test_the_multiplier_tolerance_covers_series_that_are_not_shown():
     bank = frame(2020, x=[1], phk=1, y=101, w=1)
     assert gap(old, new, 10, bank) == "w differs by 100 points in 2020"
     assert gap(old, new, 10, bank, watch="phk,y") is None
+    assert list(check(model(*new), model(*old), data=bank, shocks="x+1").multipliers[0].new) == ["phk", "y"]
 
 
 def test_the_residual_tolerance():
