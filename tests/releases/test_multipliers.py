@@ -4,6 +4,7 @@ import pytest
 
 import adamref
 from adamref import DataWarning, InputError, check
+from refimpl.formats.frm import parse_frm
 from refimpl.report.release import html, plain
 from tests.support.builders import frame, model
 
@@ -85,6 +86,13 @@ def test_exports_and_vintages_get_a_rise_in_both_rates(released, release, agains
     )
     assert found.shock == "iwbz+0.01" and found.new["phk"] == pytest.approx(both.table("pct").series["phk"])
     assert found.old["phk"][0] < -2
+
+
+def test_beside_a_vintage_only_its_part_of_the_release_is_run(released):
+    release = parse_frm((released / "apr23.frm").read_text() + "FRML _I elsewhere = unknown $")
+    result = check(release, "apr23", data=adamref.baseline("apr23", "2030:2032"), period="2030:2032")
+    assert "lna" not in result.multipliers[0].new and not any("elsewhere" in note for note in result.notes)
+    assert result.data == "the data frame" and "The two give the same multipliers for phk, fkbh, fibh." in plain(result)
 
 
 def test_only_shocks_that_suit_both_are_standard():
