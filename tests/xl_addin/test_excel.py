@@ -112,6 +112,13 @@ def test_condas_root_is_found_from_each_kind_of_environment(tmp_path, monkeypatc
     assert [settings.conda_root(place) for place in (elsewhere, tmp_path / "venv")] == [root, None]
 
 
+@pytest.mark.parametrize(("interpreter", "sound"), [("", True), (r"C:\env\pythonw.exe", True), (r"C:\p.exe", False)])
+def test_doctor_accepts_a_conda_environment_that_is_not_activated(windows, interpreter, sound):
+    wanted = {settings.INTERPRETER: "", settings.CONDA_PATH: r"C:\conda", settings.CONDA_ENV: r"C:\env"}
+    settings.write(wanted | {settings.INTERPRETER: interpreter})
+    assert checks._is_set_to(wanted) == sound
+
+
 RULE, POLICY, LOCAL = checks.CHILD_PROCESS_RULE, *checks.DEFENDER_KEYS
 
 

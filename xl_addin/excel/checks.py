@@ -57,6 +57,14 @@ def _defender_blocks(program: str) -> bool:
     return str(rules.get(CHILD_PROCESS_RULE)) in BLOCKING and not excluded
 
 
+def _is_set_to(wanted: settings.Settings) -> bool:
+    """A conda environment's Python may also be named directly, where conda itself cannot run."""
+    stored = {key: PureWindowsPath(value) for key, value in settings.read().items()}
+    if settings.CONDA_ENV in wanted and settings.read().get(settings.INTERPRETER):
+        return stored[settings.INTERPRETER].parent == PureWindowsPath(wanted[settings.CONDA_ENV])
+    return all(stored.get(key) == PureWindowsPath(value) for key, value in wanted.items())
+
+
 def _installation() -> Iterator[Finding]:
     built = addin.modules(addin.addin_path())
     yield Finding(vba.MODULE in built, f"The Excel add-in is at {addin.addin_path()}", REINSTALL)
@@ -64,13 +72,7 @@ def _installation() -> Iterator[Finding]:
         current = built[vba.MODULE].strip() == vba.module_text(FUNCTIONS.values()).strip()
         yield Finding(current, "It has all of this version's functions, and was built for this xlwings", REINSTALL)
     wanted = settings.for_this_python()
-    stored = {key: PureWindowsPath(value) for key, value in settings.read().items()}
-    through = f", through conda in {wanted[settings.CONDA_PATH]}" if settings.CONDA_PATH in wanted else ""
-    yield Finding(
-        all(stored.get(key) == PureWindowsPath(value) for key, value in wanted.items()),
-        f"It is set to use this Python, {sys.executable}{through}",
-        REINSTALL,
-    )
+    yield Finding(_is_set_to(wanted), f"It is set to use this Python, {sys.executable}", REINSTALL)
     yield Finding(
         Path(wanted[settings.DLL_FOLDER], settings.dll_name()).is_file(),
         f"{settings.dll_name()} is in {wanted[settings.DLL_FOLDER]}",
@@ -96,7 +98,8 @@ def _surroundings() -> Iterator[Finding]:
         "Excel allows unsigned macros",
         f"Ask for XLSTART to be a trusted location, or {WITHOUT_MACROS}.",
     )
-    program = settings.command(settings.for_this_python()).split('"')[1]
+    stored = settings.read()
+    program = settings.command(stored if settings.is_complete(stored) else settings.for_this_python()).split('"')[1]
     yield Finding(
         not _defender_blocks(program),
         "No Defender rule that can be read here keeps Excel from starting Python",
@@ -114,7 +117,10 @@ def _start() -> Finding:
     try:
         result = probe.compute(stored, TRIAL.name, TRIAL.argument)
     except Exception as error:  # whatever COM raises is the finding
-        return Finding(False, what, str(error))
+        if stored.get(settings.INTERPRETER):
+            return Finding(False, what, str(error))
+        direct = rf'"{settings.INTERPRETER}","{stored[settings.CONDA_ENV]}\pythonw.exe"'
+        return Finding(False, what, f"{error} If conda is at fault, add this line to {settings.path()}: {direct}")
     return Finding(is_trial_result(result), what, f"{TRIAL.name} gave {result}. Install adamref again.")
 
 
