@@ -29,7 +29,8 @@ from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid
 from xl_addin.tables import read_table, require_fraction, require_fractions
 
 DEFAULT_VINTAGE = "apr23"
-TAKEN = re.compile(r"[A-Z]{1,3}\d+|TREND|PRICE")  # cell addresses, and Excel's own functions
+TAKEN = re.compile(r"[A-Z]{1,3}\d+|TREND|PRICE|TABLE\d+")  # cell addresses, and Excel's own functions and tables
+OLDER_NAMES = {"TABLE1": "ADAM_TABLE1"}  # users' workbooks hold these
 
 
 class Parameter(NamedTuple):
@@ -224,13 +225,21 @@ def _entries() -> dict[str, Entry]:
     return {id: entry for id in ids if (entry := catalogue.find(id)).kind != "tool"}
 
 
+def _table_name(id: str) -> str:
+    name = _name(id)
+    return f"ADAM_{name}" if TAKEN.fullmatch(name) else name
+
+
 def table_entries() -> dict[str, dict[str, Entry]]:
     """For each NAME, its entry in each vintage."""
     found: dict[str, dict[str, Entry]] = {}
     for id, entry in _entries().items():
         if entry.vintage in catalogue.vintages() and entry.kind != "weights":
-            found.setdefault("ADAM_" * bool(TAKEN.fullmatch(_name(id))) + _name(id), {})[entry.vintage] = entry
-    return found
+            found.setdefault(_table_name(id), {})[entry.vintage] = entry
+    # The default vintage also has the identities that its model borrows from another.
+    for id in catalogue.BLOCKS[DEFAULT_VINTAGE].closure:
+        found[_table_name(id)].setdefault(DEFAULT_VINTAGE, catalogue.find(id))
+    return found | {older: found[name] for older, name in OLDER_NAMES.items()}
 
 
 def equation_functions() -> Iterator[Function]:

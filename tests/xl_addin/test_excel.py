@@ -15,6 +15,8 @@ from refimpl.errors import InputError
 from tests.xl_addin.test_functions import table_of
 from xl_addin.excel import addin, checks, settings, vba
 from xl_addin.functions import FUNCTIONS
+from xl_addin.workbooks.book import NAME_ERROR_ADVICE
+from xl_addin.workbooks.examples import WITH_ADDIN
 
 OMITTED, NA, SPILL = -2147352572, -2146826246, -2146826243
 
@@ -77,6 +79,12 @@ def test_the_built_file_reads_back_and_lints(run, source):
     assert modules[vba.MODULE].strip() == source.strip()
     found = pyvbaanalysis.analyze_office_file("adamref.xlam", only=[vba.MODULE])[vba.MODULE]
     assert [problem for problem in found if "error" in str(problem.severity).lower()] == []
+
+
+@pytest.mark.parametrize("name", WITH_ADDIN)
+def test_each_guide_has_the_advice_on_name_errors(tmp_path, name):
+    WITH_ADDIN[name](path := tmp_path / "example.xlsx", "")
+    assert (NAME_ERROR_ADVICE,) in openpyxl.load_workbook(path, read_only=True)["Guide"].values
 
 
 def test_calls_are_stored_as_excel_stores_them(self_test_file):

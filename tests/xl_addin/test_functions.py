@@ -118,6 +118,20 @@ def test_a_bad_period(table, period):
     assert sheet("BUIBHX", table, period) == [["#VALUE!"]]
 
 
+def test_what_the_apr23_model_solves_needs_no_vintage(table, history):
+    for id in catalogue.BLOCKS["apr23"].closure:
+        name = id.partition(".")[2].upper()
+        own = sheet(name, table, 2018, id.partition(".")[0])
+        assert sheet(name, table, 2018) == sheet(name, table, 2018, "apr23") == own and type(own[0][0]) is float
+    assert_close(sheet("FIBH", table, 2018)[0], [history.fibh["2018"]], 1e-9)
+    assert sheet("IWBFLX", table, 2018) == [["#VALUE!"]] and "jul17x" in sheet("ADAM_WHY")[0][0]
+
+
+def test_table1_has_a_name_that_no_table_of_excels_takes():
+    table = table_of(sample_bank(False).frame())
+    assert sheet("ADAM_TABLE1", table, 2018, "fit18") == sheet("TABLE1", table, 2018, "fit18") != [["#VALUE!"]]
+
+
 def test_why(table, history):
     assert sheet("PHKW_APR23", -1, -1) == [["#NUM!"]]
     assert "log of a non-positive" in sheet("ADAM_WHY")[0][0]

@@ -7,7 +7,7 @@ from typing import Any
 from xl_addin.cells import Grid
 from xl_addin.equations import Function, leaves, table_entries
 from xl_addin.functions import FUNCTIONS, call
-from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, SeriesSheet
+from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, NAME_ERROR_ADVICE, Book, SeriesSheet
 from xl_addin.workbooks.samples import is_quarterly, sample_bank
 
 Argument = tuple[str, Grid | None]  # as typed in the formula, and as it arrives
@@ -17,8 +17,9 @@ GUIDE = {
     "that Python gave when the file was written. It also checks that failures are real error values.",
     "Run it": "Press Ctrl+Alt+F9 in Excel, or Ctrl+Shift+F9 in Calc. The top of Test then says whether all is well. "
     "Until then it says NOT RUN, since the stored results are planted.",
-    "If it fails": "#NAME? means that the add-in is not loaded, and #VALUE! everywhere that Python cannot be "
-    "reached. Run: adamref doctor. ADAM_READ needs a file of yours, so only its failure is tested.",
+    "If it fails": "#VALUE! everywhere means that Python cannot be reached: =ADAM_WHY() says why, and so does "
+    "`adamref doctor`. ADAM_READ needs a file of yours, so only its failure is tested.",
+    "If you see #NAME?": NAME_ERROR_ADVICE,
 }
 PLANTED = -999
 
@@ -52,6 +53,7 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
         yield FUNCTIONS[name], [tables[is_quarterly(entry)], _literal(period), _literal(vintage)], (0, 0)
     data, (first, last) = (tables[False], (_literal(sheets[False].span.first + 3), _literal(sheets[False].span.last)))
     yield FUNCTIONS["BUIBHX"], [data], (5, 0)
+    yield FUNCTIONS["FIBH"], [data, last], (0, 0)
     for name in ("GLNA", "HP_GLNA"):
         yield FUNCTIONS[name], [data, last, _literal("apr23"), _literal(sheets[False].span.first + 8), last], (0, 0)
     yield FUNCTIONS["ADAM_SIMULATE"], list(map(_literal, ("apr23", 2025, 2030, "iwb30+0.01"))), (3, 1)
