@@ -40,6 +40,8 @@ def table(history):
 def test_both_forms_compute_as_eval_does(name):
     entry = FUNCTIONS[name].entry
     data = sample_bank(is_quarterly(entry)).frame()
+    if entry.takes("sample") and entry.coefficients and entry.coefficients.sample:
+        data = data.loc[: entry.coefficients.sample.partition(":")[2]]  # where a mean on a table ends
     data.iloc[0] = np.nan if "gfkbh" in entry.id else data.iloc[0]  # on a table, the calendar would add a year
     data["tid"] = data.tid.fillna(data.tid.iloc[1] - 1)
     expected = adamref.evaluate(entry.id, data).to_numpy()[-2]
