@@ -3,15 +3,18 @@
 import itertools
 
 import numpy as np
+import pandas as pd
 import pytest
 import xlsxwriter
 from xlsxwriter.utility import xl_rowcol_to_cell
 
+import adamref
 from refimpl.graph.tracing import trace
 from tests.support.calc import is_available, running_calc
 from xl_addin.calc.extension import SERVICE
 from xl_addin.equations import leaves
 from xl_addin.functions import FUNCTIONS, call
+from xl_addin.tools import read_version
 from xl_addin.workbooks.book import formula_text
 from xl_addin.workbooks.samples import sample_numbers
 
@@ -46,6 +49,19 @@ def test_ten_thousand_cells(record, calc, tmp_path, kind):
     record(kind, lambda: times.append(calc.pause() or calc.recalculate()), 7)
     record.figures[kind] = np.median(times[1:])
     assert calc.read("", f"A{CELLS}")[0][0] == pytest.approx(call(NAME, [[[x]] for x in numbers[-1]])[0][0], rel=1e-12)
+
+
+@pytest.mark.parametrize("kind", ["ADAM_READ, table", "ADAM_READ, version"])
+def test_adam_read_of_an_unchanged_bank(record, tmp_path, kind):
+    """Python's part of a recalculation, on a bank of ADAM's size: Calc asks for the table, Excel for its version."""
+    values = np.random.default_rng(0).random((60, 4600))
+    years = pd.period_range("1966", periods=len(values), freq="Y")
+    adamref.write_bank(pd.DataFrame(values, years).add_prefix("x"), path := tmp_path / "bank.csv")
+    arguments = [[[str(path)]], *[None] * 5]
+    if kind.endswith("table"):
+        assert len(record(kind, lambda: call("ADAM_READ", arguments), 10)) == len(values) + 1
+    else:
+        assert record(kind, lambda: read_version(*arguments), 10)
 
 
 def test_adam_simulate(record, calc):

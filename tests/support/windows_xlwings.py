@@ -44,6 +44,12 @@ class Server:
     def call(self, module, function, arguments):
         return self.server.CallUDF(module, function, arguments)
 
+    def call_on_range(self, function, values, *others):
+        """As the first release's VBA called: with a Range object, and not its values."""
+        cells = mock.MagicMock(Value=values, Row=1, Column=1, **{"Rows.Count": 1, "Columns.Count": 1})
+        with mock.patch("xlwings._xlwindows.is_range_instance", lambda argument: argument is cells):
+            return self.call("xl_addin.excel.udfs", function, (cells, *others))
+
     def imported(self):
         """The VBA text and the help registrations of xlwings' Import Functions."""
         book, texts = mock.MagicMock(), []

@@ -54,6 +54,12 @@ def test_xlwings_traps(through_xlwings):
     assert (column, empty_vintage) == ([[1], ["#N/A"]], "#VALUE!")
 
 
+def test_vba_that_passes_a_range_object_still_computes(xlwings_server):
+    assert xlwings_server.call_on_range("Q_FIT18", ((2.0,), (None,), (NA,)), 1.0, 1.0) == [[2], ["#N/A"], ["#N/A"]]
+    assert xlwings_server.call_on_range("Q_FIT18", None, 1.0, 1.0) == "#N/A"
+    assert xlwings_server.call_on_range("Q_FIT18", [[2.0], [3.0]], 1.0, 1.0) == [[2], [3]]  # as read in chunks
+
+
 def test_our_wrappers_have_the_signatures_and_help_that_xlwings_generates(source, xlwings_server):
     theirs, helps = xlwings_server.imported()
     signatures = [set(re.findall(r"^Function .*\)", text, re.MULTILINE)) for text in (source, theirs)]

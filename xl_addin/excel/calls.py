@@ -29,9 +29,9 @@ class Cells(Converter):
 
     @classmethod
     def read_value(cls, value: Any, options: Any) -> Grid:
-        if not isinstance(value, tuple):
+        if not isinstance(value, list | tuple):  # xlwings reads a large Range into a list
             value = (value,)
-        rows = value if isinstance(value[0], tuple) else (value,)  # a constant such as {1,2,3} is a flat row
+        rows = value if isinstance(value[0], list | tuple) else (value,)  # a constant such as {1,2} is a flat row
         return [[_cell(cell) for cell in row] for row in rows]
 
 
