@@ -121,6 +121,11 @@ def test_the_nearest_numbers_are_measured_relatively():
     assert check(release).equations[0].vintage == "jul17x"
 
 
+def test_a_match_comes_before_a_likeness():
+    (change,) = check(parse_frm("FRML _I log(phkw) = log(0.8*pibh + 0.2*phgk) - 0.37103 + 0.12002575 $")).equations
+    assert (change.vintage, change.status) == ("apr23", "same")
+
+
 def test_the_letters_of_a_stylised_model_are_not_housing_equations():
     release = parse_frm("FRML _I h = 1 $ FRML _I p = 1 $ FRML _I i = 1 $ FRML _I phgk = phk*kphgk $")
     assert [change.name for change in check(release).equations] == ["phgk"]

@@ -169,6 +169,15 @@ def test_the_reports_of_a_small_change():
     }
 
 
+def test_a_long_term_is_clipped_where_it_is_named():
+    old, new = (model(f"y = {c}*{'a' * 200}") for c in (2, 3))
+    assert check(new, old).equations[0].words == f"coefficient on {'a' * 87}... 2 → 3"
+
+
+def test_a_negated_factor_is_no_bracket():
+    assert check(model("y = x + 2*-a"), model("y = x")).equations[0].words == "new term 2*-a"
+
+
 def test_long_texts_are_clipped_with_a_mark(tmp_path):
     result = check(model(f"y = x + {' + '.join(f'log({name * 300})' for name in 'abc')}"), model("y = x"))
     assert result.equations[0].details[0] == f"new term log({'a' * 153}..."

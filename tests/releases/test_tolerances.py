@@ -84,6 +84,11 @@ def test_no_tolerance_covers_any_other_edit(old, new):
     assert not check(model(new), model(old), coefficient_tolerance=100).passed
 
 
+def test_a_move_to_zero_and_no_move():
+    assert check(model("y = z + 0*x"), model("y = z + 2*x")).equations[0].largest_edit == 1
+    assert check(model("y = 4**0.5*x"), model("y = 2*x")).equations[0].largest_edit == 0
+
+
 def test_numbers_of_any_size_can_be_compared():
     huge = "*1e300" * 3400
     assert check(model(f"y = 3*x{huge}"), model(f"y = 2*x{huge}")).equations[0].largest_edit == 0.5
