@@ -211,7 +211,8 @@ def test_a_failed_start_is_tried_once_and_explained(excel):
     excel.windows.complaint = "ImportError: no numpy"
     assert [excel.call("Q_FIT18", 1, 1, 1), excel.call("ADAM_READ", "x")] == [VALUE, VALUE]
     for why in (excel.call("ADAM_WHY"), excel.call("ADAM_WHY", "Q_FIT18", 1, 1, 1)):
-        assert re.fullmatch("Python could not be reached. Run adamref doctor.* no numpy Python process exited.", why)
+        advice = "Python could not be reached. Run adamref doctor, then restart Excel."
+        assert why == f"{advice} ImportError: no numpy Python process exited."
     assert len(excel.commands) == 1
 
 

@@ -223,20 +223,24 @@ End Function
 ' ---- Starting Python ----
 ' Nothing here looks at a workbook. What takes a path is a Sub, since a formula can call even a private Function.
 
-' The DLL keeps one server for each command, and starts it again if it has died.
 Private Function PythonServer() As Object
     Dim outcome As Variant
+    If startFailure = "" Then ReachServer outcome
     If startFailure <> "" Then Err.Raise 1000, , startFailure
+    Set PythonServer = outcome
+End Function
+
+' The DLL keeps one server for each command, and starts it again if it has died.
+Private Sub ReachServer(ByRef outcome As Variant)
+    Dim reason As String
     On Error GoTo failed
     If startCommand = "" Then PrepareStart
     If XLPyDLLActivateAuto(outcome, startCommand, 1) <> 0 Then Err.Raise 1000, , CStr(outcome)
-    Set PythonServer = outcome
-    Exit Function
+    Exit Sub
 failed:
-    startFailure = Err.Description
-    startFailure = "Python could not be reached. Run adamref doctor, then restart Excel. " & StartLog() & startFailure
-    Err.Raise 1000, , startFailure
-End Function
+    reason = Replace(Replace(Err.Description, vbCr, ""), vbLf, " ")
+    startFailure = "Python could not be reached. Run adamref doctor, then restart Excel. " & StartLog() & reason
+End Sub
 
 ' settings.py builds the same command for `adamref doctor`.
 Private Sub PrepareStart()
