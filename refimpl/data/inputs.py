@@ -13,7 +13,7 @@ from refimpl.data.settings import Settings, settle
 from refimpl.equations import catalogue
 from refimpl.equations.calendar import calendar_series
 from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.errors import GapError, InputError
+from refimpl.equations.errors import GapError, InputError, listed
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import TREND_CORRECTIONS, lag
 from refimpl.graph.evaluation import evaluate, fault
@@ -124,7 +124,7 @@ class Inputs:
         message = []
         if series:
             message.append(
-                f"{user} needs {', '.join(series)}, which {self.bank.source} lacks. Add the series, name yours "
+                f"{user} needs {listed(series, most=40)}, which {self.bank.source} lacks. Add the series, name yours "
                 "with --map OURS=THEIRS, or give a constant with --set NAME=VALUE."
             )
         if corrections := sorted(TREND_CORRECTIONS.intersection(series)):
@@ -178,7 +178,7 @@ class Inputs:
                 return self.why(trace(entry), period + shift)
             missing.append(f"{name} in {label(period + shift, frequency)}")
         if missing:
-            return True, f"{self.bank.source} has no value for {', '.join(missing)}"
+            return True, f"{self.bank.source} has no value for {listed(missing)}"
         cause = fault(expr, lambda leaf: np.broadcast_to(self.lookup(leaf), len(self.span.periods))[position])
         return False, f"{cause} in {label(period, frequency)}"
 

@@ -47,6 +47,7 @@ class Entry:
     printed: Mapping[str, float] = field(default_factory=dict)  # for series that the bank lacks
     derived: bool = False  # computed for other equations when the bank lacks it
     uses: tuple[str, ...] = ()  # ids that derive its inputs, ahead of the vintage's own
+    factor: str = ""  # the input that an identity is proportional to, and that the data therefore imply
     correction: Correction | None = None
     estimate_as: str = ""
     restrictions: tuple[str, ...] = ()
@@ -85,6 +86,15 @@ class Steady:
     pinned: tuple[str, ...] = ()  # endogenous levels that are chosen
     free: tuple[str, ...] = ()  # exogenous levels that are solved for
     tied: Mapping[str, str] = field(default_factory=dict)  # levels that equal another
+    stand_ins: tuple[str, ...] = ()  # series whose level nothing supports, and that shape the baseline
+
+
+class Caution(NamedTuple):
+    """A remark on a run that shocks one series, unless it shocks another too."""
+
+    shocked: str
+    unless: str
+    text: str
 
 
 @dataclass(frozen=True)
@@ -97,6 +107,9 @@ class Block:
     closure: tuple[str, ...]
     steady: Steady
     beside: tuple[str, ...] = ()  # the vintage's other equations, which `check` and `export` include
+    carried: tuple[str, ...] = ()  # identities that carry the data's residuals; each after those that it reads
+    levers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a shock to one is added to several series
+    cautions: tuple[Caution, ...] = ()
 
 
 ENTRIES: dict[str, Entry] = {}
@@ -139,6 +152,10 @@ def variant(id: str, of: str, **changes: Any) -> Callable[..., Any]:
     return partial(entry.function, c=entry.coefficients) if entry.coefficients else entry.function
 
 
-def block(name: str, title: str, equations: str, closure: str, steady: Steady, beside: str = "") -> None:
+def block(
+    name: str, title: str, equations: str, closure: str, steady: Steady, beside: str = "", **details: Any
+) -> None:
     """Ids are separated by blanks."""
-    BLOCKS[name] = Block(name, title, tuple(equations.split()), tuple(closure.split()), steady, tuple(beside.split()))
+    BLOCKS[name] = Block(
+        name, title, tuple(equations.split()), tuple(closure.split()), steady, tuple(beside.split()), **details
+    )

@@ -162,9 +162,9 @@ def _relation(parser: Parser, line: int) -> Relation:
                 parser.unexpected("'>'")
             tags.append(parser.tokens[parser.position])
             parser.position += 1
-        name, level = parser.equation()
+        name, level, left = parser.equation()
         code, *written_out = "".join(tags).split(",")
-        relation = Relation(name, level, code=code, line=line)
+        relation = Relation(name, level, code=code, line=line, left=left)
         return unwrapped(relation) if written_out else relation
     code = parser.name()
     if parser.tokens[parser.position] in ("=", "("):
@@ -178,8 +178,8 @@ def _relation(parser: Parser, line: int) -> Relation:
                 back=1,
             )
         add_factor, switch = (positions[1] or "").strip("_").upper(), positions[2] == "d"
-    name, level = parser.equation()
-    return Relation(name, level, add_factor, switch, role, code, line)
+    name, level, left = parser.equation()
+    return Relation(name, level, add_factor, switch, role, code=code, line=line, left=left)
 
 
 def _is_one_and(expr: Expr, op: str, name: str) -> bool:

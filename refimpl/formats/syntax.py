@@ -204,8 +204,8 @@ class Parser:
         self.used_frequency |= function in YEARLY
         return self.frequency if function in YEARLY else 1
 
-    def equation(self) -> tuple[str, Expr]:
-        """`left = right`, solved for the variable."""
+    def equation(self) -> tuple[str, Expr, Expr]:
+        """Of `left = right`: the variable, its level, and the left side."""
         name, function = self.name(), ""
         if self.accept("("):
             if name != "log" and name not in CHANGES and name not in YEARLY:
@@ -215,9 +215,14 @@ class Parser:
         self.expect("=")
         right = self.expression()
         self.finish()
-        if change := CHANGES.get(function) or YEARLY.get(function):
-            return name, change[1](variable(name, -self.distance(function)), right)
-        return name, call("exp", right) if function else right
+        own = variable(name)
+        if not function:
+            return name, right, own
+        if function == "log":
+            return name, call("exp", right), call("log", own)
+        change, level = CHANGES.get(function) or YEARLY[function]
+        last = variable(name, -self.distance(function))
+        return name, level(last, right), change(own, last)
 
 
 def locate(text: str, source: str, offset: int) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from refimpl.errors import InputError
-from refimpl.graph.expression import ONE, Expr, call, nodes, terms, total, variable
+from refimpl.graph.expression import ONE, Expr, call, nodes, rewrite, terms, total, variable
 
 
 class Form(NamedTuple):
@@ -41,6 +41,12 @@ def natural(name: str, level: Expr) -> Form:
     if change := _take(level, lambda term: term.is_variable(name, -1)):
         return Form(x - last, change, lambda r: last + r)
     return Form(x, level, lambda r: r)
+
+
+def as_written(name: str, left: Expr, level: Expr) -> Form:
+    """The equation `name = level`, with `left` as its left side."""
+    right = rewrite(left, lambda leaf: level if leaf.is_variable(name) else leaf)
+    return Form(left, right, lambda other: solved(left, other)[1])
 
 
 def solved(left: Expr, right: Expr) -> tuple[str, Expr]:

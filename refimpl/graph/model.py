@@ -1,5 +1,6 @@
 """A model: one relation for each variable, whether from a vintage or from a file."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
@@ -7,7 +8,7 @@ from typing import Any, Self
 
 from refimpl.equations import catalogue
 from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.errors import InputError, suggestion
+from refimpl.equations.errors import InputError, listed, suggestion
 from refimpl.equations.registry import Block, Entry
 from refimpl.graph.expression import ONE, Expr, names, no_collection, references, variable
 from refimpl.graph.forms import natural
@@ -34,17 +35,27 @@ class Relation:
     code: str = ""
     line: int = 0
     entry: Entry | None = None
+    left: Expr | None = None  # as a file writes it, such as dlog(x)
 
     @property
     def add_factor_name(self) -> str:
         return self.add_factor.lower() + self.name if self.add_factor else ""
 
+    @property
+    def switch_name(self) -> str:
+        return f"d{self.name}" if self.switch else ""
+
+    @property
+    def held_name(self) -> str:
+        """The series that the switch holds the variable at."""
+        return f"z{self.name}" if self.switch else ""
+
     @cached_property
     def full(self) -> Expr:
         level = adjusted(self.core, self.add_factor, self.add_factor_name) if self.add_factor else self.core
         if self.switch:
-            d = variable(f"d{self.name}")
-            level = level * (ONE - d) + variable(f"z{self.name}") * d
+            d = variable(self.switch_name)
+            level = level * (ONE - d) + variable(self.held_name) * d
         return level
 
     @cached_property
@@ -60,7 +71,7 @@ class Relation:
     def adjustments(self) -> list[str]:
         """The add-factors and the switch, which are 0 unless the data say otherwise."""
         inner = self.entry.inner_add_factor if self.entry else None
-        found = (self.add_factor_name, f"d{self.name}" if self.switch else "", inner[1] if inner else "")
+        found = (self.add_factor_name, self.switch_name, inner[1] if inner else "")
         return [name for name in found if name]
 
 
@@ -73,6 +84,7 @@ class Model:
     descriptions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     plans: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # the solver's cache
+    parts: dict[frozenset[str], "Model"] = field(default_factory=dict, init=False, repr=False)  # by what they lack
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.relations)} equations>"
@@ -106,11 +118,39 @@ class Model:
         return {name for r in self.relations.values() for name in r.adjustments} - set(self.endogenous)
 
     @cached_property
+    def own_add_factors(self) -> set[str]:
+        """Those that belong to one equation. Two can claim a name: jrx is J for rx, and JR for x."""
+        claims = Counter(relation.add_factor_name for relation in self.relations.values())
+        return {name for name in self.adjustments if claims[name] == 1}
+
+    @cached_property
+    def read_by_cores(self) -> set[str]:
+        """What the equations read apart from their own add-factor and switch."""
+        return {name for relation in self.relations.values() if relation.role != "P" for name in names(relation.core)}
+
+    @cached_property
+    def switches(self) -> dict[str, str]:
+        """Each exogenous switch, with its Z series."""
+        solved = (r for r in self.relations.values() if r.role != "P")
+        return {r.switch_name: r.held_name for r in solved if r.switch_name in self.adjustments}
+
+    @cached_property
+    def reversed_after(self) -> list[str]:
+        """The variables of the Y equations."""
+        return [name for name, relation in self.relations.items() if relation.role == "Y"]
+
+    @cached_property
+    def carried(self) -> list[str]:
+        """The variables whose closing identities carry the data's residuals."""
+        ids = self.block.carried if self.block else ()
+        return [name for name, relation in self.relations.items() if relation.entry and relation.entry.id in ids]
+
+    @cached_property
     def exogenous(self) -> list[str]:
         """Without the add-factors, switches and their Z series."""
         solved = [self.relations[name] for name in self.endogenous]
         read = {name for r in solved for name, _ in r.references}
-        return sorted(read - {*self.endogenous, *self.adjustments, *(f"z{r.name}" for r in solved if r.switch)})
+        return sorted(read - {*self.endogenous, *self.adjustments, *(r.held_name for r in solved)})
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -135,7 +175,7 @@ class Model:
             return self
         if unknown := sorted((kept | dropped) - self.relations.keys()):
             hint = suggestion(unknown[0], self.relations)
-            raise InputError(f"{self.name} has no equation for {', '.join(unknown)}.{hint}")
+            raise InputError(f"{self.name} has no equation for {listed(unknown)}.{hint}")
         chosen = (kept or set(self.relations)) - dropped
         if not chosen:
             raise InputError("No equation is left to solve.")
@@ -158,9 +198,14 @@ def relation_of(entry: Entry) -> Relation:
 
 
 @cache
-def vintage_model(name: str, closure: bool = True, beside: bool = False) -> Model:
+def vintage_model(name: str, beside: bool = False, carried: bool | None = None) -> Model:
+    """`beside` adds the vintage's other equations. Unless `carried` says so, that model has no carried identities."""
     block = catalogue.find_block(name)
-    ids = (*block.equations, *(block.closure if closure else ()), *(block.beside if beside else ()))
+    ids = [*block.equations, *block.closure]
+    if carried or (carried is None and not beside):
+        ids += block.carried
+    if beside:
+        ids += block.beside
     entries = [catalogue.find(id) for id in ids]
     relations = {entry.variable: relation_of(entry) for entry in entries}
     return Model(block.name, relations, entries[0].frequency or 1, block)

@@ -24,6 +24,7 @@ SHORT_STEP = 1e-6  # relative; it cannot lead to another solution
 LONG_STEP = 0.25  # relative; in a small block, it is not taken with a borrowed Jacobian
 SMALL_BLOCK = 12  # unknowns; a larger one has some long step in most periods, and a costly Jacobian
 PROBE = 1e-3  # the share of a step that shows the slope at its start
+UNDETERMINED = "the equations do not determine one solution"
 NUDGES = (1e-7, 1e-4, 1e-1, 1e2, 1e5, 1e8)  # relative; the next is tried while rounding hides the effect
 
 
@@ -194,9 +195,14 @@ class _Search:
         units = nonzero(np.maximum(self.own_scale, 1e-4 * np.abs(self.point.residuals)))
         columns = [self._slopes(j, unit, sizes) for j, unit in enumerate(units)]
         try:
-            return inverted(np.column_stack(columns), self.scale)
+            inverse = inverted(np.column_stack(columns), self.scale)
         except np.linalg.LinAlgError:
-            raise self.failure("the equations do not determine one solution") from None
+            raise self.failure(UNDETERMINED) from None
+        # Far out along an asymptote, the residuals' last digits would decide where the search ends.
+        reach = np.maximum(self.scale, np.abs(inverse @ self.point.residuals))
+        if not is_within(np.abs(inverse) @ (1e-16 * sizes), reach, tolerance=1e-4):
+            raise self.failure(UNDETERMINED)
+        return inverse
 
     def _slopes(self, j: int, unit: float, sizes: Array) -> Array:
         """How the residuals move with one unknown. A change that may be rounding counts as none."""

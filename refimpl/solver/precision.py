@@ -4,12 +4,15 @@ Each unknown is found to ten digits of itself. One that is a small difference of
 measured against a share of those terms instead. Both are taken at the solution, never from an earlier period.
 """
 
+import operator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from refimpl.graph.evaluation import UFUNCS
-from refimpl.solver.source import Block, namespace, rebound
+from refimpl.graph.expression import Expr, fold
+from refimpl.solver.source import Block, Functions, namespace, rebound
 
 TOLERANCE = 1e-10  # on the residual and on the next step
 SHARE_OF_TERMS = 1e-5  # with the tolerance, a few units in the terms' last digit
@@ -72,7 +75,25 @@ def _on_sized(op: str) -> Any:
     return function
 
 
-ON_SIZED = namespace({op: _on_sized(op) for op in UFUNCS})
+SIZED_FUNCTIONS: Functions = {
+    **{op: _on_sized(op) for op in UFUNCS},
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+    "neg": lambda x: Sized(-x.value, x.size),
+}
+ON_SIZED = namespace(SIZED_FUNCTIONS)
+
+
+def expression_size(root: Expr, leaf: Callable[[Expr], Sized]) -> Any:
+    def visit(node: Expr, args: list[Sized]) -> Sized:
+        if args:
+            return SIZED_FUNCTIONS[node.op](*args)
+        return _sized(np.float64(node.name)) if node.op == "num" else leaf(node)
+
+    with np.errstate(all="ignore"):
+        return fold(root, visit).size
 
 
 def term_sizes(block: Block, x: Any) -> Any:
