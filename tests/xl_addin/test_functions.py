@@ -52,7 +52,10 @@ def test_both_forms_compute_as_eval_does(name):
         columns = [
             [[x] for x in cells[n.rpartition(".")[2]][: 1 if "." in n else None]] for n, _ in leaves(entry).values()
         ]
-        assert_close(sheet(name, *columns)[-2:][0], expected, 1e-12)
+        # Ranges have no periods, so a mean runs over all of them, not over the paper's sample.
+        whole = {"glna": "2004:", "gfkbh": "2003:", "gphk": "2002:"}.get(entry.variable)
+        of_ranges = adamref.evaluate(entry.id, data, period=whole).to_numpy()[-2]
+        assert_close(sheet(name, *columns)[-2:][0], of_ranges, 1e-12)
     for short, entries in table_entries().items():
         if entry in entries.values():
             table = table_of(data)
