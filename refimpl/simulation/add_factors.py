@@ -1,89 +1,207 @@
 """The reverse step: the add-factors with which a model reproduces given values."""
 
-from collections.abc import Mapping
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.equations.series import lag
-from refimpl.errors import warn
-from refimpl.graph.evaluation import evaluate
-from refimpl.graph.expression import Expr, variable
-from refimpl.graph.model import Model
+from refimpl.data.periods import Span
+from refimpl.errors import SolveError, listed, warn
+from refimpl.graph.expression import Expr, number, variable
+from refimpl.graph.model import Model, Relation
+from refimpl.simulation.setup import Data, Setup
+from refimpl.solver.floats import solve_path
 
 ROUNDING = 1e-12  # a relative miss that needs no add-factor
-WORTH_A_WARNING = 1e-4
+WORTH_A_WARNING = 1e-4  # relative to the size of the equation's terms
+REPRODUCED = 1e-7  # how near a fitted run must come to the data, likewise
+TINY = number(1e-300)
 
 
-def value_on(expr: Expr, data: Mapping[str, Array], coefficients: Mapping[str, float]) -> Any:
-    return evaluate(expr, lambda x: coefficients[x.name] if x.op == "coef" else lag(data[x.name], -x.shift))
+def residual_name(name: str) -> str:
+    """The series that carries the misses of an equation with no add-factor. No user's name has a dot."""
+    return f"residual.{name}"
 
 
-def reverse(model: Model, data: Mapping[str, Array], coefficients: Mapping[str, float]) -> dict[str, Array]:
-    """Each add-factor and Z series, NaN where the data do not determine it."""
+def add_factor(relation: Relation, actual: Array, computed: Array) -> Array:
+    """What takes the equation's core from `computed` to `actual`; NaN where nothing does."""
+    with np.errstate(all="ignore"):
+        miss = actual / computed - 1 if relation.add_factor == "JR" else actual - computed
+    miss[np.isinf(miss)] = np.nan
+    miss[np.abs(actual - computed) <= ROUNDING * np.abs(actual)] = 0
+    return miss
+
+
+def reverse(setup: Setup) -> dict[str, Array]:
+    """Each add-factor and Z series for the setup's endogenous values; NaN where those do not determine it."""
+    setup = setup.with_series(_held_values(setup))
+    history = _completed(setup)
+    return _held_values(setup) | _add_factors(setup, history)
+
+
+def fit(setup: Setup) -> Setup:
+    """The setup that reproduces the endogenous values at hand, over its run.
+
+    An equation that misses, and has no add-factor that can mend it, gets a residual series of its own.
+    """
+    setup = setup.with_series(_in_run(setup, _held_values(setup)))
+    try:
+        history = _completed(setup)
+    except SolveError:  # the run will say why, unless a shock supplies what is lacking
+        history = setup.data
+    add_factors = _in_run(setup, _add_factors(setup, history))
+    return _with_residuals(setup.with_series(add_factors), {**history, **add_factors})
+
+
+def not_reproduced(setup: Setup, solved: Data) -> list[str]:
+    """The variables in which a fitted run misses the data, by more than the rounding of their terms."""
+    sizes: dict[str, Array] = {}  # of the variables so far that are mostly rounding
+    missed = []
+    for stage in setup.model.stages:
+        for name in stage.recursive + stage.feedback:
+            miss = np.abs(solved[name] - setup.data[name])
+            if setup.model.relations[name].role == "Y" or not (miss > REPRODUCED * np.abs(solved[name])).any():
+                continue
+            size = setup.term_size(name, solved, sizes)
+            if (miss > REPRODUCED * size).any():
+                missed.append(name)
+            else:
+                sizes[name] = size
+    return missed
+
+
+def _in_run(setup: Setup, series: Data) -> dict[str, Array]:
+    """The data, with these values wherever the run has them."""
+    return {name: np.where(setup.in_run & ~np.isnan(x), x, setup.data[name]) for name, x in series.items()}
+
+
+def _held_values(setup: Setup) -> dict[str, Array]:
+    relations = (setup.model.relations[name] for name in setup.model.endogenous)
+    return {relation.held_name: setup.data[relation.name].copy() for relation in relations if relation.switch}
+
+
+def _adjustable(model: Model) -> list[Relation]:
+    relations = (model.relations[name] for name in model.endogenous)
+    return [relation for relation in relations if relation.add_factor_name in model.adjustments]
+
+
+def _as_lagged(setup: Setup, history: Data) -> Data:
+    """What the run reads as lags. A static one reads the data, and so only the add-factors of the history."""
+    if not setup.static:
+        return history
+    return {**history, **{name: setup.data[name] for name in setup.model.relations}}
+
+
+def _core_values(setup: Setup, history: Data) -> Callable[[Relation], Array]:
+    """A Y equation is solved after its period, so the others read its result only with a lag."""
+    current = {**history, **{name: setup.data[name] for name in setup.model.reversed_after}}
+    lagged = _as_lagged(setup, history)
+    return lambda relation: setup.value(relation.core, current, lagged)
+
+
+def _add_factors(setup: Setup, history: Data) -> dict[str, Array]:
+    core = _core_values(setup, history)
     found = {}
-    for name in model.endogenous:
-        relation, actual = model.relations[name], data[name]
-        if relation.switch:
-            found[f"z{name}"] = actual.copy()
-        if relation.add_factor_name in model.adjustments:
-            fitted = value_on(relation.core, data, coefficients)
-            with np.errstate(all="ignore"):
-                miss = actual / fitted - 1 if relation.add_factor == "JR" else actual - fitted
-            miss[np.isinf(miss)] = np.nan
-            miss[np.abs(actual - fitted) <= ROUNDING * np.abs(actual)] = 0
-            found[relation.add_factor_name] = miss
+    for relation in _adjustable(setup.model):
+        name = relation.add_factor_name
+        if name in setup.model.read_by_cores:  # it was solved for, together with the equations that read it
+            found[name] = history[name]
+        else:
+            found[name] = add_factor(relation, setup.data[relation.name], core(relation))
     return found
 
 
-def fit(
-    model: Model, data: Mapping[str, Array], coefficients: Mapping[str, float], run: slice
-) -> tuple[Model, dict[str, Array]]:
-    """The model and data that reproduce the endogenous values at hand, over the periods of `run`.
+def _completed(setup: Setup) -> Data:
+    """The data, with what the add-factors depend on and the data do not hold.
 
-    An equation that misses but has no add-factor gets a residual series of its own.
+    That is the holes in the endogenous series, the lagged results of Y equations, and those add-factors that an
+    equation reads. They are solved together, in stretches of periods that have the same holes.
     """
-    inside = np.zeros(len(data[model.endogenous[0]]), dtype=bool)
-    inside[run] = True
-    history = _completed(model, data, coefficients, inside)
-    fitted = dict(data)
-    for name, values in reverse(model, history, coefficients).items():
-        fitted[name] = np.where(inside & ~np.isnan(values), values, data[name])
-    relations, strained = dict(model.relations), []
-    for name in model.endogenous:
-        if relations[name].add_factor_name in model.adjustments:
-            continue
-        miss = np.nan_to_num(inside * (data[name] - value_on(relations[name].core, history, coefficients)))
-        size = np.abs(np.nan_to_num(data[name]))
-        if (np.abs(miss) > ROUNDING * size).any():
-            fitted[f"residual.{name}"] = miss
-            relations[name] = replace(relations[name], core=relations[name].core + variable(f"residual.{name}"))
-            strained += [name] if (np.abs(miss) > WORTH_A_WARNING * (1 + size)).any() else []
-    if strained:
-        more = f" and {len(strained) - 10} more" if len(strained) > 10 else ""
-        warn(
-            f"The data do not satisfy the equations for {', '.join(strained[:10])}{more}, which have no "
-            "add-factor. Their residuals are carried through both runs."
-        )
-    return (replace(model, relations=relations) if len(fitted) > len(data) else model), fitted
+    model, data = setup.model, setup.data
+    missing = np.isnan([data[name] for name in model.endogenous])
+    observed = np.flatnonzero(setup.in_run & ~missing.all(axis=0))
+    if not observed.size:
+        return data
+    shared = [relation for relation in _adjustable(model) if relation.add_factor_name in model.read_by_cores]
+    lagged = {name for relation in model.relations.values() for name, shift in relation.references if shift < 0}
+    after = model.reversed_after if lagged.intersection(model.reversed_after) else []
+    history = dict(data)
 
+    def kind(t: int) -> int | bytes:
+        return t if setup.static else missing[:, t].tobytes()
 
-def _completed(
-    model: Model, data: Mapping[str, Array], coefficients: Mapping[str, float], inside: Any
-) -> dict[str, Array]:
-    """History with its holes filled from the equations, where those can be computed directly."""
-    history = dict(data) | {
-        f"z{r.name}": np.nan_to_num(data[f"z{r.name}"]) for r in model.relations.values() if r.switch
-    }
-    observed = inside & ~np.isnan([data[name] for name in model.endogenous]).all(axis=0)
-    progress = True
-    while progress:
-        progress = False
-        for name in (name for stage in model.stages for name in stage.recursive + stage.feedback):
-            if (holes := observed & np.isnan(history[name])).any():
-                values = value_on(model.relations[name].full, history, coefficients)
-                history[name] = np.where(holes, values, history[name])
-                progress |= bool((holes & ~np.isnan(history[name])).any())
+    for _, stretch in groupby(range(setup.rows.start, observed[-1] + 1), key=kind):
+        periods = list(stretch)
+        holes = {name for name, is_missing in zip(model.endogenous, missing[:, periods[0]]) if is_missing}
+        relations = {name: r for name, r in model.relations.items() if name in holes or name in after}
+        relations |= {r.add_factor_name: solved_for_add_factor(r) for r in shared if r.name not in holes}
+        if relations:
+            part = replace(setup, model=Model(model.name, relations), data=_as_lagged(setup, history))
+            solved = _solved(part, periods)
+            for name, values in solved.items():
+                history[name] = history[name].copy()
+                history[name][periods] = values[periods]
     return history
+
+
+def _solved(setup: Setup, periods: list[int]) -> Data:
+    first = setup.window.first
+    setup = replace(setup, span=Span(first + periods[0], first + periods[-1], setup.span.frequency))
+    return solve_path(setup.task(setup.zeros, known=setup.data), setup.periods, "the search for add-factors")
+
+
+def solved_for_add_factor(relation: Relation) -> Relation:
+    miss: Expr = variable(relation.name) - relation.core
+    if relation.add_factor == "JR":  # miss/core, but 0 where the core is 0
+        miss = miss * relation.core / (relation.core * relation.core + TINY)
+    return Relation(relation.add_factor_name, miss)
+
+
+def _with_residuals(setup: Setup, history: Data) -> Setup:
+    relations = dict(setup.model.relations)
+    residuals = {}
+    strained = []
+    core = _core_values(setup, history)
+    for name in setup.model.endogenous:
+        relation = relations[name]
+        if _is_mended(setup.model, relation):
+            continue
+        miss = _remaining_miss(setup, relation, core(relation), history)
+        if miss.any():
+            residuals[residual_name(name)] = miss
+            relations[name] = replace(relation, core=relation.core + variable(residual_name(name)))
+            if (np.abs(miss) > WORTH_A_WARNING * setup.term_size(name, history)).any():
+                strained.append(name)
+    if strained:
+        warn(
+            f"The data do not satisfy the equations for {listed(strained)}, which have no add-factor that can "
+            "make up for it. Their residuals are carried through both runs."
+        )
+    if not residuals:
+        return setup
+    return replace(setup.with_series(residuals), model=replace(setup.model, relations=relations))
+
+
+def _is_mended(model: Model, relation: Relation) -> bool:
+    """An additive add-factor that is this equation's alone can make up for any miss."""
+    name = relation.add_factor_name
+    return relation.add_factor in ("J", "JD") and name in model.own_add_factors and name not in model.read_by_cores
+
+
+def _remaining_miss(setup: Setup, relation: Relation, core: Array, history: Data) -> Any:
+    """What the core must gain, beyond rounding, for the equation to hold with its add-factor."""
+    actual = setup.data[relation.name]
+    needed = actual
+    with np.errstate(all="ignore"):
+        if relation.add_factor == "JR":
+            needed = actual / (1 + history[relation.add_factor_name])
+        elif relation.add_factor:
+            needed = actual - history[relation.add_factor_name]
+        miss = needed - core
+        counts = (
+            setup.in_run & np.isfinite(miss) & (np.abs(miss) > ROUNDING * np.maximum(np.abs(actual), np.abs(needed)))
+        )
+    return np.where(counts, miss, 0)

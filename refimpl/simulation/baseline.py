@@ -17,6 +17,8 @@ from refimpl.graph.evaluation import Lookup, evaluate, fault
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model, vintage_model
 from refimpl.simulation.add_factors import reverse
+from refimpl.simulation.carried import moved_by
+from refimpl.simulation.setup import Setup
 
 SOURCE = "the constructed baseline"
 FAR_YEAR = 2200  # every dummy and the logistic trend are long over by then
@@ -63,6 +65,18 @@ def constructed_bank(name: str, span: Span, growth: Growth, settings: Settings |
     return _constructed_bank(model.name, span, growth, own)
 
 
+def assumed_levels(model: Model, bank: Bank, settings: Settings) -> str:
+    """A note on the constructed baseline's stand-ins for series, or nothing if the user has set them all."""
+    assert model.block
+    steady = model.block.steady
+    assumed = [name for name in steady.stand_ins if name not in settings.constants]
+    if not assumed:
+        return ""
+    levels = ", ".join(f"{name} = {bank.series[name][0]:.3g}" for name in assumed)
+    resting = ", ".join(f"{name} = {bank.series[name][0]:.3g}" for name in steady.tied)
+    return f"Stand-in for series that the paper does not define: {levels}. The baseline's {resting} rests on that."
+
+
 @functools.lru_cache(maxsize=16)
 def _constructed_bank(name: str, span: Span, growth: Growth, values: tuple[tuple[str, float], ...]) -> Bank:
     model = vintage_model(name)
@@ -71,8 +85,9 @@ def _constructed_bank(name: str, span: Span, growth: Growth, values: tuple[tuple
     settings = settle(dict(values), model.variables, model.coefficients)
     coefficients = stand_ins(model.coefficients) | settings.coefficients
     levels, rates = steady_paths(model.block, growth, frequency)
-    levels |= dict.fromkeys(model.adjustments, 0.0)
-    levels |= {v: value for v, value in settings.constants.items() if rates.get(v) == 1 and v not in steady.free}
+    constant = {v: value for v, value in settings.constants.items() if rates.get(v) == 1 and v not in steady.free}
+    model = model.select(exogenize=set(model.carried) - moved_by(model, constant))
+    levels |= dict.fromkeys(model.adjustments, 0.0) | constant
     levels = _steady_levels(model, levels, rates, coefficients, frequency)
 
     whole = span.widened(MARGIN + 2, 1)
@@ -82,7 +97,8 @@ def _constructed_bank(name: str, span: Span, growth: Growth, values: tuple[tuple
         calendar: Any = calendar_series(v, periods, frequency)
         series[v] = levels[v] * rates.get(v, 1.0) ** (periods - span.first) if v in levels else calendar
     # In early years the dummies and the logistic trend would push the model off its path.
-    series |= {v: np.where(np.abs(x) > 1e-14, x, 0) for v, x in reverse(model, series, coefficients).items()}
+    add_factors = reverse(Setup(model, series, coefficients, whole, whole))
+    series |= {v: np.where(np.abs(x) > 1e-14, x, 0) for v, x in add_factors.items()}
     return Bank(whole, series, SOURCE)
 
 

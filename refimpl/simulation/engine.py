@@ -1,33 +1,42 @@
 """A model bound to its data and period, ready for any number of runs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
-from refimpl.data.periods import Span, describe
+from refimpl.data.periods import Span
 from refimpl.data.plausibility import check_levels, check_units, in_per_cent
-from refimpl.errors import InputError, SolveError, warn
-from refimpl.graph.expression import ONE, variable
-from refimpl.graph.model import Model, Relation
-from refimpl.simulation import add_factors
+from refimpl.errors import InputError, SolveError, listed, warn
+from refimpl.graph.model import Model
+from refimpl.simulation import add_factors, carried, changes
 from refimpl.simulation.baseline import SOURCE
+from refimpl.simulation.changes import Change
+from refimpl.simulation.requirements import require_data, require_solvable
 from refimpl.simulation.results import Run, Scenarios
-from refimpl.simulation.shocks import OPERATIONS, Shock, parse_shock, parse_shocks, require_exogenous
+from refimpl.simulation.setup import Data, Setup
+from refimpl.simulation.shocks import Shock, parse_shocks, require_exogenous
+from refimpl.simulation.targets import Target, require_met, target_of, with_target
 from refimpl.solver.arrays import CHUNK, ManyPaths, Rows
 from refimpl.solver.floats import solve_path
 from refimpl.solver.plan import Plan
-from refimpl.solver.planner import plan_of
 from refimpl.solver.task import Task
 
 Shocks = str | Shock | Iterable[str | Shock]
-Data = Mapping[str, Array]
-MAX_PERIODS = 4_000
 MAX_KEPT = 500_000_000  # numbers in one result: 4 GB
+
+
+class Experiment(NamedTuple):
+    """What a set of shocks comes to."""
+
+    setup: Setup  # as the first scenario has it
+    unchanged: Setup  # with the same series held, but none changed
+    changes: list[Change]
+    notes: list[str]
 
 
 class Engine:
@@ -44,185 +53,204 @@ class Engine:
         notes: Sequence[str] = (),
     ) -> None:
         require_frequency(model.frequency, bank, model.name)
-        _refuse_leads(model)
-        if not model.endogenous:
-            raise InputError(f"{model.name} has only Y and P equations, so there is nothing to solve.")
-        if len(span.periods) > MAX_PERIODS:
-            raise InputError(f"{span} is longer than the limit of {MAX_PERIODS:,} periods.")
+        require_solvable(model, len(span.periods))
         self.span, self.static, self.fit = span, static, fit
         self.window = span.widened(max(model.reach[0], 2), model.reach[1])
-        self.periods = range(span.first - self.window.first, span.last + 1 - self.window.first)
-        self.inputs = inputs = Inputs.of(bank, values, model.entries, model.variables, self.window)
+        self.whole = model  # with every carried identity, also those that the data leave no room for
+        self.notes = [*notes, *model.notes]
+        self.inputs = Inputs.of(bank, values, model.entries, model.variables, self.window)
+        self._checked: set[Plan] = set()  # plans for which the data are known to be complete
+        self.setup, waiting = carried.started(self._bound(), self.inputs, fit)
+        self._check_inputs()
+        if fit:
+            self.setup = add_factors.fit(self.setup)
+        self.given = self.setup.data  # before the carried identities add their stand-ins
+        self.closed: list[str] = []  # the carried series that the unshocked run takes from the data
+        if waiting:
+            self._close(waiting)
+
+    @property
+    def model(self) -> Model:
+        return self.setup.model
+
+    @property
+    def data(self) -> Data:
+        return self.setup.data
+
+    @property
+    def coefficients(self) -> Mapping[str, float]:
+        return self.setup.coefficients
+
+    @property
+    def periods(self) -> range:
+        return self.setup.periods
+
+    def _bound(self) -> Setup:
+        model, inputs = self.whole, self.inputs
+        cut = self.window.within(inputs.span)
+        data = {name: inputs[name][cut] for name in model.variables}
+        for name in model.adjustments:
+            data[name] = np.where(np.isnan(data[name]), 0, data[name])
+        return Setup(model, data, inputs.settings.coefficients, self.span, self.window, self.static)
+
+    def _check_inputs(self) -> None:
+        model, inputs = self.model, self.inputs
         for name in inputs.settings.constants.keys() & model.relations.keys():
             require_exogenous(name, model, "set")
-        self.coefficients = inputs.settings.coefficients
-        if unprinted := [name for name in model.coefficients if name not in self.coefficients]:
+        unprinted = [name for name in model.coefficients if name not in self.coefficients]
+        if unprinted:
             raise InputError(inputs.request(model.name, inputs.absent(*model.exogenous) + unprinted))
-        if model.entries and bank.source != SOURCE:
+        if model.entries and inputs.bank.source != SOURCE:
             check_units(model.entries, inputs)
-            check_levels([e for e in model.entries if e.derived or not fit], inputs)
-        cut = self.window.within(inputs.span)
-        self.data = {name: inputs[name][cut] for name in model.variables}
-        self.data |= {name: np.where(np.isnan(x := self.data[name]), 0, x) for name in model.adjustments}
-        self.model, self.notes = model, [*notes, *model.notes]
-        if fit:
-            run = span.within(self.window)
-            self.model, self.data = add_factors.fit(model, self.data, self.coefficients, run)
-        self.zeros = frozenset(name for name in model.adjustments if not self.data[name].any())
-        self._checked: set[Plan] = set()
+            check_levels([entry for entry in model.entries if entry.derived or not self.fit], inputs)
+
+    def _close(self, waiting: list[str]) -> None:
+        try:
+            unshocked = self.baseline
+        except InputError:  # a run says so, unless its shocks supply what is lacking
+            return
+        solved = {name: unshocked[name] for name in self.model.relations}
+        self.setup = carried.closed(self.setup, self.whole, waiting, unshocked)
+        self.closed = [name for name in waiting if name in self.model.relations]
+        self.baseline = {**self.data, **solved}
 
     # One path
 
     @cached_property
     def baseline(self) -> Data:
         """Every series of the unshocked run, over the window."""
-        solved = self._solve(self.model, self.data, self.periods, "the unshocked run")
-        if self.fit:
-            run = self.span.within(self.window)
-            missed = [
-                name
-                for name in self.model.endogenous
-                if (np.abs(solved[name] - self.data[name])[run] > 1e-6 * (1 + np.abs(solved[name][run]))).any()
-            ]
-            if missed:
-                warn(f"With too few data to fit on, the run does not reproduce {', '.join(missed[:10])}.")
+        solved = self._solve(self.setup, self.periods, "the unshocked run")
+        missed = add_factors.not_reproduced(self.setup, solved) if self.fit else []
+        if missed:
+            warn(f"No add-factors were found with which the run reproduces the data for {listed(missed)}.")
         return solved
 
     def run(self, shocks: Shocks = (), targets: Mapping[str | Shock, str] | None = None) -> Run:
         """`targets` maps a path to its instrument: `{"phk*1.01@2025:": "jrphk"}`, or `{"phk": ...}` for the bank's."""
         parsed = parse_shocks(shocks)
-        model, data = self.model, self.shocked(parsed)
-        changed = {shock.name for shock in parsed}
-        instruments = [instrument.strip().lower() for instrument in (targets or {}).values()]
-        if targets:
-            model, data = self._with_targets(data, list(targets), instruments)
-            changed |= {f"target.on.{name}" for name in instruments}
-        # Until the first change the two runs are one, to the last digit.
-        moved = [np.flatnonzero(_differs(data[name], self.data.get(name, 0.0))) for name in changed]
-        first = min((int(positions[0]) - model.reach[1] for positions in moved if positions.size), default=None)
-        if first is None:
-            solved = self.baseline
-        elif first <= self.periods.start or self.static:
-            solved = self._solve(model, data, self.periods, "the shocked run")
-        else:
-            shared = {v: np.append(self.baseline[v][:first], data[v][first:]) for v in self.model.relations}
-            solved = self._solve(model, {**data, **shared}, range(first, self.periods.stop), "the shocked run")
-        for name in instruments:  # exactly as given where it is not at work, without the solver's rounding
-            solved = {**solved, name: np.where(data[f"target.on.{name}"] == 1, solved[name], data[name])}
-        shown = [*self.model.endogenous, *instruments]
-        return Run(self, solved, shown, [*map(str, parsed), *(f"{t} by {i}" for t, i in (targets or {}).items())])
+        steered = {wanted: instrument.strip().lower() for wanted, instrument in (targets or {}).items()}
+        instruments = list(steered.values())
+        experiment = self.experiment(parsed, instruments)
+        setup = experiment.setup
+        aims = [self._target(wanted, instrument, instruments) for wanted, instrument in steered.items()]
+        for aim in aims:
+            setup = with_target(setup, aim)
+        solved = self._solve_from(setup, self._first_change(experiment, aims))
+        for aim in aims:
+            require_met(setup, aim, solved)
+            # It is exactly as given where it is not at work, without the solver's rounding.
+            instrument = np.where(aim.on == 1, solved[aim.instrument], setup.data[aim.instrument])
+            solved = {**solved, aim.instrument: instrument}
+        return Run(
+            engine=self,
+            solved=solved,
+            names=list(dict.fromkeys([*self.model.endogenous, *instruments])),
+            shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered.items())],
+            notes=[*self.notes, *experiment.notes],
+        )
+
+    def experiment(self, shocks: Sequence[Shock], instruments: Collection[str] = (), many: bool = False) -> Experiment:
+        """A series with a carried identity is changed through its switch, which holds it."""
+        for shock in shocks:
+            if np.ndim(shock.value) and not many:
+                raise InputError(f"The shock to {shock.name} has several values: that is for run_many.")
+        resolved = changes.resolve(shocks, self.setup, self.inputs)
+        notes = changes.remarks(self.model, resolved)
+        held = self._held({*(change.name for change in resolved), *instruments})
+        unchanged = self.setup
+        for name in held:
+            relation = self.model.relations[name]
+            on = np.ones(len(self.window.periods))
+            unchanged = unchanged.with_series({relation.switch_name: on, relation.held_name: self.data[name]})
+        if held:
+            notes.append(f"Taken as given in this run, since it sets one of them: {listed(held)}.")
+        resolved = [change._replace(name=self._exogenous_name(change.name)) for change in resolved]
+        data = dict(unchanged.data)
+        for change in resolved:
+            data[change.name] = change.applied(data[change.name])
+        self._check_changes(resolved, data)
+        return Experiment(replace(unchanged, data=data), unchanged, resolved, notes)
 
     def shocked(self, shocks: Sequence[Shock]) -> Data:
-        data = dict(self.data)
-        for shock in shocks:
-            require_exogenous(shock.name, self.model, "shocked")
-            if np.ndim(shock.value):
-                raise InputError(f"The shock to {shock.name} has several values: that is for run_many.")
-            positions = shock.positions(self.span, self.window)
-            values = data[shock.name] = data[shock.name].copy()
-            values[positions] = OPERATIONS[shock.operation](values[positions], shock.value)
-            if self.model.entries and in_per_cent(shock.name, values):
-                warn(f"After {shock}, {shock.name} seems to be in per cent. One point is 0.01.")
-        for shock in shocks:
-            held = self.model.relations.get(shock.name[1:])
-            if shock.name[0] == "z" and held and held.switch and not data[f"d{held.name}"].any():
-                warn(f"{shock} has no effect while d{held.name} is 0.")
-        return data
+        return self.experiment(shocks).setup.data
 
-    def _with_targets(self, data: Data, targets: list[str | Shock], instruments: list[str]) -> tuple[Model, Data]:
-        """Each instrument gets an equation that holds when the target is met, or keeps it as it was."""
-        relations, data = dict(self.model.relations), dict(data)
-        for target, instrument in zip(targets, instruments):
-            name, _, period = str(target).lower().partition("@")
-            from_bank = name.strip() in self.model.variables
-            shock = Shock(name, "+", 0, period or None) if from_bank else parse_shock(target)
-            if shock.name not in self.model.endogenous:
-                raise InputError(f"A target must be endogenous, and {shock.name} is not.")
-            require_exogenous(instrument, self.model, "an instrument")
-            if instruments.count(instrument) > 1:
-                raise InputError(f"{instrument} can be the instrument of one target only.")
-            on, path = np.zeros(len(self.window.periods)), np.zeros(len(self.window.periods))
-            where = shock.positions(self.span, self.window)
-            origin = self.data if from_bank or shock.operation == "=" else self.baseline
-            on[where], path[where] = 1, OPERATIONS[shock.operation](origin[shock.name][where], shock.value)
-            if (holes := np.flatnonzero(np.isnan(path[: self.periods.stop]))).size:
-                raise InputError(f"The target {shock.name} has no value in {self._periods(holes)}.")
-            extra = {
-                "on": on,
-                "path": path,
-                "size": np.where(path == 0, 1, np.abs(path)),
-                "given": np.where(on == 1, 0, data[instrument]),
-            }
-            data |= {f"target.{part}.{instrument}": values for part, values in extra.items()}
-            is_on, goal, size, given = (variable(f"target.{part}.{instrument}") for part in extra)
-            own = variable(instrument)
-            level = own + is_on * (variable(shock.name) - goal) / size + (ONE - is_on) * (given - own)
-            relations[instrument] = Relation(instrument, level)
-            model = replace(self.model, relations=relations)
-            if not any(instrument in s.feedback and shock.name in s.feedback + s.recursive for s in model.stages):
-                raise InputError(f"{instrument} has no effect on {shock.name} within the period, so cannot steer it.")
-        return model, data
+    def _held(self, changed: set[str]) -> list[str]:
+        """Of those with an identity here. One with gaps in the data is held only if it is changed itself."""
+        names = carried.held_by(self.whole, changed | self.inputs.settings.constants.keys())
+        present = [name for name in names if name in self.model.relations]
+        return [name for name in present if name in changed or not np.isnan(self.data[name][self.setup.rows]).any()]
 
-    def _solve(self, model: Model, data: Data, periods: range, scenario: str) -> Data:
-        plan, ready = self.prepare(model, data)
-        return {**data, **solve_path(Task(plan, ready, self.window, self.static), periods, scenario)}
+    def _exogenous_name(self, name: str) -> str:
+        return self.model.relations[name].held_name if name in self.model.carried else name
 
-    def prepare(self, model: Model, data: Data, varying: frozenset[str] = frozenset()) -> tuple[Plan, Data]:
-        """The plan for these data, and the data with Z filled in where its switch is off."""
-        changed = {name for name, values in data.items() if values is not self.data.get(name)}
-        zeros = self.zeros - varying - {name for name in changed & self.zeros if data[name].any()}
-        if model is not self.model:
-            zeros = zeros.difference(model.endogenous)
-        plan = plan_of(model, zeros, self.coefficients, varying)
-        switches = {f"z{name[1:]}": name for name in self.model.adjustments - zeros - varying if name[0] == "d"}
-        filled = {z: np.where((data[d] == 0) & np.isnan(data[z]), 0, data[z]) for z, d in switches.items()}
-        data = {**data, **filled}
-        if plan not in self._checked or filled or any(np.isnan(data[name]).any() for name in changed):
-            self._require_data(plan, data, varying)
-            if not any(np.isnan(self.data.get(name, 0.0)).any() for name in changed):
-                self._checked.add(plan)
-        return plan, data
+    def _check_changes(self, resolved: Sequence[Change], data: Data) -> None:
+        switches = {held: switch for switch, held in self.model.switches.items()} if resolved else {}
+        for change in resolved:
+            meant = change.shock.name if change.shock.name in self.model.carried else change.name
+            if self.model.entries and in_per_cent(meant, data[change.name]):
+                warn(f"After {change.shock}, {meant} seems to be in per cent. One point is 0.01.")
+            if change.name in switches and not data[switches[change.name]].any():
+                warn(f"{change.shock} has no effect while {switches[change.name]} is 0.")
 
-    def _require_data(self, plan: Plan, data: Data, varying: frozenset[str]) -> None:
-        holes: dict[str, set[int]] = {}
-        for name, shift in plan.reads:
-            start, stop = self.periods.start + shift, self.periods.stop + shift
-            if shift < 0 and name in plan.equations and not self.static:
-                stop = min(stop, self.periods.start)
-            if name in data and (missing := np.isnan(data[name][start:stop])).any():
-                holes.setdefault(name, set()).update((start + np.flatnonzero(missing)).tolist())
-        if not holes:
-            return
-        names = sorted(holes)
-        lacking = self.inputs.absent(*names)
-        message = [self.inputs.request(self.model.name, lacking)] if lacking else []
-        if lacking and self.model.block and any(e.id in self.model.block.closure for e in self.model.entries):
-            message.append("--paper leaves out the closing identities, and needs fewer series.")
-        if gaps := [name for name in names if not self.inputs.absent(name)]:
-            listed = "; ".join(
-                f"{name} in {self._periods(holes[name])} (for the equation of {_reader(plan, name)})"
-                for name in gaps[:30]
-            )
-            more = f"; and {', '.join(gaps[30:])}" if gaps[30:] else ""
-            message.append(f"To solve {self.span}, {self.inputs.bank.source} also needs values of {listed}{more}.")
-        raise InputError(" ".join(message) if lacking else message[0].replace(" also needs", " needs"))
+    def _target(self, wanted: str | Shock, instrument: str, instruments: list[str]) -> Target:
+        target = target_of(wanted, self._exogenous_name(instrument), self.setup, lambda: self.baseline)
+        require_exogenous(target.instrument, self.model, "an instrument")
+        if instruments.count(instrument) > 1:
+            raise InputError(f"{instrument} can be the instrument of one target only.")
+        return target
 
-    def _periods(self, positions: Iterable[Any]) -> str:
-        return describe(sorted(self.window.first + int(i) for i in positions), self.span.frequency)
+    def _first_change(self, experiment: Experiment, aims: Sequence[Target]) -> int | None:
+        """The first position at which the run can differ from the unshocked one."""
+        differing = [aim.on == 1 for aim in aims]
+        for change in experiment.changes:
+            new, old = experiment.setup.data[change.name], experiment.unchanged.data[change.name]
+            differing.append((new != old) & ~(np.isnan(new) & np.isnan(old)))
+        starts = [int(differs.argmax()) for differs in differing if differs.any()]
+        return min(starts) - self.model.reach[1] if starts else None
+
+    def _solve_from(self, setup: Setup, first: int | None) -> Data:
+        """Until the first change the two runs are one, to the last digit."""
+        if first is None:
+            return self.baseline
+        if first <= self.periods.start or self.static:
+            return self._solve(setup, self.periods, "the shocked run")
+        shared = {
+            name: np.append(self.baseline[name][:first], setup.data[name][first:]) for name in self.model.relations
+        }
+        return self._solve(setup.with_series(shared), range(first, self.periods.stop), "the shocked run")
+
+    def _solve(self, setup: Setup, periods: range, scenario: str) -> Data:
+        return {**setup.data, **solve_path(self.task(setup), periods, scenario)}
+
+    def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
+        """For a setup that derives from the engine's own. It asks for any data that are missing."""
+        changed = {name for name, values in setup.data.items() if values is not self.data.get(name)}
+        in_use = {name for name in changed & self.setup.zeros if setup.data[name].any()}
+        zeros = self.setup.zeros - varying - in_use
+        if setup.model is not self.model:
+            zeros = zeros.difference(setup.model.endogenous)
+        task = setup.task(zeros, varying, known=self.data if self.fit else None)
+        has_gaps = any(np.isnan(setup.data[name]).any() for name in changed)
+        if task.plan not in self._checked or has_gaps or not zeros.issuperset(setup.model.switches):
+            require_data(setup, task, self.inputs)
+            if not any(np.isnan(self.data[name]).any() for name in changed & self.data.keys()):
+                self._checked.add(task.plan)
+        return task
 
     # Many paths
 
-    def paths(self, model: Model, data: Data, varying: Mapping[str, Rows], count: int, chunk: int) -> ManyPaths:
+    def paths(self, setup: Setup, varying: Mapping[str, Rows], count: int, chunk: int) -> ManyPaths:
         if count < 1 or chunk < 1:
             raise InputError("There must be at least one scenario, and one in a chunk.")
-        plan, data = self.prepare(model, data, frozenset(varying))
-        return ManyPaths(Task(plan, data, self.window, self.static), varying, count, chunk)
+        return ManyPaths(self.task(setup, frozenset(varying)), varying, count, chunk)
 
     def kept(self, names: Iterable[str] | str | None) -> list[str]:
-        chosen = [name.strip().lower() for name in ([names] if isinstance(names, str) else names or ())]
-        if unknown := [name for name in chosen if name not in self.model.endogenous]:
-            raise InputError(f"{', '.join(unknown)} is not endogenous in {self.model.name}.")
-        return list(dict.fromkeys(chosen)) or self.model.endogenous
+        typed = [names] if isinstance(names, str) else names or ()
+        chosen = list(dict.fromkeys(name.strip().lower() for name in typed))
+        unknown = [name for name in chosen if name not in self.model.endogenous]
+        if unknown:
+            raise InputError(f"{listed(unknown)} is not endogenous in {self.model.name}.")
+        return chosen or self.model.endogenous
 
     def run_many(self, shocks: Shocks, keep: Iterable[str] | None = None, chunk: int = CHUNK) -> Scenarios:
         """One scenario for each of the shocks' values. If any has no solution, that is an error."""
@@ -233,52 +261,15 @@ class Engine:
         count = counts.pop()
         if len(names) * len(self.periods) * count > MAX_KEPT:
             raise InputError(f"The result would pass the limit of {MAX_KEPT:,} numbers. Keep fewer series.")
-        first_scenario = [replace(shock, value=np.ravel(shock.value)[0]) for shock in parsed] if count else []
-        varying = {s.name: self._rows([x for x in parsed if x.name == s.name]) for s in parsed if np.ndim(s.value)}
-        paths = self.paths(self.model, self.shocked(first_scenario), varying, count, chunk)
-        values = np.empty((len(self.periods), len(names), count))
+        experiment = self.experiment(parsed, many=True)
+        varying = {}
+        for name in {change.name for change in experiment.changes if np.ndim(change.shock.value)}:
+            own = [change for change in experiment.changes if change.name == name]
+            varying[name] = changes.rows(experiment.unchanged.data[name], own)
+        paths = self.paths(experiment.setup, varying, count, chunk)
+        values: Array = np.empty((len(self.periods), len(names), count))
         for t, out in zip(self.periods, values):
             paths.advance(t, names, out)
             if paths.first_failure:
                 raise SolveError(paths.first_failure)
-        return Scenarios(self.span, dict(zip(names, values.transpose(1, 2, 0))), self.notes)
-
-    def _rows(self, shocks: list[Shock]) -> Rows:
-        steps = []
-        for shock in shocks:
-            where, values = shock.positions(self.span, self.window), np.asarray(shock.value, dtype=float)
-            shocked = min(where.stop, self.periods.stop) - where.start
-            if values.ndim > 2 or (values.ndim == 2 and values.shape[1] != shocked):
-                raise InputError(
-                    f"The shock to {shock.name} must be scenarios by {shocked} periods, not {values.shape}."
-                )
-            steps.append((range(where.start, where.stop), OPERATIONS[shock.operation], values))
-
-        def rows(t: int) -> Any:
-            row = self.data[shocks[0].name][t]
-            for where, operation, values in steps:
-                if t in where:
-                    row = operation(
-                        row, values[:, min(t - where.start, values.shape[1] - 1)] if values.ndim == 2 else values
-                    )
-            return row
-
-        return rows
-
-
-def _differs(a: Array, b: Any) -> Any:
-    return (a != b) & ~(np.isnan(a) & np.isnan(b))
-
-
-def _reader(plan: Plan, name: str) -> str:
-    return next(r.name for r in plan.model.relations.values() if any(name == other for other, _ in r.references))
-
-
-def _refuse_leads(model: Model) -> None:
-    for relation in model.relations.values() if model.reach[1] else ():
-        for name, shift in relation.references:
-            if shift > 0 and name in model.endogenous and relation.role != "P":
-                raise InputError(
-                    f"The equation for {relation.name} has the lead {name}(+{shift}) of an endogenous variable. "
-                    "Models that look ahead cannot be solved here."
-                )
+        return Scenarios(self.span, dict(zip(names, values.transpose(1, 2, 0))), [*self.notes, *experiment.notes])

@@ -34,7 +34,7 @@ def constructed_history() -> Bank:
     def grown(level: float, factor: float) -> Array:
         return level * factor ** (years - BASE_YEAR)
 
-    given = {name: steady.values(name) for name in vintage_model("apr23").exogenous}
+    given = {name: steady.values(name) for name in vintage_model("apr23", carried=False).exogenous}
     pibh, pcpuxh, consumption = index(0.008), index(0.005), grown(1, 1.015) * np.exp(cycle(0.014))
     rate = 0.05 + 0.03 * np.exp(-(((years - 1984) / 12) ** 2)) - 0.025 / (1 + np.exp(2012 - years)) + cycle(0.004)
     given |= dict.fromkeys(("pibh", "pknbh", "pkbh"), pibh) | {"pcpuxh": pcpuxh, "iwb30": rate, "iwbflx": rate - 0.01}
@@ -64,7 +64,7 @@ def constructed_history() -> Bank:
 
 
 def _solved(name: str, given: dict[str, Array], whole: Span) -> dict[str, Array]:
-    model = vintage_model(name)
+    model = vintage_model(name, carried=False)
     engine = Engine(model, Bank(whole, given, SOURCE), SPAN.widened(4, 0))
     return dict(
         Bank(whole, given).updated(Bank(engine.window, {v: engine.baseline[v] for v in model.endogenous})).series

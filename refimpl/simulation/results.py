@@ -1,7 +1,7 @@
 """What a run returns. Frames are built only when asked for."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from refimpl.data.bank import Array, Bank, Framed
 from refimpl.data.periods import Span
-from refimpl.errors import InputError, warn
+from refimpl.errors import InputError, listed, warn
 from refimpl.simulation.add_factors import reverse
 from refimpl.simulation.contributions import contributions
 
@@ -42,6 +42,7 @@ class Run:
     solved: Mapping[str, Array]
     names: Sequence[str]
     shocks: Sequence[str]
+    notes: list[str]
 
     def __repr__(self) -> str:
         return f"<Run of {self.engine.model.name}, {self.engine.span}: {', '.join(self.shocks) or 'no shock'}>"
@@ -56,23 +57,23 @@ class Run:
         require_show(show)
         names = [name.strip().lower() for name in names] or self.names
         if unknown := [name for name in names if name not in self.solved]:
-            raise InputError(f"{self.engine.model.name} has no series {', '.join(unknown)}.")
+            raise InputError(f"{self.engine.model.name} has no series {listed(unknown)}.")
         if show == "level":
             return self._bank({name: self.solved[name] for name in names})
         table = self._bank({name: distance(self.solved[name], self.engine.baseline[name], show) for name in names})
         if undefined := [name for name, values in table.series.items() if np.isnan(values).any()]:
-            warn(f"Left empty where the unshocked run is 0 or missing: {', '.join(undefined[:10])}.")
+            warn(f"Left empty where the unshocked run is 0 or missing: {listed(undefined)}.")
         return table
 
     def whole_bank(self) -> Bank:
         """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
         engine = self.engine
         own = self._bank({name: values for name, values in self.solved.items() if "." not in name})
-        used = Bank(engine.window, {name: engine.data[name] for name in own.series})
+        used = Bank(engine.window, {name: engine.given[name] for name in own.series})
         return engine.inputs.bank.updated(used).updated(own).updated(self._reversed())
 
     def _reversed(self) -> Bank:
-        return self._bank(reverse(self.engine.model, self.solved, self.engine.coefficients))
+        return self._bank(reverse(replace(self.engine.setup, data=self.solved, static=False)))
 
     def explanation(self, name: str) -> Bank:
         """Against the unshocked run, or with no shock against the period before."""
@@ -80,10 +81,6 @@ class Run:
         runs = [(run, engine.data if engine.static else run) for run in (self.solved, engine.baseline)]
         level = engine.model.relations[name].full
         return self._bank(contributions(name, level, engine.coefficients, runs[0], runs[1] if self.shocks else None))
-
-    @property
-    def notes(self) -> list[str]:
-        return self.engine.notes
 
     @property
     def levels(self) -> Framed:
@@ -103,8 +100,12 @@ class Run:
 
     @property
     def add_factors(self) -> Framed:
-        """The add-factors and Z series with which the model gives this run with every switch off."""
-        return self._reversed().frame()
+        """The add-factors and Z series with which the model gives this run with every switch off.
+
+        A series whose identity carries the data's residual is its own add-factor, and is included.
+        """
+        carried = self._bank({name: self.solved[name] for name in self.engine.closed})
+        return self._reversed().updated(carried).frame()
 
     def contributions(self, name: str) -> Framed:
         """One equation's change split over its variables, which add up to the column `total`."""

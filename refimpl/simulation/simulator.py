@@ -7,10 +7,10 @@ from typing import Any
 from refimpl.data.bank import Bank
 from refimpl.data.periods import frequency_of, parse_span
 from refimpl.data.settings import settle, stand_in_note, stand_ins
-from refimpl.errors import InputError
+from refimpl.errors import InputError, listed
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.graph.model import Model
-from refimpl.simulation.baseline import Growth, constructed_bank
+from refimpl.simulation.baseline import Growth, assumed_levels, constructed_bank
 from refimpl.simulation.engine import Engine, Shocks
 from refimpl.simulation.results import Run
 from refimpl.simulation.stochastic import stochastic
@@ -65,6 +65,8 @@ class Simulator(Engine):
             span = parse_span(period, whole.frequency or 1)
             bank = constructed_bank(whole.name, span, Growth(**shape), settings)
             notes.append(f"Constructed data, not observations: a balanced-growth baseline ({Growth(**shape)}).")
+            if assumed := assumed_levels(whole, bank, settings):
+                notes.append(assumed)
         elif shape:
             raise InputError(f"{', '.join(shape)} shapes the constructed baseline, and cannot go with data.")
         else:
@@ -72,21 +74,18 @@ class Simulator(Engine):
         if borrowed:
             notes.append(stand_in_note(borrowed))
         if unused := sorted(settings.constants.keys() - chosen.variables):
-            raise InputError(f"{', '.join(unused)} is set, but none of the chosen equations uses it.")
+            raise InputError(f"{listed(unused)} is set, but none of the chosen equations uses it.")
         used = {name: value for name, value in settings.coefficients.items() if name in chosen.coefficients}
-        notes += _scope(whole, chosen)
         super().__init__(chosen, bank, span, settings.constants | used | borrowed, static, fit, notes)
+        if whole.block or chosen is not whole:
+            self.notes += _scope(whole, self.model)
 
 
 def _scope(whole: Model, chosen: Model) -> list[str]:
-    if not whole.block and chosen is whole:
-        return []
-    held = chosen.exogenous
-    listed = ", ".join(held[:60]) + (f" and {len(held) - 60} more" if len(held) > 60 else "")
     title = whole.block.title if whole.block else f"Part of {whole.name}"
     return [
         f"{title}, {len(chosen.relations)} equations. These are not the full model's multipliers.",
-        f"Held fixed: {listed}.",
+        f"Held fixed: {listed(chosen.exogenous, most=60)}.",
     ]
 
 

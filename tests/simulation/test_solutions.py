@@ -183,3 +183,24 @@ def test_random_models_satisfy_their_equations_and_the_routes_agree(case):
         assert largest_miss(terms, data, {name: many[name][lane] for name in terms}, factor) < 1e-9
         for name in terms:
             np.testing.assert_allclose(many[name][lane], runs[factor][name], rtol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("equation", "data", "target", "instrument", "expected"),
+    [
+        ("_GJ_ y = 0.5*y + x", {"x": 1e9, "y": 2e9}, "y*1.01", "jy", 1e7),
+        ("_GJR y = 0.5*y + x", {"x": 1e12, "y": 2e12}, "y*1.01", "jry", 1.01 / 1.005 - 1),
+        ("y = g/x", {"x": 1e13, "g": 1e12}, "y=0.12", "g", 1.2e12),
+        ("y = g*x", {"x": 1e-9, "g": 1e-9}, "y=2e-18", "g", 2e-9),
+        ("y = g - x", {"x": 1.3e6, "g": 1e6}, "y=0", "g", 1.3e6),
+    ],
+)
+def test_a_target_is_met_in_any_units(equation, data, target, instrument, expected):
+    run = Simulator(model(equation), frame(2000, 3, **data), period="2001:2002").run((), {target: instrument})
+    assert run[instrument] == pytest.approx(expected, rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize(("equation", "target"), [("y = 1 - 1/g", "y=1"), ("y = exp(-g)", "y=0"), ("y = g*g", "y=-1")])
+def test_a_target_beyond_reach_is_an_error(equation, target):
+    with pytest.raises(SolveError):
+        Simulator(model(equation), frame(2000, 2, g=1), period="2001").run((), {target: "g"})

@@ -1,7 +1,7 @@
 """A model as live, plain cell formulas: no add-in, no macros and no circular references."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,12 +10,15 @@ from refimpl.data.periods import Span, describe
 from refimpl.data.settings import parse_number
 from refimpl.equations.calendar import ANNUAL
 from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, SolveError
+from refimpl.errors import InputError, SolveError, listed
 from refimpl.formats.sources import as_bank
-from refimpl.graph.expression import without
+from refimpl.graph.expression import Expr, variable, without
 from refimpl.graph.model import coefficients_of, vintage_model
 from refimpl.graph.ordering import Stage
+from refimpl.simulation.add_factors import solved_for_add_factor
 from refimpl.simulation.baseline import SOURCE
+from refimpl.simulation.carried import moved_by
+from refimpl.simulation.changes import levers
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.simulator import Simulator
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, Cell, SeriesSheet, number_format
@@ -25,6 +28,7 @@ TOLERANCE = 1e-10
 MAX_PERIODS = 400
 DEFAULT_PERIODS = {1: "2025:2065", 4: "1970q2:1980q1"}
 FIRST_SHOCKS = (
+    "iwbz",
     "iwb30",
     "iwbflx",
     "cpuxh",
@@ -40,6 +44,7 @@ FIRST_SHOCKS = (
 )
 CHARTED = ("phk", "fkbh", "fibh", "buibhx", "lna", "bulbw", "xsbol", "jbol", "kbol", "xfbol", "p", "h", "i")
 SHOCK_ROW = 6
+ShockCells = Mapping[str, tuple[int, float]]  # for each series, the row of its shock and what is added at first
 
 
 class Scenario(NamedTuple):
@@ -56,16 +61,19 @@ class ModelBook:
         self.span, self.window = engine.span, engine.window
         if len(self.span.periods) > MAX_PERIODS:
             raise InputError(f"A workbook holds {MAX_PERIODS} periods at most.")
-        switches = {f"d{name}" for name in self.model.relations}
-        if on := sorted(name for name in switches & self.model.adjustments if engine.data[name].any()):
-            raise InputError(f"A workbook has no switches, but {', '.join(on)} is not 0. Use --exogenize instead.")
-        unused = switches | {name for name in engine.zeros if not self._is_worth_offering(name)}
-        self.equations = {name: without(r.full, unused) for name, r in self.model.relations.items()}
-        self.add_factors = sorted(self.model.adjustments - unused)
-        self.given = (
-            sorted(self.model.exogenous, key=lambda name: (name not in FIRST_SHOCKS, name in ANNUAL)) + self.add_factors
-        )
-        shockable = [name for name in (*FIRST_SHOCKS, *self.given) if name in self.given and name not in ANNUAL]
+        switches = set(self.model.switches)
+        if on := sorted(name for name in switches if engine.data[name].any()):
+            raise InputError(f"A workbook has no switches, but {listed(on)} is not 0. Use --exogenize instead.")
+        self.carried = {name: self.model.relations[name] for name in engine.closed}
+        self.levers = levers(self.model)
+        computed = {name for relation in self.carried.values() for name in relation.adjustments}
+        unused = switches | {name for name in engine.setup.zeros if not self._is_worth_offering(name)}
+        self.equations = {name: without(r.full, unused - computed) for name, r in self.model.relations.items()}
+        self.add_factors = sorted(self.model.adjustments - unused - computed)
+        inputs = sorted([*self.model.exogenous, *self.carried])
+        self.given = sorted(inputs, key=lambda name: (name not in FIRST_SHOCKS, name in ANNUAL)) + self.add_factors
+        offered = {*self.given, *self.levers} - ANNUAL.keys()
+        shockable = [name for name in (*FIRST_SHOCKS, *self.given) if name in offered]
         self.scenarios = [s._replace(offered=s.offered or list(dict.fromkeys(shockable))) for s in scenarios]
         self.book = Book()
         self.book.coefficients = dict(engine.coefficients)
@@ -93,7 +101,7 @@ class ModelBook:
         )
         for name in self.given:
             self.inputs.inputs(name, engine.data[name], "add-factor" * (name in self.add_factors))
-        for name in self.model.endogenous:
+        for name in (name for name in self.model.endogenous if name not in self.carried):
             self.inputs.inputs(name, engine.data[name], periods=range(self.window.first, self.span.first))
         sources = {
             name: e.coefficients.source for e in self.model.entries if e.coefficients for name in coefficients_of(e)
@@ -101,8 +109,8 @@ class ModelBook:
         book.coefficient_sheet({n: (engine.coefficients[n], c, sources[n]) for n, c in self.model.coefficients.items()})
 
         shocks = self._shock_cells(front)
-        baseline = self._run("Baseline", {})
-        runs = {scenario.name: self._run(scenario.name, shocks[scenario.name]) for scenario in self.scenarios}
+        baseline = self._run("Baseline", {}, None)
+        runs = {name: self._run(name, cells, baseline) for name, cells in shocks.items()}
         charted = [name for name in CHARTED if name in self.model.endogenous][:4]
         for name in dict.fromkeys([*charted, *self.model.endogenous]):
             self._compare(name, baseline, runs, effects, side_by_side)
@@ -153,7 +161,7 @@ class ModelBook:
                 found[scenario.name][name] = (row + 1, added)
                 sheet.write_string(row, 0, name, book.style("period"))
                 sheet.write_row(row, 1, (added, 0, *ends), book.style("input"))
-                meaning = explain(name) or f"add-factor of {name.removeprefix('jr' if name.startswith('jr') else 'j')}"
+                meaning = self._meaning(name)
                 sheet.write_string(
                     row, 6, f"{scenario.name}: " * (len(self.scenarios) > 1) + meaning, book.style("note")
                 )
@@ -161,34 +169,93 @@ class ModelBook:
         sheet.data_validation(SHOCK_ROW + 1, 3, row, 4, {"validate": "list", "source": f"=Inputs!$A${first}:$A${last}"})
         return found
 
-    def _run(self, name: str, shocks: Mapping[str, tuple[int, float]]) -> SeriesSheet:
-        sheet = SeriesSheet(
-            self.book, name, name, f"{self.source} Formulas only; the inputs are on Inputs and Shocks.", self.window
-        )
-        for variable in (*self.model.endogenous, *self.given):
-            sheet.column(variable, "add-factor" * (variable in self.add_factors))
-            numbers = number_format(self.engine.baseline[variable])
-            for period, given in self.inputs.columns[variable].items():
-                if math.isnan(given.value):
-                    continue  # no equation reads it
-                reference = given.seen_from(name)
-                formula, value = f"IF(ISNUMBER({reference}),{reference},NA())", given.value
-                if variable in shocks and period >= self.span.first:
-                    row, added = shocks[variable]
-                    formula += self._shock_term(reference, row, period)
-                    value += added
-                sheet.put(variable, period, value, formula, numbers)
+    def _meaning(self, name: str) -> str:
+        if name in self.levers:
+            return f"moves {' and '.join(self.levers[name])} together"
+        for relation in self.model.relations.values():
+            if name in relation.adjustments:
+                return f"add-factor of {relation.name}"
+        if any(name in moved for moved in self.levers.values()):
+            return f"{explain(name)}, alone"
+        return explain(name)
+
+    def _run(self, name: str, shocks: ShockCells, baseline: SeriesSheet | None) -> SeriesSheet:
+        """A scenario's sheet, or with no `baseline` that of the baseline itself."""
+        note = f"{self.source} Formulas only; the inputs are on Inputs and Shocks."
+        sheet = SeriesSheet(self.book, name, name, note, self.window)
+        for series in dict.fromkeys([*self.model.endogenous, *self.given]):
+            sheet.column(series, "add-factor" * (series in self.add_factors))
+            if series in self.carried:
+                self._copy(sheet, series, series, {}, range(self.window.first, self.span.first))
+            else:
+                self._copy(sheet, series, series, shocks, self.window.periods)
+        equations = dict(self.equations)
+        for series, relation in self.carried.items():
+            sheet.column(relation.held_name, f"{series} as given")
+            self._copy(sheet, relation.held_name, series, shocks, self.span.periods)
+            sheet.column(relation.add_factor_name, f"residual of {series} on the baseline")
+            if baseline:
+                self._carry(sheet, series, shocks, baseline)
+            else:
+                equations[series] = variable(relation.held_name)
+        self._solve_periods(sheet, equations)
+        if not baseline:
+            for residual in map(solved_for_add_factor, self.carried.values()):
+                for period in self.span.periods:
+                    sheet.compute(residual.name, period, residual.core, sheet.cell)
+        return sheet
+
+    def _copy(self, sheet: SeriesSheet, column: str, series: str, shocks: ShockCells, periods: range) -> None:
+        """A series from Inputs, with its shocks."""
+        numbers = self._numbers(series)
+        movers = [series, *(lever for lever, moved in self.levers.items() if series in moved)]
+        own_shocks = [shocks[name] for name in movers if name in shocks]
+        for period, given in self.inputs.columns[series].items():
+            if period not in periods or math.isnan(given.value):  # no equation reads it
+                continue
+            reference = given.seen_from(sheet.name)
+            formula, value = f"IF(ISNUMBER({reference}),{reference},NA())", given.value
+            for row, added in own_shocks if period >= self.span.first else ():
+                formula += self._shock_term(reference, row, period)
+                value += added
+            sheet.put(column, period, value, formula, numbers)
+
+    def _carry(self, sheet: SeriesSheet, series: str, shocks: ShockCells, baseline: SeriesSheet) -> None:
+        """A carried identity's residual is the baseline's. Its switch follows the simulator's rule for holding it."""
+
+        def any_shocked(names: Iterable[str]) -> tuple[str, bool]:
+            cells = [shocks[name] for name in names if name in shocks]
+            tests = [f"Shocks!${column}${row}<>0" for row, _ in cells for column in "BC"]
+            return f"OR({','.join(tests) or 'FALSE'})", any(added for _, added in cells)
+
+        relation, whole = self.carried[series], self.engine.whole
+        settings = self.engine.inputs.settings.constants
+        own, is_own = any_shocked([series])
+        group, is_group = any_shocked(self.carried)
+        if settings.keys() & whole.carried:
+            group, is_group = "TRUE", True
+        mover, is_moved = any_shocked(name for name in shocks if series in moved_by(whole, [name]))
+        if series in moved_by(whole, settings):
+            mover, is_moved = "TRUE", True
+        formula = f"IF(OR({own},AND({group},NOT({mover}))),1,0)"
+        is_held = is_own or (is_group and not is_moved)
+        sheet.column(relation.switch_name, f"1 if {series} is taken as given")
+        for period in self.span.periods:
+            sheet.put(relation.switch_name, period, float(is_held), formula, "0")
+            residual = baseline.cell(relation.add_factor_name, period)
+            sheet.put(relation.add_factor_name, period, residual.value, residual.seen_from(sheet.name))
+
+    def _solve_periods(self, sheet: SeriesSheet, equations: Mapping[str, Expr]) -> None:
         loops = {
-            id(stage): self._loop_sheet(f"Loop {name}{f' {i}' * (i > 0)}"[:31], stage)
+            id(stage): self._loop_sheet(f"Loop {sheet.name}{f' {i}' * (i > 0)}"[:31], stage)
             for i, stage in enumerate(stage for stage in self.model.stages if stage.feedback)
         }
         for period in self.span.periods:
             for stage in self.model.stages:
                 if stage.feedback:
-                    self._solve(sheet, loops[id(stage)], stage, period)
-                for variable in stage.recursive:
-                    sheet.compute(variable, period, self.equations[variable], sheet.cell, self._numbers(variable))
-        return sheet
+                    self._solve(sheet, loops[id(stage)], stage, period, equations)
+                for series in stage.recursive:
+                    sheet.compute(series, period, equations[series], sheet.cell, self._numbers(series))
 
     def _shock_term(self, reference: str, row: int, period: int) -> str:
         """Periods are compared by their place in the first column, so that quarters work too."""
@@ -215,7 +282,9 @@ class ModelBook:
         self.loop_sheets.append(loop)
         return loop
 
-    def _solve(self, sheet: SeriesSheet, loop: SeriesSheet, stage: Stage, period: int) -> None:
+    def _solve(
+        self, sheet: SeriesSheet, loop: SeriesSheet, stage: Stage, period: int, equations: Mapping[str, Expr]
+    ) -> None:
         (unknown,) = stage.feedback
         start = sheet.columns[unknown].get(period - 1)
         rounds: list[tuple[Cell, Cell]] = []  # each guess, and what came out
@@ -237,8 +306,8 @@ class ModelBook:
                 return inside[name] if when == period and name in inside else sheet.cell(name, when)
 
             for name in stage.recursive:
-                inside[name] = loop.compute(f"{name} {i}", period, self.equations[name], source, self._numbers(name))
-            outcome = loop.compute(f"{unknown} {i}", period, self.equations[unknown], source, self._numbers(unknown))
+                inside[name] = loop.compute(f"{name} {i}", period, equations[name], source, self._numbers(name))
+            outcome = loop.compute(f"{unknown} {i}", period, equations[unknown], source, self._numbers(unknown))
             rounds.append((inside[unknown], outcome))
         guess, outcome = rounds[-1]
         formula = f"ABS({outcome.seen_from(loop.name)}/{guess.seen_from(loop.name)}-1)"
@@ -306,7 +375,7 @@ def _longest_run(vintage: str, bank: Bank, options: dict[str, Any]) -> Engine:
         for last in (last for last in ends if last >= first):
             engine = Simulator(vintage, bank, period=str(Span(first, last, bank.frequency)), **options, fit=False)
             try:
-                engine.prepare(engine.model, engine.data)
+                engine.task(engine.setup)
                 return Simulator(vintage, bank, period=str(engine.span), **options, fit=True)
             except InputError:
                 if engine.inputs.absent(*engine.model.exogenous):
@@ -337,6 +406,6 @@ def workbook(
     presets = {name.lower(): parse_number(value, name) for name, value in (add or {}).items()}
     builder = ModelBook(engine, [Scenario("Scenario", presets)])
     if unknown := presets.keys() - set(builder.scenarios[0].offered):
-        raise InputError(f"The workbook has no shock cell for {', '.join(unknown)}.")
+        raise InputError(f"The workbook has no shock cell for {listed(sorted(unknown))}.")
     builder.write(Path(path), model.block.title, {})
     return engine.notes

@@ -1,0 +1,118 @@
+"""Shocks, resolved into changes to the series that a model reads."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.data.inputs import Inputs
+from refimpl.errors import InputError
+from refimpl.graph.model import Model
+from refimpl.simulation.setup import Setup
+from refimpl.simulation.shocks import OPERATIONS, Shock, require_exogenous
+from refimpl.solver.arrays import Rows
+
+
+class Change(NamedTuple):
+    name: str
+    operation: str
+    positions: slice  # in the window
+    values: Array  # scenarios by periods; one row serves all, and the last column lasts
+    shock: Shock
+
+    def applied(self, series: Array) -> Array:
+        """A copy of the series, as the first scenario changes it."""
+        changed = series.copy()
+        part = changed[self.positions]
+        columns = np.minimum(np.arange(len(part)), self.values.shape[1] - 1)
+        part[:] = OPERATIONS[self.operation](part, self.values[0, columns])
+        return changed
+
+    def applied_at(self, t: int, row: Any) -> Any:
+        """One period's value, as every scenario changes it."""
+        if not self.positions.start <= t < self.positions.stop:
+            return row
+        column = self.values[:, min(t - self.positions.start, self.values.shape[1] - 1)]
+        return OPERATIONS[self.operation](row, column if len(column) > 1 else column[0])
+
+
+def levers(model: Model) -> dict[str, list[str]]:
+    """Each name that the model lacks, but whose shock moves several of its series, with those series."""
+    declared = model.block.levers if model.block else {}
+    found = {lever: [name for name in moved if name in model.exogenous] for lever, moved in declared.items()}
+    return {lever: moved for lever, moved in found.items() if moved and lever not in model.variables}
+
+
+def resolve(shocks: Sequence[Shock], setup: Setup, inputs: Inputs) -> list[Change]:
+    model = setup.model
+    changes: list[Change] = []
+    pulled: list[Change] = []
+    for shock in shocks:
+        change = _change(shock, setup)
+        if moved := levers(model).get(shock.name):
+            shift = _as_shift(change, pulled, setup, inputs)
+            changes += [shift._replace(name=name) for name in moved]
+            pulled.append(change)
+        else:
+            if shock.name not in model.carried:
+                require_exogenous(shock.name, model, "shocked")
+            changes.append(change)
+    return changes
+
+
+def rows(series: Array, changes: Sequence[Change]) -> Rows:
+    def at(t: int) -> Any:
+        row = series[t]
+        for change in changes:
+            row = change.applied_at(t, row)
+        return row
+
+    return at
+
+
+def remarks(model: Model, changes: Sequence[Change]) -> list[str]:
+    """What to know about a shock to one of two series that usually move together."""
+    if not model.block:
+        return []
+    changed = {change.name for change in changes}
+    found = []
+    for lever, moved in levers(model).items():
+        alone = [name for name in moved if name in changed]
+        still = [name for name in moved if name not in changed]
+        if alone and still:
+            found.append(
+                f"{' and '.join(alone)} moves alone, while {' and '.join(still)} stays, so this is only a part of "
+                f"a general change. A shock to {lever} moves both."
+            )
+    for caution in model.block.cautions:
+        if caution.shocked in changed and caution.unless not in changed:
+            found.append(caution.text)
+    return found
+
+
+def _change(shock: Shock, setup: Setup) -> Change:
+    positions = shock.positions(setup.span, setup.window)
+    values = np.asarray(shock.value, dtype=float)
+    length = min(positions.stop, setup.rows.stop) - positions.start
+    if values.ndim > 2 or (values.ndim == 2 and values.shape[1] != length):
+        raise InputError(f"The shock to {shock.name} must be scenarios by {length} periods, not {values.shape}.")
+    if not values.size:
+        raise InputError(f"The shock to {shock.name} has no values.")
+    table = values if values.ndim == 2 else values.reshape(-1, 1)
+    return Change(shock.name, shock.operation, positions, table, shock)
+
+
+def _as_shift(change: Change, earlier: Sequence[Change], setup: Setup, inputs: Inputs) -> Change:
+    """What a lever's change adds to it. To multiply or set it, the data must hold its level."""
+    if change.operation in ("+", "-"):
+        return change
+    own = rows(inputs.bank.values(change.name, setup.window), [c for c in earlier if c.name == change.name])
+    periods = range(change.positions.start, min(change.positions.stop, setup.rows.stop))
+    shifts = np.array(np.broadcast_arrays(*(np.atleast_1d(change.applied_at(t, own(t)) - own(t)) for t in periods)))
+    if np.isnan(shifts).any():
+        raise InputError(
+            f"{change.shock} needs the level of {change.name} in every period, which {inputs.bank.source} lacks. "
+            f"Add to it instead, as in {change.name}+0.01."
+        )
+    return change._replace(operation="+", values=shifts.T)

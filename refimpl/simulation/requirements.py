@@ -1,0 +1,77 @@
+"""What a model needs before it can be solved, asked for by name."""
+
+import numpy as np
+
+from refimpl.data.inputs import Inputs
+from refimpl.errors import InputError, listed
+from refimpl.graph.model import Model
+from refimpl.simulation.setup import Setup
+from refimpl.solver.task import Task
+
+MAX_PERIODS = 4_000
+GAPS_SHOWN = 16
+
+
+def require_solvable(model: Model, periods: int) -> None:
+    _refuse_leads(model)
+    if not model.endogenous:
+        raise InputError(f"{model.name} has only Y and P equations, so there is nothing to solve.")
+    if periods > MAX_PERIODS:
+        raise InputError(f"A run of {periods:,} periods is longer than the limit of {MAX_PERIODS:,} periods.")
+
+
+def require_data(setup: Setup, task: Task, inputs: Inputs) -> None:
+    holes = _holes(setup, task)
+    if not holes:
+        return
+    model = setup.model
+    lacking = inputs.absent(*holes)
+    sentences = []
+    if lacking:
+        sentences.append(inputs.request(model.name, lacking))
+        if model.block and any(entry.id in model.block.closure for entry in model.entries):
+            sentences.append("--paper leaves out the closing identities, and needs fewer series.")
+    gaps = [
+        f"{name} in {setup.describe(positions)} (for the equation of {_reader(model, name)})"
+        for name, positions in holes.items()
+        if not inputs.absent(name)
+    ]
+    if gaps:
+        needs = "also needs" if lacking else "needs"
+        sentences.append(
+            f"To solve {setup.span}, {inputs.bank.source} {needs} values of {listed(gaps, GAPS_SHOWN, '; ')}."
+        )
+    raise InputError(" ".join(sentences))
+
+
+def _holes(setup: Setup, task: Task) -> dict[str, set[int]]:
+    """For each series, the positions at which it is read but missing."""
+    run = setup.rows
+    holes: dict[str, set[int]] = {}
+    for name, shift in task.plan.reads:
+        start, stop = run.start + shift, run.stop + shift
+        if shift < 0 and name in task.plan.equations and not setup.static:
+            stop = min(stop, run.start)
+        if name not in task.data:
+            continue
+        missing = np.isnan(task.data[name][start:stop])
+        if missing.any():
+            holes.setdefault(name, set()).update((start + np.flatnonzero(missing)).tolist())
+    return dict(sorted(holes.items()))
+
+
+def _reader(model: Model, name: str) -> str:
+    return next(relation.name for relation in model.relations.values() if name in relation.inputs)
+
+
+def _refuse_leads(model: Model) -> None:
+    if not model.reach[1]:
+        return
+    endogenous = set(model.endogenous)
+    for relation in model.relations.values():
+        for name, shift in relation.references:
+            if shift > 0 and name in endogenous and relation.role != "P":
+                raise InputError(
+                    f"The equation for {relation.name} has the lead {name}(+{shift}) of an endogenous variable. "
+                    "Models that look ahead cannot be solved here."
+                )

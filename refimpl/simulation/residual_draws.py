@@ -1,0 +1,156 @@
+"""Drawn residuals: which equations get them, in what unit, and how large."""
+
+import functools
+import math
+import zlib
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.data.periods import parse_span
+from refimpl.data.settings import parse_number
+from refimpl.errors import InputError, listed
+from refimpl.graph.expression import Expr, variable, without
+from refimpl.graph.forms import Form, as_written, natural
+from refimpl.graph.model import Model, Relation
+from refimpl.graph.printing import text
+from refimpl.simulation.add_factors import residual_name
+from refimpl.simulation.baseline import SOURCE
+from refimpl.simulation.engine import Engine
+from refimpl.solver.arrays import Rows
+
+FEWEST_RESIDUALS = 8
+
+
+class Draws(NamedTuple):
+    """The model with room for the draws, their values by name, and a note on them."""
+
+    model: Model
+    rows: dict[str, Rows]
+    note: str
+
+
+def generator(seed: int, name: str, period: int = 0) -> np.random.Generator:
+    """A stream for each name and period, so that no draw depends on chunks or on what else is drawn."""
+    return np.random.default_rng([seed, zlib.crc32(name.encode()), period])
+
+
+def normal(engine: Engine, draws: int, seed: int, sd: Mapping[str, float], sample: str | None) -> Draws:
+    relations = engine.model.relations
+    given = {engine.kept(name)[0]: parse_number(value, name) for name, value in sd.items()}
+    if any(value < 0 for value in given.values()):
+        raise InputError("A standard deviation cannot be negative.")
+    estimated = _estimated(engine.model, required=not given)
+    printed = {name: _published_sd(relations[name]) for name in estimated if not sample}
+    sizes = {name: size for name, size in printed.items() if size} | given
+    rest = [name for name in estimated if name not in sizes]
+    if rest and (sample or not sizes):
+        sizes |= dict(zip(rest, _past_residuals(engine, rest, sample).std(axis=1, ddof=1)))
+        rest = []
+    forms = {name: _form(relations[name], stated=name in given) for name in sizes}
+
+    def row(name: str, t: int) -> Array:
+        values = generator(seed, name, engine.window.first + t).standard_normal(draws)
+        values *= sizes[name]
+        return values
+
+    deviations = listed(f"{size:.4g} in {text(forms[name].left)}" for name, size in sizes.items())
+    note = f"Residuals are normal and independent, with standard deviation {deviations}."
+    if rest:
+        note += f" Not disturbed, for lack of one: {listed(rest)}."
+    return _disturbed(engine.model, forms, {name: functools.partial(row, name) for name in sizes}, note)
+
+
+def bootstrap(engine: Engine, draws: int, seed: int, sample: str | None) -> Draws:
+    """One period's residuals are drawn together, which keeps their correlation."""
+    estimated = _estimated(engine.model, required=True)
+    table = dict(zip(estimated, _past_residuals(engine, estimated, sample)))
+    count = len(table[estimated[0]])
+
+    @functools.lru_cache(1)
+    def picks(t: int) -> Any:
+        return generator(seed, "", engine.window.first + t).integers(count, size=draws)
+
+    def row(name: str, t: int) -> Array:
+        return table[name][picks(t)]
+
+    forms = {name: _form(engine.model.relations[name]) for name in estimated}
+    note = f"Residuals of {listed(text(form.left) for form in forms.values())} are resampled from {count} periods."
+    return _disturbed(engine.model, forms, {name: functools.partial(row, name) for name in estimated}, note)
+
+
+def _disturbed(model: Model, forms: Mapping[str, Form], rows: Mapping[str, Rows], note: str) -> Draws:
+    relations = dict(model.relations)
+    for name, form in forms.items():
+        relations[name] = replace(relations[name], core=form.solve(form.right + variable(f"draw.{name}")))
+    cached: dict[str, Rows] = {f"draw.{name}": functools.lru_cache(1)(row) for name, row in rows.items()}
+    return Draws(replace(model, relations=relations), cached, note)
+
+
+def _form(relation: Relation, stated: bool = False, core: Expr | None = None) -> Form:
+    """The left side as written, or as the paper has it.
+
+    A file may write every equation in levels. Residuals that come from the data then take the unit that the right
+    side suggests, but a size that the user states never rests on such a guess.
+    """
+    core = core or relation.core
+    left = relation.left
+    if left and (stated or left.op != "var"):
+        return as_written(relation.name, left, core)
+    return natural(relation.name, core)
+
+
+def _estimated(model: Model, required: bool) -> list[str]:
+    names = [name for name in model.endogenous if _is_estimated(model.relations[name])]
+    if required and not names:
+        raise InputError(f"{model.name} has no estimated equation (code _S). Give --sd NAME=VALUE.")
+    return names
+
+
+def _is_estimated(relation: Relation) -> bool:
+    entry = relation.entry
+    if not entry:
+        return relation.code.startswith("_s")
+    if not entry.coefficients or entry.derived:
+        return False
+    return any(c.status == "estimated" for c in entry.coefficients.entries.values())
+
+
+def _published_sd(relation: Relation) -> float | None:
+    c = relation.entry and relation.entry.coefficients
+    if not c:
+        return None
+    if "ser" in c.statistics or "loglik" not in c.statistics:
+        return c.statistics.get("ser")
+    observations = len(parse_span(c.sample, 1).periods)
+    estimated = sum(coefficient.status == "estimated" for coefficient in c.entries.values())
+    variance = math.exp(-2 * c.statistics["loglik"] / observations - 1) / (2 * math.pi)
+    return math.sqrt(variance * observations / (observations - estimated))
+
+
+def _past_residuals(engine: Engine, names: list[str], sample: str | None) -> Array:
+    """Equations by periods, centred. By default from every complete period before the run."""
+    inputs = engine.inputs
+    if inputs.bank.source == SOURCE:
+        raise InputError("A constructed baseline has no residuals to draw on. Give --data, or --sd NAME=VALUE.")
+    residuals = {}
+    for name in names:
+        relation = engine.model.relations[name]
+        form = _form(relation, core=without(relation.core, {residual_name(name)}))
+        residuals[name] = form.left - form.right
+    if sample:
+        span = parse_span(sample, engine.span.frequency, inputs.bank.span)
+        table = np.array([inputs.complete(expr, span, f"The residual of {name}") for name, expr in residuals.items()])
+    else:
+        table = np.array([inputs.value(expr) for expr in residuals.values()])
+        table = table[:, : engine.span.first - inputs.span.first]
+        table = table[:, ~np.isnan(table).any(axis=0)]
+    if table.shape[1] < FEWEST_RESIDUALS:
+        raise InputError(
+            f"The data give {table.shape[1]} periods of residuals for {listed(names)}, and "
+            f"{FEWEST_RESIDUALS} are needed. Choose them with --sample, or give --sd NAME=VALUE."
+        )
+    return table - table.mean(axis=1, keepdims=True)
