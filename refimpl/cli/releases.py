@@ -115,6 +115,7 @@ def convert(source: Path, target: Path, read: Any) -> None:
 @click.argument("vintage")
 @options.output("--out", (".frm",), "The model file.", required=True)
 @options.together(options.values, options.stand_in)
+@click.option("--closed", is_flag=True, help="Add the identities for pknbh, rpibhe and the like.")
 def export(vintage: str, out: Path, **settings: Any) -> None:
     """Write a vintage as a model file for Gekko."""
     from refimpl.releases import export

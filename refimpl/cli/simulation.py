@@ -15,7 +15,7 @@ model_options = options.together(
     click.argument("model", metavar="VINTAGE|FILE.frm"),
     options.data(False),
     options.period(True),
-    click.option("--shock", "shocks", multiple=True, help="Such as iwb30+0.01@2025: or cpuxh*1.01@2020:2022."),
+    click.option("--shock", "shocks", multiple=True, help="Such as iwbz+0.01@2025: or cpuxh*1.01@2020:2022."),
     click.option("--only", multiple=True, metavar="NAMES", help="Solve only these equations."),
     click.option("--exogenize", multiple=True, metavar="NAMES", help="Leave out these equations."),
     click.option("--paper", is_flag=True, help="The paper's equations alone, without the closing identities."),
@@ -60,7 +60,7 @@ def _estimates(paths: tuple[Path, ...], with_data: bool) -> dict[str, float]:
 @click.option(
     "--residuals", type=click.Choice(["normal", "bootstrap", "none"]), help="How residuals are drawn [normal]."
 )
-@options.pairs("--sd", "sd", "NAME=VALUE", "An equation's residual standard deviation.")
+@options.pairs("--sd", "sd", "NAME=VALUE", "An equation's residual standard deviation, in the unit of its left side.")
 @click.option("--sample", help="The periods whose residuals are drawn on.")
 @click.option("--coefficients", is_flag=True, help="Draw coefficients from their standard errors too.")
 @click.option("--quantile", "quantiles", multiple=True, type=NUMBER, help="[0.05 0.25 0.5 0.75 0.95]")
@@ -88,7 +88,7 @@ def simulate(
     from refimpl.formats.sources import as_names
     from refimpl.simulation.simulator import Simulator
 
-    options.protect([model, data], [out, bank_out])
+    options.protect([model, data, *estimates], [out, bank_out, chart])
     drawing = {name: value for name in DRAW_OPTIONS if (value := settings.pop(name))}
     if len(target) != len(instrument) or len(set(target)) != len(target):
         raise InputError("Give each --target once, with its own --instrument.")
@@ -152,7 +152,7 @@ def _depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, perio
     from refimpl.data.bank import Bank
     from refimpl.simulation.experiments import depreciation_runs
 
-    options.protect([data], [out])
+    options.protect([data], [out, chart])
     runs, names = (
         depreciation_runs(rise, period, options.load(data, read, period), **settings),
         ("phk", "fkbh", "fibh"),
@@ -200,6 +200,7 @@ def benchmark(
     from refimpl.report.text import table
     from refimpl.simulation import timing
 
+    options.protect([model, data], [save])
     before = timing.read_times(earlier) if earlier else {}
     times = timing.measure(model, lambda: options.load(data, read, settings["period"]), shocks, scenarios, settings)
     rows: list[list[Any]] = [

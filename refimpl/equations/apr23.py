@@ -8,7 +8,7 @@ import numpy as np
 from refimpl.equations import adam, jul17x
 from refimpl.equations.coefficients import Coefficients, fixed, given, published
 from refimpl.equations.ecm import Residuals, hp_filter
-from refimpl.equations.registry import ALIASES, PAPERS, Path, Steady, block, equation, method, variant
+from refimpl.equations.registry import ALIASES, PAPERS, Caution, Path, Steady, block, equation, method, variant
 from refimpl.equations.series import Series, avgt, dif, dlog, lag, lead, observed
 
 PAPER = "Langsigtsvariable og langsigtsrelationer"
@@ -395,6 +395,8 @@ block(
     CLOSURE,
     jul17x.HOUSING_STEADY,
     beside=WAGE_BLOCK,
+    carried=jul17x.FOLLOWERS,
+    levers=jul17x.RATES,
 )
 block(
     "apr23.kk",
@@ -402,6 +404,8 @@ block(
     f"apr23.buibhx apr23.buibhxkk apr23.fkbhw.kk apr23.phk.kk {SUPPLY}",
     CLOSURE,
     Steady(_paths, jul17x.PINNED, ("gphkkk", "gfkbh", "cpuxh", "pibh"), jul17x.TIED | {"fkbhwkk": "fkbh"}),
+    carried=jul17x.FOLLOWERS,
+    levers=jul17x.RATES,
 )
 block(
     "apr23.hp",
@@ -409,5 +413,14 @@ block(
     f"apr23.buibhx apr23.fkbhw.hp apr23.phk.hp {SUPPLY}",
     CLOSURE,
     replace(jul17x.HOUSING_STEADY, paths=_paths, tied=jul17x.TIED | {"fkbhw_hp": "fkbh", "hp_gphk": "gphk"}),
+    carried=jul17x.FOLLOWERS,
+    levers=jul17x.RATES,
 )
-block("apr23.wage", "ADAM Apr23's wage block", WAGE_BLOCK, "", jul17x.WAGE_STEADY)
+BTYDE_STAYS = Caution(
+    "btyd",
+    unless="btyde",
+    text="Here btyde stays when btyd moves, so wages respond far less than in jul17x.wage, where it follows. "
+    "Shock btyde too for a change that is expected to last.",
+)
+WAGE_STEADY = replace(jul17x.WAGE_STEADY, stand_ins=("rdagp", "rdagpe"))
+block("apr23.wage", "ADAM Apr23's wage block", WAGE_BLOCK, "", WAGE_STEADY, cautions=(BTYDE_STAYS,))

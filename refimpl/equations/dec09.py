@@ -205,6 +205,12 @@ def lr_capital() -> stat.Test:
     return stat.lr(CAPITAL_FREE.statistics["loglik"], CAPITAL.statistics["loglik"], 1)
 
 
+@equation("dec09.invbh", add_factor="JR")
+def invbh(bfinvbh: Series, pknbh: Series, fknbh: Series) -> Series:
+    """Depreciation in current prices. The paper has no equation for it; this is Jul17x's, with pknbh as deflator."""
+    return bfinvbh * pknbh * lag(fknbh)
+
+
 variant("dec09.bafd1", "jul17x.bafd", variable="bafd1")
 
 block(
@@ -214,4 +220,6 @@ block(
     f"{jul17x.CLOSURE} dec09.bafd1",
     # With one constant in the capital equation, it is the level of q that yields steady growth.
     Steady(jul17x.housing_paths, jul17x.PINNED, ("gphk", "cpuxh", "pibh"), jul17x.TIED),
+    carried=("jul17x.pknbh", "jul17x.rpibhe", "jul17x.nbs", "jul17x.yrphs", "dec09.invbh"),
+    levers=jul17x.RATES,
 )

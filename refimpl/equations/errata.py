@@ -19,7 +19,7 @@ ERRATA: dict[int, str] = {
     "calendar follows the paper; a d8587 in the data wins.",
     15: "The AR term is no part of the short-run residual or of gphk, and ddloglna is lagged already.",
     16: "Not printed: gphk, gphkKK, gfkbh, the meaning of rdagp and rdagpe, the filter's sample and how akreal "
-    "is made. The user supplies them; past the data, the last HP value is repeated.",
+    "is made. The user supplies them; past the data, a trend correction repeats the last HP value.",
     17: "The new logistic trend of columns 4 to 6 and most symbols of box 1 are illegible. The user supplies "
     "t1 and t2, or picks Apr23's trend as a stand-in.",
     18: "Column 1's coefficient on lagged q is 0.0216 in the text and 0.02126 in the table. The table's value "

@@ -308,7 +308,15 @@ def _column_block(name: str, column: str) -> None:
     if column not in ("table1", "col1", "col2"):
         own += " fit18.stock"
         closure = closure.replace("jul17x.fibh ", "")
-    block(name, f"Jul17x's housing block with the 2018 study's {column}", own, closure, steady)
+    block(
+        name,
+        f"Jul17x's housing block with the 2018 study's {column}",
+        own,
+        closure,
+        steady,
+        carried=("jul17x.pknbh",),
+        levers=jul17x.RATES,
+    )
 
 
 _column_block("fit18", "col6")

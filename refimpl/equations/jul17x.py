@@ -4,7 +4,7 @@ import numpy as np
 
 from refimpl.equations import adam
 from refimpl.equations.coefficients import Coefficients, fixed, given, published
-from refimpl.equations.registry import ALIASES, PAPERS, Correction, Path, Steady, block, equation
+from refimpl.equations.registry import ALIASES, PAPERS, Caution, Correction, Path, Steady, block, equation
 from refimpl.equations.series import Series, dif, dlog, lag
 
 SOURCE = "ADAM Jul17x model file"
@@ -152,7 +152,7 @@ def phgk(phk: Series, kphgk: Series) -> Series:
     return phk * kphgk
 
 
-@equation("jul17x.nbs")
+@equation("jul17x.nbs", factor="bnbs")
 def nbs(bnbs: Series, fkbh: Series) -> Series:
     """Subsidised dwellings under construction."""
     return bnbs * lag(fkbh)
@@ -204,6 +204,12 @@ def pkbh(pkbh: Series, pibh: Series) -> Series:
     return lag(pkbh) * pibh / lag(pibh)
 
 
+@equation("jul17x.pknbh", add_factor="JR")
+def pknbh(pknbh: Series, pibh: Series) -> Series:
+    """Deflator of the net housing stock."""
+    return lag(pknbh) * pibh / lag(pibh)
+
+
 @equation("jul17x.fknbh")
 def fknbh(fibh: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbh: Series) -> Series:
     """Net housing stock."""
@@ -240,7 +246,7 @@ def ssyej(fknbhe: Series, phv: Series, tssyej: Series, kssyej: Series) -> Series
     return lag(fknbhe) * phv * tssyej * kssyej
 
 
-@equation("jul17x.yrphs")
+@equation("jul17x.yrphs", factor="tsdl")
 def yrphs(phv: Series, fknbhe: Series, tsdl: Series, kyrphs: Series) -> Series:
     """Taxable imputed rent."""
     return phv * lag(fknbhe) * tsdl * kyrphs
@@ -338,6 +344,9 @@ CLOSURE = (
     "jul17x.phgk jul17x.fibh jul17x.pkbh jul17x.fknbh jul17x.fibhl jul17x.fknbhl jul17x.fknbhe jul17x.phv jul17x.ssyej"
 )
 REST_OF_BLOCK = "jul17x.bafd jul17x.rpibhe jul17x.bfinvbhe jul17x.nbs jul17x.yrphs"
+# What the papers take as given, and Jul17x's block solves.
+FOLLOWERS = ("jul17x.pknbh", "jul17x.rpibhe", "jul17x.bfinvbhe", "jul17x.nbs", "jul17x.yrphs")
+RATES = {"iwbz": ("iwb30", "iwbflx")}
 PINNED = ("phk", "fkbh")
 TIED = {"fkbhw": "fkbh", "phkw": "phk", "pkbh": "pibh", "pknbh": "pibh"}
 HOUSING_STEADY = Steady(housing_paths, PINNED, ("gphk", "gfkbh", "cpuxh", "pibh"), TIED)
@@ -351,5 +360,13 @@ block(
     f"{CLOSURE} {REST_OF_BLOCK}",
     HOUSING_STEADY,
     beside=f"jul17x.fcpuxh jul17x.iwb30 jul17x.iwbflx jul17x.btyd jul17x.btyde {WAGE_BLOCK}",
+    carried=("jul17x.pknbh",),
+    levers=RATES,
 )
-block("jul17x.wage", "ADAM Jul17x's wage block", WAGE_BLOCK, "jul17x.btyde", WAGE_STEADY)
+BTYDE_FOLLOWS = Caution(
+    "btyd",
+    unless="btyde",
+    text="Here btyde follows btyd, so wages respond several times as much as in apr23.wage, where it stays. "
+    "Hold btyde exogenous to compare the two.",
+)
+block("jul17x.wage", "ADAM Jul17x's wage block", WAGE_BLOCK, "jul17x.btyde", WAGE_STEADY, cautions=(BTYDE_FOLLOWS,))

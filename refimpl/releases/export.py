@@ -14,15 +14,26 @@ from refimpl.graph.model import vintage_model
 
 
 def export(
-    vintage: str, path: str | Path, *, values: Mapping[str, float] | None = None, stand_in: bool = False
+    vintage: str,
+    path: str | Path,
+    *,
+    values: Mapping[str, float] | None = None,
+    stand_in: bool = False,
+    closed: bool = False,
 ) -> None:
-    """Writes the vintage's equations, and the identities that close them. `values` overrides coefficients."""
-    model = vintage_model(vintage.strip().lower(), beside=True)
+    """Writes the vintage's equations, and the identities that close them. `values` overrides coefficients.
+
+    `closed` adds the identities that carry the data's residuals in our own runs. In a file they carry none.
+    """
+    name = vintage.strip().lower()
+    model = vintage_model(name, beside=True, carried=closed)
     assert model.block
     settings = settle(values, model.exogenous, model.coefficients)
     borrowed = stand_ins(model.coefficients, settings.coefficients) if stand_in else {}
     numbers = settings.coefficients | settings.constants | borrowed
     remarks = [f"{model.block.title}{', and its other equations' if model.block.beside else ''}. Written by adamref."]
+    if not closed and (frozen := vintage_model(name).carried):
+        remarks.append(f"Exogenous here, so they do not follow a shock to pibh or the stock: {', '.join(frozen)}.")
     if borrowed:
         remarks.append(stand_in_note(borrowed))
     if unprinted := [name for name in model.coefficients if name not in numbers]:

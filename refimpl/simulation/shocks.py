@@ -1,4 +1,4 @@
-"""Shocks such as `iwb30+0.01@2025:`."""
+"""Shocks such as `iwbz+0.01@2025:`."""
 
 import operator
 import re
@@ -11,6 +11,7 @@ import numpy as np
 from refimpl.data.periods import Span, parse_span
 from refimpl.data.settings import NUMBER, parse_number
 from refimpl.equations.errors import InputError, suggestion
+from refimpl.equations.quoting import short
 from refimpl.graph.model import Model
 
 OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -58,7 +59,7 @@ def parse_shock(text: str | Shock) -> Shock:
     if isinstance(text, Shock):
         return text
     if not (match := SHOCK.fullmatch(text.strip().replace("−", "-"))):
-        raise InputError(f"'{text}' is no shock. Write a name, one of + - * =, and a number: iwb30+0.01@2025:")
+        raise InputError(f"'{short(text)}' is no shock. Write a name, one of + - * =, and a number: iwbz+0.01@2025:")
     return Shock(match[1], match[2], parse_number(match[3], text), match[4] and match[4].strip())
 
 

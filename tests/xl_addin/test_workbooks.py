@@ -89,7 +89,7 @@ def test_a_model_workbook_follows_its_cells(calc, tmp_path, name):
     start, end = ("2031q1", "2032q2") if quarterly else (2032, 2035)
     for address, content in {"B8": 0.01, "D8": start, "C9": 2, "E9": end}.items():
         calc.type("Shocks", address, content)
-    run = adamref.simulate(name, period=period, shocks=[f"{first}+0.01@{start}:", f"{second}*1.02@:{end}"])
+    run = adamref.simulate(name, period=period, shocks=[f"{second}*1.02@:{end}", f"{first}+0.01@{start}:"])
     scenario, offset = columns(calc, "Scenario"), run.engine.periods
     for variable in run.names:
         assert_close(scenario[variable][offset.start : offset.stop], run[variable], 1e-9)

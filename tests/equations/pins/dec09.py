@@ -105,3 +105,9 @@ def capital(fkbh, phk, pibh, phgk, nbs, tid, *, b1, b2, b3, b4, b5):
         + b5
     )
     return fkbh(-1) * exp(growth)
+
+
+@pin("dec09.invbh")
+def depreciation_in_current_prices(bfinvbh, fknbh, pknbh):
+    """Jul17x's Invbh = pinvbh*fInvbh, where pinvbh is pknbh and the chain factor 1."""
+    return pknbh * (bfinvbh * fknbh(-1) * pknbh(-1) / pknbh(-1))

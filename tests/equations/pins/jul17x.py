@@ -194,3 +194,8 @@ def wage(lna, ddloglna, pcpn, pyfbx, bulb, bulbw, d8587, glna):
         + glna
     )
     return lna(-1) * exp(growth)
+
+
+@pin("jul17x.pknbh")
+def net_stock_deflator(pknbh, pibh):
+    return pknbh(-1) * (pibh / pibh(-1))
