@@ -70,7 +70,7 @@ def test_adam_simulate(record, calc):
     sizes, times = itertools.count(1), []
 
     def new_shock():
-        calc.type("", "A1", f"iwb30+{next(sizes) / 1000}")
+        calc.type("", "A1", f"iwbz+{next(sizes) / 1000}")
         times.append(calc.recalculate())
 
     record("ADAM_SIMULATE", new_shock, 10)

@@ -141,9 +141,7 @@ def _table(bank: Bank, turned: bool, corner: str = "period") -> Grid:
     Parameter("model", 'A vintage in quotes, such as "apr23", or the whole path of a .frm file'),
     FIRST,
     LAST,
-    Parameter(
-        "shocks", 'Texts such as "iwb30+0.01@2025:", or rows of name, + - * =, size, first and last period', True
-    ),
+    Parameter("shocks", 'Texts such as "iwbz+0.01@2025:", or rows of name, + - * =, size, first and last period', True),
     DATA._replace(help=f"{DATA.help}; without it, a constructed baseline", optional=True),
     Parameter("show", '"level" (the default), "diff" or "pct"', True),
     Parameter("series", "The names to show; without it, all endogenous series", True),

@@ -32,7 +32,7 @@ def demo(out: Path) -> None:
     click.echo("All data here are constructed, not observations.\n\nADAM Apr23's user-cost rate of housing:")
     click.echo(bank_table(evaluate_entry(find("apr23.buibhx"), constructed_history(), "2020:2024", None)))
     run, shown = (
-        simulate("apr23", period="2025:2065", shocks=["iwb30+0.01", "iwbflx+0.01"]),
+        simulate("apr23", period="2025:2065", shocks=["iwbz+0.01"]),
         ("phk", "fkbh", "fibh", "buibhx"),
     )
     effects = run.table("pct", shown)

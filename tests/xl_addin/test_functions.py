@@ -162,16 +162,17 @@ def test_why_says_what_it_leaves_out():
 def test_adam_simulate(table, history):
     header, *rows = sheet("ADAM_SIMULATE", "apr23", 2000, 2024, None, table)
     assert_close(np.array(rows)[:, 1:], history.loc["2000":, header[1:]], 1e-8)
-    expected = adamref.simulate("apr23", period="2025:2030", shocks=["iwb30+0.01@2026:", "cpuxh*1.01"]).pct.phk
+    expected = adamref.simulate("apr23", period="2025:2030", shocks=["iwbz+0.01@2026:", "cpuxh*1.01"]).pct.phk
     for shocks in (
-        [["iwb30+0,01@2026:"], [None], ["cpuxh*1.01"]],
-        [["iwb30", "+", 0.01, 2026.0, None], ["cpuxh", "*", 1.01, None, None]],
+        [["iwbz+0,01@2026:"], [None], ["cpuxh*1.01"]],
+        [["iwbz", "+", 0.01, 2026.0, None], ["cpuxh", "*", 1.01, None, None]],
     ):
         header, *rows = sheet("ADAM_SIMULATE", "apr23", 2025, 2030, shocks, None, "pct", "phk")
         assert header == ["period (constructed)", "phk"]
         assert_close(np.array(rows)[:, 1], expected)
     assert sheet("ADAM_SIMULATE", "apr23", 2025, 2030, "pcpuxh=0") == [["#NUM!"]]
     assert sheet("ADAM_SIMULATE", EMPTY, 2025, 2030) == [["#VALUE!"]]
+    assert sheet("ADAM_SIMULATE", "apr23", 2025, 2030, "iwbz+2") == [["#NUM!"]]  # meant as per cent
 
 
 def test_the_other_tools(table, history):

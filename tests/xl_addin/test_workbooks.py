@@ -108,7 +108,7 @@ def test_a_model_workbook_on_a_users_data(calc, run, danish_file, danish):
         "--set",
         "gfkbh=0",
         "--add",
-        "iwb30=0.01",
+        "iwbz=0.01",
         "--out",
         "m.xlsx",
     )

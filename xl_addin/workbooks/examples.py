@@ -103,12 +103,10 @@ def user_cost(path: Path, prefix: str = "") -> None:
 def housing_scenarios(path: Path) -> None:
     engine = Simulator("apr23", period="2025:2065")
     guide = {
-        "The scenario": "Both mortgage rates are one percentage point higher from 2025. Set them back to 0 to try "
-        "another."
+        "The scenario": "The shock to iwbz makes both mortgage rates one percentage point higher from 2025. Set it "
+        "back to 0 to try another."
     }
-    ModelBook(engine, [Scenario("Scenario", {"iwb30": 0.01, "iwbflx": 0.01})]).write(
-        path, "Housing scenarios in ADAM Apr23", guide
-    )
+    ModelBook(engine, [Scenario("Scenario", {"iwbz": 0.01})]).write(path, "Housing scenarios in ADAM Apr23", guide)
 
 
 def kvarts_shifts(path: Path) -> None:

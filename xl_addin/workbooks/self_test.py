@@ -56,7 +56,7 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
     yield FUNCTIONS["FIBH"], [data, last], (0, 0)
     for name in ("GLNA", "HP_GLNA"):
         yield FUNCTIONS[name], [data, last, _literal("apr23"), _literal(sheets[False].span.first + 8), last], (0, 0)
-    yield FUNCTIONS["ADAM_SIMULATE"], list(map(_literal, ("apr23", 2025, 2030, "iwb30+0.01"))), (3, 1)
+    yield FUNCTIONS["ADAM_SIMULATE"], list(map(_literal, ("apr23", 2025, 2030, "iwbz+0.01"))), (3, 1)
     yield (FUNCTIONS["ADAM_ESTIMATE"], [_literal("dlog(phk) = dlog(cpuxh), dif(buibhx)"), data, first, last], (1, 1))
     yield FUNCTIONS["ADAM_HP"], [argument(sheets[False], "phk", 0, True)], (5, 0)
     yield (FUNCTIONS["ADAM_TRENDCORRECTION"], [_literal("apr23.phk"), data, first, last, _literal("hp")], (5, 1))
