@@ -74,8 +74,11 @@ def test_the_released_self_test_still_calculates(calc):
     calc.recalculate()
     rows = calc.read("Test")[6:]
     assert len(rows) > 200 and all(type(result) is float for _, result, _, _ in rows)
-    corrected = {"GFKBH", "GLNA", "GPHK"}  # it expects means over the whole table, not over the paper's sample
-    assert {name for name, _, _, verdict in rows if verdict != "ok"} == corrected
+    differing = {name: (result, expected) for name, result, expected, verdict in rows if verdict != "ok"}
+    # It expects means over the whole table, not over the paper's sample, and a model in which nbs ignores a shock.
+    assert differing.keys() == {"GFKBH", "GLNA", "GPHK", "ADAM_SIMULATE"}
+    result, expected = differing["ADAM_SIMULATE"]
+    assert result == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("name", ["typed_in_calc.ods", "typed_in_calc.xlsx"])
