@@ -17,7 +17,8 @@ def simulated(run, *options):
 
 
 def test_on_the_constructed_baseline(run):
-    result = simulated(run, "--period", "2025:2035", "--shock", "iwb30+0.01", "--show", "pct")
+    as_released = ("--exogenize", "nbs")  # that release held it fixed
+    result = simulated(run, "--period", "2025:2035", "--shock", "iwb30+0.01", "--show", "pct", *as_released)
     assert result.phk.iloc[[0, 4, 10]].tolist() == pytest.approx([-1.2232289048, -2.7522774506, -1.9237785910], 1e-7)
     assert result.fkbh.iloc[[0, 4, 10]].tolist() == pytest.approx([-0.0181108133, -0.2273870089, -0.5326668615], 1e-7)
 

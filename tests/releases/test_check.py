@@ -78,7 +78,7 @@ def test_without_a_reference_the_nearest_vintage_is_named(jul17x_file, data, tmp
 def test_an_export_is_the_same_model(tmp_path, name):
     adamref.export(name, path := tmp_path / "m.frm", stand_in=True)
     assert check(path, name).passed
-    own = adamref.simulate(name, period="2030:2035")
+    own = adamref.simulate(name, period="2030:2035", exogenize=adamref.load_model(name).carried)
     again = adamref.simulate(path, adamref.baseline(name, "2030:2035"), period="2030:2035", only=own.names)
     assert again.levels[own.levels.columns].to_numpy() == pytest.approx(own.levels.to_numpy(), rel=1e-9)
 
