@@ -7,7 +7,7 @@ _PAPERS = ("adam", "dec09", "jul17x", "fit18", "apr23", "kvarts", "kvarts_method
 _HOMES = {
     "refimpl.errors": ("InputError", "SolveError", "DataWarning"),
     "refimpl.equations.series": ("lag", "lead", "dif", "dlog"),
-    "refimpl.api": (
+    "refimpl.api.catalogue": (
         "ids",
         "describe",
         "evaluate",

@@ -1,19 +1,67 @@
-"""The errors and the warning that users meet."""
+"""The errors, warnings and notes that users meet."""
 
 import warnings
+from collections.abc import Iterable, Mapping
 
-from refimpl.equations.errors import InputError, listed
+from refimpl.equations.errors import InputError, suggestion
+from refimpl.equations.messages import Kind, Note, Option, Remedy, Speller, Tool, as_note, listed, short
 
-__all__ = ["DataWarning", "InputError", "SolveError", "listed", "warn"]
+__all__ = [
+    "DataWarning",
+    "InputError",
+    "Kind",
+    "MissingDataError",
+    "Note",
+    "Option",
+    "Remedy",
+    "SolveError",
+    "Speller",
+    "Tool",
+    "as_note",
+    "listed",
+    "short",
+    "suggestion",
+    "warn",
+]
+
+
+class MissingDataError(InputError):
+    """Series or coefficients are lacking.
+
+    `series` and `coefficients` name those that are absent, and `gaps` gives the periods that others lack.
+    """
+
+    def __init__(
+        self,
+        cause: str,
+        *remedies: Remedy,
+        series: Iterable[str] = (),
+        coefficients: Iterable[str] = (),
+        gaps: Mapping[str, list[str]] | None = None,
+    ) -> None:
+        super().__init__(cause, *remedies)
+        self.series = list(series)
+        self.coefficients = list(coefficients)
+        self.gaps = dict(gaps or {})
 
 
 class SolveError(InputError):
-    """The model has no solution that we could find for these inputs."""
+    """The model has no solution that we could find. `equation` and `period` say where, if that is known."""
+
+    def __init__(self, cause: str = "", *remedies: Remedy, equation: str = "", period: str = "") -> None:
+        super().__init__(cause, *remedies)
+        self.equation = equation
+        self.period = period
 
 
 class DataWarning(UserWarning):
-    """A result was computed, but may not mean what its reader expects."""
+    """A result was computed, but may not mean what its reader expects. `note` has the fields."""
+
+    @property
+    def note(self) -> Note:
+        return as_note(self.args[0])
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, DataWarning, stacklevel=3)
+def warn(message: str, *remedies: Remedy) -> None:
+    """`message` is a text or a `Note`."""
+    warnings.warn(DataWarning(as_note(message, *remedies)), stacklevel=3)

@@ -10,8 +10,7 @@ from collections.abc import Sequence
 from typing import Any, NoReturn
 
 from refimpl.data.periods import label
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 
 Grid = Sequence[Sequence[Any]]
 NA, VALUE, NUM = "#N/A", "#VALUE!", "#NUM!"  # data are missing; an argument is wrong; the arithmetic fails

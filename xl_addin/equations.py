@@ -15,10 +15,9 @@ from refimpl.data.plausibility import is_fraction
 from refimpl.data.samples import Sample, choose_sample, is_filter
 from refimpl.equations import catalogue
 from refimpl.equations.glossary import explain
-from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import TREND_CORRECTIONS
-from refimpl.errors import listed, warn
+from refimpl.errors import listed, short, warn
 from refimpl.formats.grid import Table
 from refimpl.graph.evaluation import FAULTS, fault, on_floats
 from refimpl.graph.expression import references

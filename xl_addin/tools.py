@@ -12,8 +12,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.data.settings import coefficient_named, parse_number
 from refimpl.equations import catalogue, ecm
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file

@@ -12,6 +12,7 @@ import click
 
 from refimpl.cli import catalogue, estimation, releases, simulation, spreadsheets
 from refimpl.cli.messages import fitted
+from refimpl.cli.spelling import worded
 from refimpl.errors import DataWarning, InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -56,9 +57,10 @@ class Commands(click.Group):
         shown: set[str] = set()
 
         def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
-            if str(message) not in shown:
-                shown.add(str(message))
-                click.echo(fitted(f"Warning: {message}"), err=True)
+            words = worded(message.note) if isinstance(message, DataWarning) else str(message)
+            if words not in shown:
+                shown.add(words)
+                click.echo(fitted(f"Warning: {words}"), err=True)
 
         with warnings.catch_warnings(), _exit_status():
             warnings.simplefilter("always", DataWarning)
@@ -75,10 +77,27 @@ def adamref() -> None:
     """
 
 
+def _with_own_flags(command: click.Command) -> click.Command:
+    """Makes the command word an error's remedies, which it must do while it is the one running."""
+    if isinstance(command, click.Group):
+        for inner in command.commands.values():
+            _with_own_flags(inner)
+    elif work := command.callback:
+
+        def callback(**arguments: Any) -> Any:
+            try:
+                return work(**arguments)
+            except InputError as error:
+                raise InputError(worded(error.note)) from error
+
+        command.callback = callback
+    return command
+
+
 for _module in (catalogue, estimation, releases, simulation, spreadsheets):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
-            adamref.add_command(_command)
+            adamref.add_command(_with_own_flags(_command))
 
 
 def main() -> None:

@@ -42,7 +42,7 @@ def eval_(id: str, data: Path, period: Any, values: Any, rename: Any, stand_in: 
 @options.as_json
 def verify(prefix: str, as_json: bool) -> None:
     """Recompute the papers' printed figures, or those whose id starts with PREFIX, and say what each shows."""
-    from refimpl.equations.quoting import short
+    from refimpl.errors import short
     from refimpl.estimation import evidence, verify
     from refimpl.report.text import verify_report
 

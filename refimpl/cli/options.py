@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from refimpl.cli.messages import fitted
+from refimpl.cli.spelling import worded
 from refimpl.data.periods import FREQUENCY_LETTERS, frequency_of
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 from refimpl.formats.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -144,7 +144,7 @@ def protect(inputs: Sequence[Path | str | None], outputs: Sequence[Path | None])
 def tell(notes: Sequence[str]) -> None:
     """Notes go to standard error, so that they show even when the result goes to a file or a pipe."""
     for note in notes:
-        click.echo(fitted(note), err=True)
+        click.echo(fitted(worded(note)), err=True)
 
 
 def emit(table: "Bank", path: Path | None, notes: Sequence[str] = ()) -> None:

@@ -8,8 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.data.periods import YEARS, Span
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for

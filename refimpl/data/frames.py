@@ -11,8 +11,7 @@ import pandas as pd
 
 from refimpl.data.bank import Bank, Record, bank_of, require_room
 from refimpl.data.periods import Span, label
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 from refimpl.formats.cells import looks_like_period, read_periods
 
 SOURCE = "the data frame"

@@ -13,9 +13,10 @@ from refimpl.data.settings import Settings, settle
 from refimpl.equations import catalogue
 from refimpl.equations.calendar import calendar_series
 from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.errors import GapError, InputError, listed
+from refimpl.equations.errors import GapError
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import TREND_CORRECTIONS, lag
+from refimpl.errors import InputError, listed
 from refimpl.graph.evaluation import evaluate, fault
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import coefficients_of

@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 
 FREQUENCY_NAMES = {1: "annual", 4: "quarterly", 12: "monthly"}
 FREQUENCY_LETTERS = {"a": 1, "q": 4, "m": 12}

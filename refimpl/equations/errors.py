@@ -1,14 +1,39 @@
 """Bad input. It is defined here so that this package needs nothing from the others."""
 
 import difflib
-import os
 from collections.abc import Iterable
+from typing import Any, Self
 
-WHOLE_LISTS = "ADAMREF_WHOLE_LISTS"
+from refimpl.equations.messages import Note, Remedy, Speller, as_note
 
 
 class InputError(ValueError):
-    """The input cannot be used; the message names the place and the cause."""
+    """The input cannot be used. `cause` names the place and the cause, and `remedies` say what would help."""
+
+    def __init__(self, cause: str = "", *remedies: Remedy) -> None:
+        self.note = as_note(cause, *remedies)
+        super().__init__(str(self.note))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Subclasses take other arguments, so a copy is made without calling them."""
+        return type(self).__new__, (type(self), *self.args), vars(self)
+
+    @property
+    def cause(self) -> str:
+        return self.note.text
+
+    @property
+    def remedies(self) -> tuple[Remedy, ...]:
+        return self.note.remedies
+
+    def worded(self, spell: Speller) -> str:
+        return self.note.worded(spell)
+
+    def within(self, place: str) -> Self:
+        """The same error, with the words for its place in front."""
+        self.note = Note(self.note.kind, place + self.cause, *self.remedies, names=self.note.names)
+        self.args = (str(self.note),)
+        return self
 
 
 class GapError(InputError):
@@ -23,12 +48,3 @@ def suggestion(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known names, or nothing."""
     close = difflib.get_close_matches(name.lower(), list(known), n=3)
     return f" Did you mean {' or '.join(close)}?" if close else ""
-
-
-def listed(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
-    """A list that fits a message. One that is cut gives its count, and says how to see it whole."""
-    items = list(items)
-    if len(items) <= most or os.environ.get(WHOLE_LISTS) == "1":
-        return separator.join(items)
-    shown = separator.join(items[:most])
-    return f"{shown} and {len(items) - most:,} more ({len(items):,} in all; {WHOLE_LISTS}=1 shows the whole list)"

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from refimpl.equations import labelled
-from refimpl.equations.errors import InputError, listed
+from refimpl.equations.errors import InputError
+from refimpl.equations.messages import listed
 from refimpl.equations.series import TREND_CORRECTIONS, is_symbol
 
 SETTINGS = ("c", "sample", "smoothing")  # parameters that are not series

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.equations.errors import InputError
-from refimpl.equations.quoting import short
+from refimpl.equations.messages import short
 
 PERIOD = re.compile(r"(\d{4})(?:-?([qkm-])(\d\d?)(?:-\d\d)?)?")
 YEARS = range(1500, 3001)

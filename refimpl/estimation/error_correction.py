@@ -4,9 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from refimpl.equations.catalogue import ENTRIES
-from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, total, without
 from refimpl.graph.forms import natural

@@ -16,8 +16,7 @@ from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations import stat
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.estimation.error_correction import from_entry
 from refimpl.estimation.least_squares import Fit, Regression, projected
 from refimpl.estimation.problem import Problem, catalogue_problem, formula_problem

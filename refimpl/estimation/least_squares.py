@@ -8,8 +8,7 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, SolveError, listed
+from refimpl.errors import InputError, SolveError, listed, short
 from refimpl.estimation.minimum import Surface, best_of_other_starts, descend, unit_columns
 from refimpl.estimation.problem import Problem
 from refimpl.estimation.restrictions import Feasible, Restriction, degree, feasible

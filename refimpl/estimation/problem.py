@@ -14,9 +14,8 @@ from refimpl.data.settings import parse_number
 from refimpl.equations import catalogue
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.kvarts_methods import almon_basis
-from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.estimation.restrictions import Restriction, degree, read_restriction
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, fold, names, shifted, substitute, terms, total, without

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.syntax import Parser, lower_ascii, parse_expressions
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, nodes

@@ -12,10 +12,9 @@ from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
 from refimpl.equations import catalogue, ecm
-from refimpl.equations.quoting import short
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import dif, lag
-from refimpl.errors import InputError, warn
+from refimpl.errors import InputError, short, warn
 from refimpl.estimation.error_correction import ErrorCorrection, from_entry, from_formula
 from refimpl.formats.sources import as_bank
 from refimpl.graph.evaluation import evaluate

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from refimpl.data.bank import Bank, Record, bank_of
 from refimpl.data.periods import FREQUENCY_NAMES
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats import gbk, tables, tsd, xlsx
 from refimpl.formats.files import decode, read_bytes, unpack, write_file
 from refimpl.formats.options import ReadOptions

@@ -12,8 +12,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import parse_period
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 
 GEKKO_MISSING = 1e15
 MISSING = frozenset(

@@ -6,8 +6,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 from refimpl.formats.files import MEGABYTE, decode, read_bytes
 from refimpl.formats.syntax import END, Parser, locate, lower_ascii
 from refimpl.formats.varlist import parse_varlist

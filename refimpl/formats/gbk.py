@@ -9,8 +9,7 @@ import numpy as np
 
 from refimpl.data import periods
 from refimpl.data.bank import MAX_CELLS, Array, Record
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.files import decode
 from refimpl.formats.tsd import parse_tsd
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from refimpl.data.bank import Array, Bank, Record, bank_of, require_room
 from refimpl.data.periods import Span, describe, label
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.block import Block
 from refimpl.formats.cells import Numbers, is_blank, is_missing, read_periods
 from refimpl.formats.layout import Layout, Rows, find_layout

@@ -2,8 +2,7 @@
 
 from collections import Counter
 
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_error, is_figure, is_missing, is_numeric, period_text

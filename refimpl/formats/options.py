@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 
 
 @dataclass(frozen=True)

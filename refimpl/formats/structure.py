@@ -6,8 +6,7 @@ from itertools import pairwise
 from typing import Any
 
 from refimpl.data.periods import parse_period
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import (

@@ -5,8 +5,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import NoReturn
 
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, warn
+from refimpl.errors import InputError, short, warn
 from refimpl.graph.expression import ONE, Expr, call, number, shifted, total, variable
 
 MAX_NESTING = 100

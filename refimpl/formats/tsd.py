@@ -8,8 +8,7 @@ import numpy as np
 
 from refimpl.data.bank import MAX_CELLS, Bank, Record
 from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed, warn
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.cells import GEKKO_MISSING
 from refimpl.formats.splitting import lines_of
 

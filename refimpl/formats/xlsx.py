@@ -11,8 +11,7 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from refimpl.data.bank import Bank
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 from refimpl.formats.cells import Uncalculated, number_reader
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.layout import NoTableError

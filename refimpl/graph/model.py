@@ -8,8 +8,8 @@ from typing import Any, Self
 
 from refimpl.equations import catalogue
 from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.errors import InputError, listed, suggestion
 from refimpl.equations.registry import Block, Entry
+from refimpl.errors import InputError, listed, suggestion
 from refimpl.graph.expression import ONE, Expr, names, no_collection, references, variable
 from refimpl.graph.forms import natural
 from refimpl.graph.ordering import Stage, order

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 from refimpl.formats.files import decode, read_bytes
 from refimpl.releases.signatures import DIGITS
 from refimpl.releases.wording import clipped

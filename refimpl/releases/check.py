@@ -10,8 +10,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, describe, frequency_of, parse_span
 from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
-from refimpl.equations.quoting import short
-from refimpl.errors import DataWarning, InputError, listed, warn
+from refimpl.errors import DataWarning, InputError, listed, short, warn
 from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.formats.varlist import parse_varlist

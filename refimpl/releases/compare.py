@@ -8,9 +8,8 @@ import numpy as np
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, frequency_of, parse_span
-from refimpl.equations.quoting import short
 from refimpl.equations.series import dif, lag
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 from refimpl.formats.banks import read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_bank

@@ -7,8 +7,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import Span
-from refimpl.equations.quoting import short
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, listed, short
 from refimpl.releases.experiments import Release, directly_moved
 from refimpl.simulation.results import ZERO, Run
 

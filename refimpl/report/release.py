@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from refimpl.equations.quoting import short
-from refimpl.errors import listed
+from refimpl.errors import listed, short
 from refimpl.releases.equations import Change
 from refimpl.releases.multipliers import Multipliers
 from refimpl.releases.outcome import Check

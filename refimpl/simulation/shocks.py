@@ -10,8 +10,7 @@ import numpy as np
 
 from refimpl.data.periods import Span, parse_span
 from refimpl.data.settings import NUMBER, parse_number
-from refimpl.equations.errors import InputError, suggestion
-from refimpl.equations.quoting import short
+from refimpl.errors import InputError, Option, Remedy, short, suggestion
 from refimpl.graph.model import Model
 
 OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
@@ -69,7 +68,9 @@ def parse_shocks(shocks: str | Shock | Iterable[str | Shock]) -> list[Shock]:
 
 def require_exogenous(name: str, model: Model, action: str) -> None:
     if (relation := model.relations.get(name)) and name in model.endogenous:
-        way = f"Use its add-factor {relation.add_factor_name}, or" if relation.add_factor else "First"
-        raise InputError(f"{name} is endogenous, and cannot be {action}. {way} hold it with --exogenize {name}.")
+        cause = f"{name} is endogenous, and cannot be {action}."
+        if relation.add_factor:
+            cause += f" Its add-factor {relation.add_factor_name} can."
+        raise InputError(cause, Remedy("To take it as given, use {}.", Option("exogenize", name)))
     if name not in model.variables:
         raise InputError(f"{model.name} does not use a series {name}.{suggestion(name, model.variables)}")

@@ -84,7 +84,7 @@ def test_shocks_keep_to_their_periods_and_leave_no_trace(housing):
 @pytest.mark.parametrize(
     ("shock", "message"),
     [
-        ("phk+1", "add-factor jrphk, or hold it with --exogenize phk"),
+        ("phk+1", "add-factor jrphk can. To take it as given, use exogenize='phk'"),
         ("iwb3+1", "Did you mean iwb30"),
         ("iwb30+0.01@2050", "must start within the run"),
         ("iwb30/2", "is no shock"),

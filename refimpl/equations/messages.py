@@ -1,0 +1,119 @@
+"""Messages as values. The core says what is the matter and which option would help; a front end spells the option."""
+
+import os
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any, Self
+
+WHOLE_LISTS = "ADAMREF_WHOLE_LISTS"
+LONGEST_QUOTE = 60
+READING_OPTIONS = ("decimal", "duplicates", "frequency", "sheet")  # in Python, only read_bank has them
+
+
+@dataclass(frozen=True)
+class Option:
+    """A keyword of the public functions, perhaps with a value: True, a text, a number, or a sample pair."""
+
+    name: str
+    value: bool | str | float | Mapping[str, str] | None = None
+
+
+@dataclass(frozen=True)
+class Tool:
+    """A public function, perhaps with its first argument."""
+
+    name: str
+    argument: str = ""
+
+
+Speller = Callable[[Option | Tool], str | None]  # None for what a front end does not have
+
+
+def in_python(mention: Option | Tool) -> str:
+    if isinstance(mention, Tool):
+        return f"adamref.{mention.name}({mention.argument and repr(mention.argument)})"
+    keyword = f"{mention.name}={'...' if mention.value is None else repr(mention.value)}"
+    return f"read_bank({keyword})" if mention.name in READING_OPTIONS else keyword
+
+
+class Remedy:
+    """A whole sentence with a {} for each mention. A front end that lacks one of them leaves the sentence out."""
+
+    def __init__(self, sentence: str, *mentions: Option | Tool) -> None:
+        self.sentence = sentence
+        self.mentions = mentions
+
+    def __repr__(self) -> str:
+        return f"Remedy({self.worded(in_python)!r})"
+
+    def worded(self, spell: Speller) -> str:
+        spelt = [spell(mention) for mention in self.mentions]
+        if None in spelt:
+            return ""
+        first, *rest = self.sentence.split("{}", len(spelt))
+        return first + "".join(f"{mention}{words}" for mention, words in zip(spelt, rest))
+
+
+class Kind(Enum):
+    """What a note is about, for code that treats some apart."""
+
+    GENERAL = auto()
+    CONSTRUCTED = auto()  # the data are no observations
+    STAND_IN = auto()  # a value that no source gives
+    SCOPE = auto()  # a block is not the full model
+    HELD_FIXED = auto()
+    SHOCK = auto()  # how to read this run's shocks
+    DRAWS = auto()
+    SAMPLE = auto()
+    UNITS = auto()  # per cent for fractions, or another base year
+    CONSTANTS = auto()  # the published constants do not suit the data
+    ASSUMED = auto()  # a gap was filled by a rule
+
+
+class Note(str):
+    """A remark on a result. It is a string, worded for Python, that also has a `kind`, `names` and `remedies`."""
+
+    kind: Kind
+    text: str  # without the remedies
+    remedies: tuple[Remedy, ...]
+    names: tuple[str, ...]  # the series that it is about, also those cut from the text
+
+    def __new__(cls, kind: Kind, text: str, *remedies: Remedy, names: Iterable[str] = ()) -> Self:
+        note = super().__new__(cls, _joined(text, remedies, in_python))
+        note.kind, note.text, note.remedies, note.names = kind, text, remedies, tuple(names)
+        return note
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.kind, self.text, *self.remedies
+
+    def worded(self, spell: Speller) -> str:
+        return _joined(self.text, self.remedies, spell)
+
+
+def as_note(message: str, *remedies: Remedy) -> Note:
+    if isinstance(message, Note):
+        return Note(message.kind, message.text, *message.remedies, *remedies, names=message.names)
+    return Note(Kind.GENERAL, message, *remedies)
+
+
+def _joined(text: str, remedies: Iterable[Remedy], spell: Speller) -> str:
+    sentences = [text, *(remedy.worded(spell) for remedy in remedies)]
+    return " ".join(filter(None, sentences))
+
+
+def listed(items: Iterable[str], most: int = 12, separator: str = ", ") -> str:
+    """A list that fits a message. One that is cut gives its count, and says how to see it whole."""
+    items = list(items)
+    if len(items) <= most or os.environ.get(WHOLE_LISTS) == "1":
+        return separator.join(items)
+    shown = separator.join(items[:most])
+    return f"{shown} and {len(items) - most:,} more ({len(items):,} in all; {WHOLE_LISTS}=1 shows the whole list)"
+
+
+def short(text: Any) -> str:
+    """A user's text on one line. If it is long, its start and its end."""
+    line = " ".join(str(text).split())
+    if len(line) <= LONGEST_QUOTE:
+        return line
+    return f"{line[: LONGEST_QUOTE - 15]}...{line[-12:]}"
