@@ -29,7 +29,7 @@ def surface():
         yield f"id {id}: {home} {' '.join(inspect.signature(function).parameters)}"
     for name in adamref.__all__:
         value = getattr(adamref, name)
-        has_signature = callable(value) and not (isinstance(value, type) and issubclass(value, Exception))
+        has_signature = inspect.isfunction(value) or name in ("Simulator", "Shock")  # users make no other objects
         yield f"python {name}: {' '.join(inspect.signature(value).parameters) if has_signature else ''}"
     for name in ("run", "run_many", "stochastic"):
         _, *parameters = inspect.signature(getattr(adamref.Simulator, name)).parameters

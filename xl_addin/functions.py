@@ -5,18 +5,24 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from refimpl.errors import DataWarning, InputError, SolveError, listed
+from refimpl.errors import DataWarning, InputError, Kind, SolveError, Speller, as_note, listed
 from xl_addin import cells
 from xl_addin.cells import NUM, VALUE, CellError, Failure, Grid
 from xl_addin.equations import Function, Parameter, equation_functions
+from xl_addin.spelling import speller
 from xl_addin.tools import TOOLS
 
 FUNCTIONS: dict[str, Function] = {function.name: function for function in (*equation_functions(), *TOOLS)}
+MERE_NOTES = (Kind.SAMPLE, Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED)
 LONGEST_REASON = 32_000  # a cell holds little more
 
 # For a function's name and the cell that calls it, the reason. The newest comes last. Calc names no cell.
 _failures: dict[tuple[str, str], str] = {}
 _succeeded_since: set[str] = set()
+
+
+def _speller(function: Function) -> Speller:
+    return speller([parameter.name for parameter in function.parameters])
 
 
 def _attempt(function: Function, arguments: Sequence[Grid | None], **options: Any) -> Grid:
@@ -27,9 +33,9 @@ def _attempt(function: Function, arguments: Sequence[Grid | None], **options: An
                 raise CellError(VALUE, f"{function.name} needs {listed(omitted)}.")
         return function.compute(*arguments, **options)
     except CellError as error:
-        return [[Failure(error.code, str(error))]]
+        return [[Failure(error.code, error.worded(_speller(function)))]]
     except InputError as error:
-        return [[Failure(NUM if isinstance(error, SolveError) else VALUE, str(error))]]
+        return [[Failure(NUM if isinstance(error, SolveError) else VALUE, error.worded(_speller(function)))]]
     except Exception as error:  # a host would show it as text, or as nothing
         return [[Failure(VALUE, f"An unexpected fault in adamref: {error!r}")]]
 
@@ -74,13 +80,19 @@ def _latest_failure(wanted: str | None) -> str:
     return "No failure has been seen."
 
 
+def _caution(warning: Warning | str, function: Function) -> str:
+    note = warning.note if isinstance(warning, DataWarning) else as_note(str(warning))
+    heading = "Note" if note.kind in MERE_NOTES else "Warning"
+    return f"{heading}: {note.worded(_speller(function))}"
+
+
 def _explanation(function: Function, arguments: Sequence[Grid | None]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         on_table = function.parameters[0].name == "data"
         rows = _attempt(function, arguments, **({"explaining": True} if on_table else {}))
     reasons = dict.fromkeys(cell.reason for row in rows for cell in row if isinstance(cell, Failure))
-    cautions = dict.fromkeys(f"Warning: {warning.message}" for warning in caught)
+    cautions = dict.fromkeys(_caution(warning.message, function) for warning in caught)
     words = " ".join([listed(reasons, most=3, separator=" "), *cautions]).strip()
     return words or "It does not fail, and there is no warning."
 

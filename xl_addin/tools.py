@@ -8,17 +8,17 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.api.simulation import Simulator
 from refimpl.data.bank import Bank
 from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.data.settings import coefficient_named, parse_number
 from refimpl.equations import catalogue, ecm
-from refimpl.errors import InputError, listed, short
+from refimpl.errors import InputError, Kind, as_note, listed, short, warn
 from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
 from refimpl.simulation.shocks import Shock, parse_shock
-from refimpl.simulation.simulator import Simulator
 from xl_addin import cells
 from xl_addin.cells import NA, VALUE, CellError, Grid
 from xl_addin.equations import Function, Parameter
@@ -176,12 +176,20 @@ def adam_simulate(
     )
     parsed = _shocks(shocks, frequency)
     if solved.block:
-        require_fractions(Bank(simulator.window, simulator.shocked(parsed)), simulator.model.exogenous)
-    result = simulator.run(parsed).table(
-        cells.text(show, "show", "level").lower(), as_names(cells.texts(series, "series"))
-    )
-    borrowed = ", stand-in" * any(note.startswith("Stand-in") for note in simulator.notes)
-    return _table(result, bool(table and table.layout.turned), "period" if table else f"period (constructed{borrowed})")
+        engine = simulator.engine
+        shocked = engine.experiment(parsed).setup.data
+        held = {name: shocked[engine.exogenous_name(name)] for name in engine.closed}
+        require_fractions(Bank(engine.window, {**shocked, **held}), [*engine.model.exogenous, *held])
+    run = simulator.run(parsed)
+    result = run.table(cells.text(show, "show", "level").lower(), as_names(cells.texts(series, "series")))
+    notes = [as_note(note) for note in run.notes]
+    for note in notes:
+        if note.kind in (Kind.SHOCK, Kind.STAND_IN):
+            warn(note)  # a cell cannot show it, but ADAM_WHY does
+    if table:
+        return _table(result, table.layout.turned)
+    has_stand_in = any(note.kind is Kind.STAND_IN for note in notes)
+    return _table(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")
 
 
 @tool(

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 import click
 
-from refimpl.cli import catalogue, estimation, releases, simulation, spreadsheets
+from refimpl.cli import catalogue, estimation, experiments, releases, simulation, spreadsheets
 from refimpl.cli.messages import fitted
 from refimpl.cli.spelling import worded
 from refimpl.errors import DataWarning, InputError
@@ -98,6 +98,7 @@ for _module in (catalogue, estimation, releases, simulation, spreadsheets):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             adamref.add_command(_with_own_flags(_command))
+adamref.add_command(_with_own_flags(experiments.experiment))
 
 
 def main() -> None:

@@ -19,22 +19,20 @@ profile = click.option("--profile", type=FILE, help="A LibreOffice profile other
 @click.option("--out", type=FILE, default="adamref-demo", help="The folder to write to [adamref-demo].")
 def demo(out: Path) -> None:
     """The tour, on built-in constructed data: workbooks, a databank, a shock and its chart."""
+    from refimpl.api.simulation import simulate
     from refimpl.data.evaluation import evaluate_entry
     from refimpl.equations.catalogue import find
     from refimpl.formats.banks import write_bank
     from refimpl.formats.files import make_folder, replacing
     from refimpl.report.text import bank_table
     from refimpl.simulation.history import constructed_history
-    from refimpl.simulation.simulator import simulate
     from xl_addin.workbooks.examples import write_examples
 
     make_folder(out)
     click.echo("All data here are constructed, not observations.\n\nADAM Apr23's user-cost rate of housing:")
     click.echo(bank_table(evaluate_entry(find("apr23.buibhx"), constructed_history(), "2020:2024", None)))
-    run, shown = (
-        simulate("apr23", period="2025:2065", shocks=["iwbz+0.01"]),
-        ("phk", "fkbh", "fibh", "buibhx"),
-    )
+    run = simulate("apr23", period="2025:2065", shocks="iwbz+0.01")
+    shown = ("phk", "fkbh", "fibh", "buibhx")
     effects = run.table("pct", shown)
     click.echo("\nMortgage rates one point higher, in per cent from the baseline (not the full model's multipliers):")
     click.echo(bank_table(effects.over(effects.span.widened(0, -35))))
@@ -67,12 +65,12 @@ def demo(out: Path) -> None:
 @options.together(options.values, options.rename, options.stand_in, options.growth, options.reading)
 def workbook(vintage: str, out: Path, data: Path | None, read: Any, lambdas: bool, **settings: Any) -> None:
     """Write a vintage as live cell formulas, which need no add-in."""
-    from xl_addin.workbooks import model
+    from xl_addin.workbooks import vintage as books
     from xl_addin.workbooks.lambdas import write_lambdas
 
     options.protect([data], [out])
     if not lambdas:
-        options.tell(model.workbook(vintage, out, data=options.load(data, read, settings["period"]), **settings))
+        options.tell(books.workbook(vintage, out, data=options.load(data, read, settings["period"]), **settings))
     elif data or any(settings.values()):
         raise InputError("--lambdas writes the published equations, and takes no option but --out.")
     else:

@@ -12,6 +12,8 @@ from refimpl.errors import InputError, listed, short, warn
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for
+PANDAS_CODES = {1: "Y", 4: "Q", 12: "M"}
+PANDAS_EPOCH = 1970  # where pandas counts periods from
 MAX_CELLS = 20_000_000  # series times periods; ADAM's bank has about a million
 
 
@@ -84,10 +86,13 @@ class Bank:
             warn(f"{self.source}: left out, as text: {listed(names)}.")
 
     def frame(self) -> Framed:
-        from refimpl.data.frames import to_frame
+        import pandas as pd
 
         self.warn_of_text()
-        return to_frame(self)
+        ordinals = np.array(self.span.periods) - PANDAS_EPOCH * self.frequency
+        index = pd.PeriodIndex.from_ordinals(ordinals, freq=PANDAS_CODES[self.frequency], name="period")
+        values = np.array([self.values(name) for name in self.series]).reshape(-1, len(index))
+        return pd.DataFrame(values.T, index, list(self.series))
 
     def rows(self) -> list[list[Any]]:
         """A header, then one row a period."""

@@ -16,7 +16,7 @@ from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.errors import GapError
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import TREND_CORRECTIONS, lag
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, MissingDataError, Option, Remedy, Tool, listed
 from refimpl.graph.evaluation import evaluate, fault
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import coefficients_of
@@ -117,24 +117,25 @@ class Inputs:
 
     def require(self, user: str, *needs: Entry | Expr | str) -> None:
         if lacking := self.absent(*needs):
-            raise InputError(self.request(user, lacking))
+            raise self.request(user, lacking)
 
-    def request(self, user: str, lacking: list[str]) -> str:
+    def request(self, user: str, lacking: list[str]) -> MissingDataError:
         series = [name for name in lacking if name not in self.coefficients]
         unprinted = [name for name in lacking if name in self.coefficients]
-        message = []
+        causes, remedies = [], []
         if series:
-            message.append(
-                f"{user} needs {listed(series, most=40)}, which {self.bank.source} lacks. Add the series, name yours "
-                "with --map OURS=THEIRS, or give a constant with --set NAME=VALUE."
-            )
-        if corrections := sorted(TREND_CORRECTIONS.intersection(series)):
-            message.append(f"`adamref trend` computes {' and '.join(corrections)} from history.")
+            causes.append(f"{user} needs {listed(series, most=40)}, which {self.bank.source} lacks.")
+            remedies.append(Remedy("If yours has another name, use {}.", Option("rename", {"OURS": "THEIRS"})))
         if unprinted:
-            message.append(f"The paper prints no value for {', '.join(unprinted)}: give each with --set NAME=VALUE.")
+            causes.append(f"The paper prints no value for {listed(unprinted)}.")
+        remedies.append(Remedy("A constant can be given with {}.", Option("values", {"NAME": "VALUE"})))
+        corrections = sorted(TREND_CORRECTIONS.intersection(series))
+        if corrections:
+            remedies.append(Remedy(f"{{}} computes {' and '.join(corrections)} from history.", Tool("trend")))
         if {"fibh.t1", "fibh.t2"} & set(unprinted):
-            message.append("--stand-in uses Apr23's logistic trend in place of the illegible one.")
-        return " ".join(message)
+            advice = "{} uses Apr23's logistic trend in place of the illegible one."
+            remedies.append(Remedy(advice, Option("stand_in", True)))
+        return MissingDataError(" ".join(causes), *remedies, series=series, coefficients=unprinted)
 
     def lookup(self, leaf: Expr) -> Any:
         if leaf.op == "coef":

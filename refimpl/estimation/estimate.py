@@ -90,8 +90,16 @@ class Estimate:
 
     def chart(self, path: str | Path) -> None:
         from refimpl.report import charts
+        from refimpl.report.drawing import Chart, Panel, Shade, lines
 
-        charts.save(charts.fit_figure(self), Path(path))
+        span, series = self.fit.span, self.fit.series
+        later = Span(self.span.last + 1, span.last, span.frequency)
+        shade = Shade("after the sample", later) if later.periods else None
+        paths = lines({"actual": series["actual"], "fitted": series["fitted"]})
+        top = Panel(text(self.problem.left), span, paths, shade=shade)
+        bottom = Panel("Residual", span, bars={"residual": series["residual"]}, shade=shade)
+        title = f"{self.problem.title}, {self.method} on {self.span}"
+        charts.save(Chart(title, [top, bottom], self.notes, per_row=1), Path(path))
 
     def as_dict(self) -> dict[str, Any]:
         statistics = {name: value if math.isfinite(value) else None for name, value in self.statistics.items()}

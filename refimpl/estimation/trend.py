@@ -68,9 +68,27 @@ class Trend:
         return self.table().frame()
 
     def chart(self, path: str | Path) -> None:
+        from refimpl.graph.printing import text
         from refimpl.report import charts
+        from refimpl.report.drawing import Chart, Panel, lines
 
-        charts.save(charts.trend_figure(self), Path(path))
+        table, drawn = self.table().series, Bank(self.inputs.span, self.figures).over(self.span).series
+        groups = {
+            "The three residuals": {"e": table["e"], "ek, short run": table["ek"], "el, the gap": table["el"]},
+            "Short-run terms": {
+                "left side less the terms": drawn["terms"],
+                "mean": drawn["mean"],
+                "HP trend": drawn["hp"],
+            },
+            f"{text(self.relation.actual)} and its long-run level": {
+                "actual": drawn["actual"],
+                "long-run, corrected": table["longrun"],
+                "long-run, before": drawn["uncorrected"],
+            },
+        }
+        panels = [Panel(heading, self.span, lines(series)) for heading, series in groups.items()]
+        title = f"Trend correction of {self.title} by the {self.method} method"
+        charts.save(Chart(title, panels, self.notes), Path(path))
 
     def steady_g(self, growth: float, inflation: float) -> float:
         """The short-run terms when the last period's values carry on at balanced growth."""

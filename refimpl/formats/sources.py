@@ -1,6 +1,7 @@
 """Lets every entry point take a name, a path or an object."""
 
 from collections.abc import Iterable, Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -16,10 +17,10 @@ from refimpl.graph.model import Model, vintage_model
 def as_bank(data: Any, rename: Mapping[str, str] | None = None, likely: int | None = None) -> Bank:
     if isinstance(data, Bank):
         bank = data
-    elif isinstance(data, str | Path):
+    elif isinstance(data, str | PathLike):
         bank = read_bank(Path(data), ReadOptions(), likely)
     elif hasattr(data, "columns"):
-        from refimpl.data.frames import from_frame
+        from refimpl.formats.frames import from_frame
 
         bank = from_frame(data)
     else:
@@ -27,15 +28,15 @@ def as_bank(data: Any, rename: Mapping[str, str] | None = None, likely: int | No
     return bank.renamed(rename) if rename else bank
 
 
-def is_file(model: str | Path) -> bool:
+def is_file(model: str | PathLike[str]) -> bool:
     """A vintage's name wins over a file of that name, which can be given as ./name."""
     text = str(model).strip().lower()
     if isinstance(model, str) and text in BLOCKS:
         return False
-    return isinstance(model, Path) or text.endswith(".frm") or "/" in text or "\\" in text or Path(model).exists()
+    return isinstance(model, PathLike) or text.endswith(".frm") or "/" in text or "\\" in text or Path(model).exists()
 
 
-def as_model(model: str | Path | Model, frequency: int | None = None) -> Model:
+def as_model(model: str | PathLike[str] | Model, frequency: int | None = None) -> Model:
     if isinstance(model, Model):
         return model
     return read_frm(Path(model), frequency) if is_file(model) else vintage_model(str(model).strip().lower())

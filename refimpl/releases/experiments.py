@@ -10,7 +10,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import Span
 from refimpl.graph.model import Model
 from refimpl.simulation.engine import Engine
-from refimpl.simulation.results import Run
+from refimpl.simulation.runs import OneRun, one_run
 from refimpl.simulation.shocks import Shock, parse_shock
 
 BOND_RATE = "iwbz"
@@ -46,14 +46,14 @@ class Release:
     def engine(self) -> Engine:
         return Engine(self.model, self.bank, self.span, fit=True)
 
-    def run(self, text: str, moved_rates: Sequence[str]) -> Run:
+    def run(self, text: str, moved_rates: Sequence[str]) -> OneRun:
         """`iwbz+x` adds x to each of `moved_rates`; one that has an equation is held at its baseline first."""
         shock = parse_shock(text)
         rates = [rate for rate in _rates(self.model) if rate in moved_rates]
         if not is_rate_shock(shock) or not rates:
-            return self.engine.run(shock)
+            return one_run(self.engine, shock)
         engine = self._holding(rates)
-        return engine.run([replace(shock, name=rate) for rate in rates if rate in engine.model.variables])
+        return one_run(engine, [replace(shock, name=rate) for rate in rates if rate in engine.model.variables])
 
     def _holding(self, rates: list[str]) -> Engine:
         held = [rate for rate in rates if rate in self.model.endogenous]

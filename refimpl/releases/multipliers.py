@@ -9,7 +9,7 @@ from refimpl.data.bank import Array
 from refimpl.data.periods import Span
 from refimpl.errors import InputError, listed, short
 from refimpl.releases.experiments import Release, directly_moved
-from refimpl.simulation.results import ZERO, Run
+from refimpl.simulation.runs import ZERO, OneRun
 
 STANDARD_SERIES = ("phk", "fkbh", "fibh", "lna", "lnap", "fy", "xsbol", "kbol")
 MAX_SHOWN = 6
@@ -90,7 +90,7 @@ def multipliers(
     return results
 
 
-def _compared(shock: str, old: Run, new: Run, names: Sequence[str]) -> Multipliers:
+def _compared(shock: str, old: OneRun, new: OneRun, names: Sequence[str]) -> Multipliers:
     return Multipliers(
         shock,
         span=new.engine.span,
@@ -127,7 +127,7 @@ def _find_causes(
         result.causes = dict(sorted(result.causes.items(), key=lambda cause: -abs(cause[1])))
 
 
-def _share(result: Multipliers, undone: Run) -> float:
+def _share(result: Multipliers, undone: OneRun) -> float:
     """How much of the largest gap is gone in the run without one change."""
     name, position, _ = result.worst
     if result.lacks_per_cent(name)[position]:

@@ -13,7 +13,7 @@ from refimpl.errors import InputError
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.printing import equation_text
 from refimpl.graph.tracing import trace
-from refimpl.report.text import table
+from refimpl.report.tables import table
 
 NOTICE = "<!-- Generated from the catalogue by docs/build.py. -->"
 

@@ -11,7 +11,7 @@ from refimpl.releases.equations import Change
 from refimpl.releases.multipliers import Multipliers
 from refimpl.releases.outcome import Check
 from refimpl.releases.wording import clipped
-from refimpl.report.text import cell, table
+from refimpl.report.tables import cell, table
 
 WORST_RESIDUALS = 15
 MOST_FAILURES = 50
@@ -98,8 +98,16 @@ def html(check: Check) -> str:
 
     def picture(result: Multipliers) -> str:
         from refimpl.report import charts
+        from refimpl.report.drawing import Chart, Line, Panel, heading
 
-        return base64.b64encode(charts.rendered(charts.multiplier_figure(result), ".svg")).decode()
+        panels = [
+            Panel(
+                heading(name), result.span, [Line("old", result.old[name], "reference"), Line("new", result.new[name])]
+            )
+            for name in result.new
+        ]
+        chart = Chart(f"{result.shock}: per cent from the baseline", panels)
+        return base64.b64encode(charts.rendered(chart, ".svg")).decode()
 
     environment = jinja2.Environment(loader=jinja2.PackageLoader("refimpl.report"), autoescape=True)
     environment.filters.update(cell=cell, picture=picture, rows=multiplier_rows, verdict=multiplier_verdict)

@@ -1,19 +1,17 @@
 """Plain-text tables and reports."""
 
 import math
-import shutil
-import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from refimpl.data.bank import Bank
+from refimpl.report.tables import cell, table, wrapped
 
 if TYPE_CHECKING:
     from refimpl.estimation.estimate import Estimate
     from refimpl.estimation.verify import Figure, Tally
     from refimpl.releases.compare import Comparison
 
-WIDTH = 110
 STATISTICS = {
     "r2": "R2",
     "r2_corr": "R2 as squared correlation",
@@ -32,35 +30,6 @@ TESTS = {
     "forecast_chi2": "fit after the sample",
     "chow": "Chow, after the sample",
 }
-
-
-def cell(value: Any) -> str:
-    if value is None or (isinstance(value, float) and math.isnan(value)):
-        return ""
-    if isinstance(value, float):
-        return f"{value:.0f}" if 1e6 <= abs(value) < 1e12 else f"{value:.6g}"
-    return str(value)
-
-
-def table(rows: Sequence[Sequence[Any]], wrap: bool = False) -> str:
-    """Numbers are set to the right. With `wrap`, a wide table continues below and repeats its first column."""
-    columns = []
-    for values in zip(*rows):
-        texts = [cell(value) for value in values]
-        align = str.rjust if any(isinstance(value, int | float) for value in values) else str.ljust
-        width = max(map(len, texts))
-        columns.append([align(text, width) for text in texts])
-    room = shutil.get_terminal_size((WIDTH, 0)).columns if wrap else math.inf
-    blocks: list[list[list[str]]] = [[columns[0]]]
-    for column in columns[1:]:
-        if len(blocks[-1]) > 1 and sum(len(c[0]) + 2 for c in (*blocks[-1], column)) > room:
-            blocks.append([columns[0]])
-        blocks[-1].append(column)
-    return "\n\n".join("\n".join("  ".join(line).rstrip() for line in zip(*block)) for block in blocks)
-
-
-def _wrapped(paragraph: str) -> str:
-    return textwrap.fill(paragraph, WIDTH, break_long_words=False, break_on_hyphens=False)
 
 
 def bank_table(bank: Bank) -> str:
@@ -102,7 +71,7 @@ def estimate_report(result: "Estimate") -> str:
     lines = [f"{problem.title}: {text(problem.left)} by {result.method}, {result.span}, {n} observations"]
     if problem.entry and problem.entry.coefficients and (c := problem.entry.coefficients).sample:
         lines.append(f"Published: {c.source}, {c.sample}, on the authors' own data")
-    lines += map(_wrapped, [f"Restrictions: {'; '.join(result.restrictions) or 'none'}", *result.notes])
+    lines += map(wrapped, [f"Restrictions: {'; '.join(result.restrictions) or 'none'}", *result.notes])
     lines += ["", table(estimate_rows(result)), "", table(statistic_rows(result))]
     if later := result.fit.rows()[n + 1 :]:
         lines += ["", "After the sample:", table([result.fit.rows()[0], *later])]
@@ -126,7 +95,7 @@ def verify_report(figures: Sequence["Figure"], tally: "Tally") -> str:
             parts.append(f"{heading}\n{table(kinds)}")
     agreeing, known = sum(tally.agreeing.values()), sum(tally.known.values())
     totals = f"{agreeing} agree, {known} are known misprints or traps, {tally.differing} differ."
-    return "\n\n".join([*parts, _wrapped(LIMITS), totals])
+    return "\n\n".join([*parts, wrapped(LIMITS), totals])
 
 
 def comparison_report(result: "Comparison") -> str:
@@ -135,5 +104,5 @@ def comparison_report(result: "Comparison") -> str:
         lines += ["", table([("series", "absolute", "relative", "period", "first", "second"), *result.differences])]
     for side, names in (("first", result.only_working), ("second", result.only_reference)):
         if names:
-            lines += ["", _wrapped(f"Only in the {side} ({len(names):,}): {', '.join(names)}")]
+            lines += ["", wrapped(f"Only in the {side} ({len(names):,}): {', '.join(names)}")]
     return "\n".join(lines)

@@ -12,7 +12,7 @@ from refimpl.data.periods import Span
 from refimpl.data.settings import Settings, settle, stand_ins
 from refimpl.equations.calendar import calendar_series
 from refimpl.equations.registry import Block, Path
-from refimpl.errors import InputError, SolveError
+from refimpl.errors import InputError, Kind, Note, SolveError
 from refimpl.graph.evaluation import Lookup, evaluate, fault
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model, vintage_model
@@ -65,16 +65,17 @@ def constructed_bank(name: str, span: Span, growth: Growth, settings: Settings |
     return _constructed_bank(model.name, span, growth, own)
 
 
-def assumed_levels(model: Model, bank: Bank, settings: Settings) -> str:
+def assumed_levels(model: Model, bank: Bank, settings: Settings) -> list[Note]:
     """A note on the constructed baseline's stand-ins for series, or nothing if the user has set them all."""
     assert model.block
     steady = model.block.steady
     assumed = [name for name in steady.stand_ins if name not in settings.constants]
     if not assumed:
-        return ""
+        return []
     levels = ", ".join(f"{name} = {bank.series[name][0]:.3g}" for name in assumed)
     resting = ", ".join(f"{name} = {bank.series[name][0]:.3g}" for name in steady.tied)
-    return f"Stand-in for series that the paper does not define: {levels}. The baseline's {resting} rests on that."
+    text = f"Stand-in for series that the paper does not define: {levels}. The baseline's {resting} rests on that."
+    return [Note(Kind.STAND_IN, text, names=assumed)]
 
 
 @functools.lru_cache(maxsize=16)

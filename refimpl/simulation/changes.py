@@ -7,7 +7,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
-from refimpl.errors import InputError
+from refimpl.errors import InputError, Kind, Note
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import OPERATIONS, Shock, require_exogenous
@@ -88,7 +88,7 @@ def remarks(model: Model, changes: Sequence[Change]) -> list[str]:
     for caution in model.block.cautions:
         if caution.shocked in changed and caution.unless not in changed:
             found.append(caution.text)
-    return found
+    return [Note(Kind.SHOCK, text) for text in found]
 
 
 def _change(shock: Shock, setup: Setup) -> Change:

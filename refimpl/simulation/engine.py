@@ -3,31 +3,26 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from refimpl.data.bank import Array, Bank
+from refimpl.data.bank import Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span
 from refimpl.data.plausibility import check_levels, check_units, in_per_cent
-from refimpl.errors import InputError, SolveError, listed, warn
+from refimpl.errors import InputError, Kind, Note, listed, warn
 from refimpl.graph.model import Model
 from refimpl.simulation import add_factors, carried, changes
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.changes import Change
 from refimpl.simulation.requirements import require_data, require_solvable
-from refimpl.simulation.results import Run, Scenarios
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shocks import Shock, parse_shocks, require_exogenous
-from refimpl.simulation.targets import Target, require_met, target_of, with_target
-from refimpl.solver.arrays import CHUNK, ManyPaths, Rows
+from refimpl.simulation.shocks import Shock, require_exogenous
+from refimpl.solver.arrays import ManyPaths, Rows
 from refimpl.solver.floats import solve_path
 from refimpl.solver.plan import Plan
 from refimpl.solver.task import Task
-
-Shocks = str | Shock | Iterable[str | Shock]
-MAX_KEPT = 500_000_000  # numbers in one result: 4 GB
 
 
 class Experiment(NamedTuple):
@@ -47,6 +42,7 @@ class Engine:
         model: Model,
         bank: Bank,
         span: Span,
+        *,
         values: Mapping[str, float] | None = None,
         static: bool = False,
         fit: bool = False,
@@ -68,6 +64,9 @@ class Engine:
         self.closed: list[str] = []  # the carried series that the unshocked run takes from the data
         if waiting:
             self._close(waiting)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_checked": set()}  # plans are made anew
 
     @property
     def model(self) -> Model:
@@ -99,7 +98,7 @@ class Engine:
             require_exogenous(name, model, "set")
         unprinted = [name for name in model.coefficients if name not in self.coefficients]
         if unprinted:
-            raise InputError(inputs.request(model.name, inputs.absent(*model.exogenous) + unprinted))
+            raise inputs.request(model.name, inputs.absent(*model.exogenous) + unprinted)
         if model.entries and inputs.bank.source != SOURCE:
             check_units(model.entries, inputs)
             check_levels([entry for entry in model.entries if entry.derived or not self.fit], inputs)
@@ -114,40 +113,14 @@ class Engine:
         self.closed = [name for name in waiting if name in self.model.relations]
         self.baseline = {**self.data, **solved}
 
-    # One path
-
     @cached_property
     def baseline(self) -> Data:
         """Every series of the unshocked run, over the window."""
-        solved = self._solve(self.setup, self.periods, "the unshocked run")
+        solved = self.solve(self.setup, self.periods, "the unshocked run")
         missed = add_factors.not_reproduced(self.setup, solved) if self.fit else []
         if missed:
             warn(f"No add-factors were found with which the run reproduces the data for {listed(missed)}.")
         return solved
-
-    def run(self, shocks: Shocks = (), targets: Mapping[str | Shock, str] | None = None) -> Run:
-        """`targets` maps a path to its instrument: `{"phk*1.01@2025:": "jrphk"}`, or `{"phk": ...}` for the bank's."""
-        parsed = parse_shocks(shocks)
-        steered = {wanted: instrument.strip().lower() for wanted, instrument in (targets or {}).items()}
-        instruments = list(steered.values())
-        experiment = self.experiment(parsed, instruments)
-        setup = experiment.setup
-        aims = [self._target(wanted, instrument, instruments) for wanted, instrument in steered.items()]
-        for aim in aims:
-            setup = with_target(setup, aim)
-        solved = self._solve_from(setup, self._first_change(experiment, aims))
-        for aim in aims:
-            require_met(setup, aim, solved)
-            # It is exactly as given where it is not at work, without the solver's rounding.
-            instrument = np.where(aim.on == 1, solved[aim.instrument], setup.data[aim.instrument])
-            solved = {**solved, aim.instrument: instrument}
-        return Run(
-            engine=self,
-            solved=solved,
-            names=list(dict.fromkeys([*self.model.endogenous, *instruments])),
-            shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered.items())],
-            notes=[*self.notes, *experiment.notes],
-        )
 
     def experiment(self, shocks: Sequence[Shock], instruments: Collection[str] = (), many: bool = False) -> Experiment:
         """A series with a carried identity is changed through its switch, which holds it."""
@@ -163,16 +136,14 @@ class Engine:
             on = np.ones(len(self.window.periods))
             unchanged = unchanged.with_series({relation.switch_name: on, relation.held_name: self.data[name]})
         if held:
-            notes.append(f"Taken as given in this run, since it sets one of them: {listed(held)}.")
-        resolved = [change._replace(name=self._exogenous_name(change.name)) for change in resolved]
+            text = f"Taken as given in this run, since it sets one of them: {listed(held)}."
+            notes.append(Note(Kind.SHOCK, text, names=held))
+        resolved = [change._replace(name=self.exogenous_name(change.name)) for change in resolved]
         data = dict(unchanged.data)
         for change in resolved:
             data[change.name] = change.applied(data[change.name])
         self._check_changes(resolved, data)
         return Experiment(replace(unchanged, data=data), unchanged, resolved, notes)
-
-    def shocked(self, shocks: Sequence[Shock]) -> Data:
-        return self.experiment(shocks).setup.data
 
     def _held(self, changed: set[str]) -> list[str]:
         """Of those with an identity here. One with gaps in the data is held only if it is changed itself."""
@@ -180,7 +151,8 @@ class Engine:
         present = [name for name in names if name in self.model.relations]
         return [name for name in present if name in changed or not np.isnan(self.data[name][self.setup.rows]).any()]
 
-    def _exogenous_name(self, name: str) -> str:
+    def exogenous_name(self, name: str) -> str:
+        """The series through which this one is changed."""
         return self.model.relations[name].held_name if name in self.model.carried else name
 
     def _check_changes(self, resolved: Sequence[Change], data: Data) -> None:
@@ -192,34 +164,7 @@ class Engine:
             if change.name in switches and not data[switches[change.name]].any():
                 warn(f"{change.shock} has no effect while {switches[change.name]} is 0.")
 
-    def _target(self, wanted: str | Shock, instrument: str, instruments: list[str]) -> Target:
-        target = target_of(wanted, self._exogenous_name(instrument), self.setup, lambda: self.baseline)
-        require_exogenous(target.instrument, self.model, "an instrument")
-        if instruments.count(instrument) > 1:
-            raise InputError(f"{instrument} can be the instrument of one target only.")
-        return target
-
-    def _first_change(self, experiment: Experiment, aims: Sequence[Target]) -> int | None:
-        """The first position at which the run can differ from the unshocked one."""
-        differing = [aim.on == 1 for aim in aims]
-        for change in experiment.changes:
-            new, old = experiment.setup.data[change.name], experiment.unchanged.data[change.name]
-            differing.append((new != old) & ~(np.isnan(new) & np.isnan(old)))
-        starts = [int(differs.argmax()) for differs in differing if differs.any()]
-        return min(starts) - self.model.reach[1] if starts else None
-
-    def _solve_from(self, setup: Setup, first: int | None) -> Data:
-        """Until the first change the two runs are one, to the last digit."""
-        if first is None:
-            return self.baseline
-        if first <= self.periods.start or self.static:
-            return self._solve(setup, self.periods, "the shocked run")
-        shared = {
-            name: np.append(self.baseline[name][:first], setup.data[name][first:]) for name in self.model.relations
-        }
-        return self._solve(setup.with_series(shared), range(first, self.periods.stop), "the shocked run")
-
-    def _solve(self, setup: Setup, periods: range, scenario: str) -> Data:
+    def solve(self, setup: Setup, periods: range, scenario: str) -> Data:
         return {**setup.data, **solve_path(self.task(setup), periods, scenario)}
 
     def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
@@ -237,39 +182,15 @@ class Engine:
                 self._checked.add(task.plan)
         return task
 
-    # Many paths
-
     def paths(self, setup: Setup, varying: Mapping[str, Rows], count: int, chunk: int) -> ManyPaths:
         if count < 1 or chunk < 1:
             raise InputError("There must be at least one scenario, and one in a chunk.")
         return ManyPaths(self.task(setup, frozenset(varying)), varying, count, chunk)
 
-    def kept(self, names: Iterable[str] | str | None) -> list[str]:
-        typed = [names] if isinstance(names, str) else names or ()
-        chosen = list(dict.fromkeys(name.strip().lower() for name in typed))
+    def kept(self, names: Iterable[str]) -> list[str]:
+        """These endogenous series, or with no names all of them."""
+        chosen = list(dict.fromkeys(name.strip().lower() for name in names))
         unknown = [name for name in chosen if name not in self.model.endogenous]
         if unknown:
             raise InputError(f"{listed(unknown)} is not endogenous in {self.model.name}.")
         return chosen or self.model.endogenous
-
-    def run_many(self, shocks: Shocks, keep: Iterable[str] | None = None, chunk: int = CHUNK) -> Scenarios:
-        """One scenario for each of the shocks' values. If any has no solution, that is an error."""
-        parsed, names = parse_shocks(shocks), self.kept(keep)
-        counts = {len(shock.value) for shock in parsed if np.ndim(shock.value)}
-        if len(counts) != 1:
-            raise InputError("run_many needs shocks with one value for each scenario, and equally many.")
-        count = counts.pop()
-        if len(names) * len(self.periods) * count > MAX_KEPT:
-            raise InputError(f"The result would pass the limit of {MAX_KEPT:,} numbers. Keep fewer series.")
-        experiment = self.experiment(parsed, many=True)
-        varying = {}
-        for name in {change.name for change in experiment.changes if np.ndim(change.shock.value)}:
-            own = [change for change in experiment.changes if change.name == name]
-            varying[name] = changes.rows(experiment.unchanged.data[name], own)
-        paths = self.paths(experiment.setup, varying, count, chunk)
-        values: Array = np.empty((len(self.periods), len(names), count))
-        for t, out in zip(self.periods, values):
-            paths.advance(t, names, out)
-            if paths.first_failure:
-                raise SolveError(paths.first_failure)
-        return Scenarios(self.span, dict(zip(names, values.transpose(1, 2, 0))), [*self.notes, *experiment.notes])

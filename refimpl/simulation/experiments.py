@@ -1,7 +1,7 @@
 """The papers' own experiments, on constructed baselines."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -10,26 +10,37 @@ from refimpl.data.periods import Span, parse_span
 from refimpl.equations import kvarts
 from refimpl.equations.kvarts_methods import seasonal_quarter
 from refimpl.equations.series import lag
-from refimpl.graph.model import vintage_model
+from refimpl.errors import Kind, Note
+from refimpl.graph.model import Model, vintage_model
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.engine import Engine
-from refimpl.simulation.results import Run
-from refimpl.simulation.simulator import Simulator
+from refimpl.simulation.runs import one_run
+from refimpl.simulation.shocks import Shock
 
 SHIFT_SPAN = parse_span("1970q2:1977q1", 4)
 HORIZONS = (1, 2, 4, 8, 12, 16, 20, 24, 28)
+PASS_THROUGH = "pass_through"
+
+
+class Shift(NamedTuple):
+    title: str
+    name: str
+    size: float
+
+
 # Prices are 1 on the constructed baseline, so these are the report's shifts in 1975 kroner.
 SHIFTS = {
-    "t51": ("Real income +100 mill. 1975 kr", "rhtot+100"),
-    "t52": ("Loans +100 mill. 1975 kr", "blaanhus+100"),
-    "t53": ("Interest rate -1 point", "trbol-0.01"),
-    "t54": ("Marriages +1000", "gift+1"),
+    "t51": Shift("Real income +100 mill. 1975 kr", "rhtot", 100),
+    "t52": Shift("Loans +100 mill. 1975 kr", "blaanhus", 100),
+    "t53": Shift("Interest rate -1 point", "trbol", -0.01),
+    "t54": Shift("Marriages +1000", "gift", 1),
 }
 EFFECTS = {"starts": ("xsbol", 1e-3), "investment": ("jbol", 1), "stock": ("kbol", 1)}  # starts in 1000 m2
-SHIFT_NOTE = (
-    "Constructed data, not observations: a baseline inferred from tables 5.1 and 5.4 of the KVARTS report. "
-    "Starts are in 1000 m2, investment and stock in mill. 1975 kr."
+CONSTRUCTED = Note(
+    Kind.CONSTRUCTED,
+    "Constructed data, not observations: a baseline inferred from tables 5.1 and 5.4 of the KVARTS report.",
 )
+SHIFT_NOTES = (CONSTRUCTED, "Starts are in 1000 m2, investment and stock in mill. 1975 kr.")
 
 # What the report's tables imply about its baseline, which it does not print.
 OPENING_STOCK, STARTS_RATIO, LOAN_RATIO = 99_700, 7.71, 0.0105
@@ -68,18 +79,20 @@ def shift_baseline() -> Bank:
 
 def kvarts_shifts(model: str = "kvarts", values: Mapping[str, float] | None = None) -> Bank:
     """The four shifts' effects from 1970q2, in columns such as t52_starts."""
-    engine = Engine(vintage_model(model), shift_baseline(), SHIFT_SPAN, values, fit=True)
+    engine = Engine(vintage_model(model), shift_baseline(), SHIFT_SPAN, values=values, fit=True)
     columns: dict[str, Array] = {}
-    for table, (_, shock) in SHIFTS.items():
-        effects = engine.run(shock).table("diff").series
+    for table, shift in SHIFTS.items():
+        effects = one_run(engine, Shock(shift.name, "+", shift.size)).table("diff").series
         columns |= {f"{table}_{effect}": unit * effects[name] for effect, (name, unit) in EFFECTS.items()}
     return Bank(SHIFT_SPAN, columns)
 
 
-def depreciation_runs(rise: float, period: str, data: Any = None, **options: Any) -> dict[str, Run]:
-    """Column 6 with a higher depreciation rate, with its constant raised by as much and without."""
-    model = vintage_model("fit18.col6").with_residuals({"fibh": "pass_through"})
-    values = {**(options.pop("values", None) or {}), "pass_through": 0}
-    engine = Simulator(model, data, period=period, values=values, **options)
-    higher = f"deprate+{rise!r}"
-    return {"with": engine.run([higher, f"pass_through+{rise!r}"]), "without": engine.run(higher)}
+def depreciation_model() -> Model:
+    """Column 6 of the 2018 study, with a series that moves its constant."""
+    return vintage_model("fit18.col6").with_residuals({"fibh": PASS_THROUGH})
+
+
+def depreciation_shocks(rise: float) -> dict[str, list[Shock]]:
+    """A higher depreciation rate, with the constant raised by as much and without."""
+    higher = Shock("deprate", "+", rise)
+    return {"with": [higher, Shock(PASS_THROUGH, "+", rise)], "without": [higher]}

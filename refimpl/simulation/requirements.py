@@ -3,7 +3,7 @@
 import numpy as np
 
 from refimpl.data.inputs import Inputs
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, MissingDataError, Option, Remedy, listed
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
 from refimpl.solver.task import Task
@@ -26,22 +26,28 @@ def require_data(setup: Setup, task: Task, inputs: Inputs) -> None:
         return
     model = setup.model
     lacking = inputs.absent(*holes)
-    sentences = []
+    causes = []
+    remedies: list[Remedy] = []
     if lacking:
-        sentences.append(inputs.request(model.name, lacking))
+        request = inputs.request(model.name, lacking)
+        causes.append(request.cause)
+        remedies += request.remedies
         if model.block and any(entry.id in model.block.closure for entry in model.entries):
-            sentences.append("--paper leaves out the closing identities, and needs fewer series.")
-    gaps = [
-        f"{name} in {setup.describe(positions)} (for the equation of {_reader(model, name)})"
-        for name, positions in holes.items()
-        if not inputs.absent(name)
-    ]
+            remedies.append(
+                Remedy("{} leaves out the closing identities, and needs fewer series.", Option("paper", True))
+            )
+    gaps = {name: sorted(positions) for name, positions in holes.items() if not inputs.absent(name)}
     if gaps:
-        needs = "also needs" if lacking else "needs"
-        sentences.append(
-            f"To solve {setup.span}, {inputs.bank.source} {needs} values of {listed(gaps, GAPS_SHOWN, '; ')}."
+        places = (
+            f"{name} in {setup.describe(gaps[name])} (for the equation of {_reader(model, name)})" for name in gaps
         )
-    raise InputError(" ".join(sentences))
+        needs = "also needs" if lacking else "needs"
+        causes.append(
+            f"To solve {setup.span}, {inputs.bank.source} {needs} values of {listed(places, GAPS_SHOWN, '; ')}."
+        )
+    labels = setup.window.labels
+    periods = {name: [labels[position] for position in positions] for name, positions in gaps.items()}
+    raise MissingDataError(" ".join(causes), *remedies, series=lacking, gaps=periods)
 
 
 def _holes(setup: Setup, task: Task) -> dict[str, set[int]]:

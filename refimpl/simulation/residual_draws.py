@@ -12,7 +12,7 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.periods import parse_span
 from refimpl.data.settings import parse_number
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, Option, Remedy, listed
 from refimpl.graph.expression import Expr, variable, without
 from refimpl.graph.forms import Form, as_written, natural
 from refimpl.graph.model import Model, Relation
@@ -23,6 +23,7 @@ from refimpl.simulation.engine import Engine
 from refimpl.solver.arrays import Rows
 
 FEWEST_RESIDUALS = 8
+STATE_SIZE = Remedy("State a size with {}.", Option("sd", {"NAME": "VALUE"}))
 
 
 class Draws(NamedTuple):
@@ -40,7 +41,7 @@ def generator(seed: int, name: str, period: int = 0) -> np.random.Generator:
 
 def normal(engine: Engine, draws: int, seed: int, sd: Mapping[str, float], sample: str | None) -> Draws:
     relations = engine.model.relations
-    given = {engine.kept(name)[0]: parse_number(value, name) for name, value in sd.items()}
+    given = {engine.kept([name])[0]: parse_number(value, name) for name, value in sd.items()}
     if any(value < 0 for value in given.values()):
         raise InputError("A standard deviation cannot be negative.")
     estimated = _estimated(engine.model, required=not given)
@@ -106,7 +107,7 @@ def _form(relation: Relation, stated: bool = False, core: Expr | None = None) ->
 def _estimated(model: Model, required: bool) -> list[str]:
     names = [name for name in model.endogenous if _is_estimated(model.relations[name])]
     if required and not names:
-        raise InputError(f"{model.name} has no estimated equation (code _S). Give --sd NAME=VALUE.")
+        raise InputError(f"{model.name} has no estimated equation (code _S).", STATE_SIZE)
     return names
 
 
@@ -135,7 +136,9 @@ def _past_residuals(engine: Engine, names: list[str], sample: str | None) -> Arr
     """Equations by periods, centred. By default from every complete period before the run."""
     inputs = engine.inputs
     if inputs.bank.source == SOURCE:
-        raise InputError("A constructed baseline has no residuals to draw on. Give --data, or --sd NAME=VALUE.")
+        raise InputError(
+            "A constructed baseline has no residuals to draw on.", Remedy("Give {}.", Option("data")), STATE_SIZE
+        )
     residuals = {}
     for name in names:
         relation = engine.model.relations[name]
@@ -151,6 +154,8 @@ def _past_residuals(engine: Engine, names: list[str], sample: str | None) -> Arr
     if table.shape[1] < FEWEST_RESIDUALS:
         raise InputError(
             f"The data give {table.shape[1]} periods of residuals for {listed(names)}, and "
-            f"{FEWEST_RESIDUALS} are needed. Choose them with --sample, or give --sd NAME=VALUE."
+            f"{FEWEST_RESIDUALS} are needed.",
+            Remedy("Choose them with {}.", Option("sample")),
+            STATE_SIZE,
         )
     return table - table.mean(axis=1, keepdims=True)

@@ -54,6 +54,9 @@ class Shock:
         return Span(span.first, min(span.last, window.last), run.frequency).within(window)
 
 
+Shocks = str | Shock | Iterable[str | Shock]
+
+
 def parse_shock(text: str | Shock) -> Shock:
     if isinstance(text, Shock):
         return text
@@ -62,7 +65,7 @@ def parse_shock(text: str | Shock) -> Shock:
     return Shock(match[1], match[2], parse_number(match[3], text), match[4] and match[4].strip())
 
 
-def parse_shocks(shocks: str | Shock | Iterable[str | Shock]) -> list[Shock]:
+def parse_shocks(shocks: Shocks) -> list[Shock]:
     return [parse_shock(shock) for shock in ([shocks] if isinstance(shocks, str | Shock) else shocks)]
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Array
+from refimpl.errors import SolveError
 from refimpl.graph.evaluation import FAULTS, UFUNCS, evaluate
 from refimpl.graph.expression import Expr
 from refimpl.solver.diagnosis import diagnose
@@ -43,7 +44,7 @@ class ManyPaths:
         self.varying = {plan.slots[name]: rows for name, rows in varying.items() if name in plan.slots}
         self.loaded = dict.fromkeys(self.varying, -1)  # the last period that each has been given for
         self.alive = np.ones(count, dtype=bool)
-        self.first_failure = ""
+        self.first_failure: SolveError | None = None
         self.solved = range(len(plan.equations))
         self.shifts = self._shifts()
         self.longest_lags = [(slot, min(self.shifts[slot])) for slot in {*self.solved, *self.varying}]
@@ -161,8 +162,8 @@ class ManyPaths:
             scenario = chunk.lanes.start + lane
             self.alive[scenario] = False
             if not self.first_failure:
-                place = f"{self.task.period(t)}, scenario {scenario + 1}"
-                self.first_failure = diagnose(self.plan, now, past, t, failure, place)
+                period, label = self.task.period(t), f"scenario {scenario + 1}"
+                self.first_failure = diagnose(self.plan, now, past, t, failure=failure, period=period, scenario=label)
             return np.nan
         return results
 

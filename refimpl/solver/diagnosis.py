@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.errors import SolveError
 from refimpl.graph.evaluation import evaluate, fault
 from refimpl.graph.expression import Expr
 from refimpl.solver.newton import NoSolutionError
@@ -13,8 +14,9 @@ from refimpl.solver.plan import Plan
 MISSES_SHOWN = 3
 
 
-def diagnose(plan: Plan, now: Any, past: Any, t: int, failure: Exception, place: str) -> str:
+def diagnose(plan: Plan, now: Any, past: Any, t: int, *, failure: Exception, period: str, scenario: str) -> SolveError:
     """Goes through the failed period again, equation by equation, to find the first at fault."""
+    place = f"{period}, {scenario}"
     current: dict[str, float] = {}
 
     def lookup(leaf: Expr) -> float:
@@ -33,18 +35,20 @@ def diagnose(plan: Plan, now: Any, past: Any, t: int, failure: Exception, place:
             current[name] = next(filter(math.isfinite, candidates))
         for name in recursive + feedback:
             if cause := fault(plan.equations[name], lookup):
-                return f"The equation for {name} fails in {place}: {cause}."
+                return SolveError(f"The equation for {name} fails in {place}: {cause}.", equation=name, period=period)
             current.setdefault(name, float(evaluate(plan.equations[name], lookup)))
         if stuck:
-            return _largest_misses(stuck, place)
-    return f"No solution in {place}: a number grew too large to hold."
+            return _largest_misses(stuck, period, place)
+    return SolveError(f"No solution in {place}: a number grew too large to hold.", period=period)
 
 
-def _largest_misses(stuck: NoSolutionError, place: str) -> str:
+def _largest_misses(stuck: NoSolutionError, period: str, place: str) -> SolveError:
     names = stuck.feedback
     misses = np.zeros(len(names)) if stuck.residuals is None else stuck.residuals
     worst = np.argsort(-np.abs(misses) / (np.abs(stuck.x) + 1e-9))[:MISSES_SHOWN]
     details = "; ".join(f"{names[i]} = {stuck.x[i]:.6g} misses by {misses[i]:.3g}" for i in worst)
     if len(names) > MISSES_SHOWN:
         details = f"the worst {MISSES_SHOWN} of {len(names)} unknowns: {details}"
-    return f"No solution for the equation of {names[worst[0]]} in {place}: {stuck} ({details})."
+    name = names[worst[0]]
+    cause = f"No solution for the equation of {name} in {place}: {stuck} ({details})."
+    return SolveError(cause, equation=name, period=period)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.errors import SolveError
 from refimpl.graph.evaluation import FAULTS, FLOAT_FUNCTIONS
 from refimpl.solver.diagnosis import diagnose
 from refimpl.solver.guesses import FASTEST, SLOWEST, Guide, onward
@@ -42,7 +41,7 @@ def solve_path(task: Task, periods: range, scenario: str) -> dict[str, Array]:
         failure = OverflowError()
         stop = periods.start + int(finite.argmin())
     if failure:
-        raise SolveError(diagnose(plan, now, past, stop, failure, f"{task.period(stop)}, {scenario}"))
+        raise diagnose(plan, now, past, stop, failure=failure, period=task.period(stop), scenario=scenario)
     return dict(zip(plan.equations, solved))
 
 

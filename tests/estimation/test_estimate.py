@@ -201,7 +201,7 @@ def test_the_danish_table(danish):
         ("y = a, b", {"fix": {"q": 1}}, "They are: a, b, constant"),
         ("y = a, b", {"instruments": "z"}, "do not identify"),
         ("y = __import__('os')", {}, "no function"),
-        ("fit18.col6", {}, "--stand-in"),
+        ("fit18.col6", {}, "stand_in=True"),
         ("apr23.buibhx", {}, "no coefficients"),
     ],
 )

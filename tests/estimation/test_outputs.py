@@ -1,5 +1,6 @@
 """No output of estimate or trend takes the place of the data, or of another output."""
 
+import contextlib
 import itertools
 from pathlib import Path
 
@@ -24,9 +25,9 @@ def test_one_file_under_two_names_is_refused(run, history, command, first, secon
     target = Path(first[1])
     target.touch()
     before = target.read_bytes()
-    try:
+    with contextlib.suppress(OSError):
         Path(second[1]).symlink_to(target)
-    except OSError:
+    if not Path(second[1]).exists():  # Wine reports success, and makes none
         pytest.skip("this user may not make symbolic links")
     files = itertools.chain(*dict([("--data", "data.csv"), first, second]).items())
     assert "overwritten" in run(*command, "apr23.phk", "--period", "1974:2019", *files, status=2).output

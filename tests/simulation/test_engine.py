@@ -9,6 +9,7 @@ from adamref import DataWarning, InputError, Shock, Simulator, SolveError, lag, 
 from refimpl.equations import catalogue
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.model import Model, Relation
+from refimpl.simulation.experiments import PASS_THROUGH, depreciation_model, depreciation_shocks
 from tests.support.builders import assert_close, frame, model
 from tests.support.expressions import expressions
 
@@ -212,9 +213,8 @@ def test_a_sum_of_5000_terms():
 
 
 def test_the_depreciation_experiment():
-    from refimpl.simulation.experiments import depreciation_runs
-
-    runs = {case: run.pct for case, run in depreciation_runs(0.005, "2025:2124").items()}
+    simulator = Simulator(depreciation_model(), period="2025:2124", values={PASS_THROUGH: 0})
+    runs = {case: simulator.run(shocks).pct for case, shocks in depreciation_shocks(0.005).items()}
     assert abs(runs["with"].fkbh.iloc[0]) < 0.01 and runs["with"].fibh.iloc[0] > 15
     assert runs["without"].fibh.iloc[0] == pytest.approx(0, abs=1e-7)
     assert np.sign(runs["without"][["phk", "fkbh", "fibh"]].iloc[-1]).tolist() == [1, -1, 1]

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from refimpl.api.simulation import Simulator
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span
 from refimpl.equations import catalogue
@@ -18,8 +19,6 @@ from refimpl.graph.tracing import trace
 from refimpl.simulation import experiments
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.history import constructed_history
-from refimpl.simulation.shocks import parse_shock
-from refimpl.simulation.simulator import Simulator
 from xl_addin.calc.extension import SERVICE
 from xl_addin.equations import leaves
 from xl_addin.functions import FUNCTIONS, call
@@ -101,7 +100,7 @@ def user_cost(path: Path, prefix: str = "") -> None:
 
 
 def housing_scenarios(path: Path) -> None:
-    engine = Simulator("apr23", period="2025:2065")
+    engine = Simulator("apr23", period="2025:2065").engine
     guide = {
         "The scenario": "The shock to iwbz makes both mortgage rates one percentage point higher from 2025. Set it "
         "back to 0 to try another."
@@ -110,16 +109,16 @@ def housing_scenarios(path: Path) -> None:
 
 
 def kvarts_shifts(path: Path) -> None:
-    notes = [experiments.SHIFT_NOTE.partition(" Starts")[0]]
+    notes = [experiments.CONSTRUCTED]
     engine = Engine(vintage_model("kvarts"), experiments.shift_baseline(), experiments.SHIFT_SPAN, notes=notes)
-    shocks = [parse_shock(shock) for _, shock in experiments.SHIFTS.values()]
+    shifts = experiments.SHIFTS.values()
     scenarios = [
-        Scenario(name, {shock.name: -shock.value if shock.operation == "-" else shock.value}, [shock.name])
-        for name, shock in zip(("Income", "Loans", "Interest", "Marriages"), shocks)
+        Scenario(name, {shift.name: shift.size}, [shift.name])
+        for name, shift in zip(("Income", "Loans", "Interest", "Marriages"), shifts)
     ]
     guide = {
         "The four shifts": "From 1970q2, as in tables 5.1 to 5.4 of the report: "
-        + "; ".join(t for t, _ in experiments.SHIFTS.values())
+        + "; ".join(shift.title for shift in shifts)
         + "."
     }
     ModelBook(engine, scenarios, show="diff").write(path, "The shift experiments of KVARTS", guide)

@@ -5,28 +5,23 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from refimpl.data.bank import Bank
-from refimpl.data.periods import Span, describe
-from refimpl.data.settings import parse_number
+from refimpl.data.periods import describe
 from refimpl.equations.calendar import ANNUAL
 from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, SolveError, listed
-from refimpl.formats.sources import as_bank
+from refimpl.errors import InputError, Option, Remedy, SolveError, listed
 from refimpl.graph.expression import Expr, variable, without
-from refimpl.graph.model import coefficients_of, vintage_model
+from refimpl.graph.model import coefficients_of
 from refimpl.graph.ordering import Stage
 from refimpl.simulation.add_factors import solved_for_add_factor
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.carried import moved_by
 from refimpl.simulation.changes import levers
 from refimpl.simulation.engine import Engine
-from refimpl.simulation.simulator import Simulator
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, Cell, SeriesSheet, number_format
 
 ROUNDS = 8  # of the secant method; most periods need four
 TOLERANCE = 1e-10
 MAX_PERIODS = 400
-DEFAULT_PERIODS = {1: "2025:2065", 4: "1970q2:1980q1"}
 FIRST_SHOCKS = (
     "iwbz",
     "iwb30",
@@ -63,7 +58,8 @@ class ModelBook:
             raise InputError(f"A workbook holds {MAX_PERIODS} periods at most.")
         switches = set(self.model.switches)
         if on := sorted(name for name in switches if engine.data[name].any()):
-            raise InputError(f"A workbook has no switches, but {listed(on)} is not 0. Use --exogenize instead.")
+            cause = f"A workbook has no switches, but {listed(on)} is not 0."
+            raise InputError(cause, Remedy("Use {} instead.", Option("exogenize")))
         self.carried = {name: self.model.relations[name] for name in engine.closed}
         self.levers = levers(self.model)
         computed = {name for relation in self.carried.values() for name in relation.adjustments}
@@ -366,46 +362,3 @@ class ModelBook:
         sheet.write_string(4, 0, "Status", self.book.style("period"))
         sheet.write_formula(4, 1, verdict, self.book.style("heading"), "Converged")
         self.book.xlsx.define_name("adam_convergence", "=Shocks!$B$4")
-
-
-def _longest_run(vintage: str, bank: Bank, options: dict[str, Any]) -> Engine:
-    """The longest period that the data allow. If they allow none, the error is that of a late one."""
-    ends = range(bank.last, max(bank.last - 3, bank.first) - 1, -1)
-    for first in range(max(bank.first + 1, bank.last - MAX_PERIODS + 1), min(bank.first + 30, bank.last) + 1):
-        for last in (last for last in ends if last >= first):
-            engine = Simulator(vintage, bank, period=str(Span(first, last, bank.frequency)), **options, fit=False)
-            try:
-                engine.task(engine.setup)
-                return Simulator(vintage, bank, period=str(engine.span), **options, fit=True)
-            except InputError:
-                if engine.inputs.absent(*engine.model.exogenous):
-                    raise
-    return Simulator(vintage, bank, period=str(Span(bank.last, bank.last, bank.frequency)), **options, fit=True)
-
-
-def workbook(
-    vintage: str,
-    path: str | Path,
-    *,
-    data: Any = None,
-    period: str | None = None,
-    add: Mapping[str, float] | None = None,
-    rename: Mapping[str, str] | None = None,
-    **options: Any,
-) -> list[str]:
-    """Writes the workbook, and returns its notes. `add` fills shock cells; the options are `Simulator`'s."""
-    model = vintage_model(vintage.strip().lower())
-    assert model.block
-    bank = None if data is None else as_bank(data, rename, model.frequency)
-    if bank and not period:
-        engine = _longest_run(model.name, bank, options)
-    else:
-        period = period or DEFAULT_PERIODS[model.frequency or 1]
-        engine = Simulator(model, bank, period=period, fit=bank is not None, **options)
-    engine.run()  # a failure is explained far better here than in a cell
-    presets = {name.lower(): parse_number(value, name) for name, value in (add or {}).items()}
-    builder = ModelBook(engine, [Scenario("Scenario", presets)])
-    if unknown := presets.keys() - set(builder.scenarios[0].offered):
-        raise InputError(f"The workbook has no shock cell for {listed(sorted(unknown))}.")
-    builder.write(Path(path), model.block.title, {})
-    return engine.notes

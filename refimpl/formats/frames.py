@@ -1,4 +1,4 @@
-"""Between banks and pandas frames."""
+"""A pandas frame as a bank."""
 
 import contextlib
 import math
@@ -9,32 +9,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from refimpl.data.bank import Bank, Record, bank_of, require_room
+from refimpl.data.bank import PANDAS_EPOCH, Bank, Record, bank_of, require_room
 from refimpl.data.periods import Span, label
 from refimpl.errors import InputError, short
 from refimpl.formats.cells import looks_like_period, read_periods
 
 SOURCE = "the data frame"
-CODES = {1: "Y", 4: "Q", 12: "M"}
 PANDAS_FREQUENCIES = {"Y-DEC": 1, "Q-DEC": 4, "M": 12}
-EPOCH = 1970  # where pandas counts periods from
-
-
-def index_of(span: Span) -> pd.PeriodIndex:
-    ordinals = np.arange(span.first, span.last + 1) - EPOCH * span.frequency
-    return pd.PeriodIndex.from_ordinals(ordinals, freq=CODES[span.frequency], name="period")
-
-
-def to_frame(bank: Bank) -> pd.DataFrame:
-    values = np.array([bank.values(name) for name in bank.series]).reshape(-1, len(bank.span.periods))
-    return pd.DataFrame(values.T, index_of(bank.span), list(bank.series))
 
 
 def _periods(index: Any) -> tuple[Any, int]:
     if isinstance(index, pd.PeriodIndex) and (frequency := PANDAS_FREQUENCIES.get(index.freqstr)):
         if index.hasnans:
             raise InputError("The frame's index has a missing period.")
-        return index.asi8 + EPOCH * frequency, frequency
+        return index.asi8 + PANDAS_EPOCH * frequency, frequency
     if isinstance(index, pd.PeriodIndex) or not all(map(looks_like_period, index)):
         raise InputError("The frame needs calendar years, quarters or months as its index, best as a PeriodIndex.")
     periods, frequency = read_periods(list(index), None, lambda i: f"The frame's index, position {i}")

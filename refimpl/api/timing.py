@@ -6,26 +6,34 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 import numpy as np
 
-from refimpl.errors import InputError
+from refimpl.api.simulation import Simulator
+from refimpl.data.bank import Bank
+from refimpl.errors import InputError, Option, Remedy
 from refimpl.formats.files import decode, read_bytes, write_file
 from refimpl.formats.sources import as_model
+from refimpl.graph.model import Model
 from refimpl.simulation.shocks import Shock, parse_shocks
-from refimpl.simulation.simulator import Simulator
 
 FORMAT = 1
+KEPT_SERIES = 20
+T = TypeVar("T")
 
 
 def measure(
-    model: str, load: Callable[[], Any], shocks: Sequence[str], scenarios: int, options: dict[str, Any]
+    model: str,
+    load: Callable[[], Bank | None],
+    bind: Callable[[Model, Bank | None], Simulator],
+    shocks: Sequence[str],
+    scenarios: int,
 ) -> dict[str, float]:
     """Seconds for each step. Warm steps are the best of a few."""
     times: dict[str, float] = {}
 
-    def timed(step: str, work: Callable[[], Any], repeats: int = 1) -> Any:
+    def timed(step: str, work: Callable[[], T], repeats: int = 1) -> T:
         for _ in range(repeats):
             start = time.perf_counter()
             result = work()
@@ -34,18 +42,23 @@ def measure(
 
     bank = timed("read the data", load)
     read = timed("read the model", lambda: as_model(model, bank.frequency if bank else None))
-    simulator = timed("bind the data", lambda: Simulator(read, bank, **options))
-    if not (parsed := parse_shocks(shocks)):  # the smallest change that makes a run of its own
-        moving = [name for name in simulator.model.exogenous if np.nan_to_num(simulator.data[name]).all()]
-        if not moving:
-            raise InputError("Give a --shock to time.")
-        parsed = [Shock(moving[0], "*", 1 + 1e-9)]
+    simulator = timed("bind the data", lambda: bind(read, bank))
+    first, *rest = parsed = parse_shocks(shocks) or [_smallest_shock(simulator)]
     timed("order, compile and first run", lambda: simulator.run(parsed))
-    timed("one path", lambda: simulator.run(parsed), 5)
+    timed("one path", lambda: simulator.run(parsed), repeats=5)
     if scenarios:
-        many = [replace(parsed[0], value=np.full(scenarios, parsed[0].value)), *parsed[1:]]
-        timed(f"{scenarios:,} scenarios", lambda: simulator.run_many(many, simulator.model.endogenous[:20]), 2)
+        many = [replace(first, value=np.full(scenarios, first.value)), *rest]
+        kept = simulator.model.endogenous[:KEPT_SERIES]
+        timed(f"{scenarios:,} scenarios", lambda: simulator.run_many(many, kept), repeats=2)
     return times
+
+
+def _smallest_shock(simulator: Simulator) -> Shock:
+    """One that makes a run of its own."""
+    for name in simulator.model.exogenous:
+        if np.nan_to_num(simulator.engine.data[name]).all():
+            return Shock(name, "*", 1 + 1e-9)
+    raise InputError("There is no shock to time.", Remedy("Give {}.", Option("shocks")))
 
 
 def write_times(path: Path, model: str, times: dict[str, float]) -> None:
@@ -58,4 +71,4 @@ def read_times(path: Path) -> dict[str, float]:
     try:
         return {step: float(seconds) for step, seconds in json.loads(content)["seconds"].items()}
     except (ValueError, RecursionError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path} is not a file from `adamref benchmark --save`.") from error
+        raise InputError(f"{path} is not a file of saved times.") from error

@@ -1,0 +1,162 @@
+"""What a simulation returns."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal
+
+from refimpl.api.types import FilePath, Frame, Names, Result
+from refimpl.data.bank import Bank
+from refimpl.errors import InputError
+from refimpl.formats.sources import as_names
+from refimpl.report import charts
+from refimpl.report.drawing import MAX_PANELS, Band, Chart, Line, Panel, heading, lines
+from refimpl.report.tables import Summary, excerpt
+from refimpl.simulation.runs import SHOWS, ManyRuns, OneRun
+from refimpl.simulation.stochastic import Quantiles
+
+Show = Literal["level", "diff", "pct"]
+FAVOURITES = ("phk", "fkbh", "fibh", "buibhx", "lna", "fy", "xsbol", "jbol", "kbol")
+
+
+def main_series(available: Sequence[str]) -> list[str]:
+    """The few that a summary or a chart shows unasked."""
+    if len(available) <= 4:
+        return list(available)
+    return [name for name in FAVOURITES if name in available] or list(available[:6])
+
+
+def _of_all(shown: Sequence[str], available: Sequence[str]) -> str:
+    return f" ({len(shown)} of {len(available):,} series)" if len(shown) < len(available) else ""
+
+
+class Run(OneRun, Result):
+    """One simulated path, and its distance from the unshocked run.
+
+    `run["phk"]` is one series as an array, and `notes` says what to know about the numbers.
+    """
+
+    def __repr__(self) -> str:
+        return f"<Run of {self._title}, {self.engine.span}>"
+
+    @property
+    def _title(self) -> str:
+        return f"{Path(self.engine.model.name).name}: {', '.join(self.shocks) or 'no shock'}"
+
+    @property
+    def levels(self) -> Frame:
+        """The endogenous series, and any instruments."""
+        return self.table().frame()
+
+    @property
+    def diff(self) -> Frame:
+        """The differences from the unshocked run, in each series' own unit."""
+        return self.table("diff").frame()
+
+    @property
+    def pct(self) -> Frame:
+        """The differences from the unshocked run, in per cent."""
+        return self.table("pct").frame()
+
+    @property
+    def unshocked(self) -> Frame:
+        """The levels of the same run without its shocks and targets."""
+        return self.over_run({name: self.engine.baseline[name] for name in self.names}).frame()
+
+    @property
+    def add_factors(self) -> Frame:
+        """The add-factors and Z series with which the model gives this run with every switch off.
+
+        A series whose identity carries the data's residual is its own add-factor, and is included.
+        """
+        carried = self.over_run({name: self.solved[name] for name in self.engine.closed})
+        return self.reversed().updated(carried).frame()
+
+    def contributions(self, name: str) -> Frame:
+        """One equation's change, split over the variables on its right side.
+
+        The columns are in the series' own unit, and add up to `total`. The change is that from the unshocked run or,
+        with no shock, from the period before.
+        """
+        return self.explanation(name).frame()
+
+    def summary(self) -> Summary:
+        """The main series, in per cent from the unshocked run if there is a shock, and the notes."""
+        show = "pct" if self.shocks else "level"
+        names = main_series(self.names)
+        title = f"{self._title}. {SHOWS[show]}{_of_all(names, self.names)}."
+        return Summary(title, excerpt(self.table(show, names).rows()), "\n".join(self.notes))
+
+    def chart(self, path: FilePath, show: Show = "level", names: Names = ()) -> None:
+        """Draws a panel for each of `names`, or of the main series, to a .png, .svg or .pdf file."""
+        table = self.table(show, as_names(names) or main_series(self.names))
+        if len(table.series) > MAX_PANELS:
+            raise InputError(f"A chart holds {MAX_PANELS} series at most.")
+        panels = []
+        for name, values in table.series.items():
+            drawn = [Line("shocked", values)]
+            if show == "level" and self.shocks:
+                drawn.append(Line("unshocked", self.engine.baseline[name][self.engine.setup.rows], "reference"))
+            panels.append(Panel(heading(name), table.span, drawn, zero_line=show != "level"))
+        charts.save(Chart(f"{self._title}. {SHOWS[show]}", panels, self.notes), Path(path))
+
+    def chart_contributions(self, path: FilePath, name: str) -> None:
+        """Draws `contributions(name)` to a .png, .svg or .pdf file."""
+        table = self.explanation(name)
+        panel = Panel("Contributions", table.span, lines(table.series))
+        charts.save(Chart(f"Why {name} moved", [panel], self.notes), Path(path))
+
+
+class Scenarios(ManyRuns, Result):
+    """Many paths: `scenarios["phk"]` is an array of scenarios by periods."""
+
+    def __repr__(self) -> str:
+        return f"<Scenarios: {self._count:,} paths of {len(self.values):,} series, {self.span}>"
+
+    @property
+    def _count(self) -> int:
+        return len(next(iter(self.values.values())))
+
+    def frame(self, name: str) -> Frame:
+        """One series, with a column for each scenario."""
+        return Bank(self.span, {str(i): path for i, path in enumerate(self[name], 1)}).frame()
+
+    def summary(self) -> Summary:
+        """The range of the main series in the last period, and the notes."""
+        names = main_series(list(self.values))
+        title = f"{self._count:,} scenarios, in {self.span.labels[-1]}{_of_all(names, list(self.values))}."
+        last = {name: self[name][:, -1] for name in names}
+        rows = [[name, float(x.min()), float(x.mean()), float(x.max())] for name, x in last.items()]
+        return Summary(title, [["series", "lowest", "mean", "highest"], *rows], "\n".join(self.notes))
+
+
+class Fan(Quantiles, Result):
+    """Quantiles over the draws. `bands["phk"]` is an array of quantiles by periods, and `failed` counts lost draws."""
+
+    def __repr__(self) -> str:
+        return f"<Fan of {self.draws:,} draws: {len(self.bands):,} series, {self.span}>"
+
+    @property
+    def frame(self) -> Frame:
+        """A column for each series and quantile, such as `phk_p5`."""
+        return self.table().frame()
+
+    def summary(self) -> Summary:
+        """The quantiles of the main series in the last period, and the notes."""
+        names = main_series(list(self.bands))
+        title = f"Quantiles over {self.draws:,} draws, in {self.span.labels[-1]}. {SHOWS[self.show]}"
+        header = ["series", *(f"{100 * level:g}%" for level in self.quantiles)]
+        rows = [[name, *self.bands[name][:, -1].tolist()] for name in names]
+        return Summary(f"{title}{_of_all(names, list(self.bands))}.", [header, *rows], "\n".join(self.notes))
+
+    def chart(self, path: FilePath) -> None:
+        """Draws the bands to a .png, .svg or .pdf file."""
+        names = list(self.bands) if len(self.bands) <= MAX_PANELS else main_series(list(self.bands))
+        title = f"Quantiles over {self.draws:,} draws. {SHOWS[self.show]}"
+        charts.save(Chart(title, [self._panel(name) for name in names], self.notes), Path(path))
+
+    def _panel(self, name: str) -> Panel:
+        levels, rows = self.quantiles, self.bands[name]
+        pairs, has_middle = divmod(len(levels), 2)
+        bands = [Band(f"{levels[i]:.0%} to {levels[-1 - i]:.0%}", rows[i], rows[-1 - i]) for i in range(pairs)]
+        middle = [Line(f"{levels[pairs]:.0%}", rows[pairs])] if has_middle else []
+        return Panel(heading(name), self.span, middle, bands)

@@ -1,0 +1,415 @@
+"""Simulating a vintage or a model file."""
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any, Literal, Protocol, TypeAlias
+
+from refimpl.api.runs import Fan, Run, Scenarios, Show
+from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
+from refimpl.data.periods import Span, frequency_of, parse_span
+from refimpl.errors import InputError, Option, Remedy
+from refimpl.formats.files import decode, read_bytes
+from refimpl.formats.sources import as_bank, as_model, as_names
+from refimpl.graph.model import Model, vintage_model
+from refimpl.report.tables import Summary
+from refimpl.simulation import experiments, runs
+from refimpl.simulation.baseline import Growth, constructed_bank
+from refimpl.simulation.binding import Choices, bind, growth_shape
+from refimpl.simulation.estimates import Estimated
+from refimpl.simulation.shocks import Shock, Shocks
+from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
+from refimpl.solver.arrays import CHUNK
+
+
+class HasDict(Protocol):
+    def as_dict(self) -> dict[str, Any]: ...
+
+
+EstimateSource: TypeAlias = HasDict | Mapping[str, Any] | FilePath
+Estimates: TypeAlias = EstimateSource | Iterable[EstimateSource]
+Targets: TypeAlias = Mapping[str, str] | Mapping[Shock, str] | Mapping[str | Shock, str]
+
+
+class Simulator(Result):
+    """A model bound to its data and period, for any number of runs.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A vintage such as "apr23", a .frm file, or the result of `load_model`.
+    data : DataFrame or path, optional
+        The databank, with rates as fractions. Without it, a vintage runs on a constructed baseline.
+    period : str
+        The periods to solve, such as "2025:2040" or "1970q2:1976q4".
+    values : dict, optional
+        Constant series and coefficients, such as {"gphk": 0, "rho": 0.5}.
+    rename : dict, optional
+        For each of our names, the name of the series in `data`.
+    only, exogenize : str or list of str, optional
+        The equations to solve, or to leave out, by their variables.
+    paper : bool
+        Keep the paper's equations alone, without the closing identities.
+    static : bool
+        Take lags from the data, not from the run.
+    fit : bool
+        First set the add-factors so that the unshocked run reproduces the data.
+    stand_in : bool
+        Use Apr23's logistic trend for the 2018 study's illegible one.
+    growth, inflation, rate : float, optional
+        Real growth, inflation and the long interest rate of the constructed baseline, as fractions a year. The
+        defaults are 0.015, 0.02 and 0.045.
+    estimates : Estimate, dict or path, or a list of them, optional
+        Results of `estimate`, or their JSON files, whose coefficients replace the published ones. Their trend
+        corrections are used on data, but not on the constructed baseline, which has its own.
+
+    Examples
+    --------
+    >>> simulator = adamref.Simulator("apr23", period="2025:2040")
+    >>> print(simulator.run("iwbz+0.01").pct.phk.iloc[0].round(2))
+    -3.17
+    """
+
+    def __init__(
+        self,
+        model: ModelSource,
+        data: DataSource | None = None,
+        *,
+        period: str,
+        values: Values | None = None,
+        rename: Mapping[str, str] | None = None,
+        only: Names = (),
+        exogenize: Names = (),
+        paper: bool = False,
+        static: bool = False,
+        fit: bool = False,
+        stand_in: bool = False,
+        growth: float | None = None,
+        inflation: float | None = None,
+        rate: float | None = None,
+        estimates: Estimates = (),
+    ) -> None:
+        if rename and data is None:
+            raise InputError("Renaming series needs a databank.", Remedy("Give {}.", Option("data")))
+        likely = frequency_of(period)
+        bank = None if data is None else as_bank(data, rename, likely)
+        choices = Choices(
+            values=values or {},
+            estimates=as_estimates(estimates),
+            only=as_names(only),
+            exogenize=as_names(exogenize),
+            paper=paper,
+            static=static,
+            fit=fit,
+            stand_in=stand_in,
+            shape=growth_shape(growth, inflation, rate),
+        )
+        self.engine = bind(as_model(model, bank.frequency if bank else likely), bank, period, choices)
+
+    def __repr__(self) -> str:
+        return f"<Simulator of {Path(self.model.name).name}, {self.span}>"
+
+    @property
+    def model(self) -> Model:
+        """The equations that are solved."""
+        return self.engine.model
+
+    @property
+    def span(self) -> Span:
+        return self.engine.span
+
+    @property
+    def notes(self) -> list[str]:
+        """What to know about every run, such as the series that are held fixed."""
+        return self.engine.notes
+
+    def summary(self) -> Summary:
+        """The model's size, the data's source, and the notes."""
+        facts = [
+            ["model", self.model.name],
+            ["period", str(self.span)],
+            ["data", self.engine.inputs.bank.source],
+            ["endogenous series", str(len(self.model.endogenous))],
+            ["exogenous series", str(len(self.model.exogenous))],
+        ]
+        return Summary(facts, "\n".join(self.notes))
+
+    def run(self, shocks: Shocks = (), targets: Targets | None = None) -> Run:
+        """Solves one path.
+
+        Parameters
+        ----------
+        shocks : str, Shock or a list of them
+            Such as "iwbz+0.01@2025:" or "cpuxh*1.01@2025:2027". Rates are fractions.
+        targets : dict, optional
+            For each target, its instrument: {"phk*1.01@2025:": "jrphk"}, or {"phk": "jrphk"} for the data's path.
+
+        Returns
+        -------
+        Run
+
+        Examples
+        --------
+        >>> run = adamref.Simulator("apr23", period="2025:2030").run("iwbz+0.01", {"phk": "jrphk"})
+        >>> print(run.levels.jrphk.iloc[0].round(3))
+        0.029
+        """
+        return Run(**vars(runs.one_run(self.engine, shocks, list((targets or {}).items()))))
+
+    def run_many(self, shocks: Shocks, keep: Names | None = None, chunk: int = CHUNK) -> Scenarios:
+        """Solves a path for each of the shocks' values. If any has no solution, that is an error.
+
+        Parameters
+        ----------
+        shocks : Shock or a list of shocks
+            At least one must have a value, or a path, for each scenario.
+        keep : str or list of str, optional
+            The series to return; by default every endogenous one.
+        chunk : int
+            How many scenarios are solved at once. It affects only speed and memory.
+
+        Returns
+        -------
+        Scenarios
+
+        Examples
+        --------
+        >>> simulator = adamref.Simulator("apr23", period="2025:2040")
+        >>> simulator.run_many(adamref.Shock("iwbz", "+", [0.0, 0.01, 0.02]))["phk"].shape
+        (3, 16)
+        """
+        return Scenarios(**vars(runs.many_runs(self.engine, shocks, as_names(keep or ()), chunk)))
+
+    def stochastic(
+        self,
+        draws: int,
+        *,
+        seed: int = 0,
+        shocks: Shocks = (),
+        show: Show = "level",
+        residuals: Literal["normal", "bootstrap"] | None = "normal",
+        sd: Values | None = None,
+        sample: str | None = None,
+        coefficients: bool = False,
+        keep: Names | None = None,
+        quantiles: Iterable[float] = QUANTILES,
+        chunk: int = CHUNK,
+        progress: Callable[[int], None] | None = None,
+    ) -> Fan:
+        """Draws residuals, coefficients or both, and keeps each period's quantiles.
+
+        Parameters
+        ----------
+        draws : int
+            The number of paths.
+        seed : int
+            The draws depend on it alone.
+        shocks : str, Shock or a list of them
+            Applied in every draw.
+        show : "level", "diff" or "pct"
+            With "diff" or "pct", each draw is run with and without the shocks.
+        residuals : "normal", "bootstrap" or None
+            How the estimated equations' residuals are drawn.
+        sd : dict, optional
+            Standard deviations of normal residuals, each in the unit of its equation's left side.
+        sample : str, optional
+            The periods whose residuals are drawn on, such as "1990:2018".
+        coefficients : bool
+            Draw coefficients from their published standard errors too.
+        keep : str or list of str, optional
+            The series to return; by default every endogenous one.
+        quantiles : list of float
+            As fractions.
+        chunk : int
+            How many draws are solved at once. It affects only speed and memory.
+        progress : function, optional
+            Called with 1 after each period.
+
+        Returns
+        -------
+        Fan
+
+        Examples
+        --------
+        >>> adamref.Simulator("apr23", period="2025:2040").stochastic(1000, seed=1, keep="phk")
+        <Fan of 1,000 draws: 1 series, 2025:2040>
+        """
+        drawing = Drawing(draws, seed, residuals, sd=sd or {}, sample=sample, coefficients=coefficients)
+        result = stochastic(
+            self.engine,
+            drawing,
+            shocks=shocks,
+            show=show,
+            keep=as_names(keep or ()),
+            quantiles=list(quantiles),
+            chunk=chunk,
+            progress=progress,
+        )
+        return Fan(**vars(result))
+
+
+def simulate(
+    model: ModelSource,
+    data: DataSource | None = None,
+    *,
+    period: str,
+    shocks: Shocks = (),
+    targets: Targets | None = None,
+    values: Values | None = None,
+    rename: Mapping[str, str] | None = None,
+    only: Names = (),
+    exogenize: Names = (),
+    paper: bool = False,
+    static: bool = False,
+    fit: bool = False,
+    stand_in: bool = False,
+    growth: float | None = None,
+    inflation: float | None = None,
+    rate: float | None = None,
+    estimates: Estimates = (),
+) -> Run:
+    """Solves a model period by period, with and without shocks. It assumes nothing: missing data are asked for.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A vintage such as "apr23", a .frm file, or the result of `load_model`.
+    data : DataFrame or path, optional
+        The databank, with rates as fractions. Without it, a vintage runs on a constructed baseline.
+    period : str
+        The periods to solve, such as "2025:2040".
+    shocks : str, Shock or a list of them
+        Such as "iwbz+0.01@2025:" or "cpuxh*1.01@2025:2027".
+    targets : dict, optional
+        For each target, its instrument: {"phk*1.01@2025:": "jrphk"}.
+    values, rename, only, exogenize, paper, static, fit, stand_in, growth, inflation, rate, estimates
+        As in `Simulator`.
+
+    Returns
+    -------
+    Run
+        With the frames `levels`, `diff` and `pct`, and `notes`.
+
+    Examples
+    --------
+    >>> run = adamref.simulate("apr23", period="2025:2040", shocks="iwbz+0.01")
+    >>> print(run.pct.phk.iloc[0].round(2))
+    -3.17
+    """
+    simulator = Simulator(
+        model,
+        data,
+        period=period,
+        values=values,
+        rename=rename,
+        only=only,
+        exogenize=exogenize,
+        paper=paper,
+        static=static,
+        fit=fit,
+        stand_in=stand_in,
+        growth=growth,
+        inflation=inflation,
+        rate=rate,
+        estimates=estimates,
+    )
+    return simulator.run(shocks, targets)
+
+
+def as_estimates(estimates: Estimates) -> list[Estimated]:
+    is_single = isinstance(estimates, str | PathLike | Mapping) or not isinstance(estimates, Iterable)
+    sources: Sequence[Any] = [estimates] if is_single else list(estimates)  # type: ignore[arg-type]
+    return [_estimated(source) for source in sources]
+
+
+def _estimated(source: Any) -> Estimated:
+    is_file = isinstance(source, str | PathLike)
+    try:
+        if is_file:
+            stored = json.loads(decode(read_bytes(Path(source))))
+        else:
+            stored = source if isinstance(source, Mapping) else source.as_dict()
+        return Estimated(values=dict(stored["values"].items()))
+    except (json.JSONDecodeError, RecursionError, KeyError, TypeError, AttributeError) as error:
+        what = source if is_file else f"A {type(source).__name__}"
+        raise InputError(f"{what} is not a result of estimate, or its JSON.") from error
+
+
+def load_model(model: FilePath, *, frequency: int | None = None) -> Model:
+    """Reads a model once, to use many times over.
+
+    Parameters
+    ----------
+    model : str or path
+        A vintage such as "apr23", or a .frm file.
+    frequency : 1, 4 or 12, optional
+        Periods a year, for a file that uses dlogy or its kin and does not state its own.
+
+    Returns
+    -------
+    Model
+        With `name`, `endogenous`, `exogenous` and `notes`.
+
+    Examples
+    --------
+    >>> adamref.load_model("apr23.wage").endogenous
+    ['ddloglna', 'bulbw', 'lna']
+    """
+    return as_model(model, frequency)
+
+
+def baseline(
+    vintage: str, period: str, *, growth: float = 0.015, inflation: float = 0.02, rate: float = 0.045
+) -> Frame:
+    """The constructed balanced-growth data on which a vintage runs when it is given none.
+
+    Parameters
+    ----------
+    vintage : str
+        Such as "apr23".
+    period : str
+        The periods of a run, such as "2025:2040". Those that its lags need are added.
+    growth, inflation, rate : float
+        Real growth, inflation and the long interest rate, as fractions a year.
+
+    Returns
+    -------
+    DataFrame
+        Nothing in it was observed.
+
+    Examples
+    --------
+    >>> adamref.baseline("apr23", "2025:2040", inflation=0.03).phk["2025":"2026"].round(3).tolist()
+    [1.0, 1.03]
+    """
+    model = vintage_model(vintage.strip().lower())
+    span = parse_span(period, model.frequency or 1)
+    bank = constructed_bank(model.name, span, Growth(growth, inflation, rate))
+    frame = bank.frame()
+    frame.attrs["source"] = bank.source
+    return frame
+
+
+def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None) -> Frame:
+    """The four shift experiments of the KVARTS report's tables 5.1 to 5.4, on a constructed baseline.
+
+    Parameters
+    ----------
+    model : "kvarts", "kvarts.ols67" or "kvarts.tsls67"
+        Which estimate of the starts equation to use.
+    values : dict, optional
+        Other values for coefficients.
+
+    Returns
+    -------
+    DataFrame
+        The effects from 1970q2, in columns such as `t52_starts`. Starts are in 1000 m2, and investment and the
+        stock in mill. 1975 kr.
+
+    Examples
+    --------
+    >>> print(adamref.kvarts_shifts().t52_starts.iloc[0].round(1))
+    13.9
+    """
+    return experiments.kvarts_shifts(model, values).frame()

@@ -1,0 +1,174 @@
+"""One path and many paths, under shocks and targets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import Span
+from refimpl.errors import InputError, listed, short, warn
+from refimpl.simulation import changes
+from refimpl.simulation.add_factors import reverse
+from refimpl.simulation.contributions import contributions
+from refimpl.simulation.engine import Engine, Experiment
+from refimpl.simulation.setup import Data, Setup
+from refimpl.simulation.shocks import Shock, Shocks, parse_shocks, require_exogenous
+from refimpl.simulation.targets import Target, require_met, target_of, with_target
+from refimpl.solver.arrays import CHUNK
+
+MAX_KEPT = 500_000_000  # numbers in one result: 4 GB
+ZERO = 1e-13  # below it, a value may be nothing but rounding, and has no per cent
+SHOWS = {"level": "Level", "diff": "Difference from the unshocked run", "pct": "Per cent from the unshocked run"}
+
+
+def distance(shocked: Array, unshocked: Array, show: str) -> Array:
+    if show == "diff":
+        return shocked - unshocked
+    with np.errstate(all="ignore"):
+        ratio = shocked / np.where(np.abs(unshocked) < ZERO, np.nan, unshocked)
+    return np.where(shocked == unshocked, 0, 100 * (ratio - 1))
+
+
+def require_show(show: str) -> None:
+    if show not in SHOWS:
+        raise InputError(f"'{short(show)}' cannot be shown; choose level, diff or pct.")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class OneRun:
+    engine: Engine
+    solved: Data  # every series, over the window
+    names: Sequence[str]  # those that are shown unasked
+    shocks: Sequence[str]
+    notes: list[str]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.solved[name.lower()][self.engine.setup.rows].copy()
+
+    def over_run(self, series: Data) -> Bank:
+        return Bank(self.engine.window, series).over(self.engine.span)
+
+    def table(self, show: str = "level", names: Sequence[str] = ()) -> Bank:
+        require_show(show)
+        names = [name.strip().lower() for name in names] or self.names
+        unknown = [name for name in names if name not in self.solved]
+        if unknown:
+            raise InputError(f"{self.engine.model.name} has no series {listed(unknown)}.")
+        if show == "level":
+            return self.over_run({name: self.solved[name] for name in names})
+        table = self.over_run({name: distance(self.solved[name], self.engine.baseline[name], show) for name in names})
+        undefined = [name for name, values in table.series.items() if np.isnan(values).any()]
+        if undefined:
+            warn(f"Left empty where the unshocked run is 0 or missing: {listed(undefined)}.")
+        return table
+
+    def whole_bank(self) -> Bank:
+        """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
+        engine = self.engine
+        own = self.over_run({name: values for name, values in self.solved.items() if "." not in name})
+        used = Bank(engine.window, {name: engine.given[name] for name in own.series})
+        return engine.inputs.bank.updated(used).updated(own).updated(self.reversed())
+
+    def reversed(self) -> Bank:
+        return self.over_run(reverse(replace(self.engine.setup, data=self.solved, static=False)))
+
+    def explanation(self, name: str) -> Bank:
+        """Against the unshocked run, or with no shock against the period before."""
+        engine = self.engine
+        (name,) = engine.kept([name])
+
+        def with_lags(run: Data) -> tuple[Data, Data]:
+            return run, engine.data if engine.static else run
+
+        new = with_lags(self.solved)
+        old = with_lags(engine.baseline) if self.shocks else None
+        return self.over_run(contributions(engine.model.relations[name], engine.coefficients, new, old))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ManyRuns:
+    span: Span
+    values: Mapping[str, Array]  # scenarios by periods
+    notes: Sequence[str]
+
+    def __getitem__(self, name: str) -> Array:
+        return self.values[name.lower()]
+
+
+def one_run(engine: Engine, shocks: Shocks = (), targets: Sequence[tuple[str | Shock, str]] = ()) -> OneRun:
+    """`targets` pairs each wanted path with its instrument."""
+    parsed = parse_shocks(shocks)
+    steered = [(wanted, instrument.strip().lower()) for wanted, instrument in targets]
+    instruments = [instrument for _, instrument in steered]
+    experiment = engine.experiment(parsed, instruments)
+    setup = experiment.setup
+    aims = [_target(engine, wanted, instrument, instruments) for wanted, instrument in steered]
+    for aim in aims:
+        setup = with_target(setup, aim)
+    solved = _solve_from(engine, setup, _first_change(experiment, aims))
+    for aim in aims:
+        require_met(setup, aim, solved)
+        # It is exactly as given where it is not at work, without the solver's rounding.
+        instrument = np.where(aim.on == 1, solved[aim.instrument], setup.data[aim.instrument])
+        solved = {**solved, aim.instrument: instrument}
+    return OneRun(
+        engine=engine,
+        solved=solved,
+        names=list(dict.fromkeys([*engine.model.endogenous, *instruments])),
+        shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered)],
+        notes=[*engine.notes, *experiment.notes],
+    )
+
+
+def _target(engine: Engine, wanted: str | Shock, instrument: str, instruments: list[str]) -> Target:
+    target = target_of(wanted, engine.exogenous_name(instrument), engine.setup, lambda: engine.baseline)
+    require_exogenous(target.instrument, engine.model, "an instrument")
+    if instruments.count(instrument) > 1:
+        raise InputError(f"{instrument} can be the instrument of one target only.")
+    return target
+
+
+def _first_change(experiment: Experiment, aims: Sequence[Target]) -> int | None:
+    """The first position at which the run can differ from the unshocked one."""
+    differing = [aim.on == 1 for aim in aims]
+    for change in experiment.changes:
+        new, old = experiment.setup.data[change.name], experiment.unchanged.data[change.name]
+        differing.append((new != old) & ~(np.isnan(new) & np.isnan(old)))
+    starts = [int(differs.argmax()) for differs in differing if differs.any()]
+    longest_lead = experiment.setup.model.reach[1]
+    return min(starts) - longest_lead if starts else None
+
+
+def _solve_from(engine: Engine, setup: Setup, first: int | None) -> Data:
+    """Until the first change the two runs are one, to the last digit."""
+    if first is None:
+        return engine.baseline
+    if first <= engine.periods.start or engine.static:
+        return engine.solve(setup, engine.periods, "the shocked run")
+    unshocked = engine.baseline
+    shared = {name: np.append(unshocked[name][:first], setup.data[name][first:]) for name in engine.model.relations}
+    return engine.solve(setup.with_series(shared), range(first, engine.periods.stop), "the shocked run")
+
+
+def many_runs(engine: Engine, shocks: Shocks, keep: Sequence[str] = (), chunk: int = CHUNK) -> ManyRuns:
+    """One scenario for each of the shocks' values. If any has no solution, that is an error."""
+    parsed, names = parse_shocks(shocks), engine.kept(keep)
+    counts = {len(shock.value) for shock in parsed if np.ndim(shock.value)}
+    if len(counts) != 1:
+        raise InputError("run_many needs shocks with one value for each scenario, and equally many.")
+    count = counts.pop()
+    if len(names) * len(engine.periods) * count > MAX_KEPT:
+        raise InputError(f"The result would pass the limit of {MAX_KEPT:,} numbers. Keep fewer series.")
+    experiment = engine.experiment(parsed, many=True)
+    varying = {}
+    for name in {change.name for change in experiment.changes if np.ndim(change.shock.value)}:
+        own = [change for change in experiment.changes if change.name == name]
+        varying[name] = changes.rows(experiment.unchanged.data[name], own)
+    paths = engine.paths(experiment.setup, varying, count, chunk)
+    values: Array = np.empty((len(engine.periods), len(names), count))
+    for t, out in zip(engine.periods, values):
+        paths.advance(t, names, out)
+        if paths.first_failure:
+            raise paths.first_failure
+    return ManyRuns(engine.span, dict(zip(names, values.transpose(1, 2, 0))), [*engine.notes, *experiment.notes])
