@@ -1,69 +1,12 @@
-"""check, compare, convert and export."""
+"""convert and export."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import click
 
 from refimpl.cli import options
-from refimpl.cli.options import FILE, NUMBER
-
-
-@click.command()
-@click.argument("release", type=FILE)
-@click.option("--against", metavar="VINTAGE|OLD.frm", help="Without it, each equation's nearest vintage is named.")
-@options.data(False)
-@click.option("--old-data", type=FILE, help="The old release's databank [--data].")
-@options.period(False, "For residuals and multipliers [the bank's last six periods].")
-@click.option("--only", multiple=True, metavar="NAMES", help="Cut out these equations, and check and run them alone.")
-@click.option("--shock", "shocks", multiple=True, help="A shock such as iwbz+0.01, in place of the standard ones.")
-@click.option("--watch", multiple=True, metavar="NAMES", help="The series whose multipliers are compared.")
-@click.option("--varlist", type=FILE, help="Descriptions [varlist.txt or varlist.dat beside the release].")
-@click.option("--accept", type=FILE, help="A file of accepted changes, which then do not fail.")
-@click.option(
-    "--coefficient-tolerance", type=NUMBER, default=0, help="Accept coefficients that moved by at most this fraction."
-)
-@click.option("--residual-tolerance", type=NUMBER, help="Fail on a larger relative residual.")
-@click.option("--multiplier-tolerance", type=NUMBER, help="Fail on a larger gap, in percentage points.")
-@options.output(
-    "--write-accepted", (), "Write this run's changes as a file for --accept, or merge them into that file."
-)
-@options.output("--html", (".html", ".htm"), "Write a self-contained report.")
-@options.output("--junit", (".xml",), "Write JUnit XML.")
-@options.together(options.values, options.rename, options.as_json, options.reading)
-def check(
-    release: Path,
-    data: Any,
-    old_data: Any,
-    read: Any,
-    as_json: bool,
-    html: Any,
-    junit: Any,
-    write_accepted: Any,
-    **settings: Any,
-) -> None:
-    """Which equations of a release changed, how, and what it does to the results."""
-    from refimpl.releases import check
-    from refimpl.report.release import plain
-
-    inputs = check.input_files(release, settings["against"], data, old_data, settings["varlist"])
-    options.protect(inputs, [html, junit, write_accepted])
-    options.protect([settings["accept"]], [html, junit])  # --write-accepted merges into it
-    bank, old_bank = (options.load(path, read, settings["period"]) for path in (data, old_data))
-    result = check.check(release, data=bank, old_data=old_bank, **settings)
-    for path, write in (
-        (html, result.write_html),
-        (junit, result.write_junit),
-        (write_accepted, result.write_accepted),
-    ):
-        if path:
-            write(path)
-    if as_json:
-        options.emit_json(result.as_dict())
-    else:
-        click.echo(plain(result))
-    raise SystemExit(int(not result.passed))
+from refimpl.cli.options import FILE
 
 
 def _banks(path: Path, read: Any) -> Any:
@@ -71,32 +14,6 @@ def _banks(path: Path, read: Any) -> Any:
 
     banks = read_banks(path, read)
     return {read.frequency: pick(banks, read.frequency)} if read.frequency else banks
-
-
-@click.command()
-@click.argument("first", type=FILE)
-@click.argument("second", type=FILE)
-@click.option("--abs", "absolute", type=NUMBER, default=0, help="List a series only if it differs by more than this,")
-@click.option("--rel", "relative", type=NUMBER, default=0, help="and by more than this fraction of SECOND.")
-@click.option("--sort", type=click.Choice(["alpha", "abs", "rel"]), default="alpha")
-@click.option("--missing-as-zero", is_flag=True, help="Count a missing value as 0.")
-@click.option("--historical", is_flag=True, help="Measure against SECOND's two latest changes, not its level.")
-@options.together(options.period(False), options.as_json, options.reading)
-def compare(first: Path, second: Path, read: Any, as_json: bool, **settings: Any) -> None:
-    """Differences between two databanks, by Gekko's rules. SECOND is the reference."""
-    from refimpl.releases import compare
-    from refimpl.report.text import comparison_report
-
-    result = compare.compare(_banks(first, read), _banks(second, read), **settings)
-    if as_json:
-        differences = [
-            {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in d._asdict().items()}
-            for d in result.differences
-        ]
-        options.emit_json({**vars(result), "differences": differences, "equal": result.equal})
-    else:
-        click.echo(comparison_report(result))
-    raise SystemExit(int(not result.equal))
 
 
 @click.command()
