@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from refimpl.data.periods import YEARS, Span
+from refimpl.data.periods import FREQUENCY_NAMES, YEARS, Span
 from refimpl.errors import InputError, listed, short, warn
 
 Array: TypeAlias = NDArray[np.floating[Any]]
@@ -173,3 +173,15 @@ def bank_of(records: Sequence[Record], source: str, duplicates: str | None) -> B
         problems={name: record.problem for name, record in chosen if record.problem},
         texts={name: record.texts for name, record in chosen if record.texts},
     )
+
+
+def pick(banks: dict[int, Bank], frequency: int | None) -> Bank:
+    if frequency in banks:
+        return banks[frequency]
+    first = next(iter(banks.values()))
+    if len(banks) == 1 and not frequency:
+        return first
+    held = " and ".join(FREQUENCY_NAMES[f] for f in banks)
+    if frequency:
+        raise InputError(f"{first.source} holds {held} series, but {FREQUENCY_NAMES[frequency]} ones are needed.")
+    raise InputError(f"{first.source} holds {held} series. Choose with --frequency a, q or m.")
