@@ -9,47 +9,11 @@ import numpy as np
 
 from refimpl.errors import listed
 from refimpl.graph.expression import Expr, fold, nodes
+from refimpl.graph.operations import FAULTS, FLOAT_FUNCTIONS, UFUNCS
 from refimpl.graph.printing import brief, text
 
-UFUNCS: dict[str, Any] = {
-    "+": np.add,
-    "-": np.subtract,
-    "*": np.multiply,
-    "/": np.true_divide,
-    "%": np.fmod,
-    "**": np.power,
-    "neg": np.negative,
-    "log": np.log,
-    "exp": np.exp,
-    "abs": np.absolute,
-    "min": np.minimum,
-    "max": np.maximum,
-}
+__all__ = ["FAULTS", "FLOAT_FUNCTIONS", "UFUNCS", "Lookup", "OnFloats", "evaluate", "fault", "on_floats"]
 
-
-def _smaller(a: float, b: float) -> float:
-    return a if a <= b or a != a else b  # unlike min, it hides no NaN
-
-
-def _larger(a: float, b: float) -> float:
-    return a if a >= b or a != a else b
-
-
-FLOAT_FUNCTIONS: dict[str, Callable[..., float]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-    "%": math.fmod,
-    "**": math.pow,  # unlike the operator, it refuses a negative base instead of going complex
-    "neg": operator.neg,
-    "log": math.log,
-    "exp": math.exp,
-    "abs": abs,
-    "min": _smaller,
-    "max": _larger,
-}
-FAULTS = (ValueError, ZeroDivisionError, OverflowError)
 OnFloats = Callable[[Sequence[float]], float]
 Lookup = Callable[[Expr], Any]  # the value of a variable or a coefficient
 
@@ -72,31 +36,42 @@ def evaluate(root: Expr, lookup: Lookup) -> Any:
 def fault(root: Expr, lookup: Lookup) -> str | None:
     """The first step that fails on these single, finite values, with the values at fault."""
     values: dict[Expr, float] = {}
-    for node in reversed(nodes(root)):
+
+    def first_failure(node: Expr, failures: list[Expr | None]) -> Expr | None:
         if not node.args:
             values[node] = float(node.name) if node.op == "num" else float(lookup(node))
-            continue
+            return None
         args = [values[arg] for arg in node.args]
-        with np.errstate(all="ignore"):
-            values[node] = float(UFUNCS[node.op](*args))
-        if not np.isfinite(values[node]):
-            return _describe(node, values)
-    return None
+        values[node] = float(UFUNCS[node.op](*args))
+        if node.op == "recode":  # only the branch that is taken counts
+            condition, if_true, if_false = failures
+            failures = [condition, if_true if args[0] else if_false]
+        own = None if math.isfinite(values[node]) else node
+        return next(filter(None, failures), own)
+
+    with np.errstate(all="ignore"):
+        failed = fold(root, first_failure)
+    return _describe(failed, values) if failed else None
 
 
 def _describe(node: Expr, values: dict[Expr, float]) -> str:
     culprit = node.args[0]
     if node.op in ("/", "%") and values[node.args[1]] == 0:
-        cause, culprit = "division by zero", node.args[1]
+        cause = "division by zero"
+        culprit = node.args[1]
     elif node.op == "log":
         cause = "the log of a non-positive number"
+    elif node.op == "sqrt":
+        cause = "the square root of a negative number"
     elif node.op == "**" and values[culprit] <= 0:
         cause = f"a non-positive number to the power {values[node.args[1]]:g}"
     else:
         cause = "a number too large to hold"
+    words = f"{cause}: {brief(culprit)} = {values[culprit]:.6g}"
     inputs = {text(x): values[x] for x in nodes(culprit) if x.op == "var" and x is not culprit}
-    given = listed(f"{name} = {value:.6g}" for name, value in inputs.items())
-    return f"{cause}: {brief(culprit)} = {values[culprit]:.6g}" + (f", with {given}" if given else "")
+    if not inputs:
+        return words
+    return f"{words}, with {listed(f'{name} = {value:.6g}' for name, value in inputs.items())}"
 
 
 def on_floats(root: Expr, leaves: Mapping[tuple[str, int], int], constants: Mapping[str, float]) -> OnFloats:
@@ -111,7 +86,22 @@ def on_floats(root: Expr, leaves: Mapping[tuple[str, int], int], constants: Mapp
         if not args:
             value = float(node.name) if node.op == "num" else constants[node.name]
             return lambda x: value
-        function, first, second = FLOAT_FUNCTIONS[node.op], args[0], args[-1]
-        return (lambda x: function(first(x))) if len(args) == 1 else (lambda x: function(first(x), second(x)))
+        if node.op == "recode":
+            return _one_branch(*args)
+        function = FLOAT_FUNCTIONS[node.op]
+        first, second = args[0], args[-1]
+        if len(args) == 1:
+            return lambda x: function(first(x))
+        return lambda x: function(first(x), second(x))
 
     return fold(root, visit)
+
+
+def _one_branch(condition: OnFloats, if_true: OnFloats, if_false: OnFloats) -> OnFloats:
+    def recode(x: Sequence[float]) -> float:
+        holds = condition(x)
+        if math.isnan(holds):
+            return math.nan
+        return if_true(x) if holds else if_false(x)
+
+    return recode

@@ -18,7 +18,10 @@ class Expr:
     size: int
 
     def __init__(self, op: str, args: tuple["Expr", ...] = (), name: str = "", shift: int = 0) -> None:
-        self.op, self.args, self.name, self.shift = op, args, name, shift
+        self.op = op
+        self.args = args
+        self.name = name
+        self.shift = shift
         size = 1
         for arg in args:
             size += arg.size
@@ -35,6 +38,9 @@ class Expr:
 
     def __truediv__(self, other: "Expr") -> "Expr":
         return Expr("/", (self, other))
+
+    def __pow__(self, other: "Expr") -> "Expr":
+        return Expr("**", (self, other))
 
     def __neg__(self) -> "Expr":
         return Expr("neg", (self,))
@@ -79,6 +85,15 @@ def nodes(root: Expr) -> list[Expr]:
     found = [root]
     for node in found:
         found += node.args
+    return found
+
+
+def nodes_above(root: Expr, ends: Container[str]) -> list[Expr]:
+    """As `nodes`, but without the arguments of the operations in `ends`."""
+    found = [root]
+    for node in found:
+        if node.op not in ends:
+            found += node.args
     return found
 
 

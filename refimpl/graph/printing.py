@@ -1,13 +1,20 @@
-"""Expressions as text. Gekko and spreadsheets agree on precedence, so one printer serves both."""
+"""Expressions as text. Brackets stand wherever Gekko, ModelFlow and spreadsheets could read it differently."""
 
 from collections.abc import Callable, Mapping
 
 from refimpl.graph.expression import Expr, is_difference
 from refimpl.graph.forms import natural
+from refimpl.graph.operations import COMPARISONS
 
-RANK = {"+": 1, "-": 1, "neg": 1, "*": 2, "/": 2, "%": 2, "**": 3}
-ATOM = 4
-FRML = {"+": " + ", "-": " - "}
+COMPARISON, SUM, PRODUCT, POWER, ATOM = range(5)
+RANK = {
+    **dict.fromkeys(COMPARISONS, COMPARISON),
+    **dict.fromkeys(("+", "-", "neg"), SUM),
+    **dict.fromkeys(("*", "/", "%"), PRODUCT),
+    "**": POWER,
+}
+FRML = {op: f" {op} " for op in ("+", "-", *COMPARISONS)}
+Part = str | tuple[Expr, int]  # text, or a node with the lowest rank that needs no brackets
 
 
 def _leaf(node: Expr) -> str:
@@ -16,40 +23,57 @@ def _leaf(node: Expr) -> str:
     return f"{node.name}({node.shift:+d})" if node.shift else node.name
 
 
-def _starts_with_power(node: Expr) -> bool:
-    while node.op in ("*", "/", "%"):
-        node = node.args[0]
-    return node.op == "**"
-
-
 def text(
     root: Expr, leaf: Callable[[Expr], str] = _leaf, spelling: Mapping[str, str] = FRML, differences: bool = True
 ) -> str:
     """`differences` writes dif() and dlog() where they fit; `spelling` renames operators and functions."""
     pieces: list[str] = []
-    stack: list[str | tuple[Expr, int]] = [(root, 0)]  # a node, and the lowest rank that needs no brackets
+    stack: list[Part] = [(root, SUM)]
     while stack:
-        item = stack.pop()
-        if isinstance(item, str):
-            pieces.append(item)
+        part = stack.pop()
+        if isinstance(part, str):
+            pieces.append(part)
             continue
-        node, lowest = item
-        parts: list[str | tuple[Expr, int]]
-        rank, symbol = RANK.get(node.op, ATOM), spelling.get(node.op, node.op)
+        node, lowest = part
         if not node.args:
-            parts = [node.name if node.op == "num" else leaf(node)]
+            pieces.append(node.name if node.op == "num" else leaf(node))
         elif differences and is_difference(node):
-            inner, rank = node.args[0], ATOM
-            parts = ["dlog(", (inner.args[0], 0), ")"] if inner.op == "log" else ["dif(", (inner, 0), ")"]
-        elif node.op == "neg":  # the minus binds tighter than a power
-            parts = ["-", (node.args[0], ATOM if _starts_with_power(node.args[0]) else 2)]
-        elif rank < ATOM:
-            parts = [(node.args[0], rank + (node.op == "**")), symbol, (node.args[1], rank + 1)]
+            stack += reversed(_difference(node.args[0]))
         else:
-            parts = [f"{symbol}(", (node.args[0], 0)]
-            parts += [", ", (node.args[1], 0), ")"] if len(node.args) > 1 else [")"]
-        stack += reversed(["(", *parts, ")"] if rank < lowest else parts)
+            parts = _operation(node, spelling.get(node.op, node.op))
+            if RANK.get(node.op, ATOM) < lowest:
+                parts = ["(", *parts, ")"]
+            stack += reversed(parts)
     return "".join(pieces)
+
+
+def _difference(of: Expr) -> list[Part]:
+    return _call("dlog", of.args) if of.op == "log" else _call("dif", (of,))
+
+
+def _operation(node: Expr, symbol: str) -> list[Part]:
+    if node.op not in RANK:
+        return _call(symbol, node.args)
+    if node.op == "neg":  # in Gekko, the minus binds tighter than a power
+        (operand,) = node.args
+        return ["-", (operand, ATOM if _starts_with_power(operand) else PRODUCT)]
+    left, right = node.args
+    rank = RANK[node.op]
+    groups_from_left = rank in (SUM, PRODUCT)
+    return [(left, rank if groups_from_left else rank + 1), symbol, (right, rank + 1)]
+
+
+def _call(function: str, args: tuple[Expr, ...]) -> list[Part]:
+    parts: list[Part] = [f"{function}(", (args[0], COMPARISON)]
+    for arg in args[1:]:
+        parts += [", ", (arg, COMPARISON)]
+    return [*parts, ")"]
+
+
+def _starts_with_power(node: Expr) -> bool:
+    while node.op in ("*", "/", "%"):
+        node = node.args[0]
+    return node.op == "**"
 
 
 def brief(root: Expr, width: int = 160) -> str:

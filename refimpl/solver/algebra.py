@@ -2,17 +2,20 @@
 
 Constants are folded and equal operations shared. Sums and products are regrouped by how often their
 parts change, so that what stays the same inside a loop, or across scenarios, is computed outside it.
+Conditions are left as written, since another rounding could tip them.
 """
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import count, groupby
 from typing import Any, NamedTuple
 
-from refimpl.graph.evaluation import FAULTS, FLOAT_FUNCTIONS
-from refimpl.graph.expression import Expr, nodes
+from refimpl.graph.expression import Expr, nodes_above
+from refimpl.graph.operations import COMPARISONS, FAULTS, FLOAT_FUNCTIONS
 from refimpl.solver.plan import Constant, Load, Operation, Step, Value, Varies
 
 FAMILY = {"+": "sum", "-": "sum", "neg": "sum", "*": "product", "/": "product"}
+CONDITIONAL = frozenset({"recode", *COMPARISONS})
+FALLIBLE = {"log": 0, "exp": 0, "sqrt": 0, "**": 0, "/": 1, "%": 1}  # the argument that is safe when it is 1
 
 
 class Linear(NamedTuple):
@@ -59,7 +62,9 @@ def _operands(root: Expr) -> Iterator[tuple[int, Expr]]:
 def _heads(root: Expr) -> list[Expr]:
     """Every node but those in the middle of a chain, parents first."""
     heads = [root]
-    for node in nodes(root):
+    for node in nodes_above(root, CONDITIONAL):
+        if node.op in CONDITIONAL:
+            continue
         family = FAMILY.get(node.op, "none")
         heads += [arg for arg in node.args if FAMILY.get(arg.op) != family]
         if node.op == "/":
@@ -93,7 +98,7 @@ class Builder:
     def operation(self, op: str, *args: Value) -> Value:
         key = (op, *args)
         if key not in self._known:
-            varies = max(args[0].varies, args[-1].varies)
+            varies = max([arg.varies for arg in args])
             operation = self._known[key] = Operation(next(self._numbers), varies, op, args)
             if varies is Varies.BY_ITERATION:
                 self.inside.append(operation)
@@ -108,6 +113,8 @@ class Builder:
                 built[node] = linear(float(node.name))
             elif not node.args:
                 built[node] = leaf(node)
+            elif node.op in CONDITIONAL:
+                built[node] = linear(self._as_written(node, leaf, taken=None))
             elif node.op in FAMILY:
                 parts = [(sign, built[part]) for sign, part in _operands(node)]
                 built[node] = add(parts) if FAMILY[node.op] == "sum" else self._multiply(parts)
@@ -131,6 +138,35 @@ class Builder:
                 total = self.operation("+" if weight > 0 else "-", total, self._scaled(abs(weight), term))
         assert total
         return total
+
+    def _as_written(self, root: Expr, leaf: Callable[[Expr], Linear], taken: Value | None) -> Value:
+        """In a branch, `taken` is 0 where it is not taken. Steps that could fail then get a harmless argument."""
+        built: dict[Expr, Value] = {}
+        for node in reversed(nodes_above(root, ("recode",))):
+            if node.op == "num":
+                built[node] = self.constant(float(node.name))
+            elif not node.args:
+                built[node] = self.value(leaf(node))
+            elif node.op == "recode":
+                built[node] = self._recode(node, leaf, taken)
+            elif node.op == "neg":
+                built[node] = self._scaled(-1, built[node.args[0]])
+            else:
+                args = [built[arg] for arg in node.args]
+                if taken and node.op in FALLIBLE:
+                    risky = FALLIBLE[node.op]
+                    args[risky] = self.operation("recode", taken, args[risky], self.constant(1))
+                built[node] = self.operation(node.op, *args)
+        return built[root]
+
+    def _recode(self, node: Expr, leaf: Callable[[Expr], Linear], taken: Value | None) -> Value:
+        condition = self._as_written(node.args[0], leaf, taken)
+        zero = self.constant(0)
+        first_taken = self.operation("recode", condition, taken, zero) if taken else condition
+        second_taken = self.operation("recode", condition, zero, taken or self.constant(1))
+        first = self._as_written(node.args[1], leaf, first_taken)
+        second = self._as_written(node.args[2], leaf, second_taken)
+        return self.operation("recode", condition, first, second)
 
     def _scaled(self, weight: float, value: Value) -> Value:
         return value if weight == 1 else self.operation("*", self.constant(weight), value)

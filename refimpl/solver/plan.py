@@ -43,7 +43,7 @@ class Load(Value):
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Operation(Value):
-    """`op` is an operator or a function of the expression graph."""
+    """`op` is an operator or a function of the expression graph. Both branches of a `recode` may be computed."""
 
     op: str
     args: tuple[Value, ...]

@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.graph.evaluation import UFUNCS
 from refimpl.graph.expression import Expr, fold
+from refimpl.graph.operations import UFUNCS
 from refimpl.solver.source import Block, Functions, namespace, rebound
 
 TOLERANCE = 1e-10  # on the residual and on the next step
@@ -68,6 +68,8 @@ def _on_sized(op: str) -> Any:
             return Sized(value, first.size)
         if op in ("min", "max"):
             return Sized(value, np.where(value == first.value, first.size, last.size))
+        if op == "recode":
+            return Sized(value, UFUNCS[op](first.value, _sized(operands[1]).size, last.size))
         if op == "log":  # near 0, it is the difference of its argument and 1
             return Sized(value, abs(value) + 1)
         return _sized(value)

@@ -18,7 +18,17 @@ Block = Callable[..., tuple[Any, ...]]
 Functions = Mapping[str, Callable[..., Any]]  # by the graph's name for each operation
 
 OPERATORS = ("+", "-", "*", "/")
-CALLS = {"**": "pow", "%": "fmod", "log": "log", "exp": "exp", "abs": "abs", "min": "min", "max": "max"}
+CALLS = {
+    **{op: op for op in ("log", "exp", "abs", "min", "max", "sqrt", "logit_inverse", "normcdf", "recode")},
+    "**": "pow",
+    "%": "fmod",
+    "<": "lt",
+    "<=": "le",
+    ">": "gt",
+    ">=": "ge",
+    "==": "eq",
+    "!=": "ne",
+}
 MAX_INLINE_DEPTH = 24
 
 _code: WeakKeyDictionary[Plan, CodeType] = WeakKeyDictionary()
