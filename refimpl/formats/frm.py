@@ -6,8 +6,9 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.errors import InputError, listed, short
+from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.files import MEGABYTE, decode, read_bytes
+from refimpl.formats.modelflow import ModelFlowParser
 from refimpl.formats.syntax import END, Parser, locate, lower_ascii
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.expression import Expr, no_collection, with_values
@@ -19,10 +20,13 @@ MAX_MODEL_FILE = 32 * MEGABYTE
 MAX_MODEL_SIZE = 4_000_000  # nodes; ADAM has about 70,000
 
 SECTION = re.compile(r"^[ \t]*(varlist|runbefore|runafter)[$;]", re.IGNORECASE | re.MULTILINE)
-COMMENT = re.compile(r"//.*|\(\).*|/\*")
+COMMENT = re.compile(r"//.*|\(\).*|£.*|/\*")
 LOOSE_COMMENT = re.compile(r"//.*|^[ \t]*\(\).*|/\*(?:[^*/]|\*(?!/)|/(?!\*))*+\*/", re.MULTILINE)  # in free text
 NESTED = re.compile(r"/\*|\*/")
 FREQUENCY = re.compile(r"^[ \t]*(?://|\(\))[ \t]*Freq: +([aqmAQM])", re.MULTILINE)
+STATEMENT = re.compile(r"[^$;\s][^$;]*")
+TAGGED = re.compile(r"\bfrml\s*<")  # the mark of ModelFlow's dialect
+ROLES = {"y": "Y", "t": "T", "p": "P"}  # by a code's first letter
 CODE = re.compile(r"_(?:.(?:(j[dr_]?|__?)(?:([d_])(?:.[z_]?)?)?)?)?_*")
 STRAY_EQUATION = re.compile(
     r"(?:^|[$;])[ \t]*(frml)(?:\s*<[^<>]*>|\s+\w+\s)\s*\w+\s*(?:\(\s*\w+\s*\)\s*)?=", re.IGNORECASE | re.MULTILINE
@@ -35,39 +39,53 @@ class ModelFile(Model):
 
     commands: Mapping[str, str] = field(default_factory=dict)  # the text under RUNBEFORE and under RUNAFTER
     undated_text: str = ""  # the whole file, if it uses dlogy or its kin and nothing gave their lag
+    add_factor_formulas: Mapping[str, Relation] = field(default_factory=dict)  # ModelFlow's CALC_ADD_FACTOR
 
 
 def read_frm(path: Path, frequency: int | None = None) -> ModelFile:
     return parse_frm(decode(read_bytes(path, MAX_MODEL_FILE)), str(path), frequency)
 
 
-def parse_frm(text: str, source: str = "the model", frequency: int | None = None) -> ModelFile:
-    """`frequency` gives dlogy and its kin their lag, unless the header states one."""
+def parse_frm(
+    text: str, source: str = "the model", frequency: int | None = None, *, only_modelflow: bool = False
+) -> ModelFile:
+    """`frequency` gives dlogy and its kin their lag, unless the header states one.
+
+    A code in angle brackets makes the whole text ModelFlow's. With `only_modelflow`, other codes are mere labels too.
+    """
     body, sections = _sections(text, source)
     header = FREQUENCY.search(body)
     stated = FREQUENCY_LETTERS[header[1].lower()] if header else None
-    parser = Parser(lower_ascii(_without_comments(body, source)), source, stated or frequency or 1)
+    bare = lower_ascii(_without_comments(body, source))
+    dialect = ModelFlowParser if only_modelflow or TAGGED.search(bare) else Parser
+    parser = dialect(bare, source, stated or frequency or 1)
+    reader = _Reader(parser, reads_codes=not only_modelflow)
     with no_collection():
-        relations = _relations(parser)
-    if not relations:
-        raise InputError(f"{source}: there is no FRML statement in it.")
+        reader.read()
     descriptions = parse_varlist(sections.pop("VARLIST", ""))
-    notes = [
-        f"{source}: the Gekko commands under {name} are not run, though results may depend on them."
-        for name in sections
-    ]
-    if predicted := [short(name) for name, relation in relations.items() if relation.role == "P"]:
-        notes.append(f"{source}: as in Gekko, P equations are not simulated: {listed(predicted)}.")
+    assumed = parser.frequency if parser.used_frequency else None
     is_undated = parser.used_frequency and not stated and not frequency
     return ModelFile(
         name=source,
-        relations=relations,
-        frequency=stated or (parser.frequency if parser.used_frequency else None),
+        relations=reader.relations,
+        frequency=stated or assumed,
         descriptions=descriptions,
-        notes=tuple(notes),
+        notes=_notes(source, reader.relations, sections),
         commands=sections,
         undated_text=text if is_undated else "",
+        add_factor_formulas=reader.add_factor_formulas,
     )
+
+
+def _notes(source: str, relations: Mapping[str, Relation], commands: Mapping[str, str]) -> tuple[str, ...]:
+    notes = [
+        f"{source}: the Gekko commands under {name} are not run, though results may depend on them."
+        for name in commands
+    ]
+    predicted = [short(name) for name, relation in relations.items() if relation.role == "P"]
+    if predicted:
+        notes.append(f"{source}: as in Gekko, P equations are not simulated: {listed(predicted)}.")
+    return tuple(notes)
 
 
 def _sections(text: str, source: str) -> tuple[str, dict[str, str]]:
@@ -83,7 +101,8 @@ def _sections(text: str, source: str) -> tuple[str, dict[str, str]]:
 
 def _refuse_stray_equation(text: str, start: int, source: str, section: str) -> None:
     tail = LOOSE_COMMENT.sub(lambda comment: re.sub(".", " ", comment[0]), text[start:])
-    if stray := STRAY_EQUATION.search(tail):
+    stray = STRAY_EQUATION.search(tail)
+    if stray:
         raise InputError(
             f"{locate(text, source, start + stray.start(1))}: this FRML stands after {section}$, where Gekko reads "
             f"no equations. Move it above {section}$, or remove it."
@@ -92,93 +111,158 @@ def _refuse_stray_equation(text: str, start: int, source: str, section: str) -> 
 
 def _without_comments(text: str, source: str) -> str:
     """Comments become blanks, so that lines and columns stay true."""
-    pieces, position = [], 0
+    pieces = []
+    position = 0
     while comment := COMMENT.search(text, position):
-        end, depth = comment.end(), int(comment[0] == "/*")
-        while depth:
-            if not (mark := NESTED.search(text, end)):
-                raise InputError(f"{locate(text, source, comment.start())}: this comment is never closed.")
-            end, depth = mark.end(), depth + (1 if mark[0] == "/*" else -1)
-        blanks = "\n".join(" " * len(line) for line in text[comment.start() : end].split("\n"))
-        pieces += [text[position : comment.start()], blanks]
+        start = comment.start()
+        end = _end_of_nested(text, source, start) if comment[0] == "/*" else comment.end()
+        blanks = "\n".join(" " * len(line) for line in text[start:end].split("\n"))
+        pieces += [text[position:start], blanks]
         position = end
     return "".join([*pieces, text[position:]])
 
 
-def _relations(parser: Parser) -> dict[str, Relation]:
-    text = parser.text
-    statements = list(re.finditer(r"[^$;\s][^$;]*", text))
-    if statements and statements[-1].end() == len(text):
-        place = locate(text, parser.source, statements[-1].start())
-        raise InputError(f"{place}: this statement has no closing $ or ;. Is the file whole, and a model file?")
-    relations: dict[str, Relation] = {}
-    equations = []
-    for statement in statements:  # a VAL holds before it is stated, too
-        if statement[0].startswith("frml"):
-            equations.append(statement)
-        else:
+def _end_of_nested(text: str, source: str, start: int) -> int:
+    depth = 0
+    for mark in NESTED.finditer(text, start):
+        depth += 1 if mark[0] == "/*" else -1
+        if not depth:
+            return mark.end()
+    raise InputError(f"{locate(text, source, start)}: this comment is never closed.")
+
+
+class _Reader:
+    """Collects the statements of a model's text."""
+
+    def __init__(self, parser: Parser, reads_codes: bool) -> None:
+        self.parser = parser
+        self.reads_codes = reads_codes
+        self.relations: dict[str, Relation] = {}
+        self.add_factor_formulas: dict[str, Relation] = {}
+        self.unlike_gekko: list[int] = []  # the lines of equations whose powers Gekko would read otherwise
+        self.size = 0
+
+    def read(self) -> None:
+        parser = self.parser
+        equations = []
+        for statement in self._statements():  # a VAL holds before it is stated, too
+            if statement[0].startswith("frml"):
+                equations.append(statement)
+            else:
+                parser.start(*statement.span())
+                self._other_statement()
+        line = 1
+        counted = 0
+        for statement in equations:
+            line += parser.text.count("\n", counted, statement.start())
+            counted = statement.start()
             parser.start(*statement.span())
-            _other_statement(parser)
-    line, counted, size = 1, 0, 0
-    for statement in equations:
-        line, counted = line + text.count("\n", counted, statement.start()), statement.start()
-        parser.start(*statement.span())
-        relation = _relation(parser, line)
-        if (size := size + relation.core.size) > MAX_MODEL_SIZE:
+            self._equation(line)
+        if not self.relations:
+            raise InputError(f"{parser.source}: there is no FRML statement in it.")
+        self._refuse_second_reversal()
+        self._warn_of_powers()
+
+    def _statements(self) -> list[re.Match[str]]:
+        text = self.parser.text
+        statements = list(STATEMENT.finditer(text))
+        if statements and statements[-1].end() == len(text):
+            place = locate(text, self.parser.source, statements[-1].start())
+            raise InputError(f"{place}: this statement has no closing $ or ;. Is the file whole, and a model file?")
+        return statements
+
+    def _other_statement(self) -> None:
+        parser = self.parser
+        if parser.accept("val"):
+            parser.accept("%")
+            name = parser.name()
+            if name in parser.scalars:
+                parser.fail(f"%{name} has a VAL statement already.", back=1)
+            parser.expect("=")
+            parser.scalars[name] = -parser.literal() if parser.accept("-") else parser.literal()
+        elif not (parser.accept("after") or parser.accept("after2")):
+            parser.unexpected("FRML, VAL or AFTER")
+        parser.finish()
+
+    def _equation(self, line: int) -> None:
+        parser = self.parser
+        parser.expect("frml")
+        tags = _tags(parser) if parser.accept("<") else []
+        relation = _tagged(parser, tags, line) if tags else _coded(parser, line, self.reads_codes)
+        self.size += relation.core.size
+        if self.size > MAX_MODEL_SIZE:
             parser.fail(f"the model passes the limit of {MAX_MODEL_SIZE:,} operations.")
-        if first := relations.get(relation.name):
-            place = locate(text, parser.source, statement.start())
-            raise InputError(f"{place}: {short(relation.name)} has an equation already, in line {first.line}.")
-        relations[relation.name] = relation
-    for relation in relations.values():
-        for name in (relation.add_factor_name, f"z{relation.name}" * relation.switch):
-            if (other := relations.get(name)) and other.role == "Y":
-                raise InputError(
-                    f"{parser.source}, line {other.line}, column 1: {short(name)} is reversed automatically "
-                    f"by the code in line {relation.line}, and cannot have a Y equation too."
-                )
-    return relations
+        if isinstance(parser, ModelFlowParser) and parser.differs_from_gekko:
+            self.unlike_gekko.append(line)
+        group = self.add_factor_formulas if "calc_add_factor" in tags else self.relations
+        if relation.name in group:
+            first = group[relation.name]
+            parser.fail(f"{relation.name} has an equation already, in line {first.line}.", back=parser.position)
+        group[relation.name] = relation
+
+    def _refuse_second_reversal(self) -> None:
+        for relation in self.relations.values():
+            for name in (relation.add_factor_name, relation.held_name):
+                other = self.relations.get(name)
+                if other and other.role == "Y":
+                    raise InputError(
+                        f"{self.parser.source}, line {other.line}, column 1: {short(name)} is reversed automatically "
+                        f"by the code in line {relation.line}, and cannot have a Y equation too."
+                    )
+
+    def _warn_of_powers(self) -> None:
+        if self.unlike_gekko:
+            lines = listed(f"line {line}" for line in dict.fromkeys(self.unlike_gekko))
+            warn(
+                f"{self.parser.source}, {lines}: as in ModelFlow, -a**b is read as -(a**b), and a**b**c as "
+                "a**(b**c). Gekko reads them otherwise."
+            )
 
 
-def _other_statement(parser: Parser) -> None:
-    if parser.accept("val"):
-        parser.accept("%")
-        if (name := parser.name()) in parser.scalars:
-            parser.fail(f"%{name} has a VAL statement already.", back=1)
-        parser.expect("=")
-        parser.scalars[name] = -parser.literal() if parser.accept("-") else parser.literal()
-    elif not (parser.accept("after") or parser.accept("after2")):
-        parser.unexpected("FRML, VAL or AFTER")
-    parser.finish()
+def _tags(parser: Parser) -> list[str]:
+    """What stands between the angle brackets. Empty ones hold one empty tag."""
+    tokens = []
+    while not parser.accept(">"):
+        if parser.tokens[parser.position] == END:
+            parser.unexpected("'>'")
+        tokens.append(parser.take())
+    return "".join(tokens).split(",")
 
 
-def _relation(parser: Parser, line: int) -> Relation:
-    parser.expect("frml")
-    if parser.accept("<"):
-        tags = []
-        while not parser.accept(">"):
-            if parser.tokens[parser.position] in (END, "="):
-                parser.unexpected("'>'")
-            tags.append(parser.tokens[parser.position])
-            parser.position += 1
-        name, level, left = parser.equation()
-        code, *written_out = "".join(tags).split(",")
-        relation = Relation(name, level, code=code, line=line, left=left)
-        return unwrapped(relation) if written_out else relation
+def _tagged(parser: Parser, tags: list[str], line: int) -> Relation:
+    """ModelFlow's equations have their add-factors and switches written out."""
+    name, level, left = parser.equation()
+    if name.endswith("___res") or any(tag == "implicit" or tag.startswith("endo=") for tag in tags):
+        parser.fail("implicit equations cannot be read. Put the variable alone on the left.", back=parser.position)
+    code = "_s" if "stoc" in tags else tags[0]  # both mark an estimated equation
+    relation = Relation(name, level, code=code, line=line, left=left)
+    return unwrapped(relation) if len(tags) > 1 else relation
+
+
+def _coded(parser: Parser, line: int, reads_code: bool) -> Relation:
+    """Gekko's code gives the equation its role, add-factor and switch."""
     code = parser.name()
     if parser.tokens[parser.position] in ("=", "("):
         parser.fail("FRML needs a code before the left side, such as _I.", back=1)
-    add_factor, switch, role = "", False, code[0].upper() if code[0] in "ytp" else ""
-    if code[0] == "_":
-        if not (positions := CODE.fullmatch(code)):
-            parser.fail(
-                f"{code.upper()} is no equation code: positions 3-4 take J_, JD, JR or __, position 5 D or _, "
-                "and position 7 Z or _.",
-                back=1,
-            )
-        add_factor, switch = (positions[1] or "").strip("_").upper(), positions[2] == "d"
+    add_factor, switch = _adjustments(parser, code) if reads_code else ("", False)
+    role = ROLES.get(code[0], "") if reads_code else ""
     name, level, left = parser.equation()
-    return Relation(name, level, add_factor, switch, role, code=code, line=line, left=left)
+    return Relation(name, level, add_factor=add_factor, switch=switch, role=role, code=code, line=line, left=left)
+
+
+def _adjustments(parser: Parser, code: str) -> tuple[str, bool]:
+    """The kind of add-factor, and whether there is a switch."""
+    if not code.startswith("_"):
+        return "", False
+    positions = CODE.fullmatch(code)
+    if not positions:
+        parser.fail(
+            f"{code.upper()} is no equation code: positions 3-4 take J_, JD, JR or __, position 5 D or _, "
+            "and position 7 Z or _.",
+            back=1,
+        )
+    add_factor, switch = positions.groups(default="")
+    return add_factor.strip("_").upper(), switch == "d"
 
 
 def _is_one_and(expr: Expr, op: str, name: str) -> bool:
@@ -187,19 +271,31 @@ def _is_one_and(expr: Expr, op: str, name: str) -> bool:
 
 def unwrapped(relation: Relation) -> Relation:
     """The same relation, with a switch and an add-factor that are written out moved out of its core."""
-    name, core, add_factor, switch = relation.name, relation.core, relation.add_factor, relation.switch
-    if add_factor:
+    if relation.add_factor:
         return relation
-    if not switch and core.op == "+" and core.args[0].op == core.args[1].op == "*":
-        inner, held = core.args
-        pair = sorted((arg.op, arg.name, arg.shift) for arg in held.args)
-        if _is_one_and(inner.args[1], "-", f"d{name}") and pair == [("var", x + name, 0) for x in "dz"]:
-            core, switch = inner.args[0], True
-    if core.op == "*" and _is_one_and(core.args[1], "+", f"jr{name}"):
-        core, add_factor = core.args[0], "JR"
-    elif core.op == "+" and any(core.args[1].is_variable(prefix + name) for prefix in ("j", "jd")):
-        core, add_factor = core.args[0], core.args[1].name.removesuffix(name).upper()
-    return replace(relation, core=core, add_factor=add_factor, switch=switch)
+    inner = None if relation.switch else _inside_switch(relation.name, relation.core)
+    core, add_factor = _inside_add_factor(relation.name, inner or relation.core)
+    return replace(relation, core=core, add_factor=add_factor, switch=relation.switch or inner is not None)
+
+
+def _inside_switch(name: str, level: Expr) -> Expr | None:
+    """The g of g*(1 - Dx) + Zx*Dx."""
+    if level.op != "+" or any(term.op != "*" for term in level.args):
+        return None
+    free, held = level.args
+    factors = sorted((arg.op, arg.name, arg.shift) for arg in held.args)
+    is_held = factors == [("var", f"d{name}", 0), ("var", f"z{name}", 0)]
+    return free.args[0] if is_held and _is_one_and(free.args[1], "-", f"d{name}") else None
+
+
+def _inside_add_factor(name: str, level: Expr) -> tuple[Expr, str]:
+    """The f of f*(1 + JRx), f + Jx or f + JDx, and the kind of add-factor."""
+    if level.op == "*" and _is_one_and(level.args[1], "+", f"jr{name}"):
+        return level.args[0], "JR"
+    for kind in ("J", "JD"):
+        if level.op == "+" and level.args[1].is_variable(kind.lower() + name):
+            return level.args[0], kind
+    return level, ""
 
 
 def frm_text(model: Model, values: Mapping[str, float], remarks: list[str]) -> str:

@@ -11,6 +11,7 @@ from refimpl.errors import InputError
 from refimpl.formats.banks import read_bank
 from refimpl.formats.frm import read_frm
 from refimpl.formats.options import ReadOptions
+from refimpl.formats.pcim import is_pcim, read_pcim_model
 from refimpl.graph.model import Model, vintage_model
 
 
@@ -33,13 +34,17 @@ def is_file(model: str | PathLike[str]) -> bool:
     text = str(model).strip().lower()
     if isinstance(model, str) and text in BLOCKS:
         return False
-    return isinstance(model, PathLike) or text.endswith(".frm") or "/" in text or "\\" in text or Path(model).exists()
+    looks_like_path = text.endswith((".frm", ".pcim")) or "/" in text or "\\" in text
+    return isinstance(model, PathLike) or looks_like_path or Path(model).exists()
 
 
 def as_model(model: str | PathLike[str] | Model, frequency: int | None = None) -> Model:
     if isinstance(model, Model):
         return model
-    return read_frm(Path(model), frequency) if is_file(model) else vintage_model(str(model).strip().lower())
+    if not is_file(model):
+        return vintage_model(str(model).strip().lower())
+    path = Path(model)
+    return read_pcim_model(path, frequency) if is_pcim(path) else read_frm(path, frequency)
 
 
 def as_names(names: str | Iterable[str]) -> list[str]:

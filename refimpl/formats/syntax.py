@@ -2,10 +2,11 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
-from typing import NoReturn
+from collections.abc import Callable, Collection, Mapping
+from typing import ClassVar, NamedTuple, NoReturn
 
 from refimpl.errors import InputError, short, warn
+from refimpl.formats.ces import CES
 from refimpl.graph.expression import ONE, Expr, call, number, shifted, total, variable
 
 MAX_NESTING = 100
@@ -13,24 +14,45 @@ MAX_SHIFT = 400
 MAX_DIGITS = 100
 MAX_EQUATION_SIZE = 200_000  # nodes, once dif() and the like are written out
 
-TOKEN = re.compile(r"[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\*\*|\S", re.ASCII)
+TOKEN = re.compile(r"norm\.cdf|[A-Za-z_]\w*|(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|\*\*|[<>=!]=|\S", re.ASCII)
 NAME_START = frozenset("abcdefghijklmnopqrstuvwxyz_")
-DIGITS = frozenset("0123456789")
+NUMBER_START = frozenset(".0123456789")
+POWER = ("**", "^")
 END = "the end"
 HUNDRED = number(100)
 
-# name: (of the expression and its lag, the value; of the lag and the right side, the level)
-CHANGES: dict[str, tuple[Callable[[Expr, Expr], Expr], Callable[[Expr, Expr], Expr]]] = {
-    "dlog": (lambda x, last: call("log", x) - call("log", last), lambda last, r: last * call("exp", r)),
-    "dif": (lambda x, last: x - last, lambda last, r: last + r),
-    "pch": (lambda x, last: (x / last - ONE) * HUNDRED, lambda last, r: last * (r / HUNDRED + ONE)),
+
+class Change(NamedTuple):
+    """A function such as dlog, which may stand on either side."""
+
+    value: Callable[[Expr, Expr], Expr]  # from an expression and its lag
+    level: Callable[[Expr, Expr], Expr]  # from the lag and the right side
+
+
+CHANGES = {
+    "dlog": Change(
+        value=lambda x, last: call("log", x) - call("log", last),
+        level=lambda last, right: last * call("exp", right),
+    ),
+    "dif": Change(
+        value=lambda x, last: x - last,
+        level=lambda last, right: last + right,
+    ),
+    "pch": Change(
+        value=lambda x, last: (x / last - ONE) * HUNDRED,
+        level=lambda last, right: last * (right / HUNDRED + ONE),
+    ),
 }
 CHANGES["diff"] = CHANGES["dif"]
-YEARLY = {f"{name}y": pair for name, pair in CHANGES.items()}
-ARITY = {
-    **dict.fromkeys(("log", "exp", "abs", *CHANGES, *YEARLY), 1),
-    **dict.fromkeys(("pow", "min", "max", "lag", "movsum", "movavg"), 2),
-}
+YEARLY = {f"{name}y": change for name, change in CHANGES.items()}
+CHANGES |= YEARLY
+OVER_PERIODS = ("lag", "movsum", "movavg")
+
+
+class Equation(NamedTuple):
+    name: str
+    level: Expr
+    left: Expr  # as written
 
 
 def lower_ascii(text: str) -> str:
@@ -41,20 +63,31 @@ def lower_ascii(text: str) -> str:
 class Parser:
     """Reads one statement at a time from a lower-case text without comments."""
 
+    ARITY: ClassVar[Mapping[str, Collection[int]]] = {
+        **dict.fromkeys(("log", "exp", "abs", *CHANGES), (1,)),
+        **dict.fromkeys(("pow", "min", "max", *OVER_PERIODS), (2,)),
+        **{name: (function.__code__.co_argcount,) for name, function in CES.items()},
+    }
+    NEVER_VARIABLES: ClassVar[Collection[str]] = ("log", "exp", "abs")
+
     def __init__(self, text: str, source: str, frequency: int = 1, scalars: Mapping[str, Expr] | None = None):
-        self.text, self.source, self.frequency = text, source, frequency
+        self.text = text
+        self.source = source
+        self.frequency = frequency
         self.scalars = dict(scalars or {})
         self.used_frequency = False
 
     def start(self, begin: int, end: int) -> None:
         self.span = (begin, end)
         self.tokens = [*TOKEN.findall(self.text, begin, end), END]
-        self.position = self.depth = 0
+        self.position = 0
+        self.depth = 0
 
     def place(self, back: int = 0) -> str:
-        ends = [match.span() for match in TOKEN.finditer(self.text, *self.span)]
-        index = self.position - back
-        return locate(self.text, self.source, ends[index][0] if index < len(ends) else self.span[1])
+        """Where the next token stands, or one so many tokens before it."""
+        starts = [match.start() for match in TOKEN.finditer(self.text, *self.span)]
+        starts.append(self.span[1])
+        return locate(self.text, self.source, starts[self.position - back])
 
     def fail(self, message: str, back: int = 0) -> NoReturn:
         message = " ".join(map(short, message.split(" ")))  # it may quote a name of any length
@@ -62,13 +95,19 @@ class Parser:
 
     def unexpected(self, wanted: str) -> NoReturn:
         found = self.tokens[self.position]
+        quoted = found if found == END else repr(short(found))
         hint = " Is a $ or ; missing before it?" if found == "frml" else ""
-        self.fail(f"expected {wanted}, but found {found if found == END else repr(short(found))}.{hint}")
+        self.fail(f"expected {wanted}, but found {quoted}.{hint}")
+
+    def take(self) -> str:
+        self.position += 1
+        return self.tokens[self.position - 1]
 
     def accept(self, token: str) -> bool:
-        found = self.tokens[self.position] == token
-        self.position += found
-        return found
+        if self.tokens[self.position] != token:
+            return False
+        self.position += 1
+        return True
 
     def expect(self, token: str) -> None:
         if not self.accept(token):
@@ -82,28 +121,30 @@ class Parser:
         token = self.tokens[self.position]
         if token[0] not in NAME_START or token == END:
             self.unexpected("a name")
-        self.position += 1
-        return token
+        return self.take()
 
     def literal(self) -> Expr:
         token = self.tokens[self.position]
-        if token[0] not in DIGITS and (token[0] != "." or token == "."):
+        if token[0] not in NUMBER_START or token == ".":
             self.unexpected("a number")
-        if len(token) > MAX_DIGITS or math.isinf(float(token)) or len(token.partition("e")[2]) > 4:
+        exponent = token.partition("e")[2]
+        if len(token) > MAX_DIGITS or len(exponent) > 4 or math.isinf(float(token)):
             self.fail("the number is out of range.")
-        self.position += 1
-        return Expr("num", (), token)
+        return Expr("num", (), self.take())
 
     def expression(self) -> Expr:
-        self.depth += 1
-        if self.depth > MAX_NESTING + 1:
-            self.fail(f"brackets are nested deeper than the limit of {MAX_NESTING}.")
+        self.descend()
         result = self.product()
-        while (op := self.tokens[self.position]) == "+" or op == "-":
-            self.position += 1
+        while self.tokens[self.position] in ("+", "-"):
+            op = self.take()
             result = self.within_limit(Expr(op, (result, self.product())))
         self.depth -= 1
         return result
+
+    def descend(self) -> None:
+        self.depth += 1
+        if self.depth > MAX_NESTING + 1:
+            self.fail(f"brackets are nested deeper than the limit of {MAX_NESTING}.")
 
     def within_limit(self, expr: Expr, copies: int = 1) -> Expr:
         if expr.size * copies > MAX_EQUATION_SIZE:
@@ -112,67 +153,71 @@ class Parser:
 
     def product(self) -> Expr:
         result = self.power()
-        while (op := self.tokens[self.position]) in ("*", "/", "%"):
-            self.position += 1
+        while self.tokens[self.position] in ("*", "/", "%"):
+            op = self.take()
             result = self.within_limit(Expr(op, (result, self.power())))
         return result
 
     def power(self) -> Expr:
-        surprising = self.tokens[self.position] == "-"
+        is_negative = self.tokens[self.position] == "-"
         result = self.signed()
-        warned = False
-        while self.tokens[self.position] in ("**", "^"):
-            if surprising and not warned:
+        first_surprise = 0 if is_negative else 1  # the first power that a reader may expect to bind otherwise
+        powers = 0
+        while self.tokens[self.position] in POWER:
+            if powers == first_surprise:
                 warn(f"{self.place()}: as in Gekko, -a**b is read as (-a)**b, and a**b**c as (a**b)**c.")
-                warned = True
             self.position += 1
-            result, surprising = self.within_limit(Expr("**", (result, self.signed()))), True
+            result = self.within_limit(result ** self.signed())
+            powers += 1
         return result
 
     def signed(self) -> Expr:
-        if self.tokens[self.position] == "-":
-            self.position += 1
-            return -self.atom()
-        return self.atom()
+        return -self.atom() if self.accept("-") else self.atom()
 
     def atom(self) -> Expr:
         token = self.tokens[self.position]
         if token[0] in NAME_START and token != END:
             self.position += 1
-            bracket = self.tokens[self.position]
-            if bracket != "(" and bracket != "[":
+            if self.tokens[self.position] not in ("(", "["):
                 return Expr("var", (), token)
-            self.position += 1
-            if bracket == "(" and token in ARITY and not self.is_lag_of(token):
+            if self.take() == "[":
+                return self.lagged(token, "]")
+            if token in self.ARITY and not self.is_lag_of(token):
                 return self.function(token)
-            return self.lagged(token, ")" if bracket == "(" else "]")
+            return self.lagged(token, ")")
         if self.accept("("):
             inner = self.expression()
             self.expect(")")
             return inner
         if self.accept("%"):
-            if (name := self.name()) not in self.scalars:
-                self.fail(f"%{name} has no VAL statement.", back=2)
-            return self.scalars[name]
-        if token[0] not in DIGITS and token[0] != ".":
+            return self.scalar()
+        if token[0] not in NUMBER_START:
             self.unexpected("a number, a name or '('")
         return self.literal()
 
+    def scalar(self) -> Expr:
+        name = self.name()
+        if name not in self.scalars:
+            self.fail(f"%{name} has no VAL statement.", back=2)
+        return self.scalars[name]
+
     def is_lag_of(self, name: str) -> bool:
         """PCH(-1) is last year's price of housing consumption, but exp(-1) is a number."""
-        sign, digits, closing, *_ = [*self.tokens[self.position : self.position + 3], END, END]
-        return sign in "+-" and digits[0] in ".0123456789" and closing == ")" and name not in ("log", "exp", "abs")
+        ahead = self.tokens[self.position : self.position + 3]
+        if name in self.NEVER_VARIABLES or len(ahead) < 3:
+            return False
+        sign, digits, closing = ahead
+        return sign in ("+", "-") and digits[0] in NUMBER_START and closing == ")"
 
     def lagged(self, name: str, closing: str) -> Expr:
-        sign = self.tokens[self.position]
-        if sign not in ("+", "-"):
-            self.fail(f"{name} is no function that we know, and a lag needs its sign, as in {name}(-1).", 2)
-        self.position += 1
-        digits = self.literal().name
-        if float(digits) > MAX_SHIFT:
+        if self.tokens[self.position] not in ("+", "-"):
+            self.fail(f"{name} is no function of this dialect, and a lag needs its sign, as in {name}(-1).", back=2)
+        step = 1 if self.take() == "+" else -1
+        distance = float(self.literal().name)
+        if distance > MAX_SHIFT:
             self.fail(f"the limit for a lag or lead is {MAX_SHIFT}.", back=1)
         self.expect(closing)
-        step, (whole, part) = (1 if sign == "+" else -1), divmod(float(digits), 1)
+        whole, part = divmod(distance, 1)
         near = variable(name, step * int(whole))
         if not part:
             return near
@@ -183,55 +228,76 @@ class Parser:
         args = [self.expression()]
         while self.accept(","):
             args.append(self.expression())
-        if len(args) != ARITY[name]:
-            self.fail(f"{name} takes {ARITY[name]} argument(s), not {len(args)}.")
+        allowed = self.ARITY[name]
+        if len(args) not in allowed:
+            counts = f"{min(allowed)} to {max(allowed)}" if len(allowed) > 1 else min(allowed)
+            self.fail(f"{name} takes {counts} argument(s), not {len(args)}.")
         self.expect(")")
-        x = args[0]
-        if change := CHANGES.get(name) or YEARLY.get(name):
-            return change[0](self.within_limit(x, 2), shifted(x, -self.distance(name)))
-        if name not in ("lag", "movsum", "movavg"):
-            return call("**" if name == "pow" else name, *args)
-        if args[1].op != "num" or float(args[1].name) not in range(1, 100):
+        return self.within_limit(self.applied(name, args))
+
+    def applied(self, name: str, args: list[Expr]) -> Expr:
+        """The function in the graph's own operations."""
+        if name in CHANGES:
+            x = self.within_limit(args[0], copies=2)
+            return CHANGES[name].value(x, shifted(x, -self.distance(name)))
+        if name in OVER_PERIODS:
+            return self.over_periods(name, *args)
+        if name in CES:
+            return CES[name](*args)
+        return call("**" if name == "pow" else name, *args)
+
+    def over_periods(self, name: str, x: Expr, count: Expr) -> Expr:
+        if count.op != "num" or float(count.name) not in range(1, 100):
             self.fail(f"the second argument of {name} must be a whole number from 1 to 99.", back=2)
-        n = int(float(args[1].name))
+        periods = int(float(count.name))
         if name == "lag":
-            return shifted(x, -n)
-        moving = total([(1, shifted(self.within_limit(x, n), -i)) for i in range(n)])
-        return moving if name == "movsum" else moving / number(n)
+            return shifted(x, -periods)
+        self.within_limit(x, copies=periods)
+        moving = total([(1, shifted(x, -lag)) for lag in range(periods)])
+        return moving if name == "movsum" else moving / number(periods)
 
     def distance(self, function: str) -> int:
-        self.used_frequency |= function in YEARLY
-        return self.frequency if function in YEARLY else 1
+        """The lag that a change is taken over."""
+        if function not in YEARLY:
+            return 1
+        self.used_frequency = True
+        return self.frequency
 
-    def equation(self) -> tuple[str, Expr, Expr]:
-        """Of `left = right`: the variable, its level, and the left side."""
-        name, function = self.name(), ""
-        if self.accept("("):
-            if name != "log" and name not in CHANGES and name not in YEARLY:
-                self.fail("the left side must be a name, or log, dlog, dif or pch of a name.", back=2)
-            function, name = name, self.name()
-            self.expect(")")
+    def equation(self) -> Equation:
+        function, name = self.left_side()
         self.expect("=")
         right = self.expression()
         self.finish()
         own = variable(name)
         if not function:
-            return name, right, own
+            return Equation(name, level=right, left=own)
         if function == "log":
-            return name, call("exp", right), call("log", own)
-        change, level = CHANGES.get(function) or YEARLY[function]
+            return Equation(name, level=call("exp", right), left=call("log", own))
+        change = CHANGES[function]
         last = variable(name, -self.distance(function))
-        return name, level(last, right), change(own, last)
+        return Equation(name, level=change.level(last, right), left=change.value(own, last))
+
+    def left_side(self) -> tuple[str, str]:
+        """The function, if there is one, and the variable."""
+        first = self.name()
+        if not self.accept("("):
+            return "", first
+        if first != "log" and first not in CHANGES:
+            self.fail("the left side must be a name, or log, dlog, dif or pch of a name.", back=2)
+        name = self.name()
+        self.expect(")")
+        return first, name
 
 
 def locate(text: str, source: str, offset: int) -> str:
-    line, column = text.count("\n", 0, offset) + 1, offset - text.rfind("\n", 0, offset)
+    line = text.count("\n", 0, offset) + 1
+    column = offset - text.rfind("\n", 0, offset)
     return f"{source}, line {line}, column {column}"
 
 
-def parse_expressions(text: str, frequency: int = 1) -> list[Expr]:
+def parse_expressions(text: str, frequency: int = 1, dialect: type[Parser] = Parser) -> list[Expr]:
     """Expressions that a user typed, separated by commas."""
-    parser = Parser(lower_ascii(text), repr(short(text)), frequency)
+    parser = dialect(lower_ascii(text), repr(short(text)), frequency)
     parser.start(0, len(text))
     found = [parser.expression()]
     while parser.accept(","):
@@ -243,6 +309,7 @@ def parse_expressions(text: str, frequency: int = 1) -> list[Expr]:
 def parse_equality(text: str, frequency: int = 1) -> tuple[Expr, list[Expr]]:
     """`left = a, b, ...`"""
     left, equals, right = text.partition("=")
-    if not equals or len(lefts := parse_expressions(left, frequency)) != 1:
+    lefts = parse_expressions(left, frequency) if equals else []
+    if len(lefts) != 1:
         raise InputError(f"'{short(text)}' must be one expression, then '=', then its right side.")
     return lefts[0], parse_expressions(right, frequency)

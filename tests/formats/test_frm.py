@@ -47,6 +47,21 @@ def test_gekkos_precedence_is_followed_with_a_warning(right, expected):
         assert value(f"FRML _I y = {right};") == expected
 
 
+def test_the_ces_functions_describe_one_cheapest_way_to_produce():
+    def ces(call):
+        return value(f"FRML _I y = ces_{call} $")
+
+    output, p1, p2, kappa, phi, sigma = arguments = (5, 2, 3, 1.2, 0.4, 0.6)
+    x1, x2 = ces(f"factor1{arguments}"), ces(f"factor2{arguments}")
+    delta, rho = math.exp(phi / sigma) / (1 + math.exp(phi / sigma)), 1 - 1 / sigma
+    assert kappa * (delta * x1**rho + (1 - delta) * x2**rho) ** (1 / rho) == pytest.approx(output)
+    assert delta / (1 - delta) * (x1 / x2) ** (rho - 1) == pytest.approx(p1 / p2)
+    assert [ces(f"costs{arguments}"), output * ces(f"ac{arguments[1:]}")] == pytest.approx([p1 * x1 + p2 * x2] * 2)
+    x1, x2 = ces("xl(5, 2, 3, 0.3, 0.6)"), ces("xr(5, 2, 3, 0.3, 0.6)")
+    assert (0.3 * x1**rho + 0.7 * x2**rho) ** (1 / rho) == pytest.approx(output)
+    assert 0.3 * p1 * x1 + 0.7 * p2 * x2 == pytest.approx(output * ces("uc(2, 3, 0.3, 0.6)"))
+
+
 @pytest.mark.parametrize(
     ("head", "expected"),
     [

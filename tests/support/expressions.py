@@ -20,3 +20,13 @@ def _combined(inner):
 
 
 expressions = st.recursive(leaves, _combined, max_leaves=10)
+
+
+def _with_conditions(inner):
+    comparison = st.builds(Expr, st.sampled_from(["<", "<=", ">", ">=", "==", "!="]), st.tuples(inner, inner))
+    recode = st.builds(Expr, st.just("recode"), st.tuples(comparison | inner, inner, inner))
+    unary = st.builds(Expr, st.sampled_from(["sqrt", "logit_inverse", "normcdf"]), st.tuples(inner))
+    return st.one_of(_combined(inner), comparison, recode, unary)
+
+
+modelflow_expressions = st.recursive(leaves, _with_conditions, max_leaves=10)
