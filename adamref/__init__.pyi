@@ -4,6 +4,10 @@ from refimpl.api.catalogue import evaluate as evaluate
 from refimpl.api.catalogue import ids as ids
 from refimpl.api.data import read_bank as read_bank
 from refimpl.api.data import write_bank as write_bank
+from refimpl.api.releases import Check as Check
+from refimpl.api.releases import Comparison as Comparison
+from refimpl.api.releases import check as check
+from refimpl.api.releases import compare as compare
 from refimpl.api.runs import Fan as Fan
 from refimpl.api.runs import Run as Run
 from refimpl.api.runs import Scenarios as Scenarios
@@ -35,8 +39,6 @@ from refimpl.estimation.estimate import estimate as estimate
 from refimpl.estimation.trend import trend as trend
 from refimpl.estimation.verify import verify as verify
 from refimpl.graph.model import Model as Model
-from refimpl.releases.check import check as check
-from refimpl.releases.compare import compare as compare
 from refimpl.releases.export import export as export
 from refimpl.simulation.shocks import Shock as Shock
 from xl_addin.workbooks.vintage import workbook as workbook

@@ -1,6 +1,5 @@
 """check and compare."""
 
-import math
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ import click
 
 from refimpl.cli import options
 from refimpl.cli.options import FILE, NUMBER
+from refimpl.cli.spelling import worded
 
 
 @click.command()
@@ -44,14 +44,15 @@ def check(
     **settings: Any,
 ) -> None:
     """Which equations of a release changed, how, and what it does to the results."""
-    from refimpl.releases import check
+    from refimpl.api import releases
+    from refimpl.releases.check import input_files
     from refimpl.report.release import plain
 
-    inputs = check.input_files(release, settings["against"], data, old_data, settings["varlist"])
+    inputs = input_files(release, settings["against"], data, old_data, settings["varlist"])
     options.protect(inputs, [html, junit, write_accepted])
     options.protect([settings["accept"]], [html, junit])  # --write-accepted merges into it
     bank, old_bank = (options.load(path, read, settings["period"]) for path in (data, old_data))
-    result = check.check(release, data=bank, old_data=old_bank, **settings)
+    result = releases.check(release, data=bank, old_data=old_bank, **settings)
     for path, write in (
         (html, result.write_html),
         (junit, result.write_junit),
@@ -62,7 +63,7 @@ def check(
     if as_json:
         options.emit_json(result.as_dict())
     else:
-        click.echo(plain(result))
+        click.echo(plain(result, worded))
     raise SystemExit(int(not result.passed))
 
 
@@ -84,16 +85,11 @@ def _banks(path: Path, read: Any) -> Any:
 @options.together(options.period(False), options.as_json, options.reading)
 def compare(first: Path, second: Path, read: Any, as_json: bool, **settings: Any) -> None:
     """Differences between two databanks, by Gekko's rules. SECOND is the reference."""
-    from refimpl.releases import compare
-    from refimpl.report.text import comparison_report
+    from refimpl.api import releases
 
-    result = compare.compare(_banks(first, read), _banks(second, read), **settings)
+    result = releases.compare(_banks(first, read), _banks(second, read), **settings)
     if as_json:
-        differences = [
-            {key: None if isinstance(x, float) and not math.isfinite(x) else x for key, x in d._asdict().items()}
-            for d in result.differences
-        ]
-        options.emit_json({**vars(result), "differences": differences, "equal": result.equal})
+        options.emit_json(result.as_dict())
     else:
-        click.echo(comparison_report(result))
+        click.echo(result.report())
     raise SystemExit(int(not result.equal))

@@ -11,6 +11,16 @@ from refimpl.graph.model import Model, Relation
 from refimpl.releases.meaning import proved_equal
 
 
+def with_switch(name: str) -> Relation:
+    """A relation that tells what the variable's switch and Z series are called, whether or not it has them."""
+    return Relation(name, ONE, switch=True)
+
+
+def add_factor_names(name: str) -> list[str]:
+    """What the variable's add-factor of each kind is called."""
+    return [Relation(name, ONE, kind).add_factor_name for kind in ("J", "JD", "JR")]
+
+
 def with_numbers(level: Expr, model: Model) -> Expr:
     values = {name: STAND_INS[name] if c.value is None else c.value for name, c in model.coefficients.items()}
     return with_values(level, values)
@@ -34,7 +44,7 @@ def bare(relation: Relation, model: Model, reference: Relation) -> Expr:
 
 def _candidates(relation: Relation, model: Model, reference: Relation) -> set[str]:
     """`reference` is the vintage's equation, which knows of irregular names such as jrsssyej."""
-    named = {prefix + relation.name for prefix in ("d", "jr", "jd", "j")} | set(reference.adjustments)
+    named = {with_switch(relation.name).switch_name, *add_factor_names(relation.name), *reference.adjustments}
     used = named & names(relation.full)
     of_others = (used & model.adjustments) - set(relation.adjustments)
     computed = {name for name in used if name in model.relations and model.relations[name].role in ("", "T")}
@@ -52,8 +62,9 @@ def _peeled(name: str, level: Expr, candidates: set[str]) -> Expr | None:
 
 def _adjusted_forms(name: str, core: Expr, series: str) -> Iterator[Expr]:
     x = variable(series)
-    if series == f"d{name}":
-        yield core * (ONE - x) + variable(f"z{name}") * x
+    switched = with_switch(name)
+    if series == switched.switch_name:
+        yield core * (ONE - x) + variable(switched.held_name) * x
         return
     yield core * (ONE + x)
     yield core + x

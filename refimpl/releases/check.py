@@ -1,8 +1,10 @@
 """The regression check of a release."""
 
 import math
+import os
 import warnings
 from collections.abc import Iterable, Mapping
+from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, describe, frequency_of, parse_span
 from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
-from refimpl.errors import DataWarning, InputError, listed, short, warn
+from refimpl.errors import DataWarning, InputError, Option, Remedy, Tool, as_note, listed, short, warn
 from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.formats.varlist import parse_varlist
@@ -22,7 +24,7 @@ from refimpl.releases.corrections import correction_changes
 from refimpl.releases.equations import Change
 from refimpl.releases.experiments import Release
 from refimpl.releases.multipliers import MAX_SUSPECTS, NOISE, multipliers
-from refimpl.releases.outcome import Check
+from refimpl.releases.outcome import Outcome
 from refimpl.releases.residuals import residuals
 from refimpl.simulation.shocks import parse_shock
 
@@ -30,8 +32,8 @@ DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given
 
 
 def check(
-    release: str | Path | Model,
-    against: str | Path | Model | None = None,
+    release: str | PathLike[str] | Model,
+    against: str | PathLike[str] | Model | None = None,
     *,
     data: Any = None,
     old_data: Any = None,
@@ -41,28 +43,36 @@ def check(
     watch: Iterable[str] = (),
     values: Mapping[str, float] | None = None,
     rename: Mapping[str, str] | None = None,
-    accept: str | Path | None = None,
-    varlist: str | Path | None = None,
+    accept: str | PathLike[str] | None = None,
+    varlist: str | PathLike[str] | None = None,
     coefficient_tolerance: float = 0,
     residual_tolerance: float | None = None,
     multiplier_tolerance: float | None = None,
-) -> Check:
+) -> Outcome:
     """Compares a release with another, with a vintage, or with whichever vintage is nearest."""
     shocks = [shocks] if isinstance(shocks, str) else list(shocks)
     watch, chosen = as_names(watch), as_names(only)
     _require_tolerances(coefficient_tolerance, residual_tolerance, multiplier_tolerance)
     needs_other = bool(shocks) or old_data is not None or multiplier_tolerance is not None
     if data is None and (needs_other or period or watch or values or rename or residual_tolerance is not None):
-        raise InputError("Periods, shocks, a second bank and tolerances for numbers all need --data.")
+        raise InputError(
+            "Periods, shocks, a second bank and tolerances for numbers all need data.",
+            Remedy("Give {}.", Option("data")),
+        )
     if against is None and needs_other:
-        raise InputError("Multipliers and a second bank need a release or vintage to compare with: give --against.")
+        raise InputError(
+            "Multipliers and a second bank need a release or vintage to compare with.",
+            Remedy("Give {}.", Option("against")),
+        )
 
     bank = None if data is None else as_bank(data, rename, frequency_of(period))
     frequency = bank.frequency if bank else None
     new = as_model(release, frequency)
     old = None if against is None else as_model(against, frequency)
     if new.block:
-        raise InputError(f"The release must be a model file. `adamref export {new.name}` writes the vintage as one.")
+        raise InputError(
+            "The release must be a model file.", Remedy("{} writes the vintage as one.", Tool("export", new.name))
+        )
     accepted = read_accepted(Path(accept)) if accept else Accepted()
     result = _check_files(old, new, chosen, varlist)
 
@@ -90,8 +100,8 @@ def input_files(release: Any, *others: Any) -> list[Path]:
 
 
 def _source(argument: Any) -> str:
-    if isinstance(argument, str | Path):
-        return str(argument)
+    if isinstance(argument, str | PathLike):
+        return os.fspath(argument)
     if isinstance(argument, Model):
         return "" if argument.block else argument.name
     return argument.source if isinstance(argument, Bank) else ""
@@ -107,7 +117,7 @@ def _require_tolerances(*tolerances: float | None) -> None:
         raise InputError("A tolerance must be a number, and cannot be negative.")
 
 
-def _judge(result: Check, accepted: Accepted, coefficient_tolerance: float) -> None:
+def _judge(result: Outcome, accepted: Accepted, coefficient_tolerance: float) -> None:
     """Puts the differences that are not accepted ahead of the other failures."""
     failures = {}
     for change in result.differing:
@@ -121,17 +131,17 @@ def _judge(result: Check, accepted: Accepted, coefficient_tolerance: float) -> N
 
 
 def _format_1_note(path: str, accepted: Accepted) -> str:
-    lines = f" Its lines in format 1 are for {listed(map(short, accepted.in_format_1))}."
-    return (
-        f"{path} is in format 1, whose signatures let some further edits pass. To rewrite it in format 2, review the "
-        "changes and give the same file to --accept and --write-accepted."
-    ) + (lines if accepted.in_format_1 else "")
+    text = f"{path} is in format 1, whose signatures let some further edits pass."
+    if accepted.in_format_1:
+        text += f" Its lines in format 1 are for {listed(map(short, accepted.in_format_1))}."
+    rewrite = "To rewrite it in format 2, review the changes, and write the accepted changes to the file given as {}."
+    return as_note(text, Remedy(rewrite, Option("accept")))
 
 
 # The model files
 
 
-def _check_files(old: Model | None, new: Model, chosen: list[str], varlist: str | Path | None) -> Check:
+def _check_files(old: Model | None, new: Model, chosen: list[str], varlist: str | PathLike[str] | None) -> Outcome:
     with no_collection():
         changes = _changes_at_any_frequency(old, new)
     if chosen:
@@ -139,14 +149,17 @@ def _check_files(old: Model | None, new: Model, chosen: list[str], varlist: str 
             raise InputError(f"No equation for {listed(map(short, unknown))} is compared here.")
         changes = [change for change in changes if change.name in chosen]
     if not changes:
-        raise InputError(f"{new.name} has no housing or wage equation that we know. Compare it with --against.")
+        raise InputError(
+            f"{new.name} has no housing or wage equation that we know.",
+            Remedy("Compare it with {}.", Option("against")),
+        )
     descriptions = _descriptions(new, varlist)
     for change in changes:
         change.description = descriptions.get(change.name) or explain(change.name)
     if old is None:
-        return Check(new.name, "the known vintages", changes, notes=list(new.notes))
+        return Outcome(new.name, "the known vintages", changes, notes=list(new.notes))
 
-    result = Check(new.name, old.name, changes, notes=[*new.notes, *old.notes])
+    result = Outcome(new.name, old.name, changes, notes=[*new.notes, *old.notes])
     result.findings += settings.frequency_changes(old, new)
     if borrowed := stand_ins(old.coefficients):
         result.notes.append(stand_in_note(borrowed))
@@ -186,7 +199,7 @@ def _changes_at_any_frequency(old: Model | None, new: Model) -> list[Change]:
     return [change if other.status == "same" and not frequency else other for change, other in zip(changes, others)]
 
 
-def _descriptions(new: Model, varlist: str | Path | None) -> Mapping[str, str]:
+def _descriptions(new: Model, varlist: str | PathLike[str] | None) -> Mapping[str, str]:
     paths = [Path(varlist)] if varlist else [path for path in _varlists_beside(new.name) if path.stat().st_size]
     from_file = parse_varlist(decode(read_bytes(paths[0]))) if paths else {}
     return {**from_file, **new.descriptions}
@@ -235,7 +248,7 @@ def _cut(model: Model, chosen: list[str]) -> Model:
     return model.select(own)
 
 
-def _check_residuals(result: Check, new: Release, tolerance: float | None) -> None:
+def _check_residuals(result: Outcome, new: Release, tolerance: float | None) -> None:
     result.period = str(new.span)
     result.residuals, unchecked = residuals(new.model, new.bank, new.span)
     if not result.residuals:
@@ -254,28 +267,30 @@ def _check_residuals(result: Check, new: Release, tolerance: float | None) -> No
             result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
 
 
-def _check_corrections(result: Check, old: Release, new: Release, format_1_span: Span) -> None:
+def _check_corrections(result: Outcome, old: Release, new: Release, format_1_span: Span) -> None:
     for change, finding in correction_changes(old.model, new.model, old.bank, new.bank, format_1_span):
         result.corrections.append(change)
         result.findings.append(finding)
 
 
 def _check_multipliers(
-    result: Check, old: Release, new: Release, *, shocks: list[str], watch: list[str], tolerance: float | None
+    result: Outcome, old: Release, new: Release, *, shocks: list[str], watch: list[str], tolerance: float | None
 ) -> None:
     endogenous = {*old.model.relations, *new.model.relations}
     changed = [change.name for change in result.differing if change.name in endogenous]
     used = shocks or experiments.standard_shocks(old.model, new.model)
     try:
         if not used:
-            raise InputError("None of the standard shocks suits these models. Give one with --shock.")
+            raise InputError(
+                "None of the standard shocks suits these models.", Remedy("Give one with {}.", Option("shocks"))
+            )
         with warnings.catch_warnings():  # the residuals above say what a fit would warn of
             warnings.simplefilter("ignore", DataWarning)
             result.multipliers = multipliers(old, new, used, watch=watch, changed=changed, search=tolerance is not None)
     except InputError as error:
         if shocks or watch or tolerance is not None:
             raise
-        result.notes.append(f"No multipliers. {error}")
+        result.notes.append(error.within("No multipliers. ").note)
         warn(result.notes[-1])
         return
     for shock in used:
@@ -283,7 +298,7 @@ def _check_multipliers(
             result.notes.append(f"{shock} moves one mortgage rate alone. iwbz+0.01 raises both by a point.")
     if len(changed) > MAX_SUSPECTS:
         result.notes.append(
-            f"Only the first {MAX_SUSPECTS} of {len(changed):,} changed equations were tried as causes; see --only."
+            f"Only the first {MAX_SUSPECTS} of {len(changed):,} changed equations were tried as causes."
         )
     for m in result.multipliers:
         if tolerance is not None and abs(m.worst[2]) > max(tolerance, NOISE):

@@ -1,6 +1,7 @@
 """Differences between two databanks, by the rules of Gekko's COMPARE."""
 
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,7 +30,7 @@ class Difference(NamedTuple):
     reference: float
 
 
-@dataclass
+@dataclass(repr=False)
 class Comparison:
     compared: int = 0
     differences: list[Difference] = field(default_factory=list)
@@ -44,7 +45,7 @@ class Comparison:
 def _banks(data: Any) -> dict[int, Bank]:
     if isinstance(data, dict):
         return data
-    if isinstance(data, str | Path):
+    if isinstance(data, str | PathLike):
         return read_banks(Path(data), ReadOptions())
     bank = as_bank(data)
     return {bank.frequency: bank}
@@ -67,7 +68,8 @@ def compare(
     """
     if sort not in ("alpha", "abs", "rel") or not (absolute >= 0 and relative >= 0):
         raise InputError("Tolerances cannot be negative, and the order is alpha, abs or rel.")
-    ours, theirs, result = _banks(working), _banks(reference), Comparison()
+    ours, theirs = _banks(working), _banks(reference)
+    result = Comparison()
     frequencies = _frequencies({*ours, *theirs}, period)
     for frequency in frequencies:
         a, b = ours.get(frequency), theirs.get(frequency)

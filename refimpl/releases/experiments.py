@@ -9,6 +9,7 @@ import numpy as np
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span
 from refimpl.graph.model import Model
+from refimpl.releases.adjustments import with_switch
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.runs import OneRun, one_run
 from refimpl.simulation.shocks import Shock, parse_shock
@@ -67,7 +68,8 @@ class Release:
         if rate not in self.model.endogenous:
             return False
         used = self.model.relations[rate].references
-        is_held = (f"d{rate}", 0) in used and np.nan_to_num(self.bank.values(f"d{rate}", self.span)).any()
+        switch = with_switch(rate).switch_name  # it may be written by hand
+        is_held = (switch, 0) in used and np.nan_to_num(self.bank.values(switch, self.span)).any()
         return (BOND_RATE, 0) in used and not is_held
 
 

@@ -1,4 +1,4 @@
-"""What a check found, and the files that it can be written to."""
+"""What a check found."""
 
 import math
 from collections import Counter
@@ -7,9 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from refimpl.data.bank import Array
-from refimpl.errors import InputError
-from refimpl.formats.files import write_file
-from refimpl.releases.accepted import Acceptable, Accepted, Finding, read_accepted
+from refimpl.releases.accepted import Acceptable, Accepted, Finding
 from refimpl.releases.corrections import CorrectionChange
 from refimpl.releases.equations import Change
 from refimpl.releases.multipliers import Multipliers
@@ -18,22 +16,9 @@ from refimpl.releases.residuals import Residual
 STATUSES = ("same", "changed", "added", "removed", "undecided")
 
 
-def is_same_file(a: Path, b: Path) -> bool:
-    """Also through a link, or in another letter case where the system ignores it."""
-    try:
-        return a.samefile(b)
-    except OSError:
-        return False
-
-
-def refuse_overwriting(path: Path, inputs: list[Path]) -> None:
-    if any(is_same_file(path, other) for other in inputs):
-        raise InputError(f"{path} is an input of this check, and would be overwritten. Choose another name.")
-
-
-@dataclass
-class Check:
-    """The outcome. `failures` maps what was checked to why it fails; the check passes if it is empty."""
+@dataclass(repr=False)
+class Outcome:
+    """`failures` maps what was checked to why it fails; the check passes if it is empty."""
 
     new: str
     against: str
@@ -49,9 +34,6 @@ class Check:
     inputs: list[Path] = field(default_factory=list)  # never overwritten
     accepted_file: Path | None = None
 
-    def __repr__(self) -> str:
-        return f"<Check of {self.new}: {self.summary}>"
-
     @property
     def passed(self) -> bool:
         return not self.failures
@@ -62,7 +44,7 @@ class Check:
         return {status: counts[status] for status in STATUSES}
 
     @property
-    def summary(self) -> str:
+    def verdict(self) -> str:
         accepted = sum(change.accepted for change in self.equations)
         counts = ", ".join(f"{count:,} {status}" for status, count in self.counts.items() if count)
         return f"{'passed' if self.passed else 'FAILED'}: {counts}" + (f" ({accepted} accepted)" if accepted else "")
@@ -86,30 +68,12 @@ class Check:
             "notes": self.notes,
         }
 
-    def write_accepted(self, path: str | Path) -> None:
-        """Writes this run's changes. Written to the file that the check accepted from, they are merged into it."""
-        path = Path(path)
-        refuse_overwriting(path, self.inputs)
-        is_merged = self.accepted_file is not None and is_same_file(path, self.accepted_file)
-        kept = read_accepted(path) if is_merged else Accepted()
+    def accepted_text(self, kept: Accepted) -> str:
+        """A file of accepted changes: the lines of `kept`, and this run's other changes."""
         changes: list[Acceptable] = [
             Finding(c.name, f"{c.status}: {c.words}", c.signature, c.format_1_signature) for c in self.differing
         ]
-        write_file(path, kept.text_with(changes + self.findings))
-
-    def write_html(self, path: str | Path) -> None:
-        from refimpl.report import release
-
-        self._write_report(Path(path), release.html(self))
-
-    def write_junit(self, path: str | Path) -> None:
-        from refimpl.report import release
-
-        self._write_report(Path(path), release.junit(self))
-
-    def _write_report(self, path: Path, content: str) -> None:
-        refuse_overwriting(path, [*self.inputs, *filter(None, [self.accepted_file])])
-        write_file(path, content)
+        return kept.text_with(changes + self.findings)
 
 
 def _plain(value: float) -> float | None:

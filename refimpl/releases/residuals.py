@@ -22,7 +22,8 @@ class Residual(NamedTuple):
 def residuals(model: Model, bank: Bank, span: Span) -> tuple[list[Residual], dict[str, list[int]]]:
     """Worst first, with the bank's add-factors; and the periods in which the bank lacks an equation's data."""
     inputs = _inputs(model, bank, span)
-    found, unchecked, rows = [], {}, span.within(inputs.span)
+    rows = span.within(inputs.span)
+    found, unchecked = [], {}
     for name in model.endogenous:
         relation, actual = model.relations[name], inputs[name][rows]
         sizes = np.abs(actual - inputs.value(relation.full)[rows]) / (1 + np.abs(actual))
@@ -47,6 +48,6 @@ def _inputs(model: Model, bank: Bank, span: Span) -> Inputs:
     inputs.found |= {name: np.nan_to_num(inputs[name]) for name in model.adjustments}
     for relation in model.relations.values():
         if relation.switch:
-            z, d = inputs[f"z{relation.name}"], inputs[f"d{relation.name}"]
-            inputs.found[f"z{relation.name}"] = np.where(np.isnan(z) & (d == 0), 0, z)
+            z, d = inputs[relation.held_name], inputs[relation.switch_name]
+            inputs.found[relation.held_name] = np.where(np.isnan(z) & (d == 0), 0, z)
     return inputs

@@ -2,15 +2,12 @@
 
 import base64
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from refimpl.errors import listed, short
-from refimpl.releases.equations import Change
-from refimpl.releases.multipliers import Multipliers
-from refimpl.releases.outcome import Check
-from refimpl.releases.wording import clipped
 from refimpl.report.tables import cell, table
 
 WORST_RESIDUALS = 15
@@ -19,13 +16,17 @@ LONGEST_DETAIL = 240
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-def multiplier_rows(result: Multipliers) -> list[list[Any]]:
+def clipped(words: str, width: int) -> str:
+    return words if len(words) <= width else f"{words[: width - 3]}..."
+
+
+def multiplier_rows(result: Any) -> list[list[Any]]:
     columns = {f"{name} {side}": getattr(result, side)[name] for name in result.new for side in ("old", "new")}
     rounded = [values.round(4).tolist() for values in columns.values()]
     return [["period", *columns], *map(list, zip(result.span.labels, *rounded))]
 
 
-def multiplier_verdict(result: Multipliers) -> str:
+def multiplier_verdict(result: Any) -> str:
     if not result.differ:
         return f"The two give the same multipliers for {listed(map(short, result.new))}."
     name, position, gap = result.worst
@@ -39,13 +40,13 @@ def multiplier_verdict(result: Multipliers) -> str:
     return f"{largest} Putting back one old equation at a time accounts for: {shares}."
 
 
-def _other_failures(check: Check) -> dict[str, str]:
+def _other_failures(check: Any) -> dict[str, str]:
     """Those that the list of equations does not show."""
     shown = {change.name for change in check.equations if change.fails}
     return {what: why for what, why in check.failures.items() if what not in shown}
 
 
-def _change_lines(change: Change) -> list[str]:
+def _change_lines(change: Any) -> list[str]:
     name = short(change.name)
     if change.status == "same":
         return [f"{name}: matches {change.vintage}"] if change.vintage else []
@@ -59,7 +60,7 @@ def _change_lines(change: Change) -> list[str]:
     return lines
 
 
-def plain(check: Check) -> str:
+def plain(check: Any, worded: Callable[[str], str] = str) -> str:
     lines = [f"{check.new} against {check.against}", ""]
     for change in check.equations:
         lines += _change_lines(change)
@@ -76,11 +77,11 @@ def plain(check: Check) -> str:
     others = [f"Fails: {short(what)}: {why}" for what, why in _other_failures(check).items()]
     if others:
         lines.append(listed(others, most=MOST_FAILURES, separator="\n"))
-    lines += [*check.notes, f"Check {check.summary}"]
+    lines += [*map(worded, check.notes), f"Check {check.verdict}"]
     return re.sub("\n{3,}", "\n\n", "\n".join(lines))
 
 
-def junit(check: Check) -> str:
+def junit(check: Any) -> str:
     cases = dict.fromkeys([change.name for change in check.equations] + list(check.failures))
     suite = ElementTree.Element(
         "testsuite", name="adamref check", tests=str(len(cases)), failures=str(len(check.failures))
@@ -93,10 +94,10 @@ def junit(check: Check) -> str:
     return NOT_IN_XML.sub("", ElementTree.tostring(suite, "unicode", xml_declaration=False)) + "\n"
 
 
-def html(check: Check) -> str:
+def html(check: Any) -> str:
     import jinja2
 
-    def picture(result: Multipliers) -> str:
+    def picture(result: Any) -> str:
         from refimpl.report import charts
         from refimpl.report.drawing import Chart, Line, Panel, heading
 

@@ -39,7 +39,7 @@ def format_1_notes(result):
 def test_a_released_file_accepts_its_changes_and_can_be_rewritten(released, file, arguments):
     assert not check(**arguments).passed
     result = check(**arguments, accept=file)
-    assert result.passed and "--write-accepted" in format_1_notes(result)[0]
+    assert result.passed and "given as accept=" in format_1_notes(result)[0]
     lines = len(Path(file).read_bytes().splitlines())
     result.write_accepted(file)
     again = check(**arguments, accept=file)

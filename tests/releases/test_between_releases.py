@@ -212,13 +212,13 @@ def test_long_lists_are_cut_aloud():
     ],
 )
 def test_an_option_for_numbers_is_never_ignored(options):
-    with pytest.raises(InputError, match="need --data"):
+    with pytest.raises(InputError, match="Give data="):
         check(model("y = x"), model("y = x"), **options)
 
 
 @pytest.mark.parametrize("options", [{"old_data": "b.csv"}, {"shocks": "x+1"}, {"multiplier_tolerance": 0}])
 def test_multipliers_need_two_models(options):
-    with pytest.raises(InputError, match="give --against"):
+    with pytest.raises(InputError, match="Give against="):
         check(model("y = x"), data="a.csv", **options)
 
 

@@ -139,7 +139,7 @@ def test_many_changed_equations(count, noted):
     old, new = (model(*(f"y{i} = {c}*x" for i in range(count)), "phk = x") for c in (1, 2))
     result = check(new, old, data=frame(2020, x=[1], phk=1, **{f"y{i}": 1 for i in range(count)}), shocks="x+1")
     assert list(result.multipliers[0].new) == ["phk", "y0", "y1", "y2", "y3", "y4"]
-    assert result.notes == ["Only the first 25 of 26 changed equations were tried as causes; see --only."] * noted
+    assert result.notes == ["Only the first 25 of 26 changed equations were tried as causes."] * noted
 
 
 def test_the_default_period_is_the_last_six_that_both_banks_have():

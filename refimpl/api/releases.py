@@ -1,0 +1,279 @@
+"""The check of a release, and the comparison of two databanks."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from refimpl.api.types import DataSource, FilePath, ModelSource, Names, Result, Values
+from refimpl.data.bank import Bank
+from refimpl.errors import InputError, listed
+from refimpl.formats.files import write_file
+from refimpl.releases import check as checking
+from refimpl.releases import compare as comparing
+from refimpl.releases.accepted import Accepted, read_accepted
+from refimpl.releases.outcome import Outcome
+from refimpl.report import release as reports
+from refimpl.report.tables import Summary, excerpt
+
+Banks = DataSource | dict[int, Bank]  # a file may hold a bank of each frequency
+
+
+class Verdict(str):
+    """`Check.summary`: a line of text, which gives the longer summary when it is called."""
+
+    longer: Callable[[], Summary]
+
+    def __new__(cls, line: str, longer: Callable[[], Summary]) -> Self:
+        verdict = super().__new__(cls, line)
+        verdict.longer = longer
+        return verdict
+
+    def __call__(self) -> Summary:
+        return self.longer()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return str, (str(self),)
+
+
+class Check(Outcome, Result):
+    """What `check` found.
+
+    `passed` tells whether `failures`, which maps each name to why it fails, is empty. `equations` has an entry for
+    each equation, `differing` those that are not the same, and `counts` the number with each status. With data there
+    are also `residuals`, `corrections` and `multipliers`. `as_dict()` gives it all as plain values, for JSON.
+    """
+
+    def __repr__(self) -> str:
+        return f"<Check of {self.new}: {self.verdict}>"
+
+    @property
+    def summary(self) -> Verdict:  # it can be called, as on the other results
+        """The verdict in one line. `summary()` adds the first differences and the notes."""
+        return Verdict(self.verdict, self._summary)
+
+    def _summary(self) -> Summary:
+        rows = [[c.name, c.status, reports.clipped(c.words, 80)] for c in self.differing]
+        differences = excerpt([["equation", "status", "change"], *rows]) if rows else []
+        return Summary(f"{self.new} against {self.against}. Check {self.verdict}", differences, "\n".join(self.notes))
+
+    def write_html(self, path: FilePath) -> None:
+        """Writes the report as one page, which needs no other file and no network."""
+        self._write_report(Path(path), reports.html(self))
+
+    def write_junit(self, path: FilePath) -> None:
+        """Writes JUnit XML, with a test case for each equation."""
+        self._write_report(Path(path), reports.junit(self))
+
+    def write_accepted(self, path: FilePath) -> None:
+        """Writes this run's changes. Written to the file that the check accepted from, they are merged into it."""
+        path = Path(path)
+        _refuse_overwriting(path, self.inputs)
+        is_merged = self.accepted_file is not None and _is_same_file(path, self.accepted_file)
+        write_file(path, self.accepted_text(read_accepted(path) if is_merged else Accepted()))
+
+    def _write_report(self, path: Path, content: str) -> None:
+        _refuse_overwriting(path, [*self.inputs, *filter(None, [self.accepted_file])])
+        write_file(path, content)
+
+
+def _is_same_file(a: Path, b: Path) -> bool:
+    """Also through a link, or in another letter case where the system ignores it."""
+    try:
+        return a.samefile(b)
+    except OSError:
+        return False
+
+
+def _refuse_overwriting(path: Path, inputs: list[Path]) -> None:
+    if any(_is_same_file(path, other) for other in inputs):
+        raise InputError(f"{path} is an input of this check, and would be overwritten. Choose another name.")
+
+
+def check(
+    release: ModelSource,
+    against: ModelSource | None = None,
+    *,
+    data: DataSource | None = None,
+    old_data: DataSource | None = None,
+    period: str | None = None,
+    only: Names = (),
+    shocks: str | Iterable[str] = (),
+    watch: Names = (),
+    values: Values | None = None,
+    rename: Mapping[str, str] | None = None,
+    accept: FilePath | None = None,
+    varlist: FilePath | None = None,
+    coefficient_tolerance: float = 0,
+    residual_tolerance: float | None = None,
+    multiplier_tolerance: float | None = None,
+) -> Check:
+    """Finds which equations of a release changed, how, and what that does to the results.
+
+    Parameters
+    ----------
+    release : path or Model
+        The new model file.
+    against : path, Model or name of a vintage, optional
+        What to compare it with. Without it, each housing and wage equation is compared with the nearest vintage.
+    data : DataFrame or path, optional
+        A databank, for residuals and multipliers.
+    old_data : DataFrame or path, optional
+        The old release's databank, if it has one of its own.
+    period : str, optional
+        Such as "2020:2025". By default the bank's last six periods.
+    only : names
+        The equations to cut out, and to check and run alone.
+    shocks : str or list of str
+        Such as "iwbz+0.01", in place of the standard ones.
+    watch : names
+        The series whose multipliers are compared.
+    values : dict, optional
+        Series to set to a constant.
+    rename : dict, optional
+        For a series of the models, its name in the databanks.
+    accept : path, optional
+        A file of accepted changes, which then do not fail.
+    varlist : path, optional
+        The variables' descriptions. By default varlist.txt or varlist.dat beside the release.
+    coefficient_tolerance : float
+        Accepts an equation in which only coefficients moved, each by at most this fraction.
+    residual_tolerance : float, optional
+        Fails on a larger residual, measured as |miss| / (1 + |value|).
+    multiplier_tolerance : float, optional
+        Fails on a larger gap between the multipliers. [percentage points]
+
+    Returns
+    -------
+    Check
+
+    Examples
+    --------
+    >>> adamref.export("apr23", "new.frm", values={"usercost": -5})
+    >>> result = adamref.check("new.frm", "apr23")
+    >>> result.passed, list(result.failures)
+    (False, ['phk'])
+    """
+    outcome = checking.check(
+        release,
+        against,
+        data=data,
+        old_data=old_data,
+        period=period,
+        only=only,
+        shocks=shocks,
+        watch=watch,
+        values=values,
+        rename=rename,
+        accept=accept,
+        varlist=varlist,
+        coefficient_tolerance=coefficient_tolerance,
+        residual_tolerance=residual_tolerance,
+        multiplier_tolerance=multiplier_tolerance,
+    )
+    return Check(**vars(outcome))
+
+
+class Comparison(comparing.Comparison, Result):
+    """What `compare` found: the `differences`, among the `compared` series that both databanks have.
+
+    `only_working` and `only_reference` name the series of the first and of the second alone. `equal` tells whether
+    all three lists are empty.
+    """
+
+    def __repr__(self) -> str:
+        alone = len(self.only_working) + len(self.only_reference)
+        return f"<Comparison of {self.compared:,} series: {len(self.differences):,} differ, {alone:,} in one bank only>"
+
+    def summary(self) -> Summary:
+        """The counts, and the first and last of the differences."""
+        return self._text(whole=False)
+
+    def report(self) -> Summary:
+        """As `summary()`, with every difference and every name."""
+        return self._text(whole=True)
+
+    def _text(self, whole: bool) -> Summary:
+        title = f"{self.compared:,} series are in both databanks, and {len(self.differences):,} of them differ."
+        header = ("series", "absolute", "relative", "period", "first", "second")
+        rows = [header, *self.differences] if self.differences else []
+        alone = [
+            f"Only in the {side} ({len(names):,}): {', '.join(names) if whole else listed(names)}"
+            for side, names in (("first", self.only_working), ("second", self.only_reference))
+            if names
+        ]
+        return Summary(title, rows if whole or not rows else excerpt(rows), *alone)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values for JSON, with None for a number that is missing or infinite."""
+
+        def plain(value: Any) -> Any:
+            return None if isinstance(value, float) and not math.isfinite(value) else value
+
+        differences = [{key: plain(value) for key, value in d._asdict().items()} for d in self.differences]
+        return {**vars(self), "differences": differences, "equal": self.equal}
+
+
+def compare(
+    first: Banks | None = None,
+    second: Banks | None = None,
+    *,
+    absolute: float = 0,
+    relative: float = 0,
+    period: str | None = None,
+    missing_as_zero: bool = False,
+    historical: bool = False,
+    sort: Literal["alpha", "abs", "rel"] = "alpha",
+    working: Banks | None = None,
+    reference: Banks | None = None,
+) -> Comparison:
+    """Finds the differences between two databanks, by the rules of Gekko's COMPARE.
+
+    Parameters
+    ----------
+    first, second : DataFrame or path
+        The databanks. The second is the reference.
+    absolute : float
+        A series is listed only if it differs by more than this, in its own unit,
+    relative : float
+        and by more than this fraction of the second bank's value.
+    period : str, optional
+        Such as "2020:2025". By default every period of either bank.
+    missing_as_zero : bool
+        Counts a missing value as 0. Otherwise one that is missing on one side is an infinite difference.
+    historical : bool
+        Measures against the second bank's two latest changes, in place of its level.
+    sort : "alpha", "abs" or "rel"
+        By name, or with the largest absolute or relative difference first.
+    working, reference : DataFrame or path
+        Other names for `first` and `second`.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> bank = adamref.read_bank("constructed.csv")
+    >>> result = adamref.compare(bank.assign(phk=1.01 * bank.phk), bank)
+    >>> [(found.name, round(found.relative, 6)) for found in result.differences]
+    [('phk', 0.01)]
+    """
+    found = comparing.compare(
+        _one_of(first=first, working=working),
+        _one_of(second=second, reference=reference),
+        absolute=absolute,
+        relative=relative,
+        period=period,
+        missing_as_zero=missing_as_zero,
+        historical=historical,
+        sort=sort,
+    )
+    return Comparison(**vars(found))
+
+
+def _one_of(**synonyms: Banks | None) -> Banks:
+    given = [bank for bank in synonyms.values() if bank is not None]
+    if len(given) != 1:
+        raise TypeError(f"compare() takes exactly one of the arguments {' and '.join(synonyms)}")
+    return given[0]

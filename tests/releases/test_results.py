@@ -1,0 +1,41 @@
+import pickle
+
+import pytest
+
+from adamref import check, compare
+from tests.support.builders import frame, model
+
+
+@pytest.fixture(scope="module")
+def result():
+    return check(model("y = 2*x"), model("y = x"), data=frame(2020, x=[1], y=2), shocks="x+1")
+
+
+def test_the_summary_of_a_check_is_a_line_and_can_be_called(result):
+    assert result.summary == "FAILED: 1 changed" and repr(result) == "<Check of the model: FAILED: 1 changed>"
+    assert "coefficient on x 1 → 2" in result.summary()
+    assert "<td>coefficient on x 1 → 2</td>" in result._repr_html_()
+
+
+def test_results_pickle(result):
+    assert pickle.loads(pickle.dumps(result)).as_dict() == result.as_dict()
+    assert pickle.loads(pickle.dumps(result.summary)) == "FAILED: 1 changed"
+    comparison = compare(frame(2020, x=[1]), frame(2020, x=[2]))
+    assert pickle.loads(pickle.dumps(comparison)) == comparison
+
+
+def test_compare_takes_its_banks_under_either_name():
+    a, b = frame(2020, x=[1], y=1), frame(2020, x=[2])
+    assert compare(first=a, second=b) == compare(working=a, reference=b) == compare(a, reference=b) != compare(b, a)
+    for arguments in ({"first": a}, {"first": a, "working": a, "second": b}):
+        with pytest.raises(TypeError, match="exactly one of"):
+            compare(**arguments)
+
+
+def test_a_comparison_is_shown_in_short():
+    many = frame(2020, **{f"x{i}": [1] for i in range(100)})
+    found = compare(many.assign(own=1), 2 * many)
+    assert repr(found) == "<Comparison of 100 series: 100 differ, 1 in one bank only>"
+    assert "(88 more)" in found.summary() and "<table>" in found._repr_html_()
+    assert "x50" in found.report() and found.report().endswith("Only in the first (1): own")
+    assert compare(many, many).summary() == "100 series are in both databanks, and 0 of them differ."
