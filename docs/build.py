@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from refimpl.equations.catalogue import PAPERS
+from refimpl.equations.catalogue import VINTAGES
 from refimpl.report.pages import NOTICE, glossary_page, markdown_table, paper_page
 from xl_addin.equations import table_entries
 from xl_addin.functions import FUNCTIONS
@@ -39,7 +39,7 @@ def functions_page() -> str:
 
 def pages() -> dict[Path, str]:
     here = Path(__file__).parent
-    papers = {here / "equations" / f"{prefix}.md": paper_page(prefix) for prefix in PAPERS}
+    papers = {here / "equations" / f"{prefix}.md": paper_page(prefix) for prefix in VINTAGES}
     return papers | {here / "glossary.md": glossary_page(), here / "functions.md": functions_page()}
 
 

@@ -12,11 +12,11 @@ from refimpl.data.evaluation import check_data, inputs_for
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, parse_span
 from refimpl.data.plausibility import is_fraction
-from refimpl.data.samples import Sample, choose_sample, is_filter
+from refimpl.data.samples import Sample, choose_sample
 from refimpl.equations import catalogue
+from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.equations.glossary import explain
 from refimpl.equations.registry import Entry
-from refimpl.equations.series import TREND_CORRECTIONS
 from refimpl.errors import listed, short, warn
 from refimpl.formats.grid import Table
 from refimpl.graph.evaluation import FAULTS, fault, on_floats
@@ -137,7 +137,7 @@ class Computed(NamedTuple):
         entry, inputs, covered = self.entry, self.inputs, self.inputs.bank.span
         if period is None or period not in covered.periods:
             return [Failure(NA, f"The period lies outside the table, which covers {covered}.")] * len(self.columns)
-        if self.sample and is_filter(entry) and period not in self.sample.span.periods:
+        if self.sample and entry.is_filter and period not in self.sample.span.periods:
             return [Failure(NA, f"The period lies outside the filter's sample, {self.sample.span}.")]
         found = [column[period - inputs.span.first] for column in self.columns]
         if entry.kind == "equation" and math.isnan(found[0]):
@@ -206,7 +206,7 @@ def _on_table(name: str, entries: dict[str, Entry]) -> Callable[..., Grid]:
 def _sample_parameters(entry: Entry) -> tuple[Parameter, ...]:
     if not entry.takes("sample"):
         return ()
-    if is_filter(entry):
+    if entry.is_filter:
         method, default = "filter", "as far as the table allows"
     else:
         method, default = "mean", "the paper's, as far as the table has its sample"
@@ -250,7 +250,7 @@ def equation_functions() -> Iterator[Function]:
         make = _cell_by_cell if entry.kind == "equation" else _whole_series
         yield Function(name, f"{id}: {entry.summary}", parameters, make(entry, arguments), entry)
     for name, entries in table_entries().items():
-        needed = "the default is apr23" if DEFAULT_VINTAGE in entries else "it must be given"
+        needed = f"the default is {DEFAULT_VINTAGE}" if DEFAULT_VINTAGE in entries else "it must be given"
         parameters = (
             Parameter("data", "A table with names and periods, either way round"),
             Parameter("period", 'Such as 2018 or "1970q2"; without it, the whole series along the table', True),

@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from refimpl.equations import catalogue
 from refimpl.errors import DataWarning, InputError, Kind, SolveError, Speller, as_note, listed
 from xl_addin import cells
 from xl_addin.cells import NUM, VALUE, CellError, Failure, Grid
@@ -12,7 +13,7 @@ from xl_addin.equations import Function, Parameter, equation_functions
 from xl_addin.spelling import speller
 from xl_addin.tools import TOOLS
 
-FUNCTIONS: dict[str, Function] = {function.name: function for function in (*equation_functions(), *TOOLS)}
+FUNCTIONS: dict[str, Function] = {}
 MERE_NOTES = (Kind.SAMPLE, Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED)
 LONGEST_REASON = 32_000  # a cell holds little more
 
@@ -111,15 +112,22 @@ def _why(function: Grid | None, *arguments: Grid | None) -> Grid:
     return [[answer]]
 
 
-FUNCTIONS["ADAM_WHY"] = Function(
-    "ADAM_WHY",
-    "Why a function failed, and its warnings, in words. Give its name, then the same arguments.",
-    (
-        Parameter("name", 'Such as "BUIBHX", or FORMULATEXT(cell). With no more arguments: its latest failure', True),
-        *(
-            Parameter(f"x_{i}", f"The function's argument {i}", True)
-            for i in range(1, 1 + max(len(function.parameters) for function in FUNCTIONS.values()))
-        ),
-    ),
-    _why,
-)
+def _why_function(most_arguments: int) -> Function:
+    name = Parameter("name", 'Such as "BUIBHX", or FORMULATEXT(cell). With no more arguments: its latest failure', True)
+    arguments = [Parameter(f"x_{i}", f"The function's argument {i}", True) for i in range(1, most_arguments + 1)]
+    purpose = "Why a function failed, and its warnings, in words. Give its name, then the same arguments."
+    return Function("ADAM_WHY", purpose, (name, *arguments), _why)
+
+
+def _gather() -> None:
+    functions = [*equation_functions(), *TOOLS]
+    functions.append(_why_function(max(len(function.parameters) for function in functions)))
+    FUNCTIONS.clear()
+    for function in functions:
+        if function.name in FUNCTIONS:
+            raise ValueError(f"Two worksheet functions would have the name {function.name}.")
+        FUNCTIONS[function.name] = function
+
+
+_gather()
+catalogue.on_change(_gather)

@@ -12,7 +12,7 @@ from refimpl.data.plausibility import check_levels, check_units
 from refimpl.data.samples import Sample, choose_sample
 from refimpl.data.settings import coefficient_named, stand_in_note, stand_ins
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, warn
+from refimpl.errors import InputError, Kind, Note, Remedy, Tool, warn
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.tracing import trace
 
@@ -31,13 +31,15 @@ class Evaluation(Bank):
 
 
 def frequency_needed(entry: Entry) -> int | None:
-    return entry.frequency or (1 if entry.vintage in ("dec09", "jul17x", "fit18", "apr23") else None)
+    return entry.frequency
 
 
 def inputs_for(entry: Entry, bank: Bank, values: Mapping[str, float] | None, span: Span | None = None) -> Inputs:
     """The entry's inputs, all present."""
     if entry.kind not in ("equation", "method"):
-        raise InputError(f"{entry.id} computes no series from a databank. See `adamref list {entry.id}`.")
+        raise InputError(
+            f"{entry.id} computes no series from a databank.", Remedy("See {}.", Tool("describe", entry.id))
+        )
     require_frequency(frequency_needed(entry), bank, entry.id)
     inputs = Inputs.of(bank, values, [entry], span=span)
     inputs.require(entry.id, entry)
@@ -89,4 +91,5 @@ def _check_holes(entry: Entry, inputs: Inputs, result: Bank, all_wanted: bool) -
         raise InputError(f"{entry.id} cannot be computed for {describe(holes, span.frequency)} on these data.")
     if late := [hole for hole in holes if hole > span.first + known.argmax()]:
         cause = f": {inputs.why(trace(entry), late[0])[1]}" if entry.kind == "equation" else ""
-        warn(f"{entry.id} has no value for {describe(late, span.frequency)}{cause}.")
+        text = f"{entry.id} has no value for {describe(late, span.frequency)}{cause}."
+        warn(Note(Kind.GENERAL, text, names=[entry.variable]))

@@ -12,10 +12,11 @@ from refimpl.data.periods import FREQUENCY_NAMES, Span, label
 from refimpl.data.settings import Settings, settle
 from refimpl.equations import catalogue
 from refimpl.equations.calendar import calendar_series
+from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.errors import GapError
 from refimpl.equations.registry import Entry
-from refimpl.equations.series import TREND_CORRECTIONS, lag
+from refimpl.equations.series import lag
 from refimpl.errors import InputError, MissingDataError, Option, Remedy, Tool, listed
 from refimpl.graph.evaluation import evaluate, fault
 from refimpl.graph.expression import Expr, names, references
@@ -132,9 +133,10 @@ class Inputs:
         corrections = sorted(TREND_CORRECTIONS.intersection(series))
         if corrections:
             remedies.append(Remedy(f"{{}} computes {' and '.join(corrections)} from history.", Tool("trend")))
-        if {"fibh.t1", "fibh.t2"} & set(unprinted):
-            advice = "{} uses Apr23's logistic trend in place of the illegible one."
-            remedies.append(Remedy(advice, Option("stand_in", True)))
+        for stand_in in catalogue.stand_ins_for(unprinted):
+            if stand_in.in_place_of:
+                advice = f"{{}} uses {stand_in.origin} in place of {stand_in.in_place_of}."
+                remedies.append(Remedy(advice, Option("stand_in", True)))
         return MissingDataError(" ".join(causes), *remedies, series=series, coefficients=unprinted)
 
     def lookup(self, leaf: Expr) -> Any:
@@ -162,7 +164,7 @@ class Inputs:
             holes = [n for n in entry.inputs if not (self[n][max(gap.position - 3, 0) : gap.position + 1] > 0).all()]
             raise InputError(
                 f"{entry.id} cannot be computed for {label(period, self.span.frequency)}, which is in the sample. "
-                f"See to the values up to then of {', '.join(holes or entry.inputs)}."
+                f"See to the values up to then of {listed(holes or entry.inputs)}."
             ) from gap
         columns = result._asdict() if hasattr(result, "_asdict") else {entry.variable: result}
         blank = np.full(len(self.span.periods), np.nan)

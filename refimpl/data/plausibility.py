@@ -10,14 +10,13 @@ from refimpl.data.periods import Span
 from refimpl.equations import catalogue
 from refimpl.equations.glossary import GLOSSARY
 from refimpl.equations.registry import Entry
-from refimpl.errors import warn
+from refimpl.errors import Kind, Note, listed, warn
 from refimpl.graph.forms import natural
 from refimpl.graph.tracing import trace
 
-# Dec09's base year is not stated, but it cannot be 2010, so only its residuals can tell.
-BASE_YEARS = {"jul17x": 2010, "fit18": 2010, "apr23": 2010, "kvarts": 1975}
 HIGH_RATES = ("tsuih", "btyd", "btyde", "tsya")
 LARGEST_RATE, LARGEST_SHARE = 0.5, 1.5
+SCALED_INDICES = ("phkw", "phv")  # a mark-up or a factor keeps them from 1 in the base year
 LARGEST_MEAN_GAP = 0.35  # in logs; the net stock for the gross one gives about 0.6
 
 
@@ -32,61 +31,84 @@ def in_per_cent(name: str, values: Array) -> bool:
     return bool((np.abs(values) > limit).any())
 
 
+def is_index(name: str) -> bool:
+    """Whether the series is 1 in the base year. Its unit is "index", or names that year."""
+    if name not in GLOSSARY or name in SCALED_INDICES:
+        return False
+    return GLOSSARY[name].unit == "index" or GLOSSARY[name].unit.endswith(" = 1")
+
+
+def _is_rebased(values: Array, span: Span, base_year: int | None) -> bool:
+    if base_year:
+        year = Span(base_year * span.frequency, (base_year + 1) * span.frequency - 1, span.frequency)
+        covered = span.first <= year.first and year.last <= span.last
+        if covered and abs(values[year.within(span)].mean() - 1) > 0.02:
+            return True
+    known = values[~np.isnan(values)]
+    return bool(known.size and known.min() > 4 and known.max() > 50)  # it looks like an index that is 100
+
+
 def check_units(entries: Iterable[Entry], inputs: Inputs) -> None:
+    """Rates in per cent, and indices with another base year than the vintage's."""
     entries = list(entries)
-    base, frequency = BASE_YEARS.get(entries[0].vintage), inputs.span.frequency
-    per_cent, rebased = [], []
-    for name in dict.fromkeys(name for entry in entries for name in entry.inputs):
-        if name not in GLOSSARY or not inputs.is_stored(name):
-            continue
-        values = inputs[name]
-        if in_per_cent(name, values):
-            per_cent.append(name)
-        if GLOSSARY[name].unit in ("index", "1975 = 1") and name not in ("phkw", "phv"):
-            year = (
-                values[Span(base * frequency, (base + 1) * frequency - 1, frequency).within(inputs.span)]
-                if base
-                else values[:0]
-            )
-            known = values[~np.isnan(values)]
-            if (year.size and abs(year.mean() - 1) > 0.02) or (known.size and known.min() > 4 and known.max() > 50):
-                rebased.append(name)
+    base_year = catalogue.vintage_of(*entries).base_year
+    read = dict.fromkeys(name for entry in entries for name in entry.inputs)
+    stored = [name for name in read if inputs.is_stored(name)]
+
+    per_cent = [name for name in stored if is_fraction(name) and in_per_cent(name, inputs[name])]
     if per_cent:
-        warn(f"{', '.join(per_cent)} seems to be in per cent, but the equations take fractions: 0.05 for 5%.")
+        text = f"{listed(per_cent)} seems to be in per cent, but the equations take fractions: 0.05 for 5%."
+        warn(Note(Kind.UNITS, text, names=per_cent))
+
+    rebased = [name for name in stored if is_index(name) and _is_rebased(inputs[name], inputs.span, base_year)]
     if rebased:
-        warn(
-            f"{', '.join(rebased)} is not 1 in {base or 'its base year'}. Published constants hold only for the "
+        text = (
+            f"{listed(rebased)} is not 1 in {base_year or 'its base year'}. Published constants hold only for the "
             "base year that they were estimated on."
         )
-
-
-def _mean(values: Array) -> tuple[float, float, int]:
-    known = values[np.isfinite(values)]
-    return (float(known.mean()), float(known.std()), known.size) if known.size else (0, 0, 0)
+        warn(Note(Kind.UNITS, text, names=rebased))
 
 
 def check_levels(entries: Iterable[Entry], inputs: Inputs) -> None:
     """Residuals and long-run gaps that are far from zero on average."""
-    entries = list(entries)
     for entry in entries:
         if entry.kind != "equation" or not entry.coefficients or inputs.absent(entry):
             continue
-        user = catalogue.ENTRIES.get(entry.estimate_as, entry)
-        if (parts := user.correction) and parts.logarithmic and parts.longrun == entry.variable:
-            if inputs.is_stored(parts.actual):
-                with np.errstate(all="ignore"):
-                    gap = _mean(np.log(inputs[parts.actual] / inputs.value(trace(entry))))[0]
-                if abs(gap) > LARGEST_MEAN_GAP:
-                    warn(
-                        f"log({parts.actual}/{parts.longrun}) averages {gap:.2f} on these data, far from 0. Check "
-                        "the base year and the concepts: fKbh is the gross stock, not the net one."
-                    )
+        parts = catalogue.ENTRIES.get(entry.estimate_as, entry).correction
+        if parts and parts.logarithmic and parts.longrun == entry.variable:
+            _check_gap(entry, parts.actual, inputs)
         elif inputs.is_stored(entry.variable):
-            form = natural(entry.variable, trace(entry))
-            mean, spread, n = _mean(inputs.value(form.left - form.right))
-            rounding = max(1e-4 * abs(_mean(inputs.value(form.left))[0]), 1e-6)
-            if n >= 3 and abs(mean) > max(spread / 2, 4 * spread / n**0.5, rounding):
-                warn(
-                    f"The residual of {entry.id} averages {mean:.3g} on these data, far from 0 for its standard "
-                    f"deviation of {spread:.3g}. The published constants may not suit them."
-                )
+            _check_residual(entry, inputs)
+
+
+def _finite(values: Array) -> Array:
+    return values[np.isfinite(values)]
+
+
+def _check_gap(longrun: Entry, actual: str, inputs: Inputs) -> None:
+    if not inputs.is_stored(actual):
+        return
+    with np.errstate(all="ignore"):
+        gaps = _finite(np.log(inputs[actual] / inputs.value(trace(longrun))))
+    if gaps.size and abs(gaps.mean()) > LARGEST_MEAN_GAP:
+        text = (
+            f"log({actual}/{longrun.variable}) averages {gaps.mean():.2f} on these data, far from 0. Check "
+            "the base year and the concepts: fKbh is the gross stock, not the net one."
+        )
+        warn(Note(Kind.CONSTANTS, text, names=[actual, longrun.variable]))
+
+
+def _check_residual(entry: Entry, inputs: Inputs) -> None:
+    form = natural(entry.variable, trace(entry))
+    residuals = _finite(inputs.value(form.left - form.right))
+    if residuals.size < 3:
+        return
+    mean, spread = residuals.mean(), residuals.std()
+    standard_error = spread / residuals.size**0.5
+    rounding = max(1e-4 * abs(_finite(inputs.value(form.left)).mean()), 1e-6)
+    if abs(mean) > max(spread / 2, 4 * standard_error, rounding):
+        text = (
+            f"The residual of {entry.id} averages {mean:.3g} on these data, far from 0 for its standard "
+            f"deviation of {spread:.3g}. The published constants may not suit them."
+        )
+        warn(Note(Kind.CONSTANTS, text, names=[entry.variable]))

@@ -6,20 +6,15 @@ from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, label, parse_span
 from refimpl.equations.errors import GapError
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError
+from refimpl.errors import InputError, Kind, Note
 
 SHORT = 10  # periods; a mean over fewer tells more of the cycle than of the trend
 
 
 class Sample(NamedTuple):
     span: Span
-    note: str  # which periods, and why
+    note: Note  # which periods, and why
     doubtful: bool = False
-
-
-def is_filter(entry: Entry) -> bool:
-    """Of the methods that take a sample, the others are means."""
-    return ".hp_" in entry.id
 
 
 def choose_sample(entry: Entry, inputs: Inputs, first: int | None = None, last: int | None = None) -> Sample:
@@ -50,14 +45,15 @@ def choose_sample(entry: Entry, inputs: Inputs, first: int | None = None, last: 
 
 
 def _described(entry: Entry, span: Span, reason: str, doubtful: bool = False) -> Sample:
-    note = f"{entry.id} is {'filtered' if is_filter(entry) else 'averaged'} over {span}: {reason}."
-    if len(span.periods) < SHORT and not is_filter(entry):
-        return Sample(span, f"{note} That is a short sample for a trend correction.", doubtful=True)
-    return Sample(span, note, doubtful)
+    text = f"{entry.id} is {'filtered' if entry.is_filter else 'averaged'} over {span}: {reason}."
+    if len(span.periods) < SHORT and not entry.is_filter:
+        text += " That is a short sample for a trend correction."
+        doubtful = True
+    return Sample(span, Note(Kind.SAMPLE, text, names=[entry.variable]), doubtful)
 
 
 def _papers_sample(entry: Entry, frequency: int) -> Span | None:
-    if is_filter(entry) or not entry.coefficients or not entry.coefficients.sample:
+    if entry.is_filter or not entry.coefficients or not entry.coefficients.sample:
         return None
     return parse_span(entry.coefficients.sample, frequency)
 

@@ -1,15 +1,13 @@
-"""`--set NAME=VALUE`: constant series and overridden coefficients."""
+"""Values that a user sets: constant series, and coefficients in place of the printed ones."""
 
 import math
 import re
 from collections.abc import Collection, Container, Mapping
 from typing import NamedTuple
 
+from refimpl.equations.catalogue import GLOSSARY, STAND_INS, stand_ins_for
 from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.errors import InputError, suggestion
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.equations.registry import STAND_INS
-from refimpl.errors import warn
+from refimpl.errors import InputError, Kind, Note, listed, short, suggestion, warn
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 
@@ -17,8 +15,9 @@ NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 def parse_number(text: str | float, what: str) -> float:
     """A number as typed, with a decimal point or comma."""
     typed = str(text).strip().replace("−", "-")
-    if not re.fullmatch(NUMBER, typed) or math.isinf(value := float(typed.replace(",", "."))):
-        raise InputError(f"{what}: '{text}' is not a number.")
+    value = float(typed.replace(",", ".")) if re.fullmatch(NUMBER, typed) else math.nan
+    if not math.isfinite(value):
+        raise InputError(f"{short(what)}: '{short(text)}' is not a number.")
     return value
 
 
@@ -47,10 +46,10 @@ def settle(
         elif full := coefficient_named(name, coefficients):
             settings.coefficients[full] = value
         elif name in GLOSSARY:
-            warn(f"{name} is set, but is not used here.")
+            warn(Note(Kind.GENERAL, f"{name} is set, but is not used here.", names=[name]))
         else:
             hint = suggestion(name, [*variables, *coefficients])
-            raise InputError(f"'{typed}' cannot be set: it is no series or coefficient here.{hint}")
+            raise InputError(f"'{short(typed)}' cannot be set: it is no series or coefficient here.{hint}")
     return settings
 
 
@@ -60,7 +59,8 @@ def stand_ins(coefficients: Mapping[str, Coefficient], supplied: Container[str |
     return {name: STAND_INS[name] for name in unprinted if name in STAND_INS}
 
 
-def stand_in_note(borrowed: Mapping[str, float]) -> str:
-    listed = ", ".join(f"{name} = {value:.8g}" for name, value in borrowed.items())
-    origin = "Apr23's logistic trend" if "fibh.t1" in borrowed else "illustrative values"
-    return f"Stand-in for what the paper does not print legibly: {origin} ({listed})."
+def stand_in_note(borrowed: Mapping[str, float]) -> Note:
+    origins = " and ".join(stand_in.origin for stand_in in stand_ins_for(borrowed))
+    values = listed(f"{name} = {value:.8g}" for name, value in borrowed.items())
+    text = f"Stand-in for what the paper does not print legibly: {origins} ({values})."
+    return Note(Kind.STAND_IN, text, names=borrowed)

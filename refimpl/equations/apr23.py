@@ -5,14 +5,53 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.equations import adam, jul17x
+from refimpl.equations import adam, ecm, jul17x
 from refimpl.equations.coefficients import Coefficients, fixed, given, published
 from refimpl.equations.ecm import Residuals, hp_filter
-from refimpl.equations.registry import ALIASES, PAPERS, Caution, Path, Steady, block, equation, method, variant
+from refimpl.equations.registry import Caution, Path, Steady
 from refimpl.equations.series import Series, avgt, dif, dlog, lag, lead, observed
+from refimpl.equations.variables import Dummy
+from refimpl.equations.vintage import Vintage
 
 PAPER = "Langsigtsvariable og langsigtsrelationer"
-PAPERS["apr23"] = ("ADAM Apr23", f"{PAPER}, Statistics Denmark")
+
+VARIABLES = """
+fKbhwKK | desired stock, credit-corrected | mill. kr, volume | kreditkorrigeret ønsket boligkapital
+fKbhw_HP | desired stock, HP-corrected | mill. kr, volume
+buibhxKK | user-cost rate, credit-corrected | rate | kreditkorrigeret usercostrate
+iwbid | mortgage administration fee | rate | bidragssats
+akreal | lenders' cumulated credit standards; tightening is negative | survey balance | kreditvilkår
+net_balance | the year's change in credit standards | survey balance | nettotal
+rdagp | not defined in the paper | unknown
+rdagpe | not defined in the paper | unknown
+gphkKK | trend correction of the credit-corrected house price | growth per year | trendkorrektion
+HP_gphk | HP trend correction of the house price | growth per year | trendkorrektion
+"""
+
+ERRATA = {
+    11: "The general formula lacks a lead: the long-run constant takes next year's trend correction.",
+    12: "Brackets are misplaced in the AR and logistic terms. They are read as in the identity for u and Jul17x.",
+    13: "Several names are garbled, and two footnote marks look like powers. Jul17x's names are used.",
+    14: "d8587 is -0.5, -0.5 and 1 in the paper, but 1 in all three years in Jul17x's variable list. The "
+    "calendar follows the paper; a d8587 in the data wins.",
+    15: "The AR term is no part of the short-run residual or of gphk, and ddloglna is lagged already.",
+    16: "Not printed: gphk, gphkKK, gfkbh, the meaning of rdagp and rdagpe, the filter's sample and how akreal "
+    "is made. The user supplies them; past the data, a trend correction repeats the last HP value.",
+}
+
+VINTAGE = Vintage(
+    "apr23",
+    title="ADAM Apr23",
+    source=f"{PAPER}, Statistics Denmark",
+    frequency=1,
+    base_year=2010,
+    builds_on=(jul17x.VINTAGE, ecm.VINTAGE),
+    variables=VARIABLES,
+    dummies={"d6608": Dummy("1 from 1966 through 2008", lambda year: (year >= 1966) & (year <= 2008))},
+    trend_corrections=("gphkkk", "hp_gphk"),
+    errata=ERRATA,
+    aliases={"apr23.lna": "apr23.wage"},
+)
 
 # The paper prints no standard errors and lists no restrictions. Those that Jul17x has too, digit for
 # digit, are taken to be fixed.
@@ -51,12 +90,11 @@ class PriceResiduals(NamedTuple):
 
 # The wage
 
-ddloglna = variant("apr23.ddloglna", "jul17x.ddloglna")
-wage = variant("apr23.wage", "jul17x.wage", coefficients=WAGE, printed={"glna": GLNA}, errata=(13, 14, 15))
-ALIASES["apr23.lna"] = "apr23.wage"
+ddloglna = VINTAGE.variant("apr23.ddloglna", jul17x.ddloglna)
+wage = VINTAGE.variant("apr23.wage", jul17x.wage, coefficients=WAGE, printed={"glna": GLNA}, errata=(13, 14, 15))
 
 
-@equation("apr23.bulbw", derived=True, estimate_as="apr23.wage", errata=(16,))
+@VINTAGE.equation("apr23.bulbw", derived=True, estimate_as="apr23.wage", errata=(16,))
 def bulbw(btyde: Series, btyd: Series, rdagpe: Series, rdagp: Series, c: Coefficients = WAGE) -> Series:
     """Long-run unemployment rate."""
     return c.baseline_benefit * btyde + c.benefit * btyd + c.b_rdagpe * rdagpe + c.b_rdagp * rdagp + c.kbulbw
@@ -68,7 +106,7 @@ def _wage_terms(lna: Series, pcpn: Series, pyfbx: Series, bulb: Series, c: Coeff
     return trending, c.acceleration * ddloglna(lna) + c.unemployment * dif(bulb)
 
 
-@method("apr23.glna", errata=(13,))
+@VINTAGE.method("apr23.glna", errata=(13,))
 def glna(
     lna: Series, pcpn: Series, pyfbx: Series, bulb: Series, c: Coefficients = WAGE, sample: slice | None = None
 ) -> Series:
@@ -77,7 +115,7 @@ def glna(
     return avgt(trending - cyclical, sample)
 
 
-@method("apr23.hp_glna", errata=(16,))
+@VINTAGE.method("apr23.hp_glna", errata=(16,), is_filter=True)
 def hp_glna(
     lna: Series, pcpn: Series, pyfbx: Series, bulb: Series, c: Coefficients = WAGE, sample: slice | None = None
 ) -> Series:
@@ -87,7 +125,7 @@ def hp_glna(
     return hp_filter(trending, sample=sample) - avgt(cyclical, sample)
 
 
-@method("apr23.wage.residuals", printed={"glna": GLNA})
+@VINTAGE.method("apr23.wage.residuals", printed={"glna": GLNA})
 def wage_residuals(
     lna: Series,
     pcpn: Series,
@@ -107,7 +145,7 @@ def wage_residuals(
 # The house price
 
 
-@equation("apr23.buibhx", errata=(13,))
+@VINTAGE.equation("apr23.buibhx", errata=(13,))
 def buibhx(
     tsuih: Series,
     bobl30: Series,
@@ -131,13 +169,13 @@ def buibhx(
     return before_fee + (1 - tsuih) * iwbid
 
 
-@equation("apr23.fkbhw", add_factor="JR", derived=True, estimate_as="apr23.phk")
+@VINTAGE.equation("apr23.fkbhw", add_factor="JR", derived=True, estimate_as="apr23.phk")
 def fkbhw(cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, c: Coefficients = PRICE) -> Series:
     """Desired housing stock."""
     return np.exp(np.log(cpuxh / pcpuxh) + c.elasticity * np.log(pcpuxh / (buibhx * phk)) + c.level)
 
 
-@equation("apr23.phk", add_factor="JR", correction=jul17x.PRICE_PARTS, errata=(12, 13, 15, 16))
+@VINTAGE.equation("apr23.phk", add_factor="JR", correction=jul17x.PRICE_PARTS, errata=(12, 13, 15, 16))
 def phk(
     phk: Series,
     cpuxh: Series,
@@ -158,7 +196,7 @@ def phk(
 house_price = phk  # for the functions below, whose argument phk hides the name
 
 
-@method("apr23.gphk", errata=(15, 16))
+@VINTAGE.method("apr23.gphk", errata=(15, 16))
 def gphk(
     phk: Series,
     cpuxh: Series,
@@ -172,7 +210,7 @@ def gphk(
     return avgt(dlog(phk) - jul17x.price_short_run(cpuxh, pcpuxh, buibhx, d06, c), sample)
 
 
-@method("apr23.hp_gphk", errata=(15, 16))
+@VINTAGE.method("apr23.hp_gphk", errata=(15, 16), is_filter=True)
 def hp_gphk(
     phk: Series,
     cpuxh: Series,
@@ -186,7 +224,7 @@ def hp_gphk(
     return hp_filter(dlog(phk) - jul17x.price_short_run(cpuxh, pcpuxh, buibhx, d06, c), sample=sample)
 
 
-@method("apr23.phk.residuals", errata=(12,))
+@VINTAGE.method("apr23.phk.residuals", errata=(12,))
 def phk_residuals(
     phk: Series,
     cpuxh: Series,
@@ -205,7 +243,7 @@ def phk_residuals(
     return PriceResiduals(ek, el, e, e - c.rho * lag(e))
 
 
-@equation("apr23.fkbhw.hp", "fkbhw_hp", add_factor="JR", derived=True, errata=(11,))
+@VINTAGE.equation("apr23.fkbhw.hp", "fkbhw_hp", add_factor="JR", derived=True, errata=(11,))
 def fkbhw_hp(
     cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, hp_gphk: Series, gphk: Series, c: Coefficients = PRICE
 ) -> Series:
@@ -213,7 +251,7 @@ def fkbhw_hp(
     return fkbhw(cpuxh, pcpuxh, buibhx, phk, c) * np.exp((lead(hp_gphk) - gphk) / c.gap)
 
 
-@equation("apr23.phk.hp", add_factor="JR", errata=(11, 12))
+@VINTAGE.equation("apr23.phk.hp", add_factor="JR", errata=(11, 12))
 def phk_hp(
     phk: Series,
     cpuxh: Series,
@@ -232,19 +270,19 @@ def phk_hp(
 # The credit-corrected variant
 
 
-@equation("apr23.akreal", errata=(16,))
+@VINTAGE.equation("apr23.akreal", errata=(16,))
 def akreal(akreal: Series, net_balance: Series) -> Series:
     """Lenders' credit standards, cumulated from 0 before 2008; tightening is negative."""
     return lag(akreal) + net_balance
 
 
-@equation("apr23.buibhxkk")
+@VINTAGE.equation("apr23.buibhxkk")
 def buibhxkk(buibhx: Series, akreal: Series, c: Coefficients = CREDIT) -> Series:
     """User-cost rate corrected for credit standards."""
     return buibhx + c.credit * akreal
 
 
-@equation("apr23.fkbhw.kk", "fkbhwkk", add_factor="JR", derived=True, estimate_as="apr23.phk.kk", errata=(13,))
+@VINTAGE.equation("apr23.fkbhw.kk", "fkbhwkk", add_factor="JR", derived=True, estimate_as="apr23.phk.kk", errata=(13,))
 def fkbhw_kk(cpuxh: Series, pcpuxh: Series, buibhxkk: Series, phk: Series, c: Coefficients = PRICE_KK) -> Series:
     """Desired housing stock at the credit-corrected user cost."""
     return fkbhw(cpuxh, pcpuxh, buibhxkk, phk, c)
@@ -253,7 +291,7 @@ def fkbhw_kk(cpuxh: Series, pcpuxh: Series, buibhxkk: Series, phk: Series, c: Co
 KK_PARTS = replace(jul17x.PRICE_PARTS, g="gphkkk", longrun="fkbhwkk")
 
 
-@equation("apr23.phk.kk", add_factor="JR", correction=KK_PARTS, errata=(12, 13, 16))
+@VINTAGE.equation("apr23.phk.kk", add_factor="JR", correction=KK_PARTS, errata=(12, 13, 16))
 def phk_kk(
     phk: Series,
     cpuxh: Series,
@@ -271,7 +309,7 @@ def phk_kk(
 
 # Housing capital
 
-phkw = variant("apr23.phkw", "jul17x.phkw", coefficients=CAPITAL, estimate_as="apr23.fkbh")
+phkw = VINTAGE.variant("apr23.phkw", jul17x.phkw, coefficients=CAPITAL, estimate_as="apr23.fkbh")
 
 
 def _capital_short_run(
@@ -296,7 +334,7 @@ def _capital_short_run(
     )
 
 
-@equation("apr23.fkbh", add_factor="JR", correction=jul17x.CAPITAL_PARTS, errata=(12, 16))
+@VINTAGE.equation("apr23.fkbh", add_factor="JR", correction=jul17x.CAPITAL_PARTS, errata=(12, 16))
 def fkbh(
     fkbh: Series,
     phk: Series,
@@ -316,7 +354,7 @@ def fkbh(
     return lag(fkbh) * (1 + (s + gfkbh + c.gap * np.log(lag(phk) / lag(phkw))))
 
 
-@method("apr23.gfkbh", errata=(16,))
+@VINTAGE.method("apr23.gfkbh", errata=(16,))
 def gfkbh(
     fkbh: Series,
     phk: Series,
@@ -335,7 +373,7 @@ def gfkbh(
     return avgt(dif(fkbh) / lag(fkbh) - s, sample)
 
 
-@method("apr23.hp_gfkbh", errata=(16,))
+@VINTAGE.method("apr23.hp_gfkbh", errata=(16,), is_filter=True)
 def hp_gfkbh(
     fkbh: Series,
     phk: Series,
@@ -354,7 +392,7 @@ def hp_gfkbh(
     return hp_filter(dif(fkbh) / lag(fkbh) - s, sample=sample)
 
 
-@method("apr23.fkbh.residuals")
+@VINTAGE.method("apr23.fkbh.residuals")
 def fkbh_residuals(
     fkbh: Series,
     phk: Series,
@@ -384,35 +422,36 @@ def _paths(growth: float, inflation: float, rate: float) -> dict[str, Path | flo
     return paths | stocks | {"buibhxkk": paths["buibhx"], "akreal": 0, "gphkkk": 0, "hp_gphk": 0}
 
 
-SUPPLY = "apr23.phkw apr23.fkbh"
-CLOSURE = f"{jul17x.CLOSURE} jul17x.bafd jul17x.fcpuxh"
-WAGE_BLOCK = "apr23.ddloglna apr23.bulbw apr23.wage"
+CLOSURE = (*jul17x.CLOSURE, jul17x.bafd, jul17x.fcpuxh)
+WAGE_BLOCK = (ddloglna, bulbw, wage)
 
-block(
+VINTAGE.block(
     "apr23",
     "ADAM Apr23's housing block",
-    f"apr23.buibhx apr23.fkbhw apr23.phk {SUPPLY}",
-    CLOSURE,
-    jul17x.HOUSING_STEADY,
+    equations=(buibhx, fkbhw, phk, phkw, fkbh),
+    closure=CLOSURE,
+    steady=jul17x.HOUSING_STEADY,
     beside=WAGE_BLOCK,
     carried=jul17x.FOLLOWERS,
     levers=jul17x.RATES,
 )
-block(
+VINTAGE.block(
     "apr23.kk",
     "ADAM Apr23's housing block, credit-corrected",
-    f"apr23.buibhx apr23.buibhxkk apr23.fkbhw.kk apr23.phk.kk {SUPPLY}",
-    CLOSURE,
-    Steady(_paths, jul17x.PINNED, ("gphkkk", "gfkbh", "cpuxh", "pibh"), jul17x.TIED | {"fkbhwkk": "fkbh"}),
+    equations=(buibhx, buibhxkk, fkbhw_kk, phk_kk, phkw, fkbh),
+    closure=CLOSURE,
+    steady=Steady(
+        _paths, pinned=jul17x.PINNED, free=("gphkkk", "gfkbh", "cpuxh", "pibh"), tied=jul17x.TIED | {"fkbhwkk": "fkbh"}
+    ),
     carried=jul17x.FOLLOWERS,
     levers=jul17x.RATES,
 )
-block(
+VINTAGE.block(
     "apr23.hp",
     "ADAM Apr23's housing block, with the house price HP-corrected",
-    f"apr23.buibhx apr23.fkbhw.hp apr23.phk.hp {SUPPLY}",
-    CLOSURE,
-    replace(jul17x.HOUSING_STEADY, paths=_paths, tied=jul17x.TIED | {"fkbhw_hp": "fkbh", "hp_gphk": "gphk"}),
+    equations=(buibhx, fkbhw_hp, phk_hp, phkw, fkbh),
+    closure=CLOSURE,
+    steady=replace(jul17x.HOUSING_STEADY, paths=_paths, tied=jul17x.TIED | {"fkbhw_hp": "fkbh", "hp_gphk": "gphk"}),
     carried=jul17x.FOLLOWERS,
     levers=jul17x.RATES,
 )
@@ -423,4 +462,6 @@ BTYDE_STAYS = Caution(
     "Shock btyde too for a change that is expected to last.",
 )
 WAGE_STEADY = replace(jul17x.WAGE_STEADY, stand_ins=("rdagp", "rdagpe"))
-block("apr23.wage", "ADAM Apr23's wage block", WAGE_BLOCK, "", WAGE_STEADY, cautions=(BTYDE_STAYS,))
+VINTAGE.block(
+    "apr23.wage", "ADAM Apr23's wage block", equations=WAGE_BLOCK, steady=WAGE_STEADY, cautions=(BTYDE_STAYS,)
+)

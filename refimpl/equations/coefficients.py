@@ -47,6 +47,9 @@ class Coefficients:
             raise InputError(f"{self.source} prints no value for {absent}. Supply them with replace().")
         return entries[name].value
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unpickled, (self.group, self.source, dict(self.entries), self.sample, dict(self.statistics))
+
     def __iter__(self) -> Iterator[str]:
         return iter(self.entries)
 
@@ -56,6 +59,12 @@ class Coefficients:
             raise InputError(f"No coefficient {', '.join(sorted(unknown))}; there are {', '.join(self)}.")
         changed = {name: replace(self.entries[name], value=value) for name, value in values.items()}
         return replace(self, entries=MappingProxyType({**self.entries, **changed}))
+
+
+def _unpickled(
+    group: str, source: str, entries: dict[str, Coefficient], sample: str, statistics: dict[str, float]
+) -> Coefficients:
+    return Coefficients(group, source, MappingProxyType(entries), sample, MappingProxyType(statistics))
 
 
 def published(

@@ -4,11 +4,51 @@ import numpy as np
 
 from refimpl.equations import adam, jul17x, stat
 from refimpl.equations.coefficients import Coefficient, Coefficients, fixed, given, published
-from refimpl.equations.registry import ALIASES, PAPERS, Correction, Steady, block, equation, method, tool, variant
+from refimpl.equations.registry import Correction, Steady
 from refimpl.equations.series import Series, avgt, dif, dlog, lag
+from refimpl.equations.vintage import Vintage
 
 PAPER = "Supplerende dokumentation af boligligningerne"
-PAPERS["dec09"] = ("ADAM Dec09", f"{PAPER}, Statistics Denmark")
+
+VARIABLES = """
+invbh | depreciation of dwellings | mill. kr | afskrivninger
+fCp | private consumption | mill. kr, volume | privatforbrug
+U | population | 1000 persons | befolkning
+fCpU | private consumption per head | 1000 kr, volume | forbrug pr. indbygger
+bafd1 | first-year repayment relative to debt | rate | afdragsandel
+Siqejh | property tax on dwellings | mill. kr | ejendomsskat
+interest | interest after tax | rate | rente efter skat
+tax | housing taxes over the dwelling's value | rate | boligskat
+depreciation | depreciation over the dwelling's value | rate | afskrivning
+repayment | first-year repayment relative to debt | rate | afdrag
+inflation | expected price growth | rate | inflation
+"""
+
+ERRATA = {
+    1: "The trend's constant appears as 25.1489, 25.14856 and 25.14886. Only the first gives the printed "
+    "midpoint, and it is the default; set t2 to use another.",
+    2: "The LR statistic is printed as 3.6516, but the log-likelihoods give 3.6390. The verdict stands.",
+    3: "'Std.afv' is the standard deviation of the left side, with divisor n-1, not of the residual.",
+    4: "R2 is the squared correlation of actual and fitted values, which under restrictions is not 1 - SSR/TSS.",
+    5: "The 1% point of chi2(1) is printed as 6.6340; it is 6.6349.",
+    6: "aa5 multiplies fitted less actual, so its negative value means positive autocorrelation: rho = -aa5.",
+    7: "The formula for gphk leaves consumption undeflated. It is deflated here, as in the equation.",
+    8: "One rendering closes the aa5 bracket too early. It covers every lagged term.",
+    9: "Small slips in names and headings, and the standard error of t1 is cut off rather than rounded.",
+    10: "After the split, the lagged gap averages -mean(e)/aa3, which is near zero but not zero.",
+}
+
+VINTAGE = Vintage(
+    "dec09",
+    title="ADAM Dec09",
+    source=f"{PAPER}, Statistics Denmark",
+    frequency=1,
+    base_year=None,  # not stated, and it cannot be 2010, so only the residuals can tell
+    builds_on=(jul17x.VINTAGE, stat.VINTAGE),
+    variables=VARIABLES,
+    errata=ERRATA,
+    aliases={"dec09.phk.model": "dec09.phk", "dec09.fkbh.model": "dec09.fkbh"},
+)
 
 # The paper prints the trend's constant in three ways; table 1's is the default (E1).
 PRINTED_T2 = {"table 1": -25.1489, "desired stock": -25.14856, "capital": -25.14886}
@@ -51,25 +91,25 @@ CAPITAL = published(
 # fmt: on
 
 
-@equation("dec09.trend_input", "fcpu", uses=("dec09.fcpu",), errata=(3, 9))
+@VINTAGE.equation("dec09.trend_input", "fcpu", uses=("dec09.fcpu",), errata=(3, 9))
 def trend_input(tid: Series, c: Coefficients = TREND) -> Series:
     """Consumption per head on its log-linear trend, the first step of the logistic trend (equation 1)."""
     return np.exp(c.t1 * tid + c.t2)
 
 
-@equation("dec09.fcpu")
+@VINTAGE.equation("dec09.fcpu")
 def fcpu(fcp: Series, u: Series) -> Series:
     """Private consumption per head, the left side of equation 1."""
     return fcp / u
 
 
-@equation("dec09.trend", estimate_as="dec09.trend_input", errata=(1,))
+@VINTAGE.equation("dec09.trend", estimate_as="dec09.trend_input", errata=(1,))
 def trend(tid: Series, c: Coefficients = TREND) -> Series:
     """The logistic trend: one half in 1969, and above 0.95 from 1977."""
     return adam.logistic(tid, c)
 
 
-@equation("dec09.buibhx")
+@VINTAGE.equation("dec09.buibhx")
 def buibhx(
     tsuih: Series,
     bobl30: Series,
@@ -94,7 +134,7 @@ def buibhx(
     return interest + tax + depreciation - 0.5 * rpibhe + 0.5 * bafd1
 
 
-@equation("dec09.hybrid", "buibhx")
+@VINTAGE.equation("dec09.hybrid", "buibhx")
 def hybrid(interest: Series, tax: Series, depreciation: Series, repayment: Series, inflation: Series) -> Series:
     """User-cost rate as the mean of the pure user cost and the first year's payment."""
     usercost = interest - inflation + tax + depreciation
@@ -102,7 +142,7 @@ def hybrid(interest: Series, tax: Series, depreciation: Series, repayment: Serie
     return 0.5 * usercost + 0.5 * payment
 
 
-@equation("dec09.fkbhw", add_factor="JR", derived=True, estimate_as="dec09.phk", errata=(1, 9))
+@VINTAGE.equation("dec09.fkbhw", add_factor="JR", derived=True, estimate_as="dec09.phk", errata=(1, 9))
 def fkbhw(cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE) -> Series:
     """Desired housing stock (equation *)."""
     relative_price = np.log(pcpuxh / (buibhx * phk))
@@ -116,7 +156,7 @@ def _short_run(cpuxh: Series, pcpuxh: Series, buibhx: Series, d06: Series, c: Co
 PRICE_PARTS = Correction("gphk", "fkbh", "fkbhw", "a3", gap="aa3", rho="aa5", rho_sign=-1)
 
 
-@equation("dec09.phk", add_factor="JR", printed={"gphk": GPHK}, correction=PRICE_PARTS, errata=(2, 4, 6, 8))
+@VINTAGE.equation("dec09.phk", add_factor="JR", printed={"gphk": GPHK}, correction=PRICE_PARTS, errata=(2, 4, 6, 8))
 def phk(
     phk: Series,
     cpuxh: Series,
@@ -133,7 +173,7 @@ def phk(
     return lag(phk) * np.exp(m + gphk + c.aa5 * (lag(m) + gphk - dlog(lag(phk))))
 
 
-@equation("dec09.phk.free", add_factor="JR", uses=("dec09.fkbhw.free",), errata=(2, 4, 6))
+@VINTAGE.equation("dec09.phk.free", add_factor="JR", uses=("dec09.fkbhw.free",), errata=(2, 4, 6))
 def phk_unsplit(
     phk: Series,
     cpuxh: Series,
@@ -149,13 +189,16 @@ def phk_unsplit(
     return lag(phk) * np.exp(m + c.aa5 * (lag(m) - dlog(lag(phk))))
 
 
-variant("dec09.fkbhw.free", "dec09.fkbhw", coefficients=PRICE_FREE, estimate_as="dec09.phk.free")
-variant("dec09.fkbhw.restricted", "dec09.fkbhw", coefficients=PRICE_RESTRICTED, estimate_as="dec09.phk.restricted")
-variant("dec09.phk.restricted", "dec09.phk.free", coefficients=PRICE_RESTRICTED, uses=("dec09.fkbhw.restricted",))
-ALIASES["dec09.phk.model"] = "dec09.phk"
+fkbhw_free = VINTAGE.variant("dec09.fkbhw.free", fkbhw, coefficients=PRICE_FREE, estimate_as="dec09.phk.free")
+fkbhw_restricted = VINTAGE.variant(
+    "dec09.fkbhw.restricted", fkbhw, coefficients=PRICE_RESTRICTED, estimate_as="dec09.phk.restricted"
+)
+phk_restricted = VINTAGE.variant(
+    "dec09.phk.restricted", phk_unsplit, coefficients=PRICE_RESTRICTED, uses=("dec09.fkbhw.restricted",)
+)
 
 
-@method("dec09.gphk", errata=(7, 10))
+@VINTAGE.method("dec09.gphk", errata=(7, 10))
 def gphk(
     phk: Series,
     cpuxh: Series,
@@ -169,7 +212,7 @@ def gphk(
     return avgt(dlog(phk) - _short_run(cpuxh, pcpuxh, buibhx, d06, c), sample)
 
 
-@equation("dec09.const_split", "a3_split", printed={"gphk": GPHK}, errata=(10,))
+@VINTAGE.equation("dec09.const_split", "a3_split", printed={"gphk": GPHK}, errata=(10,))
 def const_split(gphk: Series, c: Coefficients = PRICE_RESTRICTED) -> Series:
     """The desired stock's constant once gphk has moved to the short run."""
     return c.a3 + gphk / c.aa3
@@ -178,7 +221,7 @@ def const_split(gphk: Series, c: Coefficients = PRICE_RESTRICTED) -> Series:
 CAPITAL_PARTS = Correction("b5", "phk", "0.8*pibh + 0.2*phgk", gap="b2")
 
 
-@equation("dec09.fkbh", add_factor="JR", correction=CAPITAL_PARTS, errata=(1, 4, 5))
+@VINTAGE.equation("dec09.fkbh", add_factor="JR", correction=CAPITAL_PARTS, errata=(1, 4, 5))
 def fkbh(
     fkbh: Series, phk: Series, pibh: Series, phgk: Series, nbs: Series, tid: Series, c: Coefficients = CAPITAL
 ) -> Series:
@@ -189,37 +232,36 @@ def fkbh(
     )
 
 
-variant("dec09.fkbh.free", "dec09.fkbh", coefficients=CAPITAL_FREE)
-ALIASES["dec09.fkbh.model"] = "dec09.fkbh"
+fkbh_free = VINTAGE.variant("dec09.fkbh.free", fkbh, coefficients=CAPITAL_FREE)
 
 
-@tool("dec09.lr_price", errata=(2,))
+@VINTAGE.tool("dec09.lr_price", errata=(2,))
 def lr_price() -> stat.Test:
     """Likelihood-ratio test of a2 = 0.18756, from the printed log-likelihoods."""
     return stat.lr(PRICE_FREE.statistics["loglik"], PRICE_RESTRICTED.statistics["loglik"], 1)
 
 
-@tool("dec09.lr_capital", errata=(5,))
+@VINTAGE.tool("dec09.lr_capital", errata=(5,))
 def lr_capital() -> stat.Test:
     """Likelihood-ratio test of b2 = 0.025, from the printed log-likelihoods."""
     return stat.lr(CAPITAL_FREE.statistics["loglik"], CAPITAL.statistics["loglik"], 1)
 
 
-@equation("dec09.invbh", add_factor="JR")
+@VINTAGE.equation("dec09.invbh", add_factor="JR")
 def invbh(bfinvbh: Series, pknbh: Series, fknbh: Series) -> Series:
     """Depreciation in current prices. The paper has no equation for it; this is Jul17x's, with pknbh as deflator."""
     return bfinvbh * pknbh * lag(fknbh)
 
 
-variant("dec09.bafd1", "jul17x.bafd", variable="bafd1")
+bafd1 = VINTAGE.variant("dec09.bafd1", jul17x.bafd, variable="bafd1")
 
-block(
+VINTAGE.block(
     "dec09",
     "ADAM Dec09's housing block",
-    "dec09.buibhx dec09.fkbhw dec09.phk dec09.fkbh",
-    f"{jul17x.CLOSURE} dec09.bafd1",
+    equations=(buibhx, fkbhw, phk, fkbh),
+    closure=(*jul17x.CLOSURE, bafd1),
     # With one constant in the capital equation, it is the level of q that yields steady growth.
-    Steady(jul17x.housing_paths, jul17x.PINNED, ("gphk", "cpuxh", "pibh"), jul17x.TIED),
-    carried=("jul17x.pknbh", "jul17x.rpibhe", "jul17x.nbs", "jul17x.yrphs", "dec09.invbh"),
+    steady=Steady(jul17x.housing_paths, pinned=jul17x.PINNED, free=("gphk", "cpuxh", "pibh"), tied=jul17x.TIED),
+    carried=(jul17x.pknbh, jul17x.rpibhe, jul17x.nbs, jul17x.yrphs, invbh),
     levers=jul17x.RATES,
 )

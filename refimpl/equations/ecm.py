@@ -6,10 +6,17 @@ import numpy as np
 
 from refimpl.equations.coefficients import UNPRINTED, Coefficients, published
 from refimpl.equations.errors import InputError
-from refimpl.equations.registry import PAPERS, equation, method, tool
 from refimpl.equations.series import Series, avgt, dif, lag, lead, observed
+from refimpl.equations.vintage import Vintage
 
-PAPERS["ecm"] = ("Trend correction", "Langsigtsvariable og langsigtsrelationer, Statistics Denmark")
+VINTAGE = Vintage(
+    "ecm",
+    title="Trend correction",
+    source="Langsigtsvariable og langsigtsrelationer, Statistics Denmark",
+    frequency=None,
+    base_year=None,
+    trend_corrections=("gy",),
+)
 
 SMOOTHING = 100.0
 MAX_SMOOTHING = 1e10  # beyond it, rounding errors reach the sixth digit of the trend
@@ -24,44 +31,44 @@ class Residuals(NamedTuple):
     e: Series
 
 
-@equation("ecm.basic", "y")
+@VINTAGE.equation("ecm.basic", "y")
 def basic(y: Series, x: Series, c: Coefficients = GENERAL) -> Series:
     """Error correction with one constant (1): first-year effect a, long-run effect b2, speed b1."""
     return lag(y) + c.a * dif(x) - c.b1 * (lag(y) - c.b2 * lag(x) - c.b0)
 
 
-@equation("ecm.longrun", "yw", derived=True, errata=(11,))
+@VINTAGE.equation("ecm.longrun", "yw", derived=True, errata=(11,))
 def longrun(x: Series, gy: Series, c: Coefficients = GENERAL) -> Series:
     """Long-run level once the constant trend correction gy has left its constant."""
     return c.b2 * x + c.b0 - gy / c.b1
 
 
-@equation("ecm.split", "y")
+@VINTAGE.equation("ecm.split", "y")
 def split(y: Series, x: Series, yw: Series, gy: Series, c: Coefficients = GENERAL) -> Series:
     """Error correction with the constant split between the short and the long run (1')."""
     return lag(y) + c.a * dif(x) + gy - c.b1 * (lag(y) - lag(yw))
 
 
-@method("ecm.residuals")
+@VINTAGE.method("ecm.residuals")
 def residuals(y: Series, x: Series, yw: Series, gy: Series, c: Coefficients = GENERAL) -> Residuals:
     """The residual e, and its short-run and long-run parts."""
     ek, el = dif(y) - c.a * dif(x) - gy, y - yw
     return Residuals(ek, el, ek + c.b1 * lag(el))
 
 
-@method("ecm.mean_correction", "gy")
+@VINTAGE.method("ecm.mean_correction", "gy")
 def mean_correction(y: Series, x: Series, c: Coefficients = GENERAL, sample: slice | None = None) -> Series:
     """The trend correction that makes the short-run residual average zero."""
     return avgt(dif(y) - c.a * dif(x), sample)
 
 
-@method("ecm.demeaned", "y")
+@VINTAGE.method("ecm.demeaned", "y")
 def demeaned(y: Series, x: Series, yw: Series, c: Coefficients = GENERAL, sample: slice | None = None) -> Series:
     """The mean-corrected equation, written in deviations from mean growth."""
     return lag(y) + avgt(dif(y), sample) + c.a * (dif(x) - avgt(dif(x), sample)) - c.b1 * lag(y - yw)
 
 
-@method("ecm.hp_filter", "trend", errata=(16,))
+@VINTAGE.method("ecm.hp_filter", "trend", errata=(16,), is_filter=True)
 def hp_filter(x: Series, smoothing: float = SMOOTHING, sample: slice | None = None) -> Series:
     """Two-sided Hodrick-Prescott trend over the sample, and NaN outside it."""
     if not 0 <= smoothing <= MAX_SMOOTHING:
@@ -95,13 +102,13 @@ def _smooth(x: Series, smoothing: float) -> Series:
     return x
 
 
-@method("ecm.hp_correction", "gy", errata=(11, 16))
+@VINTAGE.method("ecm.hp_correction", "gy", errata=(11, 16), is_filter=True)
 def hp_correction(y: Series, x: Series, c: Coefficients = GENERAL, sample: slice | None = None) -> Series:
     """The trend correction as a series: the HP trend of the short-run terms."""
     return hp_filter(dif(y) - c.a * dif(x), sample=sample)
 
 
-@tool("ecm.longrun_shift", errata=(11, 16))
+@VINTAGE.tool("ecm.longrun_shift", ordered=True, errata=(11, 16))
 def longrun_shift(h: Series, g: float, gap: float) -> Series:
     """What the long-run level gains when the series h replaces the constant g.
 
@@ -111,7 +118,7 @@ def longrun_shift(h: Series, g: float, gap: float) -> Series:
     return (np.where(np.isnan(following), np.asarray(h), np.asarray(following)) - g) / gap
 
 
-@tool("ecm.projection")
+@VINTAGE.tool("ecm.projection")
 def projection(last: float, steady: float, periods: int, transition: int = 0) -> Series:
     """The trend correction in a projection: a straight line from its last value to the steady state."""
     share = np.minimum(np.arange(1, periods + 1) / max(transition, 1), 1)

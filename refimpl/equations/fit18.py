@@ -5,15 +5,15 @@ import numpy as np
 from refimpl.equations import adam, apr23, jul17x
 from refimpl.equations.coefficients import UNPRINTED, Coefficients, fixed, given, published
 from refimpl.equations.errors import InputError
-from refimpl.equations.registry import ALIASES, PAPERS, STAND_INS, Path, Steady, block, equation, method, tool, variant
+from refimpl.equations.registry import Path, Procedure, StandIn, Steady
 from refimpl.equations.series import Series, dif, dlog, lag
+from refimpl.equations.variables import Dummy
+from refimpl.equations.vintage import Function, Vintage, entry_of
 
 PAPER = "Hvad med boligkapitalrelationens fit?"
-PAPERS["fit18"] = ("The 2018 capital study", f"{PAPER}, Statistics Denmark")
 
 OLD_T1, OLD_T2 = given(0.022902), given(-40.86210)
 ILLEGIBLE = given(None)  # the new trend of columns 4 to 6 (E17)
-STAND_INS.update({"fibh.t1": apr23.CAPITAL.t1, "fibh.t2": apr23.CAPITAL.t2})
 BASE_YEAR = 2010
 
 
@@ -73,27 +73,89 @@ BOX = published(
 )
 # fmt: on
 
+NEW_TREND = StandIn(
+    "Apr23's logistic trend",
+    {"fibh.t1": apr23.CAPITAL.t1, "fibh.t2": apr23.CAPITAL.t2},
+    in_place_of="the illegible one",
+)
+# Box 1 prints no numbers. These borrow from columns 3 and 6, and ADAM's elasticity of 0.3.
+BOX_VALUES = StandIn(
+    "illustrative values",
+    {
+        "box1.a": 0.03,
+        "box1.b": 0.01,
+        "box1.b0": COL3.constant,
+        "box1.b1": COL3.pass_through,
+        "box1.c": 1 / 0.3,
+        "box1.d": 0,
+    },
+)
 
-@equation("fit18.q")
+VARIABLES = """
+phgkx | imputed price of building land | index | imputeret grundpris
+kphgkx | scales the imputed land price to 1 in 2010 | factor
+deprate | depreciation rate on the gross stock | rate | afskrivningsrate
+"""
+
+ERRATA = {
+    17: "The new logistic trend of columns 4 to 6 and most symbols of box 1 are illegible. The user supplies "
+    "t1 and t2, or picks Apr23's trend as a stand-in.",
+    18: "Column 1's coefficient on lagged q is 0.0216 in the text and 0.02126 in the table. The table's value "
+    "reproduces the F statistic, and is used.",
+    19: "Column 4's standard errors seem copied from column 3, and are treated as unknown.",
+    20: "It is the lagged trend that is one half in 1973; the trend's own midpoint is 1971.97.",
+    21: "The study has two depreciation rates: bfinvbhe on the net stock, and deprate on the gross stock.",
+    22: "Table 1 has 0.01611 and 0.11001 where Jul17x has 0.016129 and 0.109949. Each keeps its own.",
+}
+
+PROCEDURES = {
+    "fit18.box1": Procedure(
+        "Box 1's two models.", "adamref simulate fit18.box1.net; adamref simulate fit18.box1.gross"
+    ),
+    "fit18.depreciation_shock": Procedure(
+        "Column 6 with higher depreciation, with and without pass-through.", "adamref experiment depreciation"
+    ),
+}
+
+VINTAGE = Vintage(
+    "fit18",
+    title="The 2018 capital study",
+    source=f"{PAPER}, Statistics Denmark",
+    frequency=1,
+    base_year=BASE_YEAR,
+    builds_on=(jul17x.VINTAGE,),
+    variables=VARIABLES,
+    dummies={
+        "s6805": Dummy("1 through 2005", lambda year: year <= 2005),
+        "s6808": Dummy("1 through 2008", lambda year: year <= 2008),
+    },
+    stand_ins=(NEW_TREND, BOX_VALUES),
+    errata=ERRATA,
+    aliases={"fit18.deprate": "fit18.depreciation"},
+    procedures=PROCEDURES,
+)
+
+
+@VINTAGE.equation("fit18.q")
 def q(phk: Series, pibh: Series, phgk: Series) -> Series:
     """Tobin's q with the official land price."""
     return phk / adam.building_cost(pibh, phgk)
 
 
-@equation("fit18.q_phk")
+@VINTAGE.equation("fit18.q_phk")
 def q_phk(phk: Series, pibh: Series) -> Series:
     """Tobin's q with the house price standing in for land."""
     return q(phk, pibh, phk)
 
 
-@equation("fit18.phgkx", derived=True, errata=(21,))
+@VINTAGE.equation("fit18.phgkx", derived=True, errata=(21,))
 def phgkx(buibhx: Series, phk: Series, bfinvbhe: Series, kphgkx: Series) -> Series:
     """Imputed land price: land does not depreciate. It needs buibhx above bfinvbhe."""
     # Through the logarithm, so that a user cost below depreciation fails and yields no negative price.
     return kphgkx * np.exp(np.log(buibhx * phk) - np.log(buibhx - bfinvbhe))
 
 
-@method("fit18.kphgkx", derived=True)
+@VINTAGE.method("fit18.kphgkx", derived=True)
 def kphgkx(buibhx: Series, phk: Series, bfinvbhe: Series, tid: Series) -> Series:
     """The factor that makes the imputed land price 1 in 2010."""
     base = phgkx(buibhx, phk, bfinvbhe, 1)[..., np.asarray(tid) == BASE_YEAR]
@@ -102,49 +164,49 @@ def kphgkx(buibhx: Series, phk: Series, bfinvbhe: Series, tid: Series) -> Series
     return 1 / base
 
 
-@equation("fit18.q_x")
+@VINTAGE.equation("fit18.q_x")
 def q_x(phk: Series, pibh: Series, phgkx: Series) -> Series:
     """Tobin's q with the imputed land price."""
     return q(phk, pibh, phgkx)
 
 
-@equation("fit18.q_new")
+@VINTAGE.equation("fit18.q_new")
 def q_new(phk: Series, pibh: Series, phgkx: Series) -> Series:
     """Tobin's q with the imputed land price at land's share of the 2010 valuations."""
     return phk / (0.75 * pibh + 0.25 * phgkx)
 
 
-@tool("fit18.land_factor")
+@VINTAGE.tool("fit18.land_factor")
 def land_factor(phk_over_phgk: float = 1.84, phgkx_over_phk: float = 1.49) -> float:
     """The factor by which the imputation lifts the land price from 1997 to 2016."""
     return phk_over_phgk * phgkx_over_phk
 
 
-@tool("fit18.max_price")
+@VINTAGE.tool("fit18.max_price")
 def max_price(area: float = 85, ceiling: float = 17660) -> float:
     """Price of a subsidised dwelling in mill. kr, from square metres and the ceiling in kr for each."""
     return area * ceiling / 1e6
 
 
-@equation("fit18.market_growth")
+@VINTAGE.equation("fit18.market_growth")
 def market_growth(fkbh: Series, nbs: Series) -> Series:
     """Growth of the stock without subsidised building, in per cent."""
     return 100 * (dif(fkbh) - 1.5 * nbs) / lag(fkbh)
 
 
-@equation("fit18.market_investment")
+@VINTAGE.equation("fit18.market_investment")
 def market_investment(fibh: Series, nbs: Series, fkbh: Series) -> Series:
     """Investment without subsidised building, in per cent of the stock."""
     return 100 * (fibh - 1.5 * nbs) / lag(fkbh)
 
 
-@equation("fit18.depreciation", "deprate", derived=True, errata=(21,))
+@VINTAGE.equation("fit18.depreciation", "deprate", derived=True, errata=(21,))
 def depreciation(fibh: Series, pkbh: Series, pibh: Series, fkbh: Series) -> Series:
     """Depreciation rate on the gross stock (footnote 7)."""
     return (fibh - lag(pkbh) / lag(pibh) * dif(fkbh)) / lag(fkbh)
 
 
-@equation("fit18.stock", "fkbh", add_factor="JR", errata=(21,))
+@VINTAGE.equation("fit18.stock", "fkbh", add_factor="JR", errata=(21,))
 def stock(fkbh: Series, fibh: Series, deprate: Series, pkbh: Series, pibh: Series) -> Series:
     """Footnote 7 solved for the stock; it closes the columns that explain investment."""
     return lag(fkbh) + (fibh - deprate * lag(fkbh)) * lag(pibh) / lag(pkbh)
@@ -163,7 +225,7 @@ def _old_dummies(s6805: Series, d99: Series, d05: Series, c: Coefficients) -> Se
     return c.step6805 * s6805 + c.dummy99 * d99 + c.dummy05 * d05
 
 
-@equation("fit18.col1", "fkbh", add_factor="JR", errata=(18, 20))
+@VINTAGE.equation("fit18.col1", "fkbh", add_factor="JR", errata=(18, 20))
 def col1(
     fkbh: Series,
     phk: Series,
@@ -181,10 +243,10 @@ def col1(
     return lag(fkbh) * np.exp(terms + _old_dummies(s6805, d99, d05, c) + c.constant)
 
 
-table1 = variant("fit18.table1", "fit18.col1", coefficients=TABLE1, errata=(20, 22))
+table1 = VINTAGE.variant("fit18.table1", col1, coefficients=TABLE1, errata=(20, 22))
 
 
-@equation("fit18.col2", "fkbh", add_factor="JR")
+@VINTAGE.equation("fit18.col2", "fkbh", add_factor="JR")
 def col2(
     fkbh: Series,
     phk: Series,
@@ -202,7 +264,7 @@ def col2(
     return lag(fkbh) * np.exp(terms + _old_dummies(s6805, d99, d05, c) + c.constant)
 
 
-@equation("fit18.col3", "fibh", errata=(21,))
+@VINTAGE.equation("fit18.col3", "fibh", errata=(21,))
 def col3(
     fkbh: Series,
     phk: Series,
@@ -221,7 +283,7 @@ def col3(
     return lag(fkbh) * (terms + c.pass_through * deprate + _old_dummies(s6805, d99, d05, c) + c.constant)
 
 
-@equation("fit18.col4", "fibh", errata=(17, 19))
+@VINTAGE.equation("fit18.col4", "fibh", errata=(17, 19))
 def col4(
     fkbh: Series,
     phk: Series,
@@ -237,7 +299,7 @@ def col4(
     return lag(fkbh) * (terms + c.step6808 * s6808 + c.constant)
 
 
-@equation("fit18.col5", "fibh", errata=(17,))
+@VINTAGE.equation("fit18.col5", "fibh", errata=(17,))
 def col5(
     fkbh: Series,
     phk: Series,
@@ -254,36 +316,35 @@ def col5(
     return lag(fkbh) * (terms + c.consumption * dlog(fcpuxh) + c.step6808 * s6808 + c.constant)
 
 
-col6 = variant("fit18.col6", "fit18.col5", coefficients=COL6)
-variant("fit18.col6.free_nbs", "fit18.col5", coefficients=COL6_FREE_NBS)
-ALIASES["fit18.deprate"] = "fit18.depreciation"
+col6 = VINTAGE.variant("fit18.col6", col5, coefficients=COL6)
+col6_free_nbs = VINTAGE.variant("fit18.col6.free_nbs", col5, coefficients=COL6_FREE_NBS)
 
 
-@equation("fit18.box1.net", "h", errata=(17,))
+@VINTAGE.equation("fit18.box1.net", "h", errata=(17,))
 def box_net(h: Series, p: Series, c: Coefficients = BOX) -> Series:
     """The stock h, growing with the house price p (1)."""
     return lag(h) * (1 + (c.a * np.log(p) + c.b))
 
 
-@equation("fit18.box1.identity", "i")
+@VINTAGE.equation("fit18.box1.identity", "i")
 def box_identity(h: Series, delta: Series) -> Series:
     """Gross investment i: growth of the stock plus depreciation (2)."""
     return dif(h) + delta * lag(h)
 
 
-@equation("fit18.box1.stock", "h")
+@VINTAGE.equation("fit18.box1.stock", "h")
 def box_stock(h: Series, i: Series, delta: Series) -> Series:
     """The identity (2), solved for the stock."""
     return (1 - delta) * lag(h) + i
 
 
-@equation("fit18.box1.gross", "i", errata=(17,))
+@VINTAGE.equation("fit18.box1.gross", "i", errata=(17,))
 def box_gross(h: Series, p: Series, delta: Series, c: Coefficients = BOX) -> Series:
     """Gross investment, with the share b1 of depreciation passed through (3)."""
     return lag(h) * (c.a * np.log(p) + c.b0 + c.b1 * delta)
 
 
-@equation("fit18.box1.demand", "p", errata=(17,))
+@VINTAGE.equation("fit18.box1.demand", "p", errata=(17,))
 def box_demand(y: Series, h: Series, c: Coefficients = BOX) -> Series:
     """The house price that clears demand at income y; c is one over the price elasticity (4)."""
     return np.exp(c.c * np.log(y / h) + c.d)
@@ -296,56 +357,57 @@ def _paths(growth: float, inflation: float, rate: float) -> dict[str, Path | flo
     return jul17x.housing_paths(growth, inflation, rate) | {"kphgkx": 0.7}
 
 
-def _column_block(name: str, column: str) -> None:
-    closure = f"jul17x.buibhx jul17x.fkbhw jul17x.phk {jul17x.CLOSURE} {jul17x.REST_OF_BLOCK} jul17x.fcpuxh"
-    own, pinned, free = f"fit18.{column}", jul17x.PINNED, ("gphk", "cpuxh", "pibh")
-    if column in ("table1", "col1"):
-        steady = Steady(_paths, pinned, free, jul17x.TIED)
-    else:
-        own += " fit18.phgkx"
-        closure = closure.replace("jul17x.phgk ", "")
-        steady = Steady(_paths, (*pinned, "phgkx"), (*free, "kphgkx"), jul17x.TIED)
-    if column not in ("table1", "col1", "col2"):
-        own += " fit18.stock"
-        closure = closure.replace("jul17x.fibh ", "")
-    block(
+def _column_block(name: str, column: Function) -> None:
+    entry = entry_of(column)
+    equations = [column]
+    closure: list[Function] = [
+        jul17x.buibhx,
+        jul17x.fkbhw,
+        jul17x.phk,
+        *jul17x.CLOSURE,
+        *jul17x.REST_OF_BLOCK,
+        jul17x.fcpuxh,
+    ]
+    pinned, free = [*jul17x.PINNED], ["gphk", "cpuxh", "pibh"]
+    if "phgkx" in entry.inputs:  # the imputed land price takes the place of the official one
+        equations.append(phgkx)
+        closure.remove(jul17x.phgk)
+        pinned.append("phgkx")
+        free.append("kphgkx")
+    if entry.variable == "fibh":  # the stock follows from investment, and not the other way round
+        equations.append(stock)
+        closure.remove(jul17x.fibh)
+    VINTAGE.block(
         name,
-        f"Jul17x's housing block with the 2018 study's {column}",
-        own,
-        closure,
-        steady,
-        carried=("jul17x.pknbh",),
+        f"Jul17x's housing block with the 2018 study's {column.__name__}",
+        equations=equations,
+        closure=closure,
+        steady=Steady(_paths, pinned=tuple(pinned), free=tuple(free), tied=jul17x.TIED),
+        carried=(jul17x.pknbh,),
         levers=jul17x.RATES,
     )
 
 
-_column_block("fit18", "col6")
-for _column in ("table1", "col1", "col2", "col3", "col4", "col5", "col6"):
-    _column_block(f"fit18.{_column}", _column)
+_column_block("fit18", col6)
+for _column in (table1, col1, col2, col3, col4, col5, col6):
+    _column_block(entry_of(_column).id, _column)
 
-# Box 1 prints no numbers. The stand-ins borrow from columns 3 and 6, and ADAM's elasticity of 0.3.
-_BOX_VALUES = {"a": 0.03, "b": 0.01, "b0": COL3.constant, "b1": COL3.pass_through, "c": 1 / 0.3, "d": 0}
-STAND_INS.update({f"box1.{name}": value for name, value in _BOX_VALUES.items()})
-BOX_STEADY = Steady(
-    lambda growth, inflation, rate: {
-        "h": Path(100, real=1),
-        "y": Path(100, real=1),
-        "i": Path(2.5, real=1),
-        "p": 1,
-        "delta": 0.01,
-    }
-)
-block(
+
+def _box_paths(growth: float, inflation: float, rate: float) -> dict[str, Path | float]:
+    return {"h": Path(100, real=1), "y": Path(100, real=1), "i": Path(2.5, real=1), "p": 1, "delta": 0.01}
+
+
+VINTAGE.block(
     "fit18.box1.net",
     "Box 1: the existing model, in net investment",
-    "fit18.box1.net fit18.box1.identity fit18.box1.demand",
-    "",
-    BOX_STEADY,
+    equations=(box_net, box_identity, box_demand),
+    steady=Steady(_box_paths),
+    is_sketch=True,
 )
-block(
+VINTAGE.block(
     "fit18.box1.gross",
     "Box 1: the alternative model, in gross investment",
-    "fit18.box1.gross fit18.box1.stock fit18.box1.demand",
-    "",
-    BOX_STEADY,
+    equations=(box_gross, box_stock, box_demand),
+    steady=Steady(_box_paths),
+    is_sketch=True,
 )

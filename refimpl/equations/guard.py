@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from typing import Any
 
 import numpy as np
@@ -11,10 +11,9 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 from refimpl.equations import labelled
 from refimpl.equations.errors import InputError
 from refimpl.equations.messages import listed
-from refimpl.equations.series import TREND_CORRECTIONS, is_symbol
+from refimpl.equations.series import is_symbol
 
 SETTINGS = ("c", "sample", "smoothing")  # parameters that are not series
-ORDERED_TOOLS = ("dw", "lm1", "longrun_shift", "mean_lag")  # the others give the same in any order of the rows
 
 
 class _Probe(NDArrayOperatorsMixin):
@@ -33,8 +32,8 @@ class _Probe(NDArrayOperatorsMixin):
         return _Probe(frozenset().union(*inputs), self.lagged)
 
 
-def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
-    """The equation, taking any array-like and checking its plain numbers."""
+def guarded(function: Callable[..., Any], constants: Container[str]) -> Callable[..., Any]:
+    """The equation, taking any array-like and checking its plain numbers. Those in `constants` may be lagged."""
     signature = inspect.signature(function)
 
     @functools.cache
@@ -58,7 +57,8 @@ def guarded(function: Callable[..., Any]) -> Callable[..., Any]:
                 return labelled.on_frames(checked, arguments)
         series = {name: np.asarray(x, dtype=float) for name, x in arguments.items() if name not in SETTINGS}
         plain = [name for name, x in series.items() if x.ndim == 0 and name in lagged_inputs()]
-        if refused := [name for name in plain if name not in TREND_CORRECTIONS]:
+        refused = [name for name in plain if name not in constants]
+        if refused:
             raise InputError(f"{listed(refused)} is lagged here: give a series, not a plain number.")
         shape = np.broadcast_shapes(*(x.shape for x in series.values()))
         return function(**arguments | series | {name: np.full(shape, series[name]) for name in plain})
@@ -84,8 +84,8 @@ def _one_column(name: str, x: Any) -> Any:
     return x.iloc[:, 0]
 
 
-def aligned(function: Callable[..., Any], kind: str) -> Callable[..., Any]:
-    """A method, tool or function of weights, checking its pandas data. Only a method takes several paths."""
+def aligned(function: Callable[..., Any], ordered: bool = True, many_paths: bool = False) -> Callable[..., Any]:
+    """A method, tool or function of weights, checking its pandas data. With `many_paths`, it takes frames."""
     signature = inspect.signature(function)
 
     @functools.wraps(function)
@@ -93,9 +93,8 @@ def aligned(function: Callable[..., Any], kind: str) -> Callable[..., Any]:
         if not any(map(labelled.is_labelled, (*args, *kwargs.values()))):
             return function(*args, **kwargs)
         arguments = signature.bind(*args, **kwargs).arguments
-        ordered = kind != "tool" or function.__name__ in ORDERED_TOOLS
         arguments = _in_step(arguments, ordered)
-        if kind == "method" and any(map(labelled.is_frame, arguments.values())):
+        if many_paths and any(map(labelled.is_frame, arguments.values())):
             return labelled.on_frames(function, arguments)
         return function(**{name: _one_column(name, x) for name, x in arguments.items()})
 

@@ -4,11 +4,33 @@ import numpy as np
 
 from refimpl.equations import adam
 from refimpl.equations.coefficients import Coefficients, fixed, given, published
-from refimpl.equations.registry import ALIASES, PAPERS, Caution, Correction, Path, Steady, block, equation
+from refimpl.equations.registry import Caution, Correction, Path, Procedure, Steady
 from refimpl.equations.series import Series, dif, dlog, lag
+from refimpl.equations.variables import Dummy
+from refimpl.equations.vintage import Vintage
 
 SOURCE = "ADAM Jul17x model file"
-PAPERS["jul17x"] = ("ADAM Jul17x", f"{SOURCE}, Statistics Denmark")
+
+PROCEDURES = {
+    "jul17x.rates": Procedure("The two mortgage rates.", "adamref list jul17x.iwb30; adamref list jul17x.iwbflx"),
+}
+
+VINTAGE = Vintage(
+    "jul17x",
+    title="ADAM Jul17x",
+    source=f"{SOURCE}, Statistics Denmark",
+    frequency=1,
+    base_year=2010,
+    is_release=True,
+    builds_on=(adam.VINTAGE,),
+    dummies={
+        "d99": Dummy("1 in 1999", lambda year: year == 1999),
+        "d05": Dummy("1 in 2005", lambda year: year == 2005),
+        "d6805": Dummy("1 through 2005", lambda year: year <= 2005),
+    },
+    aliases={"jul17x.lna": "jul17x.wage"},
+    procedures=PROCEDURES,
+)
 
 # The file does not say what was fixed in estimation; the round values are taken to be.
 # fmt: off
@@ -43,43 +65,43 @@ WAGE_PARTS = Correction(
 )
 
 
-@equation("jul17x.wrapper", "x")
+@VINTAGE.equation("jul17x.wrapper", "x")
 def wrapper(rhs: Series, j: Series, d: Series, z: Series) -> Series:
     """An equation with its additive add-factor j; the switch d = 1 fixes it at z."""
     return (rhs + j) * (1 - d) + z * d
 
 
-@equation("jul17x.wrapper.relative", "x")
+@VINTAGE.equation("jul17x.wrapper.relative", "x")
 def relative_wrapper(rhs: Series, jr: Series, d: Series, z: Series) -> Series:
     """An equation with its relative add-factor jr; the switch d = 1 fixes it at z."""
     return rhs * (1 + jr) * (1 - d) + z * d
 
 
-@equation("jul17x.rpibhe")
+@VINTAGE.equation("jul17x.rpibhe")
 def rpibhe(rpibhe: Series, pibh: Series) -> Series:
     """Expected growth of the housing investment price."""
     return 0.8 * lag(rpibhe) + 0.2 * (pibh / lag(pibh) - 1)
 
 
-@equation("jul17x.bfinvbhe")
+@VINTAGE.equation("jul17x.bfinvbhe")
 def bfinvbhe(bfinvbhe: Series, bfinvbh: Series) -> Series:
     """Expected depreciation rate."""
     return 0.8 * lag(bfinvbhe) + 0.2 * bfinvbh
 
 
-@equation("jul17x.iwb30")
+@VINTAGE.equation("jul17x.iwb30")
 def iwb30(kiwb30: Series, iwbz: Series) -> Series:
     """30-year mortgage rate."""
     return kiwb30 * iwbz
 
 
-@equation("jul17x.iwbflx")
+@VINTAGE.equation("jul17x.iwbflx")
 def iwbflx(kiwbflx: Series, iwbz: Series) -> Series:
     """Adjustable mortgage rate."""
     return kiwbflx * iwbz
 
 
-@equation("jul17x.buibhx")
+@VINTAGE.equation("jul17x.buibhx")
 def buibhx(
     tsuih: Series,
     bobl30: Series,
@@ -101,7 +123,7 @@ def buibhx(
     return interest + bfinvbhe - 0.5 * (1 - bfinvbhe) * rpibhe + tax + 0.5 * bafd
 
 
-@equation("jul17x.bafd")
+@VINTAGE.equation("jul17x.bafd")
 def bafd(bobl: Series, boblannu: Series, iwb30: Series, nhlo: Series, nhla: Series) -> Series:
     """First-year repayment relative to debt, over bond loans and other financing (from Jul17x)."""
 
@@ -111,13 +133,13 @@ def bafd(bobl: Series, boblannu: Series, iwb30: Series, nhlo: Series, nhla: Seri
     return bobl * (boblannu * annuity(nhlo) + (1 - boblannu) / nhlo) + (1 - bobl) * annuity(nhla)
 
 
-@equation("jul17x.fcpuxh")
+@VINTAGE.equation("jul17x.fcpuxh")
 def fcpuxh(cpuxh: Series, pcpuxh: Series) -> Series:
     """Volume of private consumption without housing."""
     return cpuxh / pcpuxh
 
 
-@equation("jul17x.fkbhw", add_factor="JR", derived=True, estimate_as="jul17x.phk")
+@VINTAGE.equation("jul17x.fkbhw", add_factor="JR", derived=True, estimate_as="jul17x.phk")
 def fkbhw(cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE) -> Series:
     """Desired housing stock. The logistic trend is still written there, with weight 0."""
     relative_price = np.log(pcpuxh / (buibhx * phk))
@@ -129,7 +151,7 @@ def price_short_run(cpuxh: Series, pcpuxh: Series, buibhx: Series, d06: Series, 
     return c.consumption * dlog(cpuxh / pcpuxh) + c.usercost * dif(buibhx) + dlog(pcpuxh) + c.dummy06 * d06
 
 
-@equation("jul17x.phk", add_factor="JR", correction=PRICE_PARTS, errata=(6,))
+@VINTAGE.equation("jul17x.phk", add_factor="JR", correction=PRICE_PARTS, errata=(6,))
 def phk(
     phk: Series,
     cpuxh: Series,
@@ -146,25 +168,25 @@ def phk(
     return lag(phk) * np.exp(m + gphk + c.rho * (dlog(lag(phk)) - (lag(m) + gphk)))
 
 
-@equation("jul17x.phgk")
+@VINTAGE.equation("jul17x.phgk")
 def phgk(phk: Series, kphgk: Series) -> Series:
     """Price of building land, which follows the house price."""
     return phk * kphgk
 
 
-@equation("jul17x.nbs", factor="bnbs")
+@VINTAGE.equation("jul17x.nbs", factor="bnbs")
 def nbs(bnbs: Series, fkbh: Series) -> Series:
     """Subsidised dwellings under construction."""
     return bnbs * lag(fkbh)
 
 
-@equation("jul17x.phkw", add_factor="JR", derived=True, estimate_as="jul17x.fkbh")
+@VINTAGE.equation("jul17x.phkw", add_factor="JR", derived=True, estimate_as="jul17x.fkbh")
 def phkw(pibh: Series, phgk: Series, c: Coefficients = CAPITAL) -> Series:
     """Long-run house price: the cost of a new dwelling times a mark-up."""
     return np.exp(np.log(adam.building_cost(pibh, phgk)) + c.markup)
 
 
-@equation("jul17x.fkbh", add_factor="JR", correction=CAPITAL_PARTS, errata=(22,))
+@VINTAGE.equation("jul17x.fkbh", add_factor="JR", correction=CAPITAL_PARTS, errata=(22,))
 def fkbh(
     fkbh: Series,
     phk: Series,
@@ -192,91 +214,91 @@ def fkbh(
     )
 
 
-@equation("jul17x.fibh")
+@VINTAGE.equation("jul17x.fibh")
 def fibh(fkbh: Series, bfivbh: Series, pkbh: Series, pibh: Series, kpfkbh: Series) -> Series:
     """Gross housing investment: growth of the stock plus retirements."""
     return (dif(fkbh) + bfivbh * lag(fkbh)) * lag(pkbh) / lag(pibh) * kpfkbh
 
 
-@equation("jul17x.pkbh", add_factor="JR")
+@VINTAGE.equation("jul17x.pkbh", add_factor="JR")
 def pkbh(pkbh: Series, pibh: Series) -> Series:
     """Deflator of the gross housing stock."""
     return lag(pkbh) * pibh / lag(pibh)
 
 
-@equation("jul17x.pknbh", add_factor="JR")
+@VINTAGE.equation("jul17x.pknbh", add_factor="JR")
 def pknbh(pknbh: Series, pibh: Series) -> Series:
     """Deflator of the net housing stock."""
     return lag(pknbh) * pibh / lag(pibh)
 
 
-@equation("jul17x.fknbh")
+@VINTAGE.equation("jul17x.fknbh")
 def fknbh(fibh: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbh: Series) -> Series:
     """Net housing stock."""
     return fibh / kpfibh * lag(pibh) / lag(pknbh) + (1 - bfinvbh) * lag(fknbh)
 
 
-@equation("jul17x.fibhl", add_factor="JR", inner_add_factor=("J", "jfibhl"))
+@VINTAGE.equation("jul17x.fibhl", add_factor="JR", inner_add_factor=("J", "jfibhl"))
 def fibhl(nbs: Series) -> Series:
     """Investment in rented dwellings."""
     return 1.5 * nbs
 
 
-@equation("jul17x.fknbhl", add_factor="JR")
+@VINTAGE.equation("jul17x.fknbhl", add_factor="JR")
 def fknbhl(fibhl: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbhl: Series) -> Series:
     """Net stock of rented dwellings."""
     return fknbh(fibhl, kpfibh, pibh, pknbh, bfinvbh, fknbhl)
 
 
-@equation("jul17x.fknbhe")
+@VINTAGE.equation("jul17x.fknbhe")
 def fknbhe(fknbh: Series, fknbhl: Series) -> Series:
     """Net stock of owner-occupied dwellings."""
     return fknbh - fknbhl
 
 
-@equation("jul17x.phv")
+@VINTAGE.equation("jul17x.phv")
 def phv(phk: Series, kphv: Series) -> Series:
     """Assessed house price."""
     return (0.5 * phk + 0.5 * lag(phk)) * kphv
 
 
-@equation("jul17x.ssyej", inner_add_factor=("JR", "jrsssyej"))
+@VINTAGE.equation("jul17x.ssyej", inner_add_factor=("JR", "jrsssyej"))
 def ssyej(fknbhe: Series, phv: Series, tssyej: Series, kssyej: Series) -> Series:
     """Property value tax."""
     return lag(fknbhe) * phv * tssyej * kssyej
 
 
-@equation("jul17x.yrphs", factor="tsdl")
+@VINTAGE.equation("jul17x.yrphs", factor="tsdl")
 def yrphs(phv: Series, fknbhe: Series, tsdl: Series, kyrphs: Series) -> Series:
     """Taxable imputed rent."""
     return phv * lag(fknbhe) * tsdl * kyrphs
 
 
-@equation("jul17x.btyd", add_factor="JR")
+@VINTAGE.equation("jul17x.btyd", add_factor="JR")
 def btyd(tyd: Series, uld: Series, lah: Series, tsya: Series) -> Series:
     """Replacement rate: benefit per recipient over annual pay after labour market contribution."""
     return (tyd / uld) / (lah * (1 - tsya) * 0.001)
 
 
-@equation("jul17x.btyde", add_factor="JR")
+@VINTAGE.equation("jul17x.btyde", add_factor="JR")
 def btyde(btyd: Series) -> Series:
     """The replacement rate's baseline estimate."""
     return btyd
 
 
-@equation("jul17x.ddloglna", derived=True, errata=(15,))
+@VINTAGE.equation("jul17x.ddloglna", derived=True, errata=(15,))
 def ddloglna(lna: Series) -> Series:
     """Last year's acceleration of the wage."""
     return dlog(lag(lna)) - dlog(lag(lna, 2))
 
 
-@equation("jul17x.bulbw", derived=True, estimate_as="jul17x.wage")
+@VINTAGE.equation("jul17x.bulbw", derived=True, estimate_as="jul17x.wage")
 def bulbw(btyde: Series, btyd: Series, c: Coefficients = WAGE) -> Series:
     """Long-run unemployment rate."""
     return c.baseline_benefit * btyde + c.benefit * btyd + c.kbulbw
 
 
-@equation("jul17x.wage", "lna", add_factor="JR", correction=WAGE_PARTS, errata=(14, 15))
+@VINTAGE.equation("jul17x.wage", "lna", add_factor="JR", correction=WAGE_PARTS, errata=(14, 15))
 def wage(
     lna: Series,
     ddloglna: Series,
@@ -297,9 +319,6 @@ def wage(
         + c.gap * (lag(bulb) - lag(bulbw))
         + glna
     )
-
-
-ALIASES["jul17x.lna"] = "jul17x.wage"
 
 
 def housing_paths(growth: float, inflation: float, rate: float) -> dict[str, Path | float]:
@@ -340,27 +359,25 @@ def wage_paths(growth: float, inflation: float, rate: float) -> dict[str, Path |
 
 
 # Land price, investment, net stock and property value tax. Each vintage adds its repayment rate.
-CLOSURE = (
-    "jul17x.phgk jul17x.fibh jul17x.pkbh jul17x.fknbh jul17x.fibhl jul17x.fknbhl jul17x.fknbhe jul17x.phv jul17x.ssyej"
-)
-REST_OF_BLOCK = "jul17x.bafd jul17x.rpibhe jul17x.bfinvbhe jul17x.nbs jul17x.yrphs"
+CLOSURE = (phgk, fibh, pkbh, fknbh, fibhl, fknbhl, fknbhe, phv, ssyej)
+REST_OF_BLOCK = (bafd, rpibhe, bfinvbhe, nbs, yrphs)
 # What the papers take as given, and Jul17x's block solves.
-FOLLOWERS = ("jul17x.pknbh", "jul17x.rpibhe", "jul17x.bfinvbhe", "jul17x.nbs", "jul17x.yrphs")
+FOLLOWERS = (pknbh, rpibhe, bfinvbhe, nbs, yrphs)
 RATES = {"iwbz": ("iwb30", "iwbflx")}
 PINNED = ("phk", "fkbh")
 TIED = {"fkbhw": "fkbh", "phkw": "phk", "pkbh": "pibh", "pknbh": "pibh"}
-HOUSING_STEADY = Steady(housing_paths, PINNED, ("gphk", "gfkbh", "cpuxh", "pibh"), TIED)
-WAGE_STEADY = Steady(wage_paths, ("lna",), ("glna",), {"bulb": "bulbw"})
-WAGE_BLOCK = "jul17x.ddloglna jul17x.bulbw jul17x.wage"
+HOUSING_STEADY = Steady(housing_paths, pinned=PINNED, free=("gphk", "gfkbh", "cpuxh", "pibh"), tied=TIED)
+WAGE_STEADY = Steady(wage_paths, pinned=("lna",), free=("glna",), tied={"bulb": "bulbw"})
+WAGE_BLOCK = (ddloglna, bulbw, wage)
 
-block(
+VINTAGE.block(
     "jul17x",
     "ADAM Jul17x's housing block",
-    "jul17x.buibhx jul17x.fkbhw jul17x.phk jul17x.phkw jul17x.fkbh",
-    f"{CLOSURE} {REST_OF_BLOCK}",
-    HOUSING_STEADY,
-    beside=f"jul17x.fcpuxh jul17x.iwb30 jul17x.iwbflx jul17x.btyd jul17x.btyde {WAGE_BLOCK}",
-    carried=("jul17x.pknbh",),
+    equations=(buibhx, fkbhw, phk, phkw, fkbh),
+    closure=(*CLOSURE, *REST_OF_BLOCK),
+    steady=HOUSING_STEADY,
+    beside=(fcpuxh, iwb30, iwbflx, btyd, btyde, *WAGE_BLOCK),
+    carried=(pknbh,),
     levers=RATES,
 )
 BTYDE_FOLLOWS = Caution(
@@ -369,4 +386,11 @@ BTYDE_FOLLOWS = Caution(
     text="Here btyde follows btyd, so wages respond several times as much as in apr23.wage, where it stays. "
     "Hold btyde exogenous to compare the two.",
 )
-block("jul17x.wage", "ADAM Jul17x's wage block", WAGE_BLOCK, "jul17x.btyde", WAGE_STEADY, cautions=(BTYDE_FOLLOWS,))
+VINTAGE.block(
+    "jul17x.wage",
+    "ADAM Jul17x's wage block",
+    equations=WAGE_BLOCK,
+    closure=(btyde,),
+    steady=WAGE_STEADY,
+    cautions=(BTYDE_FOLLOWS,),
+)

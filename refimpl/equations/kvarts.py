@@ -1,20 +1,82 @@
 """The housing block of KVARTS, Statistics Norway's quarterly model. A final w marks a desired value."""
 
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.equations import registry
 from refimpl.equations.coefficients import UNPRINTED, Coefficient, Coefficients, given, published
-from refimpl.equations.registry import ALIASES, PAPERS, Path, Steady, block, tool, variant
+from refimpl.equations.registry import Path, Procedure, Steady
 from refimpl.equations.series import Series, dif, lag
+from refimpl.equations.vintage import Function, Vintage, entry_of
 
 PAPER = "En kvartalsmodell for boliginvesteringer, Rapporter 85/13"
-PAPERS["kvarts"] = ("KVARTS", f"Vidar Knudsen, {PAPER}, Statistics Norway, 1985")
 
-equation = partial(registry.equation, frequency=4)
+VARIABLES = """
+XSBOL | housing starts | m2 a quarter | igangsatte boliger
+XFBOL | housing completions | m2 a quarter | fullførte boliger
+JBOL | gross housing investment | mill. 1975 kr | boliginvesteringer
+KBOL | housing stock at the end of the quarter | mill. 1975 kr | boligkapital
+CBOLw | desired housing consumption, CBOL* in the report | unobserved | ønsket boligkonsum
+KBOLw | desired housing stock, KBOL* in the report | mill. 1975 kr | ønsket boligkapital
+XSBOLw | desired starts, XSBOL* in the report | m2 a quarter | ønsket igangsetting
+XSBOLs | starts that builders wish to supply | m2 a quarter | tilbud
+RHTOT | households' disposable income | mill. kr a quarter | disponibel inntekt
+PC99 | deflator of private consumption | 1975 = 1 | konsumpris
+PJBOL | deflator of housing investment | 1975 = 1 | pris på boliginvesteringer
+TRBOL | interest rate on building loans | rate | byggelånsrente
+rr | real interest rate | rate | realrente
+GIFT | marriages | 1000 a quarter | inngåtte ekteskap
+BLAANHUS | loans granted by the State Housing Bank | mill. kr a quarter | innvilgede lån i Husbanken
+CAPBA | capacity in construction | mill. 1975 kr | kapasitet i bygg og anlegg
+WBA | wage in construction | 1975 = 1 | lønn i bygg og anlegg
+DVEKT | investment per floor area, T.DVEKT in the report | mill. 1975 kr per m2
+DKV1 | 1 in the first quarter | dummy | sesongdummy
+DKV2 | 1 in the second quarter | dummy | sesongdummy
+DKV3 | 1 in the third quarter | dummy | sesongdummy
+DKV4 | 1 in the fourth quarter | dummy | sesongdummy
+"""
+
+ERRATA = {
+    23: "The reduced form prints a plus on the lagged stock. Substitution and every estimate give a minus.",
+    24: "The last investment weight, 0.007, is probably 0.0007. It is kept as printed; set f10 to change it.",
+    25: "The completion weights sum to 1.008 and the investment weights to 0.988. They are not normalised.",
+    26: "The 1968-78 loan weights sum to 399.77, printed as 399.7.",
+    27: "Slips in notation: the third seasonal term takes DKV3, and T.DVEKT (dvekt here) is one name.",
+    28: "1.69 leaves 5% in each tail of t(36). The two-sided 5% point is 2.028.",
+    29: "The 1967-78 discussion quotes b1 = 0.02, which belongs to 1968-78. For 1967-78 it is 0.027.",
+    30: "Inflation in the real rate is divided by the price four quarters earlier, and GIFT is not lagged.",
+    31: "Equation 2.3 prints the lagged desired stock. It is the lagged actual stock.",
+    32: "The reduced form's error and constant are misstated. The constant lies in the seasonal terms, so k is "
+    "not identified.",
+}
+
+PROCEDURES = {
+    "kvarts.data": Procedure(
+        "How the series were made.", "adamref list kvarts.data.trbol; adamref list kvarts.data.wba"
+    ),
+    "kvarts.tsls": Procedure("Two-stage least squares on 21 instruments.", "adamref estimate kvarts.starts.tsls67"),
+    "kvarts.dynamic_simulation": Procedure("Simulation on the model's own lags.", "adamref simulate kvarts"),
+    "kvarts.shift": Procedure("A lasting change from 1970q2, less the baseline.", "adamref experiment kvarts"),
+    "kvarts.t51": Procedure("Table 5.1: real income up by 100 mill. 1975 kr.", "adamref experiment kvarts"),
+    "kvarts.t52": Procedure("Table 5.2: loans up by 100 mill. 1975 kr.", "adamref experiment kvarts"),
+    "kvarts.t53": Procedure("Table 5.3: the interest rate down by one point.", "adamref experiment kvarts"),
+    "kvarts.t54": Procedure("Table 5.4: 1,000 more marriages a quarter.", "adamref experiment kvarts"),
+    "kvarts.replication": Procedure("The four tables on a baseline inferred from them.", "adamref verify kvarts.t5"),
+}
+
+VINTAGE = Vintage(
+    "kvarts",
+    title="KVARTS",
+    source=f"Vidar Knudsen, {PAPER}, Statistics Norway, 1985",
+    frequency=4,
+    base_year=1975,
+    variables=VARIABLES,
+    seasons=("dkv1", "dkv2", "dkv3", "dkv4"),
+    errata=ERRATA,
+    aliases={"kvarts.starts.ols68": "kvarts.starts"},
+    procedures=PROCEDURES,
+)
 
 STARTS_NAMES = "dxsr dxspj dxstr dxsk dxsxs w0 w1 w2 w3 dxsg dxsd1 dxsd2 dxsd3 dxsd4"
 
@@ -82,13 +144,13 @@ def _loan_ratio(blaanhus: Series, kbol: Series, pjbol: Series) -> Series:
     return blaanhus / (lag(kbol) * pjbol)
 
 
-@equation("kvarts.real_rate", "rr", errata=(30,))
+@VINTAGE.equation("kvarts.real_rate", "rr", errata=(30,))
 def real_rate(trbol: Series, pjbol: Series) -> Series:
     """The building-loan rate less the past four quarters' rise in the investment price."""
     return trbol - (pjbol - lag(pjbol, 4)) / lag(pjbol, 4)
 
 
-@equation("kvarts.desired_consumption", "cbolw", derived=True)
+@VINTAGE.equation("kvarts.desired_consumption", "cbolw", derived=True)
 def desired_consumption(
     rhtot: Series, pc99: Series, pjbol: Series, trbol: Series, gift: Series, c: Coefficients = DEMAND
 ) -> Series:
@@ -97,31 +159,31 @@ def desired_consumption(
     return np.exp(c.a1 * np.log(rhtot / pc99) + c.a2 * np.log(pjbol / pc99) + c.a3 * rr + c.a4 * gift)
 
 
-@equation("kvarts.desired_stock", "kbolw", derived=True, errata=(32,))
+@VINTAGE.equation("kvarts.desired_stock", "kbolw", derived=True, errata=(32,))
 def desired_stock(cbolw: Series, c: Coefficients = DEMAND) -> Series:
     """Desired housing stock (2.2)."""
     return c.k * cbolw
 
 
-@equation("kvarts.desired_starts", "xsbolw", errata=(31,))
+@VINTAGE.equation("kvarts.desired_starts", "xsbolw", errata=(31,))
 def desired_starts(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Series:
     """The starts that would close the gap to the desired stock (2.3)."""
     return c.m * (kbolw - (1 - c.delta) * lag(kbol))
 
 
-@equation("kvarts.desired_starts_log", "xsbolw", derived=True)
+@VINTAGE.equation("kvarts.desired_starts_log", "xsbolw", derived=True)
 def desired_starts_log(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Series:
     """Desired starts, in the logarithmic approximation (2.4)."""
     return c.m * lag(kbol) * (np.log(kbolw) - np.log(lag(kbol)) + c.delta)
 
 
-@equation("kvarts.partial_adjustment", "xsbol")
+@VINTAGE.equation("kvarts.partial_adjustment", "xsbol")
 def partial_adjustment(xsbolw: Series, xsbol: Series, c: Coefficients = ADJUSTMENT) -> Series:
     """Starts move the share a of the way to desired starts (2.5 and 2.6)."""
     return c.a * xsbolw + (1 - c.a) * lag(xsbol)
 
 
-@equation("kvarts.starts_structural", "xsbol", restrictions=ALMON, errata=(27, 32))
+@VINTAGE.equation("kvarts.starts_structural", "xsbol", restrictions=ALMON, errata=(27, 32))
 def starts_structural(
     xsbolw: Series,
     xsbol: Series,
@@ -140,7 +202,7 @@ def starts_structural(
     return lag(kbol) * (c.b1 * xsbolw / lag(kbol) + c.b2 * lag(xsbol / lag(kbol)) + loans + season)
 
 
-@equation("kvarts.starts", "xsbol", restrictions=ALMON, errata=(23, 26, 28, 30, 32))
+@VINTAGE.equation("kvarts.starts", "xsbol", restrictions=ALMON, errata=(23, 26, 28, 30, 32))
 def starts(
     xsbol: Series,
     kbol: Series,
@@ -170,9 +232,8 @@ def starts(
     return lag(kbol) * z
 
 
-variant("kvarts.starts.ols67", "kvarts.starts", coefficients=OLS67)
-variant("kvarts.starts.tsls67", "kvarts.starts", coefficients=TSLS67, instruments=INSTRUMENTS)
-ALIASES["kvarts.starts.ols68"] = "kvarts.starts"
+starts_ols67 = VINTAGE.variant("kvarts.starts.ols67", starts, coefficients=OLS67)
+starts_tsls67 = VINTAGE.variant("kvarts.starts.tsls67", starts, coefficients=TSLS67, instruments=INSTRUMENTS)
 
 
 class Structural(NamedTuple):
@@ -184,14 +245,14 @@ class Structural(NamedTuple):
     b2: float
 
 
-@tool("kvarts.structural", errata=(23, 29))
+@VINTAGE.tool("kvarts.structural", errata=(23, 29))
 def structural(c: Coefficients = OLS68, m: float = UNITS.m) -> Structural:
     """The structural parameters behind a reduced form. Only b1*m is identified, so b1 rests on m."""
     a1, a2, a3, a4 = (-value / c.dxsk for value in (c.dxsr, c.dxspj, c.dxstr, c.dxsg))
     return Structural(a1, a2, a3, a4, -c.dxsk / m, c.dxsxs)
 
 
-@equation("kvarts.supply", "xsbols", derived=True)
+@VINTAGE.equation("kvarts.supply", "xsbols", derived=True)
 def supply(xsbol: Series, capba: Series, pjbol: Series, wba: Series, c: Coefficients = PRICE) -> Series:
     """The starts that builders wish to supply (2.9)."""
     return lag(xsbol) + c.c1 * dif(capba) + c.c2 * dif(pjbol / wba)
@@ -201,7 +262,7 @@ def _price_season(dkv1: Series, dkv2: Series, dkv3: Series, dkv4: Series, c: Coe
     return c.d1 * dkv1 + c.d2 * dkv2 + c.d3 * dkv3 + c.d4 * dkv4
 
 
-@equation("kvarts.price_reaction", "pjbol", errata=(27,))
+@VINTAGE.equation("kvarts.price_reaction", "pjbol", errata=(27,))
 def price_reaction(
     pjbol: Series,
     xsbol: Series,
@@ -217,7 +278,7 @@ def price_reaction(
     return lag(pjbol) * (1 + (reaction + _price_season(dkv1, dkv2, dkv3, dkv4, c)))
 
 
-@equation("kvarts.price", "pjbol", estimate_as="kvarts.price_reaction", errata=(27,))
+@VINTAGE.equation("kvarts.price", "pjbol", estimate_as="kvarts.price_reaction", errata=(27,))
 def price(
     pjbol: Series,
     xsbol: Series,
@@ -236,31 +297,34 @@ def price(
     return known / (1 / lag(pjbol) + c.gamma0 * c.c2 / wba)
 
 
-@equation("kvarts.completions", "xfbol", errata=(25,))
+@VINTAGE.equation("kvarts.completions", "xfbol", errata=(25,))
 def completions(xsbol: Series, c: Coefficients = COMPLETIONS) -> Series:
     """Completions from twelve quarters of starts (2.12)."""
     return _distributed(xsbol, c, "e", range(12))
 
 
-@equation("kvarts.investment", "jbol", errata=(24, 25, 27))
+@VINTAGE.equation("kvarts.investment", "jbol", errata=(24, 25, 27))
 def investment(dvekt: Series, xsbol: Series, c: Coefficients = INVESTMENT) -> Series:
     """Housing investment from eleven quarters of starts (2.13)."""
     return dvekt * _distributed(xsbol, c, "f", range(11))
 
 
-@equation("kvarts.stock", "kbol")
+@VINTAGE.equation("kvarts.stock", "kbol")
 def stock(jbol: Series, kbol: Series, c: Coefficients = STOCK) -> Series:
     """Housing stock at the end of the quarter (2.14)."""
     return jbol + c.dkk * lag(kbol)
 
 
-@registry.equation("kvarts.annual_investment", "jbol", frequency=1)
+@VINTAGE.equation("kvarts.annual_investment", "jbol", frequency=1)
 def annual_investment(dvekt: Series, xsbol: Series, xfbol: Series) -> Series:
     """The annual accounts' rule, which the report rejects for quarters: the mean of starts and completions."""
     return dvekt * (xsbol + xfbol) / 2
 
 
-def _block(name: str, id: str, c: Coefficients) -> None:
+def _block(name: str, estimated_starts: Function) -> None:
+    c = entry_of(estimated_starts).coefficients
+    assert c
+
     def paths(growth: float, inflation: float, rate: float) -> dict[str, Path | float]:
         real = {"kbol": 1e5, "jbol": 800, "xsbol": 4e5, "xfbol": 4e5}
         return {
@@ -269,15 +333,19 @@ def _block(name: str, id: str, c: Coefficients) -> None:
             # Income must outgrow the stock unless its elasticity is 1.
             "rhtot": Path(16000, real=1 / structural(c).a1, price=1),
             "blaanhus": Path(1000, real=1, price=1),
-            **dict.fromkeys(("dkv1", "dkv2", "dkv3", "dkv4"), 0.25),
+            **dict.fromkeys(VINTAGE.seasons, 0.25),
             **{"trbol": rate, "gift": 7, "dvekt": MEAN_DVEKT},
         }
 
-    equations = f"{id} kvarts.completions kvarts.investment kvarts.stock"
-    title = f"KVARTS' housing block, {c.source.rpartition(', ')[2]}"
-    block(name, title, equations, "", Steady(paths, ("kbol",), ("rhtot",)))
+    column = c.source.removeprefix(f"{PAPER}, ")
+    VINTAGE.block(
+        name,
+        f"KVARTS' housing block, {column}",
+        equations=(estimated_starts, completions, investment, stock),
+        steady=Steady(paths, pinned=("kbol",), free=("rhtot",)),
+    )
 
 
-_block("kvarts", "kvarts.starts", OLS68)
-_block("kvarts.ols67", "kvarts.starts.ols67", OLS67)
-_block("kvarts.tsls67", "kvarts.starts.tsls67", TSLS67)
+_block("kvarts", starts)
+_block("kvarts.ols67", starts_ols67)
+_block("kvarts.tsls67", starts_tsls67)

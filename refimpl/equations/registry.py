@@ -1,15 +1,19 @@
-"""What a paper's module declares: equations, methods and models. `catalogue` looks them up."""
+"""The parts of a vintage: its entries, its models and their steady states."""
 
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
-from typing import Any, Literal, NamedTuple, TypeVar
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 from refimpl.equations.coefficients import Coefficients
-from refimpl.equations.guard import SETTINGS, aligned, guarded
+from refimpl.equations.guard import SETTINGS
 
-F = TypeVar("F", bound=Callable[..., Any])
+AddFactor = Literal["J", "JR"]
+EntryKind = Literal["equation", "method", "weights", "tool"]
+Frequency = Literal[1, 4, 12]
+
+STAND_INS: dict[str, float] = {}  # the values of all vintages' stand-ins; the catalogue fills it
 
 
 @dataclass(frozen=True)
@@ -37,22 +41,28 @@ class Entry:
     """
 
     id: str
-    kind: Literal["equation", "method", "weights", "tool"]
-    function: Callable[..., Any]
+    kind: EntryKind
+    function: Callable[..., Any]  # a variant shares the original's, so pass `coefficients` to it
     variable: str
     coefficients: Coefficients | None = None
     errata: tuple[int, ...] = ()
-    add_factor: Literal["J", "JR"] = "J"
-    inner_add_factor: tuple[Literal["J", "JR"], str] | None = None  # written by hand in the release
+    add_factor: AddFactor = "J"
+    inner_add_factor: tuple[AddFactor, str] | None = None  # written by hand in the release
     printed: Mapping[str, float] = field(default_factory=dict)  # for series that the bank lacks
     derived: bool = False  # computed for other equations when the bank lacks it
     uses: tuple[str, ...] = ()  # ids that derive its inputs, ahead of the vintage's own
     factor: str = ""  # the input that an identity is proportional to, and that the data therefore imply
     correction: Correction | None = None
-    estimate_as: str = ""
+    estimate_as: str = ""  # the id of the equation in which its coefficients are estimated
     restrictions: tuple[str, ...] = ()
     instruments: tuple[str, ...] = ()
-    frequency: Literal[1, 4] | None = None
+    frequency: Frequency | None = None  # periods a year; None if it holds for any
+    is_filter: bool = False  # of the methods that take a sample, the others are means
+    section: str = ""  # where the source has it
+    returns: str = ""  # the result in words, where the glossary's line for `variable` does not tell
+
+    def __repr__(self) -> str:
+        return f"<Entry {self.id}>"
 
     @property
     def vintage(self) -> str:
@@ -99,7 +109,7 @@ class Caution(NamedTuple):
 
 @dataclass(frozen=True)
 class Block:
-    """A model: a paper's own equations, and those that close it."""
+    """A model: a paper's own equations, and those that close it. Each is given by its id."""
 
     name: str
     title: str
@@ -110,52 +120,23 @@ class Block:
     carried: tuple[str, ...] = ()  # identities that carry the data's residuals; each after those that it reads
     levers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a shock to one is added to several series
     cautions: tuple[Caution, ...] = ()
+    is_sketch: bool = False  # it illustrates an argument, so no release is compared with it
+
+    @property
+    def vintage(self) -> str:
+        return self.name.partition(".")[0]
 
 
-ENTRIES: dict[str, Entry] = {}
-ALIASES: dict[str, str] = {}
-BLOCKS: dict[str, Block] = {}
-STAND_INS: dict[str, float] = {}  # for unprinted coefficients; used only if asked for, or on constructed data
-PAPERS: dict[str, tuple[str, str]] = {}  # prefix: (title, source)
+class StandIn(NamedTuple):
+    """Values for coefficients that a paper does not print. They serve only if asked for, or on constructed data."""
+
+    origin: str
+    values: Mapping[str, float]  # under the coefficients' whole names
+    in_place_of: str = ""  # given where the values are fit to be offered for real data
 
 
-def _declare(kind: Any, id: str, variable: str, details: dict[str, Any]) -> Callable[[F], F]:
-    def register(function: Any) -> Any:
-        c = inspect.signature(function).parameters.get("c")
-        function = guarded(function) if kind == "equation" else aligned(function, kind)
-        name = variable or id.split(".")[1]
-        ENTRIES[id] = Entry(id, kind, function, name, c.default if c else None, **details)
-        return function
+class Procedure(NamedTuple):
+    """An id that stands for a procedure or a group, and not for one function."""
 
-    return register
-
-
-def equation(id: str, variable: str = "", **details: Any) -> Callable[[F], F]:
-    return _declare("equation", id, variable, details)
-
-
-def method(id: str, variable: str = "", **details: Any) -> Callable[[F], F]:
-    return _declare("method", id, variable, details)
-
-
-def weights(id: str, **details: Any) -> Callable[[F], F]:
-    return _declare("weights", id, "", details)
-
-
-def tool(id: str, **details: Any) -> Callable[[F], F]:
-    return _declare("tool", id, "", details)
-
-
-def variant(id: str, of: str, **changes: Any) -> Callable[..., Any]:
-    """The same function under another id, usually with other coefficients."""
-    entry = ENTRIES[id] = replace(ENTRIES[of], id=id, **changes)
-    return partial(entry.function, c=entry.coefficients) if entry.coefficients else entry.function
-
-
-def block(
-    name: str, title: str, equations: str, closure: str, steady: Steady, beside: str = "", **details: Any
-) -> None:
-    """Ids are separated by blanks."""
-    BLOCKS[name] = Block(
-        name, title, tuple(equations.split()), tuple(closure.split()), steady, tuple(beside.split()), **details
-    )
+    summary: str
+    see: str  # the commands that do it

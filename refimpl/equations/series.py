@@ -10,7 +10,7 @@ from refimpl.equations.labelled import as_floats, is_frame, is_labelled, on_fram
 # An array, or a symbol while an equation is traced; numpy's types cannot express that.
 Series: TypeAlias = Any
 
-TREND_CORRECTIONS = frozenset({"gphk", "gphkkk", "gfkbh", "glna", "gy", "hp_gphk"})
+TREND_CORRECTIONS: set[str] = set()  # of all vintages; the catalogue fills it
 
 
 def is_symbol(x: Series) -> bool:

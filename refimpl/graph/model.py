@@ -197,15 +197,23 @@ def relation_of(entry: Entry) -> Relation:
     return Relation(entry.variable, core, entry.add_factor, switch=True, entry=entry)
 
 
-@cache
 def vintage_model(name: str, beside: bool = False, carried: bool | None = None) -> Model:
     """`beside` adds the vintage's other equations. Unless `carried` says so, that model has no carried identities."""
-    block = catalogue.find_block(name)
+    if carried is None:
+        carried = not beside
+    return _block_model(catalogue.find_block(name).name, beside, carried)
+
+
+@cache
+def _block_model(name: str, beside: bool, carried: bool) -> Model:
+    block = catalogue.BLOCKS[name]
     ids = [*block.equations, *block.closure]
-    if carried or (carried is None and not beside):
+    if carried:
         ids += block.carried
     if beside:
         ids += block.beside
-    entries = [catalogue.find(id) for id in ids]
-    relations = {entry.variable: relation_of(entry) for entry in entries}
-    return Model(block.name, relations, entries[0].frequency or 1, block)
+    relations = {entry.variable: relation_of(entry) for entry in map(catalogue.find, ids)}
+    return Model(name, relations, catalogue.vintage_of(block).frequency or 1, block)
+
+
+catalogue.on_change(_block_model.cache_clear)

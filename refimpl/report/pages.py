@@ -5,9 +5,7 @@ import textwrap
 from typing import Any
 
 from refimpl.equations import catalogue
-from refimpl.equations.commands import COMMANDS
-from refimpl.equations.errata import ERRATA
-from refimpl.equations.glossary import GLOSSARY
+from refimpl.equations.catalogue import ERRATA, GLOSSARY, PROCEDURES
 from refimpl.equations.registry import Entry
 from refimpl.errors import InputError
 from refimpl.graph.model import coefficients_of
@@ -43,14 +41,14 @@ def _variable_rows(entry: Entry) -> list[list[Any]]:
 def _source(entry: Entry) -> str:
     c = entry.coefficients
     if not c:
-        return catalogue.PAPERS[entry.vintage][1]
+        return catalogue.vintage_of(entry).source
     return c.source + (f"; sample {c.sample}" if c.sample else "")
 
 
 def _summaries(prefix: str) -> dict[str, str]:
     found = {id: entry.summary for id, entry in catalogue.ENTRIES.items()}
     found |= {id: f"The same as {other}." for id, other in catalogue.ALIASES.items()}
-    found |= {id: f"{summary} See: {command}" for id, (summary, command) in COMMANDS.items()}
+    found |= {id: f"{summary} See: {command}" for id, (summary, command) in PROCEDURES.items()}
     return {id: found[id] for id in sorted(found) if id == prefix or id.startswith(f"{prefix}." if prefix else "")}
 
 
@@ -84,9 +82,10 @@ def markdown_table(rows: list[list[Any]]) -> str:
 
 
 def paper_page(prefix: str) -> str:
-    title, source = catalogue.PAPERS[prefix]
-    entries = [entry for entry in catalogue.ENTRIES.values() if entry.vintage == prefix]
-    parts = [NOTICE, f"# {title}", f"Source: {source}. The [glossary](../glossary.md) explains the notation."]
+    vintage = catalogue.VINTAGES[prefix]
+    entries = vintage.entries.values()
+    introduction = f"Source: {vintage.source}. The [glossary](../glossary.md) explains the notation."
+    parts = [NOTICE, f"# {vintage.title}", introduction]
     for entry in entries:
         formula = textwrap.fill(_formula(entry), 110, subsequent_indent="    ", break_on_hyphens=False)
         parts += [f"## `{entry.id}`", entry.summary.replace("*", r"\*"), f"```\n{formula}\n```"]

@@ -7,8 +7,7 @@ import pytest
 
 import adamref
 from refimpl.equations import catalogue
-from refimpl.equations.commands import COMMANDS
-from refimpl.equations.errata import ERRATA
+from refimpl.equations.catalogue import ERRATA, PROCEDURES
 
 ENTRIES = catalogue.ENTRIES.values()
 
@@ -20,7 +19,7 @@ def test_every_id_of_the_specification_is_there(spec):
         )
     )
     assert len(ids) > 130
-    assert ids - {*adamref.ids(), *COMMANDS} == set()
+    assert ids - {*adamref.ids(), *PROCEDURES} == set()
 
 
 def test_every_coefficient_is_printed_in_the_specification(spec):

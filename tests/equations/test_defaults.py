@@ -191,7 +191,7 @@ def test_the_models_that_the_papers_give():
 
 
 def test_every_id_has_a_paper():
-    assert {entry.vintage for entry in catalogue.ENTRIES.values()} == catalogue.PAPERS.keys()
+    assert {entry.vintage for entry in catalogue.ENTRIES.values()} == catalogue.VINTAGES.keys()
 
 
 VOLUMES = "fkbh fkbhw fkbhwkk fkbhw_hp fknbh fknbhe fknbhl fibh fibhl nbs fcpuxh h y i kbol jbol xsbol xfbol"

@@ -37,7 +37,7 @@ def lambda_formula(function: Function) -> str:
 
 def write_lambdas(path: Path, vintage: str | None = None) -> None:
     """For one vintage, or for all."""
-    prefix = find_block(vintage).name.partition(".")[0] if vintage else None
+    prefix = find_block(vintage).vintage if vintage else None
     book = Book()
     book.guide("ADAM's equations as LAMBDAs", CONSTRUCTED, GUIDE)
     sheet = book.sheet(

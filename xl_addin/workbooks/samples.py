@@ -9,7 +9,7 @@ from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import Span
 from refimpl.equations import catalogue
 from refimpl.equations.calendar import calendar_series
-from refimpl.equations.registry import STAND_INS, Entry
+from refimpl.equations.registry import Entry
 from refimpl.graph.model import coefficients_of
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.experiments import shift_baseline
@@ -27,26 +27,39 @@ def is_quarterly(entry: Entry) -> bool:
     return entry.frequency == 4
 
 
+def _series(name: str, base: Bank, span: Span) -> Array:
+    if name in base:
+        return base.values(name, span)
+    calendar = calendar_series(name, np.array(span.periods), span.frequency)
+    return _filler(name, span) if calendar is None else calendar
+
+
+def _realistic_coefficients() -> dict[str, float]:
+    """The stand-ins that are fit for real data, under the names that a table gives them."""
+    offered = [stand_in for stand_in in catalogue.stand_ins_for(catalogue.STAND_INS) if stand_in.in_place_of]
+    return {name.partition(".")[2]: value for stand_in in offered for name, value in stand_in.values.items()}
+
+
 @functools.cache
 def sample_bank(quarterly: bool) -> Bank:
     """Every input of the catalogue, and every unprinted coefficient as a constant column."""
     base = shift_baseline() if quarterly else constructed_history()
     span = Span(base.last - 23, base.last, base.frequency)
+    realistic = _realistic_coefficients()
     series: dict[str, Array] = {}
     for entry in catalogue.ENTRIES.values():
         if entry.kind == "tool" or is_quarterly(entry) != quarterly:
             continue
         for name in entry.inputs:
-            calendar = calendar_series(name, np.array(span.periods), span.frequency)
-            series.setdefault(
-                name, base.values(name, span) if name in base else _filler(name, span) if calendar is None else calendar
-            )
-        for name, c in coefficients_of(entry).items():
-            if c.value is None:
-                short = name.partition(".")[2]
-                series[short] = np.full(len(span.periods), STAND_INS.get(f"fibh.{short}", _filler(short, span)[0]))
+            series.setdefault(name, _series(name, base, span))
+        unprinted = [name.partition(".")[2] for name, c in coefficients_of(entry).items() if c.value is None]
+        for name in unprinted:
+            series[name] = np.full(len(span.periods), realistic.get(name, _filler(name, span)[0]))
     series["peak"] = (np.arange(len(span.periods)) % 9 == 3).astype(float)
     return Bank(span, {name: np.round(series[name], 9) for name in sorted(series)}, SOURCE)
+
+
+catalogue.on_change(sample_bank.cache_clear)
 
 
 def sample_numbers(entry: Entry) -> dict[str, float]:
