@@ -7,10 +7,12 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
+from refimpl.data.lookup import Lookup
 from refimpl.errors import InputError, Kind, Note
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
-from refimpl.simulation.shocks import OPERATIONS, Shock, require_exogenous
+from refimpl.simulation.shock_forms import OPERATIONS, Shock, Steps, Subject, applied
+from refimpl.simulation.shocks import is_rate, require_exogenous
 from refimpl.solver.arrays import Rows
 
 
@@ -23,11 +25,7 @@ class Change(NamedTuple):
 
     def applied(self, series: Array) -> Array:
         """A copy of the series, as the first scenario changes it."""
-        changed = series.copy()
-        part = changed[self.positions]
-        columns = np.minimum(np.arange(len(part)), self.values.shape[1] - 1)
-        part[:] = OPERATIONS[self.operation](part, self.values[0, columns])
-        return changed
+        return applied(series, self.operation, self.positions, self.values)
 
     def applied_at(self, t: int, row: Any) -> Any:
         """One period's value, as every scenario changes it."""
@@ -44,20 +42,21 @@ def levers(model: Model) -> dict[str, list[str]]:
     return {lever: moved for lever, moved in found.items() if moved and lever not in model.variables}
 
 
-def resolve(shocks: Sequence[Shock], setup: Setup, inputs: Inputs) -> list[Change]:
+def resolve(shocks: Sequence[Shock], setup: Setup, inputs: Inputs, unshocked: Lookup) -> list[Change]:
     model = setup.model
     changes: list[Change] = []
     pulled: list[Change] = []
     for shock in shocks:
-        change = _change(shock, setup)
-        if moved := levers(model).get(shock.name):
-            shift = _as_shift(change, pulled, setup, inputs)
+        moved = levers(model).get(shock.name)
+        if moved:
+            change = _change(shock, setup, unshocked, earlier=pulled)
+            shift = _as_shift(change, pulled, setup, unshocked, source=inputs.bank.source)
             changes += [shift._replace(name=name) for name in moved]
             pulled.append(change)
         else:
             if shock.name not in model.carried:
                 require_exogenous(shock.name, model, "shocked")
-            changes.append(change)
+            changes.append(_change(shock, setup, unshocked, earlier=changes))
     return changes
 
 
@@ -91,28 +90,28 @@ def remarks(model: Model, changes: Sequence[Change]) -> list[str]:
     return [Note(Kind.SHOCK, text) for text in found]
 
 
-def _change(shock: Shock, setup: Setup) -> Change:
-    positions = shock.positions(setup.span, setup.window)
-    values = np.asarray(shock.value, dtype=float)
-    length = min(positions.stop, setup.rows.stop) - positions.start
-    if values.ndim > 2 or (values.ndim == 2 and values.shape[1] != length):
-        raise InputError(f"The shock to {shock.name} must be scenarios by {length} periods, not {values.shape}.")
-    if not values.size:
-        raise InputError(f"The shock to {shock.name} has no values.")
-    table = values if values.ndim == 2 else values.reshape(-1, 1)
-    return Change(shock.name, shock.operation, positions, table, shock)
+def _change(shock: Shock, setup: Setup, unshocked: Lookup, earlier: Sequence[Change]) -> Change:
+    values = np.empty((1, 0))
+    if isinstance(shock, Steps):  # only these forms look at the series
+        own = rows(unshocked(shock.name, setup.window), [change for change in earlier if change.name == shock.name])
+        by_period = [np.atleast_1d(own(t)) for t in range(len(setup.window.periods))]
+        values = np.array(np.broadcast_arrays(*by_period)).T
+    rate = is_rate(shock.name, setup.model)
+    subject = Subject(values, run=setup.span, window=setup.window, rate=rate, lookup=unshocked)
+    positions, amounts = shock.amounts(subject)
+    return Change(shock.name, shock.operation, positions, amounts, shock)
 
 
-def _as_shift(change: Change, earlier: Sequence[Change], setup: Setup, inputs: Inputs) -> Change:
+def _as_shift(change: Change, earlier: Sequence[Change], setup: Setup, unshocked: Lookup, source: str) -> Change:
     """What a lever's change adds to it. To multiply or set it, the data must hold its level."""
     if change.operation in ("+", "-"):
         return change
-    own = rows(inputs.bank.values(change.name, setup.window), [c for c in earlier if c.name == change.name])
+    own = rows(unshocked(change.name, setup.window), [c for c in earlier if c.name == change.name])
     periods = range(change.positions.start, min(change.positions.stop, setup.rows.stop))
     shifts = np.array(np.broadcast_arrays(*(np.atleast_1d(change.applied_at(t, own(t)) - own(t)) for t in periods)))
     if np.isnan(shifts).any():
         raise InputError(
-            f"{change.shock} needs the level of {change.name} in every period, which {inputs.bank.source} lacks. "
+            f"{change.shock} needs the level of {change.name} in every period, which {source} lacks. "
             f"Add to it instead, as in {change.name}+0.01."
         )
     return change._replace(operation="+", values=shifts.T)

@@ -1,5 +1,6 @@
 """A model bound to its data and period, ready for any number of runs."""
 
+import contextlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -7,11 +8,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from refimpl.data.bank import Bank
+from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span
 from refimpl.data.plausibility import check_levels, check_units, in_per_cent
-from refimpl.errors import InputError, Kind, Note, listed, warn
+from refimpl.errors import InputError, Kind, Note, listed, short, suggestion, warn
 from refimpl.graph.model import Model
 from refimpl.simulation import add_factors, carried, changes
 from refimpl.simulation.baseline import SOURCE
@@ -122,19 +123,39 @@ class Engine:
             warn(f"No add-factors were found with which the run reproduces the data for {listed(missed)}.")
         return solved
 
+    def unshocked(self, name: str, span: Span) -> Array:
+        """A series of the unshocked run or of the data, over any periods. The run is solved only if it is needed."""
+        bank, levers = self.inputs.bank, changes.levers(self.model)
+        if name in levers and name not in bank and bank.source == SOURCE:
+            name = levers[name][0]  # a constructed baseline has one long rate
+        if name not in self.data:
+            if name not in bank and name not in levers:
+                raise InputError(f"There is no series {short(name)}.{suggestion(name, self.model.variables)}")
+            return bank.values(name, span)
+        is_given = name not in self.model.relations or name in self.closed
+        return self.extended(self.data if is_given else self.baseline, name, span)
+
+    def extended(self, run: Data, name: str, span: Span) -> Array:
+        """A series of a run over any periods, with the data outside the window."""
+        values = np.full(len(span.periods), self.inputs.settings.constants.get(name, np.nan))
+        if name in self.inputs.bank.series and name not in self.inputs.settings.constants:
+            values = Bank(self.inputs.bank.span, self.inputs.bank.series).values(name, span)
+        values[self.window.within(span)] = run[name][span.within(self.window)]
+        return values
+
     def experiment(self, shocks: Sequence[Shock], instruments: Collection[str] = (), many: bool = False) -> Experiment:
         """A series with a carried identity is changed through its switch, which holds it."""
         for shock in shocks:
             if np.ndim(shock.value) and not many:
                 raise InputError(f"The shock to {shock.name} has several values: that is for run_many.")
-        resolved = changes.resolve(shocks, self.setup, self.inputs)
+        resolved = changes.resolve(shocks, self.setup, self.inputs, self.unshocked)
         notes = changes.remarks(self.model, resolved)
         held = self._held({*(change.name for change in resolved), *instruments})
         unchanged = self.setup
         for name in held:
             relation = self.model.relations[name]
             on = np.ones(len(self.window.periods))
-            unchanged = unchanged.with_series({relation.switch_name: on, relation.held_name: self.data[name]})
+            unchanged = unchanged.with_series({relation.switch_name: on, relation.held_name: self._given(name)})
         if held:
             text = f"Taken as given in this run, since it sets one of them: {listed(held)}."
             notes.append(Note(Kind.SHOCK, text, names=held))
@@ -144,6 +165,13 @@ class Engine:
             data[change.name] = change.applied(data[change.name])
         self._check_changes(resolved, data)
         return Experiment(replace(unchanged, data=data), unchanged, resolved, notes)
+
+    def _given(self, name: str) -> Array:
+        """The path at which a carried series is held: the data's or, where they have gaps, the unshocked run's."""
+        if np.isnan(self.data[name][self.setup.rows]).any():
+            with contextlib.suppress(InputError):  # the shocks may supply what the unshocked run lacks
+                return self.baseline[name]
+        return self.data[name]
 
     def _held(self, changed: set[str]) -> list[str]:
         """Of those with an identity here. One with gaps in the data is held only if it is changed itself."""

@@ -2,18 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from refimpl.data.bank import Array, Bank
+from refimpl.data.lookup import values_over
 from refimpl.data.periods import Span
 from refimpl.errors import InputError, listed, short, warn
+from refimpl.graph.expression import Expr, variable
 from refimpl.simulation import changes
 from refimpl.simulation.add_factors import reverse
 from refimpl.simulation.contributions import contributions
 from refimpl.simulation.engine import Engine, Experiment
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shocks import Shock, Shocks, parse_shocks, require_exogenous
+from refimpl.simulation.shocks import ExpressionParser, Shock, Shocks, parse_shocks, require_exogenous
 from refimpl.simulation.targets import Target, require_met, target_of, with_target
 from refimpl.solver.arrays import CHUNK
 
@@ -50,18 +53,34 @@ class OneRun:
         return Bank(self.engine.window, series).over(self.engine.span)
 
     def table(self, show: str = "level", names: Sequence[str] = ()) -> Bank:
-        require_show(show)
         names = [name.strip().lower() for name in names] or self.names
         unknown = [name for name in names if name not in self.solved]
         if unknown:
             raise InputError(f"{self.engine.model.name} has no series {listed(unknown)}.")
+        return self.columns({name: variable(name) for name in names}, show)
+
+    def columns(self, chosen: Mapping[str, Expr], show: str) -> Bank:
+        """Expressions in the run's series, by label. A distance is that between an expression's two values."""
+        require_show(show)
+        span = self.engine.span
+        levels = {label: self.value(expr, self.solved) for label, expr in chosen.items()}
         if show == "level":
-            return self.over_run({name: self.solved[name] for name in names})
-        table = self.over_run({name: distance(self.solved[name], self.engine.baseline[name], show) for name in names})
+            computed = [label for label, expr in chosen.items() if expr.args]
+            gaps = [label for label in computed if np.isnan(levels[label]).any()]
+            if gaps:
+                warn(f"Left empty where a series is missing or a step is undefined: {listed(map(short, gaps))}.")
+            return Bank(span, levels)
+        unshocked = {label: self.value(expr, self.engine.baseline) for label, expr in chosen.items()}
+        table = Bank(span, {label: distance(levels[label], unshocked[label], show) for label in chosen})
         undefined = [name for name, values in table.series.items() if np.isnan(values).any()]
         if undefined:
             warn(f"Left empty where the unshocked run is 0 or missing: {listed(undefined)}.")
         return table
+
+    def value(self, expr: Expr, run: Data) -> Array:
+        if expr.op == "var" and not expr.shift:
+            return run[expr.name][self.engine.setup.rows].copy()
+        return values_over(expr, self.engine.span, partial(self.engine.extended, run))
 
     def whole_bank(self) -> Bank:
         """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
@@ -96,14 +115,20 @@ class ManyRuns:
         return self.values[name.lower()]
 
 
-def one_run(engine: Engine, shocks: Shocks = (), targets: Sequence[tuple[str | Shock, str]] = ()) -> OneRun:
+def one_run(
+    engine: Engine,
+    shocks: Shocks = (),
+    targets: Sequence[tuple[str | Shock, str]] = (),
+    *,
+    parser: ExpressionParser | None = None,
+) -> OneRun:
     """`targets` pairs each wanted path with its instrument."""
-    parsed = parse_shocks(shocks)
+    parsed = parse_shocks(shocks, parser)
     steered = [(wanted, instrument.strip().lower()) for wanted, instrument in targets]
     instruments = [instrument for _, instrument in steered]
     experiment = engine.experiment(parsed, instruments)
     setup = experiment.setup
-    aims = [_target(engine, wanted, instrument, instruments) for wanted, instrument in steered]
+    aims = [_target(engine, wanted, instrument, instruments, parser) for wanted, instrument in steered]
     for aim in aims:
         setup = with_target(setup, aim)
     solved = _solve_from(engine, setup, _first_change(experiment, aims))
@@ -121,8 +146,12 @@ def one_run(engine: Engine, shocks: Shocks = (), targets: Sequence[tuple[str | S
     )
 
 
-def _target(engine: Engine, wanted: str | Shock, instrument: str, instruments: list[str]) -> Target:
-    target = target_of(wanted, engine.exogenous_name(instrument), engine.setup, lambda: engine.baseline)
+def _target(
+    engine: Engine, wanted: str | Shock, instrument: str, instruments: list[str], parser: ExpressionParser | None
+) -> Target:
+    target = target_of(
+        wanted, engine.exogenous_name(instrument), engine.setup, unshocked=engine.unshocked, parser=parser
+    )
     require_exogenous(target.instrument, engine.model, "an instrument")
     if instruments.count(instrument) > 1:
         raise InputError(f"{instrument} can be the instrument of one target only.")

@@ -1,17 +1,18 @@
 """Targets: an instrument is solved for, so that an endogenous series follows a given path."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from refimpl.data.bank import Array
+from refimpl.data.lookup import Lookup
 from refimpl.errors import InputError, SolveError
 from refimpl.graph.expression import ONE, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shocks import OPERATIONS, Shock, parse_shock
+from refimpl.simulation.shock_forms import Growth, Ramp
+from refimpl.simulation.shocks import ExpressionParser, Shock, apply_shock, is_rate, parse_shock
 
 LARGEST_MISS = 1e-8  # of a target, relative to the size of its equation's terms
 
@@ -26,18 +27,24 @@ class Target(NamedTuple):
         return (~np.isnan(self.path)).astype(float)
 
 
-def target_of(wanted: str | Shock, instrument: str, setup: Setup, unshocked: Callable[[], Data]) -> Target:
+def target_of(
+    wanted: str | Shock, instrument: str, setup: Setup, *, unshocked: Lookup, parser: ExpressionParser | None
+) -> Target:
     """`wanted` is a shock to the unshocked run, or a bare name for the data's path."""
     name, _, period = str(wanted).lower().partition("@")
     from_data = name.strip() in setup.model.variables
-    shock = Shock(name, "+", 0, period or None) if from_data else parse_shock(wanted)
+    shock = Shock(name, "+", 0, period or None) if from_data else parse_shock(wanted, parser)
     if shock.name not in setup.model.endogenous:
         raise InputError(f"A target must be endogenous, and {shock.name} is not.")
-    origin = setup.data if from_data or shock.operation == "=" else unshocked()
     where = shock.positions(setup.span, setup.window)
     where = slice(where.start, min(where.stop, setup.rows.stop))
+    starts_in_run = isinstance(shock, Growth | Ramp) and where.start > setup.rows.start
+    needs_run = not from_data and (shock.operation != "=" or starts_in_run)
+    origin = unshocked(shock.name, setup.window) if needs_run else setup.data[shock.name]
+    rate = is_rate(shock.name, setup.model)
+    changed = apply_shock(shock, origin, run=setup.span, window=setup.window, rate=rate, lookup=unshocked)
     path = np.full(len(setup.window.periods), np.nan)
-    path[where] = OPERATIONS[shock.operation](origin[shock.name][where], shock.value)
+    path[where] = changed[where]
     holes = where.start + np.flatnonzero(np.isnan(path[where]))
     if holes.size:
         raise InputError(f"The target {shock.name} has no value in {setup.describe(holes)}.")
