@@ -1,0 +1,111 @@
+"""Series as users ask for them: names, patterns such as `fc*`, and expressions such as `pch(phk)`."""
+
+import re
+from collections.abc import Collection, Iterable
+from fnmatch import fnmatchcase
+
+from refimpl.data.bank import Bank
+from refimpl.data.lookup import values_over
+from refimpl.data.periods import Span
+from refimpl.errors import InputError, listed, short, suggestion
+from refimpl.formats.syntax import parse_expressions
+from refimpl.graph.expression import Expr, names, variable
+
+LONGEST_EXPRESSION = 2_000
+DECIMAL_COMMA = re.compile(r"(?<![\w.])(\d+),(?=\d)")
+PATTERN = re.compile(r"[\w*?]*[*?][\w*?]*")
+NAME = re.compile(r"[^\W\d][\w.]*")
+OPERATORS = ("+", "-", "/", "^", "**")  # a single * is one too, unless it begins or ends a pattern
+
+
+def selected(bank: Bank, series: str | Iterable[str], span: Span | None = None) -> Bank:
+    """A column for each name, match and expression. Lags reach into the bank before `span`."""
+    span = span or bank.span
+    chosen = choose(series, bank.series, frequency=bank.frequency, source=bank.source)
+    return Bank(span, {label: values_over(expr, span, bank.values) for label, expr in chosen.items()}, bank.source)
+
+
+def choose(series: str | Iterable[str], available: Collection[str], *, frequency: int, source: str) -> dict[str, Expr]:
+    """Each column's label, and its expression in the available series."""
+    texts = [series] if isinstance(series, str) else series
+    chosen: dict[str, Expr] = {}
+    for item in (item for text in texts for item in _items(text.lower())):
+        if NAME.fullmatch(item):
+            chosen[item] = variable(item)
+        elif PATTERN.fullmatch(item) and not _is_product(item, available):
+            chosen |= {name: variable(name) for name in _matches(item, available, source)}
+        else:
+            chosen["".join(item.split())] = typed_expression(item, frequency)
+    unknown = sorted({name for expr in chosen.values() for name in names(expr) if name not in available})
+    if unknown:
+        raise InputError(f"{source} has no series {listed(map(short, unknown))}.{suggestion(unknown[0], available)}")
+    return chosen
+
+
+def typed_expression(text: str, frequency: int = 1) -> Expr:
+    """One expression. A comma between digits is a decimal mark, unless a function needs it between its arguments."""
+    if len(text) > LONGEST_EXPRESSION:
+        raise InputError(f"'{short(text)}' is longer than the limit of {LONGEST_EXPRESSION:,} characters.")
+    if "%" in text:  # which the model language would read as a remainder
+        raise InputError(f"'{short(text)}': in an expression, write a fraction in place of per cent: 0.02 for 2%.")
+    with_points = DECIMAL_COMMA.sub(r"\1.", text)
+    try:
+        found = parse_expressions(with_points, frequency)
+    except InputError:
+        if with_points == text:
+            raise
+        found = parse_expressions(text, frequency)
+    if len(found) != 1:
+        raise InputError(f"'{short(text)}' must be one expression.")
+    return found[0]
+
+
+def _matches(pattern: str, available: Collection[str], source: str) -> list[str]:
+    found = [name for name in available if fnmatchcase(name, pattern) and "." not in name]
+    if not found:
+        raise InputError(f"{source} has no series that matches {short(pattern)}.")
+    return found
+
+
+def _is_product(item: str, available: Collection[str]) -> bool:
+    """`fkbh*phk` and `100*iwbz` are products, and `f*h` is a pattern unless f and h are series."""
+    factors = item.replace("**", "*").split("*")
+    starts_with_number = factors[0].isdecimal()
+    return starts_with_number or all(factor in available or factor.isdecimal() for factor in factors)
+
+
+def _items(text: str) -> list[str]:
+    """Outside brackets, commas and semicolons separate items, and so do blanks that are not beside an operator."""
+    items: list[str] = []
+    for part in _outside_brackets(text):
+        previous = ""
+        for word in part:
+            if previous and _belong_together(previous, word):
+                items[-1] += f" {word}"
+            else:
+                items.append(word)
+            previous = word
+    return items
+
+
+def _belong_together(left: str, right: str) -> bool:
+    if left.endswith(OPERATORS) or right.startswith(OPERATORS) or "*" in (left, right):
+        return True
+    ends_in_times = left.endswith("*") and not PATTERN.fullmatch(left)
+    return ends_in_times or right.startswith("*(")
+
+
+def _outside_brackets(text: str) -> list[list[str]]:
+    """The words of each part between commas or semicolons. What stands in brackets stays in its word."""
+    decimal_commas = {match.end() - 1 for match in DECIMAL_COMMA.finditer(text)}
+    marked = []
+    depth = 0
+    for position, character in enumerate(text):
+        depth += (character in "([") - (character in ")]")
+        if depth <= 0 and character in ",;" and position not in decimal_commas:
+            marked.append("\n")
+        elif character.isspace():
+            marked.append(" " if depth > 0 else "\t")
+        else:
+            marked.append(character)
+    return [[word for word in part.split("\t") if word] for part in "".join(marked).split("\n")]
