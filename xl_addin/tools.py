@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.api.scenarios import as_shocks
 from refimpl.api.simulation import Simulator
 from refimpl.data.bank import Bank
 from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
@@ -18,7 +19,7 @@ from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
-from refimpl.simulation.shocks import Shock, parse_shock
+from refimpl.simulation.shocks import Shock, split_shocks
 from xl_addin import cells
 from xl_addin.cells import NA, VALUE, CellError, Grid
 from xl_addin.equations import Function, Parameter
@@ -84,7 +85,9 @@ def _shocks(grid: Argument, frequency: int) -> list[Shock]:
                 Shock(cells.text([row[:1]], "A shock's name"), row[1], cells.number(row[2], "A shock's size"), period)
             )
         else:
-            shocks += [parse_shock(typed) for typed in _parts([row], "shocks")]
+            shocks += as_shocks(
+                [part for text in cells.texts([row], "shocks") for part in split_shocks(text)], frequency
+            )
     return shocks
 
 
@@ -143,7 +146,7 @@ def _table(bank: Bank, turned: bool, corner: str = "period") -> Grid:
     Parameter("shocks", 'Texts such as "iwbz+0.01@2025:", or rows of name, + - * =, size, first and last period', True),
     DATA._replace(help=f"{DATA.help}; without it, a constructed baseline", optional=True),
     Parameter("show", '"level" (the default), "diff" or "pct"', True),
-    Parameter("series", "The names to show; without it, all endogenous series", True),
+    Parameter("series", "Names, patterns or expressions to show; without it, all endogenous series", True),
     SETTINGS,
     Parameter("equations", 'The equations to solve: their names, or "paper"; without it, all', True),
     Parameter("fit", "Whether add-factors are first fitted to the data; the default is TRUE", True),
@@ -181,7 +184,7 @@ def adam_simulate(
         held = {name: shocked[engine.exogenous_name(name)] for name in engine.closed}
         require_fractions(Bank(engine.window, {**shocked, **held}), [*engine.model.exogenous, *held])
     run = simulator.run(parsed)
-    result = run.table(cells.text(show, "show", "level").lower(), as_names(cells.texts(series, "series")))
+    result = run.table(cells.text(show, "show", "level").lower(), cells.texts(series, "series"))
     notes = [as_note(note) for note in run.notes]
     for note in notes:
         if note.kind in (Kind.SHOCK, Kind.STAND_IN):

@@ -7,7 +7,8 @@ from typing import Literal
 from refimpl.api.types import FilePath, Frame, Names, Result
 from refimpl.data.bank import Bank
 from refimpl.errors import InputError
-from refimpl.formats.sources import as_names
+from refimpl.formats.selection import choose
+from refimpl.graph.expression import Expr
 from refimpl.report import charts
 from refimpl.report.drawing import MAX_PANELS, Band, Chart, Line, Panel, heading, lines
 from refimpl.report.tables import Summary, excerpt
@@ -71,6 +72,37 @@ class Run(OneRun, Result):
         carried = self.over_run({name: self.solved[name] for name in self.engine.closed})
         return self.reversed().updated(carried).frame()
 
+    def select(self, series: Names, show: Show = "level") -> Frame:
+        """Any of the run's series, and expressions in them.
+
+        Parameters
+        ----------
+        series : str or list of str
+            Names, patterns such as "fk*", and expressions such as "phk/pcpuxh" or "pch(phk)".
+        show : "level", "diff" or "pct"
+            The level, or its distance from the unshocked run.
+
+        Returns
+        -------
+        DataFrame
+
+        Examples
+        --------
+        >>> run = adamref.simulate("apr23", period="2025:2030", shocks="iwbz+1pp")
+        >>> list(run.select("fkbh*, phk/pcpuxh", "pct"))
+        ['fkbhw', 'fkbh', 'phk/pcpuxh']
+        """
+        return self.table(show, series).frame()
+
+    def table(self, show: str = "level", names: Names = ()) -> Bank:
+        """As `select`, but a databank, and without `names` of all endogenous series."""
+        chosen = self._chosen(names)
+        return self.columns(chosen, show) if chosen else super().table(show)
+
+    def _chosen(self, names: Names) -> dict[str, Expr]:
+        available = dict.fromkeys([*self.names, *self.solved])
+        return choose(names, available, frequency=self.engine.span.frequency, source=self.engine.model.name)
+
     def contributions(self, name: str) -> Frame:
         """One equation's change, split over the variables on its right side.
 
@@ -87,15 +119,16 @@ class Run(OneRun, Result):
         return Summary(title, excerpt(self.table(show, names).rows()), "\n".join(self.notes))
 
     def chart(self, path: FilePath, show: Show = "level", names: Names = ()) -> None:
-        """Draws a panel for each of `names`, or of the main series, to a .png, .svg or .pdf file."""
-        table = self.table(show, as_names(names) or main_series(self.names))
+        """Draws a panel for each of `names`, as in `select`, or of the main series, to a .png, .svg or .pdf file."""
+        chosen = self._chosen(names) or self._chosen(main_series(self.names))
+        table = self.columns(chosen, show)
         if len(table.series) > MAX_PANELS:
             raise InputError(f"A chart holds {MAX_PANELS} series at most.")
         panels = []
         for name, values in table.series.items():
             drawn = [Line("shocked", values)]
             if show == "level" and self.shocks:
-                drawn.append(Line("unshocked", self.engine.baseline[name][self.engine.setup.rows], "reference"))
+                drawn.append(Line("unshocked", self.value(chosen[name], self.engine.baseline), "reference"))
             panels.append(Panel(heading(name), table.span, drawn, zero_line=show != "level"))
         charts.save(Chart(f"{self._title}. {SHOWS[show]}", panels, self.notes), Path(path))
 

@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any, Literal, Protocol, TypeAlias
 
 from refimpl.api.runs import Fan, Run, Scenarios, Show
+from refimpl.api.scenarios import as_shocks, expression_parser
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.data.periods import Span, frequency_of, parse_span
-from refimpl.errors import InputError, Option, Remedy
+from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.formats.files import decode, read_bytes
+from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.graph.model import Model, vintage_model
 from refimpl.report.tables import Summary
@@ -141,7 +143,7 @@ class Simulator(Result):
         Parameters
         ----------
         shocks : str, Shock or a list of them
-            Such as "iwbz+0.01@2025:" or "cpuxh*1.01@2025:2027". Rates are fractions.
+            Such as "iwbz+0.01@2025:" or "cpuxh+2%@2025:2027"; the manual has every form. Rates are fractions.
         targets : dict, optional
             For each target, its instrument: {"phk*1.01@2025:": "jrphk"}, or {"phk": "jrphk"} for the data's path.
 
@@ -155,7 +157,8 @@ class Simulator(Result):
         >>> print(run.levels.jrphk.iloc[0].round(3))
         0.029
         """
-        return Run(**vars(runs.one_run(self.engine, shocks, list((targets or {}).items()))))
+        parser = expression_parser(self.span.frequency)
+        return Run(**vars(runs.one_run(self.engine, shocks, list((targets or {}).items()), parser=parser)))
 
     def run_many(self, shocks: Shocks, keep: Names | None = None, chunk: int = CHUNK) -> Scenarios:
         """Solves a path for each of the shocks' values. If any has no solution, that is an error.
@@ -179,7 +182,21 @@ class Simulator(Result):
         >>> simulator.run_many(adamref.Shock("iwbz", "+", [0.0, 0.01, 0.02]))["phk"].shape
         (3, 16)
         """
-        return Scenarios(**vars(runs.many_runs(self.engine, shocks, as_names(keep or ()), chunk)))
+        parsed = as_shocks(shocks, self.span.frequency)
+        return Scenarios(**vars(runs.many_runs(self.engine, parsed, self._kept(keep), chunk)))
+
+    def _kept(self, keep: Names | None) -> list[str]:
+        """Names, and the endogenous series that match patterns."""
+        plain = as_names(keep or ())
+        if all(name.isidentifier() for name in plain):
+            return plain
+        endogenous = dict.fromkeys(self.model.endogenous)
+        source = f"The endogenous part of {self.model.name}"
+        chosen = choose(keep or (), endogenous, frequency=self.span.frequency, source=source)
+        expressions = [short(label) for label in chosen if label not in endogenous]
+        if expressions:
+            raise InputError(f"Many paths take names and patterns, but no expressions: {listed(expressions)}.")
+        return list(chosen)
 
     def stochastic(
         self,
@@ -239,9 +256,9 @@ class Simulator(Result):
         result = stochastic(
             self.engine,
             drawing,
-            shocks=shocks,
+            shocks=as_shocks(shocks, self.span.frequency),
             show=show,
-            keep=as_names(keep or ()),
+            keep=self._kept(keep),
             quantiles=list(quantiles),
             chunk=chunk,
             progress=progress,

@@ -18,7 +18,7 @@ model_options = options.together(
     click.argument("model", metavar="VINTAGE|FILE.frm"),
     options.data(False),
     options.period(True),
-    click.option("--shock", "shocks", multiple=True, help="Such as iwbz+0.01@2025: or cpuxh*1.01@2020:2022."),
+    click.option("--shock", "shocks", multiple=True, help="Such as iwbz+1pp@2025:, cpuxh+2% or 'cpuxh grows 3%'."),
     click.option("--only", multiple=True, metavar="NAMES", help="Solve only these equations."),
     click.option("--exogenize", multiple=True, metavar="NAMES", help="Leave out these equations."),
     click.option("--paper", is_flag=True, help="The paper's equations alone, without the closing identities."),
@@ -49,11 +49,17 @@ WORTH_A_PROGRESS_BAR = 2e7  # draws times periods times equations
     default="level",
     help="Or the distance from the unshocked run.",
 )
-@click.option("--series", multiple=True, metavar="NAMES", help="Show only these series.")
+@click.option(
+    "--series", multiple=True, metavar="NAMES", help="Show only these: names, patterns (fk*) or expressions (pch(phk))."
+)
 @click.option("--estimates", multiple=True, type=FILE, help="Use the coefficients from `estimate --json`.")
 @click.option("--target", multiple=True, help="Such as phk*1.01@2025: (from the unshocked run) or phk (the bank's).")
 @click.option("--instrument", multiple=True, metavar="NAME", help="The series that is solved for, one for each target.")
-@click.option("--explain", metavar="NAME", help="Split this equation's change into contributions.")
+@click.option(
+    "--explain",
+    metavar="NAME",
+    help="Split a change over this one equation's right side. For causes through the whole model, see decompose.",
+)
 @click.option("--draws", type=click.IntRange(1), help="A stochastic run with this many draws; shows quantiles.")
 @click.option("--seed", type=click.IntRange(0), help="[0]")
 @click.option(
@@ -84,7 +90,6 @@ def simulate(
     """Simulate a vintage or a model file. A vintage with no --data runs on a constructed baseline."""
     from refimpl.api.simulation import Simulator
     from refimpl.formats.banks import write_bank
-    from refimpl.formats.sources import as_names
 
     options.protect([model, data, *settings["estimates"]], [out, bank_out, chart])
     drawing = {name: settings.pop(name) for name in DRAW_OPTIONS}
@@ -96,19 +101,18 @@ def simulate(
     if draws and (target or explain or bank_out):
         raise InputError("--target, --explain and --bank-out go with one path, not with --draws.")
     simulator = Simulator(model, options.load(data, read, settings["period"]), **settings)
-    names = as_names(series)
     if draws:
-        fan = _draw(simulator, draws, shocks=shocks, show=show, keep=names, **drawing)
+        fan = _draw(simulator, draws, shocks=shocks, show=show, keep=series, **drawing)
         if chart:
             fan.chart(chart)
         options.emit(fan.table(), out, fan.notes)
         return
     run = simulator.run(shocks, dict(zip(target, instrument)))
-    table = run.explanation(explain) if explain else run.table(show, names)
+    table = run.explanation(explain) if explain else run.table(show, series)
     if chart and explain:
         run.chart_contributions(chart, explain)
     elif chart:
-        run.chart(chart, show, names)
+        run.chart(chart, show, series)
     if bank_out:
         write_bank(bank_out, run.whole_bank(), run.notes)
     options.emit(table, out, run.notes)
