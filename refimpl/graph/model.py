@@ -13,7 +13,11 @@ from refimpl.errors import InputError, listed, suggestion
 from refimpl.graph.expression import ONE, Expr, names, no_collection, references, variable
 from refimpl.graph.forms import natural
 from refimpl.graph.ordering import Stage, order
+from refimpl.graph.overview import Overview
+from refimpl.graph.pickling import without_caches
 from refimpl.graph.tracing import trace
+
+PERIODS = {1: "years", 4: "quarters", 12: "months"}
 
 
 def adjusted(core: Expr, kind: str, add_factor: str) -> Expr:
@@ -36,6 +40,8 @@ class Relation:
     line: int = 0
     entry: Entry | None = None
     left: Expr | None = None  # as a file writes it, such as dlog(x)
+
+    __reduce__ = without_caches
 
     @property
     def add_factor_name(self) -> str:
@@ -77,6 +83,19 @@ class Relation:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """Equations to solve, as `load_model` gives them. It pickles, so it can be sent to other processes.
+
+    Attributes
+    ----------
+    name : str
+    endogenous : list of str
+        The series that it solves for.
+    exogenous : list of str
+        The series that the data must give, apart from add-factors and switches.
+    notes : tuple of str
+        Remarks from reading the model's file.
+    """
+
     name: str
     relations: Mapping[str, Relation]
     frequency: int | None = None  # periods a year, where the equations depend on it
@@ -88,6 +107,42 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.relations)} equations>"
+
+    __reduce__ = without_caches
+
+    def summary(self) -> Overview:
+        """What the model solves for, what it needs, and how far its lags reach.
+
+        Returns
+        -------
+        str
+            In a notebook it shows as a table.
+
+        Examples
+        --------
+        >>> adamref.load_model("apr23.wage").summary()
+        Model         apr23.wage: ADAM Apr23's wage block
+        Periods       years
+        Endogenous    ddloglna, bulbw, lna
+        Exogenous     btyd, btyde, bulb, d8587, glna, pcpn, pyfbx, rdagp, rdagpe
+        Longest lag   3
+        Longest lead  0
+        """
+        longest_lag, longest_lead = self.reach
+        facts = {
+            "Model": f"{self.name}: {self.block.title}" if self.block else self.name,
+            "Periods": PERIODS.get(self.frequency or 0, "those of the data"),
+            "Endogenous": listed(self.endogenous, most=40),
+            "Exogenous": listed(self.exogenous, most=40) or "none",
+            "Longest lag": str(longest_lag),
+            "Longest lead": str(longest_lead),
+        }
+        if self.notes:
+            facts["Notes"] = listed(self.notes, most=5, separator=" ")
+        return Overview(facts)
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()
 
     @cached_property
     def endogenous(self) -> list[str]:
@@ -170,10 +225,12 @@ class Model:
 
     def select(self, only: Iterable[str] = (), exogenize: Iterable[str] = ()) -> Self:
         """The model cut down to some equations; the variables of the others become exogenous."""
-        kept, dropped = ({name.strip().lower() for name in group} for group in (only, exogenize))
+        kept = {name.strip().lower() for name in only}
+        dropped = {name.strip().lower() for name in exogenize}
         if not kept and not dropped:
             return self
-        if unknown := sorted((kept | dropped) - self.relations.keys()):
+        unknown = sorted((kept | dropped) - self.relations.keys())
+        if unknown:
             hint = suggestion(unknown[0], self.relations)
             raise InputError(f"{self.name} has no equation for {listed(unknown)}.{hint}")
         chosen = (kept or set(self.relations)) - dropped
@@ -185,7 +242,8 @@ class Model:
 @cache
 def coefficients_of(entry: Entry) -> dict[str, Coefficient]:
     """Those of the entry's set that it uses, under their names in a model."""
-    if not (c := entry.coefficients):
+    c = entry.coefficients
+    if not c:
         return {}
     whole = {f"{c.group}.{name}": coefficient for name, coefficient in c.entries.items()}
     used = names(trace(entry), "coef") if entry.kind == "equation" else whole

@@ -48,6 +48,7 @@ def _expression(operand: Any) -> Expr:
 def trace(entry: Entry) -> Expr:
     """The level of the entry's variable. Coefficients are nodes named `<group>.<name>`."""
     arguments: dict[str, Any] = {name: Symbol(variable(name)) for name in entry.inputs}
-    if c := entry.coefficients:
+    c = entry.coefficients
+    if c:
         arguments["c"] = c.replace(**{name: Symbol(Expr("coef", name=f"{c.group}.{name}")) for name in c})
     return _expression(entry.function(**arguments))
