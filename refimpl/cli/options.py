@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
 FILE = click.Path(path_type=Path)
-TABLES = (".csv", ".xlsx", ".tsd", ".prn")
+TABLES = (".csv", ".xlsx", ".tsd", ".prn", ".gbk")
 CHARTS = (".png", ".svg", ".pdf")
 
 
@@ -100,7 +100,7 @@ def period(required: bool, help: str = "Such as 2020:2025 or 1970q2:1976q4.") ->
 
 values = pairs("--set", "values", "NAME=VALUE", "A constant series, or another value for a coefficient.")
 rename = pairs("--map", "rename", "OURS=THEIRS", "Use the databank's series THEIRS as OURS.")
-out = output("--out", TABLES, "Write the table to a .csv, .xlsx, .tsd or .prn file.")
+out = output("--out", TABLES, "Write the table to a .csv, .xlsx, .tsd, .prn or .gbk file.")
 chart = output("--chart", CHARTS, "Draw a chart as .png, .svg or .pdf.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 stand_in = click.option(

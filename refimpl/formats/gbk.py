@@ -16,6 +16,8 @@ from refimpl.formats.tsd import parse_tsd
 INFO = "databankinfo.xml"
 FREQUENCIES = {0: 1, 1: 4, 2: 12}
 TIMELESS, ARRAY_PARENT = 2, 3
+VARINT, SIZED = 0, 2  # kinds of protobuf field
+FIXED_SIZES = {1: 8, 5: 4}  # in bytes, of the other kinds
 MAX_FIELDS = 500_000  # in one message: the series of a bank, or the values of a series
 
 
@@ -28,17 +30,22 @@ class Message:
 
     def __init__(self, data: memoryview) -> None:
         self.fields: dict[int, list[Any]] = {}
-        self._data, self._at = data, 0
+        self._data = data
+        self._at = 0
         for count in itertools.count():
             if self._at == len(data):
                 break
             if count == MAX_FIELDS:
                 raise DamagedError(f"one of its lists passes the limit of {MAX_FIELDS:,} entries")
             field, kind = divmod(self._varint(), 8)
-            if kind not in (0, 1, 2, 5) or not field:
+            if kind not in (VARINT, SIZED, *FIXED_SIZES) or not field:
                 raise DamagedError("a field of an unknown kind")
-            value = self._varint() if kind == 0 else self._bytes({1: 8, 5: 4}.get(kind) or self._varint())
-            self.fields.setdefault(field, []).append(value)
+            self.fields.setdefault(field, []).append(self._value(kind))
+
+    def _value(self, kind: int) -> int | memoryview:
+        if kind == VARINT:
+            return self._varint()
+        return self._bytes(self._varint() if kind == SIZED else FIXED_SIZES[kind])
 
     def _varint(self) -> int:
         value = 0
@@ -93,18 +100,28 @@ def parse_gbk(members: dict[str, bytes], source: str) -> list[Record]:
     version = stated[1] if stated else "1.0"
     if version not in ("1.0", "1.1", "1.2"):
         raise InputError(f"{source}: databank version {short(version)} is not supported; 1.0 to 1.2 are.")
-    wanted = [
-        n for n in members if (n.endswith(".tsd") if version == "1.0" else n in ("databank.data", "databank.bin"))
-    ]
-    if not wanted:
+    data = _data_member(members, version)
+    if data is None:
         raise InputError(f"{source}: the archive holds no data for a databank of version {version}.")
     if version == "1.0":
-        return list(parse_tsd(decode(members[wanted[0]]), source, width=21))
+        return list(parse_tsd(decode(data), source, width=21))
+    return _records(data, version, source)
+
+
+def _data_member(members: dict[str, bytes], version: str) -> bytes | None:
+    for name, content in members.items():
+        is_data = name.endswith(".tsd") if version == "1.0" else name in ("databank.data", "databank.bin")
+        if is_data:
+            return content
+    return None
+
+
+def _records(data: bytes, version: str, source: str) -> list[Record]:
     records: list[Record] = []
     skipped: list[str] = []
     count = 0
     try:
-        for record in _variables(members[wanted[0]], version):
+        for record in _variables(data, version):
             count += record.values.size
             if count > MAX_CELLS or len(records) + len(skipped) > MAX_FIELDS:
                 raise InputError(f"{source}: it passes the limit of {MAX_CELLS:,} values or {MAX_FIELDS:,} series.")

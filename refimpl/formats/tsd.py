@@ -2,53 +2,75 @@
 
 import math
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from refimpl.data.bank import MAX_CELLS, Bank, Record
-from refimpl.data.periods import FREQUENCY_LETTERS
+from refimpl.data.periods import FREQUENCY_LETTERS, Span
 from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.cells import GEKKO_MISSING
 from refimpl.formats.splitting import lines_of
 
 DATES = re.compile(r"(\d{4})([ \d]\d)..(\d{4})([ \d]\d)..([AQMWD])", re.IGNORECASE | re.ASCII)
 FIELD = re.compile(r" *(?:-?nan|[-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?) *", re.IGNORECASE | re.ASCII)
+DATES_COLUMN = 44
+NAME_WIDTH = 16
 PER_LINE = 5
 
 
 def parse_tsd(text: str, source: str, width: int = 15) -> Iterator[Record]:
     """Fields are 15 wide in a .tsd file, and 21 inside a version 1.0 databank."""
-    lines = [(n, line) for n, line in enumerate(lines_of(text.replace("\0", " "), source), 1) if line.strip()]
+    numbered = enumerate(lines_of(text.replace("\0", " "), source), 1)
+    lines = deque((number, line) for number, line in numbered if line.strip())
     skipped = []
-    i = count = 0
-    while i < len(lines):
-        number, title = lines[i][0], lines[i][1].strip()
-        name, label = (title[:16].strip(), title[16:].strip()) if " " in title else (title, "")
-        if i + 1 == len(lines) or not (dates := DATES.match(lines[i + 1][1], 44)):
+    count = 0
+    while lines:
+        number, title = lines.popleft()
+        name, label = _name_and_label(title.strip())
+        dates = DATES.match(lines[0][1], DATES_COLUMN) if lines else None
+        if not dates:
             raise InputError(f"{source}, line {number}: no line with dates and a frequency follows {short(name)!r}.")
-        i += 2
-        if not (frequency := FREQUENCY_LETTERS.get(dates[5].lower())):
+        header, _ = lines.popleft()
+        if dates[5].lower() not in FREQUENCY_LETTERS:
             skipped.append(short(name))
-            while i < len(lines) and FIELD.fullmatch(lines[i][1][:width]):
-                i += 1
+            while lines and FIELD.fullmatch(lines[0][1][:width]):
+                lines.popleft()
             continue
-        years, subs = (int(dates[1]), int(dates[3])), (int(dates[2]), int(dates[4]))
-        first, last = (year * frequency + max(sub, 1) - 1 for year, sub in zip(years, subs))
-        if last < first or max(subs) > frequency:
-            raise InputError(f"{source}, line {lines[i - 1][0]}: the dates of {short(name)} make no range of periods.")
-        count += last - first + 1
+        span = _span(dates)
+        if span is None:
+            raise InputError(f"{source}, line {header}: the dates of {short(name)} make no range of periods.")
+        count += len(span.periods)
         if count > MAX_CELLS:
             raise InputError(f"{source}, line {number}: its series pass the limit of {MAX_CELLS:,} values.")
         values: list[float] = []
-        while (wanted := min(PER_LINE, last - first + 1 - len(values))) > 0:
-            if i == len(lines):
-                raise InputError(f"{source}, line {lines[-1][0]}: the file ends in the middle of {short(name)}.")
-            values += _values(lines[i][1].rstrip(), wanted, width, f"{source}, line {lines[i][0]}, {short(name)}")
-            i += 1
-        yield Record(name, frequency, first, np.array(values), label)
+        number = header
+        for start in range(0, len(span.periods), PER_LINE):
+            if not lines:
+                raise InputError(f"{source}, line {number}: the file ends in the middle of {short(name)}.")
+            number, line = lines.popleft()
+            wanted = min(PER_LINE, len(span.periods) - start)
+            values += _values(line.rstrip(), wanted, width, f"{source}, line {number}, {short(name)}")
+        yield Record(name, span.frequency, span.first, np.array(values), label)
     if skipped:
         warn(f"{source}: left out, as weekly or daily: {listed(skipped)}.")
+
+
+def _name_and_label(title: str) -> tuple[str, str]:
+    if " " not in title:
+        return title, ""
+    return title[:NAME_WIDTH].strip(), title[NAME_WIDTH:].strip()
+
+
+def _span(dates: re.Match[str]) -> Span | None:
+    first_year, first_sub, last_year, last_sub = map(int, dates.groups()[:4])
+    frequency = FREQUENCY_LETTERS[dates[5].lower()]
+    first = first_year * frequency + max(first_sub, 1) - 1
+    last = last_year * frequency + max(last_sub, 1) - 1
+    if last < first or max(first_sub, last_sub) > frequency:
+        return None
+    return Span(first, last, frequency)
 
 
 def _values(line: str, wanted: int, width: int, place: str) -> list[float]:
@@ -58,26 +80,40 @@ def _values(line: str, wanted: int, width: int, place: str) -> list[float]:
     values = [float(field) for field in fields]
     if any(map(math.isinf, values)):
         raise InputError(f"{place}: a number is too large.")
-    return [math.nan if x == GEKKO_MISSING else 0.0 if abs(x) < 1e-37 else x for x in values]
+    return [_as_read(value) for value in values]
+
+
+def _as_read(value: float) -> float:
+    if value == GEKKO_MISSING:
+        return math.nan
+    return 0.0 if abs(value) < 1e-37 else value
 
 
 def tsd_text(banks: Iterable[Bank]) -> str:
     lines = []
     for bank in banks:
-        letter = next(letter.upper() for letter, frequency in FREQUENCY_LETTERS.items() if frequency == bank.frequency)
-        ends = (divmod(period, bank.frequency) for period in (bank.first, bank.last))
-        dates = "".join(f"{year:04d}{sub + 1:02d}01" for year, sub in ends)
+        header = _header(bank.span)
         for name in bank.series:
-            if not re.fullmatch(r"[!-~]+", name):
-                raise InputError(f"A .tsd file cannot hold the name {short(name)!r}: it takes no blanks or accents.")
-            label = " ".join(bank.labels.get(name, "").split()) if len(name) < 16 else ""
-            lines += [f"{name.upper():<16}{label}".rstrip(), f"{'':32}01/01/000000{dates}{letter}  0"]
+            label = " ".join(bank.labels.get(name, "").split()) if len(name) < NAME_WIDTH else ""
+            lines.append(f"{name.upper():<{NAME_WIDTH}}{label}".rstrip())
+            lines.append(header)
             fields = [_field(value, name) for value in bank.values(name).tolist()]
             lines += ["".join(fields[i : i + PER_LINE]) for i in range(0, len(fields), PER_LINE)]
     return "".join(f"{line}\r\n" for line in lines)
 
 
+def _header(span: Span) -> str:
+    letter = next(letter for letter, frequency in FREQUENCY_LETTERS.items() if frequency == span.frequency)
+    ends = (divmod(period, span.frequency) for period in (span.first, span.last))
+    dates = "".join(f"{year:04d}{sub + 1:02d}01" for year, sub in ends)
+    return f"{'01/01/000000':>{DATES_COLUMN}}{dates}{letter.upper()}  0"
+
+
 def _field(value: float, name: str) -> str:
     if abs(value) >= 1e99 or float(f"{value:.8E}") == GEKKO_MISSING:
         raise InputError(f"A .tsd file cannot hold the value {value:g} of {short(name)}.")
-    return f"{GEKKO_MISSING if math.isnan(value) else 0.0 if abs(value) <= 1e-99 else value: .8E}"
+    if math.isnan(value):
+        value = GEKKO_MISSING
+    elif abs(value) <= 1e-99:
+        value = 0.0
+    return f"{value: .8E}"
