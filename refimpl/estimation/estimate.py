@@ -139,8 +139,12 @@ def estimate(
     test_periods: int = 3,
     values: Mapping[str, float] | None = None,
     rename: Mapping[str, str] | None = None,
+    starts: bool = True,
 ) -> Estimate:
-    """An id is estimated under its paper's restrictions; `free` lifts some, or "all". A formula reads `Y = X1, X2`."""
+    """An id is estimated under its paper's restrictions; `free` lifts some, or "all". A formula reads `Y = X1, X2`.
+
+    Without `starts` there is one descent: no search for a rival, and none of the tests that estimate again.
+    """
     bank = as_bank(data, rename, frequency_of(period))
     span = parse_span(period, bank.frequency, bank.span)
     problem = _problem(equation, bank.frequency, almon=_as_list(almon), instruments=instruments, constant=constant)
@@ -165,7 +169,7 @@ def estimate(
 
     start = {name: known[name] for name in problem.coefficients}
     regression = Regression(problem, inputs, span, start=start, held=problem.held, restrictions=problem.restrictions)
-    fit = regression.fit(several_starts=True)
+    fit = regression.fit(several_starts=starts)
     known |= fit.values
     for name in problem.coefficients:
         if name in problem.given:
@@ -173,7 +177,7 @@ def estimate(
     if doubt := _doubt(problem, fit):
         warn(doubt)
         notes.append(doubt)
-    return _result(problem, inputs, span, fit, notes=notes, test_periods=test_periods)
+    return _result(problem, inputs, span, fit, notes=notes, test_periods=test_periods, refits=starts)
 
 
 def _as_list(typed: Iterable[str]) -> list[str]:
@@ -248,7 +252,9 @@ def _moves(problem: Problem, fit: Fit) -> str:
     return listed(f"{problem.labels[name]} = {other[name]:.4g} (here {fit.values[name]:.4g})" for name in moved)
 
 
-def _result(problem: Problem, inputs: Inputs, span: Span, fit: Fit, *, notes: list[str], test_periods: int) -> Estimate:
+def _result(
+    problem: Problem, inputs: Inputs, span: Span, fit: Fit, *, notes: list[str], test_periods: int, refits: bool
+) -> Estimate:
     actual, fitted = inputs.value(problem.left), inputs.value(problem.right)
     last = inputs.span.first + int(np.flatnonzero(~np.isnan(actual - fitted))[-1])
     to_the_end = Span(span.first, max(min(last, inputs.bank.last), span.last), span.frequency)
@@ -264,7 +270,7 @@ def _result(problem: Problem, inputs: Inputs, span: Span, fit: Fit, *, notes: li
         coef={problem.labels[name]: fit.values[name] for name in shown},
         se={problem.labels[name]: fit.se.get(name) for name in shown},
         statistics=_statistics(fit, table.series["actual"][:n]),
-        tests=_tests(problem, inputs, span, fit, table.series["residual"][n:][:test_periods]),
+        tests=_tests(problem, inputs, span, fit, table.series["residual"][n:][:test_periods], refits=refits),
         restrictions=fixed + list(dict.fromkeys(restriction.words for restriction in problem.restrictions)),
         split={name.rpartition(".")[2]: value for name, value in split.items()},
         values=values | split,
@@ -318,7 +324,7 @@ def _autocorrelation(fit: Fit) -> stat.Test:
     return stat.Test(max(float(value), 0.0), (1,))
 
 
-def _tests(problem: Problem, inputs: Inputs, span: Span, fit: Fit, later: Any) -> dict[str, stat.Test]:
+def _tests(problem: Problem, inputs: Inputs, span: Span, fit: Fit, later: Any, *, refits: bool) -> dict[str, stat.Test]:
     n = len(span.periods)
     if not fit.residuals.std():
         return {}
@@ -326,7 +332,7 @@ def _tests(problem: Problem, inputs: Inputs, span: Span, fit: Fit, later: Any) -
     later = later[np.logical_and.accumulate(~np.isnan(later))]
     if later.size:
         tests["forecast_chi2"] = stat.forecast_chi2(later, stat.ser(fit.ssr, n, fit.k))
-    if problem.instruments:  # the rest compare sums of squares, which 2SLS does not minimise
+    if problem.instruments or not refits:  # the rest compare sums of squares, which 2SLS does not minimise
         return tests
     # A wider or longer model may not be estimable; its test is then left out.
     with contextlib.suppress(InputError, ZeroDivisionError):

@@ -218,3 +218,13 @@ def test_an_estimate_is_a_model(history):
     own = estimate("dlog(phk) = dif(buibhx)", history, period="1972:2020")
     run = adamref.simulate(own.model(), history, period="2021:2024", static=True)
     assert_close(np.log(run.levels.phk / history.phk["2020":"2023"].to_numpy()), own.residuals.fitted["2021":])
+
+
+def test_one_start_gives_the_same_estimate_without_the_tests_that_estimate_again():
+    from refimpl.estimation.estimate import estimate as core
+    from refimpl.simulation.history import constructed_history
+
+    full = core("apr23.phk", constructed_history(), period="1974:2019")
+    quick = core("apr23.phk", constructed_history(), period="1974:2019", starts=False)
+    assert (quick.values, quick.se, quick.statistics) == (full.values, full.se, full.statistics)
+    assert full.tests.keys() - quick.tests.keys() == {"f", "lr", "chow"}
