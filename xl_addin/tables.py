@@ -4,8 +4,9 @@ import numpy as np
 
 from refimpl.data.bank import Array, Bank
 from refimpl.data.plausibility import is_fraction
-from refimpl.formats.cells import read_cells
+from refimpl.errors import InputError
 from refimpl.formats.grid import Table, read_grid
+from refimpl.formats.numbers import read_cells
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.splitting import check_size
 from xl_addin import cells
@@ -16,7 +17,7 @@ _recent: list[tuple[str, Table]] = []
 
 
 def _never(text: str) -> float:
-    raise ValueError(f"{cells.described(text)} is not a number.")
+    raise InputError(f"{cells.described(text)} is not a number.")
 
 
 def read_table(grid: Grid | None) -> Table:

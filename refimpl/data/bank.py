@@ -8,13 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from refimpl.data.periods import FREQUENCY_NAMES, YEARS, Span
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, Option, Remedy, listed, short, warn
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for
 PANDAS_CODES = {1: "Y", 4: "Q", 12: "M"}
 PANDAS_EPOCH = 1970  # where pandas counts periods from
 MAX_CELLS = 20_000_000  # series times periods; ADAM's bank has about a million
+KEEP_ONE = Remedy("Or keep just one, with {} or {}.", Option("duplicates", "first"), Option("duplicates", "last"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +25,7 @@ class Bank:
     source: str = "the data"
     labels: Mapping[str, str] = field(default_factory=dict)
     spelling: Mapping[str, str] = field(default_factory=dict)
-    problems: Mapping[str, str] = field(default_factory=dict)  # why a series cannot be used
+    problems: Mapping[str, str] = field(default_factory=dict)  # why a series cannot be used; a Note keeps its remedies
     texts: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # columns of words, by period
 
     @property
@@ -146,11 +147,10 @@ def _chosen(records: Sequence[Record], span: Span, source: str, duplicates: str 
             chosen[name] = record
     names = listed(clashing.values())
     if clashing and not duplicates:
-        flag = ", or keep just one with --duplicates first or last" if len(clashing) == 1 else " of each"
-        subject = names if len(clashing) == 1 else f"each of {names}"
-        raise InputError(
-            f"{source}: {subject} occurs twice, with different values (names ignore case). Rename or remove one{flag}."
-        )
+        cause = "occurs twice, with different values (names ignore case)"
+        if len(clashing) == 1:
+            raise InputError(f"{source}: {names} {cause}. Rename or remove one.", KEEP_ONE)
+        raise InputError(f"{source}: each of {names} {cause}. Rename or remove one of each.")
     if clashing:
         warn(f"{source}: of different series with one name, only the {duplicates} is kept: {names}.")
     return chosen
@@ -184,4 +184,8 @@ def pick(banks: dict[int, Bank], frequency: int | None) -> Bank:
     held = " and ".join(FREQUENCY_NAMES[f] for f in banks)
     if frequency:
         raise InputError(f"{first.source} holds {held} series, but {FREQUENCY_NAMES[frequency]} ones are needed.")
-    raise InputError(f"{first.source} holds {held} series. Choose with --frequency a, q or m.")
+    raise InputError(f"{first.source} holds {held} series.", say_frequency(*banks))
+
+
+def say_frequency(*choices: int) -> Remedy:
+    return Remedy(f"Say {' or '.join('{}' for _ in choices)}.", *(Option("frequency", choice) for choice in choices))

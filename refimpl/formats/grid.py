@@ -7,12 +7,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from refimpl.data.bank import Array, Bank, Record, bank_of, require_room
+from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, bank_of, require_room
 from refimpl.data.periods import Span, describe, label
 from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.block import Block
-from refimpl.formats.cells import Numbers, is_blank, is_missing, read_periods
+from refimpl.formats.cells import is_blank, is_missing, read_periods
 from refimpl.formats.layout import Layout, Rows, find_layout
+from refimpl.formats.numbers import Numbers
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.structure import check_structure
 
@@ -57,10 +58,10 @@ def _records(block: Block, periods: list[int], span: Span, read: Numbers, duplic
     dropped: set[int] = set()
     for j, name in layout.names.items():
         cells, fault = read(block.columns[j])
-        problem = f"{block.place(layout.lines[fault[0]], j)}, {short(name)}: {fault[1]}" if fault else ""
+        problem = fault.at(f"{block.place(layout.lines[fault.position], j)}, {short(name)}") if fault else ""
         if fault and j not in with_numbers:
             texts = {period: str(cell) for period, cell in zip(periods, block.columns[j]) if not is_missing(cell)}
-            problem += f" The {block.column_word} holds only text."
+            problem = f"{problem} The {block.column_word} holds only text."
             records.append(Record(name, span.frequency, span.first, np.empty(0), problem=problem, texts=texts))
             continue
         values = np.full(len(span.periods), np.nan)
@@ -86,8 +87,8 @@ def _refuse_repeated_periods(block: Block, j: int, lines: dict[int, int], freque
     place, name = block.place(line, j), short(block.layout.names[j])
     if len(lines) == 1:
         raise InputError(
-            f"{place}: {label(period, frequency)} occurs twice, with different values of {name}. Remove one, or "
-            "keep just one with --duplicates first or last."
+            f"{place}: {label(period, frequency)} occurs twice, with different values of {name}. Remove one.",
+            KEEP_ONE,
         )
     raise InputError(
         f"{place}: each of {describe(sorted(lines), frequency)} occurs twice or more, with different values of {name}. "

@@ -167,13 +167,12 @@ def _layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
         return {i: row[axis] for i, row in enumerate(some) if axis < len(row) and looks_like_period(row[axis])}
 
     grouped = _grouped_years(rows, axis)
-    if not dated(rows[:MAX_TITLE_ROWS]) and not grouped:
-        return None
-    stamps = dated(rows) | grouped
-    for start in sorted(stamps)[:3]:  # a title may be a year, too
+    stamps: dict[int, Any] = {}
+    for start in sorted(dated(rows[:MAX_TITLE_ROWS]) | grouped)[:3]:  # a title may be a year, too
         ranks = rank_rows(rows[:start], axis) if start < MAX_TITLE_ROWS else {}
         if not ranks:
             continue
+        stamps = stamps or dated(rows) | grouped
         header = max(reversed(ranks), key=ranks.__getitem__)
         lines = sorted(i for i in stamps if i >= start)
         names = _series_names(rows, header, axis, lines)

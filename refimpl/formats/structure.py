@@ -90,6 +90,8 @@ def _dated(cells: Sequence[Any], slips: int) -> list[int]:
     """Where a column holds periods, unless it has more other numbers than `slips`."""
     dated = []
     for i, cell in enumerate(cells):
+        if cell == "":
+            continue
         if looks_like_period(cell):
             dated.append(i)
         elif is_numeric(cell):

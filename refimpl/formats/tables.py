@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from refimpl.data.bank import Bank
 from refimpl.errors import InputError
-from refimpl.formats.cells import number_reader
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.layout import NoTableError
+from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.splitting import lines_of, separators, split
 
@@ -17,7 +17,7 @@ def read_text_table(text: str, source: str, options: ReadOptions) -> Bank:
     failure = None
     for separator in separators(lines):
         rows = split(lines, separator, source)
-        numbers = partial(number_reader, decimal=options.decimal, points_likely=separator in ", ")
+        numbers = partial(NumberReader, decimal=options.decimal, points_likely=separator in ", ")
         try:
             table = read_grid(rows, source, options, numbers)
         except NoTableError as error:

@@ -11,15 +11,20 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, listed, short
-from refimpl.formats.cells import Uncalculated, number_reader
+from refimpl.errors import InputError, Option, Remedy, listed, short
+from refimpl.formats.cells import Uncalculated
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.layout import NoTableError
+from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.splitting import check_size
 
 Position = tuple[int, int]  # row and column, counted from 0
 COLUMN = re.compile(r"[A-Za-z]{1,3}")
+PLAIN_CELL = re.compile(rb'<c r="([A-Z]{1,3})([1-9]\d*)"(?: s="\d+")?(?: t="[ns]")?><v>[^<]*</v></c>')
+EMPTY_CELL = re.compile(rb'<c r="[A-Z]{1,3}\d+"(?: s="\d+")?/>')
+UNADDRESSED = re.compile(rb'<c(?! r=")[\s>/]')
+PREFIXED = re.compile(rb":c[\s>/]")
 NOT_AVAILABLE = re.compile(r"=?\s*(?:na\(\s*\)|#n/a)\s*", re.IGNORECASE)  # Gekko writes this, and stores no value
 OLD_MISSING = "#NAME?"  # Gekko's older mark; from a formula, it is a function that was not found
 
@@ -53,14 +58,16 @@ def read_workbook(content: bytes, members: dict[str, bytes], source: str, option
     for name, rows in _sheets(content, wanted, source):
         _mark(rows, surveys[name])
         try:
-            found[name] = read_grid(rows, places[name], options, partial(number_reader, decimal=options.decimal))
+            found[name] = read_grid(rows, places[name], options, partial(NumberReader, decimal=options.decimal))
         except NoTableError as error:
             found[name] = _no_table(error, surveys[name], places[name])
         except InputError as error:
             found[name] = error
     tables = {name: result for name, result in found.items() if not isinstance(result, NoTableError)}
     if len(tables) > 1:
-        raise InputError(f"{source}: there are tables on {listed(tables)}. Choose one with --sheet.")
+        raise InputError(
+            f"{source}: there are tables on {listed(tables)}.", Remedy("Choose one with {}.", Option("sheet"))
+        )
     result = next(iter((tables or found).values()))
     if isinstance(result, InputError):
         raise result
@@ -138,10 +145,21 @@ def _cells(xml: bytes) -> Iterator[tuple[Position, Element]]:
             element.clear()
 
 
+def _without_plain_cells(xml: bytes, survey: Survey, place: str) -> bytes:
+    """Takes out the cells that only add to the sheet's size, since parsing all of them is slow."""
+    if UNADDRESSED.search(xml) or PREFIXED.search(xml):  # their neighbours tell where they are
+        return xml
+    pieces = PLAIN_CELL.split(xml)
+    columns, rows = set(pieces[1::3]), set(pieces[2::3])
+    if columns:
+        _extend(survey, (max(map(int, rows)) - 1, max(_column(letters.decode()) for letters in columns)), place)
+    return EMPTY_CELL.sub(b"", b"".join(pieces[::3]))
+
+
 def _survey(xml: bytes, place: str, awaits_calculation: bool) -> Survey:
     survey = Survey()
     try:
-        for position, cell in _cells(xml):
+        for position, cell in _cells(_without_plain_cells(xml, survey, place)):
             if not (0 <= position[0] < survey.height and position[1] < survey.width):
                 _extend(survey, position, place)
             if len(cell) != 1 or cell.get("t") == "e" or _local(cell[0].tag) == "f":

@@ -97,7 +97,7 @@ def test_the_real_bank_equals_its_decoded_values(data):
             assert bank[name].dropna().tolist() == rows[rows.name == name].value.tolist()
             assert bank[name].first_valid_index().year == int(rows[rows.name == name].period.iloc[0][:4])
         assert bank.count().sum() == len(rows) > 0
-    with pytest.raises(InputError, match="--frequency"):
+    with pytest.raises(InputError, match="frequency"):
         adamref.read_bank(data / "gekko/demo.gbk")
 
 

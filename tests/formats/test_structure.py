@@ -89,7 +89,7 @@ def test_a_second_table_is_refused(table, text):
 def test_long_form_series_are_not_spliced(table, text):
     with pytest.raises(InputError, match="several series") as refusal:
         table(text)
-    assert "--duplicates" not in str(refusal.value)
+    assert "duplicates" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(
@@ -149,7 +149,7 @@ def test_known_names_win_over_unknown_units(table):
 def test_what_is_ambiguous_is_named(table, text, message):
     with pytest.raises((InputError, DataWarning), match=message) as refusal:
         table(text)
-    assert "--duplicates" not in str(refusal.value)
+    assert "duplicates" not in str(refusal.value)
 
 
 @pytest.mark.parametrize(

@@ -63,11 +63,11 @@ def test_quarters(read, periods):
 @pytest.mark.parametrize(
     ("text", "message", "option", "expected"),
     [
-        ("t;x\n2020;1.234\n", "cell B2 .* could be 1.234 or 1234. Say --decimal", {"decimal": "comma"}, 1234),
-        ("t,x,X\n2020,1,2\n", "X occurs twice.*--duplicates", {"duplicates": "last"}, 2),
-        ("t,x\n2020,1\n2020,2\n", "2020 occurs twice.*--duplicates", {"duplicates": "first"}, 1),
-        ("t,x\n202001,7\n", "--frequency", {"frequency": 4}, 7),
-        ("t,x\n2020-01-01,7\n", "--frequency", {"frequency": 1}, 7),
+        ("t;x\n2020;1.234\n", "cell B2 .* could be 1.234 or 1234. Say .*decimal=", {"decimal": "comma"}, 1234),
+        ("t,x,X\n2020,1,2\n", "X occurs twice.*duplicates=", {"duplicates": "last"}, 2),
+        ("t,x\n2020,1\n2020,2\n", "2020 occurs twice.*duplicates=", {"duplicates": "first"}, 1),
+        ("t,x\n202001,7\n", "frequency=4", {"frequency": 4}, 7),
+        ("t,x\n2020-01-01,7\n", "frequency=1", {"frequency": 1}, 7),
     ],
 )
 def test_an_ambiguity_names_the_option_that_settles_it(read, text, message, option, expected):
@@ -117,7 +117,7 @@ def test_workbooks(read):
         ["Note"],
     ]
     assert_same(read(workbook(rows), "b.xlsx"), CLEAN)
-    with pytest.raises(InputError, match="--sheet"):
+    with pytest.raises(InputError, match="sheet="):
         read(workbook(rows, rows), "b.xlsx")
     assert_same(read(workbook([["t", "x"], [2020, 1]], rows), "b.xlsx", sheet="S1"), CLEAN)
     with pytest.raises(InputError, match="True is not a number"):

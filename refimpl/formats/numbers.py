@@ -1,0 +1,138 @@
+"""Takes the values of a table's cells, under one decimal mark for the whole table."""
+
+import contextlib
+import math
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.errors import InputError, Note, Option, Remedy, short
+from refimpl.formats.cells import GEKKO_MISSING, NUMERIC, Uncalculated, bare, is_missing
+
+GEKKO_MISSING_TEXT = re.compile(r"1[.,]0+e\+0?15", re.IGNORECASE)  # it has a point also among decimal commas
+GROUP = "'’ \u202f\u2009"
+SHAPES = {
+    mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?:[{GROUP}{other}]\d{{3}})+)(?:[{mark}]\d*)?(?:e[-+]?\d+)?")
+    for mark, other in (".,", ",.")
+}
+# Most cells are no more than this, and take a shorter way.
+SIMPLE = re.compile(r"-?(?:[1-9]\d{0,2}(?P<either>[.,])\d{3}|\d+(?:(?P<mark>[.,])\d+)?)", re.ASCII)
+PLAIN = {mark: re.compile(rf"[-+\deE\n{mark}]*", re.ASCII) for mark in (".", ",", "")}
+USUAL_MISSING = {"": "nan", "..": "nan"}
+SAY_DECIMAL = Remedy("Say {} or {}.", Option("decimal", "point"), Option("decimal", "comma"))
+
+
+class Fault(NamedTuple):
+    """The first cell that cannot be read."""
+
+    position: int
+    cause: Note
+
+    def at(self, place: str) -> Note:
+        return InputError(self.cause).within(f"{place}: ").note
+
+
+Numbers = Callable[[Sequence[Any]], tuple[Array, Fault | None]]
+
+
+def _reading(cell: str, mark: str) -> float | None:
+    """The text's value if `mark` is the decimal mark."""
+    text = bare(cell).lower()
+    if GEKKO_MISSING_TEXT.fullmatch(text):
+        return GEKKO_MISSING
+    if not NUMERIC.fullmatch(text):
+        return None
+    digits = text.lstrip("-+−– ").rstrip("% ")
+    if not SHAPES[mark].fullmatch(digits):
+        return None
+    value = float(re.sub(rf"[^-+\de{mark}]", "", digits).replace(mark, "."))
+    return (-value if text[0] in "-−–" else value) / (100 if text[-1] == "%" else 1)
+
+
+def _only_mark(cell: str) -> str | None:
+    """The decimal mark that the text needs, if it can be read with just one."""
+    simple = SIMPLE.fullmatch(cell)
+    if simple:
+        return simple["mark"]
+    possible = [mark for mark in ".," if _reading(cell, mark) is not None]
+    return possible[0] if len(possible) == 1 else None
+
+
+def _decimal_mark(columns: Sequence[Sequence[Any]], points_likely: bool) -> tuple[str, bool]:
+    """The mark that most cells need, and whether it is certain."""
+    if points_likely and not any("," in "".join(filter(None, column)) for column in columns):
+        return ".", True
+    texts = {cell for cell in chain.from_iterable(columns) if isinstance(cell, str)}
+    votes = Counter(filter(None, map(_only_mark, texts)))
+    return ("," if votes[","] > votes["."] else "."), len(votes) == 1
+
+
+class NumberReader:
+    """Reads a table's columns. `points_likely` is for comma-separated files."""
+
+    def __init__(self, columns: Sequence[Sequence[Any]], decimal: str | None, points_likely: bool = False) -> None:
+        if decimal:
+            self.mark, self.is_certain = {"point": ".", "comma": ","}[decimal], True
+        else:
+            self.mark, self.is_certain = _decimal_mark(columns, points_likely)
+
+    def __call__(self, cells: Sequence[Any]) -> tuple[Array, Fault | None]:
+        with contextlib.suppress(TypeError, ValueError, KeyError):
+            values = np.array(self._all_at_once(cells), dtype=float)
+            if not (np.abs(values) >= GEKKO_MISSING).any():
+                return values, None
+        return read_cells(cells, self._from_text)
+
+    def _all_at_once(self, cells: Sequence[Any]) -> list[float]:
+        """Raises if any cell is more than a plain number or a usual gap."""
+        if float in map(type, cells):  # a workbook
+            return [cell if type(cell) is float else float(USUAL_MISSING[cell]) for cell in cells]
+        text = "\n".join(cells)
+        if not PLAIN[self.mark if self.is_certain else ""].fullmatch(text.replace("..", "")):
+            raise ValueError
+        if self.mark == ",":
+            cells = [cell.replace(",", ".") for cell in cells]
+        return [float(USUAL_MISSING.get(cell, cell)) for cell in cells]
+
+    def _from_text(self, cell: str) -> float:
+        simple = SIMPLE.fullmatch(cell)
+        if simple and not simple["either"] and simple["mark"] in (None, self.mark):
+            return float(cell.replace(",", "."))
+        value = _reading(cell, self.mark)
+        other = _reading(cell, "," if self.mark == "." else ".")
+        if value is None and other is not None:
+            raise InputError(f"{short(cell)!r} has another decimal mark than the rest. Mend it.")
+        if value is None:
+            raise InputError(f"{short(cell)!r} is not a number.")
+        if not self.is_certain and other not in (None, value):
+            raise InputError(f"{short(cell)!r} could be {value:g} or {other:g}.", SAY_DECIMAL)
+        return value
+
+
+def read_cells(cells: Sequence[Any], from_text: Callable[[str], float]) -> tuple[Array, Fault | None]:
+    values, fault = [], None
+    for i, cell in enumerate(cells):
+        try:
+            value = _value(cell, from_text)
+        except InputError as error:
+            value, fault = math.nan, fault or Fault(i, error.note)
+        values.append(math.nan if value == GEKKO_MISSING else value)
+    return np.array(values), fault
+
+
+def _value(cell: Any, from_text: Callable[[str], float]) -> float:
+    if is_missing(cell):
+        return math.nan
+    if isinstance(cell, Uncalculated):
+        raise InputError(f"it is {cell.DESCRIPTION}. {cell.REMEDY}")
+    if isinstance(cell, bool) or not isinstance(cell, str | int | float):
+        raise InputError(f"{short(cell)} is not a number.")
+    value = from_text(cell) if isinstance(cell, str) else float(cell)
+    if math.isinf(value):
+        raise InputError(f"{short(cell)} is too large.")
+    return value
