@@ -4,7 +4,7 @@ from pathlib import Path
 
 from refimpl.data.bank import Bank, Record, bank_of, pick
 from refimpl.errors import InputError, listed, short, warn
-from refimpl.formats import gbk, tables, tsd, xlsx
+from refimpl.formats import gbk, pcim, tables, tsd, xlsx
 from refimpl.formats.files import decode, read_bytes, unpack
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.writing import write_bank, write_banks
@@ -16,6 +16,9 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 def read_banks(path: Path, options: ReadOptions) -> dict[int, Bank]:
     """One bank for each frequency in the file. Content decides the format, and then the extension."""
+    if pcim.is_pcim(path):
+        bank = pcim.read_pcim_bank(path)
+        return {bank.frequency: bank}
     content, source = read_bytes(path), str(path)
     if content.startswith(b"PK\x03\x04"):
         members = unpack(content, source)

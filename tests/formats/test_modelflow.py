@@ -214,3 +214,10 @@ def test_real_models_give_modelflows_solution(data, name, shocked, equations):
         expected = [theirs[f"{series}_base"], theirs[series]]
         np.testing.assert_allclose([run.unshocked[series], run[series]], expected, rtol=1e-7)
         np.testing.assert_allclose(many[series], expected, rtol=1e-7)
+
+
+def test_the_commands_take_a_pcim_as_a_databank(run, tmp_path):
+    (tmp_path / "m.pcim").write_text(json.dumps(DOCUMENT | {"lastdf": {"X": {"2000": 1, "2001": 2.5}}}))
+    run("convert", "m.pcim", "b.csv")
+    assert (tmp_path / "b.csv").read_text() == "period,X\n2000,1.0\n2001,2.5\n"
+    assert run("simulate", "m.pcim", "--data", "m.pcim", "--period", 2001).stdout.split()[-2:] == ["5", "5"]

@@ -72,3 +72,17 @@ def test_a_name_that_would_stop_gekko_is_refused(tmp_path, name, file, layout):
 def test_an_unknown_layout_is_refused(tmp_path):
     with pytest.raises(InputError, match="'excel' is no layout"):
         write_bank(tmp_path / "b.csv", as_bank(frame(2000, x=VALUES)), layout="excel")
+
+
+def test_the_layout_is_a_flag_and_a_keyword(run, tmp_path):
+    adamref.write_bank(frame(2000, x=[1.5, 2]), "b.csv", layout="gekko")
+    assert (tmp_path / "b.csv").read_text() == ";2000;2001\nx;1.5;2.0\n"
+    run("convert", "b.csv", "c.csv", "--layout", "danish")
+    assert (tmp_path / "c.csv").read_text("utf-8-sig") == "period;x\n2000;1,5\n2001;2,0\n"
+    run("simulate", "apr23.wage", "--period", 2025, "--out", "d.csv", "--bank-out", "e.csv", "--layout", "gekko")
+    assert all((tmp_path / name).read_text().startswith(";20") for name in ("d.csv", "e.csv"))
+
+
+def test_gekkos_missing_value_keeps_its_point_among_decimal_commas(tmp_path):
+    (path := tmp_path / "b.prn").write_text("name 2000 2001 2002\nx 1,25 1.0e+15 -2,5E-07\n")
+    np.testing.assert_array_equal(adamref.read_bank(path).x, [1.25, np.nan, -2.5e-7])
