@@ -20,6 +20,6 @@ def read_bank(
     return banks.read_bank(Path(path), ReadOptions(decimal, duplicates, frequency, sheet)).frame()
 
 
-def write_bank(data: DataSource, path: FilePath) -> None:
-    """As .csv, .xlsx, .tsd or .prn."""
-    banks.write_bank(Path(path), as_bank(data))
+def write_bank(data: DataSource, path: FilePath, *, layout: str | None = None) -> None:
+    """As .csv, .xlsx, .gbk, .tsd or .prn. `layout` is "standard", "gekko" or "danish"."""
+    banks.write_bank(Path(path), as_bank(data), layout=layout)

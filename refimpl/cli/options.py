@@ -90,7 +90,7 @@ def reading(command: Callable[..., Any]) -> Callable[..., Any]:
 
 def data(required: bool) -> Decorator:
     return click.option(
-        "--data", type=FILE, required=required, help="A databank: .csv, .xlsx, .gbk, .tsd, .tsdx or .prn."
+        "--data", type=FILE, required=required, help="A databank: .csv, .xlsx, .gbk, .tsd, .tsdx, .prn or .pcim."
     )
 
 
@@ -98,9 +98,25 @@ def period(required: bool, help: str = "Such as 2020:2025 or 1970q2:1976q4.") ->
     return click.option("--period", required=required, help=help)
 
 
+def _keep_layout(context: click.Context, option: click.Parameter, name: str | None) -> None:
+    context.meta["layout"] = name
+
+
+def chosen_layout() -> str | None:
+    """One --layout holds for every table that the running command writes."""
+    return click.get_current_context().meta.get("layout")
+
+
 values = pairs("--set", "values", "NAME=VALUE", "A constant series, or another value for a coefficient.")
 rename = pairs("--map", "rename", "OURS=THEIRS", "Use the databank's series THEIRS as OURS.")
-out = output("--out", TABLES, "Write the table to a .csv, .xlsx, .tsd, .prn or .gbk file.")
+layout = click.option(
+    "--layout",
+    type=click.Choice(["standard", "gekko", "danish"], case_sensitive=False),
+    callback=_keep_layout,
+    expose_value=False,
+    help="For a written .csv: as Gekko reads it by default (also .xlsx), or as Danish Excel does [standard].",
+)
+out = together(output("--out", TABLES, "Write the table to a .csv, .xlsx, .tsd, .prn or .gbk file."), layout)
 chart = output("--chart", CHARTS, "Draw a chart as .png, .svg or .pdf.")
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 stand_in = click.option(
@@ -147,12 +163,17 @@ def tell(notes: Sequence[str]) -> None:
         click.echo(fitted(worded(note)), err=True)
 
 
+def write(path: Path, table: "Bank", notes: Sequence[str] = ()) -> None:
+    from refimpl.formats.writing import write_bank
+
+    write_bank(path, table, notes, chosen_layout())
+
+
 def emit(table: "Bank", path: Path | None, notes: Sequence[str] = ()) -> None:
-    from refimpl.formats.banks import write_bank
     from refimpl.report.text import bank_table
 
     if path:
-        write_bank(path, table, notes)
+        write(path, table, notes)
     else:
         click.echo(bank_table(table))
     tell(notes)

@@ -19,13 +19,13 @@ def _banks(path: Path, read: Any) -> Any:
 @click.command()
 @click.argument("source", metavar="IN", type=FILE)
 @click.argument("target", metavar="OUT", type=FILE)
-@options.reading
+@options.together(options.layout, options.reading)
 def convert(source: Path, target: Path, read: Any) -> None:
-    """Write any databank as .csv, .xlsx, .tsd or .prn."""
+    """Write any databank as .csv, .xlsx, .gbk, .tsd or .prn."""
     from refimpl.formats.banks import write_banks
 
     options.protect([source], [target])
-    write_banks(target, _banks(source, read))
+    write_banks(target, _banks(source, read), layout=options.chosen_layout())
 
 
 @click.command()

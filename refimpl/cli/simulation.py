@@ -89,7 +89,6 @@ def simulate(
 ) -> None:
     """Simulate a vintage or a model file. A vintage with no --data runs on a constructed baseline."""
     from refimpl.api.simulation import Simulator
-    from refimpl.formats.banks import write_bank
 
     options.protect([model, data, *settings["estimates"]], [out, bank_out, chart])
     drawing = {name: settings.pop(name) for name in DRAW_OPTIONS}
@@ -114,7 +113,7 @@ def simulate(
     elif chart:
         run.chart(chart, show, series)
     if bank_out:
-        write_bank(bank_out, run.whole_bank(), run.notes)
+        options.write(bank_out, run.whole_bank(), run.notes)
     options.emit(table, out, run.notes)
 
 

@@ -206,7 +206,7 @@ def test_real_models_give_modelflows_solution(data, name, shocked, equations):
     path = data / f"modelflow/{name}.pcim"
     theirs = pd.read_csv(data / f"modelflow/{name}-shock.csv", index_col="period")
     first, last = theirs.index[[0, -1]]
-    simulator = adamref.Simulator(path, pcim.read_pcim_bank(path), period=f"{first}:{last}")
+    simulator = adamref.Simulator(path, path, period=f"{first}:{last}")
     assert len(simulator.model.endogenous) == equations
     run = simulator.run(f"{shocked}+1@{first}:{first}")
     many = simulator.run_many(Shock(shocked, "+", [0.0, 1.0], f"{first}:{first}"))
