@@ -1,9 +1,12 @@
 """What the Danish vintages share: their variables and dummies, the logistic trend, and the cost of building."""
 
+# mypy: disable-error-code="operator, return-value"
+from __future__ import annotations
+
 import numpy as np
 
 from refimpl.equations.coefficients import Coefficients, given, published
-from refimpl.equations.series import Series, lag, literal
+from refimpl.equations.series import Array, Series, lag, literal
 from refimpl.equations.variables import Dummy
 from refimpl.equations.vintage import Vintage
 
@@ -73,6 +76,11 @@ kiwb30 | 30-year rate over the bond rate | factor | korrektionsfaktor
 kiwbflx | adjustable rate over the bond rate | factor | korrektionsfaktor
 """
 
+SYMBOLS = """
+c | coefficients that hold the logistic trend, t1 and t2
+logistic | the trend, which rises from 0 to 1 | share
+"""
+
 VINTAGE = Vintage(
     "adam",
     title="Shared by ADAM's vintages",
@@ -80,6 +88,7 @@ VINTAGE = Vintage(
     frequency=None,
     base_year=None,
     variables=VARIABLES,
+    symbols=SYMBOLS,
     dummies={
         "d06": Dummy("1 in 2006", lambda year: year == 2006),
         "d8587": Dummy(
@@ -92,34 +101,72 @@ VINTAGE = Vintage(
 ANY_TREND = published("logistic", "The general logistic trend", t1=given(None), t2=given(None))
 
 
-@VINTAGE.equation("adam.logistic", errata=(1, 20))
-def logistic(tid: Series, c: Coefficients = ANY_TREND) -> Series:
-    """Logistic trend that absorbs the housing shortage of the 1960s and early 1970s."""
+@VINTAGE.equation("adam.logistic", section="Dec09, section 2", errata=(1, 20))
+def logistic(tid: Series, c: Coefficients = ANY_TREND) -> Array:
+    """Logistic trend that absorbs the housing shortage of the 1960s and early 1970s.
+
+    >>> adamref.adam.logistic(tid=[1960, 1970, 1980], c=adamref.dec09.TREND).round(3)
+    array([0.033, 0.589, 0.984])
+    """
     return 1 / (1 + (np.exp(c.t1 * tid + c.t2) / np.exp(literal(4.3, tid))) ** -25)
 
 
-def trend_step(tid: Series, c: Coefficients) -> Series:
-    """dL: last year's rise of the logistic trend."""
+@VINTAGE.term("the rise [share]", "Dec09, section 6", ordered=True)
+def trend_step(tid: Series, c: Coefficients) -> Array:
+    """dL: last year's rise of the logistic trend.
+
+    >>> adamref.adam.trend_step(tid=[1969, 1970, 1971], c=adamref.dec09.TREND).round(3)
+    array([  nan,   nan, 0.093])
+    """
     return logistic(lag(tid), c) - logistic(lag(tid, 2), c)
 
 
-@VINTAGE.tool("adam.logistic.shape", errata=(1,))
+@VINTAGE.tool(
+    "adam.logistic.shape",
+    section="Dec09, section 2",
+    returns="the slope [per year] and the midpoint [year]",
+    errata=(1,),
+)
 def slope_and_midpoint(c: Coefficients = ANY_TREND) -> tuple[float, float]:
-    """The trend's parameters in its usual form, 1/(1 + exp(-slope*(tid - midpoint)))."""
+    """The trend's parameters in its usual form, 1/(1 + exp(-slope*(tid - midpoint))).
+
+    >>> slope, midpoint = adamref.adam.slope_and_midpoint(adamref.dec09.TREND)
+    >>> round(slope, 4), round(midpoint, 1)
+    (0.3739, 1969.0)
+    """
     return 25 * c.t1, (4.3 - c.t2) / c.t1
 
 
-def building_cost(pibh: Series, phgk: Series) -> Series:
-    """The cost of a new dwelling with its land: the denominator of Tobin's q."""
+@VINTAGE.term("the cost [index]", "Dec09, section 6")
+def building_cost(pibh: Series, phgk: Series) -> Array:
+    """The cost of a new dwelling with its land: the denominator of Tobin's q.
+
+    >>> adamref.adam.building_cost(pibh=[1.0, 1.1], phgk=1.5).round(2)
+    array([1.1 , 1.18])
+    """
     return 0.8 * pibh + 0.2 * phgk
 
 
-def interest_after_tax(tsuih: Series, bobl30: Series, iwb30: Series, iwbflx: Series) -> Series:
+@VINTAGE.term("interest after tax [rate]", "Dec09, section 3")
+def interest_after_tax(tsuih: Series, bobl30: Series, iwb30: Series, iwbflx: Series) -> Array:
+    """The mean of the long and the adjustable mortgage rate, less the tax deduction.
+
+    >>> round(adamref.adam.interest_after_tax(tsuih=0.33, bobl30=0.5, iwb30=0.045, iwbflx=0.035), 4)
+    0.0268
+    """
     return (1 - tsuih) * (bobl30 * iwb30 + (1 - bobl30) * iwbflx)
 
 
+@VINTAGE.term("housing taxes [rate]", "Dec09, section 3", ordered=True)
 def housing_taxes(
     tsuih: Series, yrphs: Series, ssyej: Series, spzejh: Series, fknbhe: Series, fknbh: Series, phk: Series
-) -> Series:
-    """Owners' taxes as a share of the value of their dwellings."""
+) -> Array:
+    """Owners' taxes as a share of the value of their dwellings.
+
+    >>> adamref.adam.housing_taxes(
+    ...     tsuih=0.33, yrphs=0, ssyej=14e3, spzejh=20e3, fknbhe=[1.98e6, 1.99e6, 2e6],
+    ...     fknbh=[2.46e6, 2.48e6, 2.5e6], phk=1.1,
+    ... ).round(4)
+    array([   nan,    nan, 0.0137])
+    """
     return (tsuih * yrphs + ssyej + spzejh * lag(fknbhe, 2) / lag(fknbh, 2)) / fknbhe / phk

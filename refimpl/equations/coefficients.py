@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any, Literal, Self
 
 from refimpl.equations.errors import InputError
+from refimpl.equations.messages import listed
 
 
 @dataclass(frozen=True)
@@ -43,9 +44,16 @@ class Coefficients:
         if name not in entries:
             raise AttributeError(name)
         if entries[name].value is None:
-            absent = ", ".join(key for key, entry in entries.items() if entry.value is None)
+            absent = listed(key for key, entry in entries.items() if entry.value is None)
             raise InputError(f"{self.source} prints no value for {absent}. Supply them with replace().")
         return entries[name].value
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name}={entry.value}" for name, entry in self.entries.items())
+        return f"<Coefficients {self.group}: {values}>"
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.entries]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _unpickled, (self.group, self.source, dict(self.entries), self.sample, dict(self.statistics))
@@ -54,9 +62,26 @@ class Coefficients:
         return iter(self.entries)
 
     def replace(self, **values: Any) -> Self:
-        """A copy with other values."""
-        if unknown := values.keys() - self.entries.keys():
-            raise InputError(f"No coefficient {', '.join(sorted(unknown))}; there are {', '.join(self)}.")
+        """A copy with other values.
+
+        Parameters
+        ----------
+        **values : float, or array of shape (N, 1) for N scenarios
+            Under the coefficients' names.
+
+        Returns
+        -------
+        Coefficients
+            To pass to an equation as `c`.
+
+        Examples
+        --------
+        >>> adamref.apr23.PRICE.replace(rho=0.5).rho
+        0.5
+        """
+        unknown = values.keys() - self.entries.keys()
+        if unknown:
+            raise InputError(f"No coefficient {listed(sorted(unknown))}; there are {listed(self, most=40)}.")
         changed = {name: replace(self.entries[name], value=value) for name, value in values.items()}
         return replace(self, entries=MappingProxyType({**self.entries, **changed}))
 

@@ -1,12 +1,15 @@
 """The 2018 study of the housing capital relation: Tobin's q, table 1, table 2 and box 1."""
 
+# mypy: disable-error-code="operator, return-value"
+from __future__ import annotations
+
 import numpy as np
 
 from refimpl.equations import adam, apr23, jul17x
 from refimpl.equations.coefficients import UNPRINTED, Coefficients, fixed, given, published
 from refimpl.equations.errors import InputError
 from refimpl.equations.registry import Path, Procedure, StandIn, Steady
-from refimpl.equations.series import Series, dif, dlog, lag
+from refimpl.equations.series import Array, Series, dif, dlog, lag
 from refimpl.equations.variables import Dummy
 from refimpl.equations.vintage import Function, Vintage, entry_of
 
@@ -117,6 +120,24 @@ PROCEDURES = {
     ),
 }
 
+SYMBOLS = """
+q | Tobin's q | index
+q_phk | Tobin's q | index
+q_x | Tobin's q | index
+q_new | Tobin's q | index
+market_growth | growth of the stock without subsidised building | per cent a year
+market_investment | investment without subsidised building | per cent of the stock
+phk_over_phgk | rise of the house price over that of the official land price | factor
+phgkx_over_phk | rise of the imputed land price over that of the house price | factor
+area | floor area of a dwelling | m2
+ceiling | highest price allowed | kr per m2
+h | housing stock | volume
+i | gross investment | as h
+p | house price, where building cost is 1 | index
+y | income | volume
+delta | depreciation rate | rate
+"""
+
 VINTAGE = Vintage(
     "fit18",
     title="The 2018 capital study",
@@ -125,6 +146,7 @@ VINTAGE = Vintage(
     base_year=BASE_YEAR,
     builds_on=(jul17x.VINTAGE,),
     variables=VARIABLES,
+    symbols=SYMBOLS,
     dummies={
         "s6805": Dummy("1 through 2005", lambda year: year <= 2005),
         "s6808": Dummy("1 through 2008", lambda year: year <= 2008),
@@ -136,96 +158,133 @@ VINTAGE = Vintage(
 )
 
 
-@VINTAGE.equation("fit18.q")
-def q(phk: Series, pibh: Series, phgk: Series) -> Series:
-    """Tobin's q with the official land price."""
+@VINTAGE.equation("fit18.q", section="footnote 1")
+def q(phk: Series, pibh: Series, phgk: Series) -> Array:
+    """Tobin's q with the official land price.
+
+    >>> print(adamref.fit18.q(phk=1.1, pibh=1.4, phgk=1.2).round(4))
+    0.8088
+    """
     return phk / adam.building_cost(pibh, phgk)
 
 
-@VINTAGE.equation("fit18.q_phk")
-def q_phk(phk: Series, pibh: Series) -> Series:
-    """Tobin's q with the house price standing in for land."""
+@VINTAGE.equation("fit18.q_phk", section="the text at figure 5")
+def q_phk(phk: Series, pibh: Series) -> Array:
+    """Tobin's q with the house price standing in for land.
+
+    >>> print(adamref.fit18.q_phk(phk=1.1, pibh=1.4).round(4))
+    0.8209
+    """
     return q(phk, pibh, phk)
 
 
-@VINTAGE.equation("fit18.phgkx", derived=True, errata=(21,))
-def phgkx(buibhx: Series, phk: Series, bfinvbhe: Series, kphgkx: Series) -> Series:
-    """Imputed land price: land does not depreciate. It needs buibhx above bfinvbhe."""
+@VINTAGE.equation("fit18.phgkx", section="footnote 4", derived=True, errata=(21,))
+def phgkx(buibhx: Series, phk: Series, bfinvbhe: Series, kphgkx: Series) -> Array:
+    """Imputed land price: land does not depreciate. It needs buibhx above bfinvbhe.
+
+    >>> print(adamref.fit18.phgkx(buibhx=0.06, phk=1.1, bfinvbhe=0.02, kphgkx=0.7).round(4))
+    1.155
+    """
     # Through the logarithm, so that a user cost below depreciation fails and yields no negative price.
     return kphgkx * np.exp(np.log(buibhx * phk) - np.log(buibhx - bfinvbhe))
 
 
-@VINTAGE.method("fit18.kphgkx", derived=True)
-def kphgkx(buibhx: Series, phk: Series, bfinvbhe: Series, tid: Series) -> Series:
-    """The factor that makes the imputed land price 1 in 2010."""
+@VINTAGE.method("fit18.kphgkx", section="footnote 4", derived=True)
+def kphgkx(buibhx: Series, phk: Series, bfinvbhe: Series, tid: Series) -> Array:
+    """The factor that makes the imputed land price 1 in 2010.
+
+    >>> adamref.fit18.kphgkx(buibhx=0.06, phk=[0.97, 1.0], bfinvbhe=0.02, tid=[2009, 2010]).round(4)
+    array([0.6667])
+    """
     base = phgkx(buibhx, phk, bfinvbhe, 1)[..., np.asarray(tid) == BASE_YEAR]
     if base.shape[-1] != 1 or not np.isfinite(base).all():
         raise InputError(f"phgkx is scaled to 1 in {BASE_YEAR}, and cannot be computed then. Supply kphgkx.")
     return 1 / base
 
 
-@VINTAGE.equation("fit18.q_x")
-def q_x(phk: Series, pibh: Series, phgkx: Series) -> Series:
-    """Tobin's q with the imputed land price."""
+@VINTAGE.equation("fit18.q_x", section="the text at figure 5")
+def q_x(phk: Series, pibh: Series, phgkx: Series) -> Array:
+    """Tobin's q with the imputed land price.
+
+    >>> print(adamref.fit18.q_x(phk=1.1, pibh=1.4, phgkx=1.2).round(4))
+    0.8088
+    """
     return q(phk, pibh, phgkx)
 
 
-@VINTAGE.equation("fit18.q_new")
-def q_new(phk: Series, pibh: Series, phgkx: Series) -> Series:
-    """Tobin's q with the imputed land price at land's share of the 2010 valuations."""
+@VINTAGE.equation("fit18.q_new", section="the text at figure 5")
+def q_new(phk: Series, pibh: Series, phgkx: Series) -> Array:
+    """Tobin's q with the imputed land price at land's share of the 2010 valuations.
+
+    >>> print(adamref.fit18.q_new(phk=1.1, pibh=1.4, phgkx=1.2).round(4))
+    0.8148
+    """
     return phk / (0.75 * pibh + 0.25 * phgkx)
 
 
-@VINTAGE.tool("fit18.land_factor")
+@VINTAGE.tool("fit18.land_factor", section="the text at figure 5", returns="the lift [factor]")
 def land_factor(phk_over_phgk: float = 1.84, phgkx_over_phk: float = 1.49) -> float:
-    """The factor by which the imputation lifts the land price from 1997 to 2016."""
+    """The factor by which the imputation lifts the land price from 1997 to 2016.
+
+    >>> round(adamref.fit18.land_factor(), 2)
+    2.74
+    """
     return phk_over_phgk * phgkx_over_phk
 
 
-@VINTAGE.tool("fit18.max_price")
+@VINTAGE.tool("fit18.max_price", section="the text before table 2", returns="the price [mill. kr]")
 def max_price(area: float = 85, ceiling: float = 17660) -> float:
-    """Price of a subsidised dwelling in mill. kr, from square metres and the ceiling in kr for each."""
+    """Price of a subsidised dwelling in mill. kr, from square metres and the ceiling in kr for each.
+
+    >>> round(adamref.fit18.max_price(area=85), 2)
+    1.5
+    """
     return area * ceiling / 1e6
 
 
-@VINTAGE.equation("fit18.market_growth")
-def market_growth(fkbh: Series, nbs: Series) -> Series:
-    """Growth of the stock without subsidised building, in per cent."""
+@VINTAGE.equation("fit18.market_growth", section="footnote 2")
+def market_growth(fkbh: Series, nbs: Series) -> Array:
+    """Growth of the stock without subsidised building, in per cent.
+
+    >>> adamref.fit18.market_growth(fkbh=[4.45e6, 4.5e6], nbs=4500).round(4)
+    array([   nan, 0.9719])
+    """
     return 100 * (dif(fkbh) - 1.5 * nbs) / lag(fkbh)
 
 
-@VINTAGE.equation("fit18.market_investment")
-def market_investment(fibh: Series, nbs: Series, fkbh: Series) -> Series:
-    """Investment without subsidised building, in per cent of the stock."""
+@VINTAGE.equation("fit18.market_investment", section="footnote 5")
+def market_investment(fibh: Series, nbs: Series, fkbh: Series) -> Array:
+    """Investment without subsidised building, in per cent of the stock.
+
+    >>> adamref.fit18.market_investment(fibh=100e3, nbs=4500, fkbh=[4.45e6, 4.5e6]).round(4)
+    array([   nan, 2.0955])
+    """
     return 100 * (fibh - 1.5 * nbs) / lag(fkbh)
 
 
-@VINTAGE.equation("fit18.depreciation", "deprate", derived=True, errata=(21,))
-def depreciation(fibh: Series, pkbh: Series, pibh: Series, fkbh: Series) -> Series:
-    """Depreciation rate on the gross stock (footnote 7)."""
+@VINTAGE.equation("fit18.depreciation", "deprate", section="footnote 7", derived=True, errata=(21,))
+def depreciation(fibh: Series, pkbh: Series, pibh: Series, fkbh: Series) -> Array:
+    """Depreciation rate on the gross stock (footnote 7).
+
+    >>> adamref.fit18.depreciation(fibh=100e3, pkbh=[1.38, 1.4], pibh=[1.38, 1.4], fkbh=[4.45e6, 4.5e6]).round(4)
+    array([   nan, 0.0112])
+    """
     return (fibh - lag(pkbh) / lag(pibh) * dif(fkbh)) / lag(fkbh)
 
 
-@VINTAGE.equation("fit18.stock", "fkbh", add_factor="JR", errata=(21,))
-def stock(fkbh: Series, fibh: Series, deprate: Series, pkbh: Series, pibh: Series) -> Series:
-    """Footnote 7 solved for the stock; it closes the columns that explain investment."""
+@VINTAGE.equation("fit18.stock", "fkbh", section="footnote 7", add_factor="JR", errata=(21,))
+def stock(fkbh: Series, fibh: Series, deprate: Series, pkbh: Series, pibh: Series) -> Array:
+    """Footnote 7 solved for the stock; it closes the columns that explain investment.
+
+    >>> adamref.fit18.stock(
+    ...     fkbh=[4.45e6, 4.5e6], fibh=100e3, deprate=0.01, pkbh=[1.38, 1.4], pibh=[1.38, 1.4],
+    ... ).round()
+    array([     nan, 4505500.])
+    """
     return lag(fkbh) + (fibh - deprate * lag(fkbh)) * lag(pibh) / lag(pkbh)
 
 
-def _every_column(q: Series, nbs: Series, fkbh: Series, tid: Series, c: Coefficients) -> Series:
-    return (
-        c.dlog_q * dlog(q)
-        + c.lagged_q * np.log(lag(q))
-        + c.subsidised * nbs / lag(fkbh)
-        + c.trend * adam.trend_step(tid, c)
-    )
-
-
-def _old_dummies(s6805: Series, d99: Series, d05: Series, c: Coefficients) -> Series:
-    return c.step6805 * s6805 + c.dummy99 * d99 + c.dummy05 * d05
-
-
-@VINTAGE.equation("fit18.col1", "fkbh", add_factor="JR", errata=(18, 20))
+@VINTAGE.equation("fit18.col1", "fkbh", section="table 2", add_factor="JR", errata=(18, 20))
 def col1(
     fkbh: Series,
     phk: Series,
@@ -237,16 +296,45 @@ def col1(
     d99: Series,
     d05: Series,
     c: Coefficients = COL1,
-) -> Series:
-    """Growth of the stock, with the official land price."""
-    terms = _every_column(q(phk, pibh, phgk), nbs, fkbh, tid, c)
-    return lag(fkbh) * np.exp(terms + _old_dummies(s6805, d99, d05, c) + c.constant)
+) -> Array:
+    """Growth of the stock, with the official land price.
+
+    >>> adamref.fit18.col1(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgk=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], s6805=0, d99=0, d05=0,
+    ... ).round()
+    array([     nan,      nan, 4481828.])
+    """
+    tobins_q = q(phk, pibh, phgk)
+    dummies = c.step6805 * s6805 + c.dummy99 * d99 + c.dummy05 * d05
+    growth = (
+        c.dlog_q * dlog(tobins_q)
+        + c.lagged_q * np.log(lag(tobins_q))
+        + c.subsidised * nbs / lag(fkbh)
+        + c.trend * adam.trend_step(tid, c)
+        + dummies
+        + c.constant
+    )
+    return lag(fkbh) * np.exp(growth)
 
 
-table1 = VINTAGE.variant("fit18.table1", col1, coefficients=TABLE1, errata=(20, 22))
+table1 = VINTAGE.variant(
+    "fit18.table1",
+    col1,
+    section="table 1",
+    coefficients=TABLE1,
+    errata=(20, 22),
+    example="""
+    >>> adamref.fit18.table1(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgk=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], s6805=0, d99=0, d05=0,
+    ... ).round()
+    array([     nan,      nan, 4478011.])
+    """,
+)
 
 
-@VINTAGE.equation("fit18.col2", "fkbh", add_factor="JR")
+@VINTAGE.equation("fit18.col2", "fkbh", section="table 2", add_factor="JR")
 def col2(
     fkbh: Series,
     phk: Series,
@@ -258,13 +346,29 @@ def col2(
     d99: Series,
     d05: Series,
     c: Coefficients = COL2,
-) -> Series:
-    """Growth of the stock, with the imputed land price."""
-    terms = _every_column(q_new(phk, pibh, phgkx), nbs, fkbh, tid, c)
-    return lag(fkbh) * np.exp(terms + _old_dummies(s6805, d99, d05, c) + c.constant)
+) -> Array:
+    """Growth of the stock, with the imputed land price.
+
+    >>> adamref.fit18.col2(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgkx=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], s6805=0, d99=0, d05=0,
+    ... ).round()
+    array([     nan,      nan, 4482556.])
+    """
+    tobins_q = q_new(phk, pibh, phgkx)
+    dummies = c.step6805 * s6805 + c.dummy99 * d99 + c.dummy05 * d05
+    growth = (
+        c.dlog_q * dlog(tobins_q)
+        + c.lagged_q * np.log(lag(tobins_q))
+        + c.subsidised * nbs / lag(fkbh)
+        + c.trend * adam.trend_step(tid, c)
+        + dummies
+        + c.constant
+    )
+    return lag(fkbh) * np.exp(growth)
 
 
-@VINTAGE.equation("fit18.col3", "fibh", errata=(21,))
+@VINTAGE.equation("fit18.col3", "fibh", section="table 2", errata=(21,))
 def col3(
     fkbh: Series,
     phk: Series,
@@ -277,13 +381,30 @@ def col3(
     d99: Series,
     d05: Series,
     c: Coefficients = COL3,
-) -> Series:
-    """Gross investment, with part of depreciation passed through."""
-    terms = _every_column(q_new(phk, pibh, phgkx), nbs, fkbh, tid, c)
-    return lag(fkbh) * (terms + c.pass_through * deprate + _old_dummies(s6805, d99, d05, c) + c.constant)
+) -> Array:
+    """Gross investment, with part of depreciation passed through.
+
+    >>> adamref.fit18.col3(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgkx=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], deprate=0.01, s6805=0, d99=0, d05=0,
+    ... ).round()
+    array([   nan,    nan, 72833.])
+    """
+    tobins_q = q_new(phk, pibh, phgkx)
+    dummies = c.step6805 * s6805 + c.dummy99 * d99 + c.dummy05 * d05
+    investment_rate = (
+        c.dlog_q * dlog(tobins_q)
+        + c.lagged_q * np.log(lag(tobins_q))
+        + c.subsidised * nbs / lag(fkbh)
+        + c.trend * adam.trend_step(tid, c)
+        + c.pass_through * deprate
+        + dummies
+        + c.constant
+    )
+    return lag(fkbh) * investment_rate
 
 
-@VINTAGE.equation("fit18.col4", "fibh", errata=(17, 19))
+@VINTAGE.equation("fit18.col4", "fibh", section="table 2", errata=(17, 19))
 def col4(
     fkbh: Series,
     phk: Series,
@@ -293,13 +414,29 @@ def col4(
     tid: Series,
     s6808: Series,
     c: Coefficients = COL4,
-) -> Series:
-    """Gross investment, with a new logistic trend and one step dummy."""
-    terms = _every_column(q_new(phk, pibh, phgkx), nbs, fkbh, tid, c)
-    return lag(fkbh) * (terms + c.step6808 * s6808 + c.constant)
+) -> Array:
+    """Gross investment, with a new logistic trend and one step dummy.
+
+    >>> invented = adamref.fit18.COL4.replace(t1=0.0212, t2=-37.5)
+    >>> adamref.fit18.col4(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgkx=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], s6808=0, c=invented,
+    ... ).round()
+    array([   nan,    nan, 62038.])
+    """
+    tobins_q = q_new(phk, pibh, phgkx)
+    investment_rate = (
+        c.dlog_q * dlog(tobins_q)
+        + c.lagged_q * np.log(lag(tobins_q))
+        + c.subsidised * nbs / lag(fkbh)
+        + c.trend * adam.trend_step(tid, c)
+        + c.step6808 * s6808
+        + c.constant
+    )
+    return lag(fkbh) * investment_rate
 
 
-@VINTAGE.equation("fit18.col5", "fibh", errata=(17,))
+@VINTAGE.equation("fit18.col5", "fibh", section="table 2", errata=(17,))
 def col5(
     fkbh: Series,
     phk: Series,
@@ -310,43 +447,111 @@ def col5(
     fcpuxh: Series,
     s6808: Series,
     c: Coefficients = COL5,
-) -> Series:
-    """Gross investment, with consumption growth too. Column 6 is the paper's proposal."""
-    terms = _every_column(q_new(phk, pibh, phgkx), nbs, fkbh, tid, c)
-    return lag(fkbh) * (terms + c.consumption * dlog(fcpuxh) + c.step6808 * s6808 + c.constant)
+) -> Array:
+    """Gross investment, with consumption growth too. Column 6 is the paper's proposal.
+
+    >>> invented = adamref.fit18.COL5.replace(t1=0.0212, t2=-37.5)
+    >>> adamref.fit18.col5(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgkx=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], fcpuxh=[780e3, 790e3, 800e3], s6808=0, c=invented,
+    ... ).round()
+    array([   nan,    nan, 63246.])
+    """
+    tobins_q = q_new(phk, pibh, phgkx)
+    investment_rate = (
+        c.dlog_q * dlog(tobins_q)
+        + c.lagged_q * np.log(lag(tobins_q))
+        + c.subsidised * nbs / lag(fkbh)
+        + c.trend * adam.trend_step(tid, c)
+        + c.consumption * dlog(fcpuxh)
+        + c.step6808 * s6808
+        + c.constant
+    )
+    return lag(fkbh) * investment_rate
 
 
-col6 = VINTAGE.variant("fit18.col6", col5, coefficients=COL6)
-col6_free_nbs = VINTAGE.variant("fit18.col6.free_nbs", col5, coefficients=COL6_FREE_NBS)
+col6 = VINTAGE.variant(
+    "fit18.col6",
+    col5,
+    section="table 2",
+    coefficients=COL6,
+    example="""
+    >>> invented = adamref.fit18.COL6.replace(t1=0.0212, t2=-37.5)
+    >>> adamref.fit18.col6(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgkx=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], fcpuxh=[780e3, 790e3, 800e3], s6808=0, c=invented,
+    ... ).round()
+    array([   nan,    nan, 59396.])
+    """,
+)
+col6_free_nbs = VINTAGE.variant(
+    "fit18.col6.free_nbs",
+    col5,
+    section="the text after table 2",
+    coefficients=COL6_FREE_NBS,
+    example="""
+    >>> invented = adamref.fit18.COL6_FREE_NBS.replace(
+    ...     consumption=0.04, trend=0.12, step6808=0.005, constant=0.017, t1=0.0212, t2=-37.5,
+    ... )
+    >>> adamref.fit18.col6_free_nbs(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgkx=[1.12, 1.16, 1.2],
+    ...     nbs=4500, tid=[2010, 2011, 2012], fcpuxh=[780e3, 790e3, 800e3], s6808=0, c=invented,
+    ... ).round()
+    array([   nan,    nan, 58559.])
+    """,
+)
 
 
-@VINTAGE.equation("fit18.box1.net", "h", errata=(17,))
-def box_net(h: Series, p: Series, c: Coefficients = BOX) -> Series:
-    """The stock h, growing with the house price p (1)."""
+@VINTAGE.equation("fit18.box1.net", "h", section="box 1", errata=(17,))
+def box_net(h: Series, p: Series, c: Coefficients = BOX) -> Array:
+    """The stock h, growing with the house price p (1).
+
+    >>> invented = adamref.fit18.BOX.replace(a=0.03, b=0.01, b0=0.016, b1=0.4, c=3.3, d=0)
+    >>> adamref.fit18.box_net(h=[100, 102], p=1.1, c=invented).round(2)
+    array([   nan, 101.29])
+    """
     return lag(h) * (1 + (c.a * np.log(p) + c.b))
 
 
-@VINTAGE.equation("fit18.box1.identity", "i")
-def box_identity(h: Series, delta: Series) -> Series:
-    """Gross investment i: growth of the stock plus depreciation (2)."""
+@VINTAGE.equation("fit18.box1.identity", "i", section="box 1")
+def box_identity(h: Series, delta: Series) -> Array:
+    """Gross investment i: growth of the stock plus depreciation (2).
+
+    >>> adamref.fit18.box_identity(h=[100, 102], delta=0.01).round(4)
+    array([nan,  3.])
+    """
     return dif(h) + delta * lag(h)
 
 
-@VINTAGE.equation("fit18.box1.stock", "h")
-def box_stock(h: Series, i: Series, delta: Series) -> Series:
-    """The identity (2), solved for the stock."""
+@VINTAGE.equation("fit18.box1.stock", "h", section="box 1")
+def box_stock(h: Series, i: Series, delta: Series) -> Array:
+    """The identity (2), solved for the stock.
+
+    >>> adamref.fit18.box_stock(h=[100, 102], i=3, delta=0.01).round(2)
+    array([ nan, 102.])
+    """
     return (1 - delta) * lag(h) + i
 
 
-@VINTAGE.equation("fit18.box1.gross", "i", errata=(17,))
-def box_gross(h: Series, p: Series, delta: Series, c: Coefficients = BOX) -> Series:
-    """Gross investment, with the share b1 of depreciation passed through (3)."""
+@VINTAGE.equation("fit18.box1.gross", "i", section="box 1", errata=(17,))
+def box_gross(h: Series, p: Series, delta: Series, c: Coefficients = BOX) -> Array:
+    """Gross investment, with the share b1 of depreciation passed through (3).
+
+    >>> invented = adamref.fit18.BOX.replace(a=0.03, b=0.01, b0=0.016, b1=0.4, c=3.3, d=0)
+    >>> adamref.fit18.box_gross(h=[100, 102], p=1.1, delta=0.01, c=invented).round(4)
+    array([   nan, 2.2859])
+    """
     return lag(h) * (c.a * np.log(p) + c.b0 + c.b1 * delta)
 
 
-@VINTAGE.equation("fit18.box1.demand", "p", errata=(17,))
-def box_demand(y: Series, h: Series, c: Coefficients = BOX) -> Series:
-    """The house price that clears demand at income y; c is one over the price elasticity (4)."""
+@VINTAGE.equation("fit18.box1.demand", "p", section="box 1", errata=(17,))
+def box_demand(y: Series, h: Series, c: Coefficients = BOX) -> Array:
+    """The house price that clears demand at income y; c is one over the price elasticity (4).
+
+    >>> invented = adamref.fit18.BOX.replace(a=0.03, b=0.01, b0=0.016, b1=0.4, c=3.3, d=0)
+    >>> print(adamref.fit18.box_demand(y=105, h=102, c=invented).round(4))
+    1.1004
+    """
     return np.exp(c.c * np.log(y / h) + c.d)
 
 

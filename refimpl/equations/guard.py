@@ -84,9 +84,24 @@ def _one_column(name: str, x: Any) -> Any:
     return x.iloc[:, 0]
 
 
+def _from_list(x: Any) -> Any:
+    return np.asarray(x, dtype=float) if isinstance(x, list | tuple | range) else x
+
+
+def _taking_lists(function: Callable[..., Any]) -> Callable[..., Any]:
+    """The function, with arrays for lists: on a list, + would join and * repeat."""
+
+    @functools.wraps(function)
+    def converted(*args: Any, **kwargs: Any) -> Any:
+        return function(*map(_from_list, args), **{name: _from_list(x) for name, x in kwargs.items()})
+
+    return converted
+
+
 def aligned(function: Callable[..., Any], ordered: bool = True, many_paths: bool = False) -> Callable[..., Any]:
     """A method, tool or function of weights, checking its pandas data. With `many_paths`, it takes frames."""
     signature = inspect.signature(function)
+    function = _taking_lists(function)
 
     @functools.wraps(function)
     def checked(*args: Any, **kwargs: Any) -> Any:

@@ -1,11 +1,14 @@
 """The housing and wage equations of the release ADAM Jul17x, without add-factors and switches."""
 
+# mypy: disable-error-code="operator, return-value"
+from __future__ import annotations
+
 import numpy as np
 
 from refimpl.equations import adam
 from refimpl.equations.coefficients import Coefficients, fixed, given, published
 from refimpl.equations.registry import Caution, Correction, Path, Procedure, Steady
-from refimpl.equations.series import Series, dif, dlog, lag
+from refimpl.equations.series import Array, Series, dif, dlog, lag
 from refimpl.equations.variables import Dummy
 from refimpl.equations.vintage import Vintage
 
@@ -15,6 +18,16 @@ PROCEDURES = {
     "jul17x.rates": Procedure("The two mortgage rates.", "adamref list jul17x.iwb30; adamref list jul17x.iwbflx"),
 }
 
+SYMBOLS = """
+c | the coefficients of a house-price equation
+x | the equation's variable | any
+rhs | the equation's right side | as x
+j | additive add-factor | as x
+jr | relative add-factor | fraction of x
+d | the switch: 1 fixes x, 0 leaves it to the equation | dummy
+z | the value at which x is fixed | as x
+"""
+
 VINTAGE = Vintage(
     "jul17x",
     title="ADAM Jul17x",
@@ -23,6 +36,7 @@ VINTAGE = Vintage(
     base_year=2010,
     is_release=True,
     builds_on=(adam.VINTAGE,),
+    symbols=SYMBOLS,
     dummies={
         "d99": Dummy("1 in 1999", lambda year: year == 1999),
         "d05": Dummy("1 in 2005", lambda year: year == 2005),
@@ -52,52 +66,76 @@ WAGE = published(
 )
 # fmt: on
 
-PRICE_PARTS = Correction("gphk", "fkbh", "fkbhw", "level", rho="rho")
-CAPITAL_PARTS = Correction("gfkbh", "phk", "phkw", "markup")
+PRICE_PARTS = Correction(g="gphk", actual="fkbh", longrun="fkbhw", constant="level", rho="rho")
+CAPITAL_PARTS = Correction(g="gfkbh", actual="phk", longrun="phkw", constant="markup")
 WAGE_PARTS = Correction(
-    "glna",
-    "bulb",
-    "bulbw",
-    "kbulbw",
+    g="glna",
+    actual="bulb",
+    longrun="bulbw",
+    constant="kbulbw",
     logarithmic=False,
     averaged=("acceleration", "unemployment"),
     left_out=("dummy8587",),
 )
 
 
-@VINTAGE.equation("jul17x.wrapper", "x")
-def wrapper(rhs: Series, j: Series, d: Series, z: Series) -> Series:
-    """An equation with its additive add-factor j; the switch d = 1 fixes it at z."""
+@VINTAGE.equation("jul17x.wrapper", "x", section="the form of most equations")
+def wrapper(rhs: Series, j: Series, d: Series, z: Series) -> Array:
+    """An equation with its additive add-factor j; the switch d = 1 fixes it at z.
+
+    >>> print(adamref.jul17x.wrapper(rhs=100, j=2, d=0, z=90).round(2))
+    102.0
+    """
     return (rhs + j) * (1 - d) + z * d
 
 
-@VINTAGE.equation("jul17x.wrapper.relative", "x")
-def relative_wrapper(rhs: Series, jr: Series, d: Series, z: Series) -> Series:
-    """An equation with its relative add-factor jr; the switch d = 1 fixes it at z."""
+@VINTAGE.equation("jul17x.wrapper.relative", "x", section="the form of most equations")
+def relative_wrapper(rhs: Series, jr: Series, d: Series, z: Series) -> Array:
+    """An equation with its relative add-factor jr; the switch d = 1 fixes it at z.
+
+    >>> print(adamref.jul17x.relative_wrapper(rhs=100, jr=0.02, d=0, z=90).round(2))
+    102.0
+    """
     return rhs * (1 + jr) * (1 - d) + z * d
 
 
 @VINTAGE.equation("jul17x.rpibhe")
-def rpibhe(rpibhe: Series, pibh: Series) -> Series:
-    """Expected growth of the housing investment price."""
+def rpibhe(rpibhe: Series, pibh: Series) -> Array:
+    """Expected growth of the housing investment price.
+
+    >>> adamref.jul17x.rpibhe(rpibhe=[0.02, 0.02], pibh=[1.38, 1.4]).round(4)
+    array([   nan, 0.0189])
+    """
     return 0.8 * lag(rpibhe) + 0.2 * (pibh / lag(pibh) - 1)
 
 
 @VINTAGE.equation("jul17x.bfinvbhe")
-def bfinvbhe(bfinvbhe: Series, bfinvbh: Series) -> Series:
-    """Expected depreciation rate."""
+def bfinvbhe(bfinvbhe: Series, bfinvbh: Series) -> Array:
+    """Expected depreciation rate.
+
+    >>> adamref.jul17x.bfinvbhe(bfinvbhe=[0.02, 0.02], bfinvbh=0.021).round(4)
+    array([   nan, 0.0202])
+    """
     return 0.8 * lag(bfinvbhe) + 0.2 * bfinvbh
 
 
 @VINTAGE.equation("jul17x.iwb30")
-def iwb30(kiwb30: Series, iwbz: Series) -> Series:
-    """30-year mortgage rate."""
+def iwb30(kiwb30: Series, iwbz: Series) -> Array:
+    """30-year mortgage rate.
+
+    >>> print(adamref.jul17x.iwb30(kiwb30=1, iwbz=0.045).round(4))
+    0.045
+    """
     return kiwb30 * iwbz
 
 
 @VINTAGE.equation("jul17x.iwbflx")
-def iwbflx(kiwbflx: Series, iwbz: Series) -> Series:
-    """Adjustable mortgage rate."""
+def iwbflx(kiwbflx: Series, iwbz: Series) -> Array:
+    """Adjustable mortgage rate.
+
+    >>> print(adamref.jul17x.iwbflx(kiwbflx=0.8, iwbz=0.045).round(4))
+    0.036
+    """
     return kiwbflx * iwbz
 
 
@@ -116,38 +154,68 @@ def buibhx(
     fknbh: Series,
     phk: Series,
     bafd: Series,
-) -> Series:
-    """User-cost rate: interest after tax, depreciation, half of inflation, taxes, half of repayment."""
+) -> Array:
+    """User-cost rate: interest after tax, depreciation, half of inflation, taxes, half of repayment.
+
+    >>> adamref.jul17x.buibhx(
+    ...     tsuih=0.33, bobl30=0.5, iwb30=0.045, iwbflx=0.035, bfinvbhe=0.02, rpibhe=0.02, yrphs=0, ssyej=14e3,
+    ...     spzejh=20e3, fknbhe=[1.98e6, 1.99e6, 2e6], fknbh=[2.46e6, 2.48e6, 2.5e6], phk=1.1, bafd=0.02,
+    ... ).round(4)
+    array([   nan,    nan, 0.0607])
+    """
     interest = adam.interest_after_tax(tsuih, bobl30, iwb30, iwbflx)
     tax = adam.housing_taxes(tsuih, yrphs, ssyej, spzejh, fknbhe, fknbh, phk)
     return interest + bfinvbhe - 0.5 * (1 - bfinvbhe) * rpibhe + tax + 0.5 * bafd
 
 
 @VINTAGE.equation("jul17x.bafd")
-def bafd(bobl: Series, boblannu: Series, iwb30: Series, nhlo: Series, nhla: Series) -> Series:
-    """First-year repayment relative to debt, over bond loans and other financing (from Jul17x)."""
+def bafd(bobl: Series, boblannu: Series, iwb30: Series, nhlo: Series, nhla: Series) -> Array:
+    """First-year repayment relative to debt, over bond loans and other financing (from Jul17x).
 
-    def annuity(years: Series) -> Series:
+    >>> print(adamref.jul17x.bafd(bobl=0.8, boblannu=1, iwb30=0.045, nhlo=30, nhla=20).round(4))
+    0.0195
+    """
+
+    def annuity(years: Series) -> Array:
         return iwb30 * (1 + iwb30) ** years / ((1 + iwb30) ** years - 1) - iwb30
 
     return bobl * (boblannu * annuity(nhlo) + (1 - boblannu) / nhlo) + (1 - bobl) * annuity(nhla)
 
 
 @VINTAGE.equation("jul17x.fcpuxh")
-def fcpuxh(cpuxh: Series, pcpuxh: Series) -> Series:
-    """Volume of private consumption without housing."""
+def fcpuxh(cpuxh: Series, pcpuxh: Series) -> Array:
+    """Volume of private consumption without housing.
+
+    >>> print(adamref.jul17x.fcpuxh(cpuxh=850e3, pcpuxh=1.06).round())
+    801887.0
+    """
     return cpuxh / pcpuxh
 
 
 @VINTAGE.equation("jul17x.fkbhw", add_factor="JR", derived=True, estimate_as="jul17x.phk")
-def fkbhw(cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE) -> Series:
-    """Desired housing stock. The logistic trend is still written there, with weight 0."""
-    relative_price = np.log(pcpuxh / (buibhx * phk))
-    trend = c.trend * adam.logistic(tid, c)
-    return np.exp(np.log(cpuxh / pcpuxh) + trend + c.elasticity * relative_price + c.level)
+def fkbhw(cpuxh: Series, pcpuxh: Series, buibhx: Series, phk: Series, tid: Series, c: Coefficients = PRICE) -> Array:
+    """Desired housing stock. The logistic trend is still written there, with weight 0.
+
+    >>> print(adamref.jul17x.fkbhw(cpuxh=850e3, pcpuxh=1.06, buibhx=0.06, phk=1.1, tid=2012).round())
+    4666421.0
+    """
+    return np.exp(
+        np.log(cpuxh / pcpuxh)
+        + c.trend * adam.logistic(tid, c)
+        + c.elasticity * np.log(pcpuxh / (buibhx * phk))
+        + c.level
+    )
 
 
-def price_short_run(cpuxh: Series, pcpuxh: Series, buibhx: Series, d06: Series, c: Coefficients) -> Series:
+@VINTAGE.term("their sum [growth per year]", "the equation for phk", ordered=True)
+def price_short_run(cpuxh: Series, pcpuxh: Series, buibhx: Series, d06: Series, c: Coefficients) -> Array:
+    """The short-run terms of the house price's growth.
+
+    >>> adamref.jul17x.price_short_run(
+    ...     cpuxh=[825e3, 850e3], pcpuxh=[1.04, 1.06], buibhx=[0.059, 0.06], d06=0, c=adamref.jul17x.PRICE,
+    ... ).round(4)
+    array([   nan, 0.0276])
+    """
     return c.consumption * dlog(cpuxh / pcpuxh) + c.usercost * dif(buibhx) + dlog(pcpuxh) + c.dummy06 * d06
 
 
@@ -162,27 +230,54 @@ def phk(
     d06: Series,
     gphk: Series,
     c: Coefficients = PRICE,
-) -> Series:
-    """House price, with AR(1) errors. gphk is not lagged in the AR bracket."""
-    m = price_short_run(cpuxh, pcpuxh, buibhx, d06, c) + c.gap * np.log(lag(fkbh) / lag(fkbhw))
-    return lag(phk) * np.exp(m + gphk + c.rho * (dlog(lag(phk)) - (lag(m) + gphk)))
+) -> Array:
+    """House price, with AR(1) errors. gphk is not lagged in the AR bracket.
+
+    >>> adamref.jul17x.phk(
+    ...     phk=[1.04, 1.07, 1.1], cpuxh=[800e3, 825e3, 850e3], pcpuxh=[1.02, 1.04, 1.06],
+    ...     buibhx=[0.058, 0.059, 0.06], fkbh=[4.4e6, 4.45e6, 4.5e6], fkbhw=[4.42e6, 4.47e6, 4.52e6],
+    ...     d06=[0] * 3, gphk=-0.015,
+    ... ).round(4)
+    array([  nan,   nan, 1.095])
+    """
+    growth = (
+        c.consumption * dlog(cpuxh / pcpuxh)
+        + c.usercost * dif(buibhx)
+        + dlog(pcpuxh)
+        + c.dummy06 * d06
+        + c.gap * np.log(lag(fkbh) / lag(fkbhw))
+    )
+    last_residual = dlog(lag(phk)) - (lag(growth) + gphk)
+    return lag(phk) * np.exp(growth + gphk + c.rho * last_residual)
 
 
 @VINTAGE.equation("jul17x.phgk")
-def phgk(phk: Series, kphgk: Series) -> Series:
-    """Price of building land, which follows the house price."""
+def phgk(phk: Series, kphgk: Series) -> Array:
+    """Price of building land, which follows the house price.
+
+    >>> print(adamref.jul17x.phgk(phk=1.1, kphgk=1.1).round(4))
+    1.21
+    """
     return phk * kphgk
 
 
 @VINTAGE.equation("jul17x.nbs", factor="bnbs")
-def nbs(bnbs: Series, fkbh: Series) -> Series:
-    """Subsidised dwellings under construction."""
+def nbs(bnbs: Series, fkbh: Series) -> Array:
+    """Subsidised dwellings under construction.
+
+    >>> adamref.jul17x.nbs(bnbs=0.001, fkbh=[4.45e6, 4.5e6]).round()
+    array([  nan, 4450.])
+    """
     return bnbs * lag(fkbh)
 
 
 @VINTAGE.equation("jul17x.phkw", add_factor="JR", derived=True, estimate_as="jul17x.fkbh")
-def phkw(pibh: Series, phgk: Series, c: Coefficients = CAPITAL) -> Series:
-    """Long-run house price: the cost of a new dwelling times a mark-up."""
+def phkw(pibh: Series, phgk: Series, c: Coefficients = CAPITAL) -> Array:
+    """Long-run house price: the cost of a new dwelling times a mark-up.
+
+    >>> print(adamref.jul17x.phkw(pibh=1.4, phgk=1.2).round(4))
+    0.9384
+    """
     return np.exp(np.log(adam.building_cost(pibh, phgk)) + c.markup)
 
 
@@ -200,8 +295,15 @@ def fkbh(
     d05: Series,
     gfkbh: Series,
     c: Coefficients = CAPITAL,
-) -> Series:
-    """Housing capital, driven by Tobin's q and subsidised building."""
+) -> Array:
+    """Housing capital, driven by Tobin's q and subsidised building.
+
+    >>> adamref.jul17x.fkbh(
+    ...     fkbh=[4.4e6, 4.45e6, 4.5e6], phk=[1.04, 1.07, 1.1], pibh=[1.36, 1.38, 1.4], phgk=[1.12, 1.16, 1.2],
+    ...     phkw=[1.04, 1.06, 1.08], nbs=4500, tid=[2010, 2011, 2012], d6805=0, d99=0, d05=0, gfkbh=0.01,
+    ... ).round()
+    array([     nan,      nan, 4503318.])
+    """
     return lag(fkbh) * np.exp(
         c.dlog_q * dlog(phk / adam.building_cost(pibh, phgk))
         + c.gap * np.log(lag(phk) / lag(phkw))
@@ -215,86 +317,146 @@ def fkbh(
 
 
 @VINTAGE.equation("jul17x.fibh")
-def fibh(fkbh: Series, bfivbh: Series, pkbh: Series, pibh: Series, kpfkbh: Series) -> Series:
-    """Gross housing investment: growth of the stock plus retirements."""
+def fibh(fkbh: Series, bfivbh: Series, pkbh: Series, pibh: Series, kpfkbh: Series) -> Array:
+    """Gross housing investment: growth of the stock plus retirements.
+
+    >>> adamref.jul17x.fibh(fkbh=[4.45e6, 4.5e6], bfivbh=0.01, pkbh=[1.38, 1.4], pibh=[1.38, 1.4], kpfkbh=1).round()
+    array([   nan, 94500.])
+    """
     return (dif(fkbh) + bfivbh * lag(fkbh)) * lag(pkbh) / lag(pibh) * kpfkbh
 
 
 @VINTAGE.equation("jul17x.pkbh", add_factor="JR")
-def pkbh(pkbh: Series, pibh: Series) -> Series:
-    """Deflator of the gross housing stock."""
+def pkbh(pkbh: Series, pibh: Series) -> Array:
+    """Deflator of the gross housing stock.
+
+    >>> adamref.jul17x.pkbh(pkbh=[1.38, 1.4], pibh=[1.38, 1.4]).round(4)
+    array([nan, 1.4])
+    """
     return lag(pkbh) * pibh / lag(pibh)
 
 
 @VINTAGE.equation("jul17x.pknbh", add_factor="JR")
-def pknbh(pknbh: Series, pibh: Series) -> Series:
-    """Deflator of the net housing stock."""
+def pknbh(pknbh: Series, pibh: Series) -> Array:
+    """Deflator of the net housing stock.
+
+    >>> adamref.jul17x.pknbh(pknbh=[1.38, 1.4], pibh=[1.38, 1.4]).round(4)
+    array([nan, 1.4])
+    """
     return lag(pknbh) * pibh / lag(pibh)
 
 
 @VINTAGE.equation("jul17x.fknbh")
-def fknbh(fibh: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbh: Series) -> Series:
-    """Net housing stock."""
+def fknbh(fibh: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbh: Series) -> Array:
+    """Net housing stock.
+
+    >>> adamref.jul17x.fknbh(
+    ...     fibh=100e3, kpfibh=1, pibh=[1.38, 1.4], pknbh=[1.38, 1.4], bfinvbh=0.021, fknbh=[2.48e6, 2.5e6],
+    ... ).round()
+    array([     nan, 2527920.])
+    """
     return fibh / kpfibh * lag(pibh) / lag(pknbh) + (1 - bfinvbh) * lag(fknbh)
 
 
 @VINTAGE.equation("jul17x.fibhl", add_factor="JR", inner_add_factor=("J", "jfibhl"))
-def fibhl(nbs: Series) -> Series:
-    """Investment in rented dwellings."""
+def fibhl(nbs: Series) -> Array:
+    """Investment in rented dwellings.
+
+    >>> print(adamref.jul17x.fibhl(nbs=4500).round())
+    6750.0
+    """
     return 1.5 * nbs
 
 
 @VINTAGE.equation("jul17x.fknbhl", add_factor="JR")
-def fknbhl(fibhl: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbhl: Series) -> Series:
-    """Net stock of rented dwellings."""
-    return fknbh(fibhl, kpfibh, pibh, pknbh, bfinvbh, fknbhl)
+def fknbhl(fibhl: Series, kpfibh: Series, pibh: Series, pknbh: Series, bfinvbh: Series, fknbhl: Series) -> Array:
+    """Net stock of rented dwellings.
+
+    >>> adamref.jul17x.fknbhl(
+    ...     fibhl=6000, kpfibh=1, pibh=[1.38, 1.4], pknbh=[1.38, 1.4], bfinvbh=0.021, fknbhl=[490e3, 500e3],
+    ... ).round()
+    array([    nan, 485710.])
+    """
+    return fibhl / kpfibh * lag(pibh) / lag(pknbh) + (1 - bfinvbh) * lag(fknbhl)
 
 
 @VINTAGE.equation("jul17x.fknbhe")
-def fknbhe(fknbh: Series, fknbhl: Series) -> Series:
-    """Net stock of owner-occupied dwellings."""
+def fknbhe(fknbh: Series, fknbhl: Series) -> Array:
+    """Net stock of owner-occupied dwellings.
+
+    >>> print(adamref.jul17x.fknbhe(fknbh=2.5e6, fknbhl=500e3).round())
+    2000000.0
+    """
     return fknbh - fknbhl
 
 
 @VINTAGE.equation("jul17x.phv")
-def phv(phk: Series, kphv: Series) -> Series:
-    """Assessed house price."""
+def phv(phk: Series, kphv: Series) -> Array:
+    """Assessed house price.
+
+    >>> adamref.jul17x.phv(phk=[1.07, 1.1], kphv=1).round(4)
+    array([  nan, 1.085])
+    """
     return (0.5 * phk + 0.5 * lag(phk)) * kphv
 
 
 @VINTAGE.equation("jul17x.ssyej", inner_add_factor=("JR", "jrsssyej"))
-def ssyej(fknbhe: Series, phv: Series, tssyej: Series, kssyej: Series) -> Series:
-    """Property value tax."""
+def ssyej(fknbhe: Series, phv: Series, tssyej: Series, kssyej: Series) -> Array:
+    """Property value tax.
+
+    >>> adamref.jul17x.ssyej(fknbhe=[1.99e6, 2e6], phv=1.05, tssyej=0.006, kssyej=1).round()
+    array([   nan, 12537.])
+    """
     return lag(fknbhe) * phv * tssyej * kssyej
 
 
 @VINTAGE.equation("jul17x.yrphs", factor="tsdl")
-def yrphs(phv: Series, fknbhe: Series, tsdl: Series, kyrphs: Series) -> Series:
-    """Taxable imputed rent."""
+def yrphs(phv: Series, fknbhe: Series, tsdl: Series, kyrphs: Series) -> Array:
+    """Taxable imputed rent.
+
+    >>> adamref.jul17x.yrphs(phv=1.05, fknbhe=[1.99e6, 2e6], tsdl=0.02, kyrphs=1).round()
+    array([   nan, 41790.])
+    """
     return phv * lag(fknbhe) * tsdl * kyrphs
 
 
 @VINTAGE.equation("jul17x.btyd", add_factor="JR")
-def btyd(tyd: Series, uld: Series, lah: Series, tsya: Series) -> Series:
-    """Replacement rate: benefit per recipient over annual pay after labour market contribution."""
+def btyd(tyd: Series, uld: Series, lah: Series, tsya: Series) -> Array:
+    """Replacement rate: benefit per recipient over annual pay after labour market contribution.
+
+    >>> print(adamref.jul17x.btyd(tyd=20e3, uld=100, lah=450e3, tsya=0.08).round(4))
+    0.4831
+    """
     return (tyd / uld) / (lah * (1 - tsya) * 0.001)
 
 
 @VINTAGE.equation("jul17x.btyde", add_factor="JR")
-def btyde(btyd: Series) -> Series:
-    """The replacement rate's baseline estimate."""
+def btyde(btyd: Series) -> Array:
+    """The replacement rate's baseline estimate.
+
+    >>> print(adamref.jul17x.btyde(btyd=0.48).round(4))
+    0.48
+    """
     return btyd
 
 
 @VINTAGE.equation("jul17x.ddloglna", derived=True, errata=(15,))
-def ddloglna(lna: Series) -> Series:
-    """Last year's acceleration of the wage."""
+def ddloglna(lna: Series) -> Array:
+    """Last year's acceleration of the wage.
+
+    >>> adamref.jul17x.ddloglna(lna=[273, 282, 291, 300]).round(4)
+    array([   nan,    nan,    nan, -0.001])
+    """
     return dlog(lag(lna)) - dlog(lag(lna, 2))
 
 
 @VINTAGE.equation("jul17x.bulbw", derived=True, estimate_as="jul17x.wage")
-def bulbw(btyde: Series, btyd: Series, c: Coefficients = WAGE) -> Series:
-    """Long-run unemployment rate."""
+def bulbw(btyde: Series, btyd: Series, c: Coefficients = WAGE) -> Array:
+    """Long-run unemployment rate.
+
+    >>> print(adamref.jul17x.bulbw(btyde=0.48, btyd=0.48).round(4))
+    0.0358
+    """
     return c.baseline_benefit * btyde + c.benefit * btyd + c.kbulbw
 
 
@@ -309,8 +471,15 @@ def wage(
     d8587: Series,
     glna: Series,
     c: Coefficients = WAGE,
-) -> Series:
-    """Hourly wage, driven by prices and the unemployment gap."""
+) -> Array:
+    """Hourly wage, driven by prices and the unemployment gap.
+
+    >>> adamref.jul17x.wage(
+    ...     lna=[291, 300], ddloglna=0, pcpn=[1.04, 1.06], pyfbx=[1.04, 1.06], bulb=[0.045, 0.04],
+    ...     bulbw=[0.04, 0.04], d8587=0, glna=0.02875,
+    ... ).round(2)
+    array([  nan, 300.8])
+    """
     return lag(lna) * np.exp(
         c.acceleration * ddloglna
         + c.prices * dlog(pcpn**0.5 * pyfbx**0.5)

@@ -1,5 +1,8 @@
 """The housing block of KVARTS, Statistics Norway's quarterly model. A final w marks a desired value."""
 
+# mypy: disable-error-code="operator, return-value"
+from __future__ import annotations
+
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -7,7 +10,7 @@ import numpy as np
 
 from refimpl.equations.coefficients import UNPRINTED, Coefficient, Coefficients, given, published
 from refimpl.equations.registry import Path, Procedure, Steady
-from refimpl.equations.series import Series, dif, lag
+from refimpl.equations.series import Array, Series, dif, lag
 from refimpl.equations.vintage import Function, Vintage, entry_of
 
 PAPER = "En kvartalsmodell for boliginvesteringer, Rapporter 85/13"
@@ -65,6 +68,25 @@ PROCEDURES = {
     "kvarts.replication": Procedure("The four tables on a baseline inferred from them.", "adamref verify kvarts.t5"),
 }
 
+SYMBOLS = """
+m | floor area for a unit of investment | m2 per mill. 1975 kr
+monthly | one value a month, from lag 0 or from a quarter's first month | share, or m2
+quarterly | share of starts that is completed after 0, 1, ... quarters | share
+w | weights, from lag 0 | any
+lags | number of weights
+degree | degree of the polynomial
+head | whether it is zero at lag -1
+tail | whether it is zero one past the last lag
+output | seasonally adjusted output in construction | mill. 1975 kr
+capital | capital in construction | mill. 1975 kr
+peak | 1 in each quarter in which output peaks | dummy
+commercial_rate | commercial banks' rate on building loans | rate
+savings_rate | savings banks' rate on building loans | rate
+commercial_share | commercial banks' share of the loans | share
+earnings | hourly earnings in construction | kr
+tid | time, such as 1975.25 for 1975q2 | year
+"""
+
 VINTAGE = Vintage(
     "kvarts",
     title="KVARTS",
@@ -72,6 +94,7 @@ VINTAGE = Vintage(
     frequency=4,
     base_year=1975,
     variables=VARIABLES,
+    symbols=SYMBOLS,
     seasons=("dkv1", "dkv2", "dkv3", "dkv4"),
     errata=ERRATA,
     aliases={"kvarts.starts.ols68": "kvarts.starts"},
@@ -135,55 +158,86 @@ INSTRUMENTS = (
 )
 
 
-def _distributed(x: Series, c: Coefficients, letter: str, lags: range) -> Series:
+def _distributed(x: Series, c: Coefficients, letter: str, lags: range) -> Array:
+    """The sum of x's lags, weighted by the coefficients that are named by the letter and the lag."""
     first, *rest = (getattr(c, f"{letter}{i}") * lag(x, i) for i in lags)
     return sum(rest, first)
 
 
-def _loan_ratio(blaanhus: Series, kbol: Series, pjbol: Series) -> Series:
+def _loan_ratio(blaanhus: Series, kbol: Series, pjbol: Series) -> Array:
     return blaanhus / (lag(kbol) * pjbol)
 
 
-@VINTAGE.equation("kvarts.real_rate", "rr", errata=(30,))
-def real_rate(trbol: Series, pjbol: Series) -> Series:
-    """The building-loan rate less the past four quarters' rise in the investment price."""
+@VINTAGE.equation("kvarts.real_rate", "rr", section="section 2.3", errata=(30,))
+def real_rate(trbol: Series, pjbol: Series) -> Array:
+    """The building-loan rate less the past four quarters' rise in the investment price.
+
+    >>> print(adamref.kvarts.real_rate(trbol=0.09, pjbol=[0.92, 0.94, 0.96, 0.98, 1])[-1].round(4))
+    0.003
+    """
     return trbol - (pjbol - lag(pjbol, 4)) / lag(pjbol, 4)
 
 
-@VINTAGE.equation("kvarts.desired_consumption", "cbolw", derived=True)
+@VINTAGE.equation("kvarts.desired_consumption", "cbolw", section="section 2.3", derived=True)
 def desired_consumption(
     rhtot: Series, pc99: Series, pjbol: Series, trbol: Series, gift: Series, c: Coefficients = DEMAND
-) -> Series:
-    """Desired housing consumption (2.1)."""
+) -> Array:
+    """Desired housing consumption (2.1).
+
+    >>> invented = adamref.kvarts.DEMAND.replace(a1=1.2, a2=-2, a3=-0.8, a4=0.06, k=100)
+    >>> result = adamref.kvarts.desired_consumption(
+    ...     rhtot=16e3, pc99=1, pjbol=[0.92, 0.94, 0.96, 0.98, 1], trbol=0.09, gift=7, c=invented,
+    ... )
+    >>> print(result[-1].round())
+    168380.0
+    """
     rr = real_rate(trbol, pjbol)
     return np.exp(c.a1 * np.log(rhtot / pc99) + c.a2 * np.log(pjbol / pc99) + c.a3 * rr + c.a4 * gift)
 
 
-@VINTAGE.equation("kvarts.desired_stock", "kbolw", derived=True, errata=(32,))
-def desired_stock(cbolw: Series, c: Coefficients = DEMAND) -> Series:
-    """Desired housing stock (2.2)."""
+@VINTAGE.equation("kvarts.desired_stock", "kbolw", section="section 2.4", derived=True, errata=(32,))
+def desired_stock(cbolw: Series, c: Coefficients = DEMAND) -> Array:
+    """Desired housing stock (2.2).
+
+    >>> invented = adamref.kvarts.DEMAND.replace(a1=1.2, a2=-2, a3=-0.8, a4=0.06, k=100)
+    >>> print(adamref.kvarts.desired_stock(cbolw=1000, c=invented).round())
+    100000.0
+    """
     return c.k * cbolw
 
 
-@VINTAGE.equation("kvarts.desired_starts", "xsbolw", errata=(31,))
-def desired_starts(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Series:
-    """The starts that would close the gap to the desired stock (2.3)."""
+@VINTAGE.equation("kvarts.desired_starts", "xsbolw", section="section 2.4", errata=(31,))
+def desired_starts(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Array:
+    """The starts that would close the gap to the desired stock (2.3).
+
+    >>> adamref.kvarts.desired_starts(kbolw=100.5e3, kbol=[99.6e3, 100e3]).round()
+    array([    nan, 649200.])
+    """
     return c.m * (kbolw - (1 - c.delta) * lag(kbol))
 
 
-@VINTAGE.equation("kvarts.desired_starts_log", "xsbolw", derived=True)
-def desired_starts_log(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Series:
-    """Desired starts, in the logarithmic approximation (2.4)."""
+@VINTAGE.equation("kvarts.desired_starts_log", "xsbolw", section="section 2.4", derived=True)
+def desired_starts_log(kbolw: Series, kbol: Series, c: Coefficients = UNITS) -> Array:
+    """Desired starts, in the logarithmic approximation (2.4).
+
+    >>> adamref.kvarts.desired_starts_log(kbolw=100.5e3, kbol=[99.6e3, 100e3]).round()
+    array([    nan, 647179.])
+    """
     return c.m * lag(kbol) * (np.log(kbolw) - np.log(lag(kbol)) + c.delta)
 
 
-@VINTAGE.equation("kvarts.partial_adjustment", "xsbol")
-def partial_adjustment(xsbolw: Series, xsbol: Series, c: Coefficients = ADJUSTMENT) -> Series:
-    """Starts move the share a of the way to desired starts (2.5 and 2.6)."""
+@VINTAGE.equation("kvarts.partial_adjustment", "xsbol", section="section 2.5")
+def partial_adjustment(xsbolw: Series, xsbol: Series, c: Coefficients = ADJUSTMENT) -> Array:
+    """Starts move the share a of the way to desired starts (2.5 and 2.6).
+
+    >>> invented = adamref.kvarts.ADJUSTMENT.replace(a=0.2)
+    >>> adamref.kvarts.partial_adjustment(xsbolw=450e3, xsbol=[400e3, 400e3], c=invented).round()
+    array([    nan, 410000.])
+    """
     return c.a * xsbolw + (1 - c.a) * lag(xsbol)
 
 
-@VINTAGE.equation("kvarts.starts_structural", "xsbol", restrictions=ALMON, errata=(27, 32))
+@VINTAGE.equation("kvarts.starts_structural", "xsbol", section="section 2.5", restrictions=ALMON, errata=(27, 32))
 def starts_structural(
     xsbolw: Series,
     xsbol: Series,
@@ -195,14 +249,27 @@ def starts_structural(
     dkv3: Series,
     dkv4: Series,
     c: Coefficients = ADJUSTMENT,
-) -> Series:
-    """Housing starts, structural form (2.7)."""
+) -> Array:
+    """Housing starts, structural form (2.7).
+
+    >>> invented = adamref.kvarts.ADJUSTMENT.replace(
+    ...     b1=0.02, b2=0.1, w0=140, w1=120, w2=90, w3=50, b4=0, b5=0, b6=0, b7=0,
+    ... )
+    >>> result = adamref.kvarts.starts_structural(
+    ...     xsbolw=450e3, xsbol=[400e3] * 5, kbol=[98.4e3, 98.8e3, 99.2e3, 99.6e3, 100e3], blaanhus=[1000] * 5,
+    ...     pjbol=[0.92, 0.94, 0.96, 0.98, 1], dkv1=1, dkv2=0, dkv3=0, dkv4=0, c=invented,
+    ... )
+    >>> print(result[-1].round())
+    460453.0
+    """
     loans = _distributed(_loan_ratio(blaanhus, kbol, pjbol), c, "w", range(4))
     season = c.b4 * dkv1 + c.b5 * dkv2 + c.b6 * dkv3 + c.b7 * dkv4
     return lag(kbol) * (c.b1 * xsbolw / lag(kbol) + c.b2 * lag(xsbol / lag(kbol)) + loans + season)
 
 
-@VINTAGE.equation("kvarts.starts", "xsbol", restrictions=ALMON, errata=(23, 26, 28, 30, 32))
+@VINTAGE.equation(
+    "kvarts.starts", "xsbol", section="sections 2.5 and 4.2", restrictions=ALMON, errata=(23, 26, 28, 30, 32)
+)
 def starts(
     xsbol: Series,
     kbol: Series,
@@ -217,26 +284,68 @@ def starts(
     dkv3: Series,
     dkv4: Series,
     c: Coefficients = OLS68,
-) -> Series:
-    """Housing starts, reduced form (2.8)."""
-    z = (
+) -> Array:
+    """Housing starts, reduced form (2.8).
+
+    >>> result = adamref.kvarts.starts(
+    ...     xsbol=[400e3] * 5, kbol=[98.4e3, 98.8e3, 99.2e3, 99.6e3, 100e3], rhtot=16e3, pc99=1,
+    ...     pjbol=[0.92, 0.94, 0.96, 0.98, 1], trbol=0.09, blaanhus=[1000] * 5, gift=7, dkv1=1, dkv2=0, dkv3=0,
+    ...     dkv4=0,
+    ... )
+    >>> print(result[-1].round())
+    608320.0
+    """
+    loans = _distributed(_loan_ratio(blaanhus, kbol, pjbol), c, "w", range(4))
+    season = c.dxsd1 * dkv1 + c.dxsd2 * dkv2 + c.dxsd3 * dkv3 + c.dxsd4 * dkv4
+    starts_ratio = (
         c.dxsr * np.log(rhtot / pc99)
         + c.dxspj * np.log(pjbol / pc99)
         + c.dxstr * real_rate(trbol, pjbol)
         + c.dxsk * np.log(lag(kbol))
         + c.dxsxs * lag(xsbol / lag(kbol))
-        + _distributed(_loan_ratio(blaanhus, kbol, pjbol), c, "w", range(4))
+        + loans
         + c.dxsg * gift
-        + (c.dxsd1 * dkv1 + c.dxsd2 * dkv2 + c.dxsd3 * dkv3 + c.dxsd4 * dkv4)
+        + season
     )
-    return lag(kbol) * z
+    return lag(kbol) * starts_ratio
 
 
-starts_ols67 = VINTAGE.variant("kvarts.starts.ols67", starts, coefficients=OLS67)
-starts_tsls67 = VINTAGE.variant("kvarts.starts.tsls67", starts, coefficients=TSLS67, instruments=INSTRUMENTS)
+starts_ols67 = VINTAGE.variant(
+    "kvarts.starts.ols67",
+    starts,
+    section="sections 2.5 and 4.2",
+    coefficients=OLS67,
+    example="""
+    >>> result = adamref.kvarts.starts_ols67(
+    ...     xsbol=[400e3] * 5, kbol=[98.4e3, 98.8e3, 99.2e3, 99.6e3, 100e3], rhtot=16e3, pc99=1,
+    ...     pjbol=[0.92, 0.94, 0.96, 0.98, 1], trbol=0.09, blaanhus=[1000] * 5, gift=7, dkv1=1, dkv2=0, dkv3=0,
+    ...     dkv4=0,
+    ... )
+    >>> print(result[-1].round())
+    505504.0
+    """,
+)
+starts_tsls67 = VINTAGE.variant(
+    "kvarts.starts.tsls67",
+    starts,
+    section="sections 2.5 and 4.3",
+    coefficients=TSLS67,
+    instruments=INSTRUMENTS,
+    example="""
+    >>> result = adamref.kvarts.starts_tsls67(
+    ...     xsbol=[400e3] * 5, kbol=[98.4e3, 98.8e3, 99.2e3, 99.6e3, 100e3], rhtot=16e3, pc99=1,
+    ...     pjbol=[0.92, 0.94, 0.96, 0.98, 1], trbol=0.09, blaanhus=[1000] * 5, gift=7, dkv1=1, dkv2=0, dkv3=0,
+    ...     dkv4=0,
+    ... )
+    >>> print(result[-1].round())
+    518024.0
+    """,
+)
 
 
 class Structural(NamedTuple):
+    """The parameters of demand (2.1) and of adjustment (2.7)."""
+
     a1: float
     a2: float
     a3: float
@@ -245,24 +354,46 @@ class Structural(NamedTuple):
     b2: float
 
 
-@VINTAGE.tool("kvarts.structural", errata=(23, 29))
+@VINTAGE.tool(
+    "kvarts.structural",
+    section="section 4.4",
+    returns="the demand parameters a1 to a4, and the adjustment parameters b1 and b2",
+    errata=(23, 29),
+)
 def structural(c: Coefficients = OLS68, m: float = UNITS.m) -> Structural:
-    """The structural parameters behind a reduced form. Only b1*m is identified, so b1 rests on m."""
-    a1, a2, a3, a4 = (-value / c.dxsk for value in (c.dxsr, c.dxspj, c.dxstr, c.dxsg))
-    return Structural(a1, a2, a3, a4, -c.dxsk / m, c.dxsxs)
+    """The structural parameters behind a reduced form. Only b1*m is identified, so b1 rests on m.
+
+    >>> round(adamref.kvarts.structural().a1, 2)  # the income elasticity
+    1.21
+    """
+    return Structural(
+        a1=-c.dxsr / c.dxsk,
+        a2=-c.dxspj / c.dxsk,
+        a3=-c.dxstr / c.dxsk,
+        a4=-c.dxsg / c.dxsk,
+        b1=-c.dxsk / m,
+        b2=c.dxsxs,
+    )
 
 
-@VINTAGE.equation("kvarts.supply", "xsbols", derived=True)
-def supply(xsbol: Series, capba: Series, pjbol: Series, wba: Series, c: Coefficients = PRICE) -> Series:
-    """The starts that builders wish to supply (2.9)."""
+@VINTAGE.equation("kvarts.supply", "xsbols", section="section 2.6", derived=True)
+def supply(xsbol: Series, capba: Series, pjbol: Series, wba: Series, c: Coefficients = PRICE) -> Array:
+    """The starts that builders wish to supply (2.9).
+
+    >>> invented = adamref.kvarts.PRICE.replace(c1=100, c2=1e5)
+    >>> adamref.kvarts.supply(
+    ...     xsbol=[400e3, 400e3], capba=[3000, 3000], pjbol=[0.98, 1], wba=[1, 1], c=invented,
+    ... ).round()
+    array([    nan, 402000.])
+    """
     return lag(xsbol) + c.c1 * dif(capba) + c.c2 * dif(pjbol / wba)
 
 
-def _price_season(dkv1: Series, dkv2: Series, dkv3: Series, dkv4: Series, c: Coefficients) -> Series:
+def _price_season(dkv1: Series, dkv2: Series, dkv3: Series, dkv4: Series, c: Coefficients) -> Array:
     return c.d1 * dkv1 + c.d2 * dkv2 + c.d3 * dkv3 + c.d4 * dkv4
 
 
-@VINTAGE.equation("kvarts.price_reaction", "pjbol", errata=(27,))
+@VINTAGE.equation("kvarts.price_reaction", "pjbol", section="section 2.6", errata=(27,))
 def price_reaction(
     pjbol: Series,
     xsbol: Series,
@@ -272,13 +403,23 @@ def price_reaction(
     dkv3: Series,
     dkv4: Series,
     c: Coefficients = PRICE,
-) -> Series:
-    """The investment price reacts to excess demand over four quarters (2.10)."""
+) -> Array:
+    """The investment price reacts to excess demand over four quarters (2.10).
+
+    >>> invented = adamref.kvarts.PRICE.replace(
+    ...     gamma0=1e-6, gamma1=0, gamma2=0, gamma3=0, c1=100, c2=1e5, d1=0, d2=0, d3=0, d4=0,
+    ... )
+    >>> adamref.kvarts.price_reaction(
+    ...     pjbol=[0.94, 0.96, 0.98, 1], xsbol=[400e3] * 4, xsbols=[390e3] * 4, dkv1=1, dkv2=0, dkv3=0, dkv4=0,
+    ...     c=invented,
+    ... ).round(4)
+    array([   nan,    nan,    nan, 0.9898])
+    """
     reaction = _distributed(xsbol - xsbols, c, "gamma", range(4))
     return lag(pjbol) * (1 + (reaction + _price_season(dkv1, dkv2, dkv3, dkv4, c)))
 
 
-@VINTAGE.equation("kvarts.price", "pjbol", estimate_as="kvarts.price_reaction", errata=(27,))
+@VINTAGE.equation("kvarts.price", "pjbol", section="section 2.6", estimate_as="kvarts.price_reaction", errata=(27,))
 def price(
     pjbol: Series,
     xsbol: Series,
@@ -289,35 +430,62 @@ def price(
     dkv3: Series,
     dkv4: Series,
     c: Coefficients = PRICE,
-) -> Series:
-    """The investment price (2.11), solved for the current price, which stands on both sides there."""
+) -> Array:
+    """The investment price (2.11), solved for the current price, which stands on both sides there.
+
+    >>> invented = adamref.kvarts.PRICE.replace(
+    ...     gamma0=1e-6, gamma1=0, gamma2=0, gamma3=0, c1=100, c2=1e5, d1=0, d2=0, d3=0, d4=0,
+    ... )
+    >>> result = adamref.kvarts.price(
+    ...     pjbol=[0.92, 0.94, 0.96, 0.98, 1], xsbol=[400e3] * 5, capba=[3000] * 5, wba=[1] * 5, dkv1=1, dkv2=0,
+    ...     dkv3=0, dkv4=0, c=invented,
+    ... )
+    >>> print(result[-1].round(4))
+    0.98
+    """
     earlier = _distributed(xsbol - supply(xsbol, capba, pjbol, wba, c), c, "gamma", range(1, 4))
     without_price = c.gamma0 * (dif(xsbol) - c.c1 * dif(capba) + c.c2 * lag(pjbol / wba))
     known = 1 + without_price + earlier + _price_season(dkv1, dkv2, dkv3, dkv4, c)
     return known / (1 / lag(pjbol) + c.gamma0 * c.c2 / wba)
 
 
-@VINTAGE.equation("kvarts.completions", "xfbol", errata=(25,))
-def completions(xsbol: Series, c: Coefficients = COMPLETIONS) -> Series:
-    """Completions from twelve quarters of starts (2.12)."""
+@VINTAGE.equation("kvarts.completions", "xfbol", section="section 2.7", errata=(25,))
+def completions(xsbol: Series, c: Coefficients = COMPLETIONS) -> Array:
+    """Completions from twelve quarters of starts (2.12).
+
+    >>> print(adamref.kvarts.completions(xsbol=[400e3] * 12)[-1].round())
+    403200.0
+    """
     return _distributed(xsbol, c, "e", range(12))
 
 
-@VINTAGE.equation("kvarts.investment", "jbol", errata=(24, 25, 27))
-def investment(dvekt: Series, xsbol: Series, c: Coefficients = INVESTMENT) -> Series:
-    """Housing investment from eleven quarters of starts (2.13)."""
+@VINTAGE.equation("kvarts.investment", "jbol", section="section 2.8", errata=(24, 25, 27))
+def investment(dvekt: Series, xsbol: Series, c: Coefficients = INVESTMENT) -> Array:
+    """Housing investment from eleven quarters of starts (2.13).
+
+    >>> print(adamref.kvarts.investment(dvekt=0.002, xsbol=[400e3] * 11)[-1].round(2))
+    790.4
+    """
     return dvekt * _distributed(xsbol, c, "f", range(11))
 
 
-@VINTAGE.equation("kvarts.stock", "kbol")
-def stock(jbol: Series, kbol: Series, c: Coefficients = STOCK) -> Series:
-    """Housing stock at the end of the quarter (2.14)."""
+@VINTAGE.equation("kvarts.stock", "kbol", section="section 2.9")
+def stock(jbol: Series, kbol: Series, c: Coefficients = STOCK) -> Array:
+    """Housing stock at the end of the quarter (2.14).
+
+    >>> adamref.kvarts.stock(jbol=800, kbol=[99.6e3, 100e3]).round()
+    array([    nan, 100002.])
+    """
     return jbol + c.dkk * lag(kbol)
 
 
-@VINTAGE.equation("kvarts.annual_investment", "jbol", frequency=1)
-def annual_investment(dvekt: Series, xsbol: Series, xfbol: Series) -> Series:
-    """The annual accounts' rule, which the report rejects for quarters: the mean of starts and completions."""
+@VINTAGE.equation("kvarts.annual_investment", "jbol", section="section 2.8", frequency=1)
+def annual_investment(dvekt: Series, xsbol: Series, xfbol: Series) -> Array:
+    """The annual accounts' rule, which the report rejects for quarters: the mean of starts and completions.
+
+    >>> print(adamref.kvarts.annual_investment(dvekt=0.002, xsbol=400e3, xfbol=390e3).round(2))
+    790.0
+    """
     return dvekt * (xsbol + xfbol) / 2
 
 

@@ -7,6 +7,7 @@ from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, TypedDict, TypeVar, Unpack, cast
 
 from refimpl.equations.coefficients import Coefficients
+from refimpl.equations.docstrings import docstring
 from refimpl.equations.guard import aligned, guarded
 from refimpl.equations.registry import (
     AddFactor,
@@ -94,9 +95,19 @@ class Vintage:
         dummies = {name: Variable(name, dummy.meaning, "dummy") for name, dummy in self.dummies.items()}
         return read_variables(self.variables) | dummies
 
+    @functools.cached_property
+    def meanings(self) -> dict[str, Variable]:
+        """All the names that its functions' docstrings can explain."""
+        found: dict[str, Variable] = {}
+        for vintage in self.lineage:
+            found |= vintage.glossary | read_variables(vintage.symbols)
+        return found
+
     def equation(self, id: str, variable: str = "", **details: Unpack[Details]) -> Callable[[F], F]:
         """Declares a function that gives a variable period by period. The variable defaults to the id's second part."""
         details.setdefault("frequency", self.frequency)
+        if self.is_release:
+            details.setdefault("section", f"the equation for {variable or id.partition('.')[2]}")
         corrections = {name for vintage in self.lineage for name in vintage.trend_corrections}
         return self._declaring("equation", id, variable, details, functools.partial(guarded, constants=corrections))
 
@@ -113,6 +124,17 @@ class Vintage:
         """Declares a function that gives no series. It is `ordered` if the order of its data's rows matters."""
         return self._declaring("tool", id, "", details, functools.partial(aligned, ordered=ordered))
 
+    def term(self, returns: str, section: str, *, ordered: bool = False) -> Callable[[F], F]:
+        """Declares a part that several equations share. It has no id, and is `ordered` if it has lags."""
+
+        def document(plain: F) -> F:
+            function = aligned(plain, ordered=ordered, many_paths=True)
+            entry = Entry(id="", kind="tool", function=function, variable="", returns=returns, section=section)
+            function.__doc__ = docstring(entry, self.source, self.meanings)
+            return cast(F, function)
+
+        return document
+
     def variant(
         self,
         id: str,
@@ -120,6 +142,7 @@ class Vintage:
         *,
         coefficients: Coefficients | None = None,
         variable: str = "",
+        example: str = "",
         **details: Unpack[Details],
     ) -> F:
         """Declares a function again under another id, usually with other coefficients."""
@@ -135,7 +158,7 @@ class Vintage:
         # As for a namedtuple: help() and pickle look for the function in the module that declares it.
         function.__module__ = inspect.currentframe().f_back.f_globals["__name__"]  # type: ignore[union-attr]
         function.__name__ = function.__qualname__ = id.partition(".")[2].replace(".", "_")
-        self._add(entry, function)
+        self._add(entry, function, example)
         return cast(F, function)
 
     def block(
@@ -177,7 +200,9 @@ class Vintage:
         self._require_own(id)
 
         def declare(plain: F) -> F:
-            c = inspect.signature(plain).parameters.get("c")
+            signature = inspect.signature(plain)
+            vars(plain)["__signature__"] = signature  # working it out anew at each use would slow the import
+            c = signature.parameters.get("c")
             function = guard(plain)
             entry = Entry(
                 id=id,
@@ -192,12 +217,13 @@ class Vintage:
 
         return declare
 
-    def _add(self, entry: Entry, function: Any) -> None:
+    def _add(self, entry: Entry, function: Any, example: str = "") -> None:
         self._require_own(entry.id)
         if entry.id in {*self.entries, *self.aliases, *self.procedures}:
             raise ValueError(f"The id {entry.id} is declared twice.")
         self.entries[entry.id] = entry
         function.entry = entry
+        function.__doc__ = docstring(entry, self.source, self.meanings, example)
 
     def _require_own(self, id: str) -> None:
         if not id.startswith(f"{self.name}.") or not id.islower():

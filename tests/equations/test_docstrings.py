@@ -1,0 +1,32 @@
+"""What help() shows of a declared function. Its example is run by tests/test_docstrings.py."""
+
+import inspect
+import pydoc
+
+import pytest
+
+import adamref
+from adamref import apr23, jul17x
+from refimpl.equations import catalogue
+
+
+def test_help_describes_a_variant_as_itself():
+    shown = pydoc.render_doc(apr23.wage, renderer=pydoc.plaintext)
+    assert "function wage in module refimpl.equations.apr23" in shown
+    assert "partial" not in shown
+    for fact in ("hourly wage in manufacturing [kr]", "acceleration=0.22965", "section 2", "adamref.apr23.wage("):
+        assert fact in shown
+    assert "0.22965" not in jul17x.wage.__doc__
+
+
+@pytest.mark.parametrize("vintage", catalogue.VINTAGES.values(), ids=lambda vintage: vintage.name)
+def test_every_entry_has_its_section_and_a_meaning_for_each_name(vintage):
+    for entry in vintage.entries.values():
+        assert entry.section, entry.id
+        assert entry.returns or entry.variable in vintage.meanings, entry.id
+        assert set(entry.inputs) <= vintage.meanings.keys(), entry.id
+
+
+def test_a_parameter_is_listed_with_its_unit():
+    parameters = inspect.getdoc(adamref.kvarts.stock).partition("Parameters\n----------\n")[2]
+    assert parameters.startswith("jbol : Series\n    gross housing investment [mill. 1975 kr]\nkbol : Series\n")
