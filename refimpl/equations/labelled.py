@@ -1,19 +1,14 @@
 """pandas frames and Series as arguments. They are known by their attributes, so pandas is never imported."""
 
-import datetime
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from refimpl.equations import timeline
 from refimpl.equations.errors import InputError
 from refimpl.equations.messages import short
-
-PERIOD = re.compile(r"(\d{4})(?:-?([qkm-])(\d\d?)(?:-\d\d)?)?")
-YEARS = range(1500, 3001)
 
 
 def is_labelled(x: Any) -> bool:
@@ -26,15 +21,7 @@ def is_frame(x: Any) -> bool:
 
 def _runs_across(frame: Any) -> bool:
     """Time runs down a frame, unless only its columns are periods."""
-    return _are_periods(frame.columns) and not _are_periods(frame.index)
-
-
-def _are_periods(labels: Any) -> bool:
-    def is_period(label: Any) -> bool:
-        match = PERIOD.fullmatch(str(label).lower().removesuffix(".0"))
-        return isinstance(label, datetime.date) or bool(match and int(match[1]) in YEARS)
-
-    return all(map(is_period, labels))
+    return timeline.are_periods(frame.columns) and not timeline.are_periods(frame.index)
 
 
 def _time(x: Any) -> Any:
@@ -61,41 +48,8 @@ def require_one_index(arguments: Mapping[str, Any]) -> None:
             )
 
 
-def _steps(labels: Sequence[Any]) -> list[float]:
-    """How many periods lie between neighbours. Labels that say nothing of time have no steps."""
-    if all(hasattr(label, "ordinal") for label in labels):
-        return np.diff([label.ordinal for label in labels]).tolist()
-    if all(isinstance(label, datetime.date) for label in labels):
-        months = np.diff([label.year * 12 + label.month for label in labels])
-        if not months.all():  # days or weeks, in which only the order can be judged
-            return [float(earlier < later) for earlier, later in pairwise(labels)]
-        return (months / next(length for length in (12, 3, 1) if not (months % length).any())).tolist()
-    if all(isinstance(label, Real) for label in labels):
-        steps = np.diff(np.array(labels, dtype=float))
-        if min(labels) > YEARS[-1]:  # codes such as 202012, which jump at the turn of a year
-            return np.sign(steps).tolist()
-        return (steps / np.abs(steps[steps != 0]).min(initial=1)).tolist()
-    matches = [PERIOD.fullmatch(str(label).lower()) for label in labels]
-    parts = [match.groups() for match in matches if match]
-    if len(parts) < len(labels):
-        return []
-    if all(kind == "-" for _, kind, _ in parts) and all(1 <= int(month) <= 12 for _, _, month in parts):
-        return _steps([datetime.date(max(int(year), 1), int(month), 1) for year, _, month in parts])
-    per_year = {None: 1, "q": 4, "k": 4}
-    return np.diff([int(year) * per_year.get(kind, 12) + int(sub or 0) for year, kind, sub in parts]).tolist()
-
-
 def require_consecutive(name: str, x: Any) -> None:
-    """The row above is the period before only if the periods rise, and none is left out."""
-    labels = _time(x).tolist()
-    if len(labels) < 2:
-        return
-    for i, step in enumerate(_steps(labels)):
-        if not abs(step - 1) < 0.05:  # a twelfth of a year is often rounded
-            raise InputError(
-                f"In the index of {name}, {short(labels[i])} is followed by {short(labels[i + 1])}. The periods must "
-                "rise one by one: sort the index, and give a period without data a row of NaN."
-            )
+    timeline.require_consecutive(name, _time(x))
 
 
 def as_floats(name: str, x: Any) -> Any:

@@ -3,15 +3,13 @@
 # mypy: disable-error-code="operator"
 from __future__ import annotations
 
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from refimpl.equations.registry import Procedure
-from refimpl.equations.series import Array, Series
+from refimpl.equations.series import Series
 from refimpl.equations.vintage import Vintage
-
-FloatOrArray = TypeVar("FloatOrArray", float, Array)
 
 PROCEDURES = {
     "stat.ols": Procedure("Least squares, with fixed coefficients and restrictions.", "adamref estimate 'Y = X1, X2'"),
@@ -188,7 +186,7 @@ def dw(residuals: Series) -> float:
 
 
 @VINTAGE.tool("stat.t", section="KVARTS, section 4.2", errata=(28,))
-def t(estimate: FloatOrArray, se: FloatOrArray) -> FloatOrArray:
+def t(estimate: Series, se: Series) -> float:
     """t-value.
 
     >>> adamref.stat.t(estimate=1.5, se=0.5)
