@@ -4,6 +4,11 @@ from refimpl.api.catalogue import evaluate as evaluate
 from refimpl.api.catalogue import ids as ids
 from refimpl.api.data import read_bank as read_bank
 from refimpl.api.data import write_bank as write_bank
+from refimpl.api.estimation import Estimate as Estimate
+from refimpl.api.estimation import estimate as estimate
+from refimpl.api.models import baseline as baseline
+from refimpl.api.models import kvarts_shifts as kvarts_shifts
+from refimpl.api.models import load_model as load_model
 from refimpl.api.releases import Check as Check
 from refimpl.api.releases import Comparison as Comparison
 from refimpl.api.releases import check as check
@@ -12,10 +17,11 @@ from refimpl.api.runs import Fan as Fan
 from refimpl.api.runs import Run as Run
 from refimpl.api.runs import Scenarios as Scenarios
 from refimpl.api.simulation import Simulator as Simulator
-from refimpl.api.simulation import baseline as baseline
-from refimpl.api.simulation import kvarts_shifts as kvarts_shifts
-from refimpl.api.simulation import load_model as load_model
 from refimpl.api.simulation import simulate as simulate
+from refimpl.api.trend import Trend as Trend
+from refimpl.api.trend import trend as trend
+from refimpl.api.verification import Verification as Verification
+from refimpl.api.verification import verify as verify
 from refimpl.equations import adam as adam
 from refimpl.equations import apr23 as apr23
 from refimpl.equations import dec09 as dec09
@@ -35,9 +41,6 @@ from refimpl.errors import Kind as Kind
 from refimpl.errors import MissingDataError as MissingDataError
 from refimpl.errors import Note as Note
 from refimpl.errors import SolveError as SolveError
-from refimpl.estimation.estimate import estimate as estimate
-from refimpl.estimation.trend import trend as trend
-from refimpl.estimation.verify import verify as verify
 from refimpl.graph.model import Model as Model
 from refimpl.releases.export import export as export
 from refimpl.simulation.shocks import Shock as Shock

@@ -214,8 +214,7 @@ def adam_estimate(
     settings: Argument,
 ) -> Grid:
     """Estimates an equation, and returns coefficients, standard errors and statistics."""
-    from refimpl.estimation.estimate import estimate
-    from refimpl.report.text import estimate_rows, statistic_rows
+    from refimpl.api.estimation import estimate
 
     bank = read_table(data).bank
     result = estimate(
@@ -228,7 +227,7 @@ def adam_estimate(
     )
     if result.problem.entry:
         require_fractions(bank, result.problem.entry.inputs)
-    rows = [*estimate_rows(result), [], *statistic_rows(result), ["observations", result.statistics["n"]]]
+    rows = [*result.coefficient_rows(), [], *result.statistic_rows(), ["observations", result.statistics["n"]]]
     width = max(map(len, rows))
     return [["" if cell is None or cell != cell else cell for cell in [*row, *[None] * width][:width]] for row in rows]
 
@@ -265,14 +264,15 @@ def adam_trendcorrection(
     recentre: Argument,
 ) -> Grid:
     """The trend correction g, the long-run level, and the residuals ek, el, e and u. The corner shows e's mean."""
-    from refimpl.estimation.trend import trend
+    from refimpl.api.trend import trend
 
     table = read_table(data)
+    chosen: Any = cells.text(method, "method").lower()
     result = trend(
         cells.text(equation, "equation"),
         table.bank,
         period=_period(first, last, table.bank.frequency),
-        method=cells.text(method, "method").lower(),
+        method=chosen,
         smoothing=_smoothing(smoothing),
         values=_pairs(settings, "settings"),
         recentre=cells.switch(recentre, "recentre", False),

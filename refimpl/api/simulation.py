@@ -1,36 +1,25 @@
 """Simulating a vintage or a model file."""
 
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from os import PathLike
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, Protocol, TypeAlias
+from typing import Literal, TypeAlias
 
+from refimpl.api.estimates import Estimates, as_estimates
 from refimpl.api.runs import Fan, Run, Scenarios, Show
 from refimpl.api.scenarios import as_shocks, expression_parser
-from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
-from refimpl.data.periods import Span, frequency_of, parse_span
+from refimpl.api.types import DataSource, ModelSource, Names, Result, Values
+from refimpl.data.periods import Span, frequency_of
 from refimpl.errors import InputError, Option, Remedy, listed, short
-from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model, as_names
-from refimpl.graph.model import Model, vintage_model
+from refimpl.graph.model import Model
 from refimpl.report.tables import Summary
-from refimpl.simulation import experiments, runs
-from refimpl.simulation.baseline import Growth, constructed_bank
+from refimpl.simulation import runs
 from refimpl.simulation.binding import Choices, bind, growth_shape
-from refimpl.simulation.estimates import Estimated
 from refimpl.simulation.shocks import Shock, Shocks
 from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
 from refimpl.solver.arrays import CHUNK
 
-
-class HasDict(Protocol):
-    def as_dict(self) -> dict[str, Any]: ...
-
-
-EstimateSource: TypeAlias = HasDict | Mapping[str, Any] | FilePath
-Estimates: TypeAlias = EstimateSource | Iterable[EstimateSource]
 Targets: TypeAlias = Mapping[str, str] | Mapping[Shock, str] | Mapping[str | Shock, str]
 
 
@@ -332,101 +321,3 @@ def simulate(
         estimates=estimates,
     )
     return simulator.run(shocks, targets)
-
-
-def as_estimates(estimates: Estimates) -> list[Estimated]:
-    is_single = isinstance(estimates, str | PathLike | Mapping) or not isinstance(estimates, Iterable)
-    sources: Sequence[Any] = [estimates] if is_single else list(estimates)  # type: ignore[arg-type]
-    return [_estimated(source) for source in sources]
-
-
-def _estimated(source: Any) -> Estimated:
-    is_file = isinstance(source, str | PathLike)
-    try:
-        if is_file:
-            stored = json.loads(decode(read_bytes(Path(source))))
-        else:
-            stored = source if isinstance(source, Mapping) else source.as_dict()
-        return Estimated(values=dict(stored["values"].items()))
-    except (json.JSONDecodeError, RecursionError, KeyError, TypeError, AttributeError) as error:
-        what = source if is_file else f"A {type(source).__name__}"
-        raise InputError(f"{what} is not a result of estimate, or its JSON.") from error
-
-
-def load_model(model: FilePath, *, frequency: int | None = None) -> Model:
-    """Reads a model once, to use many times over.
-
-    Parameters
-    ----------
-    model : str or path
-        A vintage such as "apr23", or a .frm file.
-    frequency : 1, 4 or 12, optional
-        Periods a year, for a file that uses dlogy or its kin and does not state its own.
-
-    Returns
-    -------
-    Model
-        With `name`, `endogenous`, `exogenous` and `notes`.
-
-    Examples
-    --------
-    >>> adamref.load_model("apr23.wage").endogenous
-    ['ddloglna', 'bulbw', 'lna']
-    """
-    return as_model(model, frequency)
-
-
-def baseline(
-    vintage: str, period: str, *, growth: float = 0.015, inflation: float = 0.02, rate: float = 0.045
-) -> Frame:
-    """The constructed balanced-growth data on which a vintage runs when it is given none.
-
-    Parameters
-    ----------
-    vintage : str
-        Such as "apr23".
-    period : str
-        The periods of a run, such as "2025:2040". Those that its lags need are added.
-    growth, inflation, rate : float
-        Real growth, inflation and the long interest rate, as fractions a year.
-
-    Returns
-    -------
-    DataFrame
-        Nothing in it was observed.
-
-    Examples
-    --------
-    >>> adamref.baseline("apr23", "2025:2040", inflation=0.03).phk["2025":"2026"].round(3).tolist()
-    [1.0, 1.03]
-    """
-    model = vintage_model(vintage.strip().lower())
-    span = parse_span(period, model.frequency or 1)
-    bank = constructed_bank(model.name, span, Growth(growth, inflation, rate))
-    frame = bank.frame()
-    frame.attrs["source"] = bank.source
-    return frame
-
-
-def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None) -> Frame:
-    """The four shift experiments of the KVARTS report's tables 5.1 to 5.4, on a constructed baseline.
-
-    Parameters
-    ----------
-    model : "kvarts", "kvarts.ols67" or "kvarts.tsls67"
-        Which estimate of the starts equation to use.
-    values : dict, optional
-        Other values for coefficients.
-
-    Returns
-    -------
-    DataFrame
-        The effects from 1970q2, in columns such as `t52_starts`. Starts are in 1000 m2, and investment and the
-        stock in mill. 1975 kr.
-
-    Examples
-    --------
-    >>> print(adamref.kvarts_shifts().t52_starts.iloc[0].round(1))
-    13.9
-    """
-    return experiments.kvarts_shifts(model, values).frame()

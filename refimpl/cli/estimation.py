@@ -1,12 +1,14 @@
 """estimate and trend."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import click
 
 from refimpl.cli import options
-from refimpl.cli.options import NUMBER
+from refimpl.cli.options import FILE, NUMBER
+from refimpl.cli.spelling import worded
 from refimpl.errors import InputError
 
 
@@ -29,12 +31,12 @@ def estimate(
     equation: str, data: Path, read: Any, as_json: bool, chart: Any, out: Any, frml: Any, **settings: Any
 ) -> None:
     """Estimate an equation of the catalogue, or a formula 'Y = X1, X2'."""
-    from refimpl.estimation import estimate
+    from refimpl.api.estimation import estimate
     from refimpl.formats.banks import write_bank
-    from refimpl.report.text import estimate_report
 
     options.protect([data], [out, frml, chart])
-    result = estimate.estimate(equation, options.load(data, read, settings["period"]), **settings)
+    result = estimate(equation, options.load(data, read, settings["period"]), **settings)
+    result = replace(result, notes=[worded(note) for note in result.notes])
     if frml:
         result.write_frml(frml)
     if out:
@@ -44,7 +46,7 @@ def estimate(
     if as_json:
         options.emit_json(result.as_dict())
     else:
-        click.echo(estimate_report(result))
+        click.echo(result.summary())
 
 
 @click.command()
@@ -70,23 +72,23 @@ def estimate(
     "--constant", type=click.Choice(["keep", "estimated"]), default="keep", help="The long-run constant ahead."
 )
 @options.together(options.values, options.rename, options.out, options.chart, options.reading)
+@click.option("--estimates", multiple=True, type=FILE, help="Correct the equation as `estimate --json` has it.")
 def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: Any, **settings: Any) -> None:
     """Trend-correct an equation of the catalogue, or your own, by the mean or the HP trend."""
-    from refimpl.estimation import trend
+    from refimpl.api.trend import trend
     from refimpl.formats.banks import write_bank
 
-    options.protect([data], [out, forecast, chart])
+    options.protect([data, *settings["estimates"]], [out, forecast, chart])
     ahead = {name: settings.pop(name) for name in ("until", "steady", "transition", "constant")}
-    rates = settings.pop("growth"), settings.pop("inflation")
-    wanted = rates != (None, None) or ahead["steady"] is not None or ahead["transition"]
-    if (wanted and not ahead["until"]) or (ahead["until"] and not forecast):
+    rates = {name: settings.pop(name) for name in ("growth", "inflation")}
+    has_rates = any(rate is not None for rate in rates.values())
+    looks_ahead = has_rates or ahead["steady"] is not None or ahead["transition"]
+    if (looks_ahead and not ahead["until"]) or (ahead["until"] and not forecast):
         raise InputError("A projection needs --until, and --forecast to name the databank that it goes into.")
-    if rates != (None, None) and (None in rates or ahead["steady"] is not None):
-        raise InputError("Give the steady state either as --steady, or as both --growth and --inflation.")
-    result = trend.trend(equation, options.load(data, read, settings["period"]), **settings)
+    result = trend(equation, options.load(data, read, settings["period"]), **settings)
     notes = list(result.notes)
-    if None not in rates:
-        ahead["steady"] = result.steady_g(*rates)
+    if has_rates:
+        ahead["steady"] = result.steady_state(ahead["steady"], **rates)
         notes.append(f"The steady-state correction is {ahead['steady']:.6g}.")
     if forecast:
         write_bank(forecast, result.forecast_bank(**ahead), notes)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from refimpl.equations.catalogue import ENTRIES
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, listed, short
+from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, total, without
 from refimpl.graph.forms import natural
@@ -24,27 +24,39 @@ class ErrorCorrection(NamedTuple):
 
 
 def from_entry(entry: Entry, coefficients: Mapping[str, float]) -> ErrorCorrection:
-    if not (parts := entry.correction) or not entry.coefficients:
+    parts = entry.correction
+    if not parts or not entry.coefficients:
         known = listed(e.id for e in ENTRIES.values() if e.correction)
         raise InputError(f"{entry.id} is no error-correction equation. These are: {known}.")
-    prefix, form = f"{entry.coefficients.group}.", natural(entry.variable, trace(entry))
+    prefix = f"{entry.coefficients.group}."
+    form = natural(entry.variable, trace(entry))
 
-    def less(*more: str) -> Expr:
-        return form.left - without(form.right, {parts.g, *(prefix + c for c in (parts.g, parts.gap, parts.rho, *more))})
+    def left_less_short_run(*also_dropped: str) -> Expr:
+        dropped = [prefix + name for name in (parts.g, parts.gap, parts.rho, *also_dropped)]
+        return form.left - without(form.right, {parts.g, *dropped})
 
     actual, longrun = parse_expressions(f"{parts.actual}, {parts.longrun}")
-    rho = parts.rho_sign * coefficients[prefix + parts.rho] if parts.rho else None
-    corrected, filtered = less(*parts.left_out), less(*parts.left_out, *parts.averaged)
-    gap = coefficients[prefix + parts.gap]
-    return ErrorCorrection(less(), corrected, filtered, actual, longrun, parts.logarithmic, gap, rho)
+    return ErrorCorrection(
+        short_run=left_less_short_run(),
+        corrected=left_less_short_run(*parts.left_out),
+        filtered=left_less_short_run(*parts.left_out, *parts.averaged),
+        actual=actual,
+        longrun=longrun,
+        logarithmic=parts.logarithmic,
+        gap=coefficients[prefix + parts.gap],
+        rho=parts.rho_sign * coefficients[prefix + parts.rho] if parts.rho else None,
+    )
 
 
 def from_formula(
-    formula: str, actual: str | None, longrun: str | None, gap: float | None, rho: float | None, frequency: int
+    formula: str, *, actual: str | None, longrun: str | None, gap: float | None, rho: float | None, frequency: int
 ) -> ErrorCorrection:
     """`formula` holds the short-run terms only, as in `dlog(c) = 0.4*dlog(y)`."""
     if not actual or not longrun or gap is None:
-        raise InputError("Your own equation needs --actual, --longrun and the signed coefficient --gap.")
+        raise InputError(
+            "Your own equation needs its actual level, its long-run level and the signed coefficient on their gap.",
+            Remedy("Give {}, {} and {}.", Option("actual"), Option("longrun"), Option("gap")),
+        )
     left, right = parse_equality(formula, frequency)
     short_run = left - total([(1, term) for term in right])
     return ErrorCorrection(

@@ -8,8 +8,8 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span
-from refimpl.errors import InputError, SolveError, listed, short
-from refimpl.estimation.minimum import Surface, best_of_other_starts, descend, unit_columns
+from refimpl.errors import InputError, Option, Remedy, SolveError, listed, short
+from refimpl.estimation.minimum import Descent, Surface, best_of_other_starts, descend, unit_columns
 from refimpl.estimation.problem import Problem
 from refimpl.estimation.restrictions import Feasible, Restriction, degree, feasible
 from refimpl.graph.evaluation import evaluate
@@ -108,7 +108,14 @@ class Regression:
             parameters = parameters + OLS(self.surface.residuals(parameters), scaled).fit().params / lengths
         method = "OLS" if instruments is None else "2SLS"
         residuals = self.surface.residuals(parameters)
-        return Fit(method, self._values(parameters), self._se(used, residuals), residuals, x, instruments)
+        return Fit(
+            method=method,
+            values=self._values(parameters),
+            se=self._se(used, residuals),
+            residuals=residuals,
+            regressors=x,
+            instruments=instruments,
+        )
 
     def _nonlinear(self, several_starts: bool) -> Fit:
         if self.problem.instruments:
@@ -117,30 +124,38 @@ class Regression:
         if not np.isfinite(surface.length(start)):
             raise InputError(f"{self.problem.title} cannot be computed over {self.span} under these restrictions.")
         self._require_non_zero(surface.jacobian(start))
-        parameters, stopped = descend(surface, start)
-        rival = None
-        # Where no paper gives a start, ours is a guess, and has no claim to be kept when it leads nowhere.
-        guessed = all(self.problem.coefficients[name].value is None for name in self.free)
-        stuck = guessed and not surface.is_minimum(parameters)
-        if several_starts or stuck:
-            other = best_of_other_starts(surface, parameters)
-            if surface.is_better(other, than=parameters):
-                other = descend(surface, other).at
-                if stuck and surface.is_minimum(other):
-                    parameters, stopped = other, True
-                else:
-                    rival = Rival(self._values(other), float(surface.length(other) ** 2))
+        (parameters, stopped), rival = self._search(start, several_starts)
         if not stopped:
             self._require_independent(surface.jacobian(start))
-            raise SolveError(
-                f"The estimation of {self.problem.title} did not converge. Try fixing a coefficient with --fix."
-            )
+            remedy = Remedy("Try fixing a coefficient with {}.", Option("fix"))
+            raise SolveError(f"The estimation of {self.problem.title} did not converge.", remedy)
         x, residuals = surface.jacobian(parameters), surface.residuals(parameters)
         self._require_independent(x)
-        values, se = self._values(parameters), self._se(x, residuals)
         return Fit(
-            "nonlinear least squares", values, se, residuals, x, rival=rival, is_minimum=surface.is_minimum(parameters)
+            method="nonlinear least squares",
+            values=self._values(parameters),
+            se=self._se(x, residuals),
+            residuals=residuals,
+            regressors=x,
+            rival=rival,
+            is_minimum=surface.is_minimum(parameters),
         )
+
+    def _search(self, start: Array, several_starts: bool) -> tuple[Descent, Rival | None]:
+        surface = self.surface
+        first = descend(surface, start)
+        # Where no paper gives a start, ours is a guess, and has no claim to be kept when it leads nowhere.
+        guessed = all(self.problem.coefficients[name].value is None for name in self.free)
+        stuck = guessed and not surface.is_minimum(first.at)
+        if not (several_starts or stuck):
+            return first, None
+        other = best_of_other_starts(surface, first.at)
+        if not surface.is_better(other, than=first.at):
+            return first, None
+        other = descend(surface, other).at
+        if stuck and surface.is_minimum(other):
+            return Descent(other, stopped=True), None
+        return first, Rival(self._values(other), ssr=float(surface.length(other) ** 2))
 
     def _se(self, x: Array, residuals: Array) -> dict[str, float]:
         scaled, lengths = unit_columns(x)
@@ -169,7 +184,8 @@ class Regression:
         zero = ~x.any(axis=0)
         if zero.any():
             raise InputError(
-                f"The term of {self._named(zero)} is 0 throughout {self.span}. Hold it with --fix, or widen the sample."
+                f"The term of {self._named(zero)} is 0 throughout {self.span}.",
+                Remedy("Hold it with {}, or widen the sample.", Option("fix")),
             )
 
     def _require_independent(self, x: Array) -> None:
@@ -182,8 +198,8 @@ class Regression:
         if singular[-1] < COLLINEAR:
             involved = np.abs(vectors[singular < COLLINEAR]).max(axis=0) > 1e-5
             raise InputError(
-                f"The regressors of {self._named(involved)} are collinear over {self.span}. "
-                "Drop one, or hold it with --fix."
+                f"The regressors of {self._named(involved)} are collinear over {self.span}.",
+                Remedy("Drop one, or hold it with {}.", Option("fix")),
             )
 
     def _instruments(self, x: Array) -> Array:

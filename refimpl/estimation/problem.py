@@ -15,7 +15,7 @@ from refimpl.equations import catalogue
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.kvarts_methods import almon_basis
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, Option, Remedy, listed, short, warn
 from refimpl.estimation.restrictions import Restriction, degree, read_restriction
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, fold, names, shifted, substitute, terms, total, without
@@ -47,6 +47,14 @@ class Problem:
     @property
     def held(self) -> set[str]:
         return self.given | self.fixed.keys()
+
+    @property
+    def entries(self) -> list[Entry]:
+        return [self.entry, *self.parts] if self.entry else []
+
+    @property
+    def expressions(self) -> list[Expr]:
+        return [self.left, self.right, *self.instruments]
 
     @cached_property
     def regressors(self) -> dict[str, str]:
@@ -108,7 +116,8 @@ class Problem:
         self.given.discard(name)
         label = short(self.labels[name])
         if any(restriction.weights.get(name) for restriction in self.restrictions):
-            warn(f"{label} stays bound by a restriction on several coefficients. --free all lifts that.")
+            remedy = Remedy("{} lifts that.", Option("free", "all"))
+            warn(f"{label} stays bound by a restriction on several coefficients.", remedy)
         elif name not in held:
             warn(f"{label} is estimated anyway, so freeing it changes nothing.")
 
@@ -126,33 +135,50 @@ def catalogue_problem(id: str) -> Problem:
     """The long-run equation is substituted in, and one constant is left of the two."""
     entry = catalogue.find(id)
     entry = catalogue.ENTRIES.get(entry.estimate_as, entry)
-    if (
-        entry.kind != "equation"
-        or not (c := entry.coefficients)
-        or all(x.status == "given" for x in c.entries.values())
-    ):
+    c = entry.coefficients
+    if entry.kind != "equation" or not c or all(x.status == "given" for x in c.entries.values()):
         raise InputError(f"{entry.id} has no coefficients to estimate.")
     form = natural(entry.variable, trace(entry))
-    parts = tuple(e for name in entry.inputs if (e := catalogue.deriver(name, entry)) and e.coefficients is c)
-    right = substitute(form.right, {part.variable: trace(part) for part in parts})
+    derivers = (catalogue.deriver(name, entry) for name in entry.inputs)
+    parts = tuple(part for part in derivers if part and part.coefficients is c)
     used = {name: x for e in (entry, *parts) for name, x in coefficients_of(e).items()}
-    known = {name: used[name] for own in c if (name := f"{c.group}.{own}") in used}
-    if (correction := entry.correction) and correction.constant:
-        if correction.rho:
-            right = without(right, {correction.g})
-        else:  # as a short-run constant it keeps the equation linear
-            longrun, constant = f"{c.group}.{correction.constant}", f"{c.group}.constant"
-            right = substitute(without(right, {longrun}), {correction.g: Expr("coef", name=constant)})
-            known = {name: x for name, x in known.items() if name != longrun} | {constant: Coefficient(None)}
-    labels = {name: name.partition(".")[2] for name in known}
-    left = substitute(form.left, {e.variable: trace(e) for e in map(catalogue.find, entry.uses)})
-    problem = Problem(entry.id, left, right, known, labels, entry, parts, frequency=entry.frequency or 1)
-    problem.fixed = {name: x.value for name, x in known.items() if x.status == "fixed"}
-    problem.given = {name for name, x in known.items() if x.status == "given"}
-    problem.instruments = parse_expressions(", ".join(entry.instruments)) if entry.instruments else []
+    in_order = [f"{c.group}.{own}" for own in c]
+    right, known = _with_one_constant(
+        entry,
+        right=substitute(form.right, {part.variable: trace(part) for part in parts}),
+        known={name: used[name] for name in in_order if name in used},
+    )
+    problem = Problem(
+        title=entry.id,
+        left=substitute(form.left, {e.variable: trace(e) for e in map(catalogue.find, entry.uses)}),
+        right=right,
+        coefficients=known,
+        labels={name: name.partition(".")[2] for name in known},
+        entry=entry,
+        parts=parts,
+        fixed={name: x.value for name, x in known.items() if x.status == "fixed"},
+        given={name for name, x in known.items() if x.status == "given"},
+        instruments=parse_expressions(", ".join(entry.instruments)) if entry.instruments else [],
+        frequency=entry.frequency or 1,
+    )
     for restriction in entry.restrictions:
         problem.restrict(restriction)
     return problem
+
+
+def _with_one_constant(entry: Entry, right: Expr, known: dict[str, Coefficient]) -> tuple[Expr, dict[str, Coefficient]]:
+    """The data cannot tell the trend correction from the long-run constant."""
+    correction = entry.correction
+    if not correction or not correction.constant or not entry.coefficients:
+        return right, known
+    if correction.rho:
+        return without(right, {correction.g}), known
+    # As a short-run constant it keeps the equation linear.
+    group = entry.coefficients.group
+    longrun, constant = f"{group}.{correction.constant}", f"{group}.constant"
+    right = substitute(without(right, {longrun}), {correction.g: Expr("coef", name=constant)})
+    slopes = {name: x for name, x in known.items() if name != longrun}
+    return right, slopes | {constant: Coefficient(None)}
 
 
 class Almon(NamedTuple):
@@ -186,12 +212,15 @@ def formula_problem(formula: str, frequency: int, almon: Sequence[str] = (), con
     summands = [Expr("coef", name=name) * x for name, x in zip(labels, regressors)]
     if constant:
         if "constant" in labels.values():
-            raise InputError("A regressor is named constant, like the one added. Give --no-constant, or rename it.")
+            remedy = Remedy("Or give {}.", Option("constant", False))
+            raise InputError("A regressor is named constant, like the one added. Rename it.", remedy)
         name = f"coef.b{len(labels) + 1}"
         labels[name] = "constant"
         summands.append(Expr("coef", name=name))
     right = total([(1, summand) for summand in summands])
-    problem = Problem(formula, left, right, dict.fromkeys(labels, Coefficient(None)), labels, frequency=frequency)
+    problem = Problem(
+        formula, left, right, coefficients=dict.fromkeys(labels, Coefficient(None)), labels=labels, frequency=frequency
+    )
     by_label = {label: name for name, label in labels.items()}
     for polynomial in polynomials:
         own = [by_label[text(lag)] for lag in polynomial.lags]

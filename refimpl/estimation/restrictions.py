@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, Option, Remedy, listed, short, warn
 from refimpl.formats.syntax import Parser, lower_ascii, parse_expressions
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, nodes
@@ -184,6 +184,7 @@ def _less(row: Array, other: Array) -> Array:
 def _contradiction(restriction: Restriction, held: Mapping[str, float]) -> InputError:
     message = f"The restrictions contradict each other: '{short(restriction.words)}' cannot hold with the rest."
     values = [f"{name.partition('.')[2]} = {held[name]:g}" for name in restriction.weights if name in held]
-    if values:
-        message += f" It meets {listed(values)}, held by the paper or by you; --free releases what the paper holds."
-    return InputError(message)
+    if not values:
+        return InputError(message)
+    remedy = Remedy("What the paper holds is released by {}.", Option("free"))
+    return InputError(f"{message} It meets {listed(values)}, held by the paper or by you.", remedy)

@@ -1,20 +1,19 @@
 """Trend correction by the mean or the HP trend, and its way into a forecast."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from refimpl.data.bank import Array, Bank, Framed
+from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.plausibility import check_units
 from refimpl.equations import catalogue, ecm
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import dif, lag
-from refimpl.errors import InputError, short, warn
+from refimpl.errors import InputError, Kind, Note, Option, Remedy, short, warn
 from refimpl.estimation.error_correction import ErrorCorrection, from_entry, from_formula
 from refimpl.formats.sources import as_bank
 from refimpl.graph.evaluation import evaluate
@@ -22,12 +21,14 @@ from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import relation_of
 from refimpl.graph.tracing import trace
 from refimpl.simulation.baseline import Growth, steady_lookup, steady_paths
+from refimpl.simulation.estimates import is_set
 
+OWN_EQUATION = ("actual", "longrun", "gap", "rho")
 LAGS = 2  # a run from the period's start reads g and the long-run level this far back
 
 
-@dataclass(frozen=True, eq=False)
-class Trend:
+@dataclass(frozen=True, eq=False, repr=False)
+class Corrected:
     """A corrected equation. The arrays lie over `inputs.span`."""
 
     title: str
@@ -42,9 +43,6 @@ class Trend:
     g: Array
     recentring: float
     figures: Mapping[str, Array]  # the short-run terms, their mean and HP trend, the levels
-
-    def __repr__(self) -> str:
-        return f"<Trend correction of {self.title} by {self.method}, {self.span}>"
 
     def shift(self, g: Array) -> Array:
         return ecm.longrun_shift(g, self.own_g, self.relation.gap) + self.recentring
@@ -63,38 +61,15 @@ class Trend:
             columns["u"] = columns["e"] - relation.rho * lag(columns["e"])
         return Bank(self.inputs.span, columns).over(self.span)
 
-    @property
-    def frame(self) -> Framed:
-        return self.table().frame()
-
-    def chart(self, path: str | Path) -> None:
-        from refimpl.graph.printing import text
-        from refimpl.report import charts
-        from refimpl.report.drawing import Chart, Panel, lines
-
-        table, drawn = self.table().series, Bank(self.inputs.span, self.figures).over(self.span).series
-        groups = {
-            "The three residuals": {"e": table["e"], "ek, short run": table["ek"], "el, the gap": table["el"]},
-            "Short-run terms": {
-                "left side less the terms": drawn["terms"],
-                "mean": drawn["mean"],
-                "HP trend": drawn["hp"],
-            },
-            f"{text(self.relation.actual)} and its long-run level": {
-                "actual": drawn["actual"],
-                "long-run, corrected": table["longrun"],
-                "long-run, before": drawn["uncorrected"],
-            },
-        }
-        panels = [Panel(heading, self.span, lines(series)) for heading, series in groups.items()]
-        title = f"Trend correction of {self.title} by the {self.method} method"
-        charts.save(Chart(title, panels, self.notes), Path(path))
-
     def steady_g(self, growth: float, inflation: float) -> float:
         """The short-run terms when the last period's values carry on at balanced growth."""
         blocks = (b for b in catalogue.BLOCKS.values() if self.entry and self.entry.id in b.equations)
-        if not (block := next(blocks, None)):
-            raise InputError(f"For {short(self.title)}, give the steady-state correction itself with --steady.")
+        block = next(blocks, None)
+        if not block:
+            raise InputError(
+                f"No balanced growth is known for {short(self.title)}.",
+                Remedy("Give the steady-state correction itself with {}.", Option("steady")),
+            )
         _, rates = steady_paths(block, Growth(growth, inflation), 1)
         last, expr = self.span.last - self.inputs.span.first, self.relation.corrected
         levels = {name: self.inputs[name][last] for name in names(expr) if name in rates}
@@ -115,24 +90,26 @@ class Trend:
         if constant not in ("keep", "estimated") or transition < 0 or (until and end <= self.span.last):
             raise InputError("A projection ends after the period, and its constant is 'keep' or 'estimated'.")
         if until and steady is None:
-            raise InputError("A projection needs the steady state: give --steady, or --growth and --inflation.")
+            remedy = Remedy("Give {}, or {} and {}.", Option("steady"), Option("growth"), Option("inflation"))
+            raise InputError("A projection needs the steady state.", remedy)
         past = self.span.last + 1 - whole.first
-        ahead = end - self.span.last
-        onward = ecm.projection(self.g[past - 1], self.g[past - 1] if steady is None else steady, ahead + 1, transition)
+        ahead = end - self.span.last + 1  # one more, as the long-run level takes next period's g
+        last_g = self.g[past - 1]
+        onward = ecm.projection(last_g, last_g if steady is None else steady, ahead, transition)
         g = np.append(self.g[:past], onward)
-        held = np.append(self.g[:past], np.full(ahead + 1, self.g[past - 1]))
+        held = np.append(self.g[:past], np.full(ahead, last_g))
         shift = self.shift(g if constant == "estimated" else held)
-        grid = Span(whole.first, end + 1, frequency)
         series = self._under_adam_names(g, shift, past) if self.entry else {"g": g, "longrun_shift": shift}
-        written = Bank(grid, series).over(Span(max(self.span.first - LAGS, self.inputs.bank.first), end, frequency))
-        later = Span(self.span.last + 1, end, frequency)
-        if lost := [v for v in series if v[0] == "j" and np.nan_to_num(self.inputs.bank.values(v, later)).any()]:
-            warn(f"The databank's own {' and '.join(lost)} in {later} are replaced. Add back what you want to keep.")
+        self._warn_of_lost_add_factors(series, Span(self.span.last + 1, end, frequency))
+        first = max(self.span.first - LAGS, self.inputs.bank.first)
+        written = Bank(whole._replace(last=end + 1), series).over(Span(first, end, frequency))
         return self.inputs.bank.updated(written)
 
-    def forecast(self, *args: Any, **options: Any) -> Framed:
-        """`forecast_bank` as a frame."""
-        return self.forecast_bank(*args, **options).frame()
+    def _warn_of_lost_add_factors(self, written: Iterable[str], later: Span) -> None:
+        add_factors = [name for name in written if name.startswith("j")]
+        lost = [name for name in add_factors if np.nan_to_num(self.inputs.bank.values(name, later)).any()]
+        if lost:
+            warn(f"The databank's own {' and '.join(lost)} in {later} are replaced. Add back what you want to keep.")
 
     def _under_adam_names(self, g: Array, shift: Array, past: int) -> dict[str, Array]:
         assert self.entry and self.entry.correction
@@ -163,6 +140,20 @@ class Trend:
         return series | {relation_of(entry).add_factor_name: joined(history, np.expm1(correction))}
 
 
+class _Samples(NamedTuple):
+    period: Span
+    mean: Span
+    filter: Span
+
+
+class _OwnG(NamedTuple):
+    """The constant that goes with the uncorrected long-run level, where it came from, and that level."""
+
+    value: float | None
+    origin: str
+    longrun: Expr
+
+
 def trend(
     equation: str,
     data: Any,
@@ -180,63 +171,48 @@ def trend(
     g: float | None = None,
     values: Mapping[str, float] | None = None,
     rename: Mapping[str, str] | None = None,
-) -> Trend:
+) -> Corrected:
     """`equation` is an id, or the short-run part of your own, which `actual`, `longrun` and `gap` complete."""
     if method not in ("mean", "hp"):
         raise InputError(f"The method is mean or hp, not '{short(method)}'.")
     bank = as_bank(data, rename, frequency_of(period))
-    span, mean_span, filter_span = (
-        parse_span(p or period, bank.frequency, bank.span) for p in (period, mean_period, filter_period)
+    samples = _Samples(
+        *(parse_span(p or period, bank.frequency, bank.span) for p in (period, mean_period, filter_period))
     )
-    if filter_span.first > span.first or filter_span.last < span.last:
-        raise InputError(f"The filter's sample {filter_span} must cover the period {span}.")
-    cover = filter_span.covering(mean_span)
+    span = samples.period
+    if samples.filter.first > span.first or samples.filter.last < span.last:
+        raise InputError(f"The filter's sample {samples.filter} must cover the period {span}.")
+    cover = samples.filter.covering(samples.mean)
     entry = None
     if "=" in equation:
-        relation = from_formula(equation, actual, longrun, gap, rho, bank.frequency)
-        used = set().union(*map(names, (relation.short_run, relation.actual, relation.longrun)))
+        relation = from_formula(equation, actual=actual, longrun=longrun, gap=gap, rho=rho, frequency=bank.frequency)
+        used = names(relation.short_run) | names(relation.actual) | names(relation.longrun)
         inputs = Inputs.of(bank, values, variables=used, span=cover)
     elif actual or longrun or gap is not None or rho is not None:
-        raise InputError("--actual, --longrun, --gap and --rho describe your own equation, not one with an id.")
+        remedy = Remedy("{}, {}, {} and {} describe your own equation.", *map(Option, OWN_EQUATION))
+        raise InputError("An equation with an id has its own gap and coefficients.", remedy)
     else:
         entry = catalogue.find(equation)
         require_frequency(1, bank, entry.id)
         inputs = Inputs.of(bank, values, [entry], span=cover)
         relation = from_entry(entry, inputs.settings.coefficients)
-    title = entry.id if entry else short(equation)
+    title = entry.id if entry else equation
     if not relation.gap:
         raise InputError("A gap coefficient of 0 leaves no long-run level to correct.")
-    own_g, origin, longrun_level = _own_g(entry, inputs, span, g, relation.longrun)
-    inputs.require(title, relation.short_run, relation.actual, longrun_level)
-    if entry:
-        check_units([entry], inputs)
-    for part in (relation.short_run, relation.actual, longrun_level):
-        inputs.complete(part, span, title)
 
-    mean = float(inputs.complete(relation.corrected, mean_span, title).mean())
-    cyclical = inputs.complete(relation.corrected - relation.filtered, mean_span, title).mean()
-    filtered = inputs.complete(relation.filtered, filter_span, title)
-    before, after = filter_span.first - inputs.span.first, inputs.span.last - filter_span.last
-    smooth = np.full(len(inputs.span.periods), np.nan)
-    if method == "hp" or len(filtered) > 2:
-        smooth = np.pad(ecm.hp_filter(filtered, smoothing) + cyclical, (before, after), "edge")
-    figures = {
-        "terms": inputs.value(relation.corrected),
-        "mean": np.full(len(smooth), mean),
-        "hp": smooth,
-        "actual": inputs.value(relation.actual),
-        "uncorrected": inputs.value(longrun_level),
-    }
-    if own_g is None:
-        own_g, origin = mean, f"the mean over {mean_span}"
-    notes = [f"The equation's own trend correction is {own_g:.6g}: {origin}."]
-    result = Trend(
-        title=entry.id if entry else equation,
+    own = _own_g(entry, inputs, span, given=g, longrun=relation.longrun, set_names=values or ())
+    _check_data([relation.short_run, relation.actual, own.longrun], inputs, span, entry=entry, title=short(title))
+    figures = _corrections(relation, inputs, samples, method=method, smoothing=smoothing, title=short(title))
+    figures |= {"actual": inputs.value(relation.actual), "uncorrected": inputs.value(own.longrun)}
+    own_g = float(figures["mean"][0]) if own.value is None else own.value
+    origin = f"the mean over {samples.mean}" if own.value is None else own.origin
+    result = Corrected(
+        title=title,
         method=method,
         span=span,
         own_g=own_g,
         mean_e=0,
-        notes=notes,
+        notes=[f"The equation's own trend correction is {own_g:.6g}: {origin}."],
         relation=relation,
         entry=entry,
         inputs=inputs,
@@ -244,47 +220,87 @@ def trend(
         recentring=0,
         figures=figures,
     )
-    table = result.table().series
-    if (holes := np.flatnonzero(np.isnan(table["el"]))).size:
-        raise InputError(f"{title}: the gap cannot be computed in {span.labels[holes[0]]}; a level is not positive.")
-    e = table["e"][~np.isnan(table["e"])]
-    if not e.size:
-        raise InputError(f"{title}: the period {span} is too short to give a residual.")
-    mean_e, memory = float(e.mean()), min(abs(relation.rho or 0), 0.9)
-    noise = e.std() * np.sqrt((1 + memory) / (1 - memory) / e.size)  # the standard error of that mean
-    notes.append(f"The residual e averages {mean_e:.4g} over {span}.")
-    if recentre:
-        notes.append(
-            f"Recentred: the long-run constant is moved by {-mean_e / relation.gap:.6g}, so that e averages 0."
-        )
-    elif abs(mean_e) > max(2 * noise, 1e-9):
-        warn(
-            f"The residual e of {title} averages {mean_e:.3g}, not 0: the long-run constant does not suit these "
-            "data, and a forecast would drift. --recentre moves the constant so that it does."
-        )
-    return replace(result, mean_e=mean_e, recentring=-mean_e / relation.gap if recentre else 0)
+    return _judged(result, recentre)
 
 
 def _own_g(
-    entry: Entry | None, inputs: Inputs, span: Span, given: float | None, longrun: Expr
-) -> tuple[float | None, str, Expr]:
-    """The constant that goes with the uncorrected long-run level, where it came from, and that level."""
+    entry: Entry | None, inputs: Inputs, span: Span, *, given: float | None, longrun: Expr, set_names: Iterable[str]
+) -> _OwnG:
     if not entry or not entry.correction or not entry.coefficients:
-        return given, "as given", longrun
-    name, settings = entry.correction.g, inputs.settings
-    stored = inputs.bank.values(name, span)
+        return _OwnG(given, "as given", longrun)
+    parts, group, settings = entry.correction, entry.coefficients.group, inputs.settings
+    stored = inputs.bank.values(parts.g, span)
     stored = stored[~np.isnan(stored)]
     varies = bool(stored.size and np.ptp(stored) > 1e-9)
-    if (given := settings.constants.get(name, given)) is not None:
-        own = catalogue.deriver(entry.correction.longrun, entry)
-        return given, "as given", trace(own) if varies and own else longrun
+    given = settings.constants.get(parts.g, given)
+    if given is not None:
+        # A stored long-run level goes with neither a varying correction nor another long-run constant.
+        is_stale = varies or is_set(f"{group}.{parts.constant}", set_names)
+        own = catalogue.deriver(parts.longrun, entry)
+        return _OwnG(given, "as given", trace(own) if is_stale and own else longrun)
     if varies:
+        advice = f"Give the constant that the equation was estimated with, as {{}}; {parts.longrun} is then computed"
         raise InputError(
-            f"{name} varies in {inputs.bank.source} over {span}, so it may be trend-corrected already. Give the "
-            f"constant that the equation was estimated with, as --set {name}=VALUE; {entry.correction.longrun} is "
-            "then computed afresh from its equation."
+            f"{parts.g} varies in {inputs.bank.source} over {span}, so it may be trend-corrected already.",
+            Remedy(f"{advice} afresh from its equation.", Option("values", {parts.g: "VALUE"})),
         )
     if stored.size:
-        return float(stored[0]), "the databank's", longrun
-    printed = entry.printed.get(name, settings.coefficients.get(f"{entry.coefficients.group}.{name}"))
-    return printed, "the printed value", longrun
+        return _OwnG(float(stored[0]), "the databank's", longrun)
+    printed = entry.printed.get(parts.g, settings.coefficients.get(f"{group}.{parts.g}"))
+    return _OwnG(printed, "the printed value", longrun)
+
+
+def _check_data(parts: list[Expr], inputs: Inputs, span: Span, *, entry: Entry | None, title: str) -> None:
+    inputs.require(title, *parts)
+    if entry:
+        check_units([entry], inputs)
+    for part in parts:
+        inputs.complete(part, span, title)
+
+
+def _corrections(
+    relation: ErrorCorrection, inputs: Inputs, samples: _Samples, *, method: str, smoothing: float, title: str
+) -> dict[str, Array]:
+    """The short-run terms, with their mean and their HP trend."""
+    length = len(inputs.span.periods)
+    mean = inputs.complete(relation.corrected, samples.mean, title).mean()
+    cyclical = inputs.complete(relation.corrected - relation.filtered, samples.mean, title).mean()
+    filtered = inputs.complete(relation.filtered, samples.filter, title)
+    smooth = np.full(length, np.nan)
+    if method == "hp" or len(filtered) > 2:
+        before = samples.filter.first - inputs.span.first
+        after = inputs.span.last - samples.filter.last
+        smooth = np.pad(ecm.hp_filter(filtered, smoothing) + cyclical, (before, after), "edge")
+    return {"terms": inputs.value(relation.corrected), "mean": np.full(length, mean), "hp": smooth}
+
+
+def _judged(result: Corrected, recentre: bool) -> Corrected:
+    """With the mean of its residual, which is either taken out or, if it is far from 0, warned of."""
+    e = _residuals(result)
+    mean_e = float(e.mean())
+    notes = [*result.notes, f"The residual e averages {mean_e:.4g} over {result.span}."]
+    if recentre:
+        move = -mean_e / result.relation.gap
+        notes.append(f"Recentred: the long-run constant is moved by {move:.6g}, so that e averages 0.")
+        return replace(result, mean_e=mean_e, recentring=move, notes=notes)
+    memory = min(abs(result.relation.rho or 0), 0.9)
+    standard_error = e.std() * np.sqrt((1 + memory) / (1 - memory) / e.size)
+    if abs(mean_e) > max(2 * standard_error, 1e-9):
+        doubt = (
+            f"The residual e of {short(result.title)} averages {mean_e:.3g}, not 0: the long-run constant does not "
+            "suit these data, and a forecast would drift."
+        )
+        warn(Note(Kind.CONSTANTS, doubt, Remedy("{} moves the constant so that it does.", Option("recentre", True))))
+    return replace(result, mean_e=mean_e, notes=notes)
+
+
+def _residuals(result: Corrected) -> Array:
+    title, table = short(result.title), result.table().series
+    holes = np.flatnonzero(np.isnan(table["el"]))
+    if holes.size:
+        period = result.span.labels[holes[0]]
+        raise InputError(f"{title}: the gap cannot be computed in {period}; a level is not positive.")
+    e = table["e"][~np.isnan(table["e"])]
+    if not e.size:
+        raise InputError(f"{title}: the period {result.span} is too short to give a residual.")
+    return e

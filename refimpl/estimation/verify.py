@@ -11,8 +11,8 @@ import numpy as np
 from refimpl.equations import adam, dec09, fit18, jul17x, kvarts, kvarts_methods, stat
 from refimpl.equations.calendar import ANNUAL
 from refimpl.equations.coefficients import Coefficients
-from refimpl.estimation.estimate import p_value
-from refimpl.estimation.evidence import EVIDENCE, FINDINGS, evidence_of, finding_of
+from refimpl.estimation.diagnostics import p_value
+from refimpl.estimation.evidence import EVIDENCE, FINDINGS, LIMITS, evidence_of, finding_of
 from refimpl.simulation import experiments
 
 YEARS = np.arange(1950.0, 2020)
@@ -37,11 +37,17 @@ class Figure(NamedTuple):
         return abs(self.recomputed - float(digits)) <= (half_unit + self.slack) * (1 + 1e-9)
 
     @property
-    def verdict(self) -> str:
+    def differs(self) -> bool:
+        """From the printed figure or, if it has an erratum, from what that says."""
         if not self.erratum:
-            return "agrees" if self._matches(self.printed) else "DIFFERS"
-        known = self._matches(self.corrected) and not self._matches(self.printed)
-        return f"known misprint or trap (E{self.erratum})" if known else "DIFFERS"
+            return not self._matches(self.printed)
+        return self._matches(self.printed) or not self._matches(self.corrected)
+
+    @property
+    def verdict(self) -> str:
+        if self.differs:
+            return "DIFFERS"
+        return f"known misprint or trap (E{self.erratum})" if self.erratum else "agrees"
 
     @property
     def evidence(self) -> str:
@@ -64,9 +70,18 @@ class Tally(NamedTuple):
     known: dict[str, int]
     differing: int
 
+    @property
+    def meanings(self) -> dict[str, str]:
+        """Of each kind of evidence and finding."""
+        return EVIDENCE | FINDINGS
+
+    @property
+    def limits(self) -> str:
+        return LIMITS
+
 
 def tally(figures: Sequence[Figure]) -> Tally:
-    as_expected = [figure for figure in figures if figure.verdict != "DIFFERS"]
+    as_expected = [figure for figure in figures if not figure.differs]
     agreeing = Counter(figure.evidence for figure in as_expected if not figure.erratum)
     known = Counter(figure.finding for figure in as_expected)
     return Tally(
@@ -89,17 +104,20 @@ def _ssr_ratio(c: Coefficients, name: str, value: float, df: int) -> float:
     return 1 + stat.t(getattr(c, name) - value, _se(c, name)) ** 2 / df
 
 
-def _dec09() -> Iterator[Figure]:
-    from scipy import special
-
-    trend, free = dec09.TREND, dec09.CAPITAL_FREE
+def _dec09_trend() -> Iterator[Figure]:
+    trend = dec09.TREND
     slope, midpoint = adam.slope_and_midpoint(trend)
     yield Figure("dec09.trend.slope", "slope of the trend", "0.3739", slope)
     yield Figure("dec09.trend.midpoint", "midpoint of the trend", "1969.036", midpoint)
     for id, place, corrected in (("price_eq", "desired stock", "1969.013"), ("capital_eq", "capital", "1969.033")):
         other = adam.slope_and_midpoint(trend.replace(t2=dec09.PRINTED_T2[place]))[1]
         yield Figure(
-            f"dec09.trend.midpoint.{id}", f"midpoint in the {place} equation", "1969.036", other, 0, 1, corrected
+            f"dec09.trend.midpoint.{id}",
+            f"midpoint in the {place} equation",
+            "1969.036",
+            other,
+            erratum=1,
+            corrected=corrected,
         )
     yield Figure("dec09.trend.first_year_095", "first year above 0.95", "1977", YEARS[dec09.trend(YEARS) > 0.95][0])
 
@@ -107,36 +125,68 @@ def _dec09() -> Iterator[Figure]:
     sd = np.log(dec09.trend_input(sample)).std(ddof=1) / math.sqrt(trend.statistics["r2"])
     ser = stat.ser((1 - trend.statistics["r2"]) * 39 * sd**2, 40, 2)
     se_t1 = ser / np.linalg.norm(sample - sample.mean())
-    yield Figure("dec09.t1.sd", "s.d. of the left side", "0.177304", sd, 6e-6)
-    yield Figure("dec09.t1.se_t1", "standard error of t1", "0.000408", se_t1, 0, 9, "0.0004087")
-    yield Figure("dec09.t1.se_t2", "standard error of t2", "0.811800", se_t1 * math.sqrt(np.mean(sample**2)), 3.5e-5)
-    yield Figure("dec09.t1.loglik", "log-likelihood, table 1", "84.7521", _loglik(trend, 40), 5e-4)
+    yield Figure("dec09.t1.sd", "s.d. of the left side", "0.177304", sd, slack=6e-6)
+    yield Figure("dec09.t1.se_t1", "standard error of t1", "0.000408", se_t1, erratum=9, corrected="0.0004087")
     yield Figure(
-        "dec09.t2a.loglik", "log-likelihood, table 2(a)", "70.2907", _loglik(dec09.PRICE_FREE, 34), 3e-4, 4, "70.2911"
+        "dec09.t1.se_t2", "standard error of t2", "0.811800", se_t1 * math.sqrt(np.mean(sample**2)), slack=3.5e-5
+    )
+    yield Figure("dec09.t1.loglik", "log-likelihood, table 1", "84.7521", _loglik(trend, 40), slack=5e-4)
+
+
+def _dec09_tables() -> Iterator[Figure]:
+    from scipy import special
+
+    free = dec09.CAPITAL_FREE
+    yield Figure(
+        "dec09.t2a.loglik",
+        "log-likelihood, table 2(a)",
+        "70.2907",
+        _loglik(dec09.PRICE_FREE, 34),
+        slack=3e-4,
+        erratum=4,
+        corrected="70.2911",
     )
     yield Figure(
-        "dec09.t2b.loglik", "log-likelihood, table 2(b)", "68.4712", _loglik(dec09.PRICE, 34), 3e-4, 4, "68.494"
+        "dec09.t2b.loglik",
+        "log-likelihood, table 2(b)",
+        "68.4712",
+        _loglik(dec09.PRICE, 34),
+        slack=3e-4,
+        erratum=4,
+        corrected="68.494",
     )
-    yield Figure("dec09.t4a.loglik", "log-likelihood, table 4(a)", "176.386", _loglik(free, 39), 2e-3)
+    yield Figure("dec09.t4a.loglik", "log-likelihood, table 4(a)", "176.386", _loglik(free, 39), slack=2e-3)
     yield Figure(
-        "dec09.t4b.loglik", "log-likelihood, table 4(b)", "173.171", _loglik(dec09.CAPITAL, 39), 2e-3, 4, "173.493"
+        "dec09.t4b.loglik",
+        "log-likelihood, table 4(b)",
+        "173.171",
+        _loglik(dec09.CAPITAL, 39),
+        slack=2e-3,
+        erratum=4,
+        corrected="173.493",
     )
-    yield Figure("dec09.lr_price", "LR test of a2", "3.6516", dec09.lr_price().value, 2e-4, 2, "3.6390")
+    yield Figure(
+        "dec09.lr_price", "LR test of a2", "3.6516", dec09.lr_price().value, slack=2e-4, erratum=2, corrected="3.6390"
+    )
     swapped = stat.lr(70.2970, dec09.PRICE.statistics["loglik"], 1).value
     yield Figure("dec09.lr_price.transposed", "the same with two digits swapped", "3.6516", swapped)
     yield Figure("dec09.chi2_5pct", "5% point of chi2(1)", "3.84146", special.chdtri(1, 0.05))
-    yield Figure("dec09.chi2_1pct", "1% point of chi2(1)", "6.6340", special.chdtri(1, 0.01), 0, 5, "6.6349")
-    yield Figure("dec09.const_split", "a3 after the split", "0.873954", float(dec09.const_split(dec09.GPHK)), 3.7e-6)
-    yield Figure("dec09.lr_capital", "LR test of b2", "6.43", dec09.lr_capital().value, 2e-3)
+    yield Figure(
+        "dec09.chi2_1pct", "1% point of chi2(1)", "6.6340", special.chdtri(1, 0.01), erratum=5, corrected="6.6349"
+    )
+    yield Figure(
+        "dec09.const_split", "a3 after the split", "0.873954", float(dec09.const_split(dec09.GPHK)), slack=3.7e-6
+    )
+    yield Figure("dec09.lr_capital", "LR test of b2", "6.43", dec09.lr_capital().value, slack=2e-3)
     from_se = stat.lr(stat.loglik(1, 39), stat.loglik(_ssr_ratio(free, "b2", dec09.CAPITAL.b2, 34), 39), 1)
-    yield Figure("dec09.lr_capital.from_se", "the same from b2's standard error", "6.43", from_se.value, 3e-3)
+    yield Figure("dec09.lr_capital.from_se", "the same from b2's standard error", "6.43", from_se.value, slack=3e-3)
     # Three orthogonal directions stand for the data: the other regressors, lagged q, and the residual.
     unexplained = 1 - free.statistics["r2"]
     q = math.sqrt(unexplained / 34) / _se(free, "b2")
     rest = math.sqrt(free.statistics["r2"] - (free.b2 * q) ** 2)
     actual, fitted = (np.array([rest, free.b2 * q, math.sqrt(unexplained)]), np.array([rest, dec09.CAPITAL.b2 * q, 0]))
     r2 = stat.r2(np.append(actual, -actual), np.append(fitted, -fitted))
-    yield Figure("dec09.t4b.r2_corr", "R2 of table 4(b), from table 4(a)", "0.935969", r2, 4.3e-6)
+    yield Figure("dec09.t4b.r2_corr", "R2 of table 4(b), from table 4(a)", "0.935969", r2, slack=4.3e-6)
     yield Figure("apr23.d8587.mean", "sum of the dummy d8587", "0.000", ANNUAL["d8587"](YEARS).sum())
 
 
@@ -151,34 +201,59 @@ COLUMN_TESTS = {
 }
 
 
-def _fit18() -> Iterator[Figure]:
+def _fit18_table() -> Iterator[Figure]:
     table, col1, col5, col6 = fit18.TABLE1, fit18.COL1, fit18.COL5, fit18.COL6
     yield Figure("fit18.trend.midpoint", "midpoint of the lagged trend", "1973", adam.slope_and_midpoint(table)[1] + 1)
     yield Figure("fit18.trend.peak", "peak of its change", "1973", YEARS[np.nanargmax(adam.trend_step(YEARS, table))])
-    yield Figure("fit18.table1.p_F", "p of F(2,38)", "0.13", p_value(stat.Test(table.statistics["f"], (2, 38))), 6e-4)
+    yield Figure(
+        "fit18.table1.p_F", "p of F(2,38)", "0.13", p_value(stat.Test(table.statistics["f"], (2, 38))), slack=6e-4
+    )
     yield Figure("fit18.table1.p_LM", "p of LM(1)", "0.088", p_value(stat.Test(table.statistics["lm1"], (1,))))
     ssr_col1 = 1 + col1.statistics["f"] / 38  # relative to the free model
     growth, by_text = (_ssr_ratio(c, "lagged_q", table.lagged_q, 39) for c in (col1, col1.replace(lagged_q=0.0216)))
     f_table, f_text = (stat.f(ssr_col1 * ratio, 1, 2, 46, 8).value for ratio in (growth, by_text))
-    yield Figure("fit18.table1.F_from_col1", "F(2,38) from column 1", "2.15", f_table, 2.2e-3)
-    yield Figure("fit18.table1.F_from_text", "the same from the text's 0.0216", "2.15", f_text, 0.011, 18, "2.079")
-    yield Figure("fit18.col1.q_text", "lagged q in the text", "0.0216", col1.lagged_q, 5e-6, 18, "0.02126")
+    yield Figure("fit18.table1.F_from_col1", "F(2,38) from column 1", "2.15", f_table, slack=2.2e-3)
+    yield Figure(
+        "fit18.table1.F_from_text",
+        "the same from the text's 0.0216",
+        "2.15",
+        f_text,
+        slack=0.011,
+        erratum=18,
+        corrected="2.079",
+    )
+    yield Figure(
+        "fit18.col1.q_text",
+        "lagged q in the text",
+        "0.0216",
+        col1.lagged_q,
+        slack=5e-6,
+        erratum=18,
+        corrected="0.02126",
+    )
     adjusted = stat.adj_r2((1 - col1.statistics["adj_r2"]) * 39 * growth, 45, 46, 6)
-    yield Figure("fit18.table1.adjR2", "adjusted R2 from column 1", "0.8973", adjusted, 6e-5)
+    yield Figure("fit18.table1.adjR2", "adjusted R2 from column 1", "0.8973", adjusted, slack=6e-5)
     ssr_free = (1 - col5.statistics["adj_r2"]) * 39 / (1 + col5.statistics["f"] / 38)
     adjusted = stat.adj_r2(ssr_free * (1 + 3 * col6.statistics["f"] / 38), 44, 45, 4)
-    yield Figure("fit18.col6.adjR2", "adjusted R2 from column 5", "0.9469", adjusted, 5.2e-5)
+    yield Figure("fit18.col6.adjR2", "adjusted R2 from column 5", "0.9469", adjusted, slack=5.2e-5)
+
+
+def _fit18_columns() -> Iterator[Figure]:
     for column, (c, printed, f_df) in COLUMN_TESTS.items():
         tests = {"LM": ("lm1", (1,)), "JB": ("jb", (2,)), "F": ("f", f_df), "fit": ("forecast_chi2", (3,))}
         for (name, (key, df)), p in zip(tests.items(), printed.split()):
             recomputed = p_value(stat.Test(c.statistics[key], df))
-            yield Figure(f"fit18.{column}.p_{name}", f"p of the {name} test", p, recomputed, 2e-5)
+            yield Figure(f"fit18.{column}.p_{name}", f"p of the {name} test", p, recomputed, slack=2e-5)
     yield Figure("fit18.max_price", "price of a subsidised dwelling", "1.5", fit18.max_price())
     yield Figure("fit18.land_factor", "lift of the land price", "2.7", fit18.land_factor())
     yield Figure("fit18.col3.pass_through", "pass-through in the text", "0.43", fit18.COL3.pass_through)
-    release = jul17x.CAPITAL
-    yield Figure("jul17x.capital.dlogq", "table 1 against Jul17x", "0.01611", release.dlog_q, 0, 22, "0.016129")
-    yield Figure("jul17x.capital.trend", "table 1 against Jul17x", "0.11001", release.trend, 0, 22, "0.109949")
+    table, release = fit18.TABLE1, jul17x.CAPITAL
+    yield Figure(
+        "jul17x.capital.dlogq", "table 1 against Jul17x", "0.01611", release.dlog_q, erratum=22, corrected="0.016129"
+    )
+    yield Figure(
+        "jul17x.capital.trend", "table 1 against Jul17x", "0.11001", release.trend, erratum=22, corrected="0.109949"
+    )
     for id, name in (("s6805", "step6805"), ("d99", "dummy99"), ("d05", "dummy05")):
         yield Figure(
             f"jul17x.capital.{id}", "table 1 against Jul17x", f"{getattr(table, name):.5f}", getattr(release, name)
@@ -193,9 +268,7 @@ STARTS = {
 }
 
 
-def _kvarts() -> Iterator[Figure]:
-    from scipy import special
-
+def _kvarts_weights() -> Iterator[Figure]:
     impulse = np.eye(24)[12]
     e, f = kvarts.completions(impulse)[12:], kvarts.investment(1, impulse)[12:23]
     yield Figure("kvarts.e.first5", "completed within five quarters", "0.81", e[:5].sum())
@@ -203,33 +276,45 @@ def _kvarts() -> Iterator[Figure]:
     yield Figure("kvarts.e.sum", "sum of the completion weights", "1.0", e.sum())
     yield Figure("kvarts.f.sum", "sum of the investment weights", "1.0", f.sum())
     for i, (printed, value) in enumerate(zip(f, kvarts_methods.quarterly_investment_weights(e))):
-        digits, known = f"{printed:.{2 if printed >= 0.01 else 3}f}", (24, "0.0007") if i == 10 else (0, "")
-        yield Figure(
-            f"kvarts.f{i}.from_e", "weight, by the quarterly shortcut", digits, value, max(0.15 * value, 2e-4), *known
-        )
+        digits = f"{printed:.2f}" if printed >= 0.01 else f"{printed:.3f}"
+        what = "weight, by the quarterly shortcut"
+        figure = Figure(f"kvarts.f{i}.from_e", what, digits, value, slack=max(0.15 * value, 2e-4))
+        yield figure._replace(erratum=24, corrected="0.0007") if i == 10 else figure
+
+
+def _kvarts_starts() -> Iterator[Figure]:
+    from scipy import special
+
     basis, room = kvarts_methods.almon_basis(), 4.0 - np.arange(4)
     for name, (c, lag_sum, mean_lag, t2, structural) in STARTS.items():
         w, se = (np.array([read(c, f"w{i}") for i in range(4)]) for read in (getattr, _se))
-        known = (26, "399.77") if name == "ols68" else (0, "")
-        yield Figure(f"kvarts.{name}.lag_sum", "sum of the loan weights", lag_sum, w.sum(), 2e-4, *known)
+        figure = Figure(f"kvarts.{name}.lag_sum", "sum of the loan weights", lag_sum, w.sum(), slack=2e-4)
+        yield figure._replace(erratum=26, corrected="399.77") if name == "ols68" else figure
         yield Figure(f"kvarts.{name}.mean_lag", "their mean lag", mean_lag, kvarts_methods.mean_lag(w))
         implied = basis @ np.linalg.solve(basis[:2], w[:2])
         for i in (2, 3):
             slack = 9e-4 if name == "ols68" else 1e-4  # that column's first two weights have six digits only
             yield Figure(
-                f"kvarts.{name}.almon_w{i}", f"weight {i} from the first two", f"{w[i]:.4f}", implied[i], slack
+                f"kvarts.{name}.almon_w{i}", f"weight {i} from the first two", f"{w[i]:.4f}", implied[i], slack=slack
             )
         variance = np.polyval(np.polyfit([0, 1, 3], ((se / room) ** 2)[[0, 1, 3]], 2), 2)
-        yield Figure(f"kvarts.{name}.almon_t2", "t of lag 2 from the others", t2, stat.t(w[2], 2 * variance**0.5), 6e-3)
+        yield Figure(
+            f"kvarts.{name}.almon_t2", "t of lag 2 from the others", t2, stat.t(w[2], 2 * variance**0.5), slack=6e-3
+        )
         for (field, value), printed in zip(kvarts.structural(c)._asdict().items(), structural.split()):
             yield Figure(f"kvarts.{name}.{field}", "structural parameter", printed, value)
     early = kvarts.structural(kvarts.OLS67)
-    yield Figure("kvarts.ols67.b1_text", "b1 in the text", "0.02", early.b1, 0, 29, "0.027")
+    yield Figure("kvarts.ols67.b1_text", "b1 in the text", "0.02", early.b1, erratum=29, corrected="0.027")
     yield Figure("kvarts.ols67.b2_text", "carry-over in per cent", "14", 100 * early.b2)
     yield Figure("kvarts.m", "unit factor", "500", kvarts.UNITS.m)
     yield Figure("kvarts.delta", "quarterly depreciation", "0.004", 1 - kvarts.stock(0, np.ones(2))[1])
     yield Figure(
-        "kvarts.tcrit.two_sided_5pct", "two-sided 5% point of t(36)", "1.69", special.stdtrit(36, 0.975), 0, 28, "2.028"
+        "kvarts.tcrit.two_sided_5pct",
+        "two-sided 5% point of t(36)",
+        "1.69",
+        special.stdtrit(36, 0.975),
+        erratum=28,
+        corrected="2.028",
     )
     yield Figure("kvarts.tcrit.one_tail_5pct", "with 5% in each tail", "1.69", special.stdtrit(36, 0.95))
     yield Figure("kvarts.instruments", "number of instruments", "21", len(kvarts.INSTRUMENTS))
@@ -280,23 +365,21 @@ def _shift_tables() -> Iterator[Figure]:
             ("sim.invest", "simulated on a constructed baseline", investment, simulated[f"{table}_investment"], band),
             ("sim.stock", "simulated on a constructed baseline", stock, simulated[f"{table}_stock"], band),
             ("stock", "from the table's investment", stock, built[1:], 0.04),
-            *(
-                [("invest", "from the table's starts", investment, dvekt * work(starts), 0.03)]
-                if table != "t54"
-                else []
-            ),
         ]
+        if table != "t54":  # dvekt comes from that one
+            checks.append(("invest", "from the table's starts", investment, dvekt * work(starts), 0.03))
         for part, what, row, values, share in checks:
             for quarter, printed in zip(horizons, row.split()):
                 exact = quarter <= 2 and not part.startswith("sim")  # then only the inputs' rounding counts
                 slack = 0.125 if exact else share * float(printed)
-                yield Figure(f"kvarts.{table}.{part}.q{quarter}", what, printed, values[quarter - 1], slack)
+                yield Figure(f"kvarts.{table}.{part}.q{quarter}", what, printed, values[quarter - 1], slack=slack)
     for table, quarter, slack in (("t52", 1, 0), ("t52", 2, 0.07), ("t53", 1, 0), ("t53", 2, 0.1), ("t54", 2, 0.4)):
         printed, value = (SHIFT_TABLES[table][0].split()[quarter - 1], simulated[f"{table}_starts"][quarter - 1])
-        yield Figure(f"kvarts.{table}.starts.q{quarter}", "first effects, within rounding", printed, value, slack)
+        yield Figure(f"kvarts.{table}.starts.q{quarter}", "first effects, within rounding", printed, value, slack=slack)
 
 
 def verify(prefix: str = "") -> list[Figure]:
     """The figures whose id starts with `prefix`."""
-    figures = (figure for group in (_dec09, _fit18, _kvarts, _shift_tables) for figure in group())
+    groups = (_dec09_trend, _dec09_tables, _fit18_table, _fit18_columns, _kvarts_weights, _kvarts_starts, _shift_tables)
+    figures = (figure for group in groups for figure in group())
     return [f._replace(recomputed=float(f.recomputed)) for f in figures if f.id.lower().startswith(prefix.lower())]

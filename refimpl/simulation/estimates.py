@@ -14,3 +14,9 @@ def estimated_values(estimates: Iterable[Estimated], constructed: bool) -> dict[
     """A constructed baseline has its own trend corrections, so there only the coefficients are taken."""
     values = {name: value for estimated in estimates for name, value in estimated.values.items()}
     return {name: value for name, value in values.items() if "." in name or not constructed}
+
+
+def is_set(name: str, typed: Iterable[str]) -> bool:
+    """Whether a series or coefficient is among the names that a user has set, such as `level` for `phk.level`."""
+    spellings = {name, name.rpartition(".")[2]}
+    return any(key.strip().lower() in spellings for key in typed)

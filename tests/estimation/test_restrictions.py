@@ -118,7 +118,7 @@ def test_a_papers_coefficient_goes_by_its_regressor_too(history):
     assert coef("dec09.fkbh", free="log(phk(-1)/(0.8*pibh(-1) + 0.2*phgk(-1)))") == coef("dec09.fkbh", free="b2")
     with pytest.raises(InputError, match="names no one coefficient"):
         coef("apr23.fkbh", restrict="nbs(-1) = 2")
-    with pytest.raises(InputError, match=r"elasticity = 0\.3.*--free"):
+    with pytest.raises(InputError, match=r"elasticity = 0\.3.*free="):
         coef("apr23.phk", restrict="elasticity = 0.2")
     with pytest.raises(InputError, match=r"both fixed at 0\.5 and set to 0\.6"):
         coef("apr23.phk", fix={"rho": 0.5}, values={"rho": 0.6})

@@ -23,7 +23,7 @@ def test_it_agrees_with_the_papers_functions(danish, name, g):
 
 
 def test_a_residual_far_from_zero_warns_and_can_be_recentred(danish):
-    with pytest.warns(DataWarning, match="--recentre"):
+    with pytest.warns(DataWarning, match="recentre=True"):
         assert trend("apr23.phk", danish, period="1974:2018").mean_e == pytest.approx(0.07, abs=0.005)
     assert trend("apr23.phk", danish, period="1974:2018", recentre=True).frame.e.mean() == pytest.approx(0, abs=1e-12)
 
@@ -34,7 +34,7 @@ def test_the_equations_own_g(history):
     by_mean = trend("apr23.phk", history.drop(columns="gphk"), period=PERIOD, method="mean")
     assert by_mean.own_g == by_mean.frame.g.iloc[0]
     corrected = trend("apr23.phk", history, period=PERIOD)
-    with pytest.raises(InputError, match=r"corrected already.*--set gphk"):
+    with pytest.raises(InputError, match=r"corrected already.*values=.'gphk'"):
         trend("apr23.phk", corrected.forecast(), period=PERIOD)
     assert_close(
         trend("apr23.phk", corrected.forecast(), period=PERIOD, values={"gphk": corrected.own_g}).frame, corrected.frame

@@ -1,0 +1,212 @@
+"""Estimating an equation."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from refimpl.api.types import DataSource, FilePath, Frame, Result, Values
+from refimpl.errors import listed, short
+from refimpl.estimation import estimate as estimating
+from refimpl.estimation.diagnostics import p_value
+from refimpl.formats.files import write_file
+from refimpl.formats.frm import frm_text
+from refimpl.graph.printing import text
+from refimpl.report import charts
+from refimpl.report.drawing import Chart, Panel, Shade, lines
+from refimpl.report.tables import Summary, cell
+
+SPLIT = ", split"  # ends the label of a part of the one constant
+STATISTICS = {
+    "r2": "R2",
+    "r2_corr": "R2 as squared correlation",
+    "adj_r2": "adjusted R2",
+    "ser": "standard error",
+    "rvc": "RVC, per cent",
+    "sd_y": "s.d. of the left side",
+    "loglik": "log-likelihood",
+    "dw": "Durbin-Watson",
+}
+TESTS = {
+    "lm1": "LM(1), autocorrelation",
+    "jb": "Jarque-Bera, normality",
+    "f": "F, the restrictions",
+    "lr": "LR, the restrictions",
+    "forecast_chi2": "fit after the sample",
+    "chow": "Chow, after the sample",
+}
+
+
+class Estimate(estimating.Estimation, Result):
+    """An estimated equation. Give it to a simulation as `estimates`.
+
+    Attributes
+    ----------
+    coef, se : dict
+        The coefficients and their standard errors, in the equation's order. A fixed one's is None.
+    statistics : dict
+        Such as `n`, `ser`, `r2` and `dw`.
+    tests : dict
+        Each with its `value` and degrees of freedom `df`.
+    split : dict
+        The one estimated constant, as the two that a model takes: a trend correction and a long-run constant.
+    values : dict
+        All that a model takes, under the whole names.
+    notes : list of str
+    """
+
+    def __repr__(self) -> str:
+        coefficients = listed((f"{short(name)} {value:.4g}" for name, value in self.coef.items()), most=10)
+        return f"<Estimate of {short(self.problem.title)}, {self.span}: {coefficients}>"
+
+    @property
+    def residuals(self) -> Frame:
+        """The left side's actual and fitted values, and the residual, to the end of the data."""
+        return self.fit.frame()
+
+    @property
+    def joint_constant(self) -> str | None:
+        """The key in `coef` of the constant that `split` divides in two. A model takes the two instead."""
+        if not self.split:
+            return None
+        return next((name for name in self.split if name in self.coef), "constant")
+
+    def summary(self) -> Summary:
+        """The coefficients and statistics beside the published ones, and the residuals after the sample."""
+        header, *periods = self.fit.rows()
+        later = periods[len(self.span.periods) :]
+        return Summary(
+            "\n".join([*self._heading(), *self.notes]),
+            self.coefficient_rows(),
+            f"A model takes the two split constants together, in place of {self.joint_constant}." if self.split else "",
+            self.statistic_rows(),
+            [["After the sample", *header[1:]], *later] if later else [],
+        )
+
+    def _heading(self) -> list[str]:
+        problem, n = self.problem, len(self.span.periods)
+        heading = [f"{problem.title}: {text(problem.left)} by {self.method}, {self.span}, {n} observations"]
+        paper = problem.entry.coefficients if problem.entry else None
+        if paper and paper.sample:
+            heading.append(f"Published: {paper.source}, {paper.sample}, on the authors' own data")
+        return [*heading, f"Restrictions: {'; '.join(self.restrictions) or 'none'}"]
+
+    def coefficient_rows(self) -> list[list[Any]]:
+        """A header, and the new estimates beside the published ones, where those are for the same constant."""
+        published, blank = self.published, (None, None)
+        rows: list[list[Any]] = [["coefficient", "estimate", "s.e.", "t", "published", "its s.e."]]
+        for name, value in self.coef.items():
+            se = self.se[name]
+            beside = blank if name in self.split else published.get(name, blank)
+            rows.append([name, value, "fixed" if se is None else se, value / se if se else None, *beside])
+        for name, value in self.split.items():
+            rows.append([name + SPLIT, value, *blank, *published.get(name, blank)])
+        return rows if published else [row[:4] for row in rows]
+
+    def statistic_rows(self) -> list[list[Any]]:
+        """A header, and the statistics and tests beside the published ones."""
+        entry = self.problem.entry
+        printed = dict(entry.coefficients.statistics) if entry and entry.coefficients else {}
+        printed["r2_corr"] = printed.pop("r2", math.nan)
+        rows: list[list[Any]] = [["statistic", "value", "df", "p", "published"]]
+        rows += [[title, self.statistics[key], None, None, printed.get(key)] for key, title in STATISTICS.items()]
+        for key, test in self.tests.items():
+            df = ", ".join(map(str, test.df))
+            rows.append([TESTS[key], test.value, df, round(p_value(test), 4), printed.get(key)])
+        has_published = any(cell(row[4]) for row in rows[1:])
+        return rows if has_published else [row[:4] for row in rows]
+
+    def write_frml(self, path: FilePath) -> None:
+        """Writes `model()` as a .frm file."""
+        remarks = [f"{self.problem.title}, estimated by {self.method} on {self.span}.", *self.notes]
+        write_file(Path(path), frm_text(self.model(), {}, remarks))
+
+    def chart(self, path: FilePath) -> None:
+        """Draws the fit and the residuals to a .png, .svg or .pdf file."""
+        span, series = self.fit.span, self.fit.series
+        later = span._replace(first=self.span.last + 1)
+        shade = Shade("after the sample", later) if later.periods else None
+        paths = lines({"actual": series["actual"], "fitted": series["fitted"]})
+        top = Panel(text(self.problem.left), span, paths, shade=shade)
+        bottom = Panel("Residual", span, bars={"residual": series["residual"]}, shade=shade)
+        title = f"{self.problem.title}, {self.method} on {self.span}"
+        charts.save(Chart(title, [top, bottom], self.notes, per_row=1), Path(path))
+
+
+def estimate(
+    equation: str,
+    data: DataSource,
+    *,
+    period: str,
+    fix: Values | None = None,
+    free: Iterable[str] = (),
+    restrict: Iterable[str] = (),
+    almon: Sequence[str] = (),
+    instruments: str | None = None,
+    constant: bool = True,
+    two_step: bool = False,
+    stand_in: bool = False,
+    test_periods: int = 3,
+    values: Values | None = None,
+    rename: Mapping[str, str] | None = None,
+) -> Estimate:
+    """Estimates an equation of the catalogue under its paper's restrictions, or a formula of your own.
+
+    Parameters
+    ----------
+    equation : str
+        An id such as "apr23.phk", or a formula such as "dlog(y) = dlog(x), y(-1)".
+    data : DataFrame or path
+        The databank, with rates as fractions.
+    period : str
+        The sample, such as "1974:2019".
+    fix : dict, optional
+        Coefficients to hold, by name or regressor, such as {"rho": 0.5}. A formula's are also b1, b2 and so on.
+    free : str or list of str
+        Coefficients that the paper holds and you would estimate, or "all".
+    restrict : str or list of str
+        Linear restrictions, such as "b1 + b2 = 1".
+    almon : str or list of str
+        Polynomial lags to add to a formula, as "TERM:LAGS:DEGREE", then ":head" or ":tail" to tie an end to 0.
+    instruments : str, optional
+        Such as "z1, z2", for two-stage least squares. List the exogenous regressors too.
+    constant : bool
+        Whether a formula gets a constant.
+    two_step : bool
+        Take the logistic trend from a regression of log(fCp/U) on time.
+    stand_in : bool
+        Use Apr23's logistic trend for the 2018 study's illegible one.
+    test_periods : int
+        How many periods after the sample the fit is tested on.
+    values : dict, optional
+        Constant series, and coefficients to hold.
+    rename : dict, optional
+        For each of our names, the name of the series in `data`.
+
+    Returns
+    -------
+    Estimate
+
+    Examples
+    --------
+    >>> result = adamref.estimate("apr23.phk", "constructed.csv", period="1974:2019")
+    >>> round(result.coef["usercost"], 2), round(result.statistics["ser"], 3)
+    (-5.83, 0.019)
+    """
+    result = estimating.estimate(
+        equation,
+        data,
+        period=period,
+        fix=fix,
+        free=free,
+        restrict=restrict,
+        almon=almon,
+        instruments=instruments,
+        constant=constant,
+        two_step=two_step,
+        stand_in=stand_in,
+        test_periods=test_periods,
+        values=values,
+        rename=rename,
+    )
+    return Estimate(**vars(result))
