@@ -103,13 +103,36 @@ class Run(OneRun, Result):
         available = dict.fromkeys([*self.names, *self.solved])
         return choose(names, available, frequency=self.engine.span.frequency, source=self.engine.model.name)
 
-    def contributions(self, name: str) -> Frame:
+    def contributions(self, name: str, depth: int = 1) -> Frame:
         """One equation's change, split over the variables on its right side.
 
         The columns are in the series' own unit, and add up to `total`. The change is that from the unshocked run or,
-        with no shock, from the period before.
+        with no shock, from the period before. A `depth` of 2 splits the endogenous variables' parts by their own
+        equations, 3 does so again, and so on up to 20.
         """
-        return self.explanation(name).frame()
+        return self.explanation(name, depth).frame()
+
+    def write_gekko(self, folder: FilePath) -> list[Path]:
+        """Writes the files from which Gekko can repeat this run.
+
+        Parameters
+        ----------
+        folder : str or path
+            It is made if need be, and gets `model.frm`, `baseline.csv`, with a shock `scenario.csv`, and `run.gcm`.
+
+        Returns
+        -------
+        list of Path
+
+        Examples
+        --------
+        >>> run = adamref.simulate("apr23", period="2025:2030", shocks="iwbz+1pp")
+        >>> [path.name for path in run.write_gekko("for_gekko")]
+        ['model.frm', 'baseline.csv', 'scenario.csv', 'run.gcm']
+        """
+        from refimpl.releases.gekko import write_gekko
+
+        return write_gekko(self, Path(folder), main_series(self.names))
 
     def summary(self) -> Summary:
         """The main series, in per cent from the unshocked run if there is a shock, and the notes."""
@@ -132,9 +155,9 @@ class Run(OneRun, Result):
             panels.append(Panel(heading(name), table.span, drawn, zero_line=show != "level"))
         charts.save(Chart(f"{self._title}. {SHOWS[show]}", panels, self.notes), Path(path))
 
-    def chart_contributions(self, path: FilePath, name: str) -> None:
-        """Draws `contributions(name)` to a .png, .svg or .pdf file."""
-        table = self.explanation(name)
+    def chart_contributions(self, path: FilePath, name: str, depth: int = 1) -> None:
+        """Draws `contributions(name, depth)` to a .png, .svg or .pdf file."""
+        table = self.explanation(name, depth)
         panel = Panel("Contributions", table.span, lines(table.series))
         charts.save(Chart(f"Why {name} moved", [panel], self.notes), Path(path))
 

@@ -60,6 +60,7 @@ WORTH_A_PROGRESS_BAR = 2e7  # draws times periods times equations
     metavar="NAME",
     help="Split a change over this one equation's right side. For causes through the whole model, see decompose.",
 )
+@click.option("--depth", type=click.IntRange(1), help="Follow --explain this many equations deep [1].")
 @click.option("--draws", type=click.IntRange(1), help="A stochastic run with this many draws; shows quantiles.")
 @click.option("--seed", type=click.IntRange(0), help="[0]")
 @click.option(
@@ -70,6 +71,7 @@ WORTH_A_PROGRESS_BAR = 2e7  # draws times periods times equations
 @click.option("--coefficients", is_flag=True, help="Draw coefficients from their standard errors too.")
 @click.option("--quantile", "quantiles", multiple=True, type=NUMBER, help="[0.05 0.25 0.5 0.75 0.95]")
 @options.output("--bank-out", options.TABLES, "Write the whole databank after the run, add-factors reversed.")
+@click.option("--gekko", type=FILE, metavar="FOLDER", help="Write the model, its banks and a command file for Gekko.")
 @options.together(options.out, options.chart, options.reading)
 def simulate(
     model: str,
@@ -81,24 +83,30 @@ def simulate(
     target: tuple[str, ...],
     instrument: tuple[str, ...],
     explain: str | None,
+    depth: int | None,
     draws: int | None,
     bank_out: Path | None,
+    gekko: Path | None,
     out: Path | None,
     chart: Path | None,
     **settings: Any,
 ) -> None:
     """Simulate a vintage or a model file. A vintage with no --data runs on a constructed baseline."""
     from refimpl.api.simulation import Simulator
+    from refimpl.formats.gcm import GEKKO_FILES
 
-    options.protect([model, data, *settings["estimates"]], [out, bank_out, chart])
+    for_gekko = [gekko / name for name in GEKKO_FILES] if gekko else []
+    options.protect([model, data, *settings["estimates"]], [out, bank_out, chart, *for_gekko])
     drawing = {name: settings.pop(name) for name in DRAW_OPTIONS}
     drawing = {name: value for name, value in drawing.items() if value}
     if len(target) != len(instrument) or len(set(target)) != len(target):
         raise InputError("Give each --target once, with its own --instrument.")
     if drawing and not draws:
         raise InputError(f"{DRAW_OPTIONS[next(iter(drawing))]} belongs to a stochastic run: give --draws.")
-    if draws and (target or explain or bank_out):
-        raise InputError("--target, --explain and --bank-out go with one path, not with --draws.")
+    if draws and (target or explain or bank_out or gekko):
+        raise InputError("--target, --explain, --gekko and --bank-out go with one path, not with --draws.")
+    if depth and not explain:
+        raise InputError("--depth belongs to --explain.")
     simulator = Simulator(model, options.load(data, read, settings["period"]), **settings)
     if draws:
         fan = _draw(simulator, draws, shocks=shocks, show=show, keep=series, **drawing)
@@ -107,11 +115,13 @@ def simulate(
         options.emit(fan.table(), out, fan.notes)
         return
     run = simulator.run(shocks, dict(zip(target, instrument)))
-    table = run.explanation(explain) if explain else run.table(show, series)
+    table = run.explanation(explain, depth or 1) if explain else run.table(show, series)
     if chart and explain:
-        run.chart_contributions(chart, explain)
+        run.chart_contributions(chart, explain, depth or 1)
     elif chart:
         run.chart(chart, show, series)
+    if gekko:
+        run.write_gekko(gekko)
     if bank_out:
         options.write(bank_out, run.whole_bank(), run.notes)
     options.emit(table, out, run.notes)

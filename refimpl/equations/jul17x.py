@@ -501,6 +501,7 @@ def housing_paths(growth: float, inflation: float, rate: float) -> dict[str, Pat
     nominal = {"cpuxh": 8e5, "ssyej": 1.4e4, "spzejh": 2e4, "siqejh": 2e4, "yrphs": 0, "invbh": 5e4}
     factors = ("kphgk", "kpfkbh", "kpfibh", "kphv", "kssyej", "kyrphs")
     constant = {
+        "iwbz": rate, "kiwb30": 1, "kiwbflx": 0.8,
         "iwb30": rate, "iwbflx": rate - 0.01, "iwbid": 0.007, "bobl30": 0.5, "tsuih": 0.33,
         "rpibhe": inflation, "bfinvbh": 0.02, "bfinvbhe": 0.02, "bfivbh": 0.01, "deprate": 0.01,
         "bobl": 0.8, "boblannu": 1, "nhlo": 30, "nhla": 20, "bafd": 0.02, "bafd1": 0.02,
@@ -522,6 +523,10 @@ def wage_paths(growth: float, inflation: float, rate: float) -> dict[str, Path |
         "lna": Path(300, real=1, price=1),
         **dict.fromkeys(("pcpn", "pyfbx"), Path(1, price=1)),
         **dict.fromkeys(("btyd", "btyde"), 0.48),
+        "lah": Path(5e5, real=1, price=1),
+        "tyd": Path(22_080, real=1, price=1),  # with uld, lah and tsya, it gives that btyd
+        "uld": 100,
+        "tsya": 0.08,
         **dict.fromkeys(("bulb", "bulbw"), 0.04),
         **dict.fromkeys(("ddloglna", "glna", "rdagp", "rdagpe"), 0),
     }

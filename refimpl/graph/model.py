@@ -44,6 +44,10 @@ class Relation:
     __reduce__ = without_caches
 
     @property
+    def is_estimated(self) -> bool:
+        return self.code.startswith("_s") or bool(self.entry and self.entry.coefficients)
+
+    @property
     def add_factor_name(self) -> str:
         return self.add_factor.lower() + self.name if self.add_factor else ""
 

@@ -1,5 +1,6 @@
 """Expressions as text. Brackets stand wherever Gekko, ModelFlow and spreadsheets could read it differently."""
 
+import re
 from collections.abc import Callable, Mapping
 
 from refimpl.graph.expression import Expr, is_difference
@@ -84,3 +85,13 @@ def brief(root: Expr, width: int = 160) -> str:
 def equation_text(name: str, level: Expr) -> str:
     form = natural(name, level)
     return f"{text(form.left)} = {text(form.right)}"
+
+
+def wrapped_terms(statement: str, width: int = 100) -> list[str]:
+    """Lines that break before a plus or a minus."""
+    lines = [""]
+    for term in re.split(r"(?= [-+] )", statement):
+        if lines[-1].strip() and len(lines[-1]) + len(term) > width:
+            lines.append("   ")
+        lines[-1] += term
+    return lines

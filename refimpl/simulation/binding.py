@@ -44,6 +44,7 @@ def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engi
         raise InputError(f"{listed(unused)} is set, but none of the chosen equations uses it.")
     borrowed = stand_ins(chosen.coefficients, settings.coefficients) if choices.stand_in or bank is None else {}
     notes: list[str] = []
+    growth = None
     if bank is None:
         if not whole.block:
             raise InputError(f"{whole.name} needs a databank.", Remedy("Give {}.", Option("data")))
@@ -63,6 +64,7 @@ def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engi
     used = {name: value for name, value in settings.coefficients.items() if name in chosen.coefficients}
     values = settings.constants | used | borrowed
     engine = Engine(chosen, bank, span, values=values, static=choices.static, fit=choices.fit, notes=notes)
+    engine.growth = growth
     if whole.block or chosen is not whole:
         engine.notes += scope_notes(whole, engine.model)
     return engine

@@ -15,7 +15,7 @@ from refimpl.data.plausibility import check_levels, check_units, in_per_cent
 from refimpl.errors import InputError, Kind, Note, listed, short, suggestion, warn
 from refimpl.graph.model import Model
 from refimpl.simulation import add_factors, carried, changes
-from refimpl.simulation.baseline import SOURCE
+from refimpl.simulation.baseline import SOURCE, Growth
 from refimpl.simulation.changes import Change
 from refimpl.simulation.requirements import require_data, require_solvable
 from refimpl.simulation.setup import Data, Setup
@@ -54,6 +54,7 @@ class Engine:
         self.span, self.static, self.fit = span, static, fit
         self.window = span.widened(max(model.reach[0], 2), model.reach[1])
         self.whole = model  # with every carried identity, also those that the data leave no room for
+        self.growth: Growth | None = None  # the shape of the data, if they are a constructed baseline
         self.notes = [*notes, *model.notes]
         self.inputs = Inputs.of(bank, values, model.entries, model.variables, self.window)
         self._checked: set[Plan] = set()  # plans for which the data are known to be complete

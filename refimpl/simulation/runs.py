@@ -13,7 +13,8 @@ from refimpl.errors import InputError, listed, short, warn
 from refimpl.graph.expression import Expr, variable
 from refimpl.simulation import changes
 from refimpl.simulation.add_factors import reverse
-from refimpl.simulation.contributions import contributions
+from refimpl.simulation.beside import with_other_equations
+from refimpl.simulation.contributions import Movement, contributions
 from refimpl.simulation.engine import Engine, Experiment
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import ExpressionParser, Shock, Shocks, parse_shocks, require_exogenous
@@ -85,14 +86,16 @@ class OneRun:
     def whole_bank(self) -> Bank:
         """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
         engine = self.engine
-        own = self.over_run({name: values for name, values in self.solved.items() if "." not in name})
+        own = self.over_run({name: self.solved[name] for name in sorted(self.solved) if "." not in name})
         used = Bank(engine.window, {name: engine.given[name] for name in own.series})
-        return engine.inputs.bank.updated(used).updated(own).updated(self.reversed())
+        bank = engine.inputs.bank.updated(used).updated(own).updated(self.reversed())
+        block = engine.model.block
+        return with_other_equations(bank, block, engine.span, engine.growth) if block and block.beside else bank
 
     def reversed(self) -> Bank:
         return self.over_run(reverse(replace(self.engine.setup, data=self.solved, static=False)))
 
-    def explanation(self, name: str) -> Bank:
+    def explanation(self, name: str, depth: int = 1) -> Bank:
         """Against the unshocked run, or with no shock against the period before."""
         engine = self.engine
         (name,) = engine.kept([name])
@@ -102,7 +105,7 @@ class OneRun:
 
         new = with_lags(self.solved)
         old = with_lags(engine.baseline) if self.shocks else None
-        return self.over_run(contributions(engine.model.relations[name], engine.coefficients, new, old))
+        return self.over_run(contributions(Movement(engine.model, engine.coefficients, new, old), name, depth))
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -56,7 +56,7 @@ def dependence(stage: Stage, equations: Mapping[str, Expr], x: Array, outside: L
 def _jacobian(stage: Stage, inner: Slopes) -> Array:
     """How each feedback equation's miss moves with each feedback variable, through the recursive equations."""
     count = len(stage.feedback)
-    moves = dict(zip(stage.feedback, np.eye(count)))
+    moves: dict[str, Array] = dict(zip(stage.feedback, np.eye(count)))
 
     def through(name: str) -> Array:
         return sum((sum(each) * moves[other] for other, each in inner[name].items()), np.zeros(count))

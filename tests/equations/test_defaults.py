@@ -196,7 +196,7 @@ def test_every_id_has_a_paper():
 
 VOLUMES = "fkbh fkbhw fkbhwkk fkbhw_hp fknbh fknbhe fknbhl fibh fibhl nbs fcpuxh h y i kbol jbol xsbol xfbol"
 PRICES = "phk phkw phgk phgkx phv pibh pkbh pknbh pcpuxh pcpn pyfbx pc99 pjbol"
-VALUES = "cpuxh ssyej spzejh siqejh yrphs invbh lna blaanhus"
+VALUES = "cpuxh ssyej spzejh siqejh yrphs invbh lna lah tyd blaanhus"
 
 
 @pytest.mark.parametrize("name", catalogue.BLOCKS)
