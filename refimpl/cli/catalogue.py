@@ -13,9 +13,9 @@ from refimpl.errors import InputError
 @click.argument("id", default="")
 def list_(id: str) -> None:
     """The catalogue, or one equation with formula, coefficients, units, source and errata."""
-    from refimpl.report.pages import listing
+    from refimpl.api.catalogue import describe
 
-    click.echo(listing(id))
+    click.echo(describe(id))
 
 
 @click.command("eval")

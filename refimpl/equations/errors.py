@@ -8,7 +8,16 @@ from refimpl.equations.messages import Note, Remedy, Speller, as_note
 
 
 class InputError(ValueError):
-    """The input cannot be used. `cause` names the place and the cause, and `remedies` say what would help."""
+    """The input cannot be used. `cause` names the place and the cause, and `remedies` say what would help.
+
+    Examples
+    --------
+    >>> try:
+    ...     adamref.lag(1.5)
+    ... except adamref.InputError as error:
+    ...     print(error.cause)
+    A plain number cannot be lagged: give a series with one value a period.
+    """
 
     def __init__(self, cause: str = "", *remedies: Remedy) -> None:
         self.note = as_note(cause, *remedies)

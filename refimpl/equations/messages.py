@@ -56,7 +56,14 @@ class Remedy:
 
 
 class Kind(Enum):
-    """What a note is about, for code that treats some apart."""
+    """What a note is about, for code that treats some apart.
+
+    Examples
+    --------
+    >>> run = adamref.simulate("apr23", period="2025:2027")
+    >>> any(note.kind is adamref.Kind.CONSTRUCTED for note in run.notes)
+    True
+    """
 
     GENERAL = auto()
     CONSTRUCTED = auto()  # the data are no observations
@@ -72,7 +79,15 @@ class Kind(Enum):
 
 
 class Note(str):
-    """A remark on a result. It is a string, worded for Python, that also has a `kind`, `names` and `remedies`."""
+    """A remark on a result. It is a string, worded for Python, that also has a `kind`, `names` and `remedies`.
+
+    Examples
+    --------
+    >>> run = adamref.simulate("apr23", period="2025:2027")
+    >>> held = next(note for note in run.notes if note.kind is adamref.Kind.HELD_FIXED)
+    >>> "cpuxh" in held.names
+    True
+    """
 
     kind: Kind
     text: str  # without the remedies
