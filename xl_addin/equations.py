@@ -3,7 +3,7 @@
 import functools
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -49,10 +49,24 @@ class Function(NamedTuple):
 
 def leaves(entry: Entry) -> dict[str, tuple[str, int]]:
     """The arguments of NAME_VINTAGE, each with its variable and shift. Unprinted coefficients come last."""
+
+    def place(reference: tuple[str, int]) -> tuple[int, bool, int]:
+        """Each input's own period, then its lags, then its leads."""
+        name, shift = reference
+        return entry.inputs.index(name), shift > 0, abs(shift)
+
     used = references(trace(entry)) if entry.kind == "equation" else {(name, 0) for name in entry.inputs}
-    ordered = sorted(used, key=lambda key: (entry.inputs.index(key[0]), key[1] > 0, abs(key[1])))
-    found = {name + ("" if not s else f"_{-s}" if s < 0 else f"_lead{s}"): (name, s) for name, s in ordered}
-    return found | {n.partition(".")[2]: (n, 0) for n, c in coefficients_of(entry).items() if c.value is None}
+    series = {_argument_name(name, shift): (name, shift) for name, shift in sorted(used, key=place)}
+    unprinted = [name for name, c in coefficients_of(entry).items() if c.value is None]
+    return series | {name.partition(".")[2]: (name, 0) for name in unprinted}
+
+
+def _argument_name(variable: str, shift: int) -> str:
+    if shift < 0:
+        return f"{variable}_{-shift}"
+    if shift > 0:
+        return f"{variable}_lead{shift}"
+    return variable
 
 
 def printed(entry: Entry) -> dict[str, float]:
@@ -62,8 +76,19 @@ def printed(entry: Entry) -> dict[str, float]:
 def _help(name: str, shift: int) -> str:
     if "." in name:
         return f"Coefficient {name.partition('.')[2]}, which the paper does not print"
-    when = f", {-shift} period{'s' * (shift < -1)} earlier" if shift < 0 else ", next period" * shift
-    return f"{name}{when}: {explain(name) or 'as in the equation'}"
+    return f"{name}{_when(shift)}: {explain(name) or 'as in the equation'}"
+
+
+def _when(shift: int) -> str:
+    near = {-1: ", 1 period earlier", 0: "", 1: ", next period"}
+    if shift in near:
+        return near[shift]
+    return f", {-shift} periods earlier" if shift < 0 else f", {shift} periods later"
+
+
+def _cells_at(grids: Sequence[Grid], row: int, column: int) -> list[Any]:
+    """A grid of one row, one column or one cell serves in every place."""
+    return [grid[row % len(grid)][column % len(grid[0])] for grid in grids]
 
 
 def _cell_by_cell(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callable[..., Grid]:
@@ -91,7 +116,7 @@ def _cell_by_cell(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callab
         if all(len(grid) == 1 and len(grid[0]) == 1 for grid in grids):
             return [[one([grid[0][0] for grid in grids])]]
         height, width = cells.shape_of(dict(zip(names, grids)))
-        return [[one([g[i % len(g)][j % len(g[0])] for g in grids]) for j in range(width)] for i in range(height)]
+        return [[one(_cells_at(grids, row, column)) for column in range(width)] for row in range(height)]
 
     return compute
 
@@ -119,7 +144,8 @@ def _whole_series(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callab
             series["c"] = entry.coefficients.replace(**coefficients)
         with np.errstate(all="ignore"):
             value = entry.function(**series)
-        columns = [np.atleast_1d(column).tolist() for column in (value if isinstance(value, tuple) else [value])]
+        results = value if isinstance(value, tuple) else [value]
+        columns = [np.atleast_1d(result).tolist() for result in results]
         return cells.oriented(columns, turned=height > 1 or width == 1)
 
     return compute
@@ -182,8 +208,9 @@ def _on_table(name: str, entries: dict[str, Entry]) -> Callable[..., Grid]:
         explaining: bool = False,
     ) -> Grid:
         chosen = cells.text(vintage, "vintage", DEFAULT_VINTAGE).lower()
-        if not (entry := entries.get(chosen)):
+        if chosen not in entries:
             raise CellError(VALUE, f"{name} has no vintage {short(chosen)}. Give one of these: {listed(entries)}.")
+        entry = entries[chosen]
         table = read_table(data)
         covered = table.bank.span
         computed = _computed(entry, table, _sample_end(first, "first", covered), _sample_end(last, "last", covered))
@@ -211,7 +238,8 @@ def _sample_parameters(entry: Entry) -> tuple[Parameter, ...]:
     else:
         method, default = "mean", "the paper's, as far as the table has its sample"
     return tuple(
-        Parameter(end, f"The {method}'s {end} period; without it, {default}", True) for end in ("first", "last")
+        Parameter(end, f"The {method}'s {end} period; without it, {default}", optional=True)
+        for end in ("first", "last")
     )
 
 
@@ -241,20 +269,36 @@ def table_entries() -> dict[str, dict[str, Entry]]:
     return found | {older: found[name] for older, name in OLDER_NAMES.items()}
 
 
+def _input_function(id: str, entry: Entry) -> Function:
+    """NAME_VINTAGE(inputs...), or GROUP_NAME for a group that has no model, such as ecm."""
+    prefix = entry.vintage.upper()
+    name = f"{_name(id)}_{prefix}" if entry.vintage in catalogue.vintages() else f"{prefix}_{_name(id)}"
+    arguments = leaves(entry)
+    make = _cell_by_cell if entry.kind == "equation" else _whole_series
+    return Function(
+        name=name,
+        help=f"{id}: {entry.summary}",
+        parameters=tuple(Parameter(argument, _help(*key)) for argument, key in arguments.items()),
+        compute=make(entry, arguments),
+        entry=entry,
+    )
+
+
+def _table_function(name: str, entries: dict[str, Entry]) -> Function:
+    """NAME(data, [period], [vintage])."""
+    needed = f"the default is {DEFAULT_VINTAGE}" if DEFAULT_VINTAGE in entries else "it must be given"
+    usual = entries.get(DEFAULT_VINTAGE, next(iter(entries.values())))
+    parameters = (
+        Parameter("data", "A table with names and periods, either way round"),
+        Parameter("period", 'Such as 2018 or "1970q2"; without it, the whole series along the table', optional=True),
+        Parameter("vintage", f"In quotes: {', '.join(entries)}; {needed}", optional=True),
+        *_sample_parameters(usual),
+    )
+    return Function(name=name, help=usual.summary, parameters=parameters, compute=_on_table(name, entries))
+
+
 def equation_functions() -> Iterator[Function]:
     for id, entry in _entries().items():
-        prefix = entry.vintage.upper()
-        name = f"{_name(id)}_{prefix}" if entry.vintage in catalogue.vintages() else f"{prefix}_{_name(id)}"
-        arguments = leaves(entry)
-        parameters = tuple(Parameter(argument, _help(*key)) for argument, key in arguments.items())
-        make = _cell_by_cell if entry.kind == "equation" else _whole_series
-        yield Function(name, f"{id}: {entry.summary}", parameters, make(entry, arguments), entry)
+        yield _input_function(id, entry)
     for name, entries in table_entries().items():
-        needed = f"the default is {DEFAULT_VINTAGE}" if DEFAULT_VINTAGE in entries else "it must be given"
-        parameters = (
-            Parameter("data", "A table with names and periods, either way round"),
-            Parameter("period", 'Such as 2018 or "1970q2"; without it, the whole series along the table', True),
-            Parameter("vintage", f"In quotes: {', '.join(entries)}; {needed}", True),
-        )
-        usual = entries.get(DEFAULT_VINTAGE, next(iter(entries.values())))
-        yield Function(name, usual.summary, (*parameters, *_sample_parameters(usual)), _on_table(name, entries))
+        yield _table_function(name, entries)

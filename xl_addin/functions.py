@@ -26,12 +26,20 @@ def _speller(function: Function) -> Speller:
     return speller([parameter.name for parameter in function.parameters])
 
 
+def _completed(function: Function, arguments: Sequence[Grid | None]) -> list[Grid | None]:
+    """One argument for each parameter, with None for an optional one that is left out."""
+    count = len(function.parameters)
+    padded = [*arguments, *[None] * count][:count]
+    omitted = [p.name for p, argument in zip(function.parameters, padded) if argument is None and not p.optional]
+    if omitted:
+        raise CellError(VALUE, f"{function.name} needs {listed(omitted)}.")
+    return padded
+
+
 def _attempt(function: Function, arguments: Sequence[Grid | None], **options: Any) -> Grid:
     try:
         if None in arguments or len(arguments) != len(function.parameters):
-            arguments = [*arguments, *[None] * len(function.parameters)][: len(function.parameters)]
-            if omitted := [p.name for p, x in zip(function.parameters, arguments) if x is None and not p.optional]:
-                raise CellError(VALUE, f"{function.name} needs {listed(omitted)}.")
+            arguments = _completed(function, arguments)
         return function.compute(*arguments, **options)
     except CellError as error:
         return [[Failure(error.code, error.worded(_speller(function)))]]
@@ -91,7 +99,7 @@ def _explanation(function: Function, arguments: Sequence[Grid | None]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         on_table = function.parameters[0].name == "data"
-        rows = _attempt(function, arguments, **({"explaining": True} if on_table else {}))
+        rows = _attempt(function, arguments, explaining=True) if on_table else _attempt(function, arguments)
     reasons = dict.fromkeys(cell.reason for row in rows for cell in row if isinstance(cell, Failure))
     cautions = dict.fromkeys(_caution(warning.message, function) for warning in caught)
     words = " ".join([listed(reasons, most=3, separator=" "), *cautions]).strip()

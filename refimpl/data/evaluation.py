@@ -61,10 +61,7 @@ def evaluate_entry(
     """
     span = parse_span(period, bank.frequency, bank.span) if period else bank.span
     if stand_in:
-        typed = {coefficient_named(name.lower(), coefficients_of(entry)) for name in values or {}}
-        if borrowed := stand_ins(coefficients_of(entry), typed):
-            warn(stand_in_note(borrowed))
-            values = {**borrowed, **(values or {})}
+        values = _with_stand_ins(entry, values or {})
     inputs = inputs_for(entry, bank, values, span)
     check_data(entry, inputs)
     sample = None
@@ -76,6 +73,15 @@ def evaluate_entry(
     if sample and sample.doubtful:
         warn(sample.note)
     return result
+
+
+def _with_stand_ins(entry: Entry, values: Mapping[str, float]) -> Mapping[str, float]:
+    coefficients = coefficients_of(entry)
+    typed = {coefficient_named(name.lower(), coefficients) for name in values}
+    borrowed = stand_ins(coefficients, typed)
+    if borrowed:
+        warn(stand_in_note(borrowed))
+    return {**borrowed, **values}
 
 
 def _check_holes(entry: Entry, inputs: Inputs, result: Bank, all_wanted: bool) -> None:

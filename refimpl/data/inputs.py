@@ -74,11 +74,19 @@ class Inputs:
         settings = settle(values, {*variables, *(name for entry in every for name in entry.inputs)}, coefficients)
         for name in coefficients.keys() - settings.coefficients.keys():  # unprinted, but perhaps in the table
             column = bank.values(name.rpartition(".")[2])
-            if len(distinct := np.unique(column[~np.isnan(column)])) == 1:
+            distinct = np.unique(column[~np.isnan(column)])
+            if len(distinct) == 1:
                 settings.coefficients[name] = float(distinct[0])
         printed = {name: value for entry in every for name, value in entry.printed.items()}
         whole = bank.span.covering(span or bank.span)
-        return cls(bank, whole.widened(MARGIN, 1), settings, coefficients, printed, fallback)
+        return cls(
+            bank=bank,
+            span=whole.widened(MARGIN, 1),
+            settings=settings,
+            coefficients=coefficients,
+            printed=printed,
+            derivers=fallback,
+        )
 
     def _stored(self, name: str) -> Array | None:
         if name in self.settings.constants:
@@ -160,15 +168,20 @@ class Inputs:
             with np.errstate(all="ignore"):
                 result = entry.function(**arguments)
         except GapError as gap:
-            period = self.span.first + gap.position
-            holes = [n for n in entry.inputs if not (self[n][max(gap.position - 3, 0) : gap.position + 1] > 0).all()]
-            raise InputError(
-                f"{entry.id} cannot be computed for {label(period, self.span.frequency)}, which is in the sample. "
-                f"See to the values up to then of {listed(holes or entry.inputs)}."
-            ) from gap
+            raise self._gap_error(entry, gap.position) from gap
         columns = result._asdict() if hasattr(result, "_asdict") else {entry.variable: result}
         blank = np.full(len(self.span.periods), np.nan)
         return {name: np.where(np.isfinite(values), values, blank) for name, values in columns.items()}
+
+    def _gap_error(self, entry: Entry, position: int) -> InputError:
+        """Points to the inputs that are missing or not positive in that period, or in its lags."""
+        period = label(self.span.first + position, self.span.frequency)
+        with_lags = slice(max(position - 3, 0), position + 1)
+        suspects = [name for name in entry.inputs if not (self[name][with_lags] > 0).all()]
+        return InputError(
+            f"{entry.id} cannot be computed for {period}, which is in the sample. "
+            f"See to the values up to then of {listed(suspects or entry.inputs)}."
+        )
 
     def why(self, expr: Expr, period: int) -> tuple[bool, str]:
         """Why an expression has no value in a period: whether data are missing, and the words."""

@@ -7,7 +7,6 @@ from typing import Any
 from refimpl.equations import catalogue
 from refimpl.equations.catalogue import ERRATA, GLOSSARY, PROCEDURES
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.printing import equation_text
 from refimpl.graph.tracing import trace
@@ -55,17 +54,22 @@ def _summaries(prefix: str) -> dict[str, str]:
 def listing(id: str = "") -> str:
     """The whole catalogue, one paper's part of it, or one equation in full."""
     key = id.strip().lower()
-    if key not in catalogue.ENTRIES and key not in catalogue.ALIASES:
-        if not (found := _summaries(key)):
-            catalogue.find(id)
-            raise InputError(f"No equation '{id}'.")
-        models = [[name, b.title] for name, b in sorted(catalogue.BLOCKS.items()) if name.startswith(key)]
-        parts: list[Any] = [
-            [["id", "what it is"], *found.items()],
-            [["model", "for simulate, workbook and export"], *models],
-        ]
-        return "\n\n".join(table(rows) for rows in parts if len(rows) > 1)
-    entry = catalogue.find(key)
+    is_whole_id = key in catalogue.ENTRIES or key in catalogue.ALIASES
+    if not is_whole_id and _summaries(key):
+        return _overview(key)
+    return _in_full(catalogue.find(id))
+
+
+def _overview(prefix: str) -> str:
+    ids = [[id, summary] for id, summary in _summaries(prefix).items()]
+    models = [[name, block.title] for name, block in sorted(catalogue.BLOCKS.items()) if name.startswith(prefix)]
+    tables = [table([["id", "what it is"], *ids])]
+    if models:
+        tables.append(table([["model", "for simulate, workbook and export"], *models]))
+    return "\n\n".join(tables)
+
+
+def _in_full(entry: Entry) -> str:
     sections = [
         textwrap.fill(f"{entry.id}: {entry.summary}", 100),
         textwrap.fill(_formula(entry), 100, initial_indent="  ", subsequent_indent="      ", break_on_hyphens=False),
@@ -83,26 +87,32 @@ def markdown_table(rows: list[list[Any]]) -> str:
 
 def paper_page(prefix: str) -> str:
     vintage = catalogue.VINTAGES[prefix]
-    entries = vintage.entries.values()
     introduction = f"Source: {vintage.source}. The [glossary](../glossary.md) explains the notation."
     parts = [NOTICE, f"# {vintage.title}", introduction]
-    for entry in entries:
-        formula = textwrap.fill(_formula(entry), 110, subsequent_indent="    ", break_on_hyphens=False)
-        parts += [f"## `{entry.id}`", entry.summary.replace("*", r"\*"), f"```\n{formula}\n```"]
-        if entry.kind == "equation" and (rows := _coefficient_rows(entry)):
-            parts += [markdown_table(rows), f"From {_source(entry)}."]
-        if units := _variable_rows(entry)[1:]:
-            parts.append("Units: " + "; ".join(f"`{name}` {unit}" for name, _, unit in units) + ".")
-        if entry.errata:
-            parts.append("Errata: " + ", ".join(f"E{n}" for n in entry.errata) + ".")
-    if others := [[f"`{id}`", words] for id, words in _summaries(prefix).items() if id not in catalogue.ENTRIES]:
+    for entry in vintage.entries.values():
+        parts += _entry_paragraphs(entry)
+
+    others = [[f"`{id}`", words] for id, words in _summaries(prefix).items() if id not in catalogue.ENTRIES]
+    if others:
         parts += ["## Other ids", markdown_table([["id", "what it is"], *others])]
-    if errata := sorted({n for entry in entries for n in entry.errata}):
-        parts += [
-            "## Errata",
-            markdown_table([["", "finding, and our reading"], *([f"E{n}", ERRATA[n]] for n in errata)]),
-        ]
+
+    numbers = sorted({n for entry in vintage.entries.values() for n in entry.errata})
+    if numbers:
+        errata = [[f"E{n}", ERRATA[n]] for n in numbers]
+        parts += ["## Errata", markdown_table([["", "finding, and our reading"], *errata])]
     return "\n\n".join(parts) + "\n"
+
+
+def _entry_paragraphs(entry: Entry) -> list[str]:
+    formula = textwrap.fill(_formula(entry), 110, subsequent_indent="    ", break_on_hyphens=False)
+    parts = [f"## `{entry.id}`", entry.summary.replace("*", r"\*"), f"```\n{formula}\n```"]
+    if entry.kind == "equation" and (rows := _coefficient_rows(entry)):
+        parts += [markdown_table(rows), f"From {_source(entry)}."]
+    if units := _variable_rows(entry)[1:]:
+        parts.append("Units: " + "; ".join(f"`{name}` {unit}" for name, _, unit in units) + ".")
+    if entry.errata:
+        parts.append("Errata: " + ", ".join(f"E{n}" for n in entry.errata) + ".")
+    return parts
 
 
 def glossary_page() -> str:
