@@ -6,9 +6,12 @@ from refimpl.api.data import read_bank as read_bank
 from refimpl.api.data import write_bank as write_bank
 from refimpl.api.estimation import Estimate as Estimate
 from refimpl.api.estimation import estimate as estimate
+from refimpl.api.model_view import ModelView as ModelView
 from refimpl.api.models import baseline as baseline
+from refimpl.api.models import export as export
 from refimpl.api.models import kvarts_shifts as kvarts_shifts
 from refimpl.api.models import load_model as load_model
+from refimpl.api.models import show as show
 from refimpl.api.releases import Check as Check
 from refimpl.api.releases import Comparison as Comparison
 from refimpl.api.releases import check as check
@@ -42,6 +45,5 @@ from refimpl.errors import MissingDataError as MissingDataError
 from refimpl.errors import Note as Note
 from refimpl.errors import SolveError as SolveError
 from refimpl.graph.model import Model as Model
-from refimpl.releases.export import export as export
 from refimpl.simulation.shocks import Shock as Shock
 from xl_addin.workbooks.vintage import workbook as workbook

@@ -1,9 +1,19 @@
-"""Models, and the constructed data that they run on."""
+"""Models: reading, showing and writing them, and the constructed data that they run on."""
 
-from refimpl.api.types import FilePath, Frame, Values
-from refimpl.data.periods import parse_span
-from refimpl.formats.sources import as_model
+import fnmatch
+from collections.abc import Mapping
+from pathlib import Path
+
+from refimpl.api.model_view import ModelView
+from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Values
+from refimpl.data.inputs import require_frequency
+from refimpl.data.periods import frequency_of, parse_span
+from refimpl.errors import InputError, Option, Remedy, short, suggestion, warn
+from refimpl.formats.files import write_file
+from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of, vintage_name
 from refimpl.graph.model import Model, vintage_model
+from refimpl.releases.export import vintage_text
+from refimpl.releases.inspection import Inspector
 from refimpl.simulation import experiments
 from refimpl.simulation.baseline import Growth, constructed_bank
 
@@ -14,7 +24,7 @@ def load_model(model: FilePath, *, frequency: int | None = None) -> Model:
     Parameters
     ----------
     model : str or path
-        A vintage such as "apr23", or a .frm file.
+        A vintage such as "apr23", or a .frm or .pcim file.
     frequency : 1, 4 or 12, optional
         Periods a year, for a file that uses dlogy or its kin and does not state its own.
 
@@ -85,3 +95,116 @@ def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None) -> Fra
     13.9
     """
     return experiments.kvarts_shifts(model, values).frame()
+
+
+def show(
+    model: ModelSource,
+    names: Names = (),
+    *,
+    data: DataSource | None = None,
+    period: str | None = None,
+    rename: Mapping[str, str] | None = None,
+    varlist: FilePath | None = None,
+) -> ModelView:
+    """A model's structure, or some variables' equations, descriptions, inputs, users and values.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A vintage such as "apr23", a .frm or .pcim file, or the result of `load_model`.
+    names : str or list of str, optional
+        Variables, and patterns such as "fk*". Without them, the structure is shown.
+    data : DataFrame or path, optional
+        A databank, for the values. The structure then says which exogenous series it lacks.
+    period : str, optional
+        The periods of the values. By default, each variable's last six.
+    rename : dict, optional
+        For each of the model's names, the name of the series in `data`.
+    varlist : str or path, optional
+        Gekko's variable list or a .pcim, for descriptions. By default, varlist.txt or varlist.dat beside the model.
+
+    Returns
+    -------
+    ModelView
+        Print it, or take the facts from `structure` and `variables`.
+
+    Examples
+    --------
+    >>> adamref.show("apr23", "phgk")["phgk"].equation
+    'phgk = phk*kphgk'
+    >>> len(adamref.show("apr23").structure.blocks)
+    1
+    """
+    if data is None and (period or rename):
+        raise InputError("Periods and renamed series need a databank.", Remedy("Give {}.", Option("data")))
+    likely = frequency_of(period)
+    bank = None if data is None else as_bank(data, rename, likely)
+    wanted = as_names(names)
+    given = as_model(model, bank.frequency if bank else likely)
+    loaded = _holding(given, wanted)
+    if bank:
+        require_frequency(loaded.frequency, bank, loaded.name)
+    span = parse_span(period, bank.frequency, bank.span) if bank and period else None
+    notes = list(loaded.notes)
+    if loaded is not given:
+        notes.append(f"This shows all the vintage's equations. A run of {given.name} solves only its own block.")
+    inspector = Inspector(loaded, bank, descriptions_of(loaded, varlist, bank))
+    variables = {name: inspector.variable(name, span) for name in _matching(wanted, loaded)}
+    return ModelView(
+        name=loaded.name,
+        structure=inspector.structure(),
+        variables=variables,
+        descriptions=inspector.descriptions,
+        kinds={name: inspector.kind(name) for variable in variables.values() for name in variable.inputs},
+        notes=notes,
+    )
+
+
+def _holding(model: Model, names: list[str]) -> Model:
+    """A vintage's block, or where a name lies outside it, all the vintage's equations."""
+    if not model.block or all(fnmatch.filter(model.variables, name) for name in names):
+        return model
+    return vintage_model(model.block.name, beside=True, carried=True)
+
+
+def _matching(patterns: list[str], model: Model) -> list[str]:
+    found = []
+    for pattern in patterns:
+        matches = sorted(fnmatch.filter(model.variables, pattern))
+        if not matches:
+            raise InputError(f"{model.name} has no series {short(pattern)}.{suggestion(pattern, model.variables)}")
+        found += matches
+    return found
+
+
+def export(
+    vintage: str, path: FilePath, *, values: Values | None = None, stand_in: bool = False, closed: bool = False
+) -> None:
+    """Writes a vintage's equations, and the identities that close them, as a model file for Gekko.
+
+    For a model with its databank and a command file, see `Run.write_gekko`.
+
+    Parameters
+    ----------
+    vintage : str
+        Such as "apr23".
+    path : str or path
+        The .frm file to write.
+    values : dict, optional
+        Other values for coefficients, and numbers in place of exogenous series.
+    stand_in : bool
+        Use Apr23's logistic trend for the 2018 study's illegible one.
+    closed : bool
+        Add the identities for pknbh, rpibhe and the like. In our own runs they carry the data's residuals; in a file
+        they carry none.
+
+    Examples
+    --------
+    >>> adamref.export("apr23", "apr23.frm", values={"usercost": -5})
+    >>> "lna" in adamref.load_model("apr23.frm").endogenous
+    True
+    """
+    text, notes = vintage_text(vintage_name(vintage, "be exported"), values or {}, stand_in=stand_in, closed=closed)
+    write_file(Path(path), text)
+    for note in notes:
+        warn(note)

@@ -1,4 +1,4 @@
-"""convert and export."""
+"""convert."""
 
 from pathlib import Path
 from typing import Any
@@ -26,15 +26,3 @@ def convert(source: Path, target: Path, read: Any) -> None:
 
     options.protect([source], [target])
     write_banks(target, _banks(source, read), layout=options.chosen_layout())
-
-
-@click.command()
-@click.argument("vintage")
-@options.output("--out", (".frm",), "The model file.", required=True)
-@options.together(options.values, options.stand_in)
-@click.option("--closed", is_flag=True, help="Add the identities for pknbh, rpibhe and the like.")
-def export(vintage: str, out: Path, **settings: Any) -> None:
-    """Write a vintage as a model file for Gekko."""
-    from refimpl.releases import export
-
-    export.export(vintage, out, **settings)

@@ -41,6 +41,10 @@ def read_pcim_model(path: Path, frequency: int | None = None) -> ModelFile:
     return replace(model, descriptions=_descriptions(document))
 
 
+def read_pcim_descriptions(path: Path) -> dict[str, str]:
+    return _descriptions(_document(path))
+
+
 def read_pcim_bank(path: Path) -> Bank:
     document = _document(path)
     source = str(path)

@@ -7,11 +7,14 @@ from typing import Any
 
 from refimpl.data.bank import Bank
 from refimpl.equations.catalogue import BLOCKS
-from refimpl.errors import InputError
+from refimpl.equations.glossary import explain
+from refimpl.errors import InputError, Remedy, Tool
 from refimpl.formats.banks import read_bank
+from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.frm import read_frm
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.pcim import is_pcim, read_pcim_model
+from refimpl.formats.pcim import is_pcim, read_pcim_descriptions, read_pcim_model
+from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.model import Model, vintage_model
 
 
@@ -45,6 +48,33 @@ def as_model(model: str | PathLike[str] | Model, frequency: int | None = None) -
         return vintage_model(str(model).strip().lower())
     path = Path(model)
     return read_pcim_model(path, frequency) if is_pcim(path) else read_frm(path, frequency)
+
+
+def vintage_name(name: str, purpose: str) -> str:
+    """For what only a vintage can do. `purpose` completes "Only a vintage can"."""
+    if is_file(name):
+        cause = f"{name} is a model file. Only a vintage, such as apr23, can {purpose}."
+        raise InputError(cause, Remedy("A file runs in {}.", Tool("simulate")))
+    return name.strip().lower()
+
+
+def descriptions_of(model: Model, varlist: str | PathLike[str] | None, bank: Bank | None = None) -> dict[str, str]:
+    """The named list wins, then the model's own descriptions, a list beside its file, and the bank's labels."""
+    if model.block:
+        own = {name: explain(name) for name in model.variables}
+    else:
+        folder = Path(model.name).parent
+        beside = [path for path in (folder / "varlist.txt", folder / "varlist.dat") if path.is_file()]
+        is_wanted = not varlist and Path(model.name).is_file()
+        lists = [read_descriptions(path) for path in beside if is_wanted and path.stat().st_size]
+        own = {**(lists[0] if lists else {}), **model.descriptions}
+    sources = [bank.labels if bank else {}, own, read_descriptions(Path(varlist)) if varlist else {}]
+    return {name: text for source in sources for name, text in source.items() if text}
+
+
+def read_descriptions(path: Path) -> dict[str, str]:
+    """From a variable list or a .pcim."""
+    return read_pcim_descriptions(path) if is_pcim(path) else parse_varlist(decode(read_bytes(path)))
 
 
 def as_names(names: str | Iterable[str]) -> list[str]:

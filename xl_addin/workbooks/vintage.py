@@ -10,7 +10,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import Span
 from refimpl.data.settings import parse_number
 from refimpl.errors import InputError, listed
-from refimpl.formats.sources import as_bank, as_names
+from refimpl.formats.sources import as_bank, as_names, vintage_name
 from refimpl.graph.model import vintage_model
 from refimpl.simulation.binding import Choices, bind, growth_shape
 from refimpl.simulation.engine import Engine
@@ -71,7 +71,7 @@ def workbook(
     --------
     >>> notes = adamref.workbook("apr23", "model.xlsx", period="2025:2035", add={"iwbz": 0.01})
     """
-    model = vintage_model(vintage.strip().lower())
+    model = vintage_model(vintage_name(vintage, "be written as cell formulas"))
     assert model.block
     bank = None if data is None else as_bank(data, rename, model.frequency)
     choices = Choices(

@@ -1,0 +1,48 @@
+"""How a model's equations hang together."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from refimpl.graph.model import Model
+
+
+class Parts(NamedTuple):
+    """A period's equations, split as Gekko splits them. T, Y and P equations are in none of the parts."""
+
+    prologue: list[str]  # they need no simultaneous block
+    simultaneous: list[str]  # the blocks, and the equations between them
+    epilogue: list[str]  # no block needs them
+
+
+def parts(model: Model) -> Parts:
+    ordered = [name for stage in model.stages for name in (*stage.feedback, *stage.recursive)]
+    ordered = [name for name in ordered if not model.relations[name].role]
+    needs = {name: {other for other, shift in model.relations[name].references if not shift} for name in ordered}
+    in_blocks = {name for block in blocks(model) for name in block}
+    after_a_block = set(in_blocks)
+    for name in ordered:
+        if needs[name] & after_a_block:
+            after_a_block.add(name)
+    before_a_block = set(in_blocks)
+    for name in reversed(ordered):
+        if name in before_a_block:
+            before_a_block |= needs[name]
+    return Parts(
+        prologue=[name for name in ordered if name not in after_a_block],
+        simultaneous=[name for name in ordered if name in after_a_block and name in before_a_block],
+        epilogue=[name for name in ordered if name in after_a_block and name not in before_a_block],
+    )
+
+
+def blocks(model: Model) -> list[list[str]]:
+    """The sets of equations that must be solved together, in the order of solving."""
+    return [stage.feedback + stage.recursive for stage in model.stages if stage.feedback]
+
+
+def users(model: Model) -> dict[str, dict[str, list[int]]]:
+    """For each series, the equations that read it, and at which shifts."""
+    found: dict[str, dict[str, list[int]]] = defaultdict(dict)
+    for relation in model.relations.values():
+        for name, shift in sorted(relation.references, reverse=True):
+            found[name].setdefault(relation.name, []).append(shift)
+    return dict(found)
