@@ -13,10 +13,12 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from refimpl.errors import InputError
+from refimpl.errors import InputError, warn
 
 MEGABYTE = 1 << 20
 MAX_FILE = 256 * MEGABYTE  # on disk, and again when unpacked
+LOCKED = (5, 32, 33)  # Windows: access denied, and a file or a part of it in use
+IS_WINDOWS = os.name == "nt"
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
@@ -25,12 +27,20 @@ def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
             size = os.fstat(file.fileno()).st_size  # a pipe tells none
             content = b"" if size > limit else file.read() if size else file.read(limit + 1)
     except OSError as error:
-        raise InputError(f"{path}: {error.strerror}.") from error
+        raise InputError(f"{path}: {_cause(error, path)}") from error
     if max(size, len(content)) > limit:
         raise InputError(f"{path}: the file is larger than the limit of {limit // MEGABYTE} MB.")
     if not content:
         raise InputError(f"{path}: the file is empty.")
     return content
+
+
+def _cause(error: OSError, path: Path) -> str:
+    """Windows locks a file that is open in Excel. Python's `open` then reports just a lack of permission."""
+    is_denied = IS_WINDOWS and isinstance(error, PermissionError) and error.filename in (path, str(path))
+    if (is_denied or getattr(error, "winerror", None) in LOCKED) and os.path.isfile(path):  # noqa: PTH113 (never raises)
+        return "it seems to be open in another program. Close it in Excel, or wherever it is open, and try again."
+    return f"{error.strerror or error}."
 
 
 def decode(content: bytes) -> str:
@@ -68,7 +78,7 @@ def unpack(content: bytes, source: str) -> dict[str, bytes]:
 
 @contextlib.contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path whose content becomes that of `path` if the block succeeds. Links are followed."""
+    """A temporary path whose content becomes that of `path` if the block succeeds. Symbolic links are followed."""
     temporary = None
     try:
         old = _status(path)
@@ -79,15 +89,17 @@ def replacing(path: Path) -> Iterator[Path]:
         folder = Path(tempfile.gettempdir()) if is_device else target.parent
         temporary = folder / f".adamref-{uuid.uuid4().hex}{path.suffix}"
         yield temporary
-        if old and (is_device or old.st_nlink > 1):  # a new file would leave the old one's other names stale
+        if is_device:
             with temporary.open("rb") as new, path.open("wb") as file:
                 shutil.copyfileobj(new, file)
         else:
             if old:
                 _inherit(temporary, old)
             temporary.replace(target)
+            if old and old.st_nlink > 1:  # writing in place would reach them, but could leave half a file
+                warn(f"{path} was replaced. Its other names (hard links) keep the old content.")
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.") from error
+        raise InputError(f"{path} cannot be written: {_cause(error, path)}") from error
     finally:
         if temporary:
             with contextlib.suppress(OSError):

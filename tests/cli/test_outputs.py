@@ -11,7 +11,7 @@ import pytest
 from refimpl.cli.messages import fitted
 from refimpl.data.periods import describe
 from refimpl.errors import InputError
-from refimpl.formats import banks
+from refimpl.formats import banks, files
 from refimpl.formats.files import replacing, write_file
 
 TABLE = "period,x\n2020,1.5\n"
@@ -25,17 +25,48 @@ def source(tmp_path):
 
 
 @posix
-@pytest.mark.parametrize("link", ["symlink_to", "hardlink_to"])
-def test_a_write_through_a_link_reaches_its_target(run, tmp_path, source, link):
+def test_a_write_through_a_link_reaches_its_target(run, tmp_path, source):
     target = tmp_path / "target.csv"
     target.write_text("old")
     target.chmod(0o640)
-    getattr(tmp_path / "link.csv", link)(target)
+    (tmp_path / "link.csv").symlink_to(target)
     run("convert", source, "link.csv")
     assert target.read_text() == TABLE
     assert target.samefile(tmp_path / "link.csv")
     assert stat.S_IMODE(target.stat().st_mode) == 0o640
     assert len(list(tmp_path.iterdir())) == 3
+
+
+@posix
+def test_a_file_with_hard_links_is_replaced_whole(run, tmp_path, source):
+    (tmp_path / "other.csv").write_text("old")
+    (tmp_path / "out.csv").hardlink_to(tmp_path / "other.csv")
+    assert "keep the old content" in run("convert", source, "out.csv").stderr
+    assert [(tmp_path / name).read_text() for name in ("out.csv", "other.csv")] == [TABLE, "old"]
+
+
+@pytest.mark.parametrize("code", [5, 32])
+def test_a_file_that_excel_holds(source, monkeypatch, code):
+    def locked(*arguments):
+        error = PermissionError(13, "Access is denied", str(source))
+        error.winerror = code
+        raise error
+
+    monkeypatch.setattr(type(source), "replace", locked)
+    with pytest.raises(InputError, match="Close it in Excel"):
+        write_file(source, "new")
+    assert [path.read_text() for path in source.parent.iterdir()] == [TABLE]
+
+
+@pytest.mark.parametrize("is_windows", [True, False])
+def test_on_windows_a_file_that_will_not_open_may_be_in_excel(source, monkeypatch, is_windows):
+    def denied(*arguments):
+        raise PermissionError(13, "Permission denied", str(source))
+
+    monkeypatch.setattr(files, "IS_WINDOWS", is_windows)
+    monkeypatch.setattr(type(source), "open", denied)
+    with pytest.raises(InputError, match="Close it in Excel" if is_windows else "Permission denied"):
+        files.read_bytes(source)
 
 
 @posix
