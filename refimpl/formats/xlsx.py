@@ -3,8 +3,9 @@
 import io
 import posixpath
 import re
+import struct
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 from xml.etree import ElementTree
@@ -17,50 +18,40 @@ from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.layout import NoTableError
 from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.splitting import check_size
+from refimpl.formats.sheet_survey import (
+    NOT_AVAILABLE,
+    OLD_MISSING,
+    Position,
+    Survey,
+    error_text,
+    survey_ods,
+    survey_xlsb,
+    xlsb_links,
+)
 
-Position = tuple[int, int]  # row and column, counted from 0
 COLUMN = re.compile(r"[A-Za-z]{1,3}")
 PLAIN_CELL = re.compile(rb'<c r="([A-Z]{1,3})([1-9]\d*)"(?: s="\d+")?(?: t="[ns]")?><v>[^<]*</v></c>')
 EMPTY_CELL = re.compile(rb'<c r="[A-Z]{1,3}\d+"(?: s="\d+")?/>')
 UNADDRESSED = re.compile(rb'<c(?! r=")[\s>/]')
 PREFIXED = re.compile(rb":c[\s>/]")
-NOT_AVAILABLE = re.compile(r"=?\s*(?:na\(\s*\)|#n/a)\s*", re.IGNORECASE)  # Gekko writes this, and stores no value
-OLD_MISSING = "#NAME?"  # Gekko's older mark; from a formula, it is a function that was not found
-
-
-@dataclass
-class Survey:
-    """What a sheet's XML tells beyond its values."""
-
-    height: int = 0
-    width: int = 0
-    unreadable: dict[Position, str] = field(default_factory=dict)
-    zeros: list[Position] = field(default_factory=list)  # formulas whose stored value is 0
-    is_calculated: bool = False  # some formula has another value
+DAMAGE = (ElementTree.ParseError, LookupError, ValueError, struct.error)
 
 
 def read_workbook(content: bytes, members: dict[str, bytes], source: str, options: ReadOptions) -> Bank:
     members = {name.lower().replace("\\", "/"): member for name, member in members.items()}
-    if "xl/workbook.xml" not in members:
-        raise InputError(f"{source}: the archive is neither a databank nor an .xlsx workbook. Save it as .xlsx.")
-    try:
-        parts, awaits_calculation = _sheet_parts(members)
-    except (ElementTree.ParseError, LookupError, ValueError) as error:
+    try:  # the survey comes first, since one stray cell far away would make calamine claim all the memory
+        surveys = _surveys(members, source, options.sheet)
+    except InputError:
+        raise
+    except DAMAGE as error:
         raise _damaged(source, error) from error
-    wanted = [name for name in parts if name.lower() == (options.sheet or name).lower()]
-    if not wanted:
-        raise InputError(f"{source}: no sheet '{short(options.sheet)}'. There are: {listed(parts)}.")
-    places = {name: f"{source}, sheet {name}" if len(parts) > 1 else source for name in wanted}
-    # The survey comes first, since one stray cell far away would make calamine claim all the memory.
-    surveys = {name: _survey(parts[name], places[name], awaits_calculation) for name in wanted}
     found: dict[str, Table | InputError] = {}
-    for name, rows in _sheets(content, wanted, source):
+    for name, rows in _sheets(content, list(surveys), source):
         _mark(rows, surveys[name])
         try:
-            found[name] = read_grid(rows, places[name], options, partial(NumberReader, decimal=options.decimal))
+            found[name] = read_grid(rows, surveys[name].place, options, partial(NumberReader, decimal=options.decimal))
         except NoTableError as error:
-            found[name] = _no_table(error, surveys[name], places[name])
+            found[name] = _no_table(error, surveys[name])
         except InputError as error:
             found[name] = error
     tables = {name: result for name, result in found.items() if not isinstance(result, NoTableError)}
@@ -74,13 +65,39 @@ def read_workbook(content: bytes, members: dict[str, bytes], source: str, option
     return result.warned()
 
 
+def _surveys(members: dict[str, bytes], source: str, sheet: str | None) -> dict[str, Survey]:
+    """A survey of the sheet that was asked for, or of them all."""
+    if "xl/workbook.xml" in members:
+        parts, awaits_calculation = _sheet_parts(members)
+        places = _places(list(parts), source, sheet)
+        return {name: _survey(parts[name], place, awaits_calculation) for name, place in places.items()}
+    if "xl/workbook.bin" in members:
+        parts = _linked_parts(members, "workbook.bin", xlsb_links(members["xl/workbook.bin"]))
+        return {name: survey_xlsb(parts[name], place) for name, place in _places(list(parts), source, sheet).items()}
+    if "content.xml" in members:
+        surveys = survey_ods(members["content.xml"], source)
+        places = _places(list(surveys), source, sheet)
+        return {name: replace(surveys[name], place=place) for name, place in places.items()}
+    raise InputError(f"{source}: the archive is neither a databank nor a workbook. Unpack it, or save it as .xlsx.")
+
+
+def _places(names: list[str], source: str, sheet: str | None) -> dict[str, str]:
+    """What a message calls each sheet that is wanted."""
+    if not names:
+        raise InputError(f"{source}: the workbook has no sheets.")
+    wanted = [name for name in names if name.lower() == (sheet or name).lower()]
+    if not wanted:
+        raise InputError(f"{source}: no sheet '{short(sheet)}'. There are: {listed(names)}.")
+    return {name: f"{source}, sheet {name}" if len(names) > 1 else source for name in wanted}
+
+
 def _damaged(source: str, error: Exception) -> InputError:
     return InputError(f"{source}: the workbook cannot be read ({short(error)}).")
 
 
-def _no_table(error: NoTableError, survey: Survey, place: str) -> NoTableError:
+def _no_table(error: NoTableError, survey: Survey) -> NoTableError:
     if any(isinstance(cell, Uncalculated) for cell in survey.unreadable.values()):
-        return NoTableError(f"{place}: no table found, but formulas with no stored value. {Uncalculated.REMEDY}")
+        return NoTableError(f"{survey.place}: no table found, but formulas with no stored value. {Uncalculated.REMEDY}")
     return error
 
 
@@ -98,14 +115,21 @@ def _sheets(content: bytes, names: list[str], source: str) -> Iterator[tuple[str
 def _sheet_parts(members: dict[str, bytes]) -> tuple[dict[str, bytes], bool]:
     """Each sheet's XML by its name, and whether the workbook asks to be calculated when it is opened."""
     book = ElementTree.fromstring(members["xl/workbook.xml"])
-    links = ElementTree.fromstring(members["xl/_rels/workbook.xml.rels"])
-    targets = {link.get("Id"): link.get("Target", "") for link in links}
-    parts = {}
+    links = {}
     for sheet in book.iterfind("{*}sheets/{*}sheet"):
-        link = {_local(key): value for key, value in sheet.items()}["id"]
-        path = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/").lower()
-        parts[sheet.attrib["name"]] = members[path] if path in members else members[targets[link].lower()]
+        links[sheet.attrib["name"]] = {_local(key): value for key, value in sheet.items()}["id"]
+    parts = _linked_parts(members, "workbook.xml", links)
     return parts, any(setting.get("fullCalcOnLoad") in ("1", "true") for setting in book.iterfind("{*}calcPr"))
+
+
+def _linked_parts(members: dict[str, bytes], book: str, links: dict[str, str]) -> dict[str, bytes]:
+    relations = ElementTree.fromstring(members[f"xl/_rels/{book}.rels"])
+    targets = {relation.get("Id"): relation.get("Target", "").lower() for relation in relations}
+    parts = {}
+    for name, link in links.items():
+        path = posixpath.normpath(posixpath.join("/xl", targets[link])).lstrip("/")
+        parts[name] = members[path] if path in members else members[targets[link]]
+    return parts
 
 
 @cache
@@ -145,43 +169,35 @@ def _cells(xml: bytes) -> Iterator[tuple[Position, Element]]:
             element.clear()
 
 
-def _without_plain_cells(xml: bytes, survey: Survey, place: str) -> bytes:
+def _without_plain_cells(xml: bytes, survey: Survey) -> bytes:
     """Takes out the cells that only add to the sheet's size, since parsing all of them is slow."""
     if UNADDRESSED.search(xml) or PREFIXED.search(xml):  # their neighbours tell where they are
         return xml
     pieces = PLAIN_CELL.split(xml)
     columns, rows = set(pieces[1::3]), set(pieces[2::3])
     if columns:
-        _extend(survey, (max(map(int, rows)) - 1, max(_column(letters.decode()) for letters in columns)), place)
+        survey.extend((max(map(int, rows)) - 1, max(_column(letters.decode()) for letters in columns)))
     return EMPTY_CELL.sub(b"", b"".join(pieces[::3]))
 
 
 def _survey(xml: bytes, place: str, awaits_calculation: bool) -> Survey:
-    survey = Survey()
+    survey = Survey(place)
     try:
-        for position, cell in _cells(_without_plain_cells(xml, survey, place)):
+        for position, cell in _cells(_without_plain_cells(xml, survey)):
             if not (0 <= position[0] < survey.height and position[1] < survey.width):
-                _extend(survey, position, place)
+                survey.extend(position)
             if len(cell) != 1 or cell.get("t") == "e" or _local(cell[0].tag) == "f":
-                _inspect(survey, position, cell, place)
+                _inspect(survey, position, cell)
     except InputError:
         raise
-    except (ElementTree.ParseError, LookupError, ValueError) as error:
+    except DAMAGE as error:
         raise _damaged(place, error) from error
     if awaits_calculation and not survey.is_calculated:  # some programs store 0 for every formula
         survey.unreadable |= dict.fromkeys(survey.zeros, Uncalculated())
     return survey
 
 
-def _extend(survey: Survey, position: Position, place: str) -> None:
-    if position[0] < 0:
-        raise ValueError("a cell stands above the first row")
-    survey.height = max(survey.height, position[0] + 1)
-    survey.width = max(survey.width, position[1] + 1)
-    check_size(survey.height, survey.width, place)
-
-
-def _inspect(survey: Survey, position: Position, cell: Element, place: str) -> None:
+def _inspect(survey: Survey, position: Position, cell: Element) -> None:
     """Notes an error, or a formula whose value is not to be trusted."""
     children = {_local(child.tag): child for child in cell}
     formula = children.get("f")
@@ -189,24 +205,24 @@ def _inspect(survey: Survey, position: Position, cell: Element, place: str) -> N
     if formula is not None and NOT_AVAILABLE.fullmatch(formula.text or ""):
         survey.unreadable[position] = "#N/A"
     elif cell.get("t") == "e":
-        is_failed_call = value == OLD_MISSING and formula is not None and formula.text != OLD_MISSING
-        survey.unreadable[position] = f"{value} from a formula" if is_failed_call else value or "#VALUE!"
+        is_computed = formula is not None and formula.text != OLD_MISSING
+        survey.unreadable[position] = error_text(value or "", is_computed)
     elif formula is None:
         return
     elif value == "0":
-        survey.zeros += _covered(survey, position, formula, place)
+        survey.zeros += _covered(survey, position, formula)
     elif value or "is" in children or (value == "" and cell.get("t") == "str"):  # the last gave an empty text
         survey.is_calculated = True
     else:
-        survey.unreadable |= dict.fromkeys(_covered(survey, position, formula, place), Uncalculated())
+        survey.unreadable |= dict.fromkeys(_covered(survey, position, formula), Uncalculated())
 
 
-def _covered(survey: Survey, position: Position, formula: Element, place: str) -> list[Position]:
+def _covered(survey: Survey, position: Position, formula: Element) -> list[Position]:
     """The cells that a formula fills; only the first of an array formula's is written as a formula."""
     if formula.get("t") != "array" or ":" not in formula.get("ref", ""):
         return [position]
     last = _position(formula.attrib["ref"].partition(":")[2])
-    _extend(survey, last, place)
+    survey.extend(last)
     return [(i, j) for i in range(position[0], last[0] + 1) for j in range(position[1], last[1] + 1)]
 
 
