@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.api.estimates import as_estimates
 from refimpl.api.scenarios import as_shocks
 from refimpl.api.simulation import Simulator
 from refimpl.data.bank import Bank
@@ -19,22 +20,27 @@ from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
+from refimpl.simulation.estimates import estimated_values
 from refimpl.simulation.shocks import Shock, split_shocks
 from xl_addin import cells
 from xl_addin.cells import NA, VALUE, CellError, Grid
 from xl_addin.equations import Function, Parameter
+from xl_addin.estimates import estimate_table, take_estimates
 from xl_addin.tables import read_table, require_fractions
 
 TOOLS: list[Function] = []
 Argument = Grid | None
 Stamp = tuple[Path, int, int]
 LONGEST_PATH = 260  # one that Windows accepts is shown whole
+IN_DOUBT = "period (warning: see ADAM_WHY)"
 QUOTES = "\"'“”"
 
 DATA = Parameter("data", "A table with names and periods, either way round")
 FIRST, LAST = (Parameter("first", 'The first period, such as 2025 or "1970q2"'), Parameter("last", "The last period"))
 SETTINGS = Parameter(
-    "settings", 'Constant series or coefficients: texts such as "gphk=0", or rows of name and value', True
+    "settings",
+    'Constant series or coefficients: texts such as "gphk=0", rows of name and value, or ADAM_ESTIMATE\'s table',
+    True,
 )
 
 
@@ -168,11 +174,13 @@ def adam_simulate(
     frequency = table.bank.frequency if table else 1
     solved = _model_file(_stamp(name), frequency) if is_file(name) else as_model(name)
     frequency, chosen = solved.frequency or frequency, as_names(cells.texts(equations, "equations"))
+    estimates, others = take_estimates(settings)
     simulator = Simulator(
         solved,
         table.bank if table else None,
         period=_period(first, last, frequency),
-        values=_pairs(settings, "settings"),
+        values=_pairs(others, "settings"),
+        estimates=estimates,
         only=[] if chosen == ["paper"] else chosen,
         paper=chosen == ["paper"],
         fit=cells.switch(fit, "fit", True) and table is not None,
@@ -187,10 +195,10 @@ def adam_simulate(
     result = run.table(cells.text(show, "show", "level").lower(), cells.texts(series, "series"))
     notes = [as_note(note) for note in run.notes]
     for note in notes:
-        if note.kind in (Kind.SHOCK, Kind.STAND_IN):
+        if note.kind in (Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED):
             warn(note)  # a cell cannot show it, but ADAM_WHY does
     if table:
-        return _table(result, table.layout.turned)
+        return _table(result, table.layout.turned, IN_DOUBT if simulator.doubts else "period")
     has_stand_in = any(note.kind is Kind.STAND_IN for note in notes)
     return _table(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")
 
@@ -213,23 +221,23 @@ def adam_estimate(
     freed: Argument,
     settings: Argument,
 ) -> Grid:
-    """Estimates an equation, and returns coefficients, standard errors and statistics."""
+    """Estimates an equation, and returns coefficients, standard errors and statistics. It serves as settings."""
     from refimpl.api.estimation import estimate
 
     bank = read_table(data).bank
+    estimates, others = take_estimates(settings)
+    held = estimated_values(as_estimates(estimates), constructed=False)
     result = estimate(
         cells.text(equation, "equation"),
         bank,
         period=_period(first, last, bank.frequency),
         fix=_pairs(fixed, "fixed"),
         free=as_names(cells.texts(freed, "freed")),
-        values=_pairs(settings, "settings"),
+        values=held | _pairs(others, "settings"),
     )
     if result.problem.entry:
         require_fractions(bank, result.problem.entry.inputs)
-    rows = [*result.coefficient_rows(), [], *result.statistic_rows(), ["observations", result.statistics["n"]]]
-    width = max(map(len, rows))
-    return [["" if cell is None or cell != cell else cell for cell in [*row, *[None] * width][:width]] for row in rows]
+    return estimate_table(result)
 
 
 @tool(Parameter("series", "A row or a column of numbers"), Parameter("smoothing", "Lambda; the default is 100", True))
@@ -267,6 +275,7 @@ def adam_trendcorrection(
     from refimpl.api.trend import trend
 
     table = read_table(data)
+    estimates, others = take_estimates(settings)
     chosen: Any = cells.text(method, "method").lower()
     result = trend(
         cells.text(equation, "equation"),
@@ -274,7 +283,8 @@ def adam_trendcorrection(
         period=_period(first, last, table.bank.frequency),
         method=chosen,
         smoothing=_smoothing(smoothing),
-        values=_pairs(settings, "settings"),
+        values=_pairs(others, "settings"),
+        estimates=estimates,
         recentre=cells.switch(recentre, "recentre", False),
     )
     require_fractions(table.bank, result.entry.inputs if result.entry else [])

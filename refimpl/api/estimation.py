@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from refimpl.api.estimates import SPLIT
 from refimpl.api.types import DataSource, FilePath, Frame, Result, Values
 from refimpl.errors import listed, short
 from refimpl.estimation import estimate as estimating
@@ -16,7 +17,6 @@ from refimpl.report import charts
 from refimpl.report.drawing import Chart, Panel, Shade, lines
 from refimpl.report.tables import Summary, cell
 
-SPLIT = ", split"  # ends the label of a part of the one constant
 STATISTICS = {
     "r2": "R2",
     "r2_corr": "R2 as squared correlation",

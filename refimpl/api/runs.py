@@ -6,7 +6,7 @@ from typing import Literal
 
 from refimpl.api.types import FilePath, Frame, Names, Result
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError
+from refimpl.errors import InputError, Kind, Note, Remedy, Tool
 from refimpl.formats.selection import choose
 from refimpl.graph.expression import Expr
 from refimpl.report import charts
@@ -109,6 +109,9 @@ class Run(OneRun, Result):
         The columns are in the series' own unit, and add up to `total`. The change is that from the unshocked run or,
         with no shock, from the period before. A `depth` of 2 splits the endogenous variables' parts by their own
         equations, 3 does so again, and so on up to 20.
+
+        Other endogenous series are taken as given, so the parts are not causes: `adamref.decompose` follows each
+        driver through the whole model.
         """
         return self.explanation(name, depth).frame()
 
@@ -133,6 +136,22 @@ class Run(OneRun, Result):
         from refimpl.releases.gekko import write_gekko
 
         return write_gekko(self, Path(folder), main_series(self.names))
+
+    def contributions_note(self, name: str, depth: int = 1) -> Note:
+        """How to read `contributions(name, depth)`."""
+        name = name.strip().lower()
+        against = "from the unshocked run" if self.shocks else "from the period before"
+        if depth == 1:
+            text = (
+                f"These are the terms of one equation: the change in {name} {against}, split over its right side. "
+                "Other endogenous series and its own lags are taken as given, so the parts are not causes."
+            )
+        else:
+            text = (
+                f"This is the change in {name} {against}, followed {depth} equations deep. Any endogenous series "
+                "that is left is taken as given, so the parts are not causes."
+            )
+        return Note(Kind.SCOPE, text, Remedy("{} follows each driver through the whole model.", Tool("decompose")))
 
     def summary(self) -> Summary:
         """The main series, in per cent from the unshocked run if there is a shock, and the notes."""
@@ -159,7 +178,8 @@ class Run(OneRun, Result):
         """Draws `contributions(name, depth)` to a .png, .svg or .pdf file."""
         table = self.explanation(name, depth)
         panel = Panel("Contributions", table.span, lines(table.series))
-        charts.save(Chart(f"Why {name} moved", [panel], self.notes), Path(path))
+        notes = [*self.notes, self.contributions_note(name, depth)]
+        charts.save(Chart(f"The change in {name}, by the terms of its equation", [panel], notes), Path(path))
 
 
 class Scenarios(ManyRuns, Result):

@@ -1,6 +1,7 @@
 """Simulating a vintage or a model file."""
 
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -8,14 +9,18 @@ from refimpl.api.estimates import Estimates, as_estimates
 from refimpl.api.runs import Fan, Run, Scenarios, Show
 from refimpl.api.scenarios import as_shocks, expression_parser
 from refimpl.api.types import DataSource, ModelSource, Names, Result, Values
-from refimpl.data.periods import Span, frequency_of
-from refimpl.errors import InputError, Option, Remedy, listed, short
+from refimpl.data.bank import Bank
+from refimpl.data.periods import Span, frequency_of, parse_span
+from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed, short, warn
 from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.graph.model import Model
 from refimpl.report.tables import Summary
 from refimpl.simulation import runs
 from refimpl.simulation.binding import Choices, bind, growth_shape
+from refimpl.simulation.constants import agreed
+from refimpl.simulation.doubts import drifts, jumps, leaves_the_data
+from refimpl.simulation.estimates import Estimated, by_variable, check_equations, estimated_values
 from refimpl.simulation.shocks import Shock, Shocks
 from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
 from refimpl.solver.arrays import CHUNK
@@ -53,7 +58,8 @@ class Simulator(Result):
         defaults are 0.015, 0.02 and 0.045.
     estimates : Estimate, dict or path, or a list of them, optional
         Results of `estimate`, or their JSON files, whose coefficients replace the published ones. Their trend
-        corrections are used on data, but not on the constructed baseline, which has its own.
+        corrections are used on data, but not on the constructed baseline, which has its own. A long-run level in
+        `data` is computed anew, and a correction in it that was made for other coefficients is set aside.
 
     Examples
     --------
@@ -87,7 +93,6 @@ class Simulator(Result):
         bank = None if data is None else as_bank(data, rename, likely)
         choices = Choices(
             values=values or {},
-            estimates=as_estimates(estimates),
             only=as_names(only),
             exogenize=as_names(exogenize),
             paper=paper,
@@ -96,7 +101,37 @@ class Simulator(Result):
             stand_in=stand_in,
             shape=growth_shape(growth, inflation, rate),
         )
-        self.engine = bind(as_model(model, bank.frequency if bank else likely), bank, period, choices)
+        self.estimates = as_estimates(estimates)
+        whole = as_model(model, bank.frequency if bank else likely)
+        check_equations(self.estimates, whole)
+        self.doubts: list[Note] = []
+        if bank and whole.block:
+            self._bind_vintage_to_data(whole, bank, period, choices)
+        else:
+            self.engine = bind(whole, bank, period, replace(choices, estimates=self.estimates))
+
+    def _bind_vintage_to_data(self, whole: Model, bank: Bank, period: str, choices: Choices) -> None:
+        """Here constants and data can disagree. What is warned of is also kept, in `doubts` and among the notes."""
+        chosen = whole.select(choices.only, choices.exogenize)
+        left_out = whole.variables - chosen.variables
+        estimated = estimated_values(self.estimates, constructed=False)
+        agreement = agreed(
+            chosen,
+            bank,
+            parse_span(period, bank.frequency, bank.span),
+            estimated={name: value for name, value in estimated.items() if name not in left_out},
+            values=choices.values,
+        )
+        estimates = [Estimated(agreement.estimated)]
+        self.engine = engine = bind(whole, agreement.bank, period, replace(choices, estimates=estimates))
+        drifting = list(drifts(engine))
+        conflicts = [note for note in agreement.notes if note.kind is Kind.CONSTANTS]
+        jumping = list(jumps(engine))
+        for note in [*conflicts, *(drifting if engine.fit else []), *jumping]:  # without fit, the engine has warned
+            warn(note)
+        felt = [note for note in drifting if not engine.fit or leaves_the_data(engine, note.names)]
+        self.doubts = [*conflicts, *felt, *jumping]
+        engine.notes += [*agreement.notes, *felt, *jumping]
 
     def __repr__(self) -> str:
         return f"<Simulator of {Path(self.model.name).name}, {self.span}>"
@@ -216,13 +251,13 @@ class Simulator(Result):
         show : "level", "diff" or "pct"
             With "diff" or "pct", each draw is run with and without the shocks.
         residuals : "normal", "bootstrap" or None
-            How the estimated equations' residuals are drawn.
+            How the estimated equations' residuals are drawn. An equation among `estimates` has its own.
         sd : dict, optional
             Standard deviations of normal residuals, each in the unit of its equation's left side.
         sample : str, optional
             The periods whose residuals are drawn on, such as "1990:2018".
         coefficients : bool
-            Draw coefficients from their published standard errors too.
+            Draw coefficients from their standard errors too: those of `estimates`, or else the published ones.
         keep : str or list of str, optional
             The series to return; by default every endogenous one.
         quantiles : list of float
@@ -241,7 +276,15 @@ class Simulator(Result):
         >>> adamref.Simulator("apr23", period="2025:2040").stochastic(1000, seed=1, keep="phk")
         <Fan of 1,000 draws: 1 series, 2025:2040>
         """
-        drawing = Drawing(draws, seed, residuals, sd=sd or {}, sample=sample, coefficients=coefficients)
+        drawing = Drawing(
+            draws,
+            seed=seed,
+            residuals=residuals,
+            sd=sd or {},
+            sample=sample,
+            coefficients=coefficients,
+            estimates=by_variable(self.estimates),
+        )
         result = stochastic(
             self.engine,
             drawing,

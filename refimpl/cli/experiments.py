@@ -66,7 +66,10 @@ def depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, values
     simulator = Simulator(depreciation_model(), bank, values={**values, PASS_THROUGH: 0}, **settings)
     cases = depreciation_shocks(rise)
     effects = {case: simulator.run(shocks).table("pct", DEPRECIATION_SERIES).series for case, shocks in cases.items()}
-    notes = [*simulator.notes, "In per cent, with and without pass-through."]
+    notes = [
+        *(note for note in simulator.notes if note not in simulator.doubts),
+        "In per cent, with and without pass-through.",
+    ]
     if chart:
         panels = [
             Panel(name, simulator.span, [Line(case, effects[case][name]) for case in cases])

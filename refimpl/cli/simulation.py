@@ -1,6 +1,7 @@
 """simulate and benchmark."""
 
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from refimpl.errors import InputError
 if TYPE_CHECKING:
     from refimpl.api.runs import Fan
     from refimpl.api.simulation import Simulator
+    from refimpl.data.bank import Bank
 
 model_options = options.together(
     click.argument("model", metavar="VINTAGE|FILE.frm"),
@@ -112,7 +114,7 @@ def simulate(
         fan = _draw(simulator, draws, shocks=shocks, show=show, keep=series, **drawing)
         if chart:
             fan.chart(chart)
-        options.emit(fan.table(), out, fan.notes)
+        _emit(fan.table(), out, fan.notes, warned=simulator.doubts)
         return
     run = simulator.run(shocks, dict(zip(target, instrument)))
     table = run.explanation(explain, depth or 1) if explain else run.table(show, series)
@@ -124,7 +126,17 @@ def simulate(
         run.write_gekko(gekko)
     if bank_out:
         options.write(bank_out, run.whole_bank(), run.notes)
-    options.emit(table, out, run.notes)
+    notes = [*run.notes, run.contributions_note(explain, depth or 1)] if explain else run.notes
+    _emit(table, out, notes, warned=simulator.doubts)
+
+
+def _emit(table: "Bank", out: Path | None, notes: Sequence[str], warned: Sequence[str]) -> None:
+    """A file gets every note, and the screen those that it has not had as warnings."""
+    if out:
+        options.write(out, table, notes)
+    else:
+        options.emit(table, None)
+    options.tell([note for note in notes if note not in warned])
 
 
 def _draw(simulator: "Simulator", draws: int, residuals: Any = "normal", **settings: Any) -> "Fan":

@@ -7,27 +7,29 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.errors import InputError
+from refimpl.errors import InputError, Option, Remedy, listed
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, variable
 from refimpl.graph.forms import natural
 from refimpl.graph.model import Model
 from refimpl.graph.tracing import trace
 from refimpl.simulation.engine import Engine
+from refimpl.simulation.estimates import Estimated
 from refimpl.simulation.residual_draws import Draws, generator
 from refimpl.simulation.setup import Data
 from refimpl.solver.arrays import Rows
 
 
-def coefficients(engine: Engine, model: Model, draws: int, seed: int) -> Draws:
+def coefficients(engine: Engine, model: Model, draws: int, seed: int, *, estimates: Mapping[str, Estimated]) -> Draws:
     """`model` is the engine's, perhaps with room for drawn residuals."""
     drawn = {
-        name: engine.coefficients[name] + c.se * generator(seed, name).standard_normal(draws)
-        for name, c in model.coefficients.items()
-        if c.se
+        name: engine.coefficients[name] + se * generator(seed, name).standard_normal(draws)
+        for name, se in _standard_errors(model, estimates).items()
     }
     if not drawn:
-        raise InputError(f"No standard errors are published for the coefficients of {model.name}.")
+        cause = f"No standard errors are published for the coefficients of {model.name}."
+        remedies = [Remedy("Your own have them: give {}.", Option("estimates"))] if model.block else []
+        raise InputError(cause, *remedies)
     rows = {name: _by_season([values], engine) for name, values in drawn.items()}
     relations = dict(model.relations)
     for name, relation in model.relations.items():
@@ -38,10 +40,21 @@ def coefficients(engine: Engine, model: Model, draws: int, seed: int) -> Draws:
             rows[f"centre.{name}"] = _by_season(_centring(engine, right, drawn), engine)
     note = (
         f"{len(drawn)} coefficients are drawn from their standard errors, and each draw's constants are moved so that "
-        "its equations fit the periods before the run as well on average. No covariances are published, so the "
+        "its equations fit the periods before the run as well on average. No covariances are used, so the "
         "draws are independent, and the bands can be too wide or too narrow."
     )
+    yours = [name for name, estimate in estimates.items() if estimate.se]
+    if yours:
+        note += f" From your estimates: {listed(yours)}."
     return Draws(replace(model, relations=relations), rows, note)
+
+
+def _standard_errors(model: Model, estimates: Mapping[str, Estimated]) -> dict[str, float]:
+    """The published ones go with the published coefficients alone."""
+    errors = {name: c.se for name, c in model.coefficients.items()}
+    for estimate in estimates.values():
+        errors |= {name: estimate.se.get(name) for name in estimate.values if name in errors}
+    return {name: se for name, se in errors.items() if se}
 
 
 def _by_season(values: list[Array], engine: Engine) -> Rows:

@@ -1,19 +1,47 @@
 """A user's own estimates, as a simulation takes them."""
 
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from dataclasses import dataclass, field
+
+from refimpl.equations.registry import Entry
+from refimpl.errors import listed, warn
+from refimpl.graph.model import Model
 
 
-class Estimated(NamedTuple):
+@dataclass(frozen=True)
+class Estimated:
     """One equation's result. In `values`, a coefficient's name has a dot, and a trend correction's has none."""
 
     values: Mapping[str, float]
+    entry: Entry | None = None
+    se: Mapping[str, float] = field(default_factory=dict)  # of the free coefficients, under their whole names
+    ser: float | None = None  # the standard error of the regression, in the unit of its left side
+    residuals: Mapping[int, float] = field(default_factory=dict)  # over its sample, by period
 
 
 def estimated_values(estimates: Iterable[Estimated], constructed: bool) -> dict[str, float]:
     """A constructed baseline has its own trend corrections, so there only the coefficients are taken."""
     values = {name: value for estimated in estimates for name, value in estimated.values.items()}
     return {name: value for name, value in values.items() if "." in name or not constructed}
+
+
+def by_variable(estimates: Iterable[Estimated]) -> dict[str, Estimated]:
+    """Those that name their equation. Of two for one variable, the last counts."""
+    return {estimated.entry.variable: estimated for estimated in estimates if estimated.entry}
+
+
+def check_equations(estimates: Iterable[Estimated], model: Model) -> None:
+    """Variants and vintages share their coefficients' names, so one's estimate would pass for another's."""
+    entries = [estimated.entry for estimated in estimates if estimated.entry]
+    variables = [entry.variable for entry in entries]
+    twice = sorted({name for name in variables if variables.count(name) > 1})
+    if twice:
+        warn(f"Of the estimates for {listed(twice)}, only the last is used.")
+    for entry in entries:
+        relation = model.relations.get(entry.variable)
+        own = relation.entry if relation else None
+        if own and own.coefficients is not entry.coefficients:
+            warn(f"The estimate is of {entry.id}, but {model.name} has {own.id}. Estimate that one instead.")
 
 
 def is_set(name: str, typed: Iterable[str]) -> bool:

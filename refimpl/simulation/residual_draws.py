@@ -20,8 +20,10 @@ from refimpl.graph.printing import text
 from refimpl.simulation.add_factors import residual_name
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.engine import Engine
+from refimpl.simulation.estimates import Estimated
 from refimpl.solver.arrays import Rows
 
+Residuals = Mapping[int, float]  # by period
 FEWEST_RESIDUALS = 8
 STATE_SIZE = Remedy("State a size with {}.", Option("sd", {"NAME": "VALUE"}))
 
@@ -39,17 +41,29 @@ def generator(seed: int, name: str, period: int = 0) -> np.random.Generator:
     return np.random.default_rng([seed, zlib.crc32(name.encode()), period])
 
 
-def normal(engine: Engine, draws: int, seed: int, sd: Mapping[str, float], sample: str | None) -> Draws:
+def normal(
+    engine: Engine,
+    draws: int,
+    seed: int,
+    *,
+    sd: Mapping[str, float],
+    sample: str | None,
+    estimates: Mapping[str, Estimated],
+) -> Draws:
+    """A size is the stated one, else that over the sample, else the user's estimate's, else the published one."""
     relations = engine.model.relations
     given = {engine.kept([name])[0]: parse_number(value, name) for name, value in sd.items()}
     if any(value < 0 for value in given.values()):
         raise InputError("A standard deviation cannot be negative.")
     estimated = _estimated(engine.model, required=not given)
-    printed = {name: _published_sd(relations[name]) for name in estimated if not sample}
-    sizes = {name: size for name, size in printed.items() if size} | given
+    printed = {name: size for name in estimated if (size := _published_sd(relations[name]))}
+    own = {name: estimate.ser for name, estimate in estimates.items() if estimate.ser is not None}
+    sizes = given.copy() if sample else printed | own | given
     rest = [name for name in estimated if name not in sizes]
-    if rest and (sample or not sizes):
-        sizes |= dict(zip(rest, _past_residuals(engine, rest, sample).std(axis=1, ddof=1)))
+    has_data = engine.inputs.bank.source != SOURCE
+    if rest and (sample or not sizes or (has_data and not printed and not given)):
+        past = _centred(_past_residuals(engine, rest, sample))
+        sizes |= dict(zip(rest, past.std(axis=1, ddof=1)))
         rest = []
     forms = {name: _form(relations[name], stated=name in given) for name in sizes}
 
@@ -60,15 +74,23 @@ def normal(engine: Engine, draws: int, seed: int, sd: Mapping[str, float], sampl
 
     deviations = listed(f"{size:.4g} in {text(forms[name].left)}" for name, size in sizes.items())
     note = f"Residuals are normal and independent, with standard deviation {deviations}."
+    yours = [name for name in own if not sample and name not in given]
+    if yours:
+        note += f" From your estimates: {listed(yours)}."
     if rest:
         note += f" Not disturbed, for lack of one: {listed(rest)}."
     return _disturbed(engine.model, forms, {name: functools.partial(row, name) for name in sizes}, note)
 
 
-def bootstrap(engine: Engine, draws: int, seed: int, sample: str | None) -> Draws:
+def bootstrap(
+    engine: Engine, draws: int, seed: int, *, sample: str | None, estimates: Mapping[str, Estimated]
+) -> Draws:
     """One period's residuals are drawn together, which keeps their correlation."""
     estimated = _estimated(engine.model, required=True)
-    table = dict(zip(estimated, _past_residuals(engine, estimated, sample)))
+    own = {name: estimate.residuals for name, estimate in estimates.items() if estimate.residuals and not sample}
+    rest = [name for name in estimated if name not in own]
+    past = own | (_past_residuals(engine, rest, sample) if rest else {})
+    table = dict(zip(past, _centred(past)))
     count = len(table[estimated[0]])
 
     @functools.lru_cache(1)
@@ -80,6 +102,8 @@ def bootstrap(engine: Engine, draws: int, seed: int, sample: str | None) -> Draw
 
     forms = {name: _form(engine.model.relations[name]) for name in estimated}
     note = f"Residuals of {listed(text(form.left) for form in forms.values())} are resampled from {count} periods."
+    if own:
+        note += f" From your estimates: {listed(own)}."
     return _disturbed(engine.model, forms, {name: functools.partial(row, name) for name in estimated}, note)
 
 
@@ -132,12 +156,14 @@ def _published_sd(relation: Relation) -> float | None:
     return math.sqrt(variance * observations / (observations - estimated))
 
 
-def _past_residuals(engine: Engine, names: list[str], sample: str | None) -> Array:
-    """Equations by periods, centred. By default from every complete period before the run."""
+def _past_residuals(engine: Engine, names: list[str], sample: str | None) -> dict[str, Residuals]:
+    """By default from every period before the run that has them."""
     inputs = engine.inputs
     if inputs.bank.source == SOURCE:
         raise InputError(
-            "A constructed baseline has no residuals to draw on.", Remedy("Give {}.", Option("data")), STATE_SIZE
+            f"A constructed baseline has no residuals to draw on for {listed(names)}.",
+            Remedy("Give {}.", Option("data")),
+            STATE_SIZE,
         )
     residuals = {}
     for name in names:
@@ -146,11 +172,18 @@ def _past_residuals(engine: Engine, names: list[str], sample: str | None) -> Arr
         residuals[name] = form.left - form.right
     if sample:
         span = parse_span(sample, engine.span.frequency, inputs.bank.span)
-        table = np.array([inputs.complete(expr, span, f"The residual of {name}") for name, expr in residuals.items()])
+        values = {name: inputs.complete(expr, span, f"The residual of {name}") for name, expr in residuals.items()}
     else:
-        table = np.array([inputs.value(expr) for expr in residuals.values()])
-        table = table[:, : engine.span.first - inputs.span.first]
-        table = table[:, ~np.isnan(table).any(axis=0)]
+        span = inputs.span._replace(last=engine.span.first - 1)
+        values = {name: inputs.value(expr)[: len(span.periods)] for name, expr in residuals.items()}
+    return {name: {t: x for t, x in zip(span.periods, row) if not math.isnan(x)} for name, row in values.items()}
+
+
+def _centred(residuals: Mapping[str, Residuals]) -> Array:
+    """Equations by the periods that they all have."""
+    names = list(residuals)
+    periods = sorted(set.intersection(*map(set, residuals.values())))
+    table = np.array([[residuals[name][t] for t in periods] for name in names])
     if table.shape[1] < FEWEST_RESIDUALS:
         raise InputError(
             f"The data give {table.shape[1]} periods of residuals for {listed(names)}, and "

@@ -10,6 +10,7 @@ from refimpl.data.periods import Span
 from refimpl.errors import InputError, Kind, Note, listed, warn
 from refimpl.simulation import coefficient_draws, residual_draws
 from refimpl.simulation.engine import Engine
+from refimpl.simulation.estimates import Estimated
 from refimpl.simulation.residual_draws import Draws
 from refimpl.simulation.runs import MAX_KEPT, distance, require_show
 from refimpl.simulation.shocks import Shocks, parse_shocks
@@ -29,6 +30,7 @@ class Drawing:
     sd: Mapping[str, float] = field(default_factory=dict)
     sample: str | None = None
     coefficients: bool = False
+    estimates: Mapping[str, Estimated] = field(default_factory=dict)  # by their equations' variables
 
     def __post_init__(self) -> None:
         if self.residuals not in ("normal", "bootstrap", None) or not (self.residuals or self.coefficients):
@@ -100,13 +102,17 @@ def _drawn(engine: Engine, drawing: Drawing) -> list[Draws]:
     limit = MAX_KEPT // (4 * (len(engine.model.relations) - len(engine.closed)))
     if seed < 0 or not 1 <= draws <= limit:
         raise InputError(f"The seed cannot be negative, and this model takes from 1 to {limit:,} draws.")
+    estimates = {name: own for name, own in drawing.estimates.items() if name in engine.model.relations}
     drawn = []
     if drawing.residuals == "normal":
-        drawn.append(residual_draws.normal(engine, draws, seed, drawing.sd, drawing.sample))
+        drawn.append(
+            residual_draws.normal(engine, draws, seed, sd=drawing.sd, sample=drawing.sample, estimates=estimates)
+        )
     elif drawing.residuals == "bootstrap":
-        drawn.append(residual_draws.bootstrap(engine, draws, seed, drawing.sample))
+        drawn.append(residual_draws.bootstrap(engine, draws, seed, sample=drawing.sample, estimates=estimates))
     if drawing.coefficients:
-        drawn.append(coefficient_draws.coefficients(engine, drawn[0].model if drawn else engine.model, draws, seed))
+        model = drawn[0].model if drawn else engine.model
+        drawn.append(coefficient_draws.coefficients(engine, model, draws, seed, estimates=estimates))
     return drawn
 
 

@@ -24,10 +24,11 @@ def test_on_the_constructed_baseline(run):
 
 
 def test_on_a_databank_where_the_trend_corrections_count_too(run, history):
+    """The numbers are that release's without the bank's fkbhw and phkw, which it wrongly read as lags."""
     adamref.write_bank(history, "constructed.csv")
     result = simulated(run, "--data", "constructed.csv", "--period", "2015:2024")
-    assert result.phk.iloc[[0, 9]].tolist() == pytest.approx([1.4271317875, 1.6855263826], 1e-8)
-    assert result.fkbh.iloc[[0, 9]].tolist() == pytest.approx([4699911.0268, 5481472.4466], 1e-8)
+    assert result.phk.iloc[[0, 9]].tolist() == pytest.approx([1.4196388560, 1.7131946260], 1e-8)
+    assert result.fkbh.iloc[[0, 9]].tolist() == pytest.approx([4677866.8088, 5483706.0304], 1e-8)
 
 
 @pytest.mark.parametrize("path", [PHK, FKBH], ids=["phk", "fkbh"])

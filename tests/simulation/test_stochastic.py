@@ -1,3 +1,6 @@
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -133,3 +136,50 @@ def test_a_long_list_of_drawn_equations_says_that_it_is_cut():
     many = model(*(f"_S y{i} = 1" for i in range(35)))
     fan = Simulator(many, frame(2000, 2, x=1), period="2001").stochastic(5, sd={f"y{i}": 1 for i in range(35)})
     assert "and 23 more (35 in all" in fan.notes[-2]
+
+
+@pytest.fixture(scope="module")
+def estimates(history):
+    return [adamref.estimate(id, history, period="1980:2010") for id in ("apr23.phk", "apr23.fkbh")]
+
+
+@pytest.mark.parametrize("on_data", [False, True])
+@pytest.mark.parametrize("name", ["phk", "fkbh"])
+def test_a_fan_has_the_residuals_of_each_of_its_estimates(history, estimates, name, on_data):
+    """Alone and for one period, an equation's left side moves by its residual."""
+    data = history if on_data else adamref.baseline("apr23", "2020")
+    simulator = Simulator("apr23", history if on_data else None, period="2020", only=name, estimates=estimates)
+    own = estimates[name == "fkbh"]
+
+    def drawn(residuals, quantiles):
+        band = simulator.stochastic(50_000, residuals=residuals, quantiles=quantiles).bands[name].ravel()
+        centre = simulator.run()[name]
+        return np.log(band / centre) if name == "phk" else (band - centre) / data[name]["2019"]
+
+    assert drawn("normal", ONE_SD) / own.statistics["ser"] == pytest.approx([-1, 1], abs=0.02)
+    in_sample = own.residuals.residual[:"2010"]
+    assert_close(drawn("bootstrap", [0, 1]), np.array([in_sample.min(), in_sample.max()]) - in_sample.mean(), 1e-8)
+
+
+def test_several_files_of_estimates_are_all_drawn_on(run, estimates):
+    for name, result in zip("ab", estimates):
+        Path(f"{name}.json").write_text(json.dumps(result.as_dict()))
+    files = ("--estimates", "a.json", "--estimates", "b.json")
+    said = run("simulate", "apr23", "--period", "2025", "--draws", 9, *files).stderr
+    assert all(f"{result.statistics['ser']:.4g} in " in said for result in estimates)
+    assert "From your estimates: phk, fkbh." in said and "Not disturbed" not in said
+
+
+def test_one_estimate_leaves_the_other_equation_its_residuals_from_the_data(history):
+    own = adamref.estimate("jul17x.phk", history, period="1980:2010")
+    simulator = Simulator("jul17x", history, period="2020", only="phk,fkbhw,fkbh,phkw", estimates=own)
+    assert "Not disturbed" not in simulator.stochastic(9).notes[-2]
+
+
+def test_coefficients_are_drawn_with_the_estimates_standard_errors(estimates):
+    simulator = Simulator("apr23", period="2025", only="phk", estimates=estimates[0])
+    fan = simulator.stochastic(
+        50_000, shocks="buibhx+0.001", show="pct", residuals=None, coefficients=True, quantiles=ONE_SD
+    )
+    expected = estimates[0].coef["usercost"] + np.array([-1, 1]) * estimates[0].se["usercost"]
+    assert np.log1p(fan.bands["phk"].ravel() / 100) / 0.001 == pytest.approx(expected, abs=0.02)

@@ -1,0 +1,95 @@
+"""Why a vintage's run on data may be a poor forecast: it drifts, or it jumps where the data end."""
+
+import contextlib
+import warnings
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from refimpl.data.periods import label
+from refimpl.data.plausibility import check_levels, is_fraction
+from refimpl.errors import DataWarning, InputError, Kind, Note, Remedy, Tool, listed
+from refimpl.graph.model import Relation
+from refimpl.simulation.add_factors import add_factor
+from refimpl.simulation.engine import Engine
+from refimpl.simulation.setup import Data
+
+LARGEST_JUMP = 0.1  # of a series, in the first period without data
+LARGEST_STEP = 0.05  # how much of that a dropped residual may cause
+JOINED = 1e-6  # how near a run must be to the last observation to start from it
+
+
+def drifts(engine: Engine) -> Iterator[Note]:
+    """For each equation whose constants do not suit the data."""
+    for relation in _behavioural(engine):
+        assert relation.entry
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DataWarning)
+            check_levels([relation.entry], engine.inputs)
+        for warning in caught:
+            if isinstance(warning.message, DataWarning):
+                yield _with_consequence(warning.message.note, engine, relation.name)
+
+
+def _with_consequence(note: Note, engine: Engine, name: str) -> Note:
+    if not engine.fit:
+        return note
+    if not leaves_the_data(engine, [name]):
+        return Note(note.kind, f"{note.text} The fitted add-factors make up for it in this run.", names=note.names)
+    text = f"{note.text} The fitted add-factors make up for it only where there are data: after them, the run drifts."
+    return Note(note.kind, text, Remedy("{} fits the constants.", Tool("forecast")), names=note.names)
+
+
+def leaves_the_data(engine: Engine, names: Iterable[str]) -> bool:
+    return any(np.isnan(engine.given[name][engine.setup.rows]).any() for name in names)
+
+
+def jumps(engine: Engine) -> Iterator[Note]:
+    """Where dropping an equation's last residual moves some series far in the first period without data."""
+    for relation in _behavioural(engine):
+        with contextlib.suppress(InputError):  # the run itself will say what is lacking
+            yield from _jump(engine, relation)
+
+
+def _behavioural(engine: Engine) -> list[Relation]:
+    relations = engine.model.relations.values()
+    return [r for r in relations if r.entry and r.entry.coefficients and not r.entry.derived]
+
+
+def _jump(engine: Engine, relation: Relation) -> Iterator[Note]:
+    observed = engine.given[relation.name]
+    first = next((t for t in engine.periods if np.isnan(observed[t]) and not np.isnan(observed[t - 1])), None)
+    if first is None or not relation.add_factor:
+        return
+    run = engine.baseline
+    if not np.isclose(run[relation.name][first - 1], observed[first - 1], rtol=JOINED):
+        return
+    computed = engine.inputs.value(relation.core)[engine.window.within(engine.inputs.span)]
+    residual = add_factor(relation, observed, computed)[first - 1]
+    if np.isnan(residual):
+        return
+    name = relation.add_factor_name
+    carried = run[name].copy()
+    carried[first] = residual
+    solved = {other: run[other] for other in engine.model.relations}
+    joined = engine.solve(engine.setup.with_series({**solved, name: carried}), range(first, first + 1), "a trial run")
+    moved = dict(_jumping(engine, run, joined, first))
+    if moved:
+        before, after = (label(engine.window.first + t, engine.span.frequency) for t in (first - 1, first))
+        text = (
+            f"The run jumps in {after}: {listed(moved.values(), most=4, separator='; ')}. It takes {name} = "
+            f"{residual:.3g} to fit {before}, and the run steps from that to {run[name][first]:.3g}."
+        )
+        remedy = Remedy("{} lets the last residuals fade.", Tool("forecast"))
+        yield Note(Kind.CONSTANTS, text, remedy, names=[relation.name, *moved])
+
+
+def _jumping(engine: Engine, run: Data, joined: Data, t: int) -> Iterator[tuple[str, str]]:
+    """`joined` is the run with the last residual carried on. Only a positive level has a telling per cent."""
+    for name in engine.model.endogenous:
+        last = run[name][t - 1]
+        if is_fraction(name) or not last > 0 or (engine.inputs[name] <= 0).any():
+            continue
+        change, otherwise = run[name][t] / last - 1, joined[name][t] / last - 1
+        if abs(change) > max(LARGEST_JUMP, abs(otherwise) + LARGEST_STEP):
+            yield name, f"{name} by {change:+.0%}, against {otherwise:+.0%} with the last residual carried on"
