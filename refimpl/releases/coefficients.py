@@ -1,16 +1,19 @@
 """How far an equation's coefficients moved, where nothing else did.
 
 A coefficient is the number that multiplies a term, or the equation's own constant, once constants are folded and like
-terms gathered. Any other number is part of the equation's shape: a per cent on an exponent, a date or a number under
-exp() can change the result beyond all proportion.
+terms gathered. It is judged as written, and again with every bracket multiplied out, where small moves can compound
+or nearly cancel. Any other number is part of the equation's shape: a per cent on an exponent or a date can change the
+result beyond all proportion. y = exp(r) is log(y) = r, so the coefficients of that r count.
 """
 
 import math
-from decimal import Decimal
+from collections.abc import Iterable
+from decimal import Decimal, localcontext
 from typing import NamedTuple
 
 from refimpl.graph.expression import Expr, fold, identical, variable
 from refimpl.graph.forms import natural
+from refimpl.releases.expansion import multiplied_out
 from refimpl.releases.meaning import exact_value
 from refimpl.releases.signatures import digest
 
@@ -34,14 +37,39 @@ class Product(NamedTuple):
 def largest_move(name: str, old: Expr, new: Expr) -> float | None:
     """The largest relative move of a coefficient, or None if anything else differs."""
     (old_left, old_right), (new_left, new_right) = _sides(name, old), _sides(name, new)
-    before, after = _sum(_folded(old_right), is_top=True), _sum(_folded(new_right), is_top=True)
+    old_right, new_right = _folded(old_right), _folded(new_right)
+    before, after = _sum(old_right, is_top=True), _sum(new_right, is_top=True)
     if not identical(old_left, new_left) or before.shape != after.shape:
         return None
-    moved = [(a, b) for a, b in zip(before.coefficients, after.coefficients) if a != b]
-    if any(a == 0 for a, _ in moved):
-        return None
-    move = float(max((abs(b / a - 1) for a, b in moved), default=0))
+    move = max(
+        _move(zip(before.coefficients, after.coefficients)), _gathered_move(name, old_left, old_right, new_right)
+    )
     return move if math.isfinite(move) else None
+
+
+def _move(pairs: Iterable[tuple[Decimal, Decimal]]) -> float:
+    return max((float(abs(b / a - 1)) if a else math.inf for a, b in pairs if a != b), default=0)
+
+
+def _gathered_move(name: str, left: Expr, old: Expr, new: Expr) -> float:
+    """The equation's own variable may stand on the right too, and is then gathered with that on the left."""
+    own = _unlagged(name, left)
+    with localcontext(prec=2 * DIGITS):
+        sums = multiplied_out(old - own, new - own)
+    if sums is None:
+        return math.inf
+    before, after = sums
+    return _move((before.get(term, Decimal(0)), after.get(term, Decimal(0))) for term in before | after)
+
+
+def _unlagged(name: str, left: Expr) -> Expr:
+    """The term of the left side that holds this period's value."""
+    ratio = variable(name) / variable(name, -1)
+    if left.op == "pch":
+        return Expr("num", name="100") * ratio
+    if left.op == "/":
+        return ratio
+    return left.args[0] if left.op == "-" else left
 
 
 def _sides(name: str, level: Expr) -> tuple[Expr, Expr]:

@@ -3,9 +3,11 @@ import math
 import pytest
 
 from adamref import InputError, check
+from refimpl.formats.frm import parse_frm
 from tests.support.builders import frame, model
 
 NAN = math.nan
+GAP = "0.2*log(y(-1)/x(-1))"
 
 
 @pytest.mark.parametrize(
@@ -27,6 +29,31 @@ NAN = math.nan
         ("y = (1 - 0.001)*x", "y = (1 - 0.002)*x", 0.001 / 0.999),
         ("y = x - 0.995*x", "y = x - 1.004*x", 1.8),
         ("y = 0.995*x - x", "y = 1.004*x - x", 1.8),
+        ("y = x - 0.995*(x + z)", "y = x - 1.004*(x + z)", 1.8),
+        ("y = 100*(x + z) - 99*x", "y = 100.9*(x + z) - 99*x", 0.9),
+        ("y = 1.0*(1.0*(1.0*x + z) + w)", "y = 1.009*(1.009*(1.009*x + z) + w)", 1.009**3 - 1),
+        ("y = (2*a + b)*(3*c + d)", "y = (2.02*a + b)*(3.03*c + d)", 0.0201),
+        ("y = x*w - 0.995*w*(x + z)", "y = x*w - 1.004*w*(x + z)", 1.8),
+        ("y = x/w - 0.995*(x + z)/w", "y = x/w - 1.004*(x + z)/w", 1.8),
+        ("y = 2/(2*a + 2*b) - 0.995/(a + b)", "y = 2/(2*a + 2*b) - 1.004/(a + b)", 1.8),
+        ("y = 1/(-a) + 0.995/a", "y = 1/(-a) + 1.004/a", 1.8),
+        ("y = (x + z)**2 - 0.995*x*x", "y = (x + z)**2 - 1.004*x*x", 1.8),
+        ("y = (2*x)**5 - 31*x**5", "y = (2*x)**5 - 31.2*x**5", 0.2),
+        ("y = x - 0.995*x**0.5*x**0.5", "y = x - 1.004*x**0.5*x**0.5", 1.8),
+        ("y = exp(a + b) - 0.995*exp(a)*exp(b)", "y = exp(a + b) - 1.004*exp(a)*exp(b)", 1.8),
+        ("y = exp(1 + 2*log(x)) - 2.7*x*x", "y = exp(1 + 2*log(x)) - 2.71*x*x", 0.01 / (math.e - 2.7)),
+        ("y = x**(a + 1) - 0.995*x*x**a", "y = x**(a + 1) - 1.004*x*x**a", 1.8),
+        ("y = log(2*x) - 0.69", "y = log(2*x) - 0.691", 0.001 / (math.log(2) - 0.69)),
+        ("y = x - 0.995*dif(x)", "y = x - 1.004*dif(x)", 1.8),
+        ("y = 100*(x + 1) - 99", "y = 100.9*(x + 1) - 99", 0.9),
+        ("y = 0.995*y + x", "y = 1.004*y + x", 1.8),
+        ("dlog(y) = x + 0.995*log(y/z)", "dlog(y) = x + 1.004*log(y/z)", 1.8),
+        ("pch(y) = x + 0.995*pch(y)", "pch(y) = x + 1.004*pch(y)", 1.8),
+        ("y = y(-1)*(1 + x + 0.995*y/y(-1))", "y = y(-1)*(1 + x + 1.004*y/y(-1))", 1.8),
+        (f"dlog(y) = 0.199*log(y(-1)) - {GAP}", f"dlog(y) = 0.2009*log(y(-1)) - {GAP}", 1.9),
+        ("dlog(y) = 0.2*log(x) - 0.199*log(x**2/z)/2", "dlog(y) = 0.2*log(x) - 0.2009*log(x**2/z)/2", 1.9),
+        (f"dlog(y) = 0.9*dlog(x) - {GAP}", f"dlog(y) = 0.907*dlog(x) - {GAP}", 0.01),
+        ("y = exp(0.5*x + 2)", "y = exp(0.505*x + 2)", 0.01),
         ("y = 100 + x - 99", "y = 100.5 + x - 99", 0.5),
         ("y = exp(5)*x", "y = exp(5.04)*x", math.expm1(0.04)),
         ("y = 0.5*(a - 0.2*b)*c", "y = 0.5*(a - 0.21*b)*c", 0.05),
@@ -69,6 +96,7 @@ def test_a_coefficient_is_judged_by_its_folded_value(old, new, move):
         ("y = max(x, 100)", "y = max(x, 100.1)"),
         ("y = x % 100", "y = x % 100.1"),
         ("y = z + 0*x", "y = z + 0.0001*x"),
+        ("y = x - 1.0*(x + z)", "y = x - 1.001*(x + z)"),
         ("y = 2*x/0", "y = 2*x"),
         ("y = x", "y = 1.001*x"),
         ("y = z + x", "y = z - x"),
@@ -82,6 +110,17 @@ def test_a_coefficient_is_judged_by_its_folded_value(old, new, move):
 )
 def test_no_tolerance_covers_any_other_edit(old, new):
     assert not check(model(new), model(old), coefficient_tolerance=100).passed
+
+
+def test_like_terms_are_gathered_across_branches_and_roots():
+    for right, move in (("recode(z > 0, x, 3*x) - {}*x", 0.2), ("3*sqrt(x) - {}*x**0.5", 0.2)):
+        old, new = (parse_frm(f"FRML <> y = {right.format(c)} $") for c in (2.9, 2.92))
+        assert check(new, old).equations[0].largest_edit == pytest.approx(move)
+
+
+def test_what_is_too_large_to_multiply_out_is_not_covered():
+    old, new = (model(f"y = {c}*" + "*".join(f"(a{i} + b{i} + c{i})" for i in range(40))) for c in (2, 2.001))
+    assert not check(new, old, coefficient_tolerance=0.01).passed
 
 
 def test_a_move_to_zero_and_no_move():
