@@ -12,13 +12,17 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from refimpl.graph.evaluation import evaluate
-from refimpl.graph.expression import Expr, fold, nodes
+from refimpl.graph.expression import ONE, Expr, call, fold, nodes, number, variable
+from refimpl.graph.operations import COMPARISONS
 
 PRIME = 160062468465631685202804394058411625061  # drawn at random: modulo 2**127 - 1, 2**127 would equal 1
 Sign = frozenset[int]  # the factors that may be negative, each known by a residue
 PLUS, MINUS = Sign(), Sign({0})
 LARGEST_WHOLE_POWER = 10_000
 RELATED_POWERS = 8  # of one base, among which x**a * x**b is recognised as x**(a + b)
+MIRRORED = {">": "<", ">=": "<="}
+SYMMETRIC = ("+", "*", "==", "!=", "min", "max")
+REWRITTEN = {*COMPARISONS, "recode", "sqrt", "logit_inverse"}
 
 
 class Value(NamedTuple):
@@ -57,6 +61,15 @@ def _sign_of_power(base: Sign, exponent: int) -> Sign:
     return Sign(PRIME + _hash("sign", factor, size) for factor in base)  # above all others, so reduced first
 
 
+def _as_computed(node: Expr, args: list[int]) -> int:
+    """Alike only for what rounds alike, since the last digit can turn a condition."""
+    if not args:
+        return _decimal(node.name) if node.op == "num" else _hash(node.name, node.shift)
+    if node.op in MIRRORED:
+        return _hash(MIRRORED[node.op], *reversed(args))
+    return _hash(node.op, *(sorted(args) if node.op in SYMMETRIC else args))
+
+
 class Fingerprints:
     """Equal results mean equal expressions, wherever both are defined. Different results prove nothing.
 
@@ -77,7 +90,26 @@ class Fingerprints:
         self._forget_values()
 
     def __call__(self, expr: Expr) -> int:
+        if any(node.op in REWRITTEN for node in nodes(expr)):
+            self.rational = False
+            expr = fold(expr, self._rewritten)
         return fold(expr, self._visit).residue
+
+    def _rewritten(self, node: Expr, args: list[Expr]) -> Expr:
+        """A condition becomes an unknown of its own, and so does a choice.
+
+        Each branch is judged apart: a logarithm in one says nothing of the signs where that branch is not taken.
+        """
+        if node.op in COMPARISONS:
+            return variable(f"?{fold(node, _as_computed)}")
+        if node.op == "recode":
+            branches = [Fingerprints(self.keep_zeros, self.open_abs)(branch) for branch in args[1:]]
+            return variable(f"?{_hash(fold(node.args[0], _as_computed), *branches)}")
+        if node.op == "sqrt":
+            return args[0] ** number(0.5)
+        if node.op == "logit_inverse":
+            return ONE / (ONE + call("exp", -args[0]))
+        return Expr(node.op, tuple(args)) if args else node
 
     def equal(self, old: Expr, new: Expr) -> bool:
         agree = self(old) == self(new)

@@ -1,14 +1,34 @@
 """Whether two expressions mean the same. Both `same` and `changed` need evidence."""
 
 import decimal
+import math
 import operator
 import random
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 
-from refimpl.graph.expression import Expr, fold, identical, nodes, references
+from refimpl.graph.expression import Expr, fold, identical, names, nodes, references
+from refimpl.graph.operations import COMPARISONS
 from refimpl.releases.fingerprint import Fingerprints
+
+FLAT_TAILS = 12  # beyond it, the normal distribution's series is not summed
+
+
+def _normal_cdf(x: Decimal) -> Decimal:
+    if abs(x) > FLAT_TAILS:
+        raise decimal.InvalidOperation
+    series, term, divisor = Decimal(0), x, 1
+    while series + term != series:
+        series += term
+        divisor += 2
+        term *= x * x / divisor
+    return Decimal("0.5") + series * (-x * x / 2).exp() / Decimal(math.tau).sqrt()
+
+
+def _condition(holds: Callable[[Decimal, Decimal], bool]) -> Callable[[Decimal, Decimal], Decimal]:
+    return lambda a, b: Decimal(holds(a, b))
+
 
 EXACT: dict[str, Callable[..., Any]] = {
     "+": operator.add,
@@ -23,9 +43,14 @@ EXACT: dict[str, Callable[..., Any]] = {
     "abs": abs,
     "min": min,
     "max": max,
+    "sqrt": Decimal.sqrt,
+    "logit_inverse": lambda x: 1 / (1 + (-x).exp()),
+    "normcdf": _normal_cdf,
+    **{op: _condition(holds) for op, holds in COMPARISONS.items()},
 }
 RANGES = ((0.2, 0.9), (1, 3), (-2, 2), (0.001, 0.1), (10, 3000), (-2, 2), (-3000, 3000))
 ROUND_POINTS = 40
+MOST_THRESHOLDS = 20
 Point = dict[tuple[str, int], Decimal]
 
 
@@ -68,7 +93,13 @@ def edited_leaves(old: Expr, new: Expr) -> list[tuple[Expr, Expr]] | None:
     return [(a, b) for a, b in pairs if content(a) != content(b)]
 
 
-def _points(variables: list[tuple[str, int]]) -> Iterator[Point]:
+def _thresholds(*exprs: Expr) -> list[Decimal]:
+    """The numbers in the conditions."""
+    conditions = [node for expr in exprs for node in nodes(expr) if node.op in COMPARISONS]
+    return sorted({Decimal(digits) for node in conditions for digits in names(node, "num")})[:MOST_THRESHOLDS]
+
+
+def _points(variables: list[tuple[str, int]], thresholds: list[Decimal]) -> Iterator[Point]:
     generator = random.Random(0)
     for low, high in RANGES * 4:
         point = {key: Decimal(generator.uniform(low, high)) for key in variables}
@@ -76,22 +107,29 @@ def _points(variables: list[tuple[str, int]]) -> Iterator[Point]:
         yield point | {key: Decimal(1970 + key[1]) + value % 1 for key, value in point.items() if key[0] == "tid"}
     for _ in range(ROUND_POINTS):  # only a whole exponent allows a negative base
         yield {key: Decimal(generator.choice((-3, -2, -1, 0.5, 1, 2, 3))) for key in variables}
+    for threshold in thresholds:
+        for value in (threshold, -threshold, threshold + 1):
+            yield dict.fromkeys(variables, value)
 
 
 def exact_value(expr: Expr, point: Point, digits: int) -> Decimal | None:
-    """None where a step fails."""
+    """None where a step fails, unless it is in a branch that is not taken."""
 
-    def visit(node: Expr, args: list[Decimal]) -> Decimal:
-        if args:
-            return EXACT[node.op](*args)
-        return Decimal(node.name) if node.op == "num" else point[node.name, node.shift]
-
-    with decimal.localcontext(prec=digits):
+    def visit(node: Expr, args: list[Decimal | None]) -> Decimal | None:
+        if not args:
+            return Decimal(node.name) if node.op == "num" else point[node.name, node.shift]
+        if node.op == "recode" and args[0] is not None:
+            return args[1] if args[0] else args[2]
+        if None in args:
+            return None
         try:
-            value = fold(expr, visit)
+            value = EXACT[node.op](*args)
         except decimal.DecimalException:
             return None
-    return value if value.is_finite() else None
+        return value if value.is_finite() else None
+
+    with decimal.localcontext(prec=digits):
+        return fold(expr, visit)
 
 
 def _is_more_than_rounding(old: Expr, new: Expr, point: Point, gap: Decimal, digits: int) -> bool:
@@ -103,7 +141,7 @@ def _is_more_than_rounding(old: Expr, new: Expr, point: Point, gap: Decimal, dig
 def _has_witness(old: Expr, new: Expr) -> bool:
     """Looks for a point where the two differ, or for the lack of one where both have a value."""
     both_defined, one_defined = False, False
-    for point in _points(sorted(references(old) | references(new))):
+    for point in _points(sorted(references(old) | references(new)), _thresholds(old, new)):
         digits = 60 if both_defined else 150  # the first chance is taken with more digits
         a, b = exact_value(old, point, digits), exact_value(new, point, digits)
         if a is None or b is None:

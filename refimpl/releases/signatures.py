@@ -48,4 +48,6 @@ def _residue(node: Expr, args: list[int]) -> int:
         return a * b % PRIME
     if node.op == "/" and b:
         return a * pow(b, -1, PRIME) % PRIME
+    if node.op == "recode":
+        return _arbitrary(f"recode({a},{args[1]},{b})")
     return _arbitrary(f"{node.op}({a},{b})")

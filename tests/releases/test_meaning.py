@@ -4,10 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from refimpl.formats.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
-from refimpl.releases.meaning import proved_equal, verdict
+from refimpl.releases.meaning import exact_value, proved_equal, verdict
+from refimpl.releases.signatures import digest
 from tests.support.builders import expression
-from tests.support.expressions import expressions
+from tests.support.expressions import expressions, modelflow_expressions
 
 LOGISTIC = "1/(1 + (exp(0.022902*tid - 40.86210)/exp(4.3))**(-25))"
 
@@ -109,7 +111,7 @@ def test_no_false_same_among_signs_and_powers():
 
 
 @settings(max_examples=300)
-@given(expressions, expressions)
+@given(expressions | modelflow_expressions, expressions | modelflow_expressions)
 def test_no_false_same_and_no_false_changed(a, b):
     points = {
         (name, -lag): np.random.default_rng([ord(name), lag]).uniform(-3, 3, 200) for name in "abc" for lag in range(12)
@@ -118,3 +120,49 @@ def test_no_false_same_and_no_false_changed(a, b):
         x, y = (evaluate(expr, lambda leaf: points[leaf.name, leaf.shift]) for expr in (a, b))
         assert not np.any(np.abs(x - y) > 1e-6 * (1 + np.abs(x)))
     assert verdict(a + b, b + a)[0] != "changed"
+
+
+def in_modelflow(text):
+    return parse_frm(f"FRML <> out = {text} $").relations["out"].core
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("(a > b)*c + d", "d + c*(b < a)", "same"),
+        ("(a + b >= 2.0) + (a == b)", "(b == a) + (2 <= b + a)", "same"),
+        ("recode(a > 0, log(a/b), 2*c)", "recode(0 < a, log(a) - log(b), c + c)", "same"),
+        ("y(-1)*exp(recode(a, b, c))", "exp(log(y(-1)) + recode(a, b, c))", "same"),
+        ("sqrt(a)*sqrt(b)", "(a*b)**0.5", "same"),
+        ("logit_inverse(a)", "1/(1 + exp(-a))", "same"),
+        ("normcdf(a, 1, 2)", "normcdf(0.5*a - 0.5)", "same"),
+        ("recode(a > 0, b, c)", "recode(a > 0, 2*b, c)", "changed"),
+        ("recode(a > 0, b, c)", "recode(a > 0, c, b)", "changed"),
+        ("recode(a > 0, b, c)", "recode(a < 0, b, c)", "changed"),
+        ("recode(a > 0, log(a), sqrt(a*a))", "recode(a > 0, log(a), a)", "changed"),
+        ("recode(a > 0, log(a), 0) + sqrt(a*a)", "recode(a > 0, log(a), 0) + a", "changed"),
+        ("a > b", "b > a", "changed"),
+        ("a > b", "a >= b", "changed"),
+        ("tid > 2020.5", "tid >= 2020.5", "changed"),
+        ("a > -77", "a >= -77", "changed"),
+        ("a == 77", "a >= 77", "changed"),
+        ("a == b", "a != b", "changed"),
+        ("sqrt(a*a)", "a", "changed"),
+        ("normcdf(a)", "logit_inverse(a)", "changed"),
+        ("normcdf(a)", "normcdf(-a)", "changed"),
+        ("normcdf(a)", "1 - normcdf(-a)", "undecided"),
+        ("0.1*3*a > b", "0.3*a > b", "undecided"),  # the two round differently
+        ("(a > b)*(a > b)", "a > b", "undecided"),
+    ],
+)
+def test_verdicts_on_conditions_and_modelflows_functions(old, new, expected):
+    old, new = in_modelflow(old), in_modelflow(new)
+    assert verdict(old, new) == verdict(new, old) == (expected, False)
+    assert expected != "changed" or digest(old) != digest(new)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"), [("normcdf(1.959963984540054)", 0.975), ("logit_inverse(log(3))", 0.75), ("sqrt(6.25)", 2.5)]
+)
+def test_exact_values_of_the_functions(text, value):
+    assert float(exact_value(in_modelflow(text), {}, 40)) == pytest.approx(value, rel=1e-14)
