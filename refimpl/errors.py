@@ -29,6 +29,14 @@ class MissingDataError(InputError):
     """Series or coefficients are lacking.
 
     `series` and `coefficients` name those that are absent, and `gaps` gives the periods that others lack.
+
+    Examples
+    --------
+    >>> try:
+    ...     adamref.evaluate("jul17x.phgk", adamref.read_bank("constructed.csv")[["phk"]])
+    ... except adamref.MissingDataError as error:
+    ...     print(error.series)
+    ['kphgk']
     """
 
     def __init__(
@@ -46,7 +54,16 @@ class MissingDataError(InputError):
 
 
 class SolveError(InputError):
-    """The model has no solution that we could find. `equation` and `period` say where, if that is known."""
+    """The model has no solution that we could find. `equation` and `period` say where, if that is known.
+
+    Examples
+    --------
+    >>> try:
+    ...     adamref.simulate("apr23", period="2025:2027", shocks="cpuxh*-1")
+    ... except adamref.SolveError as error:
+    ...     print(error.period)
+    2025
+    """
 
     def __init__(self, cause: str = "", *remedies: Remedy, equation: str = "", period: str = "") -> None:
         super().__init__(cause, *remedies)
@@ -55,7 +72,17 @@ class SolveError(InputError):
 
 
 class DataWarning(UserWarning):
-    """A result was computed, but may not mean what its reader expects. `note` has the fields."""
+    """A result was computed, but may not mean what its reader expects. `note` has the fields.
+
+    Examples
+    --------
+    >>> import warnings
+    >>> with warnings.catch_warnings(record=True) as caught:
+    ...     warnings.simplefilter("always", adamref.DataWarning)
+    ...     rate = adamref.evaluate("apr23.buibhx", "constructed.csv", values={"tsuih": 33})
+    >>> caught[0].message.note.names
+    ('tsuih',)
+    """
 
     @property
     def note(self) -> Note:

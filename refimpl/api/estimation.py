@@ -53,6 +53,12 @@ class Estimate(estimating.Estimation, Result):
     values : dict
         All that a model takes, under the whole names.
     notes : list of str
+
+    Examples
+    --------
+    >>> result = adamref.estimate("apr23.phk", "constructed.csv", period="1974:2019")
+    >>> print(round(result.coef["gap"], 2))
+    -1.4
     """
 
     def __repr__(self) -> str:

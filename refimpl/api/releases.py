@@ -42,6 +42,12 @@ class Check(Outcome, Result):
     `passed` tells whether `failures`, which maps each name to why it fails, is empty. `equations` has an entry for
     each equation, `differing` those that are not the same, and `counts` the number with each status. With data there
     are also `residuals`, `corrections` and `multipliers`. `as_dict()` gives it all as plain values, for JSON.
+
+    Examples
+    --------
+    >>> adamref.export("apr23", "new.frm")
+    >>> adamref.check("new.frm", "apr23").passed
+    True
     """
 
     def __repr__(self) -> str:
@@ -179,6 +185,11 @@ class Comparison(comparing.Comparison, Result):
 
     `only_working` and `only_reference` name the series of the first and of the second alone. `equal` tells whether
     all three lists are empty.
+
+    Examples
+    --------
+    >>> adamref.compare("constructed.csv", "constructed.csv").equal
+    True
     """
 
     def __repr__(self) -> str:

@@ -34,6 +34,12 @@ class Run(OneRun, Result):
     """One simulated path, and its distance from the unshocked run.
 
     `run["phk"]` is one series as an array, and `notes` says what to know about the numbers.
+
+    Examples
+    --------
+    >>> run = adamref.simulate("apr23", period="2025:2027", shocks="iwbz+1pp")
+    >>> run.pct.phk.round(2).tolist()
+    [-3.17, -4.5, -5.41]
     """
 
     def __repr__(self) -> str:
@@ -183,7 +189,14 @@ class Run(OneRun, Result):
 
 
 class Scenarios(ManyRuns, Result):
-    """Many paths: `scenarios["phk"]` is an array of scenarios by periods."""
+    """Many paths: `scenarios["phk"]` is an array of scenarios by periods.
+
+    Examples
+    --------
+    >>> simulator = adamref.Simulator("apr23", period="2025:2027")
+    >>> simulator.run_many(adamref.Shock("iwbz", "+", [0.01, 0.02]))["phk"].shape
+    (2, 3)
+    """
 
     def __repr__(self) -> str:
         return f"<Scenarios: {self._count:,} paths of {len(self.values):,} series, {self.span}>"
@@ -206,7 +219,14 @@ class Scenarios(ManyRuns, Result):
 
 
 class Fan(Quantiles, Result):
-    """Quantiles over the draws. `bands["phk"]` is an array of quantiles by periods, and `failed` counts lost draws."""
+    """Quantiles over the draws. `bands["phk"]` is an array of quantiles by periods, and `failed` counts lost draws.
+
+    Examples
+    --------
+    >>> simulator = adamref.Simulator("apr23", "constructed.csv", period="2022:2024")
+    >>> simulator.stochastic(100, seed=1, keep=["phk"]).bands["phk"].shape
+    (5, 3)
+    """
 
     def __repr__(self) -> str:
         return f"<Fan of {self.draws:,} draws: {len(self.bands):,} series, {self.span}>"

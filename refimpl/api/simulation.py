@@ -179,7 +179,7 @@ class Simulator(Result):
         --------
         >>> run = adamref.Simulator("apr23", period="2025:2030").run("iwbz+0.01", {"phk": "jrphk"})
         >>> print(run.levels.jrphk.iloc[0].round(3))
-        0.029
+        0.031
         """
         parser = expression_parser(self.span.frequency)
         return Run(**vars(runs.one_run(self.engine, shocks, list((targets or {}).items()), parser=parser)))

@@ -27,6 +27,11 @@ class Trend(correcting.Corrected, Result):
     mean_e : float
         The mean of its residual, before any recentring.
     notes : list of str
+
+    Examples
+    --------
+    >>> len(adamref.trend("apr23.phk", "constructed.csv", period="1974:2019").frame)
+    46
     """
 
     def __repr__(self) -> str:

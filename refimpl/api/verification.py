@@ -10,7 +10,13 @@ MOST_SHOWN = 20
 
 
 class Verification(list[Figure], Result):
-    """A list of figures, each with its `id`, `printed`, `recomputed`, `verdict` and kind of `evidence`."""
+    """A list of figures, each with its `id`, `printed`, `recomputed`, `verdict` and kind of `evidence`.
+
+    Examples
+    --------
+    >>> adamref.verify("dec09")[0].id
+    'dec09.trend.slope'
+    """
 
     def __repr__(self) -> str:
         return f"<Verification of {len(self)} figures: {tally(self).differing} differ>"

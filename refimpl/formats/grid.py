@@ -82,7 +82,7 @@ def _clashes(kept: Array, given: Array) -> list[int]:
 
 
 def _refuse_repeated_periods(block: Block, j: int, lines: dict[int, int], frequency: int) -> NoReturn:
-    """One repeated period may be a slip. More are several series, of which --duplicates would keep only one."""
+    """One repeated period may be a slip. More are several series, of which `duplicates` would keep only one."""
     period, line = next(iter(lines.items()))
     place, name = block.place(line, j), short(block.layout.names[j])
     if len(lines) == 1:

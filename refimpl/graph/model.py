@@ -98,6 +98,11 @@ class Model:
         The series that the data must give, apart from add-factors and switches.
     notes : tuple of str
         Remarks from reading the model's file.
+
+    Examples
+    --------
+    >>> "phk" in adamref.load_model("apr23").endogenous
+    True
     """
 
     name: str

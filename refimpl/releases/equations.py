@@ -4,7 +4,7 @@ import decimal
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from refimpl.equations.catalogue import BLOCKS, vintages
+from refimpl.equations.catalogue import BLOCKS, vintage_of, vintages
 from refimpl.formats.frm import unwrapped
 from refimpl.graph.expression import Expr, names, references, without
 from refimpl.graph.model import Model, Relation, vintage_model
@@ -14,12 +14,6 @@ from refimpl.releases.coefficients import largest_move
 from refimpl.releases.meaning import verdict
 from refimpl.releases.signatures import digest, signature
 from refimpl.releases.wording import level_changes, role_changes, wrapper_changes
-
-# Jul17x is a release, so these identities are its own, and every export of it has them.
-JUL17X_IDENTITIES = {
-    *("phgk", "fibh", "pkbh", "fknbh", "fibhl", "fknbhl", "fknbhe", "phv", "ssyej", "bafd"),
-    *("rpibhe", "bfinvbhe", "nbs", "yrphs", "btyde"),
-}
 
 
 @dataclass
@@ -196,8 +190,10 @@ def reference_model(name: str) -> Model:
     """A vintage's own equations, without the identities that we borrow or add to close it."""
     model = vintage_model(name, beside=True)
     assert model.block
-    closing = {entry.variable for entry in model.entries if entry.id in model.block.closure}
-    return model.select(exogenize=closing - JUL17X_IDENTITIES if name.startswith("jul17x") else closing)
+    vintage = vintage_of(model.block)
+    own = vintage.entries if vintage.is_release else {}
+    closing = {entry.variable for entry in model.entries if entry.id in model.block.closure and entry.id not in own}
+    return model.select(exogenize=closing)
 
 
 def _distance(a: Expr, b: Expr) -> float:
