@@ -12,6 +12,7 @@ from refimpl.solver.diagnosis import diagnose
 from refimpl.solver.guesses import FASTEST, SLOWEST, Guide, onward
 from refimpl.solver.newton import GOOD_PROGRESS, LONG_STEP, NoSolutionError, Solution, chord, newton, substituted
 from refimpl.solver.plan import Loop
+from refimpl.solver.plateaus import LEAP, has_leapt
 from refimpl.solver.precision import TOLERANCE
 from refimpl.solver.source import Block, namespace, runner
 from refimpl.solver.task import Task
@@ -54,6 +55,8 @@ class PathSolver:
         self.now, self.past = now, past
         self.earlier: Solution | None = None
         self.inverse_slope = math.nan  # the inverse Jacobian of one unknown, as a plain float
+        self.exponents: Sequence[float] = ()  # at the last solution by Newton's method
+        self.bounds: Sequence[tuple[int, float, float]] = ()  # on each, with its place from the end of a block's values
 
     @property
     def entry(self) -> Callable[[Block, int], tuple[float, ...]]:
@@ -79,6 +82,9 @@ class PathSolver:
                 step = inverse * residual
                 limit = TOLERANCE * abs(x)
                 if -limit <= step <= limit and -limit <= residual <= limit:
+                    for place, low, high in self.bounds:  # as `has_leapt`, without the cost of a call
+                        if not low <= values[place] <= high:
+                            return self.solve(block, t)
                     self.inverse_slope = inverse
                     return (x, *values[1:])
                 x -= step
@@ -103,13 +109,25 @@ class PathSolver:
             if guess.tobytes() in failures:
                 continue
             try:
-                quick = chord(block, guess, self.earlier) if self.earlier and not failures else None
-                return quick or newton(block, guess)
+                quick = None if failures else self._chord(block, guess)
+                return quick or self._newton(block, guess)
             except NoSolutionError as failure:
                 failures[guess.tobytes()] = failure
         first_failure = next(iter(failures.values()))
         first_failure.feedback = self.loop.feedback
         raise first_failure
+
+    def _chord(self, block: Block, guess: Array) -> Solution | None:
+        solution = chord(block, guess, self.earlier) if self.earlier else None
+        if solution and has_leapt(solution.point.others[self.loop.exponents], self.exponents):
+            return None
+        return solution
+
+    def _newton(self, block: Block, guess: Array) -> Solution:
+        solution = newton(block, guess)
+        self.exponents = solution.point.others[self.loop.exponents]
+        self.bounds = [(i, e - LEAP, e + LEAP) for i, e in enumerate(self.exponents, -len(self.exponents))]
+        return solution
 
     def _guesses(self, block: Block, t: int) -> Iterator[Array]:
         """The first guess, and then those to fall back on."""

@@ -14,6 +14,7 @@ from refimpl.data.bank import Array
 from refimpl.solver.guesses import Guide, onward
 from refimpl.solver.newton import GOOD_PROGRESS, LONG_STEP, NUDGES, PROBE, SHORT_STEP, is_too_long
 from refimpl.solver.plan import Loop
+from refimpl.solver.plateaus import has_leapt
 from refimpl.solver.precision import SHARE_OF_TERMS, TOLERANCE, inverted, is_within, nonzero, term_sizes
 from refimpl.solver.source import Block
 
@@ -35,11 +36,12 @@ class Lanes(NamedTuple):
 class LaneSolver:
     def __init__(self, loop: Loop, guides: Sequence[Guide], now: Any, past: Any, alive: Any) -> None:
         self.slots = loop.slots
+        self.exponents = loop.exponents
         self.guides = guides
         self.now, self.past = now, past
         self.alive = alive
         single = len(loop.slots) == 1
-        self.quick = _Secant() if single else _SharedJacobian()
+        self.quick = _Secant(loop.exponents) if single else _SharedJacobian(loop.exponents)
         self.few = len(alive) / (1000 if single else 20)  # so many are quicker to solve one by one
 
     def __call__(self, block: Block, t: int) -> tuple[Any, ...]:
@@ -47,6 +49,9 @@ class LaneSolver:
         for i in range(len(self.slots)):
             guess[i] = self._guess(i, t)
         x, others, solved = self.quick.solve(block, guess)
+        leapt = has_leapt(others[self.exponents], self.quick.found_at)
+        if np.any(leapt):
+            solved = ~leapt if solved is None else solved & ~leapt
         if solved is None:
             return (*x, *others)
         wanted = self.alive & ~solved
@@ -71,8 +76,10 @@ Attempt = tuple[Any, tuple[Any, ...], Any]  # the unknowns, the other variables,
 class _Secant:
     """For one unknown. Each lane keeps its own slope, which is renewed only when it has stopped serving."""
 
-    def __init__(self) -> None:
+    def __init__(self, exponents: slice) -> None:
+        self.exponents = exponents
         self.inverse: Any = None
+        self.found_at: Sequence[Any] = ()  # the exponents where the inverse was found
         self.reach = 1.0  # how much larger than a residual its step can be
 
     def forget(self) -> None:
@@ -81,10 +88,21 @@ class _Secant:
     def solve(self, block: Block, guess: Array) -> Attempt:
         (x,) = guess
         residual, *others = block(x)
+        start = Lanes(x, residual, tuple(others))
         error, complete = _largest(residual / x)
-        if self.inverse is None or error * self.reach > LONG_STEP:
-            nudge = NUDGES[0] * nonzero(np.abs(x))
-            self._keep(np.divide(nudge, block(x + nudge)[0] - residual))
+        if self.inverse is not None and error * self.reach <= LONG_STEP:
+            return self._iterate(block, start, error, complete)
+        self._keep(_inverse_slope(block, x, residual))
+        self.found_at = others[self.exponents]
+        (x,), found, solved = self._iterate(block, start, error, complete)
+        if not (np.abs(x - guess[0]) > LONG_STEP * np.abs(guess[0])).any():
+            return (x,), found, solved
+        sloping = np.abs(_inverse_slope(block, x, block(x)[0])) < MAX_INVERSE  # a long step can end on a plateau
+        return (x,), found, sloping if solved is None else solved & sloping
+
+    def _iterate(self, block: Block, start: Lanes, error: float, complete: bool) -> Attempt:
+        x, residual = start.x, start.residuals
+        others = list(start.others)
         earlier_error, earlier_residual, step = math.inf, residual, x
         for _ in range(MAX_SWEEPS):
             error *= self.reach
@@ -116,8 +134,10 @@ class _Secant:
 class _SharedJacobian:
     """For several unknowns. All lanes take the inverse Jacobian of the median one."""
 
-    def __init__(self) -> None:
+    def __init__(self, exponents: slice) -> None:
+        self.exponents = exponents
         self.inverse: Any = None
+        self.found_at: Sequence[Any] = ()  # the exponents where the inverse was found
         self.floor: Any = 0.0
 
     def forget(self) -> None:
@@ -181,7 +201,7 @@ class _SharedJacobian:
         """Whether a new inverse could be found."""
         self.floor = SHARE_OF_TERMS * term_sizes(block, lanes.x)
         scale = self._scale(lanes)
-        usable = np.isfinite(lanes.residuals).all(axis=0)
+        usable: Any = np.isfinite(lanes.residuals).all(axis=0)
         if not usable.any():
             return False
         columns = [np.median(_slopes(block, lanes, scale, j)[:, usable], axis=1) for j in range(len(scale))]
@@ -190,6 +210,8 @@ class _SharedJacobian:
         if np.isnan(inverse).any():
             return False
         self.inverse = inverse
+        exponents = np.reshape(lanes.others[self.exponents], (-1, len(usable)))
+        self.found_at = np.median(exponents[:, usable], axis=1).tolist()
         return True
 
 
@@ -244,6 +266,11 @@ def _slopes(block: Block, lanes: Lanes, scale: Array, j: int) -> Array:
     moved = lanes.x.copy()
     moved[j] += nudge
     return (_lanes(block, moved).residuals - lanes.residuals) / nudge
+
+
+def _inverse_slope(block: Block, x: Array, residual: Array) -> Array:
+    nudge = NUDGES[0] * nonzero(np.abs(x))
+    return np.divide(nudge, block(x + nudge)[0] - residual)
 
 
 def _largest(values: Array) -> tuple[float, bool]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.graph.evaluation import FAULTS
+from refimpl.solver.plateaus import Push, pushed
 from refimpl.solver.precision import NEGLIGIBLE, SHARE_OF_TERMS, inverted, is_within, nonzero, term_sizes
 from refimpl.solver.source import Block
 
@@ -24,6 +25,7 @@ SHORT_STEP = 1e-6  # relative; it cannot lead to another solution
 LONG_STEP = 0.25  # relative; in a small block, it is not taken with a borrowed Jacobian
 SMALL_BLOCK = 12  # unknowns; a larger one has some long step in most periods, and a costly Jacobian
 PROBE = 1e-3  # the share of a step that shows the slope at its start
+ILL_CONDITIONED = 1e6  # an inverse that magnifies the equations' terms more than this may be all error
 UNDETERMINED = "the equations do not determine one solution"
 NUDGES = (1e-7, 1e-4, 1e-1, 1e2, 1e5, 1e8)  # relative; the next is tried while rounding hides the effect
 
@@ -61,10 +63,15 @@ def newton(block: Block, guess: Array) -> Solution:
         if inverse is None:
             inverse = search.inverse_jacobian()
         if search.is_solved(inverse):
-            return Solution(search.point, inverse, search.floor)
+            if search.is_root(inverse, fresh=fresh):
+                return Solution(search.point, inverse, search.floor)
+            if fresh:
+                raise search.failure(UNDETERMINED)
+            inverse = None
+            continue
         progress = search.advance(inverse, DAMPINGS if fresh else (1,))
         if progress == math.inf and fresh and not search.drop_guess():
-            if search.is_at_rounding_level(inverse):
+            if search.is_at_rounding_level(inverse) and search.is_root(inverse, fresh=True):
                 return Solution(search.point, inverse, search.floor)
             raise search.failure("no step brings it closer to a solution")
         if progress > GOOD_PROGRESS:
@@ -157,6 +164,19 @@ class _Search:
         residuals = self.point.residuals
         balanced = is_within(np.abs(residuals), self.own_scale, NOISE / 10)
         return bool(balanced and is_within(np.abs(inverse @ residuals), self.own_scale, NOISE))
+
+    def is_root(self, inverse: Array, *, fresh: bool) -> bool:
+        """Whether the equations, which hold here, cease to hold beside it. `fresh` says that `inverse` is from here."""
+        x = self.point.x
+        terms = np.abs(inverse) @ term_sizes(self.block, x)  # in each unknown's units
+        push = pushed(self._change_by, inverse, nonzero(np.maximum(np.abs(x), SHARE_OF_TERMS * terms)))
+        if push is Push.WENT_ASTRAY and fresh:  # as it can from a true root, at a kink or at the edge of the domain
+            return bool((terms <= ILL_CONDITIONED * self.scale).all())
+        return push is Push.CAME_BACK
+
+    def _change_by(self, distance: Array) -> Array | None:
+        moved = _point(self.block, self.point.x + distance)
+        return moved.residuals - self.point.residuals if moved else None
 
     def agrees_with(self, inverse: Array) -> bool:
         """Whether the residuals respond here as `inverse` expects, at the start of the step that it proposes."""

@@ -64,8 +64,9 @@ class Loop:
     unknowns: Sequence[Value]
     operations: Sequence[Operation]
     residuals: Sequence[Value]
-    others: Sequence[Value]  # the block's other variables
+    others: Sequence[Value]  # the block's other variables, and then its exponents
     solved: Sequence[Value]  # the unknowns and then the others, at the solution
+    exponents: slice  # where they are among the others; a solver watches them for plateaus
 
 
 Step = Load | Operation | Store | Loop

@@ -7,6 +7,7 @@ from refimpl.graph.model import Model, Relation
 from refimpl.graph.ordering import Stage
 from refimpl.solver.algebra import Builder, Linear, add, linear
 from refimpl.solver.plan import Loop, Plan, Store, Value, Varies
+from refimpl.solver.plateaus import exponents_of
 
 MAX_CACHED = 16
 
@@ -94,18 +95,22 @@ class _Planner:
             builder.value(add([(1, self._right_side(name)), (-1, self.current[name])])) for name in stage.feedback
         ]
         members = stage.feedback + stage.recursive
+        exponents = exponents_of(builder.inside)
+        solved = [builder.supplied(self._varies(name)) for name in members]
+        unused = [builder.supplied(self._varies(members[0])) for _ in exponents]
         loop = Loop(
             feedback=stage.feedback,
             slots=[self.slots[name] for name in stage.feedback],
             unknowns=unknowns,
             operations=builder.inside,
             residuals=residuals,
-            others=others,
-            solved=[builder.supplied(self._varies(name)) for name in members],
+            others=others + exponents,
+            solved=solved + unused,
+            exponents=slice(len(others), None),
         )
         builder.outside.append(loop)
         self.loops.append(loop)
-        for name, value in zip(members, loop.solved):
+        for name, value in zip(members, solved):
             self._store(name, value)
 
     def _right_side(self, name: str) -> Linear:

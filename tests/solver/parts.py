@@ -24,7 +24,7 @@ def loop_of(unknowns):
     """A loop whose unknowns y0, y1, ... have the slots 0, 1, ..."""
     names = [f"y{i}" for i in range(unknowns)]
     (loop,) = plan(*(f"{name} = {'*'.join(names)}" for name in names)).loops
-    return replace(loop, feedback=names, slots=range(unknowns))
+    return replace(loop, feedback=names, slots=range(unknowns), exponents=slice(0))
 
 
 def setup_of(*equations, static=False, **series):

@@ -9,6 +9,7 @@ from refimpl.solver.lanes import LaneSolver, _inverses, _largest, _newton, _Seca
 from tests.solver.parts import NAN, loop_of, recorded, vector
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # the back end silences numpy around these
+NO_EXPONENTS = slice(0)
 
 
 def attempt(solver, block, guess):
@@ -18,11 +19,11 @@ def attempt(solver, block, guess):
 
 
 def by_secant(block, guess):
-    return attempt(_Secant(), block, guess)
+    return attempt(_Secant(NO_EXPONENTS), block, guess)
 
 
 def by_shared_jacobian(block, guess):
-    return attempt(_SharedJacobian(), block, guess)
+    return attempt(_SharedJacobian(NO_EXPONENTS), block, guess)
 
 
 def by_newton(block, guess):
@@ -62,7 +63,7 @@ def test_a_steep_valley_that_stops_short_of_zero_has_no_root(solve):
 
 def test_the_secant_judges_by_the_residual_also_when_it_runs_out_of_sweeps():
     """The step from 1 is too short to move it, and the miss there is 1e-7."""
-    solver = _Secant()
+    solver = _Secant(NO_EXPONENTS)
     solver._renew = lambda inverse, wanted: None  # so that only the last test can refuse the lane
     assert np.isnan(attempt(solver, lambda x: (1e-7 + 1e10 * (x - 1),), [[1, 1]])).all()
 
@@ -121,7 +122,7 @@ def test_one_unsolved_equation_leaves_the_lane_unsolved(solve):
 
 @pytest.mark.parametrize(("kind", "most"), [(_Secant, 3), (_SharedJacobian, 4)])
 def test_a_slope_is_kept_from_period_to_period_until_it_is_forgotten(kind, most):
-    solver, counts = kind(), []
+    solver, counts = kind(NO_EXPONENTS), []
     for forget in (False, False, True):
         if forget:
             solver.forget()
@@ -135,7 +136,7 @@ def test_a_slope_is_kept_from_period_to_period_until_it_is_forgotten(kind, most)
 @pytest.mark.parametrize("kind", [_Secant, _SharedJacobian])
 def test_a_kept_slope_may_not_jump_to_another_root(kind):
     """The roots are 100 and 110. From 108, a slope of -2 would land on the further one exactly."""
-    solver = kind()
+    solver = kind(NO_EXPONENTS)
     attempt(solver, lambda x: (-2 * (x - 100),), [[101]])
     found = attempt(solver, lambda x: ((x - 100) * (x - 110),), [[108]])
     assert not np.abs(found - 110) > 1e-7
@@ -143,7 +144,7 @@ def test_a_kept_slope_may_not_jump_to_another_root(kind):
 
 @pytest.mark.parametrize("kind", [_Secant, _SharedJacobian])
 def test_a_kept_slope_that_is_far_too_flat_is_renewed(kind):
-    solver = kind()
+    solver = kind(NO_EXPONENTS)
     attempt(solver, lambda x: (0.01 * (x - 100),), [[101]])
     assert_roots(attempt(solver, lambda x: (x - 100,), [[101]]), [[100]])
 

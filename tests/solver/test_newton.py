@@ -23,7 +23,7 @@ def test_a_linear_block_takes_one_jacobian_and_gives_its_other_variables():
     assert solution.point.x == pytest.approx([4, 3], rel=1e-10)
     assert solution.point.others == pytest.approx([12])
     np.testing.assert_allclose(solution.inverse, np.array([[3, 1], [1, -2]]) / 7, rtol=1e-6)
-    assert len(points) <= 5
+    assert len(points) <= 6  # the guess, two slopes, two steps and a push
 
 
 @pytest.mark.parametrize("size", [1e-9, 1, -1, 1e9])
