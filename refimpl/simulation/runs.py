@@ -198,9 +198,8 @@ def many_runs(engine: Engine, shocks: Shocks, keep: Sequence[str] = (), chunk: i
         own = [change for change in experiment.changes if change.name == name]
         varying[name] = changes.rows(experiment.unchanged.data[name], own)
     paths = engine.paths(experiment.setup, varying, count, chunk)
+    paths.stops_at_failure = True
     values: Array = np.empty((len(engine.periods), len(names), count))
     for t, out in zip(engine.periods, values):
         paths.advance(t, names, out)
-        if paths.first_failure:
-            raise paths.first_failure
     return ManyRuns(engine.span, dict(zip(names, values.transpose(1, 2, 0))), [*engine.notes, *experiment.notes])

@@ -45,6 +45,7 @@ class ManyPaths:
         self.loaded = dict.fromkeys(self.varying, -1)  # the last period that each has been given for
         self.alive = np.ones(count, dtype=bool)
         self.first_failure: SolveError | None = None
+        self.stops_at_failure = False  # if so, `advance` raises it and spends no time on the other scenarios
         self.solved = range(len(plan.equations))
         self.shifts = self._shifts()
         self.longest_lags = [(slot, min(self.shifts[slot])) for slot in {*self.solved, *self.varying}]
@@ -164,6 +165,8 @@ class ManyPaths:
             if not self.first_failure:
                 period, label = self.task.period(t), f"scenario {scenario + 1}"
                 self.first_failure = diagnose(self.plan, now, past, t, failure=failure, period=period, scenario=label)
+                if self.stops_at_failure:
+                    raise self.first_failure from None
             return np.nan
         return results
 

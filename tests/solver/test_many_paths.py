@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from refimpl.errors import SolveError
 from refimpl.solver.arrays import ManyPaths
 from tests.solver.parts import NAN, setup_of, vector
 from tests.support.builders import assert_close
@@ -112,3 +113,11 @@ def test_ordinary_scenarios_need_no_solving_one_by_one():
 def test_a_failure_hidden_in_a_variables_own_lag_is_found():
     paths = paths_of(setup_of("y = exp(log(y(-1)))*x", y=1), [vector(1, 0)] * 5)
     assert_close(advanced(paths), [[1, 0], [1, NAN], [1, NAN]])
+
+
+def test_the_first_failure_can_stop_all_work_on_the_others():
+    paths = paths_of(setup_of("y = log(x)"), [vector(1, 0, 0, 0)] * 5, chunk=4)
+    paths.stops_at_failure = True
+    with pytest.raises(SolveError, match="2002, scenario 2"):
+        advanced(paths)
+    assert paths.alive.tolist() == [True, False, True, True]
