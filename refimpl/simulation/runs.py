@@ -128,18 +128,19 @@ def one_run(
     """`targets` pairs each wanted path with its instrument."""
     parsed = parse_shocks(shocks, parser)
     steered = [(wanted, instrument.strip().lower()) for wanted, instrument in targets]
-    instruments = [instrument for _, instrument in steered]
+    levers = changes.levers(engine.model)
+    moved = [levers.get(instrument, [instrument]) for _, instrument in steered]
+    instruments = [name for names in moved for name in names]
     experiment = engine.experiment(parsed, instruments)
     setup = experiment.setup
-    aims = [_target(engine, wanted, instrument, instruments, parser) for wanted, instrument in steered]
+    aims = [_target(engine, wanted, own, instruments, parser) for (wanted, _), own in zip(steered, moved)]
     for aim in aims:
         setup = with_target(setup, aim)
     solved = _solve_from(engine, setup, _first_change(experiment, aims))
     for aim in aims:
         require_met(setup, aim, solved)
         # It is exactly as given where it is not at work, without the solver's rounding.
-        instrument = np.where(aim.on == 1, solved[aim.instrument], setup.data[aim.instrument])
-        solved = {**solved, aim.instrument: instrument}
+        solved = {**solved, **{name: np.where(aim.on == 1, solved[name], setup.data[name]) for name in aim.moved}}
     return OneRun(
         engine=engine,
         solved=solved,
@@ -150,15 +151,18 @@ def one_run(
 
 
 def _target(
-    engine: Engine, wanted: str | Shock, instrument: str, instruments: list[str], parser: ExpressionParser | None
+    engine: Engine, wanted: str | Shock, moved: list[str], instruments: list[str], parser: ExpressionParser | None
 ) -> Target:
+    """`moved` is the instrument, or the series that a lever moves."""
+    instrument, *followers = moved
     target = target_of(
         wanted, engine.exogenous_name(instrument), engine.setup, unshocked=engine.unshocked, parser=parser
     )
     require_exogenous(target.instrument, engine.model, "an instrument")
-    if instruments.count(instrument) > 1:
-        raise InputError(f"{instrument} can be the instrument of one target only.")
-    return target
+    for name in moved:
+        if instruments.count(name) > 1:
+            raise InputError(f"{name} can be the instrument of one target only.")
+    return target._replace(followers=followers)
 
 
 def _first_change(experiment: Experiment, aims: Sequence[Target]) -> int | None:

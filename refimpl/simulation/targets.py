@@ -1,5 +1,6 @@
 """Targets: an instrument is solved for, so that an endogenous series follows a given path."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -21,10 +22,15 @@ class Target(NamedTuple):
     name: str
     instrument: str
     path: Array  # over the window; NaN where the instrument stays as it is
+    followers: Sequence[str] = ()  # the series that move as much as the instrument
 
     @property
     def on(self) -> Array:
         return (~np.isnan(self.path)).astype(float)
+
+    @property
+    def moved(self) -> list[str]:
+        return [self.instrument, *self.followers]
 
 
 def target_of(
@@ -53,6 +59,7 @@ def target_of(
 
 def with_target(setup: Setup, target: Target) -> Setup:
     """The instrument gets an equation that holds when the target is met, or else keeps it as it was."""
+    _refuse_leads(setup.model, target)
     instrument, path = target.instrument, np.nan_to_num(target.path)
     given = setup.data[instrument]
     series = {
@@ -66,9 +73,15 @@ def with_target(setup: Setup, target: Target) -> Setup:
     on, goal, weight, as_given = map(variable, own)
     itself = variable(instrument)
     level = itself + on * weight * (variable(target.name) - goal) + (ONE - on) * (as_given - itself)
-    model = replace(setup.model, relations={**setup.model.relations, instrument: Relation(instrument, level)})
+    relations = {**setup.model.relations, instrument: Relation(instrument, level)}
+    for name in target.followers:
+        gap = f"target.gap.{name}"
+        own[gap] = _gap(setup, name, instrument)
+        relations[name] = Relation(name, itself + variable(gap))
+    model = replace(setup.model, relations=relations)
     if not _steers(model, target):
-        raise InputError(f"{instrument} has no effect on {target.name} within the period, so cannot steer it.")
+        moved = " with ".join(target.moved)
+        raise InputError(f"{moved} has no effect on {target.name} within the period, so cannot steer it.")
     return replace(setup.with_series(own), model=model)
 
 
@@ -77,6 +90,26 @@ def require_met(setup: Setup, target: Target, solved: Data) -> None:
     missed = np.flatnonzero(miss > LARGEST_MISS * setup.term_size(target.name, solved))
     if missed.size:
         raise SolveError(f"{target.instrument} cannot bring {target.name} to its target in {setup.describe(missed)}.")
+
+
+def _refuse_leads(model: Model, target: Target) -> None:
+    """Periods are solved in turn, so a lead would read the data, and not the value that is found later."""
+    for relation in model.relations.values():
+        leads = sorted((name, shift) for name, shift in relation.references if shift > 0 and name in target.moved)
+        if leads and relation.role != "P":
+            name, shift = leads[0]
+            raise InputError(
+                f"{name} cannot be an instrument, since the equation for {relation.name} has the lead "
+                f"{name}(+{shift}). Targets are met one period at a time, so choose a series that has no lead."
+            )
+
+
+def _gap(setup: Setup, follower: str, instrument: str) -> Array:
+    gap = setup.data[follower] - setup.data[instrument]
+    holes = np.flatnonzero(setup.in_run & np.isnan(gap))
+    if holes.size:
+        raise InputError(f"To move together, {instrument} and {follower} both need values in {setup.describe(holes)}.")
+    return gap
 
 
 def _size(values: Array) -> Array:
