@@ -32,7 +32,6 @@ def estimate(
 ) -> None:
     """Estimate an equation of the catalogue, or a formula 'Y = X1, X2'."""
     from refimpl.api.estimation import estimate
-    from refimpl.formats.banks import write_bank
 
     options.protect([data], [out, frml, chart])
     result = estimate(equation, options.load(data, read, settings["period"]), **settings)
@@ -40,7 +39,7 @@ def estimate(
     if frml:
         result.write_frml(frml)
     if out:
-        write_bank(out, result.fit, result.notes)
+        options.write(out, result.fit, result.notes)
     if chart:
         result.chart(chart)
     if as_json:
@@ -76,7 +75,6 @@ def estimate(
 def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: Any, **settings: Any) -> None:
     """Trend-correct an equation of the catalogue, or your own, by the mean or the HP trend."""
     from refimpl.api.trend import trend
-    from refimpl.formats.banks import write_bank
 
     options.protect([data, *settings["estimates"]], [out, forecast, chart])
     ahead = {name: settings.pop(name) for name in ("until", "steady", "transition", "constant")}
@@ -91,7 +89,7 @@ def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: 
         ahead["steady"] = result.steady_state(ahead["steady"], **rates)
         notes.append(f"The steady-state correction is {ahead['steady']:.6g}.")
     if forecast:
-        write_bank(forecast, result.forecast_bank(**ahead), notes)
+        options.write(forecast, result.forecast_bank(**ahead), notes)
     if chart:
         result.chart(chart)
     options.emit(result.table(), out, notes)
