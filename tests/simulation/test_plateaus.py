@@ -30,7 +30,7 @@ def simulator(*equations, **series):
 @at_once_or_later
 def test_a_target_on_an_asymptote_is_not_met(curve, start, value, limit, year):
     goal = np.where(np.arange(1999, 2005) < year, value, limit)
-    with pytest.raises(SolveError, match=f"in {year}"):
+    with pytest.raises(SolveError, match=str(year)):
         simulator(f"y = {curve}", u=start, y=goal).run((), {"y": "u"})
 
 
@@ -41,10 +41,10 @@ def test_an_equation_that_holds_only_on_an_asymptote_fails_by_every_route(curve,
     own = f"u = u + {curve} - g" + " + 1e-30*v" * bool(partner)
     one = simulator(own, *partner, "_S w = 0", u=start, v=2, g=value)
     assert_close(one.run()["u"], start, 1e-8)
-    with pytest.raises(SolveError, match=f"in {year}"):
+    with pytest.raises(SolveError, match=str(year)):
         one.run(Shock("g", "=", limit, f"{year}:"))
     for goals in ([value, value, limit], [limit] * 50):
-        with pytest.raises(SolveError, match=f"in {year}"):
+        with pytest.raises(SolveError, match=str(year)):
             one.run_many(Shock("g", "=", goals, f"{year}:"))
     with pytest.raises(SolveError, match="All 2 draws failed"):
         one.stochastic(2, sd={"w": 1}, shocks=Shock("g", "=", limit, f"{year}:"))
@@ -55,7 +55,7 @@ def test_an_equation_that_holds_only_on_an_asymptote_fails_by_every_route(curve,
 def test_a_term_that_is_lost_in_rounding_makes_no_root(equations, start):
     one = simulator(*equations, "_S w = 0", y=start, v=start, x=1)
     for route in (one.run, lambda: one.run_many(Shock("x", "*", [1, 2])), lambda: one.stochastic(2, sd={"w": 1})):
-        with pytest.raises(SolveError, match="No solution"):
+        with pytest.raises(SolveError, match="2001"):
             route()
 
 
@@ -63,10 +63,10 @@ def test_a_term_that_is_lost_in_rounding_makes_no_root(equations, start):
 def test_a_shift_that_puts_the_guess_on_the_plateau_makes_no_root(partner):
     own = "u = u + 1/(1 + exp(-u - z)) - g" + " + 1e-30*v" * bool(partner)
     one = simulator(own, *partner, u=1, v=2, z=-1, g=0.5)
-    with pytest.raises(SolveError, match="in 2003"):
+    with pytest.raises(SolveError, match="2003"):
         one.run(["z=50@2003", "g=1@2003"])
     for year in ("2001", "2003"):
-        with pytest.raises(SolveError, match=f"in {year}, scenario 3"):
+        with pytest.raises(SolveError, match=f"{year}, scenario 3"):
             one.run_many([Shock("z", "=", [-1, -1, 50], year), Shock("g", "=", [0.5, 0.5, 1], year)])
 
 

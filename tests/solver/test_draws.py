@@ -216,7 +216,7 @@ def test_a_drawn_slope_is_centred_on_each_seasons_mean(x, period, means):
 
 def test_each_coefficient_is_drawn_around_its_value_in_a_stream_of_its_own():
     engine = Simulator("dec09", period="2050").engine
-    rows = coefficient_draws.coefficients(engine, engine.model, 3, seed=5).rows
+    rows = coefficient_draws.coefficients(engine, engine.model, 3, seed=5, estimates={}).rows
     uncertain = {name: c for name, c in engine.model.coefficients.items() if c.se}
     assert rows.keys() == {*uncertain, "centre.phk", "centre.fkbhw", "centre.fkbh"}
     for name, c in uncertain.items():

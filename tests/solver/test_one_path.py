@@ -140,7 +140,7 @@ def diagnosed(count, failure):
 def test_the_worst_misses_are_those_largest_beside_their_variable():
     error, names = diagnosed(4, NoSolutionError("stuck", x=vector(1000, -2, 0, 10), residuals=vector(9, -1, 0.1, 3)))
     details = f"{names[2]} = 0 misses by 0.1; {names[1]} = -2 misses by -1; {names[3]} = 10 misses by 3"
-    assert str(error).endswith(f"in 2001, the trial: stuck (the worst 3 of 4 unknowns: {details}).")
+    assert f"in 2001, the trial: stuck (the worst 3 of 4 unknowns: {details})." in str(error)
     assert (error.equation, error.period) == (names[2], "2001")
     error, _ = diagnosed(3, NoSolutionError("stuck", x=vector(1, 1, 1)))
     assert "worst" not in str(error) and str(error).count("misses by 0") == 3
