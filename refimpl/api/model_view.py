@@ -31,6 +31,11 @@ class ModelView(Result):
         For each name, a `Variable` with its `description`, `kind`, `equation`, `inputs`, `users` and `block`.
         `view["phk"]` is one of them.
     notes : list of str
+
+    Examples
+    --------
+    >>> adamref.show("apr23", "phv")["phv"].inputs
+    {'kphv': [0], 'phk': [0, -1]}
     """
 
     name: str

@@ -25,6 +25,7 @@ from refimpl.errors import InputError
 @click.option("--test-periods", type=click.IntRange(0), default=3, help="Periods after the sample to test on [3].")
 @options.together(options.stand_in, options.values, options.rename, options.as_json, options.chart)
 @options.output("--out", options.TABLES, "Write actual, fitted and residual values.")
+@options.layout
 @options.output("--frml", (".frm",), "Write the result as a model file.")
 @options.reading
 def estimate(

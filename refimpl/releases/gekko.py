@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, Option, Remedy, SolveError, listed, warn
+from refimpl.errors import InputError, Kind, Option, Remedy, SolveError, as_note, listed, warn
 from refimpl.formats.files import make_folder, write_file
 from refimpl.formats.frm import frm_text, parse_frm
-from refimpl.formats.gcm import COMMAND_FILE, MODEL_FILE, gcm_text
+from refimpl.formats.gcm import COMMAND_FILE, GEKKO_FILES, MODEL_FILE, gcm_text
 from refimpl.formats.writing import write_bank
 from refimpl.graph.expression import substitute, variable
 from refimpl.graph.model import Model
@@ -27,6 +27,7 @@ def write_gekko(run: OneRun, folder: Path, shown: Sequence[str]) -> list[Path]:
     if engine.static:
         cause = "A static run cannot be written for Gekko: its bank would hold the run in place of the lags."
         raise InputError(cause, Remedy("Leave out {}.", Option("static", True)))
+    _protect_inputs(engine, folder)
     renamed = _residual_names(engine.model)
     remarks = [f"{Path(engine.model.name).name}, {engine.span}. Written by adamref.", *engine.notes]
     if renamed:
@@ -39,9 +40,17 @@ def write_gekko(run: OneRun, folder: Path, shown: Sequence[str]) -> list[Path]:
     write_file(folder / MODEL_FILE, text)
     for name, bank in banks.items():
         write_bank(folder / f"{name}.csv", bank)
-    heading = [remarks[0], *(f"Scenario: {shock}" for shock in run.shocks)]
+    constructed = [note for note in engine.notes if as_note(note).kind is Kind.CONSTRUCTED]
+    heading = [remarks[0], *constructed, *(f"Scenario: {shock}" for shock in run.shocks)]
     write_file(folder / COMMAND_FILE, gcm_text(engine.span, list(banks), shown, heading))
     return [folder / name for name in (MODEL_FILE, *(f"{name}.csv" for name in banks), COMMAND_FILE)]
+
+
+def _protect_inputs(engine: Engine, folder: Path) -> None:
+    inputs = [Path(name) for name in (engine.model.name, engine.inputs.bank.source) if Path(name).is_file()]
+    for path in (folder / name for name in GEKKO_FILES):
+        if path.exists() and any(map(path.samefile, inputs)):
+            raise InputError(f"{path} is an input of this run, and would be overwritten. Choose another folder.")
 
 
 def _residual_names(model: Model) -> dict[str, str]:

@@ -123,6 +123,9 @@ def test_the_command_writes_a_folder_but_never_over_its_input(run):
     run("simulate", "kvarts", "--period", "1971q1:1971q4", "--gekko", "g")
     commands = Path("g/run.gcm").read_text()
     assert "option freq = q;" in commands and "time 1971q1 1971q4;" in commands and "scenario" not in commands
+    assert "Constructed data" in commands
+    with pytest.raises(InputError, match="would be overwritten"):
+        adamref.simulate("g/model.frm", "g/baseline.csv", period="1971q1").write_gekko("g")
     again = ["simulate", "g/model.frm", "--data", "g/baseline.csv", "--period", "1971q1"]
     assert "would be overwritten" in run(*again, "--gekko", "g", status=2).stderr
     assert "Leave out --static" in run(*again, "--gekko", "h", "--static", status=2).stderr
