@@ -1,0 +1,221 @@
+"""Completes a bank for a vintage: what its identities determine, and stated values for what is only technical."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.data.inputs import Inputs
+from refimpl.equations.catalogue import TREND_CORRECTIONS
+from refimpl.errors import listed
+from refimpl.forecasting.method import Log, Stage
+from refimpl.forecasting.series import has_own_lag, has_values, is_behavioural, is_long_run, is_static_identity, unit
+from refimpl.graph.expression import Expr, names, nodes, rewrite, variable
+from refimpl.graph.forms import solved
+from refimpl.graph.model import Model, Relation
+from refimpl.simulation.setup import Setup
+
+
+class Stated(NamedTuple):
+    value: float | str  # a number, or the series that stands in
+    meaning: str
+
+
+NO_CORRECTION = Stated(1, "no correction")
+ANNUITY = "repayments as on a 30-year annuity loan"
+# Taken when the bank lacks them.
+STATED = {
+    "pkbh": Stated("pibh", "the stocks' deflators equal that of investment"),
+    "pknbh": Stated("pibh", "the stocks' deflators equal that of investment"),
+    "iwb30": Stated("iwbz", "mortgage rates equal the bond rate"),
+    "iwbflx": Stated("iwbz", "mortgage rates equal the bond rate"),
+    "kphv": NO_CORRECTION,
+    "kssyej": NO_CORRECTION,
+    "kyrphs": NO_CORRECTION,
+    "bobl": Stated(1, ANNUITY),
+    "boblannu": Stated(1, ANNUITY),
+    "nhlo": Stated(30, ANNUITY),
+    "nhla": Stated(30, ANNUITY),
+    "rdagp": Stated(0, "the paper does not define them"),
+    "rdagpe": Stated(0, "the paper does not define them"),
+}
+# Taken only if no identity determines them.
+LAST_RESORT = {"kpfkbh": NO_CORRECTION, "kpfibh": NO_CORRECTION}
+# What closes an identity between endogenous series, and so gives them away. So does every series of the unit "factor".
+CLOSING = ("bfinvbh", "bfivbh", "bnbs", "deprate", "tsdl", "tssyej")
+
+
+def is_closing(name: str) -> bool:
+    return name in CLOSING or unit(name) == "factor"
+
+
+def completed(setup: Setup, inputs: Inputs, log: Log) -> Setup:
+    """The setup with every series that can be had. One that the data have is never replaced."""
+    completion = _Completion(setup, inputs)
+    completion.state(STATED)
+    completion.use_identities()
+    for name, stated in LAST_RESORT.items():
+        completion.state({name: stated})
+        completion.use_identities()
+    completion.fill_starts()
+    for text, series in completion.report():
+        log.step(Stage.DATA, text, series)
+    lacking = completion.lacking()
+    if lacking:
+        raise inputs.request(setup.model.name, lacking)
+    return completion.setup
+
+
+def needed_series(model: Model) -> list[str]:
+    """A set of observed series from which the bank can be completed."""
+    factors = [name for name in model.exogenous if is_closing(name) and name not in ("bfinvbh", "bfivbh", "deprate")]
+    implying = [name for name in model.endogenous if model.relations[name].inputs.intersection(factors)]
+    own = [name for name in model.endogenous if not _is_derived(model.relations[name]) or name in implying]
+    supplied = {*factors, *STATED, *TREND_CORRECTIONS, "phv", "phgkx", "fknbhl", "deprate"} - {"iwb30", "iwbflx"}
+    candidates = dict.fromkeys([*own, *(["fknbhe"] if "fknbhe" in model.endogenous else []), *model.exogenous])
+    return [name for name in candidates if name not in supplied and unit(name) not in ("dummy", "year")]
+
+
+def _is_derived(relation: Relation) -> bool:
+    """Whether the series follows from others, with no observation of its own."""
+    return is_static_identity(relation) or _is_expectation(relation) or relation.name in ("invbh", "fibhl")
+
+
+def _is_expectation(relation: Relation) -> bool:
+    return has_own_lag(relation) and unit(relation.name) == "rate"
+
+
+class _Completion:
+    def __init__(self, setup: Setup, inputs: Inputs) -> None:
+        self.setup = setup
+        self.inputs = inputs
+        self.model = model = setup.model
+        self.known = {name for name, values in setup.data.items() if has_values(values)}
+        assert model.block
+        self.identities = [r for r in model.relations.values() if not is_behavioural(r) and not is_long_run(r)]
+        # A paper's own definition, such as the user cost, must not soak up a driver that is missing.
+        self.closing = [r for r in self.identities if r.entry and r.entry.id not in model.block.equations]
+        self.stated: dict[str, list[str]] = {}
+        self.backwards: list[str] = []
+        self.forwards: list[str] = []
+        self.started: list[str] = []
+        self.late = [name for name in model.exogenous if name in self.known and np.isnan(inputs.bank.values(name)[0])]
+        self.filled: list[str] = []
+
+    def _add(self, name: str, values: Array) -> bool:
+        if not has_values(values):
+            return False
+        self.setup = self.setup.with_series({name: np.array(values)})
+        self.known.add(name)
+        return True
+
+    def state(self, table: dict[str, Stated]) -> None:
+        window = self.setup.window
+        for name, (value, meaning) in table.items():
+            if name not in self.model.variables or name in self.known:
+                continue
+            if isinstance(value, str):
+                values = self.setup.data.get(value, self.inputs.bank.values(value, window))
+            else:
+                values = np.full(len(window.periods), float(value))
+            if self._add(name, values):
+                self.stated.setdefault(meaning, []).append(f"{name} = {value}")
+
+    def use_identities(self) -> None:
+        """What observations imply comes before what an identity would compute."""
+        while self._solve_backwards() or self._solve_forwards():
+            pass
+
+    def _solve_backwards(self) -> bool:
+        for relation in self.closing:
+            unknown = self._unknown(relation)
+            if relation.name in self.known and len(unknown) == 1:
+                (name,) = unknown
+                if self._add(name, self._implied(relation, name)):
+                    self.backwards.append(f"{name} from {relation.name}")
+                    return True
+        return False
+
+    def _implied(self, relation: Relation, name: str) -> Array:
+        """The one series that makes the identity hold, if it stands in it once and without a lag."""
+        uses = [node for node in nodes(relation.core) if node.op == "var" and node.name == name]
+        if len(uses) != 1 or uses[0].shift:
+            return np.array([np.nan])
+
+        def aside(leaf: Expr) -> Expr:
+            """As a coefficient, it is no candidate for the variable to solve for."""
+            return Expr("coef", name=leaf.name, shift=leaf.shift) if leaf.op == "var" and leaf.name != name else leaf
+
+        def back(leaf: Expr) -> Expr:
+            return variable(leaf.name, leaf.shift) if leaf.op == "coef" else leaf
+
+        _, level = solved(rewrite(relation.core, aside), variable(relation.name))
+        return self.setup.value(rewrite(level, back))
+
+    def _solve_forwards(self) -> bool:
+        for relation in self.identities:
+            name = relation.name
+            if name in self.known or self._unknown(relation) - {name}:
+                continue
+            if _is_expectation(relation) and self._add(name, self._expectation(relation)):
+                self.started.append(name)
+                return True
+            if not has_own_lag(relation) and self._add(name, self.setup.value(relation.core)):
+                self.forwards.append(name)
+                return True
+        return False
+
+    def _expectation(self, relation: Relation) -> Array:
+        """It starts at the value that its first observation would keep it at."""
+        length = len(self.setup.window.periods)
+        news = self.setup.value(relation.core, {**self.setup.data, relation.name: np.zeros(length)})
+        memory = self.setup.value(relation.core, {**self.setup.data, relation.name: np.ones(length)}) - news
+        values = news / (1 - memory)
+        for t in range(1, length):
+            if not np.isnan(values[t - 1]):
+                values[t] = news[t] + memory[t] * values[t - 1]
+        return values
+
+    def fill_starts(self) -> None:
+        """A technical factor that starts late in the bank had its first value before, or what its identity implies."""
+        for name in (name for name in self.late if name in STATED and not isinstance(STATED[name].value, str)):
+            values = self.setup.data[name]
+            self._fill_start(name, np.full(len(values), values[~np.isnan(values)][0]))
+        for name in (name for name in self.late if is_closing(name) and name not in STATED):
+            for relation in (relation for relation in self.closing if name in relation.inputs):
+                self._fill_start(name, self._implied(relation, name))
+
+    def _fill_start(self, name: str, values: Array) -> None:
+        stored = self.setup.data[name]
+        is_new = np.logical_and.accumulate(np.isnan(stored)) & ~np.isnan(values)
+        if is_new.any():
+            self.setup = self.setup.with_series({name: np.where(is_new, values, stored)})
+            self.filled.append(name)
+
+    def _unknown(self, relation: Relation) -> set[str]:
+        return names(relation.core) - self.known
+
+    def lacking(self) -> list[str]:
+        """The observations that are missing, without all that would follow from them."""
+        model = self.model
+        long_run = {r.name for r in model.relations.values() if is_long_run(r)}
+        absent = {*model.exogenous, *model.endogenous} - self.known - long_run - TREND_CORRECTIONS
+        observed = [name for name in needed_series(model) if name in absent]
+        return observed or sorted(absent.intersection(model.exogenous))
+
+    def report(self) -> Iterator[tuple[str, list[str]]]:
+        for meaning, values in self.stated.items():
+            yield f"Stated, {meaning}: {', '.join(values)}.", _first_words(values)
+        if self.backwards:
+            yield f"Solved backwards from identities: {listed(self.backwards, 20)}.", _first_words(self.backwards)
+        if self.forwards:
+            yield f"Computed by their identities: {listed(self.forwards, 20)}.", self.forwards
+        if self.filled:
+            yield f"Carried back to before their data start: {listed(self.filled)}.", self.filled
+        if self.started:
+            yield f"Expectations, started from the first observation: {listed(self.started)}.", self.started
+
+
+def _first_words(texts: list[str]) -> list[str]:
+    return [text.split()[0] for text in texts]

@@ -1,0 +1,81 @@
+"""Small facts about series and equations that every step of a forecast needs."""
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.equations.registry import Path
+from refimpl.graph.model import Model, Relation
+from refimpl.simulation.baseline import Growth
+
+LARGEST_RATE = 0.5  # in a model file, a series that stays within this is taken for a rate or a share
+DEFLATORS = ("pcpuxh", "pcpn", "pc99")
+MAIN_SERIES = ("phk", "fibh", "fkbh", "buibhx", "lna", "lnap", "fy", "fcp", "ul", "xsbol", "jbol", "kbol")
+
+
+def last_known(values: Array) -> int:
+    """The position of the last value, or -1."""
+    known = np.flatnonzero(~np.isnan(values))
+    return int(known[-1]) if known.size else -1
+
+
+def has_values(values: Array) -> bool:
+    return last_known(values) >= 0
+
+
+def unit(name: str) -> str:
+    return GLOSSARY[name].unit if name in GLOSSARY else ""
+
+
+def is_rate(name: str, values: Array, model: Model) -> bool:
+    """Whether its changes are told in points rather than in per cent."""
+    if model.block:
+        return unit(name) in ("rate", "share", "growth per year") or name in model.adjustments
+    return bool(np.nanmax(np.abs(values), initial=0) <= LARGEST_RATE)
+
+
+def is_behavioural(relation: Relation) -> bool:
+    """Whether the equation was estimated, and so has residuals that are no mere matter of definition."""
+    entry = relation.entry
+    if not entry:
+        return relation.code.startswith("_s")
+    if not entry.coefficients or entry.derived:
+        return False
+    return any(c.status == "estimated" for c in entry.coefficients.entries.values())
+
+
+def is_long_run(relation: Relation) -> bool:
+    """Whether it gives what an estimated equation steers toward, such as the desired stock."""
+    return bool(relation.entry and relation.entry.derived and relation.entry.coefficients)
+
+
+def has_own_lag(relation: Relation) -> bool:
+    return any(name == relation.name and shift < 0 for name, shift in relation.references)
+
+
+def is_static_identity(relation: Relation) -> bool:
+    """Of a vintage. Its residual is a difference of definition, which has no reason to fade."""
+    return bool(relation.entry) and not is_behavioural(relation) and not has_own_lag(relation)
+
+
+def behavioural(model: Model) -> list[str]:
+    return [name for name in model.endogenous if is_behavioural(model.relations[name])]
+
+
+def deflator(model: Model) -> str | None:
+    """A vintage's consumer price."""
+    return next((name for name in DEFLATORS if name in model.variables), None) if model.block else None
+
+
+def nominal_series(model: Model) -> set[str]:
+    """Those of a vintage that grow with inflation."""
+    if not model.block:
+        return set()
+    paths = model.block.steady.paths(*Growth())
+    return {name for name, path in paths.items() if isinstance(path, Path) and path.price == 1}
+
+
+def main_series(model: Model) -> list[str]:
+    """The few that a reader looks at first."""
+    known = [name for name in MAIN_SERIES if name in model.endogenous]
+    return (known or behavioural(model) or model.endogenous)[:6]
