@@ -1,0 +1,153 @@
+"""A model and a bank, made ready: the bank completed, and the equations calibrated."""
+
+import warnings
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.inputs import Inputs, require_frequency
+from refimpl.data.periods import Span
+from refimpl.data.plausibility import check_units, in_per_cent
+from refimpl.data.settings import stand_in_note, stand_ins
+from refimpl.equations.catalogue import TREND_CORRECTIONS
+from refimpl.errors import DataWarning, InputError, Kind, listed
+from refimpl.forecasting import residuals
+from refimpl.forecasting.calibration import calibrated
+from refimpl.forecasting.completion import completed, is_closing
+from refimpl.forecasting.method import Calibrated, Log, Method, Stage
+from refimpl.forecasting.series import behavioural, has_values
+from refimpl.graph.expression import without
+from refimpl.graph.model import Model, Relation
+from refimpl.simulation.changes import levers
+from refimpl.simulation.requirements import require_solvable
+from refimpl.simulation.setup import Setup
+from refimpl.simulation.shocks import require_exogenous
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """In `setup`, the endogenous series end where the observations do, and nothing is extended yet."""
+
+    setup: Setup
+    inputs: Inputs
+    calibrations: list[Calibrated]
+    log: Log
+    last: int  # the period of the latest observation of an estimated equation's variable
+
+    @property
+    def samples(self) -> dict[str, slice]:
+        """Where in the window each equation was calibrated."""
+        return {each.variable: each.sample.within(self.setup.window) for each in self.calibrations if each.sample}
+
+
+def history_of(whole: Model, bank: Bank, method: Method, until: int | None = None) -> History:
+    """`until` is the last period to leave room for."""
+    require_frequency(whole.frequency, bank, whole.name)
+    model = _plain(whole)
+    span = bank.span._replace(last=max(bank.last, until or bank.last))
+    require_solvable(model, len(span.periods))
+    log = Log()
+    window = span.widened(max(model.reach[0], 2), model.reach[1] + 1)
+    known = [*model.variables, *levers(model)]
+    inputs = Inputs.of(bank, method.values, model.entries, known, window)
+    for name in inputs.settings.constants.keys() & model.relations.keys():
+        require_exogenous(name, model, "set")
+    series = {name: _stored(name, inputs, model, window) for name in known}
+    setup = Setup(model, series, _coefficients(model, inputs, log), span, window)
+    calibrations: list[Calibrated] = []
+    if model.block:
+        _check_units(setup, inputs, log)
+        setup = completed(setup, inputs, log)
+        setup, calibrations = calibrated(setup, bank, method, _held(inputs, method), log)
+    elif method.trend != "mean" or method.sample or method.calibrate == "constants":
+        raise InputError("A model file is used with its own coefficients, so it cannot be calibrated.")
+    else:
+        log.step(Stage.CALIBRATION, "A model file keeps its own coefficients.")
+    last = _last_observed(setup, bank)
+    return History(setup, inputs, calibrations, log, last)
+
+
+def as_of(bank: Bank, model: Model, origin: int, held: Collection[str] = ()) -> Bank:
+    """The bank without what it tells of the endogenous series after `origin`. `held` names more that would."""
+    hidden = {*model.relations, *model.adjustments, *model.switches.values(), *held}
+    if model.block:
+        hidden |= {name for name in bank.series if is_closing(name) or name in TREND_CORRECTIONS}
+    later = np.array(bank.span.periods) > origin
+    cut = {name: np.where(later, np.nan, bank.series[name]) for name in hidden & bank.series.keys()}
+    return replace(bank, series={**bank.series, **cut})
+
+
+def _plain(model: Model) -> Model:
+    """Every identity is an ordinary equation here, and every equation has one add-factor for its residual."""
+    relations = {name: _with_add_factor(relation, model) for name, relation in model.relations.items()}
+    block = replace(model.block, carried=()) if model.block else None
+    return replace(model, relations=relations, block=block)
+
+
+def _with_add_factor(relation: Relation, model: Model) -> Relation:
+    inner = relation.entry.inner_add_factor if relation.entry else None
+    if inner and relation.entry:
+        kind, name = inner
+        entry = replace(relation.entry, inner_add_factor=None)
+        add_factor = "J" if kind == "J" else relation.add_factor
+        return replace(relation, core=without(relation.core, {name}), add_factor=add_factor, entry=entry)
+    if relation.add_factor or relation.role not in ("", "T"):
+        return relation
+    unused = (replace(relation, add_factor=kind) for kind in ("J", "JD"))
+    return next((other for other in unused if other.add_factor_name not in model.variables), relation)
+
+
+def _stored(name: str, inputs: Inputs, model: Model, window: Span) -> Array:
+    """A series as the bank, a setting, the calendar or a definition gives it."""
+    deriver = inputs.derivers.get(name)
+    if deriver and deriver.coefficients and not inputs.is_stored(name):  # it waits for the calibration
+        return np.full(len(window.periods), np.nan)
+    values = inputs[name][window.within(inputs.span)]
+    if name in model.adjustments and name not in model.switches:
+        return np.nan_to_num(values)
+    if name in model.switches:  # one that is on at the end of the data stays on
+        return np.where(np.isnan(values) & (np.array(window.periods) <= inputs.bank.last), 0, values)
+    return values
+
+
+def _coefficients(model: Model, inputs: Inputs, log: Log) -> dict[str, float]:
+    borrowed = stand_ins(model.coefficients, inputs.settings.coefficients)
+    if borrowed:
+        log.step(Stage.DATA, stand_in_note(borrowed), borrowed)
+    coefficients = inputs.settings.coefficients | borrowed
+    unprinted = [name for name in model.coefficients if name not in coefficients]
+    if unprinted:
+        raise inputs.request(model.name, unprinted)
+    return coefficients
+
+
+def _held(inputs: Inputs, method: Method) -> Mapping[str, float]:
+    """The coefficients and constant series that the user has set."""
+    typed = {name.strip().lower() for name in method.values}
+    own = {name: value for name, value in inputs.settings.coefficients.items() if {name, name.split(".")[-1]} & typed}
+    return own | inputs.settings.constants
+
+
+def _check_units(setup: Setup, inputs: Inputs, log: Log) -> None:
+    per_cent = [name for name, values in sorted(setup.data.items()) if in_per_cent(name, values)]
+    if per_cent:
+        raise InputError(
+            f"In {inputs.bank.source}, {listed(per_cent)} seems to be in per cent. The equations take fractions: "
+            "0.05 for 5%."
+        )
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        check_units(setup.model.entries, inputs)
+    for warning in caught:
+        log.doubt(str(warning.message), kind=Kind.UNITS)
+
+
+def _last_observed(setup: Setup, bank: Bank) -> int:
+    ends = residuals.ends(setup)
+    observed = [name for name in behavioural(setup.model) if has_values(setup.data[name])]
+    last = max(ends[name] for name in observed or ends)
+    if last < 0:
+        raise InputError(f"{bank.source} holds none of the endogenous series of {setup.model.name}.")
+    return setup.window.first + last
