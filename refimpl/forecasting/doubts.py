@@ -1,0 +1,144 @@
+"""What should make the reader of a forecast pause."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.data.periods import label
+from refimpl.errors import Kind, Option, Remedy, listed
+from refimpl.forecasting.completion import is_closing, needed_series
+from refimpl.forecasting.method import Log
+from refimpl.forecasting.series import behavioural, is_rate, last_known, main_series
+from refimpl.graph.forms import natural
+from refimpl.graph.printing import text
+from refimpl.simulation.setup import Data, Setup
+
+EXPERIENCE_YEARS = 40
+FEWEST_YEARS = 8  # of experience, for anything to lie outside it
+DRIFT_YEARS = 20
+
+
+def check_jumps(setup: Setup, solved: Data, log: Log) -> None:
+    """A first period's change that is larger, up or down, than any in the past."""
+    frequency, start = setup.span.frequency, setup.rows.start
+    jumps = {}
+    for name in dict.fromkeys([*main_series(setup.model), *behavioural(setup.model)]):
+        values = solved[name][max(start - EXPERIENCE_YEARS * frequency - 1, 0) : start + 1]
+        in_points = is_rate(name, values, setup.model) or (values <= 0).any()
+        changes = np.diff(values) if in_points else 100 * (values[1:] / values[:-1] - 1)
+        past, first = _known(changes[:-1]), changes[-1]
+        margin = 1e-6 * np.abs(_known(values)).max(initial=0) if in_points else 1e-4
+        if len(past) >= FEWEST_YEARS * frequency and not past.min() - margin <= first <= past.max() + margin:
+            unit = "" if in_points else "%"
+            jumps[name] = f"{name} {first:+.3g}{unit} (before, {past.min():+.3g}{unit} to {past.max():+.3g}{unit})"
+    if jumps:
+        period = label(setup.span.first, frequency)
+        log.doubt(
+            f"The change in {period} is outside past experience: {listed(jumps.values(), 6, '; ')}.", names=[*jumps]
+        )
+
+
+def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str, log: Log) -> None:
+    """An equation that has missed to one side for years will go on doing so, unless its residual is carried."""
+    if rule in ("hold", "mean"):
+        return
+    frequency = setup.span.frequency
+    drifts, runs = {}, {}
+    for name in behavioural(setup.model):
+        form = natural(name, setup.model.relations[name].core)
+        misses, left = setup.value(form.left - form.right), setup.value(form.left)
+        recent = _known(misses[: setup.rows.start])[-DRIFT_YEARS * frequency :]
+        sample = _known(misses[samples[name]]) if name in samples else recent
+        if len(sample) >= 3 and _is_one_sided(sample, left):
+            drifts[name] = f"{sample.mean():.3g} in {text(form.left)}"
+        elif (count := _last_run(recent, left)) >= FEWEST_YEARS * frequency:
+            runs[name] = f"{name} has been {'above' if recent[-1] > 0 else 'below'} its equation for {count} periods"
+    if drifts:
+        remedy = Option("calibrate", "constants") if setup.model.block else Option("add_factors", "mean")
+        log.doubt(
+            "The constants do not suit these data, so the forecast drifts away from them. The mean residual is "
+            f"{listed(drifts.values(), most=6)}.",
+            Remedy("{} makes up for that.", remedy),
+            kind=Kind.CONSTANTS,
+            names=list(drifts),
+        )
+    if runs:
+        log.doubt(
+            f"{listed(runs.values(), 6, '; ')} in a row. The forecast assumes that this comes to an end.",
+            Remedy("{} keeps the recent miss.", Option("add_factors", "mean")),
+            kind=Kind.CONSTANTS,
+            names=list(runs),
+        )
+
+
+def _known(values: Array) -> Array:
+    return values[~np.isnan(values)]
+
+
+def _rounding(left: Array) -> float:
+    return max(1e-6 * float(np.nanmean(np.abs(left))), 1e-10)
+
+
+def _last_run(residuals: Array, left: Array) -> int:
+    """How many of the last residuals have one sign."""
+    is_like_last = (residuals * residuals[-1:] > 0) & (np.abs(residuals) > _rounding(left))
+    return len(residuals) - 1 - int(np.flatnonzero(~is_like_last).max(initial=-1))
+
+
+def _is_one_sided(residuals: Array, left: Array) -> bool:
+    return bool(abs(residuals.mean()) > max(2 * residuals.std(ddof=1) / np.sqrt(len(residuals)), _rounding(left)))
+
+
+def check_signs(setup: Setup, paths: Mapping[str, Data], log: Log) -> None:
+    """A series that has had one sign throughout its past, and loses it. A scenario adds only what is its own."""
+    start, frequency = setup.rows.start, setup.span.frequency
+    in_baseline: set[str] = set()
+    for place, (scenario, solved) in enumerate(paths.items()):
+        turns = {}
+        for name in dict.fromkeys([*main_series(setup.model), *setup.model.endogenous]):
+            past = solved[name][max(start - EXPERIENCE_YEARS * frequency, 0) : start]
+            past = past[~np.isnan(past)]
+            if name in in_baseline or not past.size or not (past * past[-1] > 0).all():
+                continue
+            turned = solved[name][setup.rows] * past[-1] < -1e-9 * past[-1] ** 2
+            if turned.any():
+                turns[name] = f"{name} in {setup.span.labels[int(turned.argmax())]}"
+        if turns:
+            where = "In the baseline" if place == 0 else f"In the scenario {scenario}"
+            log.doubt(
+                f"{where}, these change sign, as they never did before: {listed(turns.values())}.", names=[*turns]
+            )
+        if place == 0:
+            in_baseline = set(turns)
+
+
+def check_observations(setup: Setup, solved: Data, log: Log) -> None:
+    """The baseline must pass through the observations that come after the first series has ended."""
+    missed = [
+        name
+        for name in setup.model.endogenous
+        if (np.abs(solved[name] - setup.data[name]) > 1e-6 * setup.term_size(name, solved)).any()
+    ]
+    if missed:
+        log.doubt(
+            f"No residuals were found with which the model gives the latest data of {listed(missed)}.", names=missed
+        )
+
+
+def check_ragged_end(observed: Setup, last: int, log: Log) -> None:
+    """Observed prices on assumed drivers: the residuals take up the difference, and the forecast then undoes it."""
+    model, frequency = observed.model, observed.span.frequency
+    drivers = needed_series(model) if model.block else model.exogenous
+    ends = {
+        name: observed.window.first + last_known(observed.data[name]) for name in drivers if name in model.exogenous
+    }
+    late = {name: end for name, end in ends.items() if end < last - frequency and not is_closing(name)}
+    if late:
+        places = (f"{name} after {label(end, frequency)}" for name, end in late.items())
+        log.doubt(
+            f"The observations reach {label(last, frequency)}, but these drivers are assumed: {listed(places)}. If "
+            "that is wrong, the forecast starts from a false gap to the long run, and moves to close it.",
+            kind=Kind.ASSUMED,
+            names=list(late),
+        )

@@ -1,0 +1,205 @@
+"""The forecast itself: the steps in their order, and then the scenarios."""
+
+import contextlib
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from refimpl.data.bank import Bank
+from refimpl.data.periods import Span, label
+from refimpl.errors import DataWarning, InputError, Kind, Note, Option, Remedy, as_note, short
+from refimpl.forecasting import assumptions, doubts, residuals
+from refimpl.forecasting.extension import extended
+from refimpl.forecasting.history import History, as_of, history_of
+from refimpl.forecasting.method import Log, Method, Stage
+from refimpl.graph.model import Model
+from refimpl.simulation.baseline import SOURCE
+from refimpl.simulation.engine import Engine
+from refimpl.simulation.requirements import require_data
+from refimpl.simulation.scenarios import BASELINE, Scenario
+from refimpl.simulation.setup import Data, Setup
+from refimpl.simulation.shocks import Shock
+from refimpl.simulation.stochastic import Drawing, Quantiles, stochastic
+from refimpl.solver.floats import solve_path
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """`setup` is the baseline, solved. Its span is the forecast, and its data hold the history too."""
+
+    history: History
+    setup: Setup
+    scenarios: Sequence[Scenario]  # the baseline first
+    paths: Mapping[str, Data]  # by scenario
+
+    @property
+    def log(self) -> Log:
+        return self.history.log
+
+    @property
+    def whole_span(self) -> Span:
+        return self.setup.span._replace(first=self.history.inputs.bank.first)
+
+    @property
+    def caveats(self) -> list[Note]:
+        """What holds for every figure."""
+        model, bank = self.setup.model, self.history.inputs.bank
+        found = [Note(Kind.GENERAL, note) for note in model.notes]
+        if bank.source == SOURCE:
+            found.append(Note(Kind.CONSTRUCTED, "Constructed data, not observations."))
+        if model.block:
+            text = "This is one block of the model: the rest of the economy is assumed, and does not respond."
+            found.append(Note(Kind.SCOPE, text))
+        return found
+
+    @property
+    def calibration_notes(self) -> list[Note]:
+        return [step.note for step in self.log.steps if step.stage is Stage.CALIBRATION]
+
+    def series(self, scenario: str) -> Bank:
+        return Bank(self.setup.window, self.paths[scenario])
+
+    def quantiles(self, draws: int, seed: int, names: Sequence[str]) -> Quantiles:
+        """Around the baseline. Each calibrated equation's residuals have the size that they had in its own sample."""
+        sd = {each.variable: each.sd for each in self.history.calibrations if each.sd}
+        with logged(self.log):
+            found = stochastic(self.engine(), Drawing(draws, seed, sd=sd), keep=names)
+        notes = [note for note in map(as_note, found.notes) if note.kind is Kind.DRAWS]
+        notes.append(Note(Kind.DRAWS, "The fan leaves out errors in the assumptions and in the coefficients."))
+        return replace(found, notes=notes)
+
+    def bank(self) -> Bank:
+        """All that the model reads and gives, with room for its leads. On it, a plain run returns the baseline."""
+        model, data = self.setup.model, self.setup.data
+        unused = {name for switch, held in model.switches.items() if not data[switch].any() for name in (switch, held)}
+        rest = sorted(data.keys() - {*model.endogenous, *model.exogenous} - unused)
+        names = [name for name in (*model.endogenous, *model.exogenous, *rest) if not np.isnan(data[name]).all()]
+        span = self.whole_span.widened(0, model.reach[1])
+        return Bank(self.setup.window, data, self.history.inputs.bank.source).over(span, names)
+
+    def engine(self) -> Engine:
+        """For draws and live workbooks around the baseline."""
+        setup = self.setup
+        bank = Bank(setup.window, setup.data, self.history.inputs.bank.source)
+        coefficients = {name: setup.coefficients[name] for name in setup.model.coefficients}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", DataWarning)  # the forecast has its own, on the same data
+            return Engine(setup.model, bank, setup.span, values=coefficients)
+
+
+def project(
+    model: Model,
+    bank: Bank,
+    method: Method,
+    *,
+    until: int,
+    start: int | None = None,
+    scenarios: Sequence[Scenario] = (Scenario(BASELINE),),
+) -> Projection:
+    """Without `start`, the forecast begins after the latest observation of an estimated equation's variable."""
+    if start is not None:
+        _require_start(start, until, bank)
+        bank = as_of(bank, model, start - 1)
+    history = history_of(model, bank, method, until)
+    if until <= history.last:
+        raise InputError(
+            f"{bank.source} reaches {label(history.last, bank.frequency)} already, so there is nothing to forecast "
+            f"until {label(until, bank.frequency)}.",
+            Remedy("{} starts a forecast within the data.", Option("start")),
+        )
+    with logged(history.log):
+        baseline = baseline_of(history, method, until, scenarios[0].shocks)
+        paths = {scenarios[0].name: baseline.data}
+        for scenario in scenarios[1:]:
+            paths[scenario.name] = _scenario(baseline, scenario, history).data
+    doubts.check_jumps(baseline, baseline.data, history.log)
+    doubts.check_drift(baseline, history.samples, method.add_factors, history.log)
+    doubts.check_signs(baseline, paths, history.log)
+    return Projection(history, baseline, scenarios, paths)
+
+
+def _require_start(start: int, until: int, bank: Bank) -> None:
+    first, last = label(start, bank.frequency), label(until, bank.frequency)
+    if start > until:
+        raise InputError(f"The forecast would start in {first}, after its end in {last}.")
+    if not bank.first < start <= bank.last + 1:
+        raise InputError(f"{bank.source} covers {bank.span}, so a forecast cannot start in {first}.")
+
+
+def baseline_of(history: History, method: Method, until: int, assumed: Sequence[Shock] = ()) -> Setup:
+    """The data as far as each series goes, and the model's solution from there. `until` may lie within the data."""
+    observed, log = history.setup, history.log
+    frequency = observed.span.frequency
+    setup = extended(replace(observed, span=Span(history.last + 1, until, frequency)), method, log)
+    on_drivers = [shock for shock in assumed if assumptions.is_on_driver(shock, setup)]
+    setup = assumptions.with_drivers(setup, observed, on_drivers, history.inputs, log)
+    setup = residuals.with_history(setup)
+    first_gap = observed.window.first + residuals.first_end(observed) + 1
+    if until < first_gap:
+        return setup
+    setup = replace(setup, span=Span(first_gap, until, frequency))
+    setup = residuals.carried_on(setup, method.add_factors, log)
+    solved = _solved(setup, history, "the baseline")
+    doubts.check_observations(setup, solved.data, log)
+    doubts.check_ragged_end(observed, history.last, log)
+    baseline = replace(solved, span=Span(history.last + 1, until, frequency))
+    others = [shock for shock in assumed if shock not in on_drivers]
+    for shock in others:
+        log.step(Stage.ASSUMPTION, f"Assumed: {shock}.{_held_remark(shock, setup.model)}", [shock.name])
+    return under(baseline, others, history, "the baseline") if others else baseline
+
+
+def _held_remark(shock: Shock, model: Model) -> str:
+    return f" In those periods the equation of {shock.name} is switched off." if shock.name in model.endogenous else ""
+
+
+def _scenario(baseline: Setup, scenario: Scenario, history: History) -> Setup:
+    remarks = dict.fromkeys(_held_remark(shock, baseline.model) for shock in scenario.shocks)
+    text = f"{scenario.name}: {'; '.join(map(str, scenario.shocks))}.{''.join(remarks)}"
+    history.log.step(Stage.SCENARIO, text, [shock.name for shock in scenario.shocks])
+    title = f"the scenario '{short(scenario.name)}'"
+    solved = under(baseline, scenario.shocks, history, title)
+    if all(np.array_equal(solved.data[v], baseline.data[v], equal_nan=True) for v in baseline.model.endogenous):
+        history.log.doubt(f"The scenario {scenario.name} changes nothing in the forecast.", kind=Kind.SHOCK)
+    return solved
+
+
+def under(baseline: Setup, shocks: Sequence[Shock], history: History, title: str) -> Setup:
+    """The solved setup, solved again under the shocks."""
+    try:
+        setup = assumptions.shocked(baseline, shocks, history.inputs, history.log)
+    except InputError as error:
+        raise error.within(f"In {title}: ") from None
+    solved = _solved(setup, history, title)
+    return _unchanged_until_shocked(solved, baseline)
+
+
+def _solved(setup: Setup, history: History, title: str) -> Setup:
+    task = setup.task(setup.zeros, known=setup.data)
+    require_data(setup, task, history.inputs)
+    solved = solve_path(task, setup.periods, title)
+    # Y equations overwrite add-factors after the run, and the next run must read what this one read.
+    return setup.with_series({name: solved[name] for name in setup.model.endogenous})
+
+
+def _unchanged_until_shocked(solved: Setup, baseline: Setup) -> Setup:
+    """Before any input differs, the two runs are one, without the solver's rounding."""
+    inputs = solved.data.keys() - set(solved.model.endogenous)
+    differs = np.zeros(len(solved.window.periods), dtype=bool)
+    for name in inputs:
+        new, old = solved.data[name], baseline.data[name]
+        differs |= (new != old) & ~(np.isnan(new) & np.isnan(old))
+    first = int(differs.argmax()) - solved.model.reach[1] if differs.any() else len(differs)
+    later = np.arange(len(differs)) >= first
+    return solved.with_series({v: np.where(later, solved.data[v], baseline.data[v]) for v in solved.model.endogenous})
+
+
+@contextlib.contextmanager
+def logged(log: Log) -> Iterator[None]:
+    """What the lower floors warn of belongs in the memo too."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        yield
+    log.add(each.message.note for each in caught if isinstance(each.message, DataWarning))
