@@ -51,7 +51,12 @@ def html_table(rows: Rows) -> str:
 def wrapped(paragraph: str) -> str:
     """Each line of the paragraph, folded to the width of a screen."""
     lines = paragraph.split("\n")
-    return "\n".join(textwrap.fill(line, WIDTH, break_long_words=False, break_on_hyphens=False) for line in lines)
+    return "\n".join(_folded(line) for line in lines)
+
+
+def _folded(line: str) -> str:
+    indent = "  " if line.startswith("- ") else ""
+    return textwrap.fill(line, WIDTH, subsequent_indent=indent, break_long_words=False, break_on_hyphens=False)
 
 
 def excerpt(rows: Rows, most: int = 12) -> Rows:

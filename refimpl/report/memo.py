@@ -1,0 +1,238 @@
+"""A forecast as a workbook to read: a summary, native charts, the tables behind them, assumptions and warnings."""
+
+import io
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from refimpl.data.bank import Array
+from refimpl.data.periods import Span
+from refimpl.errors import InputError
+from refimpl.report.charts import COLOURS
+from refimpl.report.memo_sheet import Column, Page, Styles
+from refimpl.report.outlook import BASELINE, MOST_LINES, Measure, Outlook, View
+
+MAX_COLUMNS = 16_000
+MOST_PERIODS = 12  # side by side in the summary
+MOST_CHARTED = 12
+SUMMARY_ROWS = 6  # series
+CHART_SIZE = (590, 270)  # pixels; two fill the width of the summary
+
+
+def memo_bytes(outlook: Outlook) -> bytes:
+    import xlsxwriter
+
+    if len(outlook.measures) * (len(outlook.scenarios) + 7) > MAX_COLUMNS:
+        raise InputError(f"The memo would pass the limit of {MAX_COLUMNS:,} columns. Choose fewer series.")
+    buffer = io.BytesIO()
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
+    with xlsxwriter.Workbook(buffer, options) as book:
+        book.set_properties({"title": outlook.title})
+        _Memo(book, outlook).write()
+    return buffer.getvalue()
+
+
+class _Memo:
+    def __init__(self, book: Any, outlook: Outlook) -> None:
+        self.book = book
+        self.outlook = outlook
+        self.labels = labels = outlook.labels
+        styles = Styles(book)
+        names = ["Summary", "Charts", "Assumptions", "Warnings", "Levels", "Growth"]
+        if outlook.scenarios:
+            names.append("Distance")
+        self.pages = {name: Page(book.add_worksheet(labels(name)), styles, outlook.title) for name in names}
+        self.columns: dict[tuple[str, str, str | float], Column] = {}  # by sheet, series, and scenario or quantile
+
+    def write(self) -> None:
+        labels, frequency = self.labels, self.outlook.span.frequency
+        self._table("Levels", lambda measure: measure.levels(labels), self.outlook.span)
+        self._table("Growth", lambda measure: measure.growth(labels, frequency), self.outlook.span)
+        if self.outlook.scenarios:
+            self._table("Distance", lambda measure: measure.distance(labels), self.outlook.forecast.widened(1, 0))
+        self._summary()
+        self._charts()
+        self._assumptions()
+        self._warnings()
+
+    def _table(self, name: str, view_of: Callable[[Measure], View], span: Span) -> None:
+        """Periods in rows. A scenario starts at the last observation, so that its line joins history."""
+        outlook, page = self.outlook, self.pages[name]
+        rows = span.within(outlook.span)
+        is_past = np.array(span.periods) < outlook.forecast.first - 1
+        page.start_table(self.labels("Period"), span, outlook.forecast)
+        for measure in outlook.measures:
+            view = view_of(measure)
+            paths: dict[str | float, tuple[str, Array]] = {
+                scenario: (
+                    outlook.scenario_label(scenario),
+                    path[rows] if scenario == BASELINE else np.where(is_past, np.nan, path[rows]),
+                )
+                for scenario, path in view.paths.items()
+            }
+            if name == "Levels":
+                factor = 100 if measure.is_rate else 1
+                paths |= {level: (f"{level:.0%}", factor * path[rows]) for level, path in measure.quantiles.items()}
+            written = page.add_columns(f"{measure.title}, {view.unit}", list(paths.values()), plain=name != "Levels")
+            self.columns |= {(name, measure.name, key): column for key, column in zip(paths, written)}
+
+    def _summary(self) -> None:
+        outlook, labels, page = self.outlook, self.labels, self.pages["Summary"]
+        periods = _shown_periods(outlook)
+        page.lay_out(_widths(len(periods)), one_page=True)
+        page.title(outlook.title)
+        page.paragraph(f"{labels('Data')}: {outlook.source}. {labels('Shaded cells are the forecast.')}", "quiet")
+        if outlook.warnings:
+            page.paragraph(labels("Read the sheet Warnings first ({}).", len(outlook.warnings)), "warning")
+        first = outlook.measures[0]
+        page.period_header(labels("Baseline"), periods, outlook)
+        for measure in outlook.measures[:SUMMARY_ROWS]:
+            view = measure.levels(labels)
+            page.period_row(f"{measure.title}, {view.unit}", view.paths[BASELINE], periods, outlook)
+            if measure is first:
+                growth = measure.growth(labels, outlook.span.frequency)
+                page.period_row(f"    {growth.unit}", growth.paths[BASELINE], periods, outlook, plain=True)
+        if outlook.scenarios:
+            distance = first.distance(labels)
+            page.period_header(f"{labels('Scenarios')}: {first.name}, {distance.unit}", periods, outlook)
+            is_past = np.array(outlook.span.periods) < outlook.forecast.first
+            for scenario, path in list(distance.paths.items())[: MOST_LINES - 1]:
+                page.period_row(scenario, np.where(is_past, np.nan, path), periods, outlook, plain=True)
+        second = self._chart("Distance" if outlook.scenarios else "Growth", first)
+        page.place_charts([self._chart("Levels", first), second], CHART_SIZE)
+        for caveat in filter(None, [outlook.cut_note, *outlook.caveats]):
+            page.paragraph(caveat, "quiet")
+
+    def _charts(self) -> None:
+        outlook, page = self.outlook, self.pages["Charts"]
+        page.lay_out([85, 85])
+        page.title(self.labels("Charts"))
+        beside = "Distance" if outlook.scenarios else "Growth"
+        for i, measure in enumerate(outlook.measures[:MOST_CHARTED]):
+            if i and i % 2 == 0:
+                page.new_page()
+            page.place_charts([self._chart("Levels", measure), self._chart(beside, measure)], CHART_SIZE)
+        if outlook.cut_note:
+            page.paragraph(outlook.cut_note, "quiet")
+
+    def _chart(self, sheet: str, measure: Measure) -> Any:
+        outlook = self.outlook
+        chart = self.book.add_chart({"type": "scatter", "subtype": "straight"})
+        span = outlook.forecast.widened(1, 0) if sheet == "Distance" else outlook.charted
+        ahead = outlook.forecast.widened(1, 0)
+        colours = dict(zip([BASELINE, *outlook.scenarios][:MOST_LINES], COLOURS))
+        drawn: list[Array] = []
+
+        def add(key: str | float, name: str, part: Span, line: dict[str, Any]) -> None:
+            column = self.columns.get((sheet, measure.name, key))
+            if column:
+                chart.add_series(column.series(part) | {"name": _as_text(name), "line": line})
+                drawn.append(column.values[part.within(column.span)])
+
+        if sheet != "Distance":
+            past = span._replace(last=outlook.forecast.first - 1)
+            add(BASELINE, self.labels("History"), past, {"color": "black", "width": 1.75})
+        for scenario, colour in colours.items():
+            add(scenario, outlook.scenario_label(scenario), ahead, {"color": colour, "width": 1.75})
+        for level in _outer(measure.quantiles):
+            add(level, f"{level:.0%}", ahead, {"color": colours[BASELINE], "width": 0.75, "dash_type": "dash"})
+        title = next(
+            column.title for (where, name, _), column in self.columns.items() if (where, name) == (sheet, measure.name)
+        )
+        _style(chart, title, span, np.concatenate(drawn))
+        return chart
+
+    def _assumptions(self) -> None:
+        outlook, labels, page = self.outlook, self.labels, self.pages["Assumptions"]
+        periods = _shown_periods(outlook)
+        page.lay_out(_widths(len(periods)))
+        page.title(labels("Assumptions"))
+        if outlook.drivers:
+            page.period_header(f"{labels('Exogenous series')}: {labels('Baseline').lower()}", periods, outlook)
+        for measure in outlook.drivers:
+            view = measure.levels(labels)
+            page.period_row(f"{measure.title}, {view.unit}", view.paths[BASELINE], periods, outlook)
+        if outlook.scenarios:
+            page.heading(labels("Scenarios"))
+        for scenario, assumed in outlook.scenarios.items():
+            page.labelled(scenario, assumed)
+        page.heading(labels("What was done"))
+        for stage, text in outlook.steps:
+            page.labelled(labels(stage), text)
+        if outlook.coefficients:
+            page.heading(labels("Coefficients"), beside=[labels("Used"), labels("Published")])
+        for equation, sample, coefficient, used, published in outlook.coefficients:
+            page.figures(
+                f"{equation} ({sample}): {coefficient}" if sample else f"{equation}: {coefficient}", [used, published]
+            )
+
+    def _warnings(self) -> None:
+        page = self.pages["Warnings"]
+        page.lay_out([140])
+        page.title(self.labels("Warnings"))
+        for warning in self.outlook.warnings:
+            page.paragraph(warning, "warning")
+        if not self.outlook.warnings:
+            page.paragraph(self.labels("No warnings."))
+        for caveat in self.outlook.caveats:
+            page.paragraph(caveat, "quiet")
+
+
+def _shown_periods(outlook: Outlook) -> list[int]:
+    """The last two observed, and the forecast's. Of a long one, the first few and then even steps to its end."""
+    past = [
+        period for period in range(outlook.forecast.first - 2, outlook.forecast.first) if period >= outlook.span.first
+    ]
+    ahead = list(outlook.forecast.periods)
+    room = MOST_PERIODS - len(past)
+    if len(ahead) <= room:
+        return past + ahead
+    step = math.ceil((len(ahead) - 3) / (room - 3))
+    return past + ahead[:3] + ahead[:2:-step][::-1]
+
+
+def _widths(periods: int) -> list[float]:
+    """In characters: a label, and the periods. Together they fit a screen of 1,280 pixels."""
+    return [50, *[110 / periods] * periods]
+
+
+def _outer(levels: Iterable[float]) -> Sequence[float]:
+    ordered = sorted(levels)
+    return ordered[:1] + ordered[1:][-1:]
+
+
+def _as_text(name: str) -> str:
+    """The chart library reads a name that starts with =, or that looks like Sheet!A1, as a formula."""
+    return f" {name}".replace("!", "ǃ") if name.startswith("=") or "!" in name else name
+
+
+def _style(chart: Any, title: str, span: Span, values: Array) -> None:
+    first, last = span.first // span.frequency, math.ceil(span.last / span.frequency)
+    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 500) if (last - first) / step <= 10)
+    faint = {"visible": True, "line": {"color": "#e5e5e5"}}
+    small = {"size": 9}
+    years = {"min": first // step * step, "max": math.ceil(last / step) * step, "major_unit": step}
+    chart.set_title({"name": _as_text(title), "name_font": {"size": 10, "bold": True}})
+    chart.set_x_axis(years | {"num_format": "0", "label_position": "low", "num_font": small})
+    chart.set_y_axis(_range(values) | {"major_gridlines": faint, "num_font": small, "line": {"none": True}})
+    chart.set_legend({"position": "bottom", "font": small})
+    chart.set_chartarea({"border": {"color": "#d9d9d9"}})
+
+
+def _range(values: Array) -> dict[str, Any]:
+    """Round ends near the data, since a spreadsheet would start many axes at 0."""
+    known = values[~np.isnan(values)]
+    if not known.size or np.ptp(known) < 1e-9 * np.abs(known).max() or not known.any():
+        return {}
+    rough = np.ptp(known) / 6
+    power = 10.0 ** math.floor(math.log10(rough))
+    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
+    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
+    return {
+        "min": math.floor(known.min() / step) * step,
+        "max": math.ceil(known.max() / step) * step,
+        "major_unit": step,
+        "num_format": "#,##0" + ("." + "0" * decimals if decimals else ""),
+    }
