@@ -6,6 +6,8 @@ from refimpl.api.data import read_bank as read_bank
 from refimpl.api.data import write_bank as write_bank
 from refimpl.api.estimation import Estimate as Estimate
 from refimpl.api.estimation import estimate as estimate
+from refimpl.api.forecasting import forecast as forecast
+from refimpl.api.forecasts import Forecast as Forecast
 from refimpl.api.model_view import ModelView as ModelView
 from refimpl.api.models import baseline as baseline
 from refimpl.api.models import export as export

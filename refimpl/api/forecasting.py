@@ -1,0 +1,139 @@
+"""From a databank as it is to a forecast and its scenarios."""
+
+from collections.abc import Iterable, Mapping
+from typing import Literal, TypeAlias
+
+from refimpl.api.forecasts import Forecast
+from refimpl.api.runs import Fan
+from refimpl.api.scenarios import ScenarioSource, as_scenarios
+from refimpl.api.types import DataSource, ModelSource, Names, Values
+from refimpl.data.bank import Bank
+from refimpl.data.periods import frequency_of, parse_span
+from refimpl.errors import InputError, Note, short, warn
+from refimpl.forecasting.method import Method
+from refimpl.forecasting.projection import project
+from refimpl.forecasting.series import main_series
+from refimpl.formats.selection import choose
+from refimpl.formats.sources import as_bank, as_model
+from refimpl.graph.model import Model
+from refimpl.simulation.shocks import Shocks
+
+Calibrate: TypeAlias = Literal["estimate", "constants", "published"]
+AddFactors: TypeAlias = Literal["fade", "hold", "mean", "zero"]
+TrendMethod: TypeAlias = Literal["mean", "hp"]
+
+
+def forecast(
+    model: ModelSource,
+    data: DataSource,
+    *,
+    until: str | int,
+    assume: Shocks = (),
+    scenarios: ScenarioSource | None = None,
+    calibrate: Calibrate = "estimate",
+    add_factors: AddFactors = "fade",
+    trend: TrendMethod = "mean",
+    growth: float | None = None,
+    inflation: float | None = None,
+    start: str | int | None = None,
+    sample: str | None = None,
+    series: Names = (),
+    draws: int = 0,
+    seed: int = 0,
+    values: Values | None = None,
+    rename: Mapping[str, str] | None = None,
+) -> Forecast:
+    """Completes the bank, calibrates, extends the exogenous series, carries the residuals on, and solves.
+
+    Each step is listed in the result, and each doubt is also a `DataWarning`.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A vintage such as "apr23", or a model file.
+    data : DataFrame or path
+        The history, with rates as fractions. Its series may end in different periods.
+    until : str or int
+        The last period to forecast.
+    assume : str or list of str
+        Such as "iwbz to 0.03 by 2023" or "cpuxh grows 3%". One on an exogenous series starts where its data end.
+    scenarios : path, dict or DataFrame, optional
+        Such as {"high rates": "iwbz+2pp"}, or a table with the columns scenario and assumption. They start with the
+        forecast, and come on top of the baseline.
+    calibrate : "estimate", "constants" or "published"
+        Re-estimate a vintage under its paper's restrictions, fit only its constants, or change nothing.
+    add_factors : "fade", "hold", "mean" or "zero"
+        What becomes of each equation's last residual.
+    trend : "mean" or "hp"
+        How a vintage's trend corrections are found.
+    growth, inflation : float, optional
+        For a vintage's exogenous volumes and prices, as fractions a year. The defaults are 0.015 and 0.02.
+    start : str or int, optional
+        The first period to forecast, if the endogenous data from then on are to be left aside.
+    sample : str, optional
+        The periods to calibrate on, such as "1985:2018".
+    series : str or list of str, optional
+        Names, patterns and expressions for the tables, charts and memo.
+    draws, seed : int
+        Draws of the residuals, for a fan around the baseline.
+    values : dict, optional
+        Constant series, and coefficients that no calibration changes.
+    rename : dict, optional
+        For each of our names, the name of the series in `data`.
+
+    Returns
+    -------
+    Forecast
+
+    Examples
+    --------
+    >>> history = adamref.baseline("apr23", "2020:2030")  # constructed data
+    >>> result = adamref.forecast("apr23", history, until=2035, scenarios={"high": "iwbz+1pp"}, calibrate="published")
+    >>> print(result.pct["high:phk"].iloc[0].round(2))
+    -3.17
+    """
+    whole, bank = model_and_bank(model, data, rename, str(until))
+    method = Method(
+        calibrate=calibrate,
+        add_factors=add_factors,
+        trend=trend,
+        growth=growth,
+        inflation=inflation,
+        sample=sample,
+        values=values or {},
+    )
+    projection = project(
+        whole,
+        bank,
+        method,
+        until=_period(until, bank)[1],
+        start=None if start is None else _period(start, bank)[0],
+        scenarios=as_scenarios(scenarios, assume, frequency=bank.frequency),
+    )
+    setup = projection.setup
+    available = dict.fromkeys([*setup.model.endogenous, *setup.model.exogenous, *setup.data])
+    chosen = choose(series, available, frequency=bank.frequency, source=whole.name)
+    drawn = [name for name in chosen if name in setup.model.endogenous] or main_series(setup.model)
+    fan = Fan(**vars(projection.quantiles(draws, seed, drawn))) if draws else None
+    warn_of(projection.log.warnings)
+    return Forecast(projection, chosen, fan)
+
+
+def model_and_bank(
+    model: ModelSource, data: DataSource, rename: Mapping[str, str] | None, period: str | None = None
+) -> tuple[Model, Bank]:
+    bank = as_bank(data, rename, frequency_of(period))
+    return as_model(model, bank.frequency), bank
+
+
+def warn_of(doubts: Iterable[Note]) -> None:
+    for doubt in doubts:
+        warn(doubt)
+
+
+def _period(text: str | int, bank: Bank) -> tuple[int, int]:
+    """Its first and last period, which differ for a year among quarters."""
+    if ":" in str(text):
+        raise InputError(f"Give one period, not the range '{short(text)}'.")
+    span = parse_span(str(text), bank.frequency)
+    return span.first, span.last

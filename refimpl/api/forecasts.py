@@ -1,0 +1,266 @@
+"""What `forecast` returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from refimpl.api.outlook import default_series, outlook_of
+from refimpl.api.runs import Fan
+from refimpl.api.types import FilePath, Frame, Names, Result
+from refimpl.data.bank import Array, Bank
+from refimpl.data.lookup import values_over
+from refimpl.data.periods import Span
+from refimpl.equations.series import lag
+from refimpl.errors import InputError, Note, as_note, listed, short, suggestion, warn
+from refimpl.forecasting.projection import Projection
+from refimpl.forecasting.series import deflator, main_series, nominal_series
+from refimpl.formats import writing
+from refimpl.formats.files import write_file
+from refimpl.formats.frm import frm_text
+from refimpl.formats.selection import choose
+from refimpl.graph.expression import Expr, variable
+from refimpl.report import charts
+from refimpl.report.drawing import MAX_PANELS
+from refimpl.report.labels import Labels
+from refimpl.report.memo import memo_bytes
+from refimpl.report.outlook import MOST_LINES, Outlook, chart_of
+from refimpl.report.tables import Rows, Summary, excerpt
+from refimpl.simulation.runs import distance
+from refimpl.simulation.scenarios import BASELINE
+
+Show = Literal["level", "growth", "real", "diff", "pct"]
+Language = Literal["en", "da"]
+SHOWS = ("level", "growth", "real", "diff", "pct")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Result):
+    """A baseline and its scenarios, with the history before them.
+
+    In every frame the baseline has the plain names, and a scenario has `scenario:name`. `forecast["phk"]` and
+    `forecast["high rates:phk"]` are arrays over the forecast's own periods.
+
+    Attributes
+    ----------
+    steps : list of Note
+        What was done and assumed, in order.
+    warnings : list of Note
+    fan : Fan or None
+        Quantiles around the baseline, if draws were asked for.
+
+    Examples
+    --------
+    >>> forecast = adamref.forecast("apr23", adamref.baseline("apr23", "2020:2030"), until=2035, calibrate="published")
+    >>> forecast
+    <Forecast of apr23, 2032:2035, with 0 scenarios>
+    """
+
+    projection: Projection
+    chosen: Mapping[str, Expr]  # the series that were asked for, if any
+    fan: Fan | None = None
+
+    def __repr__(self) -> str:
+        count = len(self.scenarios) - 1
+        return f"<Forecast of {self._name}, {self.span}, with {count} scenario{'s' * (count != 1)}>"
+
+    def __getitem__(self, name: str) -> Array:
+        scenario, _, series = name.rpartition(":")
+        (expr,) = self._choose(series).values()
+        return self._values(expr, self._scenario(scenario or BASELINE), self.span)
+
+    @property
+    def _name(self) -> str:
+        return Path(self.projection.setup.model.name).name
+
+    @property
+    def span(self) -> Span:
+        """The periods that are forecast."""
+        return self.projection.setup.span
+
+    @property
+    def scenarios(self) -> list[str]:
+        """Their names, with "baseline" first."""
+        return list(self.projection.paths)
+
+    @property
+    def steps(self) -> list[Note]:
+        return [step.note for step in self.projection.log.steps]
+
+    @property
+    def warnings(self) -> list[Note]:
+        return list(self.projection.log.warnings)
+
+    @property
+    def notes(self) -> list[Note]:
+        """The steps, what the model leaves out, and the warnings."""
+        return [*self.steps, *self.caveats, *self.warnings]
+
+    @property
+    def caveats(self) -> list[Note]:
+        return [*self.projection.caveats, *(map(as_note, self.fan.notes) if self.fan else [])]
+
+    @property
+    def levels(self) -> Frame:
+        """The series that were asked for, or every endogenous and exogenous one."""
+        return self.table().frame()
+
+    frame = levels
+
+    @property
+    def growth(self) -> Frame:
+        """In per cent over a year."""
+        return self.table("growth").frame()
+
+    @property
+    def diff(self) -> Frame:
+        """Each scenario's difference from the baseline."""
+        return self.table("diff").frame()
+
+    @property
+    def pct(self) -> Frame:
+        """Each scenario's difference from the baseline, in per cent."""
+        return self.table("pct").frame()
+
+    def select(self, series: Names, show: Show = "level") -> Frame:
+        """Some series, in history, the baseline and every scenario.
+
+        Parameters
+        ----------
+        series : str or list of str
+            Names, patterns such as "fk*", and expressions such as "phk/pcpuxh".
+        show : "level", "growth", "real", "diff" or "pct"
+            "real" divides a vintage's prices and amounts by its consumer price.
+
+        Returns
+        -------
+        DataFrame
+        """
+        return self.table(show, series).frame()
+
+    def table(self, show: str = "level", series: Names = ()) -> Bank:
+        """As `select`, but a databank. Levels include the quantiles of any draws."""
+        if show not in SHOWS:
+            raise InputError(f"'{short(show)}' cannot be shown; choose one of {', '.join(SHOWS)}.")
+        model = self.projection.setup.model
+        chosen = self._choose(series) or self.chosen or {v: variable(v) for v in (*model.endogenous, *model.exogenous)}
+        if show == "real":
+            chosen = self._deflated(chosen)
+        is_distance = show in ("diff", "pct")
+        if is_distance and len(self.scenarios) == 1:
+            raise InputError("There is no scenario to set beside the baseline.")
+        span = self.span if is_distance else self.projection.whole_span
+        columns = {
+            label if scenario == BASELINE else f"{scenario}:{label}": self._shown(expr, scenario, span, show)
+            for scenario in self.scenarios[is_distance:]
+            for label, expr in chosen.items()
+        }
+        gaps = [
+            label
+            for label, expr in chosen.items()
+            if expr.args and np.isnan(self._values(expr, BASELINE, self.span)).any()
+        ]
+        if gaps:
+            warn(f"Left empty where a series is missing or a step is undefined: {listed(map(short, gaps))}.")
+        if self.fan and show == "level":
+            columns |= self.fan.table().over(span).series
+        return Bank(span, columns)
+
+    def main_table(self, show: str) -> Bank:
+        """The few series of the summary, from the last observations on."""
+        table = self.table(show, main_series(self.projection.setup.model))
+        return table.over(table.span._replace(first=max(table.first, self.span.first - 2)))
+
+    def _choose(self, series: Names) -> dict[str, Expr]:
+        setup = self.projection.setup
+        available = dict.fromkeys([*setup.model.endogenous, *setup.model.exogenous, *setup.data])
+        return choose(series, available, frequency=self.span.frequency, source=self._name)
+
+    def _scenario(self, name: str) -> str:
+        by_key = {scenario.casefold(): scenario for scenario in self.scenarios}
+        if name.casefold() not in by_key:
+            raise InputError(f"There is no scenario '{short(name)}'.{suggestion(name, self.scenarios)}")
+        return by_key[name.casefold()]
+
+    def _values(self, expr: Expr, scenario: str, span: Span) -> Array:
+        return values_over(expr, span, self.projection.series(scenario).values)
+
+    def _shown(self, expr: Expr, scenario: str, span: Span, show: str) -> Array:
+        values = self._values(expr, scenario, span)
+        if show == "growth":
+            return distance(values, np.asarray(lag(values, span.frequency)), "pct")
+        if show in ("diff", "pct"):
+            return distance(values, self._values(expr, BASELINE, span), show)
+        return values
+
+    def _deflated(self, chosen: Mapping[str, Expr]) -> dict[str, Expr]:
+        """The label says what was divided. Volumes, rates and expressions stay as they are."""
+        model = self.projection.setup.model
+        price = deflator(model)
+        if not price:
+            raise InputError(f"We know no consumer price in {self._name}. Ask for an expression, such as phk/pcp.")
+        nominal = nominal_series(model) - {price}
+        pairs = (
+            (f"{label}/{price}", expr / variable(price)) if label in nominal else (label, expr)
+            for label, expr in chosen.items()
+        )
+        return dict(pairs)
+
+    def outlook(self, series: Names = (), language: str = "en", real: bool = False) -> Outlook:
+        """The main series as plain values, for charts, memos and sheets."""
+        chosen = self._choose(series) or self.chosen or default_series(self.projection.setup.model)
+        return outlook_of(
+            self.projection, self._deflated(chosen) if real else chosen, self.fan, self.caveats, Labels(language)
+        )
+
+    def summary(self) -> Summary:
+        """What was done, the main series, the scenarios' effect on the first of them, and the warnings."""
+        return Summary(*self.report(), "\n".join(f"Warning: {warning}" for warning in self.warnings))
+
+    def report(self) -> list[str | Rows]:
+        """The summary without the warnings."""
+        outlook = self.outlook()
+        span = self.span._replace(first=max(self.span.first - 2, outlook.span.first))
+        rows = span.within(outlook.span)
+        measures = outlook.measures[:MAX_PANELS]
+        baseline = Bank(span, {measure.name: measure.paths[BASELINE][rows] for measure in measures})
+        parts: list[str | Rows] = [outlook.title, "\n".join(f"- {step}" for step in self.steps)]
+        parts += [f"The baseline, from {self.span.labels[0]} a forecast:", excerpt(baseline.rows(), most=16)]
+        if outlook.scenarios:
+            view = measures[0].distance(outlook.labels)
+            shown = list(view.paths.items())[: MOST_LINES - 1]
+            effects = Bank(outlook.span, {name: path.round(2) + 0 for name, path in shown}).over(self.span)
+            parts += [f"{measures[0].name}, {view.unit}. {outlook.cut_note}".strip(), excerpt(effects.rows(), most=16)]
+        if self.fan:
+            parts += self.fan.summary().parts[:2]
+        return [*parts, "\n".join(self.caveats)]
+
+    def chart(self, path: FilePath, show: Show = "level", series: Names = (), language: Language = "en") -> None:
+        """Draws history and one line a scenario, to a .png, .svg or .pdf file."""
+        outlook = self.outlook(series, language, real=show == "real")
+        if len(outlook.measures) > MAX_PANELS:
+            raise InputError(f"A chart holds {MAX_PANELS} series at most.")
+        self.table(show, next(iter(self.projection.setup.model.endogenous)))  # it refuses what cannot be shown
+        view = {"growth": "growth", "diff": "distance", "pct": "distance"}.get(show, "level")
+        charts.save(chart_of(outlook, view), path=Path(path))
+
+    def write_memo(self, path: FilePath, series: Names = (), language: Language = "en") -> None:
+        """Writes an .xlsx file with a summary, native charts, the tables, the assumptions and the warnings."""
+        if Path(path).suffix.lower() != ".xlsx":
+            raise InputError(f"{path}: a memo's name must end in .xlsx.")
+        write_file(Path(path), memo_bytes(self.outlook(series, language)))
+
+    def write_bank(self, path: FilePath) -> None:
+        """Writes the baseline's whole databank. With the model of `write_frml`, `simulate` returns the baseline."""
+        writing.write_bank(Path(path), self.projection.bank(), self.notes)
+
+    def write_frml(self, path: FilePath) -> None:
+        """Writes the calibrated model as a .frm file."""
+        setup = self.projection.setup
+        remarks = [
+            f"{self._name}, as used for a forecast of {self.span}. Written by adamref.",
+            *self.projection.calibration_notes,
+        ]
+        write_file(Path(path), frm_text(setup.model, setup.coefficients, remarks))

@@ -1,0 +1,89 @@
+"""From a forecast to the plain values that its charts and memo show."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from refimpl.api.runs import Fan
+from refimpl.data.bank import Array, Bank
+from refimpl.data.lookup import values_over
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.errors import Note, as_note
+from refimpl.forecasting.completion import is_closing, needed_series
+from refimpl.forecasting.method import Stage
+from refimpl.forecasting.projection import Projection
+from refimpl.forecasting.series import deflator, main_series, nominal_series, unit
+from refimpl.graph.expression import Expr, variable
+from refimpl.graph.model import Model
+from refimpl.report.labels import Labels
+from refimpl.report.outlook import Measure, Outlook
+from refimpl.simulation.changes import levers
+
+MOST_DRIVERS = 20
+
+
+def default_series(model: Model) -> dict[str, Expr]:
+    """The main series, and after the first its real value."""
+    first, *others = main_series(model)
+    price = deflator(model)
+    real = {f"{first}/{price}": variable(first) / variable(price)} if price and first in nominal_series(model) else {}
+    return {first: variable(first), **real, **{name: variable(name) for name in others}}
+
+
+def outlook_of(
+    projection: Projection, chosen: Mapping[str, Expr], fan: Fan | None, caveats: Sequence[Note], labels: Labels
+) -> Outlook:
+    model, log = projection.setup.model, projection.log
+    return Outlook(
+        model=model.block.title if model.block and not labels.is_danish else Path(model.name).name,
+        source=Path(projection.history.inputs.bank.source).name,
+        span=projection.whole_span,
+        forecast=projection.setup.span,
+        measures=[_measure(projection, label, expr, fan, labels) for label, expr in chosen.items()],
+        drivers=[_measure(projection, name, variable(name), None, labels) for name in _drivers(projection)],
+        scenarios={scenario.name: "; ".join(map(str, scenario.shocks)) for scenario in projection.scenarios[1:]},
+        steps=[(step.stage.value, step.note.text) for step in log.steps if step.stage is not Stage.SCENARIO],
+        coefficients=[
+            [each.variable, str(each.sample or ""), label, value, each.published[label]]
+            for each in projection.history.calibrations
+            for label, value in each.coefficients.items()
+        ],
+        warnings=[as_note(warning).text for warning in log.warnings],
+        caveats=[caveat.text for caveat in caveats],
+        labels=labels,
+    )
+
+
+def _drivers(projection: Projection) -> list[str]:
+    """Those that an assumption names, and a vintage's observed ones."""
+    model = projection.setup.model
+    assumed = [shock.name for scenario in projection.scenarios for shock in scenario.shocks]
+    named = [name for each in assumed for name in levers(model).get(each, [each])]
+    usual = [name for name in needed_series(model) if not is_closing(name)] if model.block else model.exogenous
+    if len(usual) > MOST_DRIVERS and not model.block:
+        usual = []
+    return [name for name in dict.fromkeys([*named, *usual]) if name in model.exogenous][:MOST_DRIVERS]
+
+
+def _measure(projection: Projection, label: str, expr: Expr, fan: Fan | None, labels: Labels) -> Measure:
+    model, span = projection.setup.model, projection.whole_span
+    paths = {name: values_over(expr, span, projection.series(name).values) for name in projection.paths}
+    name, _, divisor = label.partition("/")
+    is_real = bool(divisor) and divisor == deflator(model)
+    is_known = bool(model.block) and name in GLOSSARY and (is_real or not divisor)
+    meaning = labels.meaning(name) if is_known else model.descriptions.get(label, "")
+    return Measure(
+        name=label,
+        meaning=f"{meaning}, {labels('real')}" if is_real and meaning else meaning,
+        unit=unit(name) if is_known else "",
+        paths=paths,
+        is_rate=is_known and unit(name) in ("rate", "share"),
+        quantiles=_quantiles(projection, label, fan) if fan and label in fan.bands else {},
+    )
+
+
+def _quantiles(projection: Projection, name: str, fan: Fan) -> dict[float, Array]:
+    """Each starts from the last observation."""
+    origin = fan.span._replace(first=fan.span.first - 1, last=fan.span.first - 1)
+    last = Bank(projection.setup.window, projection.setup.data).over(origin, [name])
+    rows = zip(fan.quantiles, fan.bands[name])
+    return {level: last.updated(Bank(fan.span, {name: row})).values(name, projection.whole_span) for level, row in rows}
