@@ -1,0 +1,198 @@
+"""Can the forecast be trusted? Its errors from past origins."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from refimpl.api.forecasting import AddFactors, Calibrate, TrendMethod, model_and_bank, warn_of
+from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
+from refimpl.data.bank import Array
+from refimpl.data.periods import Span, describe, label, parse_span
+from refimpl.errors import InputError, Note, listed
+from refimpl.forecasting import backtest as core
+from refimpl.forecasting.method import Method
+from refimpl.forecasting.series import main_series
+from refimpl.formats.sources import as_names
+from refimpl.report import charts
+from refimpl.report.drawing import MAX_PANELS, Chart, Line, Panel
+from refimpl.report.tables import Rows, Summary
+
+TITLES = {"rmse": "RMSE", "bias": "bias", "naive_rmse": "random walk's RMSE", "ratio": "ratio", "count": "forecasts"}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Result):
+    """Errors by horizon, as forecast less outcome. Origins that fell back to published slopes are counted apart.
+
+    Examples
+    --------
+    >>> history = adamref.baseline("apr23", "2020:2040")  # constructed data, so the errors are 0
+    >>> adamref.backtest("apr23", history, origins="2030:2035", horizon=2, calibrate="published")
+    <Backtest of apr23: 6 origins, 2 periods ahead>
+    """
+
+    trial: core.Trial
+
+    def __repr__(self) -> str:
+        name = Path(self.trial.model.name).name
+        return f"<Backtest of {name}: {len(self.trial.origins)} origins, {self._horizon} periods ahead>"
+
+    @property
+    def _horizon(self) -> int:
+        return int(next(iter(self.trial.errors.values())).model.shape[1])
+
+    @property
+    def notes(self) -> list[Note]:
+        return [*self.trial.notes, *self.trial.warnings]
+
+    @property
+    def _own(self) -> list[int]:
+        return [origin for origin in self.trial.origins if origin not in self.trial.fell_back]
+
+    def _scores(self, name: str, origins: Sequence[int]) -> dict[str, Array]:
+        errors, rows = self.trial.errors[name], np.isin(self.trial.origins, origins)
+        model, naive = errors.model[rows], errors.naive[rows]
+        count = (~np.isnan(model)).sum(axis=0)
+        with np.errstate(all="ignore"):
+            rmse, naive_rmse = (np.sqrt(np.nansum(x**2, axis=0) / count) for x in (model, naive))
+            bias = np.nansum(model, axis=0) / count
+            ratio = np.where(naive_rmse > 0, rmse / naive_rmse, np.nan)
+        return {"rmse": rmse, "bias": bias, "naive_rmse": naive_rmse, "ratio": ratio, "count": count}
+
+    @property
+    def frame(self) -> Frame:
+        """A row for each series and horizon, with rmse, bias, naive_rmse, ratio and count."""
+        import pandas as pd
+
+        horizons = pd.RangeIndex(1, self._horizon + 1, name="horizon")
+        scores = {name: pd.DataFrame(self._scores(name, self._own), horizons) for name in self.trial.errors}
+        return pd.concat(scores, names=["series"])
+
+    def errors(self, name: str) -> Frame:
+        """Every error of one series, as origins by horizons."""
+        import pandas as pd
+
+        if name.lower() not in self.trial.errors:
+            raise InputError(f"The back-test has only {listed(self.trial.errors)}.")
+        origins = pd.Index(self._labels(self.trial.origins), name="origin")
+        return pd.DataFrame(self.trial.errors[name.lower()].model, origins, range(1, self._horizon + 1))
+
+    def _labels(self, origins: Sequence[int]) -> list[str]:
+        return [label(origin, self.trial.frequency) for origin in origins]
+
+    def as_dict(self) -> dict[str, Any]:
+        """As `backtest --json` prints it."""
+
+        def plain(name: str, origins: Sequence[int]) -> dict[str, Any]:
+            scores = self._scores(name, origins).items()
+            return {key: [None if np.isnan(x) else x for x in values.tolist()] for key, values in scores}
+
+        fell_back = list(self.trial.fell_back)
+        series = {
+            name: plain(name, self._own)
+            | {"unit": errors.unit, "fallback": plain(name, fell_back) if fell_back else None}
+            for name, errors in self.trial.errors.items()
+        }
+        return {
+            "model": self.trial.model.name,
+            "calibrate": self.trial.method.calibrate,
+            "origins": self._labels(self._own),
+            "fallback_origins": self._labels(fell_back),
+            "series": series,
+            "notes": [note.text for note in self.notes],
+        }
+
+    def report(self) -> list[str | Rows]:
+        """The summary without the notes."""
+        trial = self.trial
+        parts: list[str | Rows] = []
+        kept = listed(dict.fromkeys(name for names in trial.fell_back.values() for name in names))
+        groups = {"": self._own, f", where {kept} fell back to published slopes": list(trial.fell_back)}
+        for name, errors in trial.errors.items():
+            for remark, origins in groups.items():
+                if origins:
+                    parts.append(f"{name}, errors in {errors.unit}, from {describe(origins, trial.frequency)}{remark}:")
+                    scores = self._scores(name, origins).items()
+                    rows = [[TITLES[key], *(_rounded(key, x) for x in values.tolist())] for key, values in scores]
+                    parts.append([["horizon", *range(1, self._horizon + 1)], *rows])
+        return parts
+
+    def summary(self) -> Summary:
+        """Error and bias by horizon, beside the random walk, and the notes."""
+        return Summary(*self.report(), "\n".join(self.notes))
+
+    def chart(self, path: FilePath) -> None:
+        """Draws the errors by horizon, to a .png, .svg or .pdf file."""
+        panels = []
+        for name, errors in list(self.trial.errors.items())[:MAX_PANELS]:
+            scores = self._scores(name, self._own or self.trial.origins)
+            lines = [
+                Line(TITLES[key], scores[key], "reference" if key == "naive_rmse" else "series")
+                for key in ("rmse", "bias", "naive_rmse")
+            ]
+            panels.append(Panel(f"{name} by horizon, {errors.unit}", Span(1, self._horizon, 1), lines, zero_line=True))
+        charts.save(Chart(f"Back-test of {Path(self.trial.model.name).name}", panels, self.notes), Path(path))
+
+
+def _rounded(key: str, value: float) -> float:
+    return value if key == "count" else float(f"{value:.3g}") if abs(value) >= 100 else round(value, 2) + 0
+
+
+def backtest(
+    model: ModelSource,
+    data: DataSource,
+    *,
+    origins: str,
+    horizon: int = 5,
+    series: Names = (),
+    calibrate: Calibrate = "estimate",
+    add_factors: AddFactors = "fade",
+    trend: TrendMethod = "mean",
+    hold: Names = (),
+    values: Values | None = None,
+    rename: Mapping[str, str] | None = None,
+) -> Backtest:
+    """Forecasts from past origins with the actual exogenous series, calibrating only on the data up to each.
+
+    Parameters
+    ----------
+    model : str, path or Model
+    data : DataFrame or path
+    origins : str
+        The last period that each forecast knows, such as "1998:2017".
+    horizon : int
+        Periods ahead.
+    series : str or list of str, optional
+        Endogenous series; by default the main one.
+    hold : str or list of str, optional
+        Exogenous series that would give the outcome away. After each origin they are extended, not known.
+    calibrate, add_factors, trend, values, rename
+        As in `forecast`.
+
+    Returns
+    -------
+    Backtest
+        Errors are in 100 times log points. The yardstick is a random walk with drift, for a price in real terms.
+
+    Examples
+    --------
+    >>> history = adamref.baseline("apr23", "2020:2040")  # constructed data, so the errors are 0
+    >>> result = adamref.backtest("apr23", history, origins="2030:2035", horizon=2, calibrate="published")
+    >>> result.frame.rmse.round(6).tolist()
+    [0.0, 0.0]
+    """
+    whole, bank = model_and_bank(model, data, rename, str(origins))
+    trial = core.backtest(
+        whole,
+        bank,
+        Method(calibrate=calibrate, add_factors=add_factors, trend=trend, values=values or {}),
+        origins=parse_span(str(origins), bank.frequency),
+        horizon=horizon,
+        names=list(dict.fromkeys(as_names(series))) or main_series(whole)[:1],
+        held=as_names(hold),
+    )
+    warn_of(trial.warnings)
+    return Backtest(trial)

@@ -1,0 +1,171 @@
+"""Forecasts from past origins, set beside what happened and beside a random walk."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import Span, describe, label
+from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed, short, suggestion
+from refimpl.forecasting.history import History, as_of, history_of
+from refimpl.forecasting.method import Method
+from refimpl.forecasting.projection import baseline_of
+from refimpl.forecasting.series import deflator, is_rate, nominal_series
+from refimpl.graph.model import Model
+
+MAX_FORECASTS = 1_000
+
+
+class Errors(NamedTuple):
+    """Forecast less outcome, as origins by horizons. NaN where there is no outcome yet."""
+
+    model: Array
+    naive: Array
+    in_logs: bool  # 100 times log points; otherwise 100 times the difference for a rate, and the difference itself
+    unit: str
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Trial:
+    model: Model
+    method: Method
+    frequency: int
+    origins: Sequence[int]  # the last period that each forecast knew
+    fell_back: Mapping[int, list[str]]  # the origins at which equations kept their published slopes, and which did
+    errors: Mapping[str, Errors]
+    notes: Sequence[Note]
+    warnings: Sequence[Note]
+
+
+def backtest(
+    model: Model,
+    bank: Bank,
+    method: Method,
+    *,
+    origins: Span,
+    horizon: int,
+    names: Sequence[str],
+    held: Collection[str],
+) -> Trial:
+    _require_known(names, held, model)
+    actual = history_of(model, bank, Method(calibrate="published", values=method.values))
+    _require_room(origins, horizon, actual)
+    forecasts: dict[int, Bank] = {}
+    fell_back: dict[int, list[str]] = {}
+    failures: dict[int, InputError] = {}
+    for origin in origins.periods:
+        until = min(origin + horizon, actual.last)
+        try:
+            history = history_of(model, as_of(bank, model, origin, held), method, until)
+            setup = baseline_of(history, method, until)
+        except InputError as error:
+            failures[origin] = error
+            continue
+        forecasts[origin] = Bank(setup.window, setup.data)
+        if kept := [calibration.variable for calibration in history.calibrations if calibration.fell_back]:
+            fell_back[origin] = kept
+    if not forecasts:
+        origin, first_failure = next(iter(failures.items()))
+        raise first_failure.within(f"No origin gave a forecast. From {label(origin, bank.frequency)}: ")
+    return Trial(
+        model=model,
+        method=method,
+        frequency=bank.frequency,
+        origins=list(forecasts),
+        fell_back=fell_back,
+        errors={name: _errors(name, forecasts, actual, horizon) for name in names},
+        notes=_notes(model, method, held),
+        warnings=_failed(failures, bank.frequency),
+    )
+
+
+def _require_known(names: Sequence[str], held: Collection[str], model: Model) -> None:
+    for name in names:
+        if name not in model.endogenous:
+            raise InputError(f"{short(name)} is not endogenous in {model.name}.{suggestion(name, model.endogenous)}")
+    for name in held:
+        if name not in model.exogenous:
+            raise InputError(f"{short(name)} is not exogenous in {model.name}.{suggestion(name, model.exogenous)}")
+
+
+def _require_room(origins: Span, horizon: int, actual: History) -> None:
+    bank = actual.inputs.bank
+    if not 1 <= horizon <= len(bank.span.periods):
+        raise InputError(f"The horizon is a number of periods, from 1 to the {len(bank.span.periods)} of the data.")
+    if len(origins.periods) > MAX_FORECASTS:
+        raise InputError(f"{origins} has more origins than the limit of {MAX_FORECASTS:,}.")
+    if origins.first < bank.first or origins.last >= actual.last:
+        room = Span(bank.first, actual.last - 1, bank.frequency)
+        raise InputError(f"An origin is the last period that a forecast knows. Here they must lie within {room}.")
+
+
+def _errors(name: str, forecasts: Mapping[int, Bank], actual: History, horizon: int) -> Errors:
+    setup = actual.setup
+    data, frequency = Bank(setup.window, setup.data), setup.span.frequency
+    observed = data.values(name)
+    if np.isnan(observed).all():
+        raise InputError(f"{actual.inputs.bank.source} has no values of {name} to set the forecasts beside.")
+    in_points = bool(setup.model.block) and is_rate(name, observed, setup.model)
+    in_logs = not in_points and not (observed <= 0).any()
+
+    def scaled(values: Array) -> Array:
+        with np.errstate(all="ignore"):
+            return 100 * np.log(values) if in_logs else values * (100 if in_points else 1)
+
+    price = deflator(setup.model) if in_logs and name in nominal_series(setup.model) else None
+    by_model, by_walk = [], []
+    for origin, forecast in forecasts.items():
+        whole = Span(setup.window.first, origin + horizon, frequency)
+        ahead = Span(origin + 1, origin + horizon, frequency)
+        outcome = scaled(data.values(name, ahead))
+        prices = scaled(data.values(price, whole)) if price else np.zeros(len(whole.periods))
+        real = scaled(data.values(name, whole)) - prices
+        by_model.append(scaled(forecast.values(name, ahead)) - outcome)
+        by_walk.append(_random_walk(real[:-horizon], horizon) + prices[-horizon:] - outcome)
+        lost = np.isnan(by_model[-1]) & ~np.isnan(outcome) & (np.array(ahead.periods) <= actual.last)
+        if lost.any():
+            raise InputError(
+                f"From {label(origin, frequency)}, the forecast of {name} is not positive, so it has no log error."
+            )
+    unit = "100 × log points" if in_logs else "percentage points" if in_points else "its own unit"
+    model_errors = np.array(by_model)
+    return Errors(model_errors, np.where(np.isnan(model_errors), np.nan, by_walk), in_logs, unit)
+
+
+def _random_walk(past: Array, horizon: int) -> Array:
+    """From the last value, with the mean change so far."""
+    changes = np.diff(past)
+    changes = changes[~np.isnan(changes)]
+    drift = changes.mean() if changes.size else 0.0
+    return past[-1] + drift * np.arange(1, horizon + 1)
+
+
+def _notes(model: Model, method: Method, held: Collection[str]) -> list[Note]:
+    text = "The forecasts are conditional: they know the actual exogenous series, which a real forecast does not."
+    notes = [Note(Kind.SCOPE, text)]
+    if held:
+        notes.append(Note(Kind.ASSUMED, f"Unknown after each origin, and extended: {listed(held)}.", names=held))
+    if not model.block:
+        text = "A model file's coefficients may have seen the future, and so may series derived from endogenous ones."
+        notes.append(Note(Kind.SCOPE, text, Remedy("{} hides such series.", Option("hold"))))
+        return notes
+    text = "Factors that are derived from endogenous series, such as tssyej and kphgk, hold their value at the origin."
+    notes.append(Note(Kind.ASSUMED, text))
+    if method.calibrate != "estimate":
+        notes.append(
+            Note(Kind.SCOPE, "The published slopes were estimated on a sample that may include these periods.")
+        )
+    return notes
+
+
+def _failed(failures: Mapping[int, InputError], frequency: int) -> list[Note]:
+    if not failures:
+        return []
+    origin, error = next(iter(failures.items()))
+    text = (
+        f"No forecast could be made from {describe(failures, frequency)}, so the errors leave that out. "
+        f"From {label(origin, frequency)}: {error.cause}"
+    )
+    return [Note(Kind.SAMPLE, text)]
