@@ -6,6 +6,8 @@ from refimpl.api.catalogue import evaluate as evaluate
 from refimpl.api.catalogue import ids as ids
 from refimpl.api.data import read_bank as read_bank
 from refimpl.api.data import write_bank as write_bank
+from refimpl.api.decompositions import Decomposition as Decomposition
+from refimpl.api.decompositions import decompose as decompose
 from refimpl.api.estimation import Estimate as Estimate
 from refimpl.api.estimation import estimate as estimate
 from refimpl.api.forecasting import forecast as forecast

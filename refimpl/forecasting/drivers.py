@@ -1,0 +1,83 @@
+"""The groups of series that a decomposition tells apart."""
+
+from collections.abc import Mapping, Sequence
+
+from refimpl.errors import InputError, Option, Remedy, listed, short
+from refimpl.forecasting.series import is_behavioural, unit
+from refimpl.graph.model import Model, Relation
+
+MOMENTUM, UNEXPLAINED, TOTAL, OTHER = "momentum", "unexplained", "total", "other"
+INFLATION, TREND = "inflation", "trend"
+MAX_DRIVERS = 30
+MOST_ALONE = 12  # exogenous series of a model file that get a column each, if no groups are named
+# An endogenous series stands for its residual. A vintage's series that is not here is a driver of its own.
+GROUPS = {
+    "rates": "iwb30 iwbflx iwbid bobl30 bobl boblannu nhlo nhla bafd bafd1 trbol",
+    "income": "cpuxh fcpuxh rhtot",
+    INFLATION: "pcpuxh pcpn pyfbx pc99",
+    "taxes": "tsuih tssyej tsdl spzejh siqejh kssyej kyrphs kphv ssyej yrphs phv",
+    "building_costs": "pibh kphgk kphgkx phgk phgkx pkbh pknbh rpibhe pjbol",
+    "supply": "bnbs nbs bfivbh bfinvbh bfinvbhe deprate kpfkbh kpfibh invbh fkbh fibh fknbh fknbhe fknbhl fibhl dvekt",
+    "credit": "akreal blaanhus",
+    "unemployment": "bulb",
+    "benefits": "btyd btyde rdagp rdagpe",
+}
+GROUP_OF = {name: group for group, names in GROUPS.items() for name in names.split()}
+
+
+def drivers_of(
+    model: Model, explained: set[str], named: Mapping[str, Sequence[str]], impulses: set[str]
+) -> dict[str, list[str]]:
+    """For each column, the exogenous series and add-factors behind it. `impulses` are dummies for single years."""
+    own = _own_groups(model, named)
+    if not model.block and not named and len(model.exogenous) > MOST_ALONE:
+        raise InputError(
+            f"{model.name} has {len(model.exogenous):,} exogenous series, too many for a column each.",
+            Remedy("Name groups of them, as in {}.", Option("drivers", {"rates": "iw*"})),
+        )
+    groups: dict[str, list[str]] = {group: [] for group in (*named, *(GROUPS if model.block else ()))}
+    for name in model.exogenous:
+        default = _vintage_group(name, impulses) if model.block else OTHER if named else _own_column(name)
+        groups.setdefault(own.get(name, default), []).append(name)
+    for name in model.endogenous:
+        relation = model.relations[name]
+        default = _residual_group(relation, explained) if model.block else UNEXPLAINED
+        for series in {relation.add_factor_name} & model.adjustments | {model.switches.get(relation.switch_name, "")}:
+            if series and not any(series in members for members in groups.values()):
+                groups.setdefault(own.get(series, own.get(name, default)), []).append(series)
+    unexplained = groups.pop(UNEXPLAINED, [])
+    has_driver = {group: members for group, members in groups.items() if members}
+    return has_driver | {UNEXPLAINED: unexplained}
+
+
+def _own_groups(model: Model, named: Mapping[str, Sequence[str]]) -> dict[str, str]:
+    if len(named) > MAX_DRIVERS:
+        raise InputError(f"There are more drivers than the limit of {MAX_DRIVERS}.")
+    reserved = [group for group in named if group in (MOMENTUM, UNEXPLAINED, TOTAL, "period")]
+    if reserved:
+        raise InputError(f"A driver cannot be called {listed(reserved)}: the result has such a column already.")
+    own: dict[str, str] = {}
+    for group, names in named.items():
+        for name in names:
+            if own.setdefault(name, group) != group:
+                raise InputError(f"{name} is in two drivers: {short(own[name])} and {short(group)}.")
+    return own
+
+
+def _own_column(name: str) -> str:
+    return f"{name}_" if name in (MOMENTUM, UNEXPLAINED, TOTAL) else name
+
+
+def _vintage_group(name: str, impulses: set[str]) -> str:
+    if name in impulses:  # such a dummy only names a residual
+        return UNEXPLAINED
+    if unit(name) in ("dummy", "year", "growth per year"):
+        return TREND
+    return GROUP_OF.get(name, _own_column(name))
+
+
+def _residual_group(relation: Relation, explained: set[str]) -> str:
+    """Building beyond what prices explain is supply to the house price, but unexplained in building itself."""
+    group = GROUP_OF.get(relation.name, UNEXPLAINED)
+    is_own = any(GROUP_OF.get(name) == group for name in explained)
+    return UNEXPLAINED if is_behavioural(relation) and is_own else group
