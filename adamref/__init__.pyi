@@ -29,6 +29,8 @@ from refimpl.api.simulation import Simulator as Simulator
 from refimpl.api.simulation import simulate as simulate
 from refimpl.api.trend import Trend as Trend
 from refimpl.api.trend import trend as trend
+from refimpl.api.valuations import Valuation as Valuation
+from refimpl.api.valuations import valuation as valuation
 from refimpl.api.verification import Verification as Verification
 from refimpl.api.verification import verify as verify
 from refimpl.equations import adam as adam
