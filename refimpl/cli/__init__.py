@@ -10,7 +10,17 @@ from typing import Any, NoReturn
 
 import click
 
-from refimpl.cli import catalogue, check, estimation, experiments, models, releases, simulation, spreadsheets
+from refimpl.cli import (
+    catalogue,
+    check,
+    estimation,
+    experiments,
+    forecasting,
+    models,
+    releases,
+    simulation,
+    spreadsheets,
+)
 from refimpl.cli.messages import fitted
 from refimpl.cli.spelling import worded
 from refimpl.errors import DataWarning, InputError
@@ -94,7 +104,7 @@ def _with_own_flags(command: click.Command) -> click.Command:
     return command
 
 
-for _module in (catalogue, check, estimation, models, releases, simulation, spreadsheets):
+for _module in (catalogue, check, estimation, forecasting, models, releases, simulation, spreadsheets):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             adamref.add_command(_with_own_flags(_command))

@@ -1,0 +1,162 @@
+"""forecast, backtest, decompose and valuation."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from refimpl.cli import options
+from refimpl.cli.options import FILE, NUMBER
+
+model = click.argument("model", metavar="VINTAGE|FILE.frm")
+calibrate = click.option(
+    "--calibrate",
+    type=click.Choice(["estimate", "constants", "published"], case_sensitive=False),
+    default="estimate",
+    help="Re-estimate a vintage, fit only its constants, or change nothing [estimate].",
+)
+add_factors = click.option(
+    "--add-factors",
+    type=click.Choice(["fade", "hold", "mean", "zero"], case_sensitive=False),
+    default="fade",
+    help="What becomes of each equation's last residual [fade].",
+)
+trend = click.option(
+    "--trend",
+    type=click.Choice(["mean", "hp"], case_sensitive=False),
+    default="mean",
+    help="How the trend corrections are found [mean].",
+)
+sample = click.option("--sample", help="The periods to calibrate on, such as 1985:2018.")
+assume = click.option("--assume", multiple=True, help="Such as 'iwbz to 0.03 by 2023' or 'cpuxh grows 3%'.")
+settings = options.together(options.values, options.rename, options.reading)
+
+
+def _print(parts: list[Any]) -> None:
+    from refimpl.report.tables import Summary
+
+    click.echo(Summary(*parts))
+
+
+@click.command()
+@model
+@options.data(True)
+@click.option("--until", required=True, help="The last period to forecast.")
+@assume
+@click.option("--scenarios", type=FILE, help="A CSV file or sheet with the columns scenario and assumption.")
+@options.together(calibrate, add_factors, trend, sample)
+@click.option("--growth", type=NUMBER, help="Yearly growth of a vintage's exogenous volumes [0.015].")
+@click.option("--inflation", type=NUMBER, help="Yearly growth of its exogenous prices [0.02].")
+@click.option("--from", "start", help="Start here, and leave the endogenous data from then on aside.")
+@click.option("--series", multiple=True, metavar="NAMES", help="Names, patterns (fk*) or expressions (phk/pcpuxh).")
+@click.option(
+    "--show",
+    type=click.Choice(["level", "growth", "real", "diff", "pct"], case_sensitive=False),
+    help="Levels, growth, real prices, or the distance from the baseline.",
+)
+@click.option("--draws", type=click.IntRange(0), default=0, help="Draws of the residuals, for a fan.")
+@click.option("--seed", type=click.IntRange(0), default=0, help="[0]")
+@click.option("--language", type=click.Choice(["en", "da"], case_sensitive=False), default="en", help="Of the labels.")
+@options.output("--out", options.TABLES, "An .xlsx file gets the memo; .csv and the others get the table.")
+@options.chart
+@options.output("--bank-out", options.TABLES, "Write the baseline's whole databank.")
+@options.output("--frml", (".frm",), "Write the calibrated model, which gives the baseline on that databank.")
+@settings
+def forecast(
+    model: str,
+    data: Path,
+    read: Any,
+    show: Any,
+    language: Any,
+    out: Path | None,
+    chart: Path | None,
+    bank_out: Path | None,
+    frml: Path | None,
+    **choices: Any,
+) -> None:
+    """From your data to a forecast, scenarios and a memo. Every step is listed."""
+    from refimpl.api.forecasting import forecast
+
+    options.protect([model, data, choices["scenarios"]], [out, chart, bank_out, frml])
+    result = forecast(model, options.load(data, read, choices["until"]), **choices)
+    table = result.table(show or "level")
+    if chart:
+        result.chart(chart, show or "level", language=language)
+    if bank_out:
+        result.write_bank(bank_out)
+    if frml:
+        result.write_frml(frml)
+    if out and out.suffix.lower() == ".xlsx":
+        result.write_memo(out, language=language)
+    elif out:
+        options.emit(table, out)
+    if show and not out:
+        options.emit(table if choices["series"] else result.main_table(show), None, [*result.steps, *result.caveats])
+    else:
+        _print(result.report())
+
+
+@click.command()
+@model
+@options.data(True)
+@click.option("--origins", required=True, help="The last period that each forecast knows, such as 1998:2017.")
+@click.option("--horizon", type=click.IntRange(1), default=5, help="Periods ahead [5].")
+@click.option("--series", multiple=True, metavar="NAMES", help="Endogenous series; by default the main one.")
+@click.option("--hold", multiple=True, metavar="NAMES", help="Exogenous series to treat as unknown after each origin.")
+@options.together(calibrate, add_factors, trend, options.as_json, options.chart, settings)
+def backtest(model: str, data: Path, read: Any, as_json: bool, chart: Path | None, **choices: Any) -> None:
+    """Forecast from past origins, and set the errors beside a random walk's."""
+    from refimpl.api.backtests import backtest
+
+    options.protect([model, data], [chart])
+    result = backtest(model, options.load(data, read, choices["origins"]), **choices)
+    if chart:
+        result.chart(chart)
+    if as_json:
+        options.emit_json(result.as_dict())
+    else:
+        _print(result.report())
+        options.tell(result.trial.notes)
+
+
+@click.command()
+@model
+@click.argument("series")
+@options.data(True)
+@options.period(True, "Such as 1995:2007. The change is counted from the period before.")
+@options.pairs("--driver", "drivers", "NAME=SERIES", "A group of exogenous series, such as rates=iw*.")
+@click.option("--shock", "shocks", multiple=True, help="Split the effect of these shocks instead.")
+@options.together(assume, calibrate, sample, options.out, options.chart, settings)
+def decompose(
+    model: str, series: str, data: Path, read: Any, out: Path | None, chart: Path | None, **choices: Any
+) -> None:
+    """Split a series' history into its drivers, or a scenario into its shocks, through the whole model."""
+    from refimpl.api.decompositions import decompose
+
+    options.protect([model, data], [out, chart])
+    result = decompose(model, series, options.load(data, read, choices["period"]), **choices)
+    _hand_over(result, out, chart, [*result.steps, *result.reading])
+
+
+@click.command()
+@click.argument("model", metavar="VINTAGE")
+@options.together(options.data(True), calibrate, sample, options.out, options.chart, settings)
+def valuation(model: str, data: Path, read: Any, out: Path | None, chart: Path | None, **choices: Any) -> None:
+    """Set the house price beside its fundamental and its cost-based price."""
+    from refimpl.api.valuations import valuation
+
+    options.protect([model, data], [out, chart])
+    result = valuation(model, options.load(data, read), **choices)
+    _hand_over(result, out, chart, result.steps)
+
+
+def _hand_over(result: Any, out: Path | None, chart: Path | None, notes: Sequence[str]) -> None:
+    from refimpl.formats.writing import write_bank
+
+    if chart:
+        result.chart(chart)
+    if out:
+        write_bank(out, result.table(), result.notes)
+    _print(result.report())
+    options.tell(notes)
