@@ -1,10 +1,10 @@
 """Why did it move? An equation's change, split over its variables, and theirs over their own."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -19,6 +19,7 @@ Paths = tuple[Mapping[str, Array], Mapping[str, Array]]  # current values, and t
 Leaf = tuple[str, int]  # a variable and its shift
 Ends = dict[Leaf, tuple[Array, Array]]  # where each starts and ends
 Parts = dict[Leaf, Array]
+Key = TypeVar("Key")
 RESIDUAL = ("residual", 0)  # it appears where the stored values do not satisfy an equation
 STEPS = 64
 NEGLIGIBLE = 1e-8  # relative; what the solver's own tolerance can leave
@@ -65,15 +66,15 @@ def _split(movement: Movement, name: str) -> Parts:
     relation = movement.model.relations[name]
     ends = _ends(relation, movement.new, movement.old)
 
-    def level(share: Any, mover: Leaf | None = None, nudge: float = 0) -> Any:
-        """When every input has gone `share` of its way, and `mover` a little further."""
+    def level(share: Any, movers: Collection[Leaf] = (), nudge: float = 0) -> Any:
+        """When every input has gone `share` of its way, and the `movers` a little further."""
 
         def lookup(node: Expr) -> Any:
             if node.op == "coef":
                 return movement.coefficients[node.name]
             leaf = (node.name, node.shift)
             start, end = ends[leaf]
-            return start + (share + nudge * (leaf == mover)) * (end - start)
+            return start + (share + nudge * (leaf in movers)) * (end - start)
 
         return evaluate(relation.full, lookup)
 
@@ -81,7 +82,7 @@ def _split(movement: Movement, name: str) -> Parts:
     explained = level(1.0) - level(0.0)
     residual = total - explained
     negligible = np.abs(residual) <= NEGLIGIBLE * np.abs(movement.new[0][name])
-    parts = _adding_up(_effects(level, ends), np.where(negligible, total, explained))
+    parts = _effects(level, ends, np.where(negligible, total, explained))
     if (~negligible & ~np.isnan(residual)).any():
         parts[RESIDUAL] = np.where(negligible, 0, residual)
     return parts
@@ -100,19 +101,34 @@ def _ends(relation: Relation, new: Paths, old: Paths | None) -> Ends:
     return ends
 
 
-def _effects(level: Callable[..., Any], ends: Ends) -> Parts:
+def _effects(level: Callable[..., Any], ends: Ends, total: Array) -> Parts:
+    """The total is split over the series, and then each series' part over its lags."""
     middles = (np.arange(STEPS)[:, None] + 0.5) / STEPS
     half = 0.5 / STEPS
-    movers = [leaf for leaf, (start, end) in ends.items() if (np.abs(end - start) > 0).any()]
-    return {leaf: (level(middles, leaf, half) - level(middles, leaf, -half)).sum(axis=0) for leaf in movers}
+
+    def effect(movers: Collection[Leaf]) -> Array:
+        return (level(middles, movers, half) - level(middles, movers, -half)).sum(axis=0)
+
+    moving: dict[str, list[Leaf]] = defaultdict(list)
+    for leaf, (start, end) in ends.items():
+        if (np.abs(end - start) > 0).any():
+            moving[leaf[0]].append(leaf)
+    by_series = _adding_up({name: effect(leaves) for name, leaves in moving.items()}, total)
+    parts: Parts = {}
+    for name, leaves in moving.items():
+        if len(leaves) == 1:
+            parts[leaves[0]] = by_series[name]
+        else:
+            parts |= _adding_up({leaf: effect([leaf]) for leaf in leaves}, by_series[name])
+    return parts
 
 
-def _adding_up(effects: Parts, total: Array) -> Parts:
+def _adding_up(effects: dict[Key, Array], total: Array) -> dict[Key, Array]:
     """The steps leave a remainder of the second order, which is shared out by size."""
     remainder = total - sum(effects.values())
     weight = sum(np.abs(effect) for effect in effects.values())
     weight = np.where(weight == 0, 1, weight)
-    return {leaf: effect + remainder * np.abs(effect) / weight for leaf, effect in effects.items()}
+    return {key: effect + remainder * np.abs(effect) / weight for key, effect in effects.items()}
 
 
 def _shares(movement: Movement, name: str) -> Parts:

@@ -100,12 +100,19 @@ class OneRun:
         engine = self.engine
         (name,) = engine.kept([name])
 
+        window = engine.window.widened(1, 0)  # the first period's change needs one more lag
+
+        def over_window(run: Data) -> Data:
+            return {series: engine.extended(run, series, window) for series in engine.model.variables}
+
         def with_lags(run: Data) -> tuple[Data, Data]:
-            return run, engine.data if engine.static else run
+            current = over_window(run)
+            return current, over_window(engine.data) if engine.static else current
 
         new = with_lags(self.solved)
         old = with_lags(engine.baseline) if self.shocks else None
-        return self.over_run(contributions(Movement(engine.model, engine.coefficients, new, old), name, depth))
+        parts = contributions(Movement(engine.model, engine.coefficients, new, old), name, depth)
+        return Bank(window, parts).over(engine.span)
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -39,8 +39,8 @@ def test_a_change_from_before_the_run_stays_with_its_series():
 @pytest.mark.parametrize("shocks", ["iwbz+1pp", ()])
 def test_the_parts_add_up_at_any_depth(shocks):
     run = adamref.simulate("apr23", period="2025:2032", shocks=shocks)
-    for depth in (2, 6):
-        parts = run.contributions("fibh", depth).iloc[2:]
+    for depth in (1, 2, 6):
+        parts = run.contributions("phk", depth)
         assert_close(parts.drop(columns="total").sum(axis=1, skipna=False), parts.total, 1e-9)
 
 
