@@ -18,6 +18,7 @@ from refimpl.graph.ordering import Stage
 from refimpl.graph.slopes import slopes
 
 CANCELLED = 1e-8  # what may be left of terms that cancel, relative to their size
+NOISE = (1e-3, 1e-6, 1e-9)  # a weight below it may be rounding; the fewest equations that cancel are taken
 Slopes = Mapping[str, Mapping[str, list[float]]]  # by equation and variable
 
 
@@ -43,10 +44,13 @@ def dependence(stage: Stage, equations: Mapping[str, Expr], x: Array, outside: L
     if not np.isfinite(scaled).all() or not all(map(math.isfinite, misses.values())):
         return None
     weakest = np.linalg.svd(scaled)[0][:, -1]
-    weakest = np.where(np.abs(weakest) > CANCELLED, weakest / sizes, 0)
-    weakest /= weakest[np.flatnonzero(weakest)[0]]
-    weights = _cancelling(stage, inner, dict(zip(stage.feedback, weakest.tolist())))
-    if not weights:
+    for noise in NOISE:
+        kept = np.where(np.abs(weakest) > noise, weakest / sizes, 0)
+        kept /= kept[np.flatnonzero(kept)[0]]
+        weights = _cancelling(stage, inner, dict(zip(stage.feedback, kept.tolist())))
+        if weights:
+            break
+    else:
         return None
     miss = sum(weights.get(name, 0) * misses[name] for name in stage.feedback)
     size = sum(abs(weight * values[name]) for name, weight in weights.items())

@@ -6,7 +6,8 @@ import numpy as np
 import pytest
 
 import adamref
-from adamref import DataWarning
+from adamref import DataWarning, SolveError
+from refimpl.formats.frm import parse_frm
 
 STATEMENT = re.compile(r"frml\s*(?:<[^>]*>|\w+)\s*(\w+)\s*=([^$]*)\$")
 SERIES = re.compile(r"(?<![\w.])(?!(?:log|exp)\b)([a-z_]\w*)(?:\((-\d)\))?")
@@ -52,3 +53,11 @@ def test_shocked_it_satisfies_the_files_own_text(shocked, jul17x_file):
         misses.append(np.abs(value - series(name)) / (1 + np.abs(series(name))))
     assert len(misses) == 4124 and np.max(misses) < 1e-9
     assert np.abs(shocked.select("pcp", "pct").pcp).min() > 0.1  # the shock did something
+
+
+def test_a_redundant_pair_is_found_in_its_block_of_1700(jul17x_file, bank):
+    text = jul17x_file.read_text() + "FRML I TG = TGX - 0.000001*FY $ FRML I TGX = TG + 0.000001*FY $"
+    given = bank.copy().assign(tgx=bank.tg + 1e-6 * bank.fy)
+    with pytest.warns(DataWarning), pytest.raises(SolveError, match="are redundant") as caught:
+        adamref.simulate(parse_frm(text), given, period="2020", fit=True)
+    assert caught.value.note.names == ("tg", "tgx")
