@@ -1,12 +1,17 @@
 """A range that holds a table with names and periods."""
 
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import DAILY
 from refimpl.data.plausibility import is_fraction
 from refimpl.errors import InputError
 from refimpl.formats.grid import Table, read_grid
-from refimpl.formats.numbers import read_cells
+from refimpl.formats.numbers import Fault, NumberReader, read_cells
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.splitting import check_size
 from xl_addin import cells
@@ -16,8 +21,14 @@ REMEMBERED = 8
 _recent: list[tuple[str, Table]] = []
 
 
-def _never(text: str) -> float:
-    raise InputError(f"{cells.described(text)} is not a number.")
+class _StoredNumbers(NumberReader):
+    """In a sheet, a number that is stored as text is a fault."""
+
+    def __call__(self, column: Sequence[Any]) -> tuple[Array, Fault | None]:
+        return read_cells(column, self.from_text)
+
+    def from_text(self, cell: str) -> float:
+        raise InputError(f"{cells.described(cell)} is not a number.")
 
 
 def read_table(grid: Grid | None) -> Table:
@@ -32,7 +43,9 @@ def read_table(grid: Grid | None) -> Table:
     for known, table in _recent:
         if known == content:
             return table
-    table = read_grid(rows, "the table", ReadOptions(), lambda columns: lambda column: read_cells(column, _never))
+    table = read_grid(rows, "the table", ReadOptions(), partial(_StoredNumbers, decimal="point"))
+    if table.bank.frequency == DAILY:
+        raise cells.CellError(cells.VALUE, "the table holds days, but years, quarters or months are needed.")
     if table.doubts:  # a cell cannot carry a warning
         raise cells.CellError(cells.VALUE, table.doubts[0])
     _recent[:] = [(content, table), *_recent[: REMEMBERED - 1]]

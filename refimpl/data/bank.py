@@ -18,6 +18,19 @@ MAX_CELLS = 20_000_000  # series times periods; ADAM's bank has about a million
 KEEP_ONE = Remedy("Or keep just one, with {} or {}.", Option("duplicates", "first"), Option("duplicates", "last"))
 
 
+class About(NamedTuple):
+    """What a download says of a series."""
+
+    labels: tuple[str, ...]  # from the outermost to the innermost
+    aliases: tuple[str, ...] = ()  # codes and descriptions, by which it can also be selected
+    unit: str = ""
+    source: str = ""
+
+    @property
+    def name(self) -> str:
+        return " | ".join(self.labels)
+
+
 @dataclass(frozen=True, eq=False)
 class Bank:
     span: Span
@@ -27,6 +40,7 @@ class Bank:
     spelling: Mapping[str, str] = field(default_factory=dict)
     problems: Mapping[str, str] = field(default_factory=dict)  # why a series cannot be used; a Note keeps its remedies
     texts: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # columns of words, by period
+    about: Mapping[str, About] = field(default_factory=dict)
 
     @property
     def first(self) -> int:
@@ -113,6 +127,7 @@ class Record(NamedTuple):
     timeless: bool = False
     problem: str = ""
     texts: Mapping[int, str] | None = None  # of a column that holds words instead of numbers
+    about: About | None = None
 
 
 def require_room(count: int, span: Span, source: str) -> None:
@@ -124,6 +139,8 @@ def require_room(count: int, span: Span, source: str) -> None:
 
 
 def _laid_out(record: Record, span: Span) -> Array:
+    if len(record.values) == span.last + 1 - span.first and record.first == span.first and not record.timeless:
+        return record.values.astype(float)
     values = np.full(len(span.periods), record.values[0] if record.timeless else np.nan)
     if record.values.size and not record.timeless:
         values[record.first - span.first :][: len(record.values)] = record.values
@@ -172,7 +189,13 @@ def bank_of(records: Sequence[Record], source: str, duplicates: str | None) -> B
         spelling={name: record.name for name, record in chosen},
         problems={name: record.problem for name, record in chosen if record.problem},
         texts={name: record.texts for name, record in chosen if record.texts},
+        about={name: record.about for name, record in chosen if record.about},
     )
+
+
+def by_frequency(records: Sequence[Record], source: str, duplicates: str | None) -> dict[int, Bank]:
+    frequencies = sorted({record.frequency for record in records})
+    return {f: bank_of([r for r in records if r.frequency == f], source, duplicates) for f in frequencies}
 
 
 def pick(banks: dict[int, Bank], frequency: int | None) -> Bank:

@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 from refimpl.errors import InputError, listed, short
 
-FREQUENCY_NAMES = {1: "annual", 4: "quarterly", 12: "monthly"}
+DAYS_A_MONTH = 31  # each month has room for as many, so that days can be counted like other periods
+DAILY = 12 * DAYS_A_MONTH  # only a download has days; they are made into longer periods before any work
+FREQUENCY_NAMES = {1: "annual", 4: "quarterly", 12: "monthly", DAILY: "daily"}
 FREQUENCY_LETTERS = {"a": 1, "q": 4, "m": 12}
 YEARS = range(1500, 3001)
 PERIOD = re.compile(r"(?P<year>\d{4})(?:a1?|y|[-_ .:]?(?P<kind>q|kv?|m)(?P<sub>\d\d?)|-(?P<month>\d\d))?", re.ASCII)
@@ -25,8 +27,14 @@ def parse_period(text: str) -> tuple[int, int] | None:
     return (int(match["year"]) * frequency + sub - 1, frequency) if 1 <= sub <= frequency else None
 
 
+def day_period(year: int, month: int, day: int) -> int:
+    return year * DAILY + (month - 1) * DAYS_A_MONTH + day - 1
+
+
 def label(period: int, frequency: int) -> str:
     year, sub = divmod(period, frequency)
+    if frequency == DAILY:
+        return f"{year}-{sub // DAYS_A_MONTH + 1:02}-{sub % DAYS_A_MONTH + 1:02}"
     return f"{year}" if frequency == 1 else f"{year}{'q' if frequency == 4 else 'm'}{sub + 1}"
 
 

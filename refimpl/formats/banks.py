@@ -2,8 +2,10 @@
 
 from pathlib import Path
 
+from refimpl.data.aggregation import PERIOD_NAMES, aggregated
 from refimpl.data.bank import Bank, Record, bank_of, pick
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.data.periods import DAILY
+from refimpl.errors import InputError, Remedy, Tool, listed, short, warn
 from refimpl.formats import gbk, pcim, tables, tsd, xlsx
 from refimpl.formats.files import decode, read_bytes, unpack
 from refimpl.formats.options import ReadOptions
@@ -15,7 +17,27 @@ OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 def read_banks(path: Path, options: ReadOptions) -> dict[int, Bank]:
-    """One bank for each frequency in the file. Content decides the format, and then the extension."""
+    """One bank for each frequency in the file."""
+    return without_days(read_as_given(path, options), options.frequency)
+
+
+def without_days(banks: dict[int, Bank], frequency: int | None) -> dict[int, Bank]:
+    """Days become the means of months, unless another frequency is asked for."""
+    others = {key: bank for key, bank in banks.items() if key != DAILY}
+    if DAILY not in banks:
+        return banks
+    source, frequency = banks[DAILY].source, frequency or 12
+    if frequency in others:
+        warn(f"{source}: its daily series are left out.")
+        return others
+    bank, notes = aggregated(banks[DAILY], frequency, "mean")
+    said = [f"{source}: its daily values are made into the means of {PERIOD_NAMES[frequency]}.", *notes]
+    warn(" ".join(said), Remedy("For a sum or the last value, see {}.", Tool("convert")))
+    return others | {frequency: bank}
+
+
+def read_as_given(path: Path, options: ReadOptions) -> dict[int, Bank]:
+    """One bank for each frequency in the file, days too. Content decides the format, and then the extension."""
     if pcim.is_pcim(path):
         bank = pcim.read_pcim_bank(path)
         return {bank.frequency: bank}
@@ -24,16 +46,14 @@ def read_banks(path: Path, options: ReadOptions) -> dict[int, Bank]:
         members = unpack(content, source)
         if gbk.INFO in map(str.lower, members):
             return _by_frequency(gbk.parse_gbk(members, source), source, options)
-        bank = xlsx.read_workbook(content, members, source, options)
-    elif content.startswith(OLD_EXCEL):
+        return xlsx.read_workbook(content, members, source, options)
+    if content.startswith(OLD_EXCEL):
         raise InputError(f"{source}: this is an old or a password-protected Excel file. Save it as plain .xlsx.")
-    elif path.suffix.lower() in (".gbk", ".tsdx", ".xlsx"):
+    if path.suffix.lower() in (".gbk", ".tsdx", ".xlsx"):
         raise InputError(f"{source}: it is damaged or misnamed, since a {path.suffix} file is a zip archive.")
-    elif path.suffix.lower() == ".tsd":
+    if path.suffix.lower() == ".tsd":
         return _by_frequency(list(tsd.parse_tsd(decode(content), source)), source, options)
-    else:
-        bank = tables.read_text_table(decode(content), source, options)
-    return {bank.frequency: bank}
+    return tables.read_text_table(decode(content), source, options)
 
 
 def _by_frequency(records: list[Record], source: str, options: ReadOptions) -> dict[int, Bank]:

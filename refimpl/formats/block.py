@@ -6,8 +6,9 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import Any
 
+from refimpl.formats.cells import has_number
 from refimpl.formats.layout import Layout, holds_numbers
-from refimpl.formats.words import VALUE_WORDS
+from refimpl.formats.words import VALUE_WORDS, word
 
 
 def address(row: int, column: int) -> str:
@@ -31,19 +32,40 @@ class Block:
     def columns(self) -> list[Sequence[Any]]:
         """Each column's cells, in the lines that hold a period."""
         layout = self.layout
-        columns: list[Sequence[Any]] = list(zip_longest(*(layout.rows[line] for line in layout.lines)))
+        columns: list[Sequence[Any]] = list(zip_longest(*map(layout.rows.__getitem__, layout.lines)))
         absent = max(layout.names) + 1 - len(columns)
         return columns + [(None,) * len(layout.lines)] * absent
+
+    @property
+    def other_columns(self) -> list[int]:
+        """Those that are not known to hold periods or labels."""
+        taken = {self.layout.axis, *self.layout.spent}
+        return [j for j in range(len(self.columns)) if j not in taken]
+
+    @cached_property
+    def measures(self) -> set[int]:
+        """The columns in which some cell is a number."""
+        return {j for j in self.other_columns if has_number(self.columns[j])}
 
     @cached_property
     def series(self) -> list[int]:
         """The named columns that hold numbers, be they readable or not."""
-        return [j for j, name in self.layout.names.items() if holds_numbers(name, self.columns[j])]
+        return [
+            j for j, name in self.layout.names.items() if j in self.measures or holds_numbers(name, self.columns[j])
+        ]
 
     @cached_property
-    def has_value_column(self) -> bool:
+    def value_column(self) -> int | None:
         """A column that is just called `value` has its name elsewhere."""
-        return any(name.lower() in VALUE_WORDS for name in self.layout.names.values())
+        return next((j for j, name in self.layout.names.items() if name.lower() in VALUE_WORDS), None)
+
+    def rearrange(self, layout: Layout) -> None:
+        """Takes a layout with the same lines, but other names."""
+        self.layout = layout
+        vars(self).pop("series", None)
+
+    def heading(self, j: int) -> str:
+        return word(self.layout.cell(self.layout.header, j))
 
     @property
     def column_word(self) -> str:

@@ -1,19 +1,17 @@
 """What a table's cells mean: numbers, missing values and periods, as people and programs write them."""
 
 import datetime
-import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from refimpl.data.bank import say_frequency
 from refimpl.data.periods import YEARS, parse_period
-from refimpl.errors import InputError, short
+from refimpl.formats import stamps
 
 GEKKO_MISSING = 1e15
 MISSING = frozenset(
-    {"", "..", "...", ":", "-", "–", "—", "m", "na", "n/a", "nan", "-nan", "null", "none"}
+    {"", ".", "..", "...", ":", "-", "–", "—", "m", "na", "n/a", "nan", "-nan", "null", "none"}
     | {"#n/a", "#i/t", "#name?", "#navn?"}
 )
 NUMERIC = re.compile(r"[-+−–]?\s?[.,]?\d[\d.,'’ \u202f\u2009]*(?:[eE][-+]?\d+)?\s?%?")
@@ -22,13 +20,12 @@ ERROR = re.compile(r"#[^\W\d][\w/]*[!?].*|#(?:N/A|I/T|GETTING_DATA|#+)|(?:Err|Fe
 # What was meant as a number: 133.2 p, kr. 5, <0.1, a formula, or a mark for missing that we do not know.
 SPOILT = re.compile(
     r"(?:kr\.?|dkk|eur|usd|nok|ca\.?|[$€£<>~≈(])?\s?[-+−–]?[.,]?\d[\d.,' ]*+[^\d/:-]{0,4}|"
-    r"=.*|[-+]?(?:inf|infinity|∞)|[.?]+|n\.a\.?",
+    r"=.*|[-+]?(?:inf|infinity|∞)|[.?]{4,}|\?+|n\.a\.?",
     re.IGNORECASE,
 )
-DATE = re.compile(r"(\d{1,4})[-/. ] ?(\d{1,2}|[a-z]{3,9})[-/. ] ?(\d{1,4})(?:[ t]00:00(?::00(?:\.0+)?)?z?)?")
-MONTHS = ("jan", "feb", "mar", "apr", "ma", "jun", "jul", "aug", "sep", "o", "nov", "de")  # in three languages
 HOLDS_YEAR = re.compile(r"(?<!\d)[123]\d{3}")
-COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
+DECIMAL = re.compile(r"-?\d+[.,]0*[1-9]\d*")
+CODE = re.compile(r"\d{1,12}")
 
 
 class Uncalculated(str):
@@ -49,6 +46,26 @@ def is_numeric(cell: Any) -> bool:
     if isinstance(cell, str):
         return bool(cell and (NUMERIC.fullmatch(cell) or NUMERIC.fullmatch(bare(cell))))
     return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def has_number(cells: Iterable[Any]) -> bool:
+    previous = None
+    for cell in cells:
+        if cell is not previous and cell != "" and is_numeric(cell):  # a label is often repeated
+            return True
+        previous = cell
+    return False
+
+
+def is_code(cell: Any) -> bool:
+    """A whole number, which may stand for a place or a kind."""
+    return bool(CODE.fullmatch(label_of(cell)))
+
+
+def label_of(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return "" if cell is None else " ".join(unquoted(str(cell)).split())
 
 
 def is_missing(cell: Any) -> bool:
@@ -83,88 +100,40 @@ def bare(cell: str) -> str:
 def period_text(cell: Any) -> str:
     if isinstance(cell, datetime.date):
         return f"{cell.year}-{cell.month}-{cell.day}"
-    return re.sub(r"[.,]0+$|\*$", "", bare(str(cell))).lower()
+    return _period_text(str(cell))
 
 
-def _months(text: str) -> dict[str, int]:
-    """A date's month, counted from the year 0, under each order of day and month that fits it."""
-    if (compact := COMPACT.fullmatch(text)) and compact[3]:
-        text = "-".join(compact.groups())
-    if not (match := DATE.fullmatch(text)):
-        return {}
-    a, b, c = match.groups()
-    if b.isalpha():
-        month = str(next((i for i, name in enumerate(MONTHS, 1) if b.startswith(name)), 0))
-        readings = dict.fromkeys(("dmy", "mdy"), (c, month, a))
-    else:
-        readings = dict.fromkeys(("dmy", "mdy"), (a, b, c)) if len(a) == 4 else {"dmy": (c, b, a), "mdy": (c, a, b)}
-    return {
-        order: int(year) * 12 + int(month) - 1
-        for order, (year, month, day) in readings.items()
-        if 1500 <= int(year) <= 3000 and 1 <= int(month) <= 12 and 1 <= int(day) <= 31
-    }
+@lru_cache(maxsize=1 << 14)
+def _period_text(text: str) -> str:
+    return stamps.respelt(re.sub(r"[.,]0+$|\*$", "", bare(text)).lower())
 
 
 def looks_like_period(cell: Any) -> bool:
     if isinstance(cell, str):
-        if not HOLDS_YEAR.search(cell):  # nearly all cells end here
+        if not HOLDS_YEAR.search(cell) or DECIMAL.fullmatch(cell):  # nearly all cells end here
             return False
     elif cell is None or (isinstance(cell, float) and not (cell.is_integer() and cell >= YEARS[0])):
         return False
     return _is_period(period_text(cell))
 
 
-@lru_cache(maxsize=1 << 14)
-def _is_period(text: str) -> bool:
-    return bool(parse_period(text) or _months(text) or COMPACT.fullmatch(text))
+_is_period = lru_cache(maxsize=1 << 14)(stamps.is_period)
 
 
 def year_of(cell: Any) -> int:
     """The year of a cell that looks like a period."""
-    text = period_text(cell)
-    months = list(_months(text).values())
-    period = parse_period(text)
-    return period[0] // period[1] if period else months[0] // 12 if months else int(text[:4])
+    return stamps.year_in(period_text(cell))
 
 
-def _is_split_year(text: str) -> bool:
-    """Such as 2010-11."""
-    match = re.fullmatch(r"\d\d(\d\d)-(\d\d)", text)
-    return bool(match and int(match[1]) + 1 == int(match[2]))
+def is_same_time(first: Any, second: Any) -> bool:
+    periods = [parse_period(period_text(cell)) for cell in (first, second)]
+    if periods[0] and periods[1] and periods[0][1] == periods[1][1]:
+        return periods[0] == periods[1]
+    if not any(periods):
+        return period_text(first) == period_text(second)
+    return year_of(first) == year_of(second)
 
 
 def read_periods(cells: Sequence[Any], frequency: int | None, place: Callable[[int], str]) -> tuple[list[int], int]:
     """The periods and their frequency. `frequency` is needed only where the cells do not tell."""
-    texts = [period_text(cell) for cell in cells]
-    if all(dates := [_months(text) for text in texts]):
-        return _from_dates(dates, frequency, place(0))
-    if len(set(texts)) > 1 and all(map(_is_split_year, texts)):
-        raise InputError(f"{place(0)}: {texts[0]} may be a month or a split year. Write periods as 2010 or 2010m11.")
-    periods = []
-    for i, text in enumerate(texts):
-        if (compact := COMPACT.fullmatch(text)) and not compact[3]:
-            if frequency not in (4, 12):
-                raise InputError(f"{place(i)}: {text} may be a quarter or a month.", say_frequency(4, 12))
-            text = f"{compact[1]}{'q' if frequency == 4 else 'm'}{compact[2]}"
-        periods.append(parse_period(text) or (0, 0))
-        if periods[-1][1] != periods[0][1] or not periods[-1][1]:
-            raise InputError(f"{place(i)}: {short(text)} is not the same kind of period as the others.")
-    return [period for period, _ in periods], periods[0][1]
-
-
-def _from_dates(dates: list[dict[str, int]], frequency: int | None, place: str) -> tuple[list[int], int]:
-    orders = [order for order in ("dmy", "mdy") if all(order in date for date in dates)]
-    readings = set()
-    for order in orders:
-        months = [date[order] for date in dates]
-        if len(set(months)) < len({tuple(date.values()) for date in dates}):
-            continue  # several dates would fall in one month
-        step = math.gcd(*(month - months[0] for month in months))
-        if not step and not frequency:
-            raise InputError(f"{place}: one date does not tell the frequency.", say_frequency(1, 4, 12))
-        found = frequency if not step and frequency else 1 if step % 12 == 0 else 4 if step % 3 == 0 else 12
-        readings.add((tuple(month * found // 12 for month in months), found))
-    if len(readings) != 1:
-        raise InputError(f"{place}: the dates fit no one order of day and month. Write periods as 2020q1.")
-    periods, found = readings.pop()
-    return list(periods), found
+    return stamps.periods_in([period_text(cell) for cell in cells], frequency, place)

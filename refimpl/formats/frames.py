@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from refimpl.data.bank import PANDAS_EPOCH, Bank, Record, bank_of, require_room
-from refimpl.data.periods import Span, label
+from refimpl.data.periods import DAILY, Span, label
 from refimpl.errors import InputError, short
 from refimpl.formats.cells import looks_like_period, read_periods
 
@@ -26,6 +26,8 @@ def _periods(index: Any) -> tuple[Any, int]:
     if isinstance(index, pd.PeriodIndex) or not all(map(looks_like_period, index)):
         raise InputError("The frame needs calendar years, quarters or months as its index, best as a PeriodIndex.")
     periods, frequency = read_periods(list(index), None, lambda i: f"The frame's index, position {i}")
+    if frequency == DAILY:
+        raise InputError("The frame's index holds days. Resample it to years, quarters or months.")
     return np.array(periods), frequency
 
 

@@ -7,92 +7,127 @@ from typing import NoReturn
 
 import numpy as np
 
-from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, bank_of, require_room
+from refimpl.data.bank import KEEP_ONE, About, Array, Bank, Record, by_frequency, pick, require_room
 from refimpl.data.periods import Span, describe, label
 from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_missing, read_periods
+from refimpl.formats.completing import with_whole_periods
+from refimpl.formats.headings import Headings, caption_of
 from refimpl.formats.layout import Layout, Rows, find_layout
-from refimpl.formats.numbers import Numbers
+from refimpl.formats.long_form import Keys
+from refimpl.formats.long_series import LongSeries, value_columns
+from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.structure import check_structure
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    bank: Bank
+    banks: dict[int, Bank]  # only long form can hold several frequencies
     layout: Layout
     periods: list[int]  # one for each of the layout's lines
     doubts: list[str]  # values may stand under the wrong name or period
     remarks: list[str]  # something was left out
 
-    def warned(self) -> Bank:
-        """The bank, once the user has been told of the doubts and remarks."""
+    @property
+    def bank(self) -> Bank:
+        return pick(self.banks, None)
+
+    def warned(self) -> dict[int, Bank]:
+        """The banks, once the user has been told of the doubts and remarks."""
         for messages in (self.doubts, self.remarks):
             if messages:
                 warn(listed(messages, most=3, separator=" "))
-        return self.bank
+        return self.banks
 
 
-def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[Rows], Numbers]) -> Table:
+def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[Rows], NumberReader]) -> Table:
     """A cell that is no number spoils only its own series, and only when that is used."""
-    layout = find_layout(rows, source)
-    block = Block(layout, source)
-    check_structure(block)
+    block = Block(with_whole_periods(find_layout(rows, source)), source)
+    keys = Keys(block)
+    if keys.columns:
+        block.rearrange(value_columns(keys))
+    caption = caption_of(rows)
+    headings = Headings(block, caption, keeps_one=bool(options.duplicates))
+    if headings.is_joined:
+        block.rearrange(block.layout._replace(names=headings.names))
+    check_structure(block, headings.rows, is_named=headings.is_joined or caption.is_download)
+    read = numbers([block.columns[j] for j in block.layout.names])
+    if keys.columns:
+        about = {j: headings.about.get(j, About((name,))) for j, name in block.layout.names.items()}
+        series = LongSeries(keys, about, read, options)
+        periods, records = series.periods.tolist(), list(series.records())
+    else:
+        periods, records = _wide_series(block, headings.about, read, options)
+    if read.flags:
+        block.remarks.append(f"{source}: the flags after some numbers are left out: {listed(sorted(read.flags))}.")
+    return Table(by_frequency(records, source, options.duplicates), block.layout, periods, block.doubts, block.remarks)
+
+
+def _wide_series(
+    block: Block, about: dict[int, About], read: NumberReader, options: ReadOptions
+) -> tuple[list[int], list[Record]]:
+    layout = block.layout
     periods, frequency = read_periods(
         layout.stamps, options.frequency, lambda i: block.place(layout.lines[i], layout.axis)
     )
     span = Span(min(periods), max(periods), frequency)
-    require_room(len(layout.names), span, source)
+    require_room(len(layout.names), span, block.source)
     if not options.duplicates:
         _check_repeated_names(block)
-    records = _records(block, periods, span, numbers([block.columns[j] for j in layout.names]), options.duplicates)
-    return Table(bank_of(records, source, options.duplicates), layout, periods, block.doubts, block.remarks)
-
-
-def _records(block: Block, periods: list[int], span: Span, read: Numbers, duplicates: str | None) -> list[Record]:
-    layout, with_numbers = block.layout, set(block.series)
-    offsets = np.array(periods) - span.first
-    step = -1 if duplicates == "first" else 1  # of two values for one period, the one written last stays
-    records: list[Record] = []
-    dropped: set[int] = set()
-    for j, name in layout.names.items():
-        cells, fault = read(block.columns[j])
+    columns = read.columns([block.columns[j] for j in layout.names])
+    table = _laid_out(block, np.array([cells for cells, _ in columns]), periods, span, options.duplicates)
+    with_numbers = set(block.series)
+    records = []
+    for (j, name), values, (_, fault) in zip(layout.names.items(), table, columns):
         problem = fault.at(f"{block.place(layout.lines[fault.position], j)}, {short(name)}") if fault else ""
         if fault and j not in with_numbers:
             texts = {period: str(cell) for period, cell in zip(periods, block.columns[j]) if not is_missing(cell)}
             problem = f"{problem} The {block.column_word} holds only text."
-            records.append(Record(name, span.frequency, span.first, np.empty(0), problem=problem, texts=texts))
-            continue
-        values = np.full(len(span.periods), np.nan)
-        values[offsets[::step]] = cells[::step]
+            records.append(Record(name, frequency, span.first, np.empty(0), problem=problem, texts=texts))
+        else:
+            records.append(Record(name, frequency, span.first, values, problem=problem, about=about.get(j)))
+    return periods, records
+
+
+def _laid_out(block: Block, given: Array, periods: list[int], span: Span, duplicates: str | None) -> Array:
+    """A row for each series, over the whole span."""
+    offsets = np.array(periods) - span.first
+    step = -1 if duplicates == "first" else 1  # of two values for one period, the one written last stays
+    table = np.full((len(given), len(span.periods)), np.nan)
+    table[:, offsets[::step]] = given[:, ::step]
+    if len(set(periods)) == len(periods):
+        return table
+    dropped: set[int] = set()
+    for j, values, cells in zip(block.layout.names, table, given):
         clashes = _clashes(values[offsets], cells)
         if clashes and not duplicates:
-            _refuse_repeated_periods(block, j, {periods[i]: layout.lines[i] for i in clashes}, span.frequency)
+            _refuse_repeated_periods(block, j, [(periods[i], block.layout.lines[i]) for i in clashes], span.frequency)
         dropped.update(periods[i] for i in clashes)
-        records.append(Record(name, span.frequency, span.first, values, problem=problem))
     if dropped:
         repeated = describe(sorted(dropped), span.frequency)
         block.remarks.append(f"{block.source}: of different values for {repeated}, only the {duplicates} is kept.")
-    return records
+    return table
 
 
 def _clashes(kept: Array, given: Array) -> list[int]:
     return np.flatnonzero((kept != given) & ~(np.isnan(kept) & np.isnan(given))).tolist()
 
 
-def _refuse_repeated_periods(block: Block, j: int, lines: dict[int, int], frequency: int) -> NoReturn:
-    """One repeated period may be a slip. More are several series, of which `duplicates` would keep only one."""
-    period, line = next(iter(lines.items()))
+def _refuse_repeated_periods(block: Block, j: int, lines: list[tuple[int, int]], frequency: int) -> NoReturn:
+    """One repeated period may be a slip. More are several series, which keeping one would lose."""
+    period, line = lines[0]
     place, name = block.place(line, j), short(block.layout.names[j])
     if len(lines) == 1:
         raise InputError(
             f"{place}: {label(period, frequency)} occurs twice, with different values of {name}. Remove one.",
             KEEP_ONE,
         )
+    periods = describe(sorted(dict(lines)), frequency)
     raise InputError(
-        f"{place}: each of {describe(sorted(lines), frequency)} occurs twice or more, with different values of {name}. "
-        "Give each series its own row or column, and write each period in one cell, such as 2020q1."
+        f"{place}: each of {periods} occurs twice or more, with different values of {name}. "
+        "Give each series its own row or column, or add a column 'name' that tells them apart."
     )
 
 
@@ -100,6 +135,8 @@ def _check_repeated_names(block: Block) -> None:
     """A name that is repeated under different outer labels stands for several series."""
     layout = block.layout
     counts = Counter(layout.names[j].lower() for j in block.series)
+    if len(counts) == len(block.series):
+        return
     columns: dict[str, list[int]] = {name: [] for name, count in counts.items() if count > 1}
     for j in block.series:
         columns.get(layout.names[j].lower(), []).append(j)

@@ -1,24 +1,42 @@
 """Finds where the periods and the names stand in a table of cells, either way round."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 from refimpl.data.periods import parse_period
 from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import InputError
+from refimpl.errors import InputError, short
 from refimpl.formats import words
-from refimpl.formats.cells import is_blank, is_error, is_figure, is_numeric, looks_like_period, period_text, unquoted
+from refimpl.formats.cells import (
+    is_blank,
+    is_code,
+    is_error,
+    is_figure,
+    is_numeric,
+    label_of,
+    looks_like_period,
+    period_text,
+    unquoted,
+)
+from refimpl.formats.stamps import MONTH
 from refimpl.formats.words import word
 
 Rows = Sequence[Sequence[Any]]
 MAX_LABEL_COLUMNS = 30  # how far into the table the periods and the names may stand
 MAX_TITLE_ROWS = 100
+MAX_LONG_WIDTH = 100  # columns of a table in long form
+OTHER_PERIOD = re.compile(
+    r"\d{4}(?:-?[hswu]\d\d?|[-/:]\d{4})|[a-z]{3}-\d\d", re.IGNORECASE
+)  # half-years, weeks, jan-20
 IDENTIFIER = re.compile(r"[^\W\d]\w*")
 GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))[.,\s](\d{3})")  # a number format was put on the whole table
 SHORTEST_RUN = 5  # of such years under an unknown heading; a rate may rise by 0.001 a few times
 USUAL_YEARS = range(1900, 2201)
+NO_HEADER = -1
+UNNAMED = "value"
+SAMPLE = 200  # names, by which a row is judged to hold units
 
 
 class NoTableError(InputError):
@@ -35,9 +53,14 @@ class Layout(NamedTuple):
     lines: list[int]  # the rows that hold a period
     stamps: list[Any]  # their periods, as written
     names: dict[int, str]
+    spent: frozenset[int] = frozenset()  # columns that hold labels, or a part of the periods
 
     def cell(self, line: int, column: int) -> Any:
-        return cell_at(self.rows[line], column)
+        return None if line == NO_HEADER else cell_at(self.rows[line], column)
+
+    def without(self, columns: Collection[int]) -> "Layout":
+        names = {j: name for j, name in self.names.items() if j not in columns}
+        return self._replace(names=names, spent=self.spent.union(columns))
 
     @property
     def corner(self) -> str:
@@ -59,9 +82,14 @@ def cell_at(row: Sequence[Any], column: int) -> Any:
 
 
 def name_of(cell: Any) -> str:
-    if not isinstance(cell, str) or is_numeric(cell) or is_error(cell) or looks_like_period(cell):
+    if not isinstance(cell, str) or not cell:
         return ""
-    return unquoted(cell)
+    if cell.isidentifier() and not cell[-4:].isdecimal():
+        return cell
+    if is_numeric(cell) or is_error(cell):
+        return ""
+    is_month = MONTH.search(cell.lower()) and parse_period(period_text(cell))  # Apr 2023 may name a forecast
+    return unquoted(cell) if is_month or not looks_like_period(cell) else ""
 
 
 def holds_numbers(name: str, cells: Iterable[Any]) -> bool:
@@ -70,8 +98,7 @@ def holds_numbers(name: str, cells: Iterable[Any]) -> bool:
 
 
 def names_in(row: Sequence[Any], axis: int) -> dict[int, str]:
-    names = {j: name_of(cell) for j, cell in enumerate(row) if j != axis}
-    return {j: name for j, name in names.items() if name}
+    return {j: name for j, name in enumerate(map(name_of, row)) if name and j != axis}
 
 
 def rank_rows(rows: Rows, axis: int) -> dict[int, Rank]:
@@ -84,7 +111,7 @@ def rank_rows(rows: Rows, axis: int) -> dict[int, Rank]:
             continue
         corner = word(cell_at(row, axis))
         is_heading = corner in words.PERIOD_WORDS or corner in words.NAME_WORDS
-        mostly_units = 2 * sum(map(words.is_unit, names)) > len(names)
+        mostly_units = 2 * sum(map(words.is_unit, names[:SAMPLE])) > len(names[:SAMPLE])
         is_aside = corner in words.UNIT_WORDS or corner in words.REMARK_WORDS
         proper = {name.lower() for name in names if IDENTIFIER.fullmatch(name)}
         ranks[i] = Rank(
@@ -106,6 +133,8 @@ def ungrouped(cell: Any) -> Any:
 def _grouped_years(rows: Rows, axis: int) -> dict[int, str]:
     """Years with a thousands separator, by line. 2.082 is far more often a value, so they need good evidence."""
     years: dict[int, str] = {}
+    if not any(ungrouped(cell) is not cell for cell in (cell_at(row, axis) for row in rows[:MAX_TITLE_ROWS])):
+        return {}
     marks = set()
     for i, row in enumerate(rows):
         cell = cell_at(row, axis)
@@ -160,26 +189,74 @@ def _series_names(rows: Rows, header: int, axis: int, lines: list[int]) -> dict[
     return dict(sorted((names | texts).items())) if names else {}
 
 
+def _dated(rows: Rows, axis: int, start: int = 0) -> dict[int, Any]:
+    """The periods in a column, by line."""
+    cells = [row[axis] if axis < len(row) else None for row in rows]
+    periods = set(filter(looks_like_period, set(cells)))
+    return {i: cell for i, cell in enumerate(cells) if cell in periods and i >= start}
+
+
 def _layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
     """The table whose periods stand in this column, if there is one."""
-
-    def dated(some: Rows) -> dict[int, Any]:
-        return {i: row[axis] for i, row in enumerate(some) if axis < len(row) and looks_like_period(row[axis])}
-
     grouped = _grouped_years(rows, axis)
     stamps: dict[int, Any] = {}
-    for start in sorted(dated(rows[:MAX_TITLE_ROWS]) | grouped)[:3]:  # a title may be a year, too
+    for start in sorted(_dated(rows[:MAX_TITLE_ROWS], axis) | grouped)[:3]:  # a title may be a year, too
         ranks = rank_rows(rows[:start], axis) if start < MAX_TITLE_ROWS else {}
         if not ranks:
             continue
-        stamps = stamps or dated(rows) | grouped
-        header = max(reversed(ranks), key=ranks.__getitem__)
+        stamps = stamps or _dated(rows, axis) | grouped
         lines = sorted(i for i in stamps if i >= start)
-        names = _series_names(rows, header, axis, lines)
-        if names:
-            layout = Layout(rows, turned, header, axis, lines, [stamps[i] for i in lines], names)
-            return layout if _is_credible(layout) else None
+        for header in sorted(ranks, key=lambda i: (ranks[i], i), reverse=True)[:3]:  # an outer label names no numbers
+            names = _series_names(rows, header, axis, lines)
+            if names:
+                layout = Layout(rows, turned, header, axis, lines, [stamps[i] for i in lines], names)
+                return layout if _is_credible(layout) else None
     return None
+
+
+def _long_layout(rows: Rows) -> Layout | None:
+    """A header that names both the periods and the values leaves nothing to search for."""
+    for header, row in enumerate(rows[:MAX_TITLE_ROWS]):
+        headings = [word(cell) for cell in row[:MAX_LONG_WIDTH]]
+        if words.VALUE_WORDS.isdisjoint(headings) or len(row) > MAX_LONG_WIDTH:
+            continue
+        found = [_dated(rows, j, header + 1) for j, text in enumerate(headings) if text in words.PERIOD_WORDS]
+        axes = [j for j, text in enumerate(headings) if text in words.PERIOD_WORDS]
+        if not any(found) or any(map(is_numeric, row)):
+            return None
+        axis, stamps = max(zip(axes, found), key=lambda pair: len(set(pair[1].values())))
+        return Layout(rows, False, header, axis, list(stamps), list(stamps.values()), names_in(row, axis))
+    return None
+
+
+def _nameless_layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
+    """One column of values with no name, or several under codes."""
+    stamps = _dated(rows, axis) if _dated(rows[:MAX_TITLE_ROWS], axis) else {}
+    lines = [i for i in stamps if not all(map(is_blank, rows[i][axis + 1 :]))]
+    if not lines:
+        return None
+    lines = [i for i in stamps if i >= lines[0]]
+    layout = Layout(rows, turned, NO_HEADER, axis, lines, [stamps[i] for i in lines], {})
+    above = [i for i in range(lines[0]) if not all(map(is_blank, rows[i][axis + 1 :]))]
+    if len(above) == 1 and words.is_code(word(cell_at(rows[above[0]], axis))):
+        heading, *codes = rows[above[0]][axis:]
+        names = {j: f"{label_of(heading)}={label_of(code)}" for j, code in enumerate(codes, axis + 1) if is_code(code)}
+        layout = layout._replace(header=above[0], names=names)
+    elif not above and len(lines) > 1:
+        filled = {j for i in lines for j, cell in enumerate(rows[i]) if j > axis and is_numeric(cell)}
+        has_others = any(is_numeric(cell) and not is_code(cell) for cell in rows[lines[0]][:axis])
+        if len(filled) == 1 and not has_others:
+            layout = layout._replace(names={filled.pop(): UNNAMED})
+    return layout if layout.names and _is_regular(layout.stamps) else None
+
+
+def _is_regular(stamps: Sequence[Any]) -> bool:
+    """Without any heading, whole numbers are years only if most follow each other."""
+    texts = {period_text(stamp) for stamp in set(stamps)}
+    if not all(map(str.isdecimal, texts)):
+        return True
+    steps = [later - earlier for earlier, later in pairwise(sorted(map(int, texts)))]
+    return bool(steps) and 2 * steps.count(1) >= len(steps)
 
 
 def _extent(layout: Layout) -> tuple[int, int, bool]:
@@ -191,13 +268,31 @@ def _extent(layout: Layout) -> tuple[int, int, bool]:
 
 
 def find_layout(rows: Rows, source: str) -> Layout:
+    long = _long_layout(rows)
+    if long:
+        return long
+    sides = {False: rows, True: list(zip_longest(*rows))}
+    best = _largest(_layout, sides)
+    if best is None or len(best.lines) == 1:  # the first line of a table without a header may pass for one
+        nameless = _largest(_nameless_layout, sides)
+        if nameless and (best is None or len(set(nameless.stamps)) < len(nameless.stamps) or len(nameless.lines) > 2):
+            best = nameless
+    if best is None:
+        raise NoTableError(f"{source}: no table found. {_lack(rows)}")
+    return best
+
+
+def _largest(search: Callable[[Rows, bool, int], Layout | None], sides: dict[bool, Rows]) -> Layout | None:
     found: list[Layout] = []
-    for turned, side in ((False, rows), (True, list(zip_longest(*rows)))):
+    for turned, side in sides.items():
         width = min(MAX_LABEL_COLUMNS, max(map(len, side), default=0))
-        found += filter(None, (_layout(side, turned, axis) for axis in range(width)))
-    if not found:
-        raise NoTableError(
-            f"{source}: no table found. It needs names along one side and periods, such as 2020 or 2020q1, "
-            "along the other."
-        )
-    return max(found, key=_extent)
+        found += filter(None, (search(side, turned, axis) for axis in range(width)))
+    return max(found, key=_extent) if len(found) > 1 else next(iter(found), None)
+
+
+def _lack(rows: Rows) -> str:
+    cells = (cell for row in rows[:MAX_TITLE_ROWS] for cell in row[:MAX_LABEL_COLUMNS] if isinstance(cell, str))
+    other = next(filter(OTHER_PERIOD.fullmatch, map(unquoted, cells)), None)
+    if other:
+        return f"{short(other)!r} is no period that can be read: they are years, quarters, months and dates."
+    return "It needs names along one side and periods, such as 2020 or 2020q1, along the other."

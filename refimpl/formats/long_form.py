@@ -1,53 +1,226 @@
-"""Tells a table in long form, where labels say which series each value belongs to, from one with remarks."""
+"""Long form: finds the columns whose labels say which series each line belongs to, and tells them from remarks."""
 
 from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
-from refimpl.errors import InputError, listed, short
+import numpy as np
+from numpy.typing import NDArray
+
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.errors import InputError, listed
 from refimpl.formats import words
 from refimpl.formats.block import Block
-from refimpl.formats.cells import is_blank, is_error, is_figure, is_missing, is_numeric, period_text
-from refimpl.formats.layout import name_of
-from refimpl.formats.words import word
+from refimpl.formats.cells import (
+    is_blank,
+    is_code,
+    is_error,
+    is_figure,
+    is_missing,
+    is_numeric,
+    is_same_time,
+    label_of,
+    looks_like_period,
+)
+
+Numbering = NDArray[np.intp]  # equal things have equal numbers, counted from 0 in the order of their first line
+
+
+class Labels(NamedTuple):
+    """A column of labels."""
+
+    texts: list[str]  # each once
+    of_line: Numbering
+
+    @classmethod
+    def of(cls, cells: Sequence[Any]) -> "Labels":
+        texts: dict[str, int] = {}
+        numbers = {cell: texts.setdefault(label_of(cell), len(texts)) for cell in dict.fromkeys(cells)}
+        return cls(list(texts), np.fromiter(map(numbers.__getitem__, cells), np.intp, len(cells)))
+
+    def at(self, position: int) -> str:
+        return self.texts[self.of_line[position]]
+
+
+def combined(first: Numbering, second: Numbering) -> Numbering:
+    if not second.any():
+        return first
+    pairs = first * (second.max() + 1) + second
+    _, starts, numbers = np.unique(pairs, return_index=True, return_inverse=True)
+    return np.argsort(np.argsort(starts))[numbers]
+
+
+def count(numbering: Numbering) -> int:
+    return int(numbering.max()) + 1
+
+
+def repeats_periods(block: Block, j: int) -> bool:
+    cells = block.columns[j]
+    if not looks_like_period(cells[0]):
+        return False
+    return all(
+        looks_like_period(cell) and is_same_time(cell, stamp) for cell, stamp in set(zip(cells, block.layout.stamps))
+    )
+
+
+class Keys:
+    """The columns of labels that tell a block's series apart. A plain table has none."""
+
+    def __init__(self, block: Block) -> None:
+        self.block = block
+        self.columns: dict[int, Labels] = {}
+        self.times = Labels.of(block.layout.stamps).of_line
+        self.series = np.zeros_like(self.times)  # each line's combination of labels
+        self.repeated_periods = int((np.bincount(self.times) > 1).sum())
+        candidates = [j for j in block.other_columns if self._may_be_labels(j)]
+        codes = [j for j in candidates if self._holds_codes(j)]
+        for j in candidates:
+            if j not in codes and self._holds_words(j):
+                self._consider_words(j)
+        for j in codes:
+            self._consider_codes(j)
+        if count(self.series) == 1 and block.value_column is None:  # a label of the whole table
+            self.columns = {}
+        self.columns = dict(sorted(self.columns.items()))
+
+    def _may_be_labels(self, j: int) -> bool:
+        block, heading = self.block, self.block.heading(j)
+        is_long = self.repeated_periods or block.value_column is not None
+        if not (is_long or words.is_key(heading)) or j == block.value_column or words.is_remark(heading):
+            return False
+        cells = block.columns[j]
+        first = next((cell for cell in cells if not is_blank(cell)), None)
+        if first is None:  # an outer label may have a line to itself
+            return j < block.layout.axis and bool(self.repeated_periods)
+        if is_numeric(first) and not is_code(first) and not words.is_code(heading):
+            return False
+        return not repeats_periods(block, j)
+
+    def _stands_as_label(self, j: int) -> bool:
+        value_column = self.block.value_column
+        return j < self.block.layout.axis or (value_column is not None and j < value_column)
+
+    def _holds_codes(self, j: int) -> bool:
+        cells = [cell for cell in set(self.block.columns[j]) if not is_blank(cell)]
+        return bool(cells) and all(map(is_numeric if words.is_code(self.block.heading(j)) else is_code, cells))
+
+    def _holds_words(self, j: int) -> bool:
+        cells = set(self.block.columns[j])
+        if any(map(is_error, cells)):
+            return False
+        if self._stands_as_label(j) or words.is_key(self.block.heading(j)):  # M may be for men, and 1 room is no number
+            has_words = any(not is_numeric(cell) and not is_missing(cell) for cell in cells)
+            is_long = bool(self.repeated_periods) or words.is_key(self.block.heading(j))  # else a word may be a slip
+            return (has_words and is_long) or not any(map(is_numeric, cells))
+        return not any(is_figure(cell) or is_blank(cell) for cell in cells) and not all(map(is_missing, cells))
+
+    def _labels(self, j: int) -> Labels:
+        labels = Labels.of(self.block.columns[j])
+        if "" in labels.texts and self._stands_as_label(j):
+            return Labels.of(self._carried_down(j) or self.block.columns[j])
+        return labels
+
+    def _carried_down(self, j: int) -> list[str]:
+        """A label that is written once holds until it, or one outside it, changes. Empty if it is written again."""
+        layout = self.block.layout
+        outer = dict.fromkeys((i for i in self.columns if i < j), "")
+        carried, current = {}, ""
+        for line in range(layout.header + 1, layout.lines[-1] + 1):
+            for i in outer:
+                text = label_of(layout.cell(line, i))
+                if text and text != outer[i]:
+                    outer[i], current = text, ""
+            text = label_of(layout.cell(line, j))
+            if text and text == current:
+                return []
+            carried[line] = current = text or current
+        return [carried[line] for line in layout.lines]
+
+    def _take(self, j: int, labels: Labels) -> None:
+        self.columns[j] = labels
+        self.series = combined(self.series, labels.of_line)
+
+    def _numbers_the_lines(self, labels: Labels) -> bool:
+        return len(labels.texts) == len(self.times) and count(self.times) > 1
+
+    def _consider_words(self, j: int) -> None:
+        labels = self._labels(j)
+        if self._numbers_the_lines(labels) or labels.texts == [""]:
+            return
+        if self.repeated_periods or not _are_stages(labels.texts):
+            self._take(j, labels)
+
+    def _consider_codes(self, j: int) -> None:
+        """Whole numbers may as well be a series, so they need a heading that says code, or periods that recur."""
+        block, labels = self.block, self._labels(j)
+        heading = block.heading(j)
+        if block.series == [j] or self._numbers_the_lines(labels):
+            return
+        with_codes = combined(self.series, labels.of_line)
+        is_grouped = 2 * len(labels.texts) <= len(self.times)
+        if words.is_code(heading) or (
+            words.is_key(heading) and block.value_column is not None and j < block.value_column
+        ):
+            self._take(j, labels)
+        elif count(with_codes) == count(self.series):  # it stands beside the names
+            is_beside = self._stands_as_label(j) or block.value_column is not None
+            if self.columns and is_beside and 2 * count(self.series) <= len(self.times):
+                self._take(j, labels)
+        elif count(combined(with_codes, self.times)) > count(combined(self.series, self.times)):
+            is_before_values = j < block.series[-1] if block.value_column is None else True
+            is_plain = block.value_column is not None and (is_grouped or count(self.times) == 1)
+            if is_before_values and (is_plain or (is_grouped and self.repeated_periods > 1)):
+                self._take(j, labels)
+
+
+def _are_stages(labels: Iterable[str]) -> bool:
+    return all(words.begins_with(label, words.STAGE_WORDS) for label in labels if label)
 
 
 def check_labels(block: Block, j: int) -> None:
-    """Labels that change from period to period say that several series share one column of values."""
-    layout = block.layout
-    labels = _labels(block, j)
+    """For a column that is no key: what changes from period to period may yet tell several series apart."""
+    if j in block.measures:
+        _check_codes(block, j)
+        return
+    labels = _words(block, j)
     counts = Counter(label.lower() for label in labels if label)
-    if len(counts) < 2 or all(words.begins_with(label, words.STAGE_WORDS) for label in counts):
+    if len(counts) < 2 or _are_stages(counts):
         return
     written_once = bool(labels[0]) and not all(labels)  # a label then holds until the next
     is_grouped = len(counts) < counts.total() or written_once
-    if not is_grouped and any(map(is_numeric, labels)):  # row numbers
-        return
     is_single = len(block.series) == 1
     in_runs = all(labels) and min(counts.values()) > 1
-    repeats_periods = bool(labels[0]) and len(set(map(period_text, layout.stamps))) < len(labels)
     is_sure = (
-        _is_key(block, j)
-        or block.has_value_column
-        or repeats_periods
+        words.is_key(block.heading(j))
+        or (block.value_column is not None and (all(labels) or written_once))
         or (_leads(block, j) and (is_single or is_grouped))
         or (in_runs and is_single)
     )
+    if is_sure or in_runs:
+        _doubt(block, j, labels, is_sure=is_sure)
+
+
+def _check_codes(block: Block, j: int) -> None:
+    """Such as 101, 101, 147, 147 before the values. A dummy is no code."""
+    heading, cells = block.heading(j), block.columns[j]
+    is_suspect = block.value_column is not None or words.is_key(heading) or _leads(block, j)
+    if not is_suspect or j == block.value_column or heading in GLOSSARY or block.series == [j]:
+        return
+    counts = Counter(cells)
+    if len(counts) < 2 or not all(map(is_code, counts)) or {label_of(cell) for cell in counts} == {"0", "1"}:
+        return
+    if words.is_code(heading) or len(counts) < len(cells):
+        _doubt(block, j, [label_of(cell) for cell in cells], is_sure=words.is_code(heading))
+
+
+def _doubt(block: Block, j: int, labels: list[str], is_sure: bool) -> None:
     first = next(i for i, label in enumerate(labels) if label)
-    place = block.place(layout.lines[first], j)
+    place = block.place(block.layout.lines[first], j)
     found = listed(dict.fromkeys(filter(None, labels)), most=6, separator="; ")
-    remedy = f"Give each series its own row or column. If this {block.column_word} holds only remarks, head it 'note'."
+    remedy = f"Head this {block.column_word} 'note' if it holds remarks, and 'name' or 'code' if it tells series apart."
     if is_sure:
-        raise InputError(f"{place}: the labels tell several series apart: {found}. {remedy}")
-    if in_runs:
-        block.doubts.append(f"{place}: the labels may tell several series apart, which are joined: {found}. {remedy}")
-
-
-def _heading(block: Block, j: int) -> str:
-    return word(block.layout.cell(block.layout.header, j))
-
-
-def _is_key(block: Block, j: int) -> bool:
-    heading = _heading(block, j)
-    return heading in words.NAME_WORDS or heading in words.GROUP_WORDS
+        raise InputError(f"{place}: the labels may tell several series apart: {found}. {remedy}")
+    block.doubts.append(f"{place}: the labels may tell several series apart, which are joined: {found}. {remedy}")
 
 
 def _leads(block: Block, j: int) -> bool:
@@ -55,19 +228,13 @@ def _leads(block: Block, j: int) -> bool:
     return j < block.layout.axis and not block.layout.turned
 
 
-def _labels(block: Block, j: int) -> list[str]:
-    """The column's label in each period, or none at all if it holds values or remarks."""
-    cells = block.columns[j]
-    is_key, stands_as_label = _is_key(block, j), block.has_value_column or _leads(block, j)
-    if words.begins_with(_heading(block, j), words.REMARK_WORDS):
+def _words(block: Block, j: int) -> list[str]:
+    """The column's label in each period, or none at all if it holds values, periods or remarks."""
+    cells, heading = block.columns[j], block.heading(j)
+    if words.is_remark(heading) or all(is_missing(cell) or is_error(cell) or looks_like_period(cell) for cell in cells):
         return []
-    if is_key and stands_as_label:  # codes may be numbers
-        return ["" if is_blank(cell) else short(cell) for cell in cells]
-    if any(map(is_numeric, cells)):
-        return []
-    if is_key or stands_as_label:  # M may be for men, and 1 room is no spoilt number
-        is_empty = all(is_missing(cell) or is_error(cell) for cell in cells)
-        return [] if is_empty else [short(name_of(cell)) for cell in cells]
+    if words.is_key(heading) or block.value_column is not None or _leads(block, j):
+        return [label_of(cell) for cell in cells]
     if any(map(is_figure, cells)):
         return []
-    return ["" if is_missing(cell) else short(name_of(cell)) for cell in cells]
+    return ["" if is_missing(cell) else label_of(cell) for cell in cells]

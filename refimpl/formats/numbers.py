@@ -23,7 +23,11 @@ SHAPES = {
 # Most cells are no more than this, and take a shorter way.
 SIMPLE = re.compile(r"-?(?:[1-9]\d{0,2}(?P<either>[.,])\d{3}|\d+(?:(?P<mark>[.,])\d+)?)", re.ASCII)
 PLAIN = {mark: re.compile(rf"[-+\deE\n{mark}]*", re.ASCII) for mark in (".", ",", "")}
-USUAL_MISSING = {"": "nan", "..": "nan"}
+GAPS = dict.fromkeys((None, "", "..", "#N/A"), math.nan)
+# Eurostat's letters. Its m, n and c mark only gaps; after a number, m would more likely mean million.
+FLAGGED = re.compile(r"([^a-z]{0,40}\d)(?:\s([bdefprsu]{1,3})|\s?\(([bdefprsu]{1,3})\)|\s?(\*))")
+FLAGGED_GAP = re.compile(r":\s?[a-z@]{1,3}", re.IGNORECASE)
+BATCH = 5_000  # cells
 SAY_DECIMAL = Remedy("Say {} or {}.", Option("decimal", "point"), Option("decimal", "comma"))
 
 
@@ -37,12 +41,16 @@ class Fault(NamedTuple):
         return InputError(self.cause).within(f"{place}: ").note
 
 
-Numbers = Callable[[Sequence[Any]], tuple[Array, Fault | None]]
+def _unflagged(cell: str) -> tuple[str, str]:
+    """The number, and the flag that a statistical office has put after it."""
+    match = FLAGGED.fullmatch(cell.strip())
+    flag = (match[2] or match[3] or match[4]) if match else ""
+    return (match[1], flag) if match and len(set(flag)) == len(flag) else (cell, "")
 
 
 def _reading(cell: str, mark: str) -> float | None:
     """The text's value if `mark` is the decimal mark."""
-    text = bare(cell).lower()
+    text = bare(_unflagged(cell)[0]).lower()
     if GEKKO_MISSING_TEXT.fullmatch(text):
         return GEKKO_MISSING
     if not NUMERIC.fullmatch(text):
@@ -76,6 +84,7 @@ class NumberReader:
     """Reads a table's columns. `points_likely` is for comma-separated files."""
 
     def __init__(self, columns: Sequence[Sequence[Any]], decimal: str | None, points_likely: bool = False) -> None:
+        self.flags: set[str] = set()  # those that stood after a number
         if decimal:
             self.mark, self.is_certain = {"point": ".", "comma": ","}[decimal], True
         else:
@@ -86,23 +95,35 @@ class NumberReader:
             values = np.array(self._all_at_once(cells), dtype=float)
             if not (np.abs(values) >= GEKKO_MISSING).any():
                 return values, None
-        return read_cells(cells, self._from_text)
+        return read_cells(cells, self.from_text)
+
+    def columns(self, columns: Sequence[Sequence[Any]]) -> list[tuple[Array, Fault | None]]:
+        """Many columns of one length. Short ones are quicker to read together."""
+        batch = max(1, BATCH // len(columns[0])) if columns else 1
+        found: list[tuple[Array, Fault | None]] = []
+        for start in range(0, len(columns), batch):
+            some = columns[start : start + batch]
+            values, fault = self(list(chain.from_iterable(some)))
+            found += map(self, some) if fault else ((row, None) for row in values.reshape(len(some), -1))
+        return found
 
     def _all_at_once(self, cells: Sequence[Any]) -> list[float]:
         """Raises if any cell is more than a plain number or a usual gap."""
         if float in map(type, cells):  # a workbook
-            return [cell if type(cell) is float else float(USUAL_MISSING[cell]) for cell in cells]
+            return [cell if type(cell) is float else GAPS[cell] for cell in cells]
         text = "\n".join(cells)
         if not PLAIN[self.mark if self.is_certain else ""].fullmatch(text.replace("..", "")):
             raise ValueError
         if self.mark == ",":
             cells = [cell.replace(",", ".") for cell in cells]
-        return [float(USUAL_MISSING.get(cell, cell)) for cell in cells]
+        return [math.nan if cell in GAPS else float(cell) for cell in cells]
 
-    def _from_text(self, cell: str) -> float:
+    def from_text(self, cell: str) -> float:
         simple = SIMPLE.fullmatch(cell)
         if simple and not simple["either"] and simple["mark"] in (None, self.mark):
             return float(cell.replace(",", "."))
+        if FLAGGED_GAP.fullmatch(cell.strip()):
+            return math.nan
         value = _reading(cell, self.mark)
         other = _reading(cell, "," if self.mark == "." else ".")
         if value is None and other is not None:
@@ -111,6 +132,7 @@ class NumberReader:
             raise InputError(f"{short(cell)!r} is not a number.")
         if not self.is_certain and other not in (None, value):
             raise InputError(f"{short(cell)!r} could be {value:g} or {other:g}.", SAY_DECIMAL)
+        self.flags.update(_unflagged(cell)[1])
         return value
 
 

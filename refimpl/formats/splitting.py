@@ -3,6 +3,7 @@
 import csv
 import re
 import shlex
+import sys
 from collections.abc import Iterator
 
 from refimpl.data.bank import MAX_CELLS
@@ -11,6 +12,7 @@ from refimpl.formats.cells import is_numeric, looks_like_period
 
 MAX_LINES = 4_000_000
 MAX_WIDTH = 1_000_000  # cells in a line
+TALL = 20_000  # lines; such a table repeats its labels, which are then kept only once
 
 
 def check_size(rows: int, columns: int, source: str) -> None:
@@ -37,10 +39,12 @@ def separators(lines: list[str]) -> list[str]:
 def split(lines: list[str], separator: str, source: str) -> list[list[str]]:
     rows: list[list[str]] = []
     width = 0
+    is_tall = len(lines) > TALL
     for row in _blank_separated(lines, source) if separator == " " else _delimited(lines, separator, source):
-        rows.append(row)
-        width = max(width, len(row))
-        check_size(len(rows), width, source)
+        rows.append(list(map(sys.intern, row)) if is_tall else row)
+        if len(row) > width or len(rows) * width > MAX_CELLS:
+            width = max(width, len(row))
+            check_size(len(rows), width, source)
     return rows
 
 

@@ -1,11 +1,12 @@
 """Makes sure that the cells hold one table, so that no value moves to another name or period, or is lost unseen."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
 from refimpl.data.periods import parse_period
+from refimpl.equations.glossary import GLOSSARY
 from refimpl.errors import InputError, short
 from refimpl.formats import words
 from refimpl.formats.block import Block
@@ -16,40 +17,44 @@ from refimpl.formats.cells import (
     is_figure,
     is_missing,
     is_numeric,
+    is_same_time,
     looks_like_period,
     period_text,
     year_of,
 )
-from refimpl.formats.layout import USUAL_YEARS, names_in, rank_rows, ungrouped
+from refimpl.formats.layout import NO_HEADER, USUAL_YEARS, names_in, rank_rows, ungrouped
 from refimpl.formats.long_form import check_labels
 from refimpl.formats.words import word
 
 ONE_TABLE = "Keep one table a sheet."
 
 
-def check_structure(block: Block) -> None:
-    """Raises what is surely wrong, and leaves the rest as the block's doubts and remarks."""
-    for j in range(len(block.columns)):
-        if j != block.layout.axis:
-            _check_second_periods(block, j)
+def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -> None:
+    """Raises what is surely wrong, and leaves the rest as the block's doubts and remarks.
+
+    `is_named` says that there is no doubt about which rows hold the names.
+    """
+    columns = block.other_columns
+    for j in columns:
+        _check_second_periods(block, j)
     _check_second_header(block)
-    _check_other_lines(block)
-    for j in range(len(block.columns)):
-        if j != block.layout.axis:
-            check_labels(block, j)
-            _check_named(block, j)
-    _check_header(block)
+    _check_other_lines(block, label_rows)
+    for j in columns:
+        check_labels(block, j)
+        _check_named(block, j)
+    if not is_named and block.layout.lines[0] > 1 and block.layout.header != NO_HEADER:
+        _check_header(block)
 
 
 def _check_second_periods(block: Block, j: int) -> None:
     """A column of other periods starts a second table. One that repeats the table's own, as tid does, is harmless."""
     layout, cells = block.layout, block.columns[j]
-    heading = word(layout.cell(layout.header, j))
+    heading = block.heading(j)
     names_periods = heading in words.PERIOD_WORDS - {"tid"} or heading == layout.corner  # in ADAM, tid is a series
     if names_periods or not heading:
         cells = [ungrouped(cell) for cell in cells]
     dated = _dated(cells, slips=len(cells) // 4 if names_periods else 0)
-    if all(_is_same_time(cells[i], layout.stamps[i]) for i in dated):
+    if not dated or all(is_same_time(*pair) for pair in {(cells[i], layout.stamps[i]) for i in dated}):
         return
     stamps = [cells[i] for i in dated]
     place = block.place(layout.lines[dated[0]], j)
@@ -59,17 +64,26 @@ def _check_second_periods(block: Block, j: int) -> None:
     could_own_series = max(block.series[-1:], default=0) > j if j > layout.axis else layout.axis > 1
     if not could_own_series or len(set(stamps)) < len(stamps):
         return
-    is_headed = names_periods or not heading
+    says_periods = words.names_periods(heading) or (
+        words.begins_with(heading, words.STAGE_WORDS) and _is_in_order(stamps)
+    )
+    is_headed = names_periods or not heading or says_periods
     stands_apart = j > 0 and all(map(is_blank, [layout.cell(layout.header, j - 1), *block.columns[j - 1]]))
     is_unmistakable = all(not is_numeric(stamp) and parse_period(period_text(stamp)) for stamp in stamps)
     if is_headed or is_unmistakable or (stands_apart and _is_in_order(stamps)):
         raise second_table
-    if _is_run(stamps):
-        if layout.corner not in words.PERIOD_WORDS and heading != "tid":  # the first table has a title there too
-            raise second_table
+    is_run = _is_run(stamps)
+    has_title = layout.corner not in words.PERIOD_WORDS and heading != "tid"  # as the first table has in that place
+    if has_title and (is_run or (_are_round_years(stamps) and heading not in GLOSSARY)):
+        raise second_table
+    if is_run or (len(stamps) > 1 and _is_in_order(stamps) and heading not in GLOSSARY):
         block.doubts.append(
             f"{place}: {short(heading)} is read as a series, but looks like the years of a second table. {ONE_TABLE}"
         )
+
+
+def _are_round_years(stamps: Sequence[Any]) -> bool:
+    return len(stamps) > 2 and _is_in_order(stamps) and all(year_of(stamp) % 5 == 0 for stamp in stamps)
 
 
 def _is_in_order(stamps: Sequence[Any]) -> bool:
@@ -101,15 +115,6 @@ def _dated(cells: Sequence[Any], slips: int) -> list[int]:
     return dated
 
 
-def _is_same_time(first: Any, second: Any) -> bool:
-    periods = [parse_period(period_text(cell)) for cell in (first, second)]
-    if periods[0] and periods[1] and periods[0][1] == periods[1][1]:
-        return periods[0] == periods[1]
-    if not any(periods):
-        return period_text(first) == period_text(second)
-    return year_of(first) == year_of(second)
-
-
 def _texts(row: Sequence[Any]) -> tuple[str, ...]:
     return tuple(word(cell) for cell in row if not is_blank(cell))
 
@@ -117,6 +122,8 @@ def _texts(row: Sequence[Any]) -> tuple[str, ...]:
 def _check_second_header(block: Block) -> None:
     """Between the periods may stand the heading once more, or a note, but not other names."""
     layout = block.layout
+    if layout.lines[-1] - layout.lines[0] < len(layout.lines):
+        return
     heading = {_texts(row) for row in layout.rows[: layout.lines[0]]}
     has_subtitle = any(len(_texts(row)) == 1 for row in layout.rows[: layout.lines[0]])
     for above, below in pairwise(layout.lines):
@@ -128,7 +135,8 @@ def _check_second_header(block: Block) -> None:
             names = {j: name for j, name in names_in(row, layout.axis).items() if not is_missing(name)}
             is_own = all(name.lower() == layout.names.get(j, "").lower() for j, name in names.items())
             is_repeat = _texts(row) in heading and _texts(row) != _texts(layout.rows[layout.header])
-            if is_repeat or (names and is_own) or not _texts(row) or any(map(is_figure, row)):
+            is_outer_label = all(j in layout.spent for j, cell in enumerate(row) if not is_blank(cell))
+            if is_repeat or (names and is_own) or is_outer_label or any(map(is_figure, row)):
                 continue
             corner = word(layout.cell(line, layout.axis))
             is_headed = corner in words.PERIOD_WORDS or (corner and corner == layout.corner)
@@ -143,10 +151,10 @@ def _check_second_header(block: Block) -> None:
                 )
 
 
-def _check_other_lines(block: Block) -> None:
+def _check_other_lines(block: Block, label_rows: Collection[int]) -> None:
     """Titles and footnotes pass, but numbers must not be dropped unseen."""
     layout = block.layout
-    with_period = set(layout.lines)
+    with_period = {*layout.lines, *label_rows}
     for line, row in enumerate(layout.rows):
         if line in with_period or line == layout.header:
             continue

@@ -12,16 +12,18 @@ from refimpl.formats.options import ReadOptions
 from refimpl.formats.splitting import lines_of, separators, split
 
 
-def read_text_table(text: str, source: str, options: ReadOptions) -> Bank:
-    lines = ["" if line.lstrip().startswith("//") else line for line in lines_of(text, source)]
+def read_text_table(text: str, source: str, options: ReadOptions) -> dict[int, Bank]:
+    lines = lines_of(text, source)
+    if "//" in text:
+        lines = ["" if line.lstrip().startswith("//") else line for line in lines]
     failure = None
     for separator in separators(lines):
-        rows = split(lines, separator, source)
+        rows = split(_unpadded(lines, separator), separator, source)
         numbers = partial(NumberReader, decimal=options.decimal, points_likely=separator in ", ")
         try:
             table = read_grid(rows, source, options, numbers)
         except NoTableError as error:
-            failure = error
+            failure = failure or error
             continue
         _check_lengths(table, rows, source)
         if separator == ",":
@@ -29,6 +31,15 @@ def read_text_table(text: str, source: str, options: ReadOptions) -> Bank:
         return table.warned()
     assert failure
     raise failure
+
+
+def _unpadded(lines: list[str], separator: str) -> list[str]:
+    """Excel pads the lines with its own separator when it saves a file that it did not split."""
+    sample = [line for line in lines[:200] if line]
+    for other in ";,\t".replace(separator, ""):
+        if separator != " " and 2 * sum(line.endswith(other) for line in sample) > len(sample):
+            return [line.rstrip(other) for line in lines]
+    return lines
 
 
 def _check_lengths(table: Table, rows: list[list[str]], source: str) -> None:
@@ -46,11 +57,12 @@ def _check_lengths(table: Table, rows: list[list[str]], source: str) -> None:
 def _check_split_numbers(table: Table, rows: list[list[str]], source: str) -> None:
     """A decimal comma between commas moves the later values along, which an empty last cell would hide."""
     layout = table.layout
-    header, lines = (layout.axis, list(layout.names)) if layout.turned else (layout.header, layout.lines)
+    header, lines = (layout.axis, list(layout.names)) if layout.turned else (max(layout.header, 0), layout.lines)
     usual = max(len(rows[header]), min(len(rows[line]) for line in lines))
     for line in lines:
-        cells = rows[line][1:]
-        if len(rows[line]) > usual and any(a.lstrip("-").isdecimal() and b.isdecimal() for a, b in pairwise(cells)):
+        if len(rows[line]) <= usual:
+            continue
+        if any(a.lstrip("-").isdecimal() and b.isdecimal() for a, b in pairwise(rows[line][1:])):
             table.doubts.append(
                 f"{source}, line {line + 1}: {len(rows[line])} cells where the table has {usual}. "
                 "If one of the commas is a decimal mark, values have moved."

@@ -15,7 +15,7 @@ from refimpl.data.bank import Bank
 from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.formats.cells import Uncalculated
 from refimpl.formats.grid import Table, read_grid
-from refimpl.formats.layout import NoTableError
+from refimpl.formats.layout import NO_HEADER, NoTableError
 from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sheet_survey import (
@@ -30,14 +30,16 @@ from refimpl.formats.sheet_survey import (
 )
 
 COLUMN = re.compile(r"[A-Za-z]{1,3}")
-PLAIN_CELL = re.compile(rb'<c r="([A-Z]{1,3})([1-9]\d*)"(?: s="\d+")?(?: t="[ns]")?><v>[^<]*</v></c>')
+PLAIN_CELL = re.compile(
+    rb'<c r="([A-Z]{1,3})([1-9]\d*)"(?: s="\d+")?(?:(?: t="[ns]")?><v>[^<]*| t="e">(?:<f>NA\(\)</f>)?<v>#N/A)</v></c>'
+)
 EMPTY_CELL = re.compile(rb'<c r="[A-Z]{1,3}\d+"(?: s="\d+")?/>')
 UNADDRESSED = re.compile(rb'<c(?! r=")[\s>/]')
 PREFIXED = re.compile(rb":c[\s>/]")
 DAMAGE = (ElementTree.ParseError, LookupError, ValueError, struct.error)
 
 
-def read_workbook(content: bytes, members: dict[str, bytes], source: str, options: ReadOptions) -> Bank:
+def read_workbook(content: bytes, members: dict[str, bytes], source: str, options: ReadOptions) -> dict[int, Bank]:
     members = {name.lower().replace("\\", "/"): member for name, member in members.items()}
     try:  # the survey comes first, since one stray cell far away would make calamine claim all the memory
         surveys = _surveys(members, source, options.sheet)
@@ -55,11 +57,14 @@ def read_workbook(content: bytes, members: dict[str, bytes], source: str, option
         except InputError as error:
             found[name] = error
     tables = {name: result for name, result in found.items() if not isinstance(result, NoTableError)}
+    named = {name: t for name, t in tables.items() if not isinstance(t, Table) or t.layout.header != NO_HEADER}
+    tables = named or tables
     if len(tables) > 1:
         raise InputError(
             f"{source}: there are tables on {listed(tables)}.", Remedy("Choose one with {}.", Option("sheet"))
         )
-    result = next(iter((tables or found).values()))
+    fullest = max(found, key=lambda name: surveys[name].height)
+    result = next(iter(tables.values()), found[fullest])
     if isinstance(result, InputError):
         raise result
     return result.warned()

@@ -64,6 +64,11 @@ def table(request, read):
         "t,a,when,b/2020q1,1,2020q2,3/2020q2,2,2020q3,4",
         "year,a,date,b/2020,1,2010-01-01,3/2021,2,2011-01-01,4",
         "year,a,år,b/2020,1,2010,3/2021,2,2011,4/2022,2,212,4/2023,2,2013,4",
+        "year,a,forecast_year,b/2020,1,2010,3/2021,2,2015,4/2022,2,2020,5",
+        "year,a,regnskabsår,b/2020,1,2017,3/2021,2,2010,4",
+        "year,a,prognose,b/2020,1,2010,3/2021,2,2013,4/2022,2,2020,5",
+        "year,a,prognose,b/2020,1,2030,3/2021,2,,",
+        ",a,Wages,b/2020,1,2010,3/2021,2,2015,4/2022,2,2020,5",
         "2019,7/year,a/2020,1/2021,2",
     ],
 )
@@ -75,19 +80,16 @@ def test_a_second_table_is_refused(table, text):
 @pytest.mark.parametrize(
     "text",
     [
-        "name,year,value/a,2020,1/a,2021,2/b,2022,3",
         "year,value,which/2020,1,a/2021,2,b",
         "year,series,price/2020,a,1/2021,b,2",
         "country,year,x,y/DK,2020,1,2/SE,2021,2,3",
         "year,price,city/2020,1,a/2021,1,a/2022,2,b/2023,2,b",
-        "k,year,x/a,2020,1/,2021,2/b,2020,3/,2021,4",
-        "code,year,value/101,2020,1/101,2021,2/102,2022,3",
-        "k,year,value/1 room,2020,1/1 room,2021,2/2 rooms,2022,3",
-        "k,year,value/M,2020,1/M,2021,2/K,2022,3",
+        "year,kommune,value/2020,101,1/2021,147,2",
+        "year,xyz,value/2020,101,1/2021,101,2/2022,147,3",
     ],
 )
-def test_long_form_series_are_not_spliced(table, text):
-    with pytest.raises(InputError, match="several series") as refusal:
+def test_what_may_be_long_form_is_not_spliced(table, text):
+    with pytest.raises((InputError, DataWarning), match="several series") as refusal:
         table(text)
     assert "duplicates" not in str(refusal.value)
 
@@ -142,8 +144,12 @@ def test_known_names_win_over_unknown_units(table):
         ("year,a/2010-11,1/2011-12,2", "split year"),
         ("year,a/2020,1/#REF!,2", "period cannot be read"),
         ("year,a,#REF!/2020,1,2", "name cannot be read"),
-        ("year,quarter,a/2020,1,5/2020,2,6/2021,1,7/2021,2,8", "each period in one cell"),
-        (",DK,SE/name,a,a/2020,1,2", "own name|could be"),
+        ("year,a,yy,b/2020,1,2010,3/2021,2,2013,4/2022,2,2021,4", "second table"),
+        ("year,a,when,b/2020,1,2010-03-31,3/2021,2,2010-06-30,4", "second table"),
+        ("year,a/2020,5/2020,6/2021,7/2021,8", "tells them apart"),
+        ("year,a/2020,5/2020,6/2020,7", "tells them apart"),
+        ("t,a/2020H1,5/2020H2,6", "'2020H1' is no period"),
+        (",x,y,z,w/name,a,a,b,c/2020,1,2,3,4", "own name|could be"),
     ],
 )
 def test_what_is_ambiguous_is_named(table, text, message):
@@ -157,8 +163,9 @@ def test_what_is_ambiguous_is_named(table, text, message):
     [
         "rate,x/2.082,1.5/2.083,1.7",
         "rate,x/2.082,1/2.083,2",
-        "when,rate,x/Jan 2020,2.082,1/Feb 2020,1.975,2",
-        "when,nbs,x/Jan 2020,1718,1/Feb 2020,2023,2",
+        "when,rate,x/first,2.082,1/second,1.975,2",
+        "when,nbs,x/first,1718,1/second,2023,2",
+        "1718,1/2023,2",
         "nbs,x/1718,1/2023,2",
     ],
 )
@@ -167,11 +174,11 @@ def test_a_value_is_never_taken_for_a_period(table, text):
         table(text)
 
 
-@pytest.mark.parametrize("name", ["oecd-property-tax.csv", "statbank-long-EJ121.csv", "statbank-long-NAN1.csv"])
+@pytest.mark.parametrize("name", ["oecd-property-tax.csv", "statbank-long-FOLK1A.csv"])
 @pytest.mark.parametrize("duplicates", [None, "first"])
 def test_no_flag_makes_one_series_of_a_real_long_download(data, name, duplicates):
-    with pytest.raises(InputError, match="several series"):
-        adamref.read_bank(data / "downloads" / name, duplicates=duplicates)
+    lines = len((data / "downloads" / name).read_text(encoding="utf-8").splitlines()) - 1
+    assert adamref.read_bank(data / "downloads" / name, duplicates=duplicates).count().sum() == lines
 
 
 @pytest.mark.parametrize("text", ["t,x\n2020,1\n2020,2\n", "t,x,x\n2020,1,2\n"])
@@ -211,6 +218,7 @@ def test_a_decimal_comma_that_fills_an_empty_cell(read):
 
 CELLS = ["", "year", "a", "b", "name", "value", "pct", "2020", "2021", "2.020", "2020q1", "202001", "1", "1,5", "M"]
 CELLS += ["#REF!", '"', "31.12.2020", "2020-01-01", "=", "²", "٢٠٢٠", "1e999"]
+CELLS += ["quarter", "Q1", "kommune", "101", "2020:1", "Jan 2020", "2020-01-02", "1 p", "Units: -", "flag"]
 
 
 @settings(max_examples=1000)

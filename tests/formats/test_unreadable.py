@@ -96,7 +96,7 @@ def test_an_unreadable_add_factor_is_not_zero(tmp_path, cells):
 
 
 @pytest.mark.parametrize(
-    "cell", ["#REF!", "#VÆRDI!", "Err:502", "####", "1.2 p", "kr. 5", "<0.1", "inf", "n.a.", "=A1"]
+    "cell", ["#REF!", "#VÆRDI!", "Err:502", "####", "1.2 m", "kr. 5", "<0.1", "inf", "n.a.", "=A1"]
 )
 @pytest.mark.parametrize("layout", ["t,x,y\n2020,1,{0}\n", "t,x,my y\n2020,1,{0}\n", "y,t,x\n{0},2020,1\n"])
 def test_a_series_that_is_unreadable_throughout(run, read, layout, cell):
