@@ -1,6 +1,8 @@
 # The public interface. Editors and type checkers read this file, and so does __init__.py.
 from refimpl.api.backtests import Backtest as Backtest
 from refimpl.api.backtests import backtest as backtest
+from refimpl.api.banks import Databank as Databank
+from refimpl.api.banks import convert as convert
 from refimpl.api.catalogue import describe as describe
 from refimpl.api.catalogue import evaluate as evaluate
 from refimpl.api.catalogue import ids as ids

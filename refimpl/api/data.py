@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from refimpl.api.types import DataSource, FilePath, Frame
+from refimpl.data.labels import Descriptions
 from refimpl.formats import banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_bank
@@ -21,7 +22,7 @@ def read_bank(
     Parameters
     ----------
     path : str or Path
-        A text table, a workbook, or one of Gekko's banks. Its content decides the format.
+        A text table, a workbook, one of Gekko's banks, PC-Axis or JSON-stat. Its content decides the format.
     decimal : {"point", "comma"}, optional
         The decimal mark, where no cell shows it.
     duplicates : {"first", "last"}, optional
@@ -35,6 +36,7 @@ def read_bank(
     -------
     pandas.DataFrame
         A row for each period and a column for each series, under its name in lower case. A missing value is NaN.
+        For a download, `attrs["about"]` gives each series' labels, unit and source.
 
     Raises
     ------
@@ -48,7 +50,11 @@ def read_bank(
     >>> adamref.read_bank("prices.csv")["phk"].tolist()
     [1.25, 1.5]
     """
-    return banks.read_bank(Path(path), ReadOptions(decimal, duplicates, frequency, sheet)).frame()
+    bank = banks.read_bank(Path(path), ReadOptions(decimal, duplicates, frequency, sheet))
+    frame = bank.frame()
+    if bank.about:
+        frame.attrs["about"] = Descriptions(bank.about)
+    return frame
 
 
 def write_bank(data: DataSource, path: FilePath, *, layout: str | None = None) -> None:

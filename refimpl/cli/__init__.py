@@ -11,13 +11,13 @@ from typing import Any, NoReturn
 import click
 
 from refimpl.cli import (
+    banks,
     catalogue,
     check,
     estimation,
     experiments,
     forecasting,
     models,
-    releases,
     simulation,
     spreadsheets,
 )
@@ -104,7 +104,7 @@ def _with_own_flags(command: click.Command) -> click.Command:
     return command
 
 
-for _module in (catalogue, check, estimation, forecasting, models, releases, simulation, spreadsheets):
+for _module in (banks, catalogue, check, estimation, forecasting, models, simulation, spreadsheets):
     for _command in vars(_module).values():
         if isinstance(_command, click.Command):
             adamref.add_command(_with_own_flags(_command))

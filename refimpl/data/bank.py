@@ -1,12 +1,13 @@
 """A databank in memory: series of one frequency over one span, under lower-case names."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from refimpl.data.labels import About, choices, matching
 from refimpl.data.periods import FREQUENCY_NAMES, YEARS, Span
 from refimpl.errors import InputError, Option, Remedy, listed, short, warn
 
@@ -16,19 +17,6 @@ PANDAS_CODES = {1: "Y", 4: "Q", 12: "M"}
 PANDAS_EPOCH = 1970  # where pandas counts periods from
 MAX_CELLS = 20_000_000  # series times periods; ADAM's bank has about a million
 KEEP_ONE = Remedy("Or keep just one, with {} or {}.", Option("duplicates", "first"), Option("duplicates", "last"))
-
-
-class About(NamedTuple):
-    """What a download says of a series."""
-
-    labels: tuple[str, ...]  # from the outermost to the innermost
-    aliases: tuple[str, ...] = ()  # codes and descriptions, by which it can also be selected
-    unit: str = ""
-    source: str = ""
-
-    @property
-    def name(self) -> str:
-        return " | ".join(self.labels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,14 +73,55 @@ class Bank:
         return replace(self, series={**self.series, **series}, problems=problems)
 
     def renamed(self, rename: Mapping[str, str]) -> Self:
-        """`rename` maps our names to the bank's."""
+        """`rename` maps our names to the bank's, or to a whole label that only one of its series has."""
         series, problems = dict(self.series), dict(self.problems)
         for ours, theirs in rename.items():
-            if theirs.lower() not in self:
-                raise InputError(f"{self.source} has no series {short(theirs)} to use as {short(ours)}.")
-            series[ours.lower()] = self.values(theirs.lower())
+            series[ours.lower()] = self.values(self._known_as(theirs, ours))
             problems.pop(ours.lower(), None)
         return replace(self, series=series, problems=problems)
+
+    def _known_as(self, theirs: str, ours: str) -> str:
+        found = [theirs.lower()] if theirs.lower() in self else matching(self.about, [theirs], whole_only=True)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            several = choices([self.about[name] for name in found])
+            raise InputError(f"{self.source} has several series with the label {short(theirs)}: {several}.")
+        raise InputError(f"{self.source} has no series {short(theirs)} to use as {short(ours)}.")
+
+    def described(self, name: str) -> About:
+        label = self.labels.get(name)
+        return self.about.get(name) or About((self.spelling.get(name, name),), (label,) if label else ())
+
+    def rekeyed(self, new: Mapping[str, str]) -> Self:
+        """The series that `new` names, with all that is known of them, under their new names."""
+
+        def moved(facts: Mapping[str, Any]) -> dict[str, Any]:
+            return {new[name]: fact for name, fact in facts.items() if name in new}
+
+        return replace(
+            self,
+            series=moved(self.series),
+            labels=moved(self.labels),
+            spelling=moved(self.spelling),
+            problems=moved(self.problems),
+            texts=moved(self.texts),
+            about=moved(self.about),
+        )
+
+    def only(self, names: Collection[str]) -> Self:
+        return self.rekeyed({name: name for name in names})
+
+    def is_empty(self) -> bool:
+        return all(np.isnan(values).all() for values in self.series.values())
+
+    def trimmed(self) -> Self:
+        """Without the periods at either end in which no series has a value."""
+        if self.is_empty():
+            return self
+        filled = np.flatnonzero(~np.isnan(list(self.series.values())).all(axis=0)).tolist()
+        span = Span(self.first + filled[0], self.first + filled[-1], self.frequency)
+        return replace(self, span=span, series={name: x[span.within(self.span)] for name, x in self.series.items()})
 
     def warn_of_text(self) -> None:
         """For work on the whole bank, which passes over columns of words."""

@@ -6,7 +6,7 @@ from refimpl.data.aggregation import PERIOD_NAMES, aggregated
 from refimpl.data.bank import Bank, Record, bank_of, pick
 from refimpl.data.periods import DAILY
 from refimpl.errors import InputError, Remedy, Tool, listed, short, warn
-from refimpl.formats import gbk, pcim, tables, tsd, xlsx
+from refimpl.formats import gbk, jsonstat, pcim, px, tables, tsd, xlsx
 from refimpl.formats.files import decode, read_bytes, unpack
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.writing import write_bank, write_banks
@@ -53,7 +53,12 @@ def read_as_given(path: Path, options: ReadOptions) -> dict[int, Bank]:
         raise InputError(f"{source}: it is damaged or misnamed, since a {path.suffix} file is a zip archive.")
     if path.suffix.lower() == ".tsd":
         return _by_frequency(list(tsd.parse_tsd(decode(content), source)), source, options)
-    return tables.read_text_table(decode(content), source, options)
+    text = decode(content)
+    if path.suffix.lower() == ".px" or px.is_px(text):
+        return px.read_px(text, source, options)
+    if path.suffix.lower() == ".json" or jsonstat.is_json(text):
+        return jsonstat.read_jsonstat(text, source, options)
+    return tables.read_text_table(text, source, options)
 
 
 def _by_frequency(records: list[Record], source: str, options: ReadOptions) -> dict[int, Bank]:

@@ -137,3 +137,19 @@ def is_same_time(first: Any, second: Any) -> bool:
 def read_periods(cells: Sequence[Any], frequency: int | None, place: Callable[[int], str]) -> tuple[list[int], int]:
     """The periods and their frequency. `frequency` is needed only where the cells do not tell."""
     return stamps.periods_in([period_text(cell) for cell in cells], frequency, place)
+
+
+def mixed_periods(
+    cells: Iterable[Any], frequency: int | None, place: Callable[[Any], str]
+) -> dict[Any, tuple[int, int]]:
+    """The period and frequency of each distinct cell. One download may hold years, quarters and months."""
+    kinds: dict[int | None, list[Any]] = {}
+    for cell in dict.fromkeys(cells):
+        parsed = parse_period(period_text(cell))
+        kinds.setdefault(parsed[1] if parsed else None, []).append(cell)
+
+    def read(alike: list[Any]) -> dict[Any, tuple[int, int]]:
+        periods, found = read_periods(alike, frequency, lambda i: place(alike[i]))
+        return {cell: (period, found) for cell, period in zip(alike, periods)}
+
+    return {cell: period for alike in kinds.values() for cell, period in read(alike).items()}

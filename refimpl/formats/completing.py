@@ -41,7 +41,7 @@ def _is_whole(layout: Layout, stamps: dict[int, Any]) -> bool:
     return not any(is_figure(cell) for row in lost for cell in row[layout.axis + 1 :])
 
 
-def _part(cell: Any, heading: str) -> str | None:
+def part_of(cell: Any, heading: str) -> str | None:
     """q1 or m1; a bare number, if the heading does not tell which; or None."""
     text = label_of(cell).lower()
     if text.isdecimal() or text in ROMAN:
@@ -55,12 +55,12 @@ def _with_parts(layout: Layout, j: int) -> Layout | None:
     heading = words.word(layout.cell(layout.header, j))
     is_headed = heading in words.QUARTER_WORDS or heading in words.MONTH_WORDS
     first = layout.lines[0]
-    if not any(_part(layout.cell(line, j), heading) for line in (first, first + 1) if line < len(layout.rows)):
+    if not any(part_of(layout.cell(line, j), heading) for line in (first, first + 1) if line < len(layout.rows)):
         return None
     if not (is_headed or not heading or heading in words.PERIOD_WORDS | {"per"}) or set(layout.names) == {j}:
         return None
     years = _carried(layout, j)
-    parts = _settled([_part(layout.cell(line, j), heading) for line in years], is_headed)
+    parts = _settled([part_of(layout.cell(line, j), heading) for line in years], is_headed)
     if not parts or not _is_whole(layout, years) or not all(len(period_text(year)) == 4 for year in years.values()):
         return None
     stamps = [period_text(year) + part for year, part in zip(years.values(), parts)]

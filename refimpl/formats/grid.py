@@ -7,7 +7,8 @@ from typing import NoReturn
 
 import numpy as np
 
-from refimpl.data.bank import KEEP_ONE, About, Array, Bank, Record, by_frequency, pick, require_room
+from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, by_frequency, pick, require_room
+from refimpl.data.labels import About
 from refimpl.data.periods import Span, describe, label
 from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.block import Block

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from refimpl.data.bank import About
+from refimpl.data.labels import About
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_code, is_error, is_figure, is_missing, is_numeric, label_of
@@ -50,7 +50,9 @@ class Headings:
         self.rows = self._label_rows()
         self.is_joined = False  # the names are made of several rows
         if len(self.rows) < 2 or any(j < self.layout.axis for j in block.series):
-            if caption.source or caption.unit:
+            if "\\" in self.layout.corner:  # Eurostat puts all the codes in one cell
+                self.about = {j: self._about([name], name.split(",")) for j, name in self.names.items()}
+            elif caption.is_download:
                 self.about = {j: self._about([name]) for j, name in self.names.items()}
             return
         columns = [j for j in block.other_columns if j > self.layout.axis and self._holds_values(j)]

@@ -5,12 +5,13 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from refimpl.data.bank import KEEP_ONE, About, Array, Record, require_room
-from refimpl.data.periods import Span, describe, parse_period
+from refimpl.data.bank import KEEP_ONE, Array, Record, require_room
+from refimpl.data.labels import About
+from refimpl.data.periods import Span, describe
 from refimpl.errors import InputError, listed, short
 from refimpl.formats import words
 from refimpl.formats.block import Block
-from refimpl.formats.cells import is_blank, label_of, looks_like_period, period_text, read_periods
+from refimpl.formats.cells import label_of, looks_like_period, mixed_periods
 from refimpl.formats.layout import IDENTIFIER, Layout
 from refimpl.formats.long_form import Keys, Numbering, combined, count, repeats_periods
 from refimpl.formats.numbers import NumberReader
@@ -41,26 +42,16 @@ def _varies(cells: Sequence[Any]) -> bool:
 
 
 def line_periods(block: Block, frequency: int | None) -> tuple[Numbering, Numbering]:
-    """Each line's period and frequency. One download may hold years, quarters and months."""
+    """Each line's period and frequency."""
     layout = block.layout
-    kinds: dict[int | None, list[Any]] = {}
-    for stamp in dict.fromkeys(layout.stamps):
-        parsed = parse_period(period_text(stamp))
-        kinds.setdefault(parsed[1] if parsed else None, []).append(stamp)
-    period_of: dict[Any, int] = {}
-    frequency_of: dict[Any, int] = {}
-    for stamps in kinds.values():
 
-        def place(i: int, stamps: list[Any] = stamps) -> str:
-            return block.place(layout.lines[layout.stamps.index(stamps[i])], layout.axis)
+    def place(stamp: Any) -> str:
+        return block.place(layout.lines[layout.stamps.index(stamp)], layout.axis)
 
-        periods, found = read_periods(stamps, frequency, place)
-        period_of |= dict(zip(stamps, periods))
-        frequency_of |= dict.fromkeys(stamps, found)
-    return (
-        np.fromiter(map(period_of.__getitem__, layout.stamps), np.intp),
-        np.fromiter(map(frequency_of.__getitem__, layout.stamps), np.intp),
-    )
+    found = mixed_periods(layout.stamps, frequency, place)
+    position = {stamp: i for i, stamp in enumerate(found)}
+    periods, frequencies = np.array(list(found.values()))[list(map(position.__getitem__, layout.stamps))].T
+    return periods, frequencies
 
 
 class LongSeries:
@@ -125,7 +116,7 @@ class LongSeries:
         is_named = j != block.value_column or len(self.headings) > 1
         if is_named or not labels:
             labels += own.labels
-        others = [text for i, text in found.items() if text and i not in self.naming]
+        others = [self._headed(i, self.keys.columns[i].at(position)) for i, text in found.items() if text]
         units = [text for i, text in found.items() if text and words.is_unit_heading(block.heading(i))]
         unit = ", ".join(units) or own.unit
         return About(tuple(labels), (*others, *own.aliases), unit=unit, source=own.source)
@@ -133,8 +124,11 @@ class LongSeries:
     def _label(self, j: int, position: int) -> str:
         """A bare number says nothing without its heading."""
         text = self.keys.columns[j].at(position)
-        heading = self.block.layout.cell(self.block.layout.header, j)
-        return f"{str(heading).strip()}={text}" if text.isdecimal() and not is_blank(heading) else text
+        return self._headed(j, text) if text.isdecimal() else text
+
+    def _headed(self, j: int, text: str) -> str:
+        heading = label_of(self.block.layout.cell(self.block.layout.header, j))
+        return f"{heading}={text}" if heading else text
 
     def _problem(self, j: int, name: str, positions: Sequence[int]) -> str:
         """A cell that cannot be read spoils only its own series."""

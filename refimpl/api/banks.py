@@ -1,0 +1,131 @@
+"""Databanks from downloads."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from refimpl.api.types import FilePath, Frame, Result
+from refimpl.banking.built import Built, observed
+from refimpl.banking.conversion import converted
+from refimpl.data.bank import pick
+from refimpl.errors import InputError, short
+from refimpl.formats.banks import write_banks
+from refimpl.formats.files import is_same_file
+from refimpl.formats.options import ReadOptions
+from refimpl.report.tables import Rows, Summary, excerpt
+
+GEKKO_FILES = (".gbk", ".tsd")
+
+
+class Databank(Built, Result):
+    """A databank that `convert` or `bank` has made.
+
+    `origins` says where each series came from, `splices` shows each splice, and `notes` says what was left out.
+    """
+
+    def __repr__(self) -> str:
+        parts = (f"{len(bank.series):,} series, {bank.span}" for bank in self.banks.values())
+        return f"<Databank of {'; '.join(parts)}>"
+
+    @property
+    def frame(self) -> Frame:
+        """A row for each period and a column for each series."""
+        return pick(self.banks, None).frame()
+
+    def summary(self) -> Summary:
+        """The series with their periods and origins, each splice, and the notes."""
+        steps = [str(origin) for origin in self.origins if origin.steps]
+        splices = [part for splice in self.splices for part in (f"The splice of {splice.name}:", splice.rows)]
+        return Summary(excerpt(self._series(), most=30), "\n".join(steps), *splices, "\n".join(self.notes))
+
+    def _series(self) -> Rows:
+        files = {origin.name.lower(): origin.file for origin in self.origins}
+        rows = [
+            [short(bank.spelling.get(name, name)), observed(bank, name), short(files.get(name, ""))]
+            for bank in self.banks.values()
+            for name in bank.series
+            if name in files or not files
+        ]
+        return [["series", "periods", "from"], *rows]
+
+    def write(self, path: FilePath, *, layout: str | None = None) -> None:
+        """Write it as .csv, .xlsx, .gbk, .tsd or .prn. A workbook gets the origins and splices on a sheet, Notes."""
+        account = [*self.notes, *map(str, self.origins)]
+        for name, (header, *rows) in self.splices:
+            for period, *values in rows:
+                figures = ", ".join(f"{what} {x:.8g}" for what, x in zip(header[1:], values) if x == x)
+                account.append(f"The splice of {name}, {period}: {figures}.")
+        write_banks(Path(path), self.banks, account, layout)
+
+
+def _published(built: Built) -> Databank:
+    return Databank(built.banks, built.origins, built.splices, built.notes)
+
+
+def _for_gekko(path: FilePath, layout: str | None) -> bool:
+    return layout == "gekko" or Path(path).suffix.lower() in GEKKO_FILES
+
+
+def _keep(inputs: Sequence[Path], out: FilePath) -> None:
+    for path in inputs:
+        if is_same_file(path, Path(out)):
+            raise InputError(f"{out} is an input here ({path}), and would be overwritten. Choose another name.")
+
+
+def convert(
+    source: FilePath,
+    target: FilePath,
+    *,
+    select: str | Sequence[str] = (),
+    annual: str | None = None,
+    quarterly: str | None = None,
+    monthly: str | None = None,
+    layout: str | None = None,
+    decimal: str | None = None,
+    duplicates: str | None = None,
+    frequency: int | None = None,
+    sheet: str | None = None,
+) -> Databank:
+    """Write a databank or a download in another format, with each series under its whole label.
+
+    Parameters
+    ----------
+    source : str or Path
+        Any file that `read_bank` reads.
+    target : str or Path
+        The file to write: .csv, .xlsx, .gbk, .tsd or .prn.
+    select : str or list of str, optional
+        Keep the series whose labels hold every one of these texts. A whole label wins over a part.
+    annual, quarterly, monthly : {"mean", "sum", "last", "first"}, optional
+        Make shorter periods into these. One that is incomplete is left out, with a note.
+    layout : {"standard", "gekko", "danish"}, optional
+        As for `write_bank`.
+    decimal, duplicates, frequency, sheet : optional
+        As for `read_bank`.
+
+    Returns
+    -------
+    Databank
+        What was written, with each series' unit and source.
+
+    Examples
+    --------
+    >>> import adamref, pathlib
+    >>> lines = [f"{sex},2020K{i},{n + i}" for sex, n in (("Men", 10), ("Women", 20)) for i in (1, 2, 3, 4)]
+    >>> _ = pathlib.Path("people.csv").write_text("\\n".join(["SEX,TID,INDHOLD", *lines]))
+    >>> adamref.convert("people.csv", "men.csv", select="Men", annual="mean").frame["men"].tolist()
+    [12.5]
+    """
+    joinings = [(wanted, method) for wanted, method in ((1, annual), (4, quarterly), (12, monthly)) if method]
+    if len(joinings) > 1:
+        raise InputError("Ask for only one of annual, quarterly and monthly values.")
+    _keep([Path(source)], target)
+    built = converted(
+        Path(source),
+        ReadOptions(decimal, duplicates, frequency, sheet),
+        select=[select] if isinstance(select, str) else select,
+        joining=next(iter(joinings), None),
+        for_gekko=_for_gekko(target, layout),
+    )
+    databank = _published(built)
+    databank.write(target, layout=layout)
+    return databank

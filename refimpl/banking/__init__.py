@@ -1,0 +1,1 @@
+"""Builds databanks from downloads: one file at a time, or by a recipe."""

@@ -1,0 +1,91 @@
+"""Makes one file into a databank: some of its series, perhaps in longer periods, under their whole labels."""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from refimpl.banking.built import Built, Origin
+from refimpl.data.aggregation import aggregated
+from refimpl.data.bank import Bank, pick, say_frequency
+from refimpl.data.labels import require_matching
+from refimpl.data.periods import DAILY
+from refimpl.errors import InputError, listed, short
+from refimpl.formats.banks import read_as_given, without_days
+from refimpl.formats.options import ReadOptions
+from refimpl.formats.writing import GEKKO_NAME
+
+DANISH_LETTERS = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa"})
+
+
+def chosen(banks: Mapping[int, Bank], texts: Sequence[str], frequency: int | None) -> dict[int, Bank]:
+    """The series whose labels hold the texts. Days serve any frequency."""
+    if frequency and DAILY not in banks:
+        banks = {frequency: pick(dict(banks), frequency)}
+    elif frequency:
+        banks = {key: bank for key, bank in banks.items() if key == (frequency if frequency in banks else DAILY)}
+    if not texts:
+        return dict(banks)
+    series = {name: bank.described(name) for bank in banks.values() for name in bank.series}
+    names = set(require_matching(series, texts, next(iter(banks.values())).source))
+    return {key: bank.only(names).trimmed() for key, bank in banks.items() if not names.isdisjoint(bank.series)}
+
+
+def converted(
+    path: Path, options: ReadOptions, *, select: Sequence[str], joining: tuple[int, str] | None, for_gekko: bool
+) -> Built:
+    """`joining` is the frequency that is wanted, and the way to get there."""
+    banks = chosen(read_as_given(path, options), select, options.frequency)
+    notes: list[str] = []
+    if joining:
+        banks, notes = _joined(banks, *joining)
+    banks = {key: _labelled(bank, for_gekko) for key, bank in without_days(banks, options.frequency).items()}
+    origins = [
+        Origin(bank.spelling[name], path.name, about.name, about.unit, about.source)
+        for bank in banks.values()
+        for name, about in bank.about.items()
+    ]
+    return Built(banks, origins, notes=[*_credits(origins), *notes])
+
+
+def _joined(banks: dict[int, Bank], frequency: int, method: str) -> tuple[dict[int, Bank], list[str]]:
+    first, *others = banks.values()
+    if others:
+        raise InputError(f"{first.source} holds series of several frequencies.", say_frequency(*banks.keys() - {DAILY}))
+    bank, notes = aggregated(first, frequency, method)
+    if bank is not first and bank.is_empty():
+        raise InputError(" ".join([f"{first.source}: no period is complete.", *notes]))
+    return {frequency: bank if bank is first else bank.trimmed()}, notes
+
+
+def _labelled(bank: Bank, for_gekko: bool) -> Bank:
+    """A table's columns are headed by whole labels. Gekko's files have a place for those beside the names."""
+    spelling, labels = dict(bank.spelling), dict(bank.labels)
+    for name, about in bank.about.items():
+        spelling[name] = _gekko_name(spelling[name]) if for_gekko else about.name
+        labels[name] = "; ".join(filter(None, (about.name, about.unit, about.source)))
+    new = {name: text.lower() for name, text in spelling.items()}
+    if not bank.about or len(set(new.values())) < len(new):
+        return bank
+    return replace(bank, spelling=spelling, labels=labels).rekeyed(new)
+
+
+def _gekko_name(name: str) -> str:
+    if GEKKO_NAME.fullmatch(name):
+        return name
+    plain = unicodedata.normalize("NFKD", name.lower().translate(DANISH_LETTERS)).encode("ascii", "ignore").decode()
+    joined = "_".join(re.findall(r"[a-z0-9]+", plain))
+    return joined if GEKKO_NAME.fullmatch(joined) else f"_{joined}"
+
+
+def _credits(origins: Sequence[Origin]) -> list[str]:
+    """The titles and units, which a CSV file has no place for."""
+    notes = [f"Source: {title.rstrip('.')}." for title in dict.fromkeys(origin.title for origin in origins) if title]
+    units: dict[str, list[str]] = {}
+    for origin in origins:
+        units.setdefault(origin.unit, []).append(short(origin.name))
+    for unit, names in units.items():
+        subject = f" of {listed(names, most=3, separator='; ')}" if len(units) > 1 else ""
+        notes += [f"Unit{subject}: {unit.rstrip('.')}."] if unit else []
+    return notes

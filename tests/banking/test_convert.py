@@ -1,0 +1,90 @@
+"""Selecting series, and making longer periods. Tables without a file's name are constructed."""
+
+import pickle
+from pathlib import Path
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import adamref
+from adamref import InputError
+from refimpl.formats.sources import as_bank
+
+
+@pytest.fixture
+def people(data):
+    return data / "downloads/statbank-long-FOLK1A.csv"
+
+
+@pytest.mark.parametrize(
+    ("texts", "sexes"),
+    [
+        (["Men"], ["Men"]),
+        (["men", "all denm"], ["Men"]),
+        (["wom"], ["Women"]),
+        (["me"], ["Men", "Women"]),
+        (["Total"], ["Men", "Women", "Total"]),
+        (["Total", "Total"], ["Total"]),
+        (["KØN=Total"], ["Total"]),
+    ],
+)
+def test_a_whole_label_wins_over_a_part(people, tmp_path, texts, sexes):
+    made = adamref.convert(people, tmp_path / "out.csv", select=texts)
+    assert [origin.label.split(" | ")[1] for origin in made.origins] == sexes
+
+
+def test_a_text_that_no_label_holds(run, people):
+    assert (
+        "There are: 'Men'; 'Women'; 'Total'" in run("convert", people, "o.csv", "--select", "Kvinder", status=2).stderr
+    )
+    assert not Path("o.csv").exists()
+
+
+@pytest.mark.parametrize(("method", "value"), [("mean", 3), ("sum", 12), ("last", 6), ("first", 1)])
+def test_only_complete_years_are_kept(run, method, value):
+    Path("q.csv").write_text("t,x\n2019q4,9\n2020q1,1\n2020q2,2\n2020q3,3\n2020q4,6\n2021q1,9\n2021q2,\n2021q4,9\n")
+    assert "incomplete: 2019, 2021 of x" in run("convert", "q.csv", "a.csv", "--annual", method).stderr
+    assert Path("a.csv").read_text() == f"period,x\n2020,{value}.0\n"
+
+
+def test_a_year_of_real_days(data, tmp_path):
+    path = data / "downloads/statbank-DNRENTD.xlsx"
+    table = pd.read_excel(path, engine="openpyxl")
+    expected = table["OBS.VALUE"].groupby(table["DATE"].str[:4]).mean()["2005":"2023"]
+    made = adamref.convert(path, tmp_path / "out.csv", annual="mean")
+    np.testing.assert_allclose(made.frame["obs.value"], expected, rtol=1e-13)
+    assert made.notes == ["Left out as incomplete: 2004, 2024 of OBS.VALUE."]
+
+
+def test_a_month_without_days_spoils_its_year_and_weeks_do_not(tmp_path):
+    days = pd.date_range("2020-01-03", "2021-12-31", freq="W-FRI")
+    lines = [f"{day:%Y-%m-%d},1\n" for day in days if (day.year, day.month) != (2021, 6)]
+    (tmp_path / "w.csv").write_text("".join(["date,x\n", *lines]))
+    assert adamref.convert(tmp_path / "w.csv", tmp_path / "a.csv", annual="sum").frame["x"].tolist() == [52]
+
+
+def test_a_workbook_and_gekkos_bank_keep_label_unit_and_source(run, data):
+    source = data / "downloads/statbank-EJ66.xlsx"
+    said = run("convert", source, "o.xlsx", "--select", "Hele landet", "--select", "Indeks").stderr
+    assert "Prisindeks for ejendomssalg (2006=100)" in said and "Unit: Indeks" in said
+    assert "unit: Indeks" in openpyxl.load_workbook("o.xlsx")["Notes"]["A3"].value
+    assert list(adamref.read_bank("o.xlsx")) == ["enfamiliehuse | indeks | hele landet"]
+    run("convert", source, "o.gbk")
+    label = as_bank("o.gbk").labels["enfamiliehuse_indeks_landsdel_byen_koebenhavn"]
+    assert label.startswith("Enfamiliehuse | Indeks | Landsdel Byen København; Indeks; Prisindeks")
+
+
+def test_a_whole_label_serves_in_map(people):
+    assert as_bank(people, {"u": "Women"}).values("u")[0] == 2763125
+    with pytest.raises(InputError, match=r"several series .* 'Men'; 'Women'"):
+        as_bank(people, {"u": "All Denmark"})
+
+
+def test_the_result(people, tmp_path):
+    made = pickle.loads(pickle.dumps(adamref.convert(people, tmp_path / "o.csv", annual="first")))
+    assert repr(made) == "<Databank of 3 series, 2008:2025>"
+    assert "2008:2025" in made.summary() and "<table>" in made._repr_html_()
+    with pytest.raises(InputError, match="overwritten"):
+        adamref.convert(tmp_path / "o.csv", tmp_path / "o.csv")
