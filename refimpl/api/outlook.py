@@ -12,7 +12,7 @@ from refimpl.forecasting.completion import is_closing, needed_series
 from refimpl.forecasting.method import Stage
 from refimpl.forecasting.projection import Projection
 from refimpl.forecasting.series import deflator, main_series, nominal_series, unit
-from refimpl.graph.expression import Expr, variable
+from refimpl.graph.expression import Expr, names, variable
 from refimpl.graph.model import Model
 from refimpl.report.labels import Labels
 from refimpl.report.outlook import Measure, Outlook
@@ -76,9 +76,16 @@ def _measure(projection: Projection, label: str, expr: Expr, fan: Fan | None, la
         meaning=f"{meaning}, {labels('real')}" if is_real and meaning else meaning,
         unit=unit(name) if is_known else "",
         paths=paths,
+        observed=_observed(projection, expr),
         is_rate=is_known and unit(name) in ("rate", "share"),
         quantiles=_quantiles(projection, label, fan) if fan and label in fan.bands else {},
     )
+
+
+def _observed(projection: Projection, expr: Expr) -> int:
+    history = projection.history
+    ends = [history.last_observed(name) for name in names(expr)]
+    return max(min([history.last, *ends]), projection.whole_span.first - 1)
 
 
 def _quantiles(projection: Projection, name: str, fan: Fan) -> dict[float, Array]:

@@ -25,6 +25,8 @@ from refimpl.simulation.setup import Setup
 FEWEST_PERIODS = 15  # to estimate slopes on, and at least three for each
 FEWEST_FOR_CONSTANTS = 3
 GAP_RANGE = 5  # a gap coefficient this many times the published one, or as much smaller, is not believed
+SLOPE_RANGE = 10  # nor is another slope that has the other sign, or is this many times as large
+FLAT = 1e-10  # a regressor that moves less is a constant
 FLAT_TREND = 0.01  # the logistic trend is over in a sample where it moves less
 
 
@@ -193,15 +195,17 @@ class _Equation:
     def _flat_terms(self) -> Iterator[tuple[str, float]]:
         """The coefficients that the sample says nothing of: a dummy's is 0, and another's as published."""
         assert self.sample
+        rows, right = self.sample.within(self.setup.window), self.problem.right
         for name, factor in self._factors():
             if name in self.problem.held or self._is_constant(name):
                 continue
-            spread = np.ptp(self._value(factor)[self.sample.within(self.setup.window)])
+            spread = np.ptp(self._value(factor)[rows])
+            regressor = (self._value(right, {name: self.published[name] + 1}) - self._value(right))[rows]
             units = {unit(series) for series in names(factor)}
-            is_current = all(node.shift == 0 for node in nodes(factor))
-            if units == {"dummy"} and spread == 0 and is_current:
-                yield name, 0.0
-            elif units != {"dummy"} and spread <= (FLAT_TREND if units == {"year"} else 0):
+            if units == {"dummy"}:
+                if spread == 0 and all(node.shift == 0 for node in nodes(factor)):
+                    yield name, 0.0
+            elif np.ptp(regressor) <= FLAT or (units == {"year"} and spread <= FLAT_TREND):
                 yield name, self.published[name]
 
     def _is_constant(self, name: str) -> bool:
@@ -220,7 +224,9 @@ class _Equation:
             elif parts and label == parts.gap:
                 believed = 1 / GAP_RANGE < value / published < GAP_RANGE
             else:
-                believed = name in calendar or self._is_constant(name) or value * published >= 0
+                believed = (
+                    name in calendar or self._is_constant(name) or not published or 0 <= value / published < SLOPE_RANGE
+                )
             if not believed:
                 raise _NotBelievedError(
                     f"on {self.sample}, its coefficient {label} comes out as {value:.3g}, against the published "

@@ -14,6 +14,7 @@ from refimpl.forecasting.series import has_own_lag, has_values, is_behavioural, 
 from refimpl.graph.expression import Expr, names, nodes, rewrite, variable
 from refimpl.graph.forms import solved
 from refimpl.graph.model import Model, Relation
+from refimpl.simulation.changes import levers
 from refimpl.simulation.setup import Setup
 
 
@@ -59,6 +60,7 @@ def completed(setup: Setup, inputs: Inputs, log: Log) -> Setup:
         completion.state({name: stated})
         completion.use_identities()
     completion.fill_starts()
+    completion.state_levers()
     for text, series in completion.report():
         log.step(Stage.DATA, text, series)
     lacking = completion.lacking()
@@ -176,6 +178,11 @@ class _Completion:
             if not np.isnan(values[t - 1]):
                 values[t] = news[t] + memory[t] * values[t - 1]
         return values
+
+    def state_levers(self) -> None:
+        for lever, (guide, *_) in levers(self.model).items():
+            if lever not in self.known and self._add(lever, self.setup.data[guide]):
+                self.stated["for assumptions that move both mortgage rates"] = [f"{lever} = {guide}"]
 
     def fill_starts(self) -> None:
         """A technical factor that starts late in the bank had its first value before, or what its identity implies."""

@@ -50,21 +50,23 @@ def extended(setup: Setup, method: Method, log: Log) -> Setup:
         )
     setup = _following_levers(setup, log)
     factors = yearly_growth(model, method) if model.block else {}
+    factors |= {r.held_name: factors[name] for name, r in model.relations.items() if name in factors}
     groups: dict[tuple[int, str], list[str]] = {}
     series = {}
+    idle = _idle(setup)
     for name in _given_series(setup):
         values = setup.data[name]
         last = last_known(values)
         rule = Rule(factors.get(name, 1)) if model.block else _own_rule(name, values[: last + 1], setup)
         series[name] = _continued(values, rule, setup.span.frequency)
-        is_idle = name in model.switches and not values[last]
-        if last < setup.rows.stop - 1 and not is_idle:
+        if last < setup.rows.stop - 1 and name not in idle:
             words = str(rule) if model.block or rule == Rule() else "go on as in their last five years"
             groups.setdefault((last, words), []).append(name)
     for (last, words), names in sorted(groups.items()):
         since = label(setup.window.first + last, setup.span.frequency)
         log.step(Stage.EXOGENOUS, f"After {since}, these {words}: {listed(names, most=30)}.", names)
     setup = setup.with_series(series)
+    _report_switches(setup, log)
     return _to_steady_corrections(setup, factors, method, log) if method.trend == "hp" else setup
 
 
@@ -74,6 +76,28 @@ def _given_series(setup: Setup) -> Iterable[str]:
     for name, values in sorted(setup.data.items()):
         if name not in solved and has_values(values) and np.isnan(values[-1]):
             yield name
+
+
+def _idle(setup: Setup) -> set[str]:
+    """The switches that end as off, and their Z series."""
+    ends_off = (switch for switch in setup.model.switches if not setup.data[switch][last_known(setup.data[switch])])
+    return {name for switch in ends_off for name in (switch, setup.model.switches[switch])}
+
+
+def _report_switches(setup: Setup, log: Log) -> None:
+    """A model file may be meant to run so. In a vintage's bank it is more likely left from an experiment."""
+    relations = setup.model.relations.values()
+    held = [
+        r.name
+        for r in relations
+        if r.switch_name in setup.model.switches and setup.data[r.switch_name][setup.rows].any()
+    ]
+    if held:
+        text = f"The data switch off the equations of these, so they follow their Z series: {listed(held)}."
+        if setup.model.block:
+            log.doubt(text, names=held)
+        else:
+            log.step(Stage.EXOGENOUS, text, held)
 
 
 def _following_levers(setup: Setup, log: Log) -> Setup:

@@ -17,7 +17,7 @@ from refimpl.forecasting import residuals
 from refimpl.forecasting.calibration import calibrated
 from refimpl.forecasting.completion import completed, is_closing
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
-from refimpl.forecasting.series import behavioural, has_values
+from refimpl.forecasting.series import behavioural, has_values, last_known
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.changes import levers
@@ -35,6 +35,10 @@ class History:
     calibrations: list[Calibrated]
     log: Log
     last: int  # the period of the latest observation of an estimated equation's variable
+
+    def last_observed(self, name: str) -> int:
+        """The period in which a series' own data end, or the one before the window."""
+        return self.setup.window.first + last_known(self.setup.data[name])
 
     @property
     def samples(self) -> dict[str, slice]:
@@ -76,6 +80,8 @@ def as_of(bank: Bank, model: Model, origin: int, held: Collection[str] = ()) -> 
         hidden |= {name for name in bank.series if is_closing(name) or name in TREND_CORRECTIONS}
     later = np.array(bank.span.periods) > origin
     cut = {name: np.where(later, np.nan, bank.series[name]) for name in hidden & bank.series.keys()}
+    for switch in model.switches.keys() & bank.series.keys():  # it stays as it was
+        cut[switch] = np.where(later, bank.series[switch][origin - bank.first], bank.series[switch])
     return replace(bank, series={**bank.series, **cut})
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, label
-from refimpl.errors import DataWarning, InputError, Kind, Note, Option, Remedy, as_note, short
+from refimpl.errors import DataWarning, InputError, Kind, Note, Option, Remedy, as_note, listed, short
 from refimpl.forecasting import assumptions, doubts, residuals
 from refimpl.forecasting.extension import extended
 from refimpl.forecasting.history import History, as_of, history_of
@@ -103,6 +103,9 @@ def project(
         _require_start(start, until, bank)
         bank = as_of(bank, model, start - 1)
     history = history_of(model, bank, method, until)
+    if start is not None:
+        text = f"The endogenous data from {label(start, bank.frequency)} on are left aside. The exogenous are used."
+        history.log.step(Stage.DATA, text)
     if until <= history.last:
         raise InputError(
             f"{bank.source} reaches {label(history.last, bank.frequency)} already, so there is nothing to forecast "
@@ -144,11 +147,21 @@ def baseline_of(history: History, method: Method, until: int, assumed: Sequence[
     solved = _solved(setup, history, "the baseline")
     doubts.check_observations(setup, solved.data, log)
     doubts.check_ragged_end(observed, history.last, log)
+    _report_early_ends(history)
     baseline = replace(solved, span=Span(history.last + 1, until, frequency))
     others = [shock for shock in assumed if shock not in on_drivers]
     for shock in others:
         log.step(Stage.ASSUMPTION, f"Assumed: {shock}.{_held_remark(shock, setup.model)}", [shock.name])
     return under(baseline, others, history, "the baseline") if others else baseline
+
+
+def _report_early_ends(history: History) -> None:
+    model, frequency = history.setup.model, history.setup.span.frequency
+    ends = {name: history.last_observed(name) for name in model.endogenous}
+    for end in sorted({end for end in ends.values() if history.setup.window.first <= end < history.last}):
+        names = [name for name in ends if ends[name] == end]
+        text = f"After {label(end, frequency)}, these are the model's solution, not data: {listed(names, most=30)}."
+        history.log.step(Stage.DATA, text, names)
 
 
 def _held_remark(shock: Shock, model: Model) -> str:

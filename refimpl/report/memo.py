@@ -43,7 +43,7 @@ class _Memo:
         names = ["Summary", "Charts", "Assumptions", "Warnings", "Levels", "Growth"]
         if outlook.scenarios:
             names.append("Distance")
-        self.pages = {name: Page(book.add_worksheet(labels(name)), styles, outlook.title) for name in names}
+        self.pages = {name: Page(book.add_worksheet(labels(name)), styles, outlook) for name in names}
         self.columns: dict[tuple[str, str, str | float], Column] = {}  # by sheet, series, and scenario or quantile
 
     def write(self) -> None:
@@ -62,7 +62,7 @@ class _Memo:
         outlook, page = self.outlook, self.pages[name]
         rows = span.within(outlook.span)
         is_past = np.array(span.periods) < outlook.forecast.first - 1
-        page.start_table(self.labels("Period"), span, outlook.forecast)
+        page.start_table(self.labels("Period"), span)
         for measure in outlook.measures:
             view = view_of(measure)
             paths: dict[str | float, tuple[str, Array]] = {
@@ -75,7 +75,9 @@ class _Memo:
             if name == "Levels":
                 factor = 100 if measure.is_rate else 1
                 paths |= {level: (f"{level:.0%}", factor * path[rows]) for level, path in measure.quantiles.items()}
-            written = page.add_columns(f"{measure.title}, {view.unit}", list(paths.values()), plain=name != "Levels")
+            written = page.add_columns(
+                f"{measure.title}, {view.unit}", list(paths.values()), measure.observed, plain=name != "Levels"
+            )
             self.columns |= {(name, measure.name, key): column for key, column in zip(paths, written)}
 
     def _summary(self) -> None:
@@ -83,23 +85,25 @@ class _Memo:
         periods = _shown_periods(outlook)
         page.lay_out(_widths(len(periods)), one_page=True)
         page.title(outlook.title)
-        page.paragraph(f"{labels('Data')}: {outlook.source}. {labels('Shaded cells are the forecast.')}", "quiet")
+        page.paragraph(f"{labels('Data')}: {outlook.source}. {labels('Shaded cells are not observed.')}", "quiet")
         if outlook.warnings:
             page.paragraph(labels("Read the sheet Warnings first ({}).", len(outlook.warnings)), "warning")
         first = outlook.measures[0]
-        page.period_header(labels("Baseline"), periods, outlook)
+        page.period_header(labels("Baseline"), periods)
         for measure in outlook.measures[:SUMMARY_ROWS]:
             view = measure.levels(labels)
-            page.period_row(f"{measure.title}, {view.unit}", view.paths[BASELINE], periods, outlook)
+            page.period_row(f"{measure.title}, {view.unit}", view.paths[BASELINE], periods, measure.observed)
             if measure is first:
                 growth = measure.growth(labels, outlook.span.frequency)
-                page.period_row(f"    {growth.unit}", growth.paths[BASELINE], periods, outlook, plain=True)
+                page.period_row(f"    {growth.unit}", growth.paths[BASELINE], periods, measure.observed, plain=True)
         if outlook.scenarios:
             distance = first.distance(labels)
-            page.period_header(f"{labels('Scenarios')}: {first.name}, {distance.unit}", periods, outlook)
+            page.period_header(f"{labels('Scenarios')}: {first.name}, {distance.unit}", periods)
             is_past = np.array(outlook.span.periods) < outlook.forecast.first
             for scenario, path in list(distance.paths.items())[: MOST_LINES - 1]:
-                page.period_row(scenario, np.where(is_past, np.nan, path), periods, outlook, plain=True)
+                page.period_row(
+                    scenario, np.where(is_past, np.nan, path), periods, outlook.forecast.first - 1, plain=True
+                )
         second = self._chart("Distance" if outlook.scenarios else "Growth", first)
         page.place_charts([self._chart("Levels", first), second], CHART_SIZE)
         for caveat in filter(None, [outlook.cut_note, *outlook.caveats]):
@@ -131,11 +135,12 @@ class _Memo:
                 chart.add_series(column.series(part) | {"name": _as_text(name), "line": line})
                 drawn.append(column.values[part.within(column.span)])
 
-        if sheet != "Distance":
-            past = span._replace(last=outlook.forecast.first - 1)
+        if sheet != "Distance" and measure.observed >= span.first:
+            past = span._replace(last=measure.observed)
             add(BASELINE, self.labels("History"), past, {"color": "black", "width": 1.75})
         for scenario, colour in colours.items():
-            add(scenario, outlook.scenario_label(scenario), ahead, {"color": colour, "width": 1.75})
+            part = span._replace(first=max(measure.observed, span.first)) if scenario == BASELINE else ahead
+            add(scenario, outlook.scenario_label(scenario), part, {"color": colour, "width": 1.75})
         for level in _outer(measure.quantiles):
             add(level, f"{level:.0%}", ahead, {"color": colours[BASELINE], "width": 0.75, "dash_type": "dash"})
         title = next(
@@ -150,10 +155,10 @@ class _Memo:
         page.lay_out(_widths(len(periods)))
         page.title(labels("Assumptions"))
         if outlook.drivers:
-            page.period_header(f"{labels('Exogenous series')}: {labels('Baseline').lower()}", periods, outlook)
+            page.period_header(f"{labels('Exogenous series')}: {labels('Baseline').lower()}", periods)
         for measure in outlook.drivers:
             view = measure.levels(labels)
-            page.period_row(f"{measure.title}, {view.unit}", view.paths[BASELINE], periods, outlook)
+            page.period_row(f"{measure.title}, {view.unit}", view.paths[BASELINE], periods, measure.observed)
         if outlook.scenarios:
             page.heading(labels("Scenarios"))
         for scenario, assumed in outlook.scenarios.items():

@@ -69,9 +69,14 @@ def number_format(values: Array, plain: bool = False) -> str:
     return "0.00" if plain or size >= 2 or not size else "0.000" if size >= 0.1 else "0.00E+00"
 
 
+def _shade(period: int, observed: int) -> str:
+    return "forecast" if period > observed else ""
+
+
 class Page:
-    def __init__(self, sheet: Any, styles: Styles, footer: str) -> None:
+    def __init__(self, sheet: Any, styles: Styles, outlook: Outlook) -> None:
         self.sheet = sheet
+        self.outlook = outlook
         self.style = styles
         self.row = 0
         self.widths: Sequence[float] = ()
@@ -80,7 +85,7 @@ class Page:
         sheet.set_paper(A4)
         sheet.set_landscape()
         sheet.set_margins(left=0.5, right=0.5, top=0.5, bottom=0.7)
-        sheet.set_footer(f"&L&8 {footer[:100].replace('&', '&&')}&R&8 &P/&N")
+        sheet.set_footer(f"&L&8 {outlook.title[:100].replace('&', '&&')}&R&8 &P/&N")
 
     def lay_out(self, widths: Sequence[float], one_page: bool = False) -> None:
         self.widths = widths
@@ -134,21 +139,20 @@ class Page:
         self.sheet.set_row(self.row, 6)
         self.row += 1
 
-    def period_header(self, text: str, periods: Sequence[int], outlook: Outlook) -> None:
+    def period_header(self, text: str, periods: Sequence[int]) -> None:
         self._gap()
+        span = self.outlook.span
         self.sheet.write_string(self.row, 0, text, self.style("heading", "shrunk"))
-        cells = [outlook.span.cells[period - outlook.span.first] for period in periods]
+        cells = [span.cells[period - span.first] for period in periods]
         self.sheet.write_row(self.row, 1, cells, self.style("heading", "right"))
         self.row += 1
 
-    def period_row(
-        self, label: str, path: Array, periods: Sequence[int], outlook: Outlook, plain: bool = False
-    ) -> None:
-        values = path[np.array(periods) - outlook.span.first]
+    def period_row(self, label: str, path: Array, periods: Sequence[int], observed: int, plain: bool = False) -> None:
+        values = path[np.array(periods) - self.outlook.span.first]
         self.sheet.write_string(self.row, 0, label, self.style("shrunk"))
         for index, (period, value) in enumerate(zip(periods, values), 1):
-            shade = "forecast" if period >= outlook.forecast.first else ""
-            self._number(self.row, index, value, self.style(shade, "shrunk", number=number_format(values, plain)))
+            style = self.style(_shade(period, observed), "shrunk", number=number_format(values, plain))
+            self._number(self.row, index, value, style)
         self.row += 1
 
     def _number(self, row: int, column: int, value: float, style: Any) -> None:
@@ -170,15 +174,15 @@ class Page:
         self.breaks.append(self.row)
         self.sheet.set_h_pagebreaks(self.breaks)
 
-    def start_table(self, corner: str, span: Span, forecast: Span) -> None:
+    def start_table(self, corner: str, span: Span) -> None:
         """Periods in rows. Beside quarters and months, a narrow column has them as years, for the charts."""
-        sheet = self.sheet
-        self.span, self.forecast = span, forecast
+        sheet, forecast = self.sheet, self.outlook.forecast
+        self.span = span
         self.next_column = 1 if span.frequency == 1 else 2
         for index in range(self.next_column):
             sheet.write_column(0, index, ["", "" if index else corner], self.style("heading"))
         for row, (period, cell) in enumerate(zip(span.periods, span.cells), TOP):
-            sheet.write(row, 0, cell, self.style("bold", self._shade(period)))
+            sheet.write(row, 0, cell, self.style("bold", _shade(period, forecast.first - 1)))
             if span.frequency > 1:
                 sheet.write_number(row, 1, period / span.frequency, self.style("quiet", number="0.00"))
         sheet.set_row(0, 3 * LINE)
@@ -190,9 +194,6 @@ class Page:
         sheet.set_print_scale(TABLE_SCALE)
         self.printed_width = 0
 
-    def _shade(self, period: int) -> str:
-        return "forecast" if period >= self.forecast.first else ""
-
     def _keep_on_one_page(self, first: int, width: int) -> None:
         if self.printed_width and self.printed_width + width > TABLE_WIDTH:
             self.breaks.append(first)
@@ -200,7 +201,7 @@ class Page:
             self.printed_width = 0
         self.printed_width += width
 
-    def add_columns(self, title: str, paths: Sequence[tuple[str, Array]], plain: bool) -> list[Column]:
+    def add_columns(self, title: str, paths: Sequence[tuple[str, Array]], observed: int, plain: bool) -> list[Column]:
         sheet, first = self.sheet, self.next_column
         last = first + len(paths) - 1
         if last > first:
@@ -213,6 +214,6 @@ class Page:
         for index, (name, values) in enumerate(paths, first):
             sheet.write_string(1, index, name, self.style("heading", "text", "right"))
             for row, (period, value) in enumerate(zip(self.span.periods, values), TOP):
-                self._number(row, index, value, self.style(self._shade(period), number=number))
+                self._number(row, index, value, self.style(_shade(period, observed), number=number))
         self.next_column = last + 1
         return [Column(sheet.name, index, self.span, title, values) for index, (_, values) in enumerate(paths, first)]

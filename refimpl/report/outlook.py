@@ -32,6 +32,7 @@ class Measure:
     meaning: str
     unit: str
     paths: Mapping[str, Array]  # by scenario, the baseline first
+    observed: int  # the last period of its own data, which is before the forecast
     is_rate: bool = False
     quantiles: Mapping[float, Array] = field(default_factory=dict)  # of the baseline's draws
 
@@ -111,7 +112,7 @@ def chart_of(outlook: Outlook, show: str) -> Chart:
 
 
 def _panel(outlook: Outlook, measure: Measure, show: str) -> Panel:
-    labels, start = outlook.labels, outlook.forecast.first
+    labels, start = outlook.labels, measure.observed + 1
     views = {
         "level": measure.levels(labels),
         "growth": measure.growth(labels, outlook.span.frequency),

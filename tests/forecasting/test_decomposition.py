@@ -37,6 +37,12 @@ def test_one_known_driver_gets_all_of_it(run, vintage, shock, driver):
     np.testing.assert_allclose(parts[driver], change, atol=1e-6)
 
 
+@pytest.mark.parametrize(("shock", "driver"), [("iwbz+1pp@2062:", "rates"), ("cpuxh+2%@2062:", "income")])
+def test_data_that_identify_little_do_not_mislead_the_calibration(run, shock, driver):
+    parts = adamref.decompose("apr23", "phk", simulated("apr23", [shock], run), period=PERIOD).frame
+    np.testing.assert_allclose(parts[driver], parts.total, atol=1e-4)
+
+
 def test_the_parts_add_up_to_the_data(danish):
     parts = adamref.decompose("apr23", "phk/pcpuxh", danish, period="1995:2018").frame
     real = danish.phk / danish.pcpuxh

@@ -153,3 +153,14 @@ def test_decompose_and_valuation_write_what_python_gives(run, danish_file, danis
     pd.testing.assert_frame_equal(
         adamref.read_bank("gaps.csv"), adamref.valuation("apr23", danish, calibrate="constants").frame
     )
+
+
+def test_what_the_model_filled_in_is_not_shown_as_history(danish, tmp_path):
+    later = pd.DataFrame({"phk": [1.22, 1.28]}, pd.period_range("2019", periods=2, freq="Y"))
+    result = adamref.forecast("apr23", pd.concat([danish, later]), until=2023, series="phk, fibh")
+    assert any("After 2018, these are the model's solution, not data" in step for step in result.steps)
+    result.write_memo(tmp_path / "memo.xlsx")
+    summary = openpyxl.load_workbook(tmp_path / "memo.xlsx")["Summary"]
+    in_2020 = {row[0].value: row[2].fill.fill_type for row in summary.iter_rows() if row[0].value}
+    assert in_2020["Cash price of single-family houses (phk), index"] is None
+    assert in_2020["Gross housing investment (fibh), mill. kr, volume"] == "solid"

@@ -202,3 +202,20 @@ def test_the_fan_has_the_runs_own_residuals(danish):
 
 def test_a_forecast_pickles(forecast):
     np.testing.assert_array_equal(pickle.loads(pickle.dumps(forecast)).levels, forecast.levels)
+
+
+def test_a_switch_that_is_left_on_is_warned_of(danish):
+    with pytest.warns(adamref.DataWarning, match="switch off the equations of these.*: phk"):
+        result = adamref.forecast("apr23", danish.assign(dphk=1.0, zphk=danish.phk), until=2020)
+    np.testing.assert_allclose(result["phk"], danish.phk.iloc[-1] * np.array([1.02, 1.02**2]))
+
+
+def test_an_earlier_start_keeps_a_switch_as_it_was(small_model):
+    data = years(2001, x=[1, 1, 1, 1], y=[5, 5, 5, 9], dy=[1, 1, 1, 0], zy=[5, 5, 5, 9])
+    assert adamref.forecast(small_model("_SJ_D y = x"), data, start=2004, until=2004)["y"] == [5]
+
+
+def test_without_a_bond_rate_the_long_mortgage_rate_stands_for_it(danish):
+    data = danish.drop(columns="iwbz").assign(iwbflx=danish.iwb30 - 0.01)
+    result = adamref.forecast("apr23", data, until=2020, assume="iwbz=3%")
+    np.testing.assert_allclose([result["iwb30"], result["iwbflx"]], [[0.03, 0.03], [0.02, 0.02]])
