@@ -84,7 +84,7 @@ class Backtest(Result):
         return [label(origin, self.trial.frequency) for origin in origins]
 
     def as_dict(self) -> dict[str, Any]:
-        """As `backtest --json` prints it."""
+        """Plain lists by horizon, as in the command's JSON."""
 
         def plain(name: str, origins: Sequence[int]) -> dict[str, Any]:
             scores = self._scores(name, origins).items()

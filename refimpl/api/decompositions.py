@@ -44,6 +44,7 @@ class Decomposition(Result):
     """
 
     series: str
+    source: str
     split: decomposition.Split
     steps: Sequence[Note]
     warnings: Sequence[Note]
@@ -110,7 +111,7 @@ class Decomposition(Result):
             if name != TOTAL and x.any()
         }
         panel = Panel("", table.span, [Line(TOTAL, table.series[TOTAL], "history")], bars=bars, zero_line=True)
-        charts.save(Chart(self.title, [panel], [*self.reading, *self.warnings]), Path(path))
+        charts.save(Chart(self.title, [panel], [f"Data: {self.source}.", *self.reading, *self.warnings]), Path(path))
 
 
 def decompose(
@@ -173,7 +174,7 @@ def decompose(
         else:
             split = decomposition.by_drivers(setup, history, expr, _groups(drivers or {}, setup))
     warn_of(history.log.warnings)
-    return Decomposition(title, split, [step.note for step in history.log.steps], history.log.warnings)
+    return Decomposition(title, Path(bank.source).name, split, history.log.notes, history.log.warnings)
 
 
 def _one_series(series: str, setup: Setup) -> tuple[str, Expr]:

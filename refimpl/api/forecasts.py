@@ -87,7 +87,7 @@ class Forecast(Result):
 
     @property
     def steps(self) -> list[Note]:
-        return [step.note for step in self.projection.log.steps]
+        return self.projection.log.notes
 
     @property
     def warnings(self) -> list[Note]:

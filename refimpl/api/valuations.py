@@ -36,6 +36,7 @@ class Valuation(Result):
     """
 
     model: str
+    source: str
     gaps: Gaps
     steps: Sequence[Note]
     warnings: Sequence[Note]
@@ -87,7 +88,7 @@ class Valuation(Result):
             Panel(title, table.span, [Line(name, table.series[name])], zero_line=name.endswith("pct"))
             for name, title in titles.items()
         ]
-        notes = [*self.sentences, *self.warnings]
+        notes = [f"Data: {self.source}.", *self.sentences, *self.warnings]
         charts.save(Chart(f"Four views of the house price, by {self.model}", panels, notes), Path(path))
 
 
@@ -127,4 +128,4 @@ def valuation(
     history = history_of(whole, bank, Method(calibrate=calibrate, sample=sample, values=values or {}))
     found = gaps(history)
     warn_of(history.log.warnings)
-    return Valuation(whole.name, found, [step.note for step in history.log.steps], history.log.warnings)
+    return Valuation(whole.name, Path(bank.source).name, found, history.log.notes, history.log.warnings)

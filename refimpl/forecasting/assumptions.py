@@ -32,12 +32,11 @@ def with_drivers(setup: Setup, observed: Setup, shocks: Sequence[Shock], inputs:
         first = end + 1 if end is not None and end < until else setup.span.first
         if shock.period:
             first = min(first, setup.span.first)
-        else:
-            shock = replace(shock, period=f"{label(first, frequency)}:")
         changed, own = _with_exogenous(replace(setup, span=Span(first, until, frequency)), [shock], inputs)
         setup = replace(changed, span=setup.span)
         resolved += own
-        log.step(Stage.ASSUMPTION, f"Assumed: {shock}.", [shock.name])
+        since = "" if shock.period else f" from {label(first, frequency)}"
+        log.step(Stage.ASSUMPTION, f"Assumed{since}: {shock}", [shock.name])
     log.add(changes.remarks(setup.model, resolved))
     return setup
 

@@ -182,7 +182,7 @@ class _Completion:
     def state_levers(self) -> None:
         for lever, (guide, *_) in levers(self.model).items():
             if lever not in self.known and self._add(lever, self.setup.data[guide]):
-                self.stated["for assumptions that move both mortgage rates"] = [f"{lever} = {guide}"]
+                self.stated["an assumption on it moves both mortgage rates"] = [f"{lever} = {guide}"]
 
     def fill_starts(self) -> None:
         """A technical factor that starts late in the bank had its first value before, or what its identity implies."""
@@ -213,7 +213,7 @@ class _Completion:
 
     def report(self) -> Iterator[tuple[str, list[str]]]:
         for meaning, values in self.stated.items():
-            yield f"Stated, {meaning}: {', '.join(values)}.", _first_words(values)
+            yield f"Not in the data, so set: {', '.join(values)} ({meaning}).", _first_words(values)
         if self.backwards:
             yield f"Solved backwards from identities: {listed(self.backwards, 20)}.", _first_words(self.backwards)
         if self.forwards:

@@ -10,7 +10,7 @@ from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import Span, label
 from refimpl.equations.catalogue import ANNUAL, SEASONAL
 from refimpl.equations.series import lag
-from refimpl.errors import InputError, Kind, Note, SolveError, listed, short
+from refimpl.errors import InputError, Kind, listed, short
 from refimpl.forecasting import drivers
 from refimpl.forecasting.assumptions import shocked
 from refimpl.forecasting.drivers import INFLATION, MAX_DRIVERS, MOMENTUM, TOTAL, UNEXPLAINED
@@ -26,7 +26,7 @@ from refimpl.solver.arrays import ManyPaths
 
 STEPS = 8  # along the way from no cause to all; the split's error falls with their square
 REPRODUCED = 1e-6
-Inputs = Callable[[Array], Mapping[str, Array]]  # from causes by runs, each from 0 to 1, to series as runs by periods
+Movement = Callable[[Array], Mapping[str, Array]]  # causes by runs, from 0 to 1, give series as runs by periods
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -41,6 +41,9 @@ def by_drivers(setup: Setup, history: History, series: Expr, named: Mapping[str,
     """`setup` holds the solution over its span. Momentum is what would have happened had no driver moved."""
     impulses = {name for name in setup.model.exogenous if setup.model.block and _is_impulse(name)}
     groups = drivers.drivers_of(setup.model, names(series), named, impulses)
+    if setup.span.last > history.last:
+        later = setup.span._replace(first=max(setup.span.first, history.last + 1))
+        history.log.doubt(f"{later} is a forecast, not history.", kind=Kind.ASSUMED)
     setup = _with_held_values(setup)
     inputs = _moving_drivers(setup, groups, impulses)
     values = _values(setup, history, series, inputs, len(groups))
@@ -55,7 +58,7 @@ def by_drivers(setup: Setup, history: History, series: Expr, named: Mapping[str,
     *explained, unexplained = _shares(scaled(values), len(groups))
     columns = dict(zip(groups, explained))
     columns[MOMENTUM] = scaled(values[0]) - scaled(start)
-    columns[UNEXPLAINED] = unexplained + _rounding(scaled, values[-1], actual[setup.rows])
+    columns[UNEXPLAINED] = unexplained + scaled(actual[setup.rows]) - scaled(values[-1])  # with the solver's rounding
     columns[TOTAL] = scaled(actual[setup.rows]) - scaled(start)
     moved = inputs(np.zeros((len(groups), 1)))
     members = {column: [name for name in group if name in moved] for column, group in groups.items()}
@@ -69,10 +72,7 @@ def by_shocks(setup: Setup, history: History, series: Expr, shocks: Sequence[Sho
         raise InputError(f"Give each shock once, and no more than {MAX_DRIVERS}.")
     final = under(setup, shocks, history, "the scenario")
     setup = _with_held_values(setup)
-    stages = [
-        setup,
-        *(shocked(setup, shocks[:count], history.inputs, history.log) for count in range(1, len(shocks) + 1)),
-    ]
+    stages = [shocked(setup, shocks[:count], history.inputs, history.log) for count in range(len(shocks) + 1)]
     moved = [name for name in setup.data if any(stage.data[name] is not setup.data[name] for stage in stages)]
     steps = {name: np.nan_to_num(np.diff([stage.data[name] for stage in stages], axis=0)) for name in moved}
 
@@ -106,15 +106,12 @@ def _with_held_values(setup: Setup) -> Setup:
     )
 
 
-def _moving_drivers(setup: Setup, groups: Mapping[str, Sequence[str]], impulses: set[str]) -> Inputs:
+def _moving_drivers(setup: Setup, groups: Mapping[str, Sequence[str]], impulses: set[str]) -> Movement:
     """A vintage's nominal drivers move in real terms, and with consumer prices as a part of inflation."""
     model = setup.model
     price = deflator(model)
-    idle = (
-        {held for switch, held in model.switches.items() if switch in setup.zeros}
-        | setup.zeros
-        | set(SEASONAL if model.block else ())
-    )
+    unread = {held for switch, held in model.switches.items() if switch in setup.zeros}
+    idle = {*unread, *setup.zeros, *(SEASONAL if model.block else ())}
     place = {name: i for i, members in enumerate(groups.values()) for name in members if name not in idle}
     nominal = (nominal_series(model) & place.keys()) - {price} if price in groups.get(INFLATION, ()) else set()
     lasting = {r.add_factor_name for r in model.relations.values() if is_static_identity(r)}
@@ -159,7 +156,7 @@ def _shares(values: Array, count: int) -> Array:
     return (changes[0] + changes[1, ::-1]) / 2
 
 
-def _values(setup: Setup, history: History, series: Expr, inputs: Inputs, count: int) -> Array:
+def _values(setup: Setup, history: History, series: Expr, inputs: Movement, count: int) -> Array:
     """The series in each run of the route, as runs by periods."""
     route = _route(count)
     moved = inputs(route)
@@ -174,7 +171,7 @@ def _values(setup: Setup, history: History, series: Expr, inputs: Inputs, count:
     for t in setup.periods:
         paths.advance(t, solved_names, solved[..., t] if solved_names else np.empty((0, route.shape[1])))
         if paths.first_failure:
-            raise _no_solution(paths.first_failure)
+            raise paths.first_failure.within("With the causes held back, the model fails. Try a shorter period. ")
     data: Data = {**setup.data, **moved, **dict(zip(solved_names, solved))}
 
     def lookup(leaf: Expr) -> Any:
@@ -192,11 +189,6 @@ def _require_starts(moved: Mapping[str, Array], setup: Setup) -> None:
         raise InputError(f"The drivers move from their values in {before}, which {listed(lacking)} lacks.")
 
 
-def _no_solution(failure: SolveError) -> SolveError:
-    text = "The model has no solution with the causes held back; a shorter period may have one. "
-    return failure.within(text)
-
-
 def _require_reproduced(computed: Array, actual: Array, setup: Setup) -> None:
     misses = ~(np.abs(computed - actual) <= REPRODUCED * np.nanmax(np.abs(actual), initial=0))
     if misses.any():
@@ -209,10 +201,6 @@ def _require_reproduced(computed: Array, actual: Array, setup: Setup) -> None:
 
 def _scale(in_logs: bool) -> Callable[[Any], Any]:
     return (lambda values: 100 * np.log(values)) if in_logs else (lambda values: values)
-
-
-def _rounding(scaled: Callable[[Any], Any], computed: Array, actual: Array) -> Array:
-    return np.asarray(scaled(actual) - scaled(computed))
 
 
 def _table(setup: Setup, columns: Mapping[str, Array]) -> Bank:
@@ -228,7 +216,4 @@ def within(setup: Setup, span: Span, history: History) -> Setup:
         raise InputError(
             f"The change is counted from the period before {short(span)}, and {bank.source} covers {bank.span}."
         )
-    if span.last > history.last:
-        later = span._replace(first=max(span.first, history.last + 1))
-        history.log.warnings.append(Note(Kind.ASSUMED, f"{later} is a forecast, not history."))
     return replace(setup, span=span)

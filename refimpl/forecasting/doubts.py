@@ -105,7 +105,7 @@ def check_signs(setup: Setup, paths: Mapping[str, Data], log: Log) -> None:
             if turned.any():
                 turns[name] = f"{name} in {setup.span.labels[int(turned.argmax())]}"
         if turns:
-            where = "In the baseline" if place == 0 else f"In the scenario {scenario}"
+            where = "In the baseline" if place == 0 else f"In the scenario '{scenario}'"
             log.doubt(
                 f"{where}, these change sign, as they never did before: {listed(turns.values())}.", names=[*turns]
             )

@@ -69,6 +69,10 @@ class Log:
     steps: list[Step] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
 
+    @property
+    def notes(self) -> list[Note]:
+        return [step.note for step in self.steps]
+
     def step(self, stage: Stage, text: str, names: Iterable[str] = ()) -> None:
         self.steps.append(Step(stage, Note(Kind.ASSUMED, text, names=names)))
 

@@ -151,7 +151,7 @@ def baseline_of(history: History, method: Method, until: int, assumed: Sequence[
     baseline = replace(solved, span=Span(history.last + 1, until, frequency))
     others = [shock for shock in assumed if shock not in on_drivers]
     for shock in others:
-        log.step(Stage.ASSUMPTION, f"Assumed: {shock}.{_held_remark(shock, setup.model)}", [shock.name])
+        log.step(Stage.ASSUMPTION, f"Assumed: {shock}{_held_remark(shock, setup.model)}", [shock.name])
     return under(baseline, others, history, "the baseline") if others else baseline
 
 
@@ -165,17 +165,17 @@ def _report_early_ends(history: History) -> None:
 
 
 def _held_remark(shock: Shock, model: Model) -> str:
-    return f" In those periods the equation of {shock.name} is switched off." if shock.name in model.endogenous else ""
+    return f" (the equation of {shock.name} is off in those periods)" if shock.name in model.endogenous else ""
 
 
 def _scenario(baseline: Setup, scenario: Scenario, history: History) -> Setup:
     remarks = dict.fromkeys(_held_remark(shock, baseline.model) for shock in scenario.shocks)
-    text = f"{scenario.name}: {'; '.join(map(str, scenario.shocks))}.{''.join(remarks)}"
+    text = f"The scenario '{scenario.name}': {'; '.join(map(str, scenario.shocks))}{''.join(remarks)}"
     history.log.step(Stage.SCENARIO, text, [shock.name for shock in scenario.shocks])
     title = f"the scenario '{short(scenario.name)}'"
     solved = under(baseline, scenario.shocks, history, title)
     if all(np.array_equal(solved.data[v], baseline.data[v], equal_nan=True) for v in baseline.model.endogenous):
-        history.log.doubt(f"The scenario {scenario.name} changes nothing in the forecast.", kind=Kind.SHOCK)
+        history.log.doubt(f"The scenario '{scenario.name}' changes nothing in the forecast.", kind=Kind.SHOCK)
     return solved
 
 

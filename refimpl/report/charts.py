@@ -53,7 +53,8 @@ def figure_of(chart: Chart) -> "Figure":
         _draw(axes, panel, title_width=int(width / columns * 12))
         labels = axes.get_legend_handles_labels()[1]
         if len(labels) > 1 and labels != earlier_labels:  # panels that are alike share the first one's legend
-            axes.legend(frameon=False, fontsize=8)
+            beside = (1, 1) if panel.bars else None  # bars leave no room inside
+            axes.legend(frameon=False, fontsize=8, loc="upper left" if beside else "best", bbox_to_anchor=beside)
         earlier_labels = labels
     return figure
 

@@ -41,7 +41,7 @@ DANISH = {
     "No warnings.": "Ingen advarsler.",
     "Read the sheet Warnings first ({}).": "Læs først arket Advarsler ({}).",
     "{} of {} scenarios are shown; the tables have all.": "{} af {} scenarier vises; tabellerne har alle.",
-    "Shaded cells are not observed.": "Tonede celler er ikke observeret.",
+    "Shaded cells are forecast or assumed.": "Tonede celler er fremskrevet eller antaget.",
     "{} to {} of the draws": "{} til {} af trækningerne",
     "index": "indeks",
     "rate": "pct.",

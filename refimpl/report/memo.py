@@ -85,7 +85,9 @@ class _Memo:
         periods = _shown_periods(outlook)
         page.lay_out(_widths(len(periods)), one_page=True)
         page.title(outlook.title)
-        page.paragraph(f"{labels('Data')}: {outlook.source}. {labels('Shaded cells are not observed.')}", "quiet")
+        page.paragraph(
+            f"{labels('Data')}: {outlook.source}. {labels('Shaded cells are forecast or assumed.')}", "quiet"
+        )
         if outlook.warnings:
             page.paragraph(labels("Read the sheet Warnings first ({}).", len(outlook.warnings)), "warning")
         first = outlook.measures[0]

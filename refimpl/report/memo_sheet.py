@@ -66,7 +66,7 @@ def number_format(values: Array, plain: bool = False) -> str:
         return "#,##0"
     if size >= 100:
         return "0.0"
-    return "0.00" if plain or size >= 2 or not size else "0.000" if size >= 0.1 else "0.00E+00"
+    return "0.00" if plain or size >= 4 or not size else "0.000" if size >= 0.1 else "0.00E+00"
 
 
 def _shade(period: int, observed: int) -> str:

@@ -108,7 +108,8 @@ def chart_of(outlook: Outlook, show: str) -> Chart:
     """`show` is level, growth or distance."""
     warned = [f"{outlook.labels('Warnings')}: {warning}" for warning in outlook.warnings[:3]]
     panels = [_panel(outlook, measure, show) for measure in outlook.measures]
-    return Chart(outlook.title, panels, [*filter(None, [outlook.cut_note]), *outlook.caveats, *warned])
+    source = f"{outlook.labels('Data')}: {outlook.source}. {outlook.cut_note}"
+    return Chart(outlook.title, panels, [source, *outlook.caveats, *warned])
 
 
 def _panel(outlook: Outlook, measure: Measure, show: str) -> Panel:

@@ -151,7 +151,7 @@ def test_a_long_miss_to_one_side_is_warned_of(danish):
 
 
 def test_a_scenario_without_effect_is_warned_of(danish):
-    with pytest.warns(adamref.DataWarning, match="The scenario same changes nothing"):
+    with pytest.warns(adamref.DataWarning, match="The scenario 'same' changes nothing"):
         adamref.forecast("apr23", danish, until=2020, scenarios={"same": "cpuxh*1"})
 
 
