@@ -17,6 +17,7 @@ RATIOS = {
     "1,000,000 draws over 100,000, time": ("1000000 draws", "100000 draws", "<= 11"),
     "1,000,000 draws, peak MB": ("1000000 draws MB", None, "< 1000"),
     "check of two releases, whole process, s": ("check", None, "< 3"),
+    "forecast of the Danish table to a memo, whole process, s": ("forecast", None, "< 5"),
     "check, ten times the equations, time": ("check x10", "check in process", "about 10"),
     "10,000 add-in cells in Calc over plain formulas": ("add-in cells", "plain cells", "< 100"),
     "ADAM_SIMULATE in Calc, 100 years, s": ("ADAM_SIMULATE", None, "< 0.05"),

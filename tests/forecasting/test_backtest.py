@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -81,6 +83,14 @@ def test_origins_that_fall_back_are_reported_apart(danish):
 def test_an_origin_that_fails_is_named(danish):
     with pytest.warns(adamref.DataWarning, match="No forecast could be made from 1970:1971"):
         adamref.backtest("apr23", danish, origins="1970:1973", horizon=1)
+
+
+def test_the_manuals_table(danish_file, run, pytestconfig):
+    printed = run("backtest", "apr23", "--data", danish_file, "--origins", "1998:2017", "--json").stdout
+    scores = json.loads(printed)["series"]["phk"]
+    manual = (pytestconfig.rootpath / "docs/forecasting.md").read_text(encoding="utf-8")
+    for key in ("rmse", "bias", "naive_rmse"):
+        assert "".join(f"| {value:.1f} " for value in scores[key]).replace("-", "−") in manual
 
 
 @pytest.mark.parametrize(
