@@ -2,6 +2,7 @@
 from refimpl.api.backtests import Backtest as Backtest
 from refimpl.api.backtests import backtest as backtest
 from refimpl.api.banks import Databank as Databank
+from refimpl.api.banks import bank as bank
 from refimpl.api.banks import convert as convert
 from refimpl.api.catalogue import describe as describe
 from refimpl.api.catalogue import evaluate as evaluate

@@ -2,24 +2,38 @@
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import overload
 
 from refimpl.api.types import FilePath, Frame, Result
+from refimpl.banking.building import built_by
 from refimpl.banking.built import Built, observed
 from refimpl.banking.conversion import converted
+from refimpl.banking.recipe import read_recipe
+from refimpl.banking.template import template as recipe_template
 from refimpl.data.bank import pick
-from refimpl.errors import InputError, short
+from refimpl.equations import catalogue
+from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.formats.banks import write_banks
-from refimpl.formats.files import is_same_file
+from refimpl.formats.files import is_same_file, write_file
 from refimpl.formats.options import ReadOptions
+from refimpl.graph.model import vintage_model
 from refimpl.report.tables import Rows, Summary, excerpt
 
 GEKKO_FILES = (".gbk", ".tsd")
+ASK_FOR_TEMPLATE = Remedy("To start, try {}.", Option("template", "apr23"))
 
 
 class Databank(Built, Result):
     """A databank that `convert` or `bank` has made.
 
     `origins` says where each series came from, `splices` shows each splice, and `notes` says what was left out.
+
+    Examples
+    --------
+    >>> import adamref, pathlib
+    >>> _ = pathlib.Path("rates.csv").write_text("year,rate\\n2020,2\\n2021,4\\n")
+    >>> adamref.convert("rates.csv", "rates.xlsx")
+    <Databank of 1 series, 2020:2021>
     """
 
     def __repr__(self) -> str:
@@ -33,9 +47,11 @@ class Databank(Built, Result):
 
     def summary(self) -> Summary:
         """The series with their periods and origins, each splice, and the notes."""
-        steps = [str(origin) for origin in self.origins if origin.steps]
+        steps = [str(origin) for origin in self.origins if origin.steps or origin.label]
         splices = [part for splice in self.splices for part in (f"The splice of {splice.name}:", splice.rows)]
-        return Summary(excerpt(self._series(), most=30), "\n".join(steps), *splices, "\n".join(self.notes))
+        return Summary(
+            excerpt(self._series(), most=30), listed(steps, most=30, separator="\n"), *splices, "\n".join(self.notes)
+        )
 
     def _series(self) -> Rows:
         files = {origin.name.lower(): origin.file for origin in self.origins}
@@ -129,3 +145,73 @@ def convert(
     databank = _published(built)
     databank.write(target, layout=layout)
     return databank
+
+
+@overload
+def bank(
+    recipe: FilePath, *, out: FilePath | None = ..., offline: bool = ..., layout: str | None = ...
+) -> Databank: ...
+@overload
+def bank(*, template: str, out: FilePath | None = ...) -> str: ...
+def bank(
+    recipe: FilePath | None = None,
+    *,
+    out: FilePath | None = None,
+    offline: bool = False,
+    layout: str | None = None,
+    template: str | None = None,
+) -> Databank | str:
+    """Build a databank by a recipe, or write a recipe to fill in.
+
+    Parameters
+    ----------
+    recipe : str or Path
+        A TOML file that gives each series' source and steps. The network is used only if it names a StatBank table.
+    out : str or Path, optional
+        The file to write: .csv, .xlsx, .gbk, .tsd or .prn. For a template, a .toml file that does not exist yet.
+    offline : bool, default False
+        Take StatBank's tables from the copies that an earlier build has kept.
+    layout : {"standard", "gekko", "danish"}, optional
+        As for `write_bank`.
+    template : str, optional
+        In place of a recipe: a vintage, such as "apr23", whose forecast the bank is for.
+
+    Returns
+    -------
+    Databank or str
+        The bank, with where each series came from and each splice. For a template, its text.
+
+    Examples
+    --------
+    >>> import adamref, pathlib
+    >>> _ = pathlib.Path("rates.csv").write_text("year,rate\\n2020,2\\n2021,4\\n")
+    >>> _ = pathlib.Path("recipe.toml").write_text('[series.iwb30]\\nfile = "rates.csv"\\nscale = 0.01')
+    >>> adamref.bank("recipe.toml").frame["iwb30"].tolist()
+    [0.02, 0.04]
+    """
+    if template is not None and recipe is None:
+        return _template(template, out)
+    if recipe is None or template is not None:
+        raise InputError("Give either a recipe, or a vintage to write a template for.", ASK_FOR_TEMPLATE)
+    steps = read_recipe(Path(recipe))
+    if out:
+        _keep(steps.inputs, out)
+    databank = _published(built_by(steps, offline))
+    if out:
+        databank.write(out, layout=layout)
+    return databank
+
+
+def _template(vintage: str, out: FilePath | None) -> str:
+    from refimpl.forecasting.completion import needed_series
+
+    model = vintage_model(vintage.strip().lower())
+    assert model.block
+    text = recipe_template(model.name, needed_series(model), catalogue.VINTAGES[model.block.vintage].base_year)
+    if out:
+        if Path(out).suffix.lower() != ".toml":
+            raise InputError(f"{out}: the name of a recipe must end in .toml.")
+        if Path(out).exists():  # it may have been filled in
+            raise InputError(f"{out} exists, and a template would overwrite it. Choose another name.")
+        write_file(Path(out), text)
+    return text

@@ -108,7 +108,7 @@ def test_a_download_equals_an_independent_reading(data, run, name):
         (label, time): float(x) for label, time, x in cells if x is not None and x == x and x not in (".", "..")
     }
     run("convert", data / "downloads" / name, "out.csv")
-    written = pd.read_csv("out.csv", index_col=0, float_precision="round_trip")
+    written = pd.read_csv("out.csv", index_col=0)
     written.index = [period(str(time).upper()) for time in written.index]
     found = {(label, time): x for label in written for time, x in written[label].dropna().items()}
     assert found.keys() == expected.keys()

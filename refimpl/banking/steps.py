@@ -1,0 +1,91 @@
+"""The steps of a recipe that need more than arithmetic. A series is a bank of that one series."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from refimpl.banking.built import Splice, observed
+from refimpl.data.bank import Array, Bank
+from refimpl.data.periods import FREQUENCY_NAMES, Span, label, parse_span
+from refimpl.errors import InputError
+
+SHOWN = 2  # periods on each side of a splice
+USUAL_RATIOS = (0.1, 10)  # of two series in the same unit
+
+
+class Series(NamedTuple):
+    name: str
+    span: Span
+    values: Array
+
+    @classmethod
+    def of(cls, bank: Bank, key: str, name: str) -> "Series":
+        return cls(name, bank.span, bank.values(key))
+
+    @property
+    def bank(self) -> Bank:
+        key = self.name.lower()
+        return Bank(self.span, {key: self.values}, self.name, spelling={key: self.name})
+
+    def over(self, span: Span) -> Array:
+        return self.bank.values(self.name.lower(), span)
+
+    def mean(self, span: Span, called: str) -> float:
+        values = self.over(span)
+        if np.isnan(values).any():
+            raise InputError(f"{called} has no value in {span}, but in {observed(self.bank, self.name.lower())}.")
+        return float(values.mean())
+
+
+def rebased(series: Series, period: str) -> tuple[Series, str]:
+    span = parse_span(period, series.span.frequency)
+    level = series.mean(span, series.name)
+    if level <= 0:
+        raise InputError(f"{series.name} is {level:g} in {span}, and cannot be made 1 there.")
+    return series._replace(values=series.values / level), f"Divided by {level:.8g}, so that it is 1 in {span}."
+
+
+class Spliced(NamedTuple):
+    series: Series
+    step: str
+    shown: Splice
+    notes: list[str]
+
+
+def spliced(new: Series, old: Series, period: str, method: str) -> Spliced:
+    """The old series to the end of the period, and the new one after it, moved so that they meet."""
+    frequency = new.span.frequency
+    if old.span.frequency != frequency:
+        kinds = FREQUENCY_NAMES[frequency], FREQUENCY_NAMES[old.span.frequency]
+        raise InputError(f'the new series is {kinds[0]}, and the old one {kinds[1]}. Is annual = "mean" missing?')
+    joint = parse_span(period, frequency)
+    span = new.span.covering(old.span)
+    moved, how, notes = _moved(new, old, joint, method)
+    is_later = np.array(span.periods) > joint.last
+    result = Series(new.name, span, np.where(is_later, moved.over(span), old.over(span)))
+    if np.isnan(result.values[is_later]).all():
+        raise InputError(f"the new series has no value after {joint}.")
+    if not np.isnan(old.over(span)[is_later]).all():
+        notes.append(f"{new.name}: the old series' values after {joint} are not used.")
+    around = joint.widened(SHOWN, SHOWN)
+    columns = [series.over(around).tolist() for series in (old, new, result)]
+    shown = Splice(new.name, [["period", "old", "new", "spliced"], *map(list, zip(around.labels, *columns))])
+    return Spliced(result, f"Spliced onto {old.name} in {joint}: later values {how}.", shown, notes)
+
+
+def _moved(new: Series, old: Series, joint: Span, method: str) -> tuple[Series, str, list[str]]:
+    before = old.mean(joint, "the old series")
+    if method == "level":  # they need not overlap
+        joint = Span(joint.last + 1, joint.last + 1, joint.frequency)
+    after = new.mean(joint, "the new series")
+    if method == "ratio":
+        if before * after <= 0:
+            raise InputError(f'the series are {before:g} and {after:g} in {joint}. Try splice_by = "difference".')
+        return new._replace(values=new.values * (before / after)), f"are multiplied by {before / after:.8g}", []
+    notes = []
+    if before and not USUAL_RATIOS[0] < abs(after / before) < USUAL_RATIOS[1]:
+        at = label(joint.last, joint.frequency)
+        notes.append(f"{new.name}: the new series is {after:g} in {at}, and the old {before:g}. Is a scale missing?")
+    if method == "level":
+        return new, "are taken as they are", notes
+    return new._replace(values=new.values + (before - after)), f"are moved by {before - after:+.8g}", notes

@@ -1,0 +1,162 @@
+"""A recipe to fill in, with each series that a forecast needs and where it may be found."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from refimpl.banking.recipe import FORMAT
+from refimpl.equations.glossary import GLOSSARY
+from refimpl.errors import short
+
+WIDTH = 110
+
+
+class Lead(NamedTuple):
+    """Where to look for a series. The comparison with ADAM's concept is model-written."""
+
+    tables: tuple[str, ...]
+    difference: str
+    tried: str = ""  # the recipe's lines, if they have been run on a real download of the first table
+
+
+TABLES = {
+    "AULAAR": "Net unemployed",
+    "AUS07": "Unemployed persons (seasonally adjusted)",
+    "BYG42": "Construction cost index for residential buildings",
+    "BYG43": "Construction cost index for residential buildings",
+    "BYGV03": "Residential Construction",
+    "DNRNURI": "New domestic mortgage loans",
+    "DNRUDDKS": "Domestic mortgage loans from mortgage banks",
+    "DNRUURI": "Outstanding domestic mortgage loans from mortgage banks",
+    "EJ121": "Seasonally adjusted sales of property",
+    "EJ56": "Price index for sales of property",
+    "EJDSK1": "Taxes on real property",
+    "EJEN88": "Sales of real property",
+    "ILON12": "Implicit index of average earnings in Corporations",
+    "NAHC021": "Final consumption of households on the economic territory",
+    "NAHK": "Accumulation account and balance sheets, fixed assets",
+    "NAHL2": "Production, GDP and generation of income",
+    "NAN1": "Demand and supply",
+    "PRIS114": "Net price index",
+    "PSKAT": "Local government personal taxation",
+    "SKAT": "Taxation total, divided into rates and dues",
+}
+NEWER_PRICES = "The national accounts' chained values may have a later base year than the model, so splice by ratio."
+MORTGAGE = """\
+select = ["Annualised agreed rate", "All interest rate fixation periods"]
+annual = "mean"
+scale = 0.01"""
+LAND_TAX = Lead(("EJDSK1", "SKAT"), "The tables cover all real property; the model wants the part on dwellings.")
+NO_TABLE = "It is computed for the model, and no table was found. Take it from an ADAM or SMEC bank, or set a number."
+LEADS = {
+    "phk": Lead(
+        ("EJ121", "EJ56"),
+        "A seasonally adjusted index of sales prices, from 2005; EJ56 goes back to 1992. Splice it, or rebase it.",
+        'select = ["All Denmark", "One-family houses", "Priceindex"]\nannual = "mean"',
+    ),
+    "pibh": Lead(
+        ("BYG42", "BYG43", "NAN1"),
+        "A cost index leaves out builders' margins and productivity, and is a proxy. The deflator itself is dwellings "
+        "in NAN1, in current prices over chained values. BYG42 is closed, and goes on in BYG43.",
+        'select = ["Index", "Construction Cost Index, total"]\nannual = "mean"',
+    ),
+    "fibh": Lead(
+        ("NAN1",),
+        f"The table is in billions. {NEWER_PRICES}",
+        'select = ["N.111 Boliger", "2010-priser, kædede værdier, (mia. kr.)"]\nscale = 1000',
+    ),
+    "iwb30": Lead(
+        ("DNRNURI",),
+        "As tried, it is the rate on all new loans, with the administration fee, and so a proxy. Choose a long "
+        "fixation period without the fee, and splice by difference.",
+        MORTGAGE,
+    ),
+    "iwbflx": Lead(
+        ("DNRNURI",),
+        "As tried, it is the rate on all new loans, with the administration fee, and so a proxy. Choose fixation "
+        "up to one year without the fee, and splice by difference.",
+        MORTGAGE,
+    ),
+    "iwbid": Lead(("DNRUURI",), "Look for the administration rate among the data types. It is in per cent."),
+    "bobl30": Lead(("DNRUDDKS",), "Divide fixed-rate loans by all loans, in a formula. It starts in 2013."),
+    "fkbh": Lead(("NAHK",), f"Dwellings, gross stock at the end of the year. {NEWER_PRICES}"),
+    "fknbh": Lead(("NAHK",), f"Dwellings, net stock at the end of the year. {NEWER_PRICES}"),
+    "fknbhe": Lead(("NAHK",), "The table does not part owners from tenants. Take an assumed share of fKnbh."),
+    "bfinvbh": Lead(("NAHK",), "Divide the dwellings' consumption of fixed capital by last year's net stock."),
+    "bfivbh": Lead(("NAHK",), "What closes the gross stock's identity: (fIbh - dif(fKbh)) / fKbh(-1)."),
+    "cpuxh": Lead(("NAHC021", "NAN1"), "Take private consumption in current prices, and subtract housing."),
+    "pcpuxh": Lead(("NAHC021",), "Chained values do not add up. The deflator of all consumption is a proxy."),
+    "phgk": Lead(("EJEN88",), "Average prices of building sites are not adjusted for quality. phk is a rough proxy."),
+    "nbs": Lead(("BYGV03",), "Dwellings under construction by builder. Non-profit builders are a proxy for subsidy."),
+    "ssyej": Lead(("SKAT",), "Look for the tax on the value of owner-occupied property."),
+    "spzejh": LAND_TAX,
+    "siqejh": LAND_TAX,
+    "tsuih": Lead(("PSKAT",), "The municipal rate is only a part of the value of the deduction. It is in per cent."),
+    "yrphs": Lead((), "No table was found. The property value tax has replaced the tax on imputed rent."),
+    "lna": Lead(("ILON12",), "An index of earnings, where the model has kroner an hour. Splice it by ratio."),
+    "bulb": Lead(
+        ("AULAAR", "AUS07"),
+        "AULAAR has net unemployment, without those in activation, and is a proxy. AUS07 is gross, from 2007.",
+        'select = ["Procent af arbejdsstyrken", "I alt"]\nscale = 0.01',
+    ),
+    "pcpn": Lead(("PRIS114",), "A fixed-weight index, where the model has a deflator net of taxes."),
+    "pyfbx": Lead(
+        ("NAHL2",), "The deflator of all value added is a proxy: urban industries are the model's own group."
+    ),
+    "akreal": Lead((), "Cumulate the balances of Danmarks Nationalbank's lending survey. No table was found here."),
+}
+
+
+def template(model: str, needed: Sequence[str], base_year: int | None) -> str:
+    """Nothing in it is fetched until a line is uncommented."""
+    opening = (
+        f"A recipe for the series that `forecast` needs with {short(model)}. Give each a downloaded file, "
+        "a StatBank table or a formula. A series without one is taken from the base, or left out.",
+        "The tables are likely places to look, from StatBank's list of 2025. No codes are given: where a choice is "
+        "lacking, the error lists the labels. How a table differs from the model's concept is model-written, and "
+        "has not been checked against ADAM's documentation.",
+    )
+    lines = [
+        *_comment(*opening),
+        "",
+        f"format = {FORMAT}",
+        '# base = "older-bank.csv"  # to splice onto, and for the rest',
+    ]
+    for name in needed:
+        lines += ["", *_entry(name, base_year)]
+    return "\n".join(lines) + "\n"
+
+
+def _comment(*paragraphs: str) -> list[str]:
+    return [f"# {line}" for paragraph in paragraphs for line in textwrap.wrap(paragraph, WIDTH)]
+
+
+def _entry(name: str, base_year: int | None) -> list[str]:
+    variable = GLOSSARY.get(name)
+    lead = LEADS.get(name, Lead((), NO_TABLE))
+    unit = variable.unit if variable else ""
+    lines = [f"[series.{variable.name if variable else name}]"]
+    if variable:
+        lines += _comment(f"Meaning: {variable.meaning}. Unit: {_unit(unit, base_year)}.")
+    if lead.tables:
+        lines += _comment(f"Likely table: {'; '.join(f'{table} ({TABLES[table]})' for table in lead.tables)}.")
+    lines += _comment(lead.difference)
+    if lead.tried:
+        lines += [*_comment(f"Tried on a real download of {lead.tables[0]}, with these labels:")]
+        lines += [f'# file = "{lead.tables[0]}.xlsx"', *(f"# {line}" for line in lead.tried.split("\n"))]
+    elif lead.tables:
+        lines += ["# Not tried on a real download.", f'# table = "{lead.tables[0]}"', "# select = []"]
+    else:
+        lines += ["# Not tried on a real download.", '# formula = ""']
+    if unit == "index" and base_year:
+        lines.append(f"# rebase = {base_year}")
+    return lines
+
+
+def _unit(unit: str, base_year: int | None) -> str:
+    year = base_year or "a base year that the paper does not state"
+    if unit == "index":
+        return f"index, 1 in {year}"
+    if unit.endswith("volume"):
+        return f"{unit}, in the prices of {year}"
+    return f"{unit}, as a fraction: 0.03 for 3%" if unit in ("rate", "share") else unit
