@@ -222,3 +222,19 @@ def test_newton_on_lanes_measures_progress_against_the_guess(sign):
     """x lands near 0 and then leaves it, by a step that is short only beside where it began."""
     found = by_newton(lambda x, y: (x - sign * (y * y - 4.2025), y * y - 4.2), [[sign * 100.0], [2.0]])
     np.testing.assert_allclose(found, [[sign * -0.0025], [4.2**0.5]], rtol=1e-8)
+
+
+@for_several_unknowns
+def test_lanes_whose_last_digits_never_settle_are_solved_all_the_same(solve):
+    gaps = np.linspace(0.003, 0.004, 20)
+    found = solve(lambda x, y: ((1e6 + 1.5 * x) - 1e6 - gaps, 2 - y), [[0.002] * 20, [2] * 20])
+    assert found[0] == pytest.approx(gaps / 1.5, abs=1e-8)
+
+
+def test_a_shared_jacobian_that_converges_slowly_is_renewed():
+    """The slope falls from 1 to 0.2 near the root, where the first one would need some ninety sweeps."""
+
+    def kinked(x):
+        return (0.2 * (x - 100) + 0.4 * (abs(x - 102) + x - 102),)
+
+    assert_roots(by_shared_jacobian(kinked, [[110, 111]]), [[100, 100]])

@@ -150,3 +150,30 @@ def test_an_overflow_that_no_equation_repeats_names_only_the_period():
     error, _ = diagnosed(1, OverflowError())
     assert (error.equation, error.period) == ("", "2001")
     assert "too large to hold" in str(error)
+
+
+@pytest.mark.parametrize("size", [1e-6, 1e6])
+def test_the_secant_judges_progress_alike_in_any_units(size):
+    def block(x):
+        return (2 * (x - 0.9 * size),)
+
+    assert secant_after(size, size, slope=2.2).entry(block, 2) == pytest.approx([0.9 * size])
+    assert secant_after(size, size, slope=2.6).entry(block, 2) == HANDED_OVER
+
+
+def test_several_unknowns_keep_their_jacobian_from_period_to_period():
+    history = [[10.0, 10.0, NAN]] * 6
+    solver, counts = PathSolver(loop_of(6), (), history, history), []
+    for root in (11, 9):
+        block, points = recorded(lambda *x, root=root: tuple(2 * (each - root) for each in x))
+        assert solver.entry(block, 2) == pytest.approx([root] * 6)
+        counts.append(len(points))
+    assert counts[1] < 6 < counts[0]
+
+
+def test_a_failure_names_the_rest_of_its_block_only_if_there_is_one():
+    with pytest.raises(SolveError, match="misses by") as alone:
+        solved(setup_of("y = y + abs(y - 3) + 1", y=3))
+    pair, names = diagnosed(2, NoSolutionError("stuck", x=vector(2, 3), residuals=vector(1, 0)))
+    assert "together" not in str(alone.value)
+    assert str(pair).endswith(f"together with {names[1]}.")

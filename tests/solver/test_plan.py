@@ -102,6 +102,7 @@ def test_adjustments_that_are_zero_are_not_read():
     assert plan(*equations).reads == {("a", -1), ("jry", 0), ("dy", 0), ("zy", 0)}
     assert plan(*equations, zeros=["dy"]).reads == {("a", -1), ("jry", 0)}
     assert plan(*equations, zeros=["dy", "jry"]).reads == {("a", -1)}
+    assert plan("_GJR y = a", "w = 2*jry", zeros=["jry"]).reads == {("a", 0)}
 
 
 def test_a_plan_is_reused_only_for_the_same_question_and_few_are_kept():

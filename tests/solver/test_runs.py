@@ -174,3 +174,9 @@ def test_many_runs_keep_to_their_limit_and_stop_at_a_failure(monkeypatch):
 def test_the_reversed_add_factors_of_a_static_run_read_the_runs_own_lags():
     run = simulator("_GJ_ y = x + k(-1)", "Y k = y", static=True, k=0).run()
     assert run.reversed().series["jy"].tolist() == [0, -1, -1, -1]
+
+
+def test_a_vintage_warns_of_a_rate_in_per_cent_in_the_data(history):
+    with pytest.warns(DataWarning) as caught:
+        Simulator("apr23", history.assign(iwb30=4.5), period="2021:2024")
+    assert any("iwb30 seems to be in per cent" in str(warning.message) for warning in caught)

@@ -137,3 +137,11 @@ def test_a_run_misses_the_data_only_beyond_the_rounding_of_its_terms(misses, nam
     setup = setup_of("a = x", "gap = a - x", "twice = 2*gap", "Y k = 1", x=-1e6, a=-1e6, gap=0, twice=0, k=1)
     solved = {name: values + vector(0, 0, 0, misses.get(name, 0), 0) for name, values in setup.data.items()}
     assert not_reproduced(setup, solved) == named
+
+
+def test_an_add_factor_that_two_equations_claim_cannot_mend_both():
+    """jrx is the J of rx, and the JR of x."""
+    with pytest.warns(DataWarning, match="equations for rx, which"):
+        fitted = fit(setup_of("_GJ_ rx = g", "_GJR x = g", g=2, rx=7, x=3))
+    for name, relation in fitted.model.relations.items():
+        assert_close(fitted.value(relation.full)[2:], fitted.data[name][2:])
