@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from refimpl.equations.registry import STAND_INS
 from refimpl.formats.frm import unwrapped
-from refimpl.graph.expression import ONE, Expr, call, names, variable, with_values, without
+from refimpl.graph.expression import ONE, Expr, call, identical, names, variable, with_values, without
 from refimpl.graph.forms import natural
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.meaning import proved_equal
@@ -19,6 +19,19 @@ def with_switch(name: str) -> Relation:
 def add_factor_names(name: str) -> list[str]:
     """What the variable's add-factor of each kind is called."""
     return [Relation(name, ONE, kind).add_factor_name for kind in ("J", "JD", "JR")]
+
+
+def companion_names(name: str) -> list[str]:
+    """What the variable's add-factors, switch and Z series are called, in Gekko and then in ModelFlow."""
+    return [*(prefix + name for prefix in ("j", "jd", "jr", "d", "z")), *(name + end for end in ("_a", "_d", "_x"))]
+
+
+def inside_modelflow_switch(name: str, level: Expr) -> Expr | None:
+    """The g of g*(1 - x_d) + x_x*x_d."""
+    if level.op != "+" or level.args[0].op != "*":
+        return None
+    free, switch = level.args[0].args[0], variable(f"{name}_d")
+    return free if identical(level, free * (ONE - switch) + variable(f"{name}_x") * switch) else None
 
 
 def with_numbers(level: Expr, model: Model) -> Expr:

@@ -1,5 +1,7 @@
 """What a model file says besides its equations, and that results depend on: its frequency and its commands."""
 
+import re
+
 from refimpl.data.periods import FREQUENCY_NAMES
 from refimpl.formats.frm import ModelFile, parse_frm
 from refimpl.graph.model import Model
@@ -39,6 +41,11 @@ def command_changes(old: Model, new: Model) -> list[Finding]:
             words = f"the Gekko commands under {section} differ"
             found.append(Finding(section.lower(), words, signature("commands", before, after)))
     return found
+
+
+def command_words(model: Model) -> set[str]:
+    """Any of them may be the name of a series."""
+    return set(re.findall(r"\w+", f"{_commands(model, 'RUNBEFORE')} {_commands(model, 'RUNAFTER')}"))
 
 
 def _commands(model: Model, section: str) -> str:

@@ -1,0 +1,55 @@
+"""Helper variables, replaced by their equations."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from refimpl.graph.expression import Expr, names, nodes, substitute
+from refimpl.graph.model import Model, Relation
+from refimpl.graph.ordering import components
+
+MOST_GROWTH = 20  # times the size of the two equations that are compared, since substitution can double it each step
+SPARE_NODES = 2000
+
+
+class Opened(NamedTuple):
+    level: Expr
+    helpers: list[str]  # those that were put in
+
+
+class Helpers:
+    """Those of some variables that are equal to their right sides, wherever and whenever they are read."""
+
+    def __init__(self, model: Model, candidates: Iterable[str]) -> None:
+        self.model = model
+        usable = {name for name in candidates if can_stand_in(model, name)}
+        needs = {name: model.relations[name].inputs & usable for name in sorted(usable)}
+        groups = (members for members in components(needs) if len(members) == 1)
+        self.levels = {name: model.relations[name].full for (name,) in groups if name not in needs[name]}  # in order
+
+    def opened(self, level: Expr, beside: Expr) -> Opened:
+        """Without any helper, unless that would make it far larger than the equation `beside` it."""
+        limit = SPARE_NODES + MOST_GROWTH * (level.size + beside.size)
+        result, used = level, set()
+        while present := [node.name for node in nodes(result) if node.op == "var" and node.name in self.levels]:
+            if result.size + sum(self.levels[name].size for name in present) > limit:
+                return Opened(level, [])
+            used.update(present)
+            result = substitute(result, self.levels)
+        return Opened(result, sorted(used))
+
+
+def can_stand_in(model: Model, name: str) -> bool:
+    """T and Y equations are computed after their period, so it matters who reads them, and when."""
+    relation = model.relations.get(name)
+    if not relation or relation.role:
+        return False
+    current = (model.relations.get(other) for other, shift in relation.references if not shift)
+    return not any(other and other.role in ("T", "Y") for other in current)
+
+
+def suits(user: Relation, model: Model, helpers: list[str]) -> bool:
+    """A Y equation reads the add-factors and Z series once they are reversed, and a helper reads them before."""
+    if user.role != "Y":
+        return True
+    reversed_first = model.adjustments | set(model.switches.values())
+    return not any(names(model.relations[helper].full) & reversed_first for helper in helpers)
