@@ -14,6 +14,7 @@ from refimpl.releases import compare as comparing
 from refimpl.releases.accepted import Accepted, read_accepted
 from refimpl.releases.outcome import Outcome
 from refimpl.report import release as reports
+from refimpl.report.release_page import html
 from refimpl.report.tables import Summary, excerpt
 
 Banks = DataSource | dict[int, Bank]  # a file may hold a bank of each frequency
@@ -40,7 +41,8 @@ class Check(Outcome, Result):
     """What `check` found.
 
     `passed` tells whether `failures`, which maps each name to why it fails, is empty. `equations` has an entry for
-    each equation, `differing` those that are not the same, and `counts` the number with each status. With data there
+    each equation, `differing` those that are not the same, and `counts` the number with each status. `groups` sorts the
+    differences by cause; see also `renames`, `new_exogenous` and `dropped_exogenous`. With data there
     are also `residuals`, `corrections` and `multipliers`. `as_dict()` gives it all as plain values, for JSON.
 
     Examples
@@ -59,13 +61,14 @@ class Check(Outcome, Result):
         return Verdict(self.verdict, self._summary)
 
     def _summary(self) -> Summary:
-        rows = [[c.name, c.status, reports.clipped(c.words, 80)] for c in self.differing]
-        differences = excerpt([["equation", "status", "change"], *rows]) if rows else []
-        return Summary(f"{self.new} against {self.against}. Check {self.verdict}", differences, "\n".join(self.notes))
+        rows = reports.overview_rows(self)
+        title = f"{self.new} against {self.against}. Check {self.verdict}"
+        lone = "\n".join(reports.exogenous_lines(self))
+        return Summary(title, lone, excerpt(rows) if rows[1:] else [], "\n".join(self.notes))
 
     def write_html(self, path: FilePath) -> None:
         """Writes the report as one page, which needs no other file and no network."""
-        self._write_report(Path(path), reports.html(self))
+        self._write_report(Path(path), html(self))
 
     def write_junit(self, path: FilePath) -> None:
         """Writes JUnit XML, with a test case for each equation."""
@@ -108,7 +111,9 @@ def check(
     watch: Names = (),
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
+    renamed: Mapping[str, str] | None = None,
     accept: FilePath | None = None,
+    accept_equivalent: bool = False,
     varlist: FilePath | None = None,
     coefficient_tolerance: float = 0,
     residual_tolerance: float | None = None,
@@ -138,8 +143,12 @@ def check(
         Series to set to a constant.
     rename : dict, optional
         For a series of the models, its name in the databanks.
+    renamed : dict, optional
+        For a series of the old release, its name in the new one. Most renames are found without it.
     accept : path, optional
         A file of accepted changes, which then do not fail.
+    accept_equivalent : bool
+        Accepts the renames and restructurings that are proved to leave an equation as it was.
     varlist : path, optional
         The variables' descriptions. By default varlist.txt or varlist.dat beside the release.
     coefficient_tolerance : float
@@ -171,7 +180,9 @@ def check(
         watch=watch,
         values=values,
         rename=rename,
+        renamed=renamed,
         accept=accept,
+        accept_equivalent=accept_equivalent,
         varlist=varlist,
         coefficient_tolerance=coefficient_tolerance,
         residual_tolerance=residual_tolerance,

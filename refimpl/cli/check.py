@@ -20,7 +20,9 @@ from refimpl.cli.spelling import worded
 @click.option("--shock", "shocks", multiple=True, help="A shock such as iwbz+0.01, in place of the standard ones.")
 @click.option("--watch", multiple=True, metavar="NAMES", help="The series whose multipliers are compared.")
 @click.option("--varlist", type=FILE, help="Descriptions [varlist.txt or varlist.dat beside the release].")
+@options.pairs("--renamed", "renamed", "OLD=NEW", "A series with another name in the release, if that is not found.")
 @click.option("--accept", type=FILE, help="A file of accepted changes, which then do not fail.")
+@click.option("--accept-equivalent", is_flag=True, help="Accept proved renames and restructurings.")
 @click.option(
     "--coefficient-tolerance", type=NUMBER, default=0, help="Accept coefficients that moved by at most this fraction."
 )

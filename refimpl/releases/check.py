@@ -2,33 +2,31 @@
 
 import math
 import os
-import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span, describe, frequency_of, parse_span
-from refimpl.data.settings import settle, stand_in_note, stand_ins
+from refimpl.data.periods import frequency_of
+from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
-from refimpl.errors import DataWarning, InputError, Option, Remedy, Tool, as_note, listed, short, warn
+from refimpl.errors import InputError, Option, Remedy, Tool, as_note, listed, short
 from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.expression import no_collection
-from refimpl.graph.model import Model, vintage_model
-from refimpl.releases import equations, experiments, settings
+from refimpl.graph.model import Model
+from refimpl.releases import equations, settings
 from refimpl.releases.accepted import Accepted, read_accepted
-from refimpl.releases.corrections import correction_changes
-from refimpl.releases.equations import Change
-from refimpl.releases.experiments import Release
-from refimpl.releases.multipliers import MAX_SUSPECTS, NOISE, multipliers
+from refimpl.releases.causes import sorted_by_cause
+from refimpl.releases.changes import Change
+from refimpl.releases.exogenous import lone_exogenous
+from refimpl.releases.numbers import Request, check_numbers
 from refimpl.releases.outcome import Outcome
-from refimpl.releases.residuals import residuals
-from refimpl.simulation.shocks import parse_shock
-
-DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given
+from refimpl.releases.rename_search import find_renames
+from refimpl.releases.renames import NO_RENAMES, Renames
 
 
 def check(
@@ -43,7 +41,9 @@ def check(
     watch: Iterable[str] = (),
     values: Mapping[str, float] | None = None,
     rename: Mapping[str, str] | None = None,
+    renamed: Mapping[str, str] | None = None,
     accept: str | PathLike[str] | None = None,
+    accept_equivalent: bool = False,
     varlist: str | PathLike[str] | None = None,
     coefficient_tolerance: float = 0,
     residual_tolerance: float | None = None,
@@ -54,43 +54,69 @@ def check(
     watch, chosen = as_names(watch), as_names(only)
     _require_tolerances(coefficient_tolerance, residual_tolerance, multiplier_tolerance)
     needs_other = bool(shocks) or old_data is not None or multiplier_tolerance is not None
-    if data is None and (needs_other or period or watch or values or rename or residual_tolerance is not None):
+    needs_data = needs_other or any((period, watch, values, rename)) or residual_tolerance is not None
+    _require_inputs(lacks_data=needs_data and data is None, lacks_other=needs_other and against is None)
+
+    banks = _banks(data, old_data, rename, period)
+    old, new = _models(against, release, frequency=banks[-1].frequency if banks else None)
+    accepted = read_accepted(Path(accept)) if accept else Accepted()
+    with no_collection():
+        renames = _renames(old, new, stated=renamed or {}, banks=banks)
+        result = _check_files(old, new, renames, chosen)
+    _add_descriptions(result, old, new, varlist)
+    if banks:
+        result.data = " and ".join(dict.fromkeys(Path(bank.source).name for bank in banks))
+        request = Request(
+            old_bank=banks[0],
+            new_bank=banks[-1],
+            period=period,
+            chosen=chosen,
+            shocks=shocks,
+            watch=watch,
+            values=values or {},
+            residual_tolerance=residual_tolerance,
+            multiplier_tolerance=multiplier_tolerance,
+        )
+        with no_collection():
+            check_numbers(result, old, new, renames, request)
+
+    _judge(result, accepted, coefficient_tolerance, accept_equivalent)
+    if accepted.is_format_1:
+        result.notes.append(_format_1_note(str(accept), accepted))
+    result.inputs = input_files(new, old, data, old_data, varlist)
+    result.accepted_file = Path(accept).absolute() if accept else None
+    return result
+
+
+def _require_inputs(lacks_data: bool, lacks_other: bool) -> None:
+    if lacks_data:
         raise InputError(
             "Periods, shocks, a second bank and tolerances for numbers all need data.",
             Remedy("Give {}.", Option("data")),
         )
-    if against is None and needs_other:
+    if lacks_other:
         raise InputError(
             "Multipliers and a second bank need a release or vintage to compare with.",
             Remedy("Give {}.", Option("against")),
         )
 
-    bank = None if data is None else as_bank(data, rename, frequency_of(period))
-    frequency = bank.frequency if bank else None
+
+def _banks(data: Any, old_data: Any, rename: Mapping[str, str] | None, period: str | None) -> list[Bank]:
+    """None, one for both releases, or the old one and the new."""
+    if data is None:
+        return []
+    bank = as_bank(data, rename, frequency_of(period))
+    return [bank] if old_data is None else [as_bank(old_data, rename, bank.frequency), bank]
+
+
+def _models(against: Any, release: Any, frequency: int | None) -> tuple[Model | None, Model]:
     new = as_model(release, frequency)
     old = None if against is None else as_model(against, frequency)
     if new.block:
         raise InputError(
             "The release must be a model file.", Remedy("{} writes the vintage as one.", Tool("export", new.name))
         )
-    accepted = read_accepted(Path(accept)) if accept else Accepted()
-    result = _check_files(old, new, chosen, varlist)
-
-    if bank:
-        old_bank = bank if old_data is None else as_bank(old_data, rename, bank.frequency)
-        result.data = " and ".join(dict.fromkeys(Path(b.source).name for b in (old_bank, bank)))
-        before, after = _releases(old, new, (old_bank, bank), chosen=chosen, period=period, values=values)
-        _check_residuals(result, after, residual_tolerance)
-        if before:
-            _check_corrections(result, before, after, format_1_span=after.span if period else bank.span)
-            _check_multipliers(result, before, after, shocks=shocks, watch=watch, tolerance=multiplier_tolerance)
-
-    _judge(result, accepted, coefficient_tolerance)
-    if accepted.is_format_1:
-        result.notes.append(_format_1_note(str(accept), accepted))
-    result.inputs = input_files(new, old, data, old_data, varlist)
-    result.accepted_file = Path(accept).absolute() if accept else None
-    return result
+    return old, new
 
 
 def input_files(release: Any, *others: Any) -> list[Path]:
@@ -117,11 +143,11 @@ def _require_tolerances(*tolerances: float | None) -> None:
         raise InputError("A tolerance must be a number, and cannot be negative.")
 
 
-def _judge(result: Outcome, accepted: Accepted, coefficient_tolerance: float) -> None:
+def _judge(result: Outcome, accepted: Accepted, coefficient_tolerance: float, accept_equivalent: bool) -> None:
     """Puts the differences that are not accepted ahead of the other failures."""
     failures = {}
     for change in result.differing:
-        change.accepted = change.is_within(coefficient_tolerance) or accepted.accepts(change)
+        change.accepted = change.is_within(coefficient_tolerance, accept_equivalent) or accepted.accepts(change)
         if not change.accepted:
             failures[change.name] = f"{change.status}: {change.words}"
     for finding in result.findings:
@@ -141,165 +167,110 @@ def _format_1_note(path: str, accepted: Accepted) -> str:
 # The model files
 
 
-def _check_files(old: Model | None, new: Model, chosen: list[str], varlist: str | PathLike[str] | None) -> Outcome:
-    with no_collection():
-        changes = _changes_at_any_frequency(old, new)
-    if chosen:
-        if unknown := sorted(set(chosen) - {change.name for change in changes}):
-            raise InputError(f"No equation for {listed(map(short, unknown))} is compared here.")
-        changes = [change for change in changes if change.name in chosen]
+def _renames(old: Model | None, new: Model, stated: Mapping[str, str], banks: Sequence[Bank]) -> Renames:
+    """A vintage is only a part of a model, so it cannot show that a rename holds everywhere."""
+    if old and not old.block:
+        return find_renames(old, new, stated, banks)
+    if stated:
+        raise InputError("Renames are followed between two model files.", Remedy("Give one as {}.", Option("against")))
+    return NO_RENAMES
+
+
+def _check_files(old: Model | None, new: Model, renames: Renames, chosen: list[str]) -> Outcome:
+    changes = _chosen(_changes_at_any_frequency(old, new, renames), chosen)
     if not changes:
         raise InputError(
             f"{new.name} has no housing or wage equation that we know.",
             Remedy("Compare it with {}.", Option("against")),
         )
-    descriptions = _descriptions(new, varlist)
-    for change in changes:
-        change.description = descriptions.get(change.name) or explain(change.name)
     if old is None:
         return Outcome(new.name, "the known vintages", changes, notes=list(new.notes))
 
-    result = Outcome(new.name, old.name, changes, notes=[*new.notes, *old.notes])
+    result = Outcome(new.name, old.name, changes, notes=[*new.notes, *old.notes], is_between_releases=not old.block)
     result.findings += settings.frequency_changes(old, new)
-    if borrowed := stand_ins(old.coefficients):
-        result.notes.append(stand_in_note(borrowed))
-    if old.block:
-        if others := len(new.relations.keys() - {change.name for change in changes}):
-            result.notes.append(f"The release's other equations ({others:,}) are not compared with the vintage.")
-        return result
-    if not chosen:
+    if not chosen and not old.block:
         result.findings += settings.command_changes(old, new)
-    if any(map(settings.is_undated, (old, new))) and not any(map(settings.stated_frequency, (old, new))):
-        result.notes.append("With no Freq header or data, dlogy and its kin are compared by years and by quarters.")
-    if rewrapped := equations.rewrapped(old, new, changes):
-        result.notes.append(
-            "The arithmetic is the same, but an add-factor or switch is written by hand in one release only, where it "
-            f"is neither fitted nor 0 by default: {listed(map(short, rewrapped))}."
-        )
+    met = {name for change in changes for name in change.renames}
+    result.renames = {before: after for before, after in renames.series.items() if before in met}
+    reference = equations.reference_model(old.name) if old.block else renames.in_model(old)
+    fresh, dropped = lone_exogenous(new, reference, result.edited), lone_exogenous(reference, new, result.edited)
+    result.new_exogenous, result.dropped_exogenous, result.readers = list(fresh), list(dropped), fresh | dropped
+    result.notes += _vintage_notes(old, new, changes) if old.block else _release_notes(old, new, changes)
     return result
 
 
-def _changes(old: Model | None, new: Model) -> list[Change]:
+def _chosen(changes: list[Change], chosen: list[str]) -> list[Change]:
+    """A renamed equation is chosen by either name, and a restructured one brings its helpers."""
+    if not chosen:
+        return changes
+    if unknown := sorted(set(chosen) - {change.name for change in changes}):
+        raise InputError(f"No equation for {listed(map(short, unknown))} is compared here.")
+    wanted = set(chosen)
+    helpers = {name for change in changes if change.name in wanted for name in change.helpers}
+    return [c for c in changes if wanted & {c.name, c.other_name} or (c.name in helpers and c.cause == "restructure")]
+
+
+def _vintage_notes(vintage: Model, new: Model, changes: list[Change]) -> list[str]:
+    notes: list[str] = []
+    if borrowed := stand_ins(vintage.coefficients):
+        notes.append(stand_in_note(borrowed))
+    if others := len(new.relations.keys() - {change.name for change in changes}):
+        notes.append(f"The release's other equations ({others:,}) are not compared with the vintage.")
+    return notes
+
+
+def _release_notes(old: Model, new: Model, changes: list[Change]) -> list[str]:
+    notes = []
+    if any(map(settings.is_undated, (old, new))) and not any(map(settings.stated_frequency, (old, new))):
+        notes.append("With no Freq header or data, dlogy and its kin are compared by years and by quarters.")
+    if rewrapped := equations.rewrapped(old, new, changes):
+        notes.append(
+            "The arithmetic is the same, but an add-factor or switch is written by hand in one release only, where it "
+            f"is neither fitted nor 0 by default: {listed(map(short, rewrapped))}."
+        )
+    helpers = {name for change in changes if change.cause == "restructure" for name in change.helpers}
+    lagged = {
+        name for model in (old, new) if helpers for r in model.relations.values() for name, t in r.references if t
+    }
+    if helpers & lagged:
+        notes.append(
+            "A helper that is read with a lag gives the same results only if the databank satisfies its equation "
+            f"before the run: {listed(map(short, sorted(helpers & lagged)))}."
+        )
+    return notes
+
+
+def _changes(old: Model | None, new: Model, renames: Renames) -> list[Change]:
     if old is None:
         return equations.nearest_vintages(new)
     if old.block:
         return equations.against_vintage(equations.reference_model(old.name), new)
-    return equations.between_releases(old, new)
+    return sorted_by_cause(old, new, renames)
 
 
-def _changes_at_any_frequency(old: Model | None, new: Model) -> list[Change]:
+def _changes_at_any_frequency(old: Model | None, new: Model, renames: Renames) -> list[Change]:
     """dlogy(x) is dlog(x) on annual data alone, so where nothing gives the frequency, it must hold by quarters too."""
-    changes = _changes(old, new)
+    changes = _changes(old, new, renames)
     if old is None or not (settings.is_undated(old) or settings.is_undated(new)):
         return changes
     frequency = settings.stated_frequency(old) or settings.stated_frequency(new)
-    others = _changes(settings.dated(old, frequency or 4), settings.dated(new, frequency or 4))
+    others = _changes(settings.dated(old, frequency or 4), settings.dated(new, frequency or 4), renames)
     for change, other in zip(changes, others):
         other.format_1_signature = change.format_1_signature
-    return [change if other.status == "same" and not frequency else other for change, other in zip(changes, others)]
+    return others if frequency else list(map(_worse, changes, others))
 
 
-def _descriptions(new: Model, varlist: str | PathLike[str] | None) -> Mapping[str, str]:
+def _worse(annual: Change, quarterly: Change) -> Change:
+    if quarterly.status == "same":
+        return annual
+    if annual.cause == "edit" and quarterly.cause != "edit":
+        return replace(annual, status=quarterly.status, signature=quarterly.signature)
+    return quarterly
+
+
+def _add_descriptions(result: Outcome, old: Model | None, new: Model, varlist: str | PathLike[str] | None) -> None:
     paths = [Path(varlist)] if varlist else [path for path in _varlists_beside(new.name) if path.stat().st_size]
     from_file = parse_varlist(decode(read_bytes(paths[0]))) if paths else {}
-    return {**from_file, **new.descriptions}
-
-
-# The numbers
-
-
-def _releases(
-    old: Model | None,
-    new: Model,
-    banks: tuple[Bank, Bank],
-    *,
-    chosen: list[str],
-    period: str | None,
-    values: Mapping[str, float] | None,
-) -> tuple[Release | None, Release]:
-    """Each model, cut down to what is run, with its bank."""
-    if old and old.block:  # a vintage is a part of a release, and is run beside that part
-        old = vintage_model(old.name)
-        chosen = chosen or [name for name in old.relations if name in new.relations]
-    constants = settle(values, new.variables | (old.variables if old else set()), {}).constants
-    old_bank, new_bank = (bank.with_constants(constants) for bank in banks)
-    span = _span(new, old_bank, new_bank, period)
-    after = Release(_cut(new, chosen), new_bank, span)
-    return Release(_cut(old, chosen), old_bank, span) if old else None, after
-
-
-def _span(model: Model, old_bank: Bank, bank: Bank, period: str | None) -> Span:
-    if old_bank.frequency != bank.frequency:
-        raise InputError("The two databanks have different frequencies.")
-    if old_bank.last < bank.first or bank.last < old_bank.first:
-        raise InputError(f"The two databanks have no period in common: they cover {old_bank.span} and {bank.span}.")
-    if period:
-        return parse_span(period, bank.frequency, bank.span)
-    last = min(old_bank.last, bank.last)
-    first_with_lags = min(bank.first + model.reach[0], last)
-    return Span(max(last - DEFAULT_PERIODS + 1, first_with_lags), last, bank.frequency)
-
-
-def _cut(model: Model, chosen: list[str]) -> Model:
-    if not chosen:
-        return model
-    if not (own := [name for name in chosen if name in model.relations]):
-        raise InputError(f"{model.name} has none of the chosen equations, so there is nothing to run.")
-    return model.select(own)
-
-
-def _check_residuals(result: Outcome, new: Release, tolerance: float | None) -> None:
-    result.period = str(new.span)
-    result.residuals, unchecked = residuals(new.model, new.bank, new.span)
-    if not result.residuals:
-        raise InputError(f"{new.bank.source} has the data for no equation of {new.model.name} in {new.span}.")
-    if unchecked:
-        names = listed(map(short, unchecked))
-        result.notes.append(
-            f"No data for the residual of {len(unchecked):,} equations, in some or all periods: {names}."
-        )
-    if tolerance is None:
-        return
-    for name, periods in unchecked.items():
-        result.failures[f"residual of {name}"] = f"the bank lacks the data in {describe(periods, new.span.frequency)}"
-    for r in result.residuals:
-        if r.size > tolerance:
-            result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
-
-
-def _check_corrections(result: Outcome, old: Release, new: Release, format_1_span: Span) -> None:
-    for change, finding in correction_changes(old.model, new.model, old.bank, new.bank, format_1_span):
-        result.corrections.append(change)
-        result.findings.append(finding)
-
-
-def _check_multipliers(
-    result: Outcome, old: Release, new: Release, *, shocks: list[str], watch: list[str], tolerance: float | None
-) -> None:
-    endogenous = {*old.model.relations, *new.model.relations}
-    changed = [change.name for change in result.differing if change.name in endogenous]
-    used = shocks or experiments.standard_shocks(old.model, new.model)
-    try:
-        if not used:
-            raise InputError(
-                "None of the standard shocks suits these models.", Remedy("Give one with {}.", Option("shocks"))
-            )
-        with warnings.catch_warnings():  # the residuals above say what a fit would warn of
-            warnings.simplefilter("ignore", DataWarning)
-            result.multipliers = multipliers(old, new, used, watch=watch, changed=changed, search=tolerance is not None)
-    except InputError as error:
-        if shocks or watch or tolerance is not None:
-            raise
-        result.notes.append(error.within("No multipliers. ").note)
-        warn(result.notes[-1])
-        return
-    for shock in used:
-        if parse_shock(shock).name in experiments.MORTGAGE_RATES:
-            result.notes.append(f"{shock} moves one mortgage rate alone. iwbz+0.01 raises both by a point.")
-    if len(changed) > MAX_SUSPECTS:
-        result.notes.append(
-            f"Only the first {MAX_SUSPECTS} of {len(changed):,} changed equations were tried as causes."
-        )
-    for m in result.multipliers:
-        if tolerance is not None and abs(m.worst[2]) > max(tolerance, NOISE):
-            result.failures[f"multiplier of {m.shock}"] = m.gap_words
+    known = {**(old.descriptions if old else {}), **from_file, **new.descriptions}
+    for change in result.equations:
+        change.description = known.get(change.name) or known.get(change.other_name) or explain(change.name)

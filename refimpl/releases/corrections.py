@@ -8,8 +8,8 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import Span
 from refimpl.equations.series import TREND_CORRECTIONS
-from refimpl.graph.model import Model
 from refimpl.releases.accepted import Finding
+from refimpl.releases.experiments import Release
 from refimpl.releases.signatures import signature
 
 ROUNDING = 1e-8  # a .tsd file keeps nine digits
@@ -24,14 +24,13 @@ class CorrectionChange(NamedTuple):
     new: float
 
 
-def correction_changes(
-    old: Model, new: Model, old_bank: Bank, new_bank: Bank, format_1_span: Span
-) -> list[tuple[CorrectionChange, Finding]]:
+def correction_changes(old: Release, new: Release, format_1_span: Span) -> list[tuple[CorrectionChange, Finding]]:
     """Over all periods that both banks cover. `format_1_span` holds those that a format 1 signature rests on."""
+    old_bank, new_bank = old.bank, new.bank
     span = Span(max(old_bank.first, new_bank.first), min(old_bank.last, new_bank.last), new_bank.frequency)
     found = []
     for name in sorted(_corrections(old) | _corrections(new)):
-        if _does_without(old, old_bank, name) or _does_without(new, new_bank, name):
+        if _does_without(old, name) or _does_without(new, name):
             continue
         before, after = old_bank.values(name, span), new_bank.values(name, span)
         moved = np.flatnonzero(_moved(before, after) | (np.isnan(before) != np.isnan(after)))
@@ -50,18 +49,23 @@ def correction_changes(
     return found
 
 
-def _corrections(model: Model) -> set[str]:
-    """The exogenous series that we know as such, or that are named g and their equation's variable."""
+def _corrections(release: Release) -> set[str]:
+    """The exogenous series that we know as such, or that are named g and their equation's variable, or once were."""
+    relations, old_name = release.model.relations, release.renames.old_name
     return {
         name
-        for relation in model.relations.values()
+        for user, relation in relations.items()
         for name, _ in relation.references
-        if name not in model.relations and (name in TREND_CORRECTIONS or name == f"g{relation.name}")
+        if name not in relations and (_is_correction(name, user) or _is_correction(old_name(name), old_name(user)))
     }
 
 
-def _does_without(model: Model, bank: Bank, name: str) -> bool:
-    return name not in bank and name not in model.variables
+def _is_correction(name: str, user: str) -> bool:
+    return name in TREND_CORRECTIONS or name == f"g{user}"
+
+
+def _does_without(release: Release, name: str) -> bool:
+    return name not in release.bank and name not in release.model.variables
 
 
 def _moved(before: Array, after: Array) -> Array:

@@ -1,7 +1,7 @@
 """Which equations differ between two releases, or between a release and a vintage."""
 
 import decimal
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from refimpl.equations.catalogue import BLOCKS, vintage_of, vintages
@@ -9,40 +9,12 @@ from refimpl.formats.frm import unwrapped
 from refimpl.graph.expression import Expr, names, references, without
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text, text
-from refimpl.releases.adjustments import bare, with_numbers
+from refimpl.releases.adjustments import bare, inside_modelflow_switch, with_numbers
+from refimpl.releases.changes import Change
 from refimpl.releases.coefficients import largest_move
 from refimpl.releases.meaning import verdict
 from refimpl.releases.signatures import digest, signature
-from refimpl.releases.wording import level_changes, role_changes, wrapper_changes
-
-
-@dataclass
-class Change:
-    """One equation's outcome. `signature` tells this very change from any other."""
-
-    name: str
-    status: str  # same, changed, added, removed or undecided
-    details: list[str] = field(default_factory=list)
-    old: str = ""
-    new: str = ""
-    no_effect: bool = False
-    largest_edit: float | None = None  # relative, where nothing but coefficients moved
-    signature: str = ""
-    vintage: str = ""
-    description: str = ""
-    accepted: bool = False
-    format_1_signature: str = field(default="", repr=False)
-
-    @property
-    def fails(self) -> bool:
-        return self.status != "same" and not self.accepted
-
-    @property
-    def words(self) -> str:
-        return "; ".join(self.details) + (" (no numerical effect)" if self.no_effect else "")
-
-    def is_within(self, tolerance: float) -> bool:
-        return tolerance > 0 and self.largest_edit is not None and self.largest_edit <= tolerance
+from refimpl.releases.wording import remark, role_changes, worded, wrapper_changes
 
 
 class Side(NamedTuple):
@@ -52,6 +24,7 @@ class Side(NamedTuple):
     level: Expr  # what must mean the same
     core: Expr  # what is shown
     sequence: dict[str, bool]  # see `sequences`
+    wrapped: Relation | None = None  # with the add-factor and switch around `core`, where those are compared
 
     def signed_texts(self) -> list[str]:
         return [digest(self.level), self.relation.role, *(f"{n} {first}" for n, first in sorted(self.sequence.items()))]
@@ -74,38 +47,50 @@ def sequences(model: Model) -> dict[str, dict[str, bool]]:
     return found
 
 
-def _order_changes(old: Side, new: Side) -> list[str]:
-    """Said of the equation that uses the other, since its value is the one to change."""
-    return [
+def timing_changes(old: Side, new: Side) -> list[str]:
+    """Another order is said of the equation that uses the other, since its value is the one to change."""
+    order = [
         f"it is computed {'after' if is_first else 'before'} {used}, which it uses, and was computed "
         f"{'before' if is_first else 'after'} it"
         for used, is_first in sorted(new.sequence.items())
         if old.sequence.get(used, is_first) != is_first and (used, 0) in new.relation.references
     ]
+    return role_changes(old.relation, new.relation) + order
 
 
-def _compared(old: Side, new: Side, wrappers: list[str]) -> Change:
+def _compared(old: Side, new: Side) -> Change:
     """Another role or order is a change even where the arithmetic is the same; another wrapper alone is not."""
     name = new.relation.name
     status, no_effect = verdict(old.level, new.level)
-    timing = role_changes(old.relation, new.relation) + _order_changes(old, new)
+    timing = timing_changes(old, new)
     if status == "same" and not timing:
         return Change(name, "same")
-    with decimal.localcontext(Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX):  # a product of numbers has any size
-        details = level_changes(name, old.core, new.core) + wrappers + timing
-        largest_edit = None if wrappers or timing else largest_move(name, old.core, new.core)
-    if status == "undecided":
-        details.insert(0, "neither equality nor a difference could be shown")
     return Change(
         name,
         status="changed" if status == "same" else status,
-        details=details or ["the add-factor or the switch is written otherwise"],
+        cause="edit",
         old=equation_text(name, old.core),
         new=equation_text(name, new.core),
         no_effect=no_effect and not timing,
-        largest_edit=largest_edit,
         signature=signature("changed", *old.signed_texts(), "to", *new.signed_texts()),
     )
+
+
+def describe(change: Change, old: Side, new: Side, first: Sequence[str] = ()) -> None:
+    """Gives an edit its words, which follow `first`."""
+    name = new.relation.name
+    before, after = (inside_modelflow_switch(name, side.core) for side in (old, new))
+    if not before or not after:
+        before, after = old.core, new.core
+    others = wrapper_changes(old.wrapped, new.wrapped) if old.wrapped and new.wrapped else []
+    others += timing_changes(old, new)
+    with decimal.localcontext(Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX):  # a product of numbers has any size
+        edits, change.old_pieces, change.new_pieces = worded(name, before, after)
+        change.largest_edit_beyond = None if others else largest_move(name, before, after)
+    edits = [*edits, *map(remark, others)] or [remark("the add-factor or the switch is written otherwise")]
+    if change.status == "undecided":
+        first = ["neither equality nor a difference could be shown", *first]
+    change.tell([*map(remark, first), *edits])
 
 
 def _one_sided(side: Side, status: str, other: Model) -> Change:
@@ -114,24 +99,26 @@ def _one_sided(side: Side, status: str, other: Model) -> Change:
     change = Change(
         name,
         status,
+        cause="edit",
         signature=signature(status, *side.signed_texts()),
         format_1_signature=signature(status, text(side.level), version=1),
     )
     if status == "added":
-        change.details = ["was exogenous, and is now endogenous" if is_used else "a new variable"]
+        change.tell([remark("was exogenous, and is now endogenous" if is_used else "a new variable")])
         change.new = equation_text(name, side.core)
     else:
-        change.details = ["was endogenous, and is now exogenous" if is_used else "the variable is gone"]
+        change.tell([remark("was endogenous, and is now exogenous" if is_used else "the variable is gone")])
         change.old = equation_text(name, side.core)
     return change
 
 
 def between_releases(old: Model, new: Model) -> list[Change]:
+    """Name for name, and without the words for an equation that both have."""
     old_sequences, new_sequences = sequences(old), sequences(new)
     changes = []
     for name, relation in new.relations.items():
         if name in old.relations:
-            before, after = _whole(old.relations[name], old_sequences[name]), _whole(relation, new_sequences[name])
+            before, after = whole(old.relations[name], old_sequences[name]), whole(relation, new_sequences[name])
             changes.append(_between_equations(before, after))
         else:
             changes.append(_one_sided(Side(relation, relation.full, relation.core, new_sequences[name]), "added", old))
@@ -141,15 +128,16 @@ def between_releases(old: Model, new: Model) -> list[Change]:
     return changes
 
 
-def _whole(relation: Relation, sequence: dict[str, bool]) -> Side:
-    return Side(relation, relation.full, unwrapped(relation).core, sequence)
+def whole(relation: Relation, sequence: dict[str, bool]) -> Side:
+    wrapped = unwrapped(relation)
+    return Side(relation, level=relation.full, core=wrapped.core, sequence=sequence, wrapped=wrapped)
 
 
 def _between_equations(old: Side, new: Side) -> Change:
-    wrappers = wrapper_changes(unwrapped(old.relation), unwrapped(new.relation))
-    change = _compared(old, new, wrappers)
+    change = _compared(old, new)
     if change.status != "same":
-        words = wrappers + role_changes(old.relation, new.relation)
+        words = wrapper_changes(unwrapped(old.relation), unwrapped(new.relation))
+        words += role_changes(old.relation, new.relation)
         change.format_1_signature = signature(text(old.level), text(new.level), *words, version=1)
     return change
 
@@ -171,8 +159,11 @@ def against_vintage(vintage: Model, release: Model) -> list[Change]:
             continue
         relation = release.relations[name]
         found = bare(relation, release, reference)
-        change = _compared(old, Side(relation, found, found, release_sequences[name]), wrappers=[])
+        new = Side(relation, found, found, release_sequences[name])
+        change = _compared(old, new)
         if change.status != "same":
+            describe(change, old, new)
+            change.largest_edit = change.largest_edit_beyond
             texts = _format_1_text(reference, vintage), _format_1_text(relation, release)
             change.format_1_signature = signature(*texts, *role_changes(reference, relation), version=1)
         changes.append(change)

@@ -3,65 +3,77 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span
-from refimpl.graph.model import Model
+from refimpl.graph.expression import call, variable
+from refimpl.graph.model import Model, Relation
 from refimpl.releases.adjustments import with_switch
+from refimpl.releases.renames import NO_RENAMES, Renames
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.runs import OneRun, one_run
+from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shock, parse_shock
 
 BOND_RATE = "iwbz"
 MORTGAGE_RATES = ("iwb30", "iwbflx")
-RATES = (BOND_RATE, *MORTGAGE_RATES)
 STANDARD_SHOCKS = ("iwbz+0.01", "tg+0.01", "cpuxh*1.01", "bulb+0.01", "trbol+0.01")
 
 
-def is_rate_shock(shock: Shock) -> bool:
-    return shock.name == BOND_RATE and shock.operation in ("+", "-")
-
-
-def standard_shocks(old: Model, new: Model) -> list[str]:
-    suitable = set(old.exogenous) & set(new.exogenous) - {BOND_RATE}
-    if _rates(old) and _rates(new):
-        suitable.add(BOND_RATE)
-    return [shock for shock in STANDARD_SHOCKS if parse_shock(shock).name in suitable]
-
-
-def _rates(model: Model) -> list[str]:
-    return [rate for rate in RATES if rate in model.exogenous or rate in model.endogenous]
+class Run(NamedTuple):
+    result: OneRun
+    given: Sequence[str] = ()  # the rates that the shock sets, whatever their equations say
 
 
 @dataclass(frozen=True, eq=False)
 class Release:
-    """A model with add-factors fitted to its own bank."""
+    """A model with add-factors fitted to its own bank. Both go by the new release's names."""
 
     model: Model
     bank: Bank
     span: Span
+    renames: Renames = NO_RENAMES
+
+    @property
+    def bond_rate(self) -> str:
+        return self.renames(BOND_RATE)
+
+    @cached_property
+    def rates(self) -> list[str]:
+        known = map(self.renames, (BOND_RATE, *MORTGAGE_RATES))
+        return [rate for rate in known if rate in self.model.exogenous or rate in self.model.endogenous]
 
     @cached_property
     def engine(self) -> Engine:
-        return Engine(self.model, self.bank, self.span, fit=True)
+        engine = Engine(self.model, self.bank, self.span, fit=True)
+        engine.setup = _with_holds(engine.setup, [rate for rate in self.rates if rate in self.model.endogenous])
+        return engine
 
-    def run(self, text: str, moved_rates: Sequence[str]) -> OneRun:
+    def run(self, text: str, moved_rates: Sequence[str]) -> Run:
         """`iwbz+x` adds x to each of `moved_rates`; one that has an equation is held at its baseline first."""
         shock = parse_shock(text)
-        rates = [rate for rate in _rates(self.model) if rate in moved_rates]
-        if not is_rate_shock(shock) or not rates:
-            return one_run(self.engine, shock)
-        engine = self._holding(rates)
-        return one_run(engine, [replace(shock, name=rate) for rate in rates if rate in engine.model.variables])
+        rates = [rate for rate in self.rates if rate in moved_rates]
+        if shock.name != self.bond_rate or shock.operation not in ("+", "-") or not rates:
+            return Run(one_run(self.engine, shock))
+        return Run(self._with_moved_rates(shock, rates), given=rates)
 
-    def _holding(self, rates: list[str]) -> Engine:
+    def _with_moved_rates(self, shock: Shock, rates: list[str]) -> OneRun:
+        engine = self.engine
         held = [rate for rate in rates if rate in self.model.endogenous]
+        shocks = [replace(shock, name=_path(rate) if rate in held else rate) for rate in rates]
         if not held:
-            return self.engine
-        baseline = Bank(self.engine.window, {rate: self.engine.baseline[rate] for rate in held})
-        return Engine(self.model.select(exogenize=held), self.bank.updated(baseline), self.span, fit=True)
+            return one_run(engine, shocks)
+        setup = engine.experiment(shocks).setup
+        for rate in held:
+            path = engine.baseline[rate] + setup.data[_path(rate)]
+            setup = setup.with_series({_is_held(rate): np.ones_like(path), _path(rate): path})
+            if engine.model.relations[rate].switch:
+                setup = setup.with_series({engine.model.relations[rate].held_name: path})
+        solved = engine.solve(setup, engine.periods, "the shocked run")
+        return OneRun(engine, solved, names=engine.model.endogenous, shocks=[str(shock)], notes=[])
 
     def follows_bond_rate(self, rate: str) -> bool:
         """Whether the rate's equation uses this period's iwbz, and is not switched off in the bank."""
@@ -70,14 +82,43 @@ class Release:
         used = self.model.relations[rate].references
         switch = with_switch(rate).switch_name  # it may be written by hand
         is_held = (switch, 0) in used and np.nan_to_num(self.bank.values(switch, self.span)).any()
-        return (BOND_RATE, 0) in used and not is_held
+        return (self.bond_rate, 0) in used and not is_held
+
+
+def _is_held(rate: str) -> str:
+    return f"held.{rate}"  # no user's name has a dot
+
+
+def _path(rate: str) -> str:
+    return f"path.{rate}"
+
+
+def _with_holds(setup: Setup, rates: list[str]) -> Setup:
+    """A fitted model in which these rates can be held. So one fit and one plan serve every shock."""
+    if not rates:
+        return setup
+    relations = dict(setup.model.relations)
+    for rate in rates:
+        own = relations[rate]
+        level = call("recode", variable(_is_held(rate)), variable(_path(rate)), replace(own, switch=False).full)
+        relations[rate] = Relation(rate, level, switch=own.switch, role=own.role)
+    off = {name(rate): np.zeros(len(setup.window.periods)) for rate in rates for name in (_is_held, _path)}
+    return replace(setup.with_series(off), model=replace(setup.model, relations=relations))
+
+
+def standard_shocks(old: Release, new: Release) -> list[str]:
+    suitable = set(old.model.exogenous) & set(new.model.exogenous) - {new.bond_rate}
+    if old.rates and new.rates:
+        suitable.add(new.bond_rate)
+    shocks = map(new.renames.in_text, STANDARD_SHOCKS)
+    return [shock for shock in shocks if parse_shock(shock).name in suitable]
 
 
 def directly_moved(old: Release, new: Release) -> list[str]:
     """iwbz, and each mortgage rate unless it follows iwbz in every release that has it."""
-    moved = [BOND_RATE]
-    for rate in MORTGAGE_RATES:
-        users = [release for release in (old, new) if rate in _rates(release.model)]
+    moved = [new.bond_rate]
+    for rate in map(new.renames, MORTGAGE_RATES):
+        users = [release for release in (old, new) if rate in release.rates]
         if not all(release.follows_bond_rate(rate) for release in users):
             moved.append(rate)
     return moved

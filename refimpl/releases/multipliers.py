@@ -1,19 +1,20 @@
-"""The multipliers of two releases, and which changed equation accounts for the gap between them."""
+"""The multipliers of two releases, and which edit accounts for the gap between them."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Container, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import Span
 from refimpl.errors import InputError, listed, short
-from refimpl.releases.experiments import Release, directly_moved
-from refimpl.simulation.runs import ZERO, OneRun
+from refimpl.releases.experiments import Release, Run, directly_moved
+from refimpl.releases.undoing import Undoing
+from refimpl.simulation.runs import ZERO, OneRun, distance
+from refimpl.simulation.setup import Data
 
 STANDARD_SERIES = ("phk", "fkbh", "fibh", "lna", "lnap", "fy", "xsbol", "kbol")
 MAX_SHOWN = 6
-MAX_SUSPECTS = 25  # each costs a compilation and two runs
 NOISE = 1e-6  # in percentage points
 SMALLEST_SHARE = 0.005
 
@@ -22,7 +23,8 @@ SMALLEST_SHARE = 0.005
 class Multipliers:
     """One shock's effects in per cent, and in the series' own units.
 
-    `causes` holds each changed equation's share of the largest gap.
+    `causes` holds each edit's share of the largest gap, and `effects` the most that it moves a multiplier, in points.
+    `unsolved` names those whose old equation cannot be put back alone.
     """
 
     shock: str
@@ -32,6 +34,8 @@ class Multipliers:
     causes: dict[str, float]
     old_differences: dict[str, Array] = field(default_factory=dict)
     new_differences: dict[str, Array] = field(default_factory=dict)
+    effects: dict[str, float] = field(default_factory=dict)
+    unsolved: list[str] = field(default_factory=list)
 
     def lacks_per_cent(self, name: str) -> Array:
         return np.isnan(self.new[name] - self.old[name])
@@ -66,28 +70,36 @@ class Multipliers:
 
 
 def multipliers(
-    old: Release, new: Release, shocks: Sequence[str], *, watch: Sequence[str], changed: Sequence[str], search: bool
+    old: Release, new: Release, shocks: Sequence[str], *, watch: Sequence[str], edited: Sequence[str], search: bool
 ) -> list[Multipliers]:
     """Of the watched series, or else of a few usual ones. `search` adds to those the series with the largest gap."""
-    shared = [name for name in new.model.endogenous if name in old.model.relations]
-    shared = [name for name in shared if old.model.relations[name].role in ("", "T")]
+    shared = _shared(old, new, watch)
+    usual = dict.fromkeys([*map(new.renames, STANDARD_SERIES), *edited])
+    shown = list(watch) or ([name for name in usual if name in shared] or list(shared))[:MAX_SHOWN]
+    rates = directly_moved(old, new)
+    runs = [(old.run(shock, rates), new.run(shock, rates)) for shock in shocks]
+    undoing = Undoing(old, new, edited) if edited else None
+    results = []
+    for shock, (before, after) in zip(shocks, runs):
+        names = shown
+        if search and not watch:
+            whole = _compared(shock, before.result, after.result, names=list(shared))
+            names = [*shown, whole.worst[0]] if whole.differ else shown
+        results.append(_compared(shock, before.result, after.result, names=names))
+        if undoing:
+            _weigh_edits(results[-1], undoing, before, after, counts_own={} if watch else shared)
+    return results
+
+
+def _shared(old: Release, new: Release, watch: Sequence[str]) -> dict[str, None]:
+    """The series that are endogenous in both, in order."""
+    in_old = set(old.model.endogenous)
+    shared = dict.fromkeys(name for name in new.model.endogenous if name in in_old)
     if not shared:
         raise InputError("No series is endogenous in both releases.")
     if unknown := [short(name) for name in watch if name not in shared]:
         raise InputError(f"{listed(unknown)} is not endogenous in both releases, so it cannot be watched.")
-    usual = [name for name in dict.fromkeys([*STANDARD_SERIES, *changed]) if name in shared]
-    shown = list(watch) or (usual or shared)[:MAX_SHOWN]
-    rates = directly_moved(old, new)
-    results = []
-    for shock in shocks:
-        runs = old.run(shock, rates), new.run(shock, rates)
-        names = shown
-        if search and not watch:
-            whole = _compared(shock, *runs, names=shared)
-            names = [*shown, whole.worst[0]] if whole.differ else shown
-        results.append(_compared(shock, *runs, names=names))
-    _find_causes([result for result in results if result.differ], old, new, changed[:MAX_SUSPECTS], rates)
-    return results
+    return shared
 
 
 def _compared(shock: str, old: OneRun, new: OneRun, names: Sequence[str]) -> Multipliers:
@@ -102,37 +114,33 @@ def _compared(shock: str, old: OneRun, new: OneRun, names: Sequence[str]) -> Mul
     )
 
 
-def _find_causes(
-    results: list[Multipliers], old: Release, new: Release, suspects: Sequence[str], rates: Sequence[str]
-) -> None:
-    """Puts back one old equation at a time."""
-    if not results:
-        return
-    bank = old.bank.updated(new.bank)
-    for suspect in suspects:
-        relations = dict(new.model.relations)
-        if suspect in old.model.relations:
-            relations[suspect] = old.model.relations[suspect]
-        else:
-            del relations[suspect]
-        undone = Release(replace(new.model, relations=relations), bank, new.span)
-        for result in results:
-            try:
-                share = _share(result, undone.run(result.shock, rates))
-            except InputError:
-                continue  # this equation cannot be put back alone
-            if abs(share) > SMALLEST_SHARE:
-                result.causes[suspect] = share
-    for result in results:
-        result.causes = dict(sorted(result.causes.items(), key=lambda cause: -abs(cause[1])))
+def _weigh_edits(result: Multipliers, undoing: Undoing, old: Run, new: Run, counts_own: Container[str]) -> None:
+    """An edit's effect is that on the shown series, and on its own variable if that is in `counts_own`."""
+    engine = new.result.engine
+    shown = list(result.new)
+    is_gap = result.differ
+    for name, undone in undoing.runs(old, new, shown):
+        if undone is None:
+            result.unsolved.append(name)
+            continue
+        baseline = {other: engine.baseline[other][engine.setup.rows] for other in undone}
+        moves = [
+            distance(new.result[other], baseline[other], "pct") - distance(undone[other], baseline[other], "pct")
+            for other in ([*shown, name] if name in counts_own else shown)
+        ]
+        effect = float(np.nan_to_num(np.abs(moves)).max())
+        result.effects[name] = effect if effect > NOISE else 0
+        if is_gap and abs(share := _share(result, undone, baseline)) > SMALLEST_SHARE:
+            result.causes[name] = share
+    result.causes = dict(sorted(result.causes.items(), key=lambda cause: -abs(cause[1])))
 
 
-def _share(result: Multipliers, undone: OneRun) -> float:
-    """How much of the largest gap is gone in the run without one change."""
+def _share(result: Multipliers, undone: Data, baseline: Data) -> float:
+    """How much of the largest gap is gone in the run without one edit."""
     name, position, _ = result.worst
     if result.lacks_per_cent(name)[position]:
         show, old, new = "diff", result.old_differences[name], result.new_differences[name]
     else:
         show, old, new = "pct", result.old[name], result.new[name]
-    without_change = undone.table(show, [name]).series[name]
-    return float((new[position] - without_change[position]) / (new[position] - old[position]))
+    without_edit = distance(undone[name], baseline[name], show)
+    return float((new[position] - without_edit[position]) / (new[position] - old[position]))

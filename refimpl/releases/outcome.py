@@ -2,14 +2,15 @@
 
 import math
 from collections import Counter
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from refimpl.data.bank import Array
 from refimpl.releases.accepted import Acceptable, Accepted, Finding
+from refimpl.releases.changes import Change
 from refimpl.releases.corrections import CorrectionChange
-from refimpl.releases.equations import Change
+from refimpl.releases.groups import Group, edit_groups, rename_groups, restructure_groups
 from refimpl.releases.multipliers import Multipliers
 from refimpl.releases.residuals import Residual
 
@@ -33,6 +34,11 @@ class Outcome:
     findings: list[Finding] = field(default_factory=list)  # the differences outside the equations
     inputs: list[Path] = field(default_factory=list)  # never overwritten
     accepted_file: Path | None = None
+    is_between_releases: bool = False
+    renames: dict[str, str] = field(default_factory=dict)  # from old names to new
+    new_exogenous: list[str] = field(default_factory=list)
+    dropped_exogenous: list[str] = field(default_factory=list)
+    readers: dict[str, list[str]] = field(default_factory=dict)  # the equations that read each of those
 
     @property
     def passed(self) -> bool:
@@ -53,13 +59,29 @@ class Outcome:
     def differing(self) -> list[Change]:
         return [change for change in self.equations if change.status != "same"]
 
+    @property
+    def edited(self) -> list[str]:
+        """The equations with a real edit, by their new names."""
+        edits = (change for change in self.differing if change.cause == "edit")
+        return [change.name for change in edits if not (change.status == "removed" and change.other_name)]
+
+    @property
+    def groups(self) -> list[Group]:
+        """The edits, with the largest effect first; then the restructurings; then the renames."""
+        changes = self.differing
+        return [*edit_groups(changes), *restructure_groups(changes), *rename_groups(changes, self.renames)]
+
     def as_dict(self) -> dict[str, Any]:
         return {
             "new": self.new,
             "against": self.against,
             "passed": self.passed,
             "counts": self.counts,
-            "equations": [_change_dict(change) for change in self.equations],
+            "renames": self.renames,
+            "new_exogenous": self.new_exogenous,
+            "dropped_exogenous": self.dropped_exogenous,
+            "groups": [{"cause": g.cause, "title": g.title, "equations": g.names} for g in self.groups],
+            "equations": [change.as_dict() for change in self.equations],
             "period": self.period,
             "residuals": [r._asdict() | {"size": _plain(r.size)} for r in self.residuals],
             "trend_corrections": [c._asdict() | {"old": _plain(c.old), "new": _plain(c.new)} for c in self.corrections],
@@ -84,12 +106,6 @@ def _plain_series(series: dict[str, Array]) -> dict[str, list[float | None]]:
     return {name: [_plain(value) for value in values.tolist()] for name, values in series.items()}
 
 
-def _change_dict(change: Change) -> dict[str, Any]:
-    fields = asdict(change)
-    del fields["format_1_signature"]
-    return fields
-
-
 def _multipliers_dict(multipliers: Multipliers) -> dict[str, Any]:
     return {
         "shock": multipliers.shock,
@@ -99,4 +115,5 @@ def _multipliers_dict(multipliers: Multipliers) -> dict[str, Any]:
         "old_differences": _plain_series(multipliers.old_differences),
         "new_differences": _plain_series(multipliers.new_differences),
         "causes": multipliers.causes,
+        "effects": multipliers.effects,
     }

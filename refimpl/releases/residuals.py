@@ -1,5 +1,6 @@
-"""How well a release's equations hold on its bank."""
+"""How well a release's equations hold on its bank, and how far an edit moves its own variable there."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -40,6 +41,34 @@ def residuals(model: Model, bank: Bank, span: Span) -> tuple[list[Residual], dic
         elif not lacking.all():
             found.append(Residual(name, float(np.nanmax(sizes)), span.labels[np.nanargmax(sizes)]))
     return sorted(found, key=lambda residual: -residual.size), unchecked
+
+
+def own_effects(
+    old: Model, new: Model, edited: Sequence[str], banks: tuple[Bank, Bank], span: Span
+) -> dict[str, float]:
+    """The largest gap between the two forms of each equation, in per cent of the larger value.
+
+    Both are computed on the new bank, with the old one for the series that it lacks.
+    """
+    shared = [name for name in edited if name in old.relations and name in new.relations]
+    if not shared:
+        return {}
+    bank = banks[0].updated(banks[1])
+    old_inputs, new_inputs = (_inputs(model.select(shared), bank, span) for model in (old, new))
+    rows = span.within(new_inputs.span)
+    effects = {}
+    for name in shared:
+        if old_inputs.absent(old.relations[name].core) and old.relations[name].entry:
+            continue
+        before, after = (
+            old_inputs.value(old.relations[name].full)[rows],
+            new_inputs.value(new.relations[name].full)[rows],
+        )
+        larger = np.maximum(np.abs(before), np.abs(after))
+        gaps = 100 * np.abs(after - before) / np.where(larger, larger, 1)
+        if not np.isnan(gaps).all():
+            effects[name] = float(np.nanmax(gaps))
+    return effects
 
 
 def _inputs(model: Model, bank: Bank, span: Span) -> Inputs:

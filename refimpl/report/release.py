@@ -1,19 +1,30 @@
-"""The release check's reports: text, JUnit XML and HTML."""
+"""The release check's reports as text and JUnit XML, and the words that its page shares with them."""
 
-import base64
 import re
+import textwrap
+from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
 from refimpl.errors import listed, short
-from refimpl.report.tables import cell, table
+from refimpl.report.tables import WIDTH, table
 
 WORST_RESIDUALS = 15
 MOST_FAILURES = 50
-LONGEST_DETAIL = 240
+MOST_LINES = 40  # of one entry
+MOST_NAMES = 40
+LONGEST_DETAIL = 2000
+LONGEST_DESCRIPTION = 240
+SHORT_HEADLINE = 80
+INDENT = "    "
 NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
+NOUNS = {"edit": "edit", "restructure": "restructuring", "rename": "rename"}
+EFFECTS = (
+    "An edit's effects are the most that it moves a multiplier, in percentage points, and the most that it moves its "
+    "own variable on the data, in per cent."
+)
 
 
 def clipped(words: str, width: int) -> str:
@@ -40,30 +51,190 @@ def multiplier_verdict(result: Any) -> str:
     return f"{largest} Putting back one old equation at a time accounts for: {shares}."
 
 
-def _other_failures(check: Any) -> dict[str, str]:
+def other_failures(check: Any) -> dict[str, str]:
     """Those that the list of equations does not show."""
     shown = {change.name for change in check.equations if change.fails}
     return {what: why for what, why in check.failures.items() if what not in shown}
 
 
-def _change_lines(change: Any) -> list[str]:
-    name = short(change.name)
-    if change.status == "same":
-        return [f"{name}: matches {change.vintage}"] if change.vintage else []
-    words = listed((clipped(detail, LONGEST_DETAIL) for detail in change.details), separator="; ")
-    if change.no_effect:
-        words += " (no numerical effect)"
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def causes_line(groups: list[Any], differing: int) -> str:
+    counts = Counter(group.cause for group in groups)
+    causes = ", ".join(counted(counts[cause], noun) for cause, noun in NOUNS.items() if counts[cause])
+    return f"{counted(differing, 'equation')} {'differs' if differing == 1 else 'differ'}: {causes}."
+
+
+def exogenous_lines(check: Any) -> list[str]:
+    def with_readers(name: str) -> str:
+        readers = check.readers[name]
+        where = ", ".join(map(short, readers)) if len(readers) <= 3 else counted(len(readers), "equation")
+        return f"{short(name)} (in {where})"
+
+    sides = (("New", check.new_exogenous), ("Dropped", check.dropped_exogenous))
+    return [f"{side} exogenous series: {listed(map(with_readers, names))}" for side, names in sides if names]
+
+
+def coefficient_rows(change: Any) -> list[list[str]]:
+    """Those at the top of the equation come first, and the others under their place."""
+    places = dict.fromkeys(["", *(move.place for move in change.coefficients)])
+    rows = [["coefficient on", "old", "new", "change"]]
+    for place in places:
+        if place:
+            rows.append([f"{place}:", "", "", ""])
+        for move in change.coefficients:
+            if move.place == place:
+                rows.append([f"  {move.term}" if place else move.term, move.old, move.new, _per_cent(move.change)])
+    return rows
+
+
+def _per_cent(change: float | None) -> str:
+    if change is None:
+        return ""
+    if change < -1:
+        return "other sign"
+    return f"{100 * change:+,.0f}%" if change > 1 else f"{100 * change:+.3g}%"
+
+
+def has_table(change: Any) -> bool:
+    return len(change.coefficients) > 1
+
+
+def users(group: Any) -> list[str]:
+    """The equations of a rename or a helper, without its own old one."""
+    return [change.name for change in group.changes if change.status != "removed" and change.name != group.title]
+
+
+def headline(group: Any) -> str:
+    """What happened, in a few words."""
+    if group.cause == "rename":
+        return f"in {counted(len(users(group)) + len(group.others), 'equation')}"
+    if group.cause == "edit":
+        return _edit_headline(group.changes[0])
+    first, names = group.changes[0], users(group)
+    where = short(names[0]) if len(names) == 1 else counted(len(names), "equation")
+    if first.name != group.title:
+        return f"and its right side are exchanged in {where}"
+    return f"is split out of {where}" if first.status == "added" else f"is inlined into {where}"
+
+
+def _edit_headline(change: Any) -> str:
+    together = "; ".join(change.details)
+    if len(together) <= SHORT_HEADLINE and not has_table(change):
+        return together
+    if len(change.details) == len(change.coefficients) == 1:  # without its place
+        (move,) = change.coefficients
+        subject = move.term if move.term == "constant" else f"coefficient on {move.term}"
+        return f"{subject} {move.old} → {move.new}"
+    if len(change.details) == 1:
+        return together
+    kinds = ", ".join(counted(count, kind) for kind, count in sorted(change.tally.items()))
+    return kinds if change.other_details else f"re-estimated, {kinds}"
+
+
+def _is_told_whole(group: Any) -> bool:
+    """Whether an edit's headline has all its details."""
+    return headline(group) == "; ".join(group.changes[0].details)
+
+
+def repetition(group: Any) -> str:
+    """Where the edit stands in other terms in the other equations, this says what they have in common."""
+    common = "" if group.is_uniform else f" ({clipped('; '.join(group.changes[0].gist), LONGEST_DESCRIPTION)})"
+    return f"The same edit{common} in {len(group.changes) - 1:,} more"
+
+
+def effect_words(group: Any) -> str:
+    effects = [
+        f"{group.multiplier_effect:.3g} points on a multiplier" if group.multiplier_effect is not None else "",
+        f"{group.own_effect:.3g}% on its own variable" if group.own_effect is not None else "",
+    ]
+    return ", ".join(filter(None, effects))
+
+
+def status_words(change: Any) -> str:
     status = f"nearest to {change.vintage}" if change.vintage else change.status
-    lines = [f"{name}: {words} [{status}{', accepted' if change.accepted else ''}]"]
-    if change.description:
-        lines.append(f"    {name} is: {clipped(change.description, LONGEST_DETAIL)}")
+    return f"{status}, accepted" if change.accepted else status
+
+
+def overview_rows(check: Any) -> list[list[str]]:
+    rows = [[group.title, NOUNS[group.cause], clipped(_with_others(group), 80)] for group in check.groups]
+    return [["name", "cause", "change"], *rows]
+
+
+def _with_others(group: Any) -> str:
+    others = len(group.changes) - 1
+    return headline(group) + (f" (and in {others:,} more)" if others and group.cause == "edit" else "")
+
+
+def _indented(words: str) -> str:
+    words = clipped(words, LONGEST_DETAIL)
+    folding = textwrap.TextWrapper(WIDTH, INDENT, 2 * INDENT, break_long_words=False, break_on_hyphens=False)
+    return folding.fill(words)
+
+
+def _names(names: list[str]) -> str:
+    return listed(map(short, names), most=MOST_NAMES)
+
+
+def _edit_lines(group: Any, with_table: bool) -> list[str]:
+    first = group.changes[0]
+    words = clipped(headline(group), LONGEST_DETAIL)
+    no_effect = " (no numerical effect)" if first.no_effect else ""
+    lines = [f"{short(first.name)}: {words}{no_effect} [{status_words(first)}]"]
+    if first.description:
+        lines.append(f"{INDENT}{short(first.name)} is: {clipped(first.description, LONGEST_DESCRIPTION)}")
+    if group.names[1:]:
+        lines.append(_indented(f"{repetition(group)}: {_names(group.names[1:])}"))
+    if effects := effect_words(group):
+        lines.append(f"{INDENT}Effect: {effects}")
+    if first.status in ("added", "removed") and not first.other_name:
+        lines.append(_indented(first.new or first.old))
+    with_table = with_table and has_table(first)
+    details = first.other_details if with_table else first.details
+    if details and not _is_told_whole(group):
+        lines.append(listed(map(_indented, details), most=MOST_LINES, separator="\n"))
+    if with_table:
+        rows = textwrap.indent(table(coefficient_rows(first)), INDENT).split("\n")
+        lines.append(listed(rows, most=MOST_LINES, separator="\n"))
+    return [*lines, ""] if len(lines) > 1 else lines
+
+
+def _equivalent_lines(group: Any) -> list[str]:
+    accepted = " [accepted]" if group.changes and not group.fails else ""
+    lines = [f"{clipped(group.title, WIDTH)} {headline(group)}{accepted}"]
+    names = users(group)
+    if group.cause == "rename" and names:
+        lines.append(_indented(f"Otherwise the same: {_names(names)}"))
+    if group.others:
+        lines.append(_indented(f"Also edited or restructured: {_names(group.others)}"))
+    if group.cause == "restructure" and len(names) > 1:
+        lines.append(_indented(_names(names)))
     return lines
 
 
-def plain(check: Any, worded: Callable[[str], str] = str) -> str:
-    lines = [f"{check.new} against {check.against}", ""]
-    for change in check.equations:
-        lines += _change_lines(change)
+def _equation_lines(check: Any) -> list[str]:
+    groups = check.groups
+    edits, restructurings, renames = ([group for group in groups if group.cause == cause] for cause in NOUNS)
+    lines = [f"{short(c.name)}: matches {c.vintage}" for c in check.equations if c.status == "same" and c.vintage]
+    if len(groups) != len(check.differing) or restructurings or renames:
+        lines.append(causes_line(groups, len(check.differing)))
+    lines += [*exogenous_lines(check), ""]
+    if any(map(effect_words, edits)):
+        lines += ["Edits, with the largest effect first:", ""]
+    elif edits and len(edits) < len(groups):
+        lines += ["Edits:", ""]
+    for group in edits:
+        lines += _edit_lines(group, with_table=check.is_between_releases)
+    for title, kind in (("Restructured, and the same after substitution:", restructurings), ("Renamed:", renames)):
+        if kind:
+            lines += ["", title, "", *(line for group in kind for line in _equivalent_lines(group))]
+    return lines
+
+
+def _number_lines(check: Any) -> list[str]:
+    lines = []
     if check.corrections:
         lines += ["", "Trend corrections that differ between the banks:"]
         lines.append(table([("series", "period", "old", "new"), *check.corrections]))
@@ -73,8 +244,12 @@ def plain(check: Any, worded: Callable[[str], str] = str) -> str:
     for result in check.multipliers:
         lines += ["", f"{result.shock}, per cent from the baseline. {multiplier_verdict(result)}"]
         lines.append(table(multiplier_rows(result), wrap=True))
-    lines.append("")
-    others = [f"Fails: {short(what)}: {why}" for what, why in _other_failures(check).items()]
+    return lines
+
+
+def plain(check: Any, worded: Callable[[str], str] = str) -> str:
+    lines = [f"{check.new} against {check.against}", "", *_equation_lines(check), *_number_lines(check), ""]
+    others = [f"Fails: {short(what)}: {why}" for what, why in other_failures(check).items()]
     if others:
         lines.append(listed(others, most=MOST_FAILURES, separator="\n"))
     lines += [*map(worded, check.notes), f"Check {check.verdict}"]
@@ -92,26 +267,3 @@ def junit(check: Any) -> str:
             ElementTree.SubElement(case, "failure", message=clipped(why, 300)).text = why
     ElementTree.indent(suite)
     return NOT_IN_XML.sub("", ElementTree.tostring(suite, "unicode", xml_declaration=False)) + "\n"
-
-
-def html(check: Any) -> str:
-    import jinja2
-
-    def picture(result: Any) -> str:
-        from refimpl.report import charts
-        from refimpl.report.drawing import Chart, Line, Panel, heading
-
-        panels = [
-            Panel(
-                heading(name), result.span, [Line("old", result.old[name], "reference"), Line("new", result.new[name])]
-            )
-            for name in result.new
-        ]
-        chart = Chart(f"{result.shock}: per cent from the baseline", panels)
-        return base64.b64encode(charts.rendered(chart, ".svg")).decode()
-
-    environment = jinja2.Environment(loader=jinja2.PackageLoader("refimpl.report"), autoescape=True)
-    environment.filters.update(cell=cell, picture=picture, rows=multiplier_rows, verdict=multiplier_verdict)
-    environment.filters["file"] = lambda name: Path(name).name
-    template = environment.get_template("release.html")
-    return template.render(check=check, others=_other_failures(check), worst=WORST_RESIDUALS)

@@ -5,7 +5,8 @@ import pytest
 
 from adamref import InputError, check
 from refimpl.formats.frm import parse_frm
-from refimpl.report.release import html, junit, plain
+from refimpl.report.release import junit, plain
+from refimpl.report.release_page import html
 from tests.support.builders import frame, model
 
 
@@ -48,10 +49,8 @@ def test_any_other_order_does_not(pair):
 
 
 def test_a_new_role_has_an_effect_even_beside_an_edit_that_has_none():
-    old = model("a = x + 0*y")
-    assert check(model("a = x + 0*z"), old).failures == {
-        "a": "changed: new term 0*z; dropped term 0*y (no numerical effect)"
-    }
+    old = model("a = x + 0*y", "b = y + z")
+    assert check(model("a = x + 0*z", "b = y + z"), old).failures == {"a": "changed: y → z (no numerical effect)"}
     assert not check(model("P a = x + 0*z"), old).equations[0].no_effect
 
 
@@ -111,48 +110,68 @@ def test_data_give_the_frequency(tmp_path):
         ("y = x + 2*(a - b)", "y = x", "dropped term 2*(a - b)"),
         ("y = x + 2*(a - b)", "y = x + 3*(a - b)", "coefficient on the bracket (a - b) 2 → 3"),
         ("y = 2*(a - b + d)", "y = 2*(a - b + d + c)", "inside the bracket, new term c"),
-        ("y = 2*(a - b)", "y = 2*(c - d)", "new term 2*(c - d); dropped term 2*(a - b)"),
-        ("y = 2*log(a/b)", "y = 3*log(a/c)", "coefficient on log(a/b) 2 → 3; in log(a/b): b → c"),
-        ("y = log(a/b)", "y = log(c/d)", "new term log(c/d); dropped term log(a/b)"),
-        ("y = a*b", "y = a*c", "new term a*c; dropped term a*b"),
+        ("y = 2*(a - b)", "y = 3*(c - d)", "new term 3*(c - d); dropped term 2*(a - b)"),
+        ("y = x + 2*log(a/b)", "y = x + 3*log(a/c)", "coefficient on log(a/b) 2 → 3; in log(a/b): b → c"),
+        ("y = log(a/b)", "y = 2*log(c/d)", "new term 2*log(c/d); dropped term log(a/b)"),
+        ("y = a*b", "y = a*c", "b → c"),
         ("y = x + a*b*c + d*e*f", "y = x + d*e*g + a*b*h", "in a*b*c: c → h; in d*e*f: f → g"),
         ("y = 2*dif(a)", "y = 3*dif(a)", "coefficient on dif(a) 2 → 3"),
         ("y = 1e-20*x", "y = 0.00001*x", "coefficient on x 1E-20 → 0.00001"),
         ("dlog(y) = x", "log(y) = x", "left side dlog(y) → log(y)"),
         ("_G__D y = x", "_GJR y = x", "add-factor none → JR; exogenisation switch removed"),
         ("_GJ y = x", "_G__D y = x", "add-factor J → none; exogenisation switch added"),
-        ("y = a*log(2)", "y = a*log(3)", "in a*log(2): 2 → 3"),
-        ("y = a(-1)*a", "y = a(-2)*a", "in a(-1)*a: a(-1) → a(-2)"),
+        ("y = a*log(2)", "y = a*log(3)", "coefficient on a log(2) → log(3)"),
+        ("y = a(-1)*a", "y = a(-2)*a", "a(-1) → a(-2)"),
         ("y = x + a(-1)", "y = x + a(-2)", "a(-1) → a(-2)"),
-        ("y = x + log(2)", "y = x + log(3)", "in log(2): 2 → 3"),
-        ("y = a*b*c", "y = a*d*e", "new term a*d*e; dropped term a*b*c"),
-        ("y = a*log(a)", "y = a*log(b)", "in a*log(a): a → b"),
-        ("y = a*b*c", "y = a*b*x + a*y(-1)*z + a(-1)*b*c", "in a*b*c: a → a(-1); new term a*b*x; new term a*y(-1)*z"),
+        ("y = x + log(2)", "y = x + log(3)", "constant log(2) → log(3)"),
+        ("y = a*b*c", "y = a*d*e", "b → d; c → e"),
+        ("y = a*log(a)", "y = a*log(b)", "a → b"),
+        ("y = a*b*c", "y = a*b*x + a*y(-1)*z + a(-1)*b*c", "a → a(-1); new term a*b*x; new term a*y(-1)*z"),
         ("y = 2*(a + b)", "y = 2*(a + b + c + d)", "inside the bracket, new term c; inside the bracket, new term d"),
         ("y = 2*(a + b)", "y = 2*(a + c + d)", "new term 2*(a + c + d); dropped term 2*(a + b)"),
-        ("y = 2*(a + b)", "y = 2*a*b", "new term 2*a*b; dropped term 2*(a + b)"),
-        ("y = x", "y = x + 2*dif(a) + -z*w", "new term 2*dif(a); new term -z*w"),
-        ("y = x", "y = x + 2/z + z*3/4", "new term 2*1/z; new term 3*z/4"),
+        ("y = 2*(a + b)", "y = 2*a*c", "new term 2*a*c; dropped term 2*(a + b)"),
+        ("y = x", "y = x + 2*dif(a) + -z*w", "new term 2*dif(a); new term (-z)*w"),
+        ("y = x", "y = x + 2/z + z*3/4", "new term 2/z; new term z*3/4"),
         ("y = 1e11*x", "y = 1e12*x", "coefficient on x 100000000000 → 1E+12"),
+        ("y = a*b*z*w", "y = w*z*a*b(-1)", "b → b(-1)"),
+        ("y = x + a*b/z", "y = b*a*w + x", "in a*b/z: new factor w; in a*b/z: dropped divisor z"),
+        ("y = x + a*a*b", "y = x + a*b", "in a*a*b: dropped factor a"),
+        ("y = x + a**0.3*b**0.7", "y = x + b**0.6*a**0.3", "in a**0.3*b**0.7: 0.7 → 0.6"),
+        ("y = x + log(a)", "y = x + dlog(a)", "log(a) → dlog(a)"),
+        ("y = x + dlog(a/b)", "y = x + dlog(a/b(-1))", "in dlog(a/b): b → b(-1)"),
+        ("y = log(a + b)", "y = log(b + a + c)", "in log(a + b): new term c"),
+        ("y = x + max(a, b)", "y = x + min(a, b)", "max(a, b) → min(a, b)"),
+        ("y = x + 2*a + 3*b", "y = x + 2*c + 4*d", "a → c; new term 4*d; dropped term 3*b"),
+        ("y = x + a + b", "y = x + c + d", "new term c; new term d; dropped term a; dropped term b"),
+        ("y = (1 - 0.3)*x + z/100", "y = 0.7*x + z/10", "coefficient on z 1/100 → 1/10"),
+        ("y = (1 - 0.3)*x", "y = (1 - 0.4)*x", "coefficient on x (1 - 0.3) → (1 - 0.4)"),
+        ("y = 2*(a + b) + 5*c", "y = 2*a + 2*b + 6*c", "coefficient on c 5 → 6"),
+        ("y = 2*(a + b - c + d)", "y = 2*a + 2*b - 3*c + 2*d", "coefficient on c -2 → -3"),
+        ("y = 2*(a - b) + 3*(c - d)", "y = 2*(a - b) + 3*(c - d + 1)", "inside the bracket (c - d), new term 1"),
+        ("y = 0.01*(tid - 2010)", "y = 0.01*(tid - 2030)", "inside the bracket, constant -2010 → -2030"),
+        ("y = 0.5*x + y(-1)", "dif(y) = 0.6*x", "coefficient on x 0.5 → 0.6"),
+        ("dlog(y) = 0.5*x", "log(y) = 0.6*x + log(y(-1))", "coefficient on x 0.5 → 0.6"),
+        ("y = 2*x*(1 - y_d) + y_x*y_d", "y = 3*x*(1 - y_d) + y_x*y_d", "coefficient on x 2 → 3"),
         ("T y = x", "Y y = x", "a table equation has become a reverse equation"),
     ],
 )
 def test_changes_in_words(old, new, words):
-    assert check(model(new), model(old)).equations[0].words == words
+    everything = "keeps = a + b + c + d + e + f + g + h + w + x + z"  # so that nothing is a rename
+    assert check(model(new, everything), model(old, everything)).equations[0].words == words
 
 
 def test_the_reports_of_a_small_change():
     old, new = model("a = x", "b = 2*x", "c = 2*x + 0*z"), model("a = x", "b = 2.01*x", "c = 2*x + 0*z(-1)")
     result = check(new, old, coefficient_tolerance=0.01)
     assert plain(result).split("\n")[2:] == [
-        "b: coefficient on x 2 → 2.01 [changed, accepted]",
         "c: z → z(-1) (no numerical effect) [changed]",
+        "b: coefficient on x 2 → 2.01 [changed, accepted]",
         "",
         "Check FAILED: 1 same, 2 changed (1 accepted)",
     ]
     assert [change.fails for change in result.equations] == [False, False, True]
     assert ElementTree.fromstring(junit(result)).attrib["failures"] == "1"
-    assert "b = 2.01*x" in html(result)
+    assert "b = <ins>2.01</ins>*x" in html(result)
     entry = json.loads(json.dumps(result.as_dict()))["equations"][1]
     assert len(entry.pop("signature")) == 16
     assert entry == {
@@ -166,21 +185,36 @@ def test_the_reports_of_a_small_change():
         "vintage": "",
         "description": "",
         "accepted": True,
+        "cause": "edit",
+        "other_name": "",
+        "renames": [],
+        "helpers": [],
+        "own_effect": None,
+        "multiplier_effect": None,
+        "coefficients": [{"place": "", "term": "x", "old": "2", "new": "2.01", "change": 0.005}],
     }
 
 
-def test_a_long_term_is_clipped_where_it_is_named():
-    old, new = (model(f"y = {c}*{'a' * 200}") for c in (2, 3))
-    assert check(new, old).equations[0].words == f"coefficient on {'a' * 87}... 2 → 3"
+def test_the_part_that_differs_is_shown_however_long_the_term():
+    factors = "*".join(f"log(series{i})" for i in range(40))
+    old, new = model(f"y = x + 2*{factors}*a"), model(f"y = x + 3*{factors}*a(-1)")
+    start = "the term that starts with log(series0)*log(series1)*log(series2)"
+    assert check(new, old).equations[0].details == [f"coefficient on {start} 2 → 3", f"in {start}: a → a(-1)"]
+
+
+def test_an_edit_at_any_depth_is_told():
+    old, new = (model(f"y = {'log(1 + ' * 45}{last}{')' * 45}") for last in ("x", "x(-1)"))
+    before, after = check(new, old).equations[0].words.split(" → ")
+    assert "x(-1)" in after and "x(-1)" not in before
 
 
 def test_a_negated_factor_is_no_bracket():
-    assert check(model("y = x + 2*-a"), model("y = x")).equations[0].words == "new term 2*-a"
+    assert check(model("y = x + 2*-a"), model("y = x")).equations[0].words == "new term 2*(-a)"
 
 
-def test_long_texts_are_clipped_with_a_mark(tmp_path):
+def test_a_long_change_is_whole_but_for_its_comment_in_the_accepted_file(tmp_path):
     result = check(model(f"y = x + {' + '.join(f'log({name * 300})' for name in 'abc')}"), model("y = x"))
-    assert result.equations[0].details[0] == f"new term log({'a' * 153}..."
+    assert result.equations[0].details[0] == f"new term log({'a' * 300})"
     result.write_accepted(path := tmp_path / "a.txt")
     comment = path.read_text().splitlines()[1].partition("# ")[2]
     assert comment == result.failures["y"][:197] + "..."
@@ -189,7 +223,7 @@ def test_long_texts_are_clipped_with_a_mark(tmp_path):
 def test_long_lists_are_cut_aloud():
     names = [f"x{i}" for i in range(500)]
     report = plain(check(model(f"y = {' + '.join(names)}"), model("y = x0")))
-    assert "499 in all" in report and len(report) < 1000
+    assert "499 in all" in report and len(report) < 1200
     with pytest.raises(InputError, match="501 in all") as error:
         check(model("y = x"), model("y = x"), only=["a" * 5000, *names])
     assert len(str(error.value)) < 400

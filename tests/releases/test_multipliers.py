@@ -5,7 +5,8 @@ import pytest
 import adamref
 from adamref import DataWarning, InputError, check
 from refimpl.formats.frm import parse_frm
-from refimpl.report.release import html, plain
+from refimpl.report.release import plain
+from refimpl.report.release_page import html
 from tests.support.builders import frame, model
 
 PRICE = "phk = 1 - 2*iwb30 - 3*iwbflx"  # 0.75 at rates of 5%
@@ -134,12 +135,56 @@ def test_a_gap_on_a_zero_baseline_is_reported_with_its_cause():
     )
 
 
-@pytest.mark.parametrize(("count", "noted"), [(25, False), (26, True)])
-def test_many_changed_equations(count, noted):
-    old, new = (model(*(f"y{i} = {c}*x" for i in range(count)), "phk = x") for c in (1, 2))
-    result = check(new, old, data=frame(2020, x=[1], phk=1, **{f"y{i}": 1 for i in range(count)}), shocks="x+1")
+def test_every_edit_is_tried_and_they_are_ranked_by_their_effect():
+    def release(edit):
+        return model(*(f"y{i} = {1 + edit * (i + 1) / 1000}*x" for i in range(60)), "phk = 1 + y59")
+
+    bank = frame(2020, x=[1], phk=2, **{f"y{i}": 1 for i in range(60)})
+    result = check(release(1), release(0), data=bank, shocks="x+1")
     assert list(result.multipliers[0].new) == ["phk", "y0", "y1", "y2", "y3", "y4"]
-    assert result.notes == ["Only the first 25 of 26 changed equations were tried as causes."] * noted
+    assert [group.title for group in result.groups] == [f"y{i}" for i in reversed(range(60))]
+    assert [change.multiplier_effect for change in result.differing] == pytest.approx([i / 10 for i in range(1, 61)])
+    watched = check(release(1), release(0), data=bank, shocks="x+1", watch="phk")
+    assert watched.multipliers[0].causes == pytest.approx({"y59": 1}) and not watched.notes
+    assert [change.multiplier_effect for change in watched.differing] == pytest.approx([0] * 59 + [3])
+
+
+def test_without_a_shock_edits_are_ranked_by_what_they_do_on_the_data():
+    old, new = model("a = x", "b = x", "c = x", "d = x"), model("a = 1.25*x", "b = x + w", "c = x/2", "d = x(-1)")
+    result = check(new, old, data=frame(2020, x=[2, 2], a=2, b=2, c=2, d=2))
+    assert [(group.title, group.own_effect) for group in result.groups] == [("c", 50), ("a", 20), ("b", None), ("d", 0)]
+    assert "Effect: 50% on its own variable" in plain(result)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        (["_GJR y = x**2 + 0.5*w", "w = 0.2*y"], ["_GJ y = x + 0.5*w", "w = 0.2*y"]),
+        (["_GJ_D y = 3*x + y(-3)"], ["_GJRD y = x**2"]),
+        (["y = 2*h(-1) + h", "h = k*k", "k = x + 1"], ["y = x"]),
+        (["y = a + x", "a = 2*x"], ["y = a + x"]),
+        (["y = a + x"], ["y = a + x", "a = 2*x"]),
+        (["y = x + z"], ["y = 2*x"]),
+    ],
+)
+def test_putting_back_the_only_edit_gives_the_old_release(old, new):
+    """Whatever its add-factor, its lags, and the series that it needs."""
+    bank = frame(2016, 6, x=2, y=7, w=1, a=3, h=8, k=3, z=1)
+    (found,) = check(model(*new), model(*old), data=bank, period="2020:2021", shocks="x+1", watch="y").multipliers
+    assert list(found.causes.values()) == pytest.approx([1])
+
+
+def test_an_edit_of_a_rate_that_the_shock_holds_accounts_for_nothing():
+    old, new = model(PRICE, "_GJRD iwb30 = abroad + phk/100"), model(PRICE.replace("3*", "4*"), "_GJRD iwb30 = abroad")
+    (found,) = check(new, old, data=RATES, watch="phk").multipliers
+    assert found.effects == pytest.approx({"phk": 1 / 0.75, "iwb30": 0})
+
+
+def test_an_old_equation_that_cannot_be_put_back_alone_is_named():
+    old, new = model("a = x", "y = log(4 - a)"), model("a = 5*x", "y = a")
+    result = check(new, old, data=frame(2020, x=[1], a=1, y=1), shocks="x+1", watch="y")
+    assert result.notes == ["Under x+1, these old equations cannot be put back alone: y."]
+    assert list(result.multipliers[0].causes) == ["a"]
 
 
 def test_the_default_period_is_the_last_six_that_both_banks_have():

@@ -1,0 +1,77 @@
+"""The differences as a maintainer reads them: one entry for each cause, however many equations it touches."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from refimpl.releases.changes import Change
+
+
+@dataclass
+class Group:
+    """The `changes` that have this `cause`. A rename may also occur in `others`, beside another cause."""
+
+    cause: str
+    title: str  # the first equation, the helper variable, or "old → new"
+    changes: list[Change]
+    others: list[str] = field(default_factory=list)
+
+    @property
+    def names(self) -> list[str]:
+        return [change.name for change in self.changes]
+
+    @property
+    def fails(self) -> bool:
+        return any(change.fails for change in self.changes)
+
+    @property
+    def is_uniform(self) -> bool:
+        """Whether the first equation's details are those of all."""
+        return all(set(change.details) == set(self.changes[0].details) for change in self.changes)
+
+    @property
+    def multiplier_effect(self) -> float | None:
+        return max((c.multiplier_effect for c in self.changes if c.multiplier_effect is not None), default=None)
+
+    @property
+    def own_effect(self) -> float | None:
+        return max((c.own_effect for c in self.changes if c.own_effect is not None), default=None)
+
+
+def edit_groups(changes: list[Change]) -> list[Group]:
+    """The largest effect first, and else in the order of the file. What is accepted comes last."""
+    alike: dict[object, list[Change]] = defaultdict(list)
+    for change in changes:
+        if change.cause != "edit" or (change.status == "removed" and change.other_name):
+            continue
+        is_one_sided = change.status in ("added", "removed")
+        key = frozenset(change.gist), change.status, change.accepted, change.no_effect, change.vintage
+        alike[change.name if is_one_sided else key].append(change)
+    groups = [Group("edit", members[0].name, members) for members in alike.values()]
+    return sorted(groups, key=lambda g: (not g.fails, -(g.multiplier_effect or 0), -(g.own_effect or 0)))
+
+
+def rename_groups(changes: list[Change], renames: Mapping[str, str]) -> list[Group]:
+    """Each rename, with the equations in which renames are all that differs."""
+    users: dict[str, list[Change]] = defaultdict(list)
+    edited: dict[str, list[str]] = defaultdict(list)
+    for change in changes:
+        for name in change.renames:
+            if change.cause == "rename":
+                users[name].append(change)
+            elif change.status != "removed":
+                edited[name].append(change.name)
+    return [
+        Group("rename", f"{old} → {new}", users[old], others=edited[old])
+        for old, new in renames.items()
+        if users[old] or edited[old]
+    ]
+
+
+def restructure_groups(changes: list[Change]) -> list[Group]:
+    """Each helper variable with its users, after its own equation if only one release has that."""
+    members: dict[str, list[Change]] = defaultdict(list)
+    for change in changes:
+        for helper in change.helpers if change.cause == "restructure" else ():
+            members[helper].insert(0 if change.name == helper else len(members[helper]), change)
+    return [Group("restructure", helper, users) for helper, users in members.items()]

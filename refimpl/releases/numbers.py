@@ -1,0 +1,177 @@
+"""The part of the check that needs data: residuals, trend corrections, and the effects of the edits."""
+
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from refimpl.data.bank import Bank
+from refimpl.data.lookup import values_over
+from refimpl.data.periods import Span, describe, parse_span
+from refimpl.data.settings import settle
+from refimpl.errors import DataWarning, InputError, Option, Remedy, listed, short, warn
+from refimpl.graph.model import Model, vintage_model
+from refimpl.releases import experiments
+from refimpl.releases.corrections import correction_changes
+from refimpl.releases.experiments import Release
+from refimpl.releases.multipliers import NOISE, multipliers
+from refimpl.releases.outcome import Outcome
+from refimpl.releases.renames import Renames
+from refimpl.releases.residuals import own_effects, residuals
+from refimpl.releases.substitution import Helpers
+from refimpl.simulation.shocks import parse_shock
+
+DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given
+
+
+@dataclass(frozen=True, kw_only=True)
+class Request:
+    """What the user asks of the numbers. A series may go by its old name or its new one."""
+
+    old_bank: Bank
+    new_bank: Bank
+    period: str | None
+    chosen: Sequence[str]
+    shocks: Sequence[str]
+    watch: Sequence[str]
+    values: Mapping[str, float]
+    residual_tolerance: float | None
+    multiplier_tolerance: float | None
+
+
+def check_numbers(result: Outcome, old: Model | None, new: Model, renames: Renames, request: Request) -> None:
+    request = _under_new_names(request, renames)
+    before, after = _releases(result, old and renames.in_model(old), new, renames, request)
+    _check_residuals(result, after, request.residual_tolerance)
+    if not before:
+        return
+    _check_corrections(result, before, after, format_1_span=after.span if request.period else after.bank.span)
+    effects = own_effects(before.model, after.model, result.edited, (before.bank, after.bank), after.span)
+    for change in result.differing:
+        change.own_effect = effects.get(renames(change.name))
+    _check_multipliers(result, before, after, request)
+
+
+def _under_new_names(request: Request, renames: Renames) -> Request:
+    return replace(
+        request,
+        old_bank=renames.in_bank(request.old_bank, is_old=request.old_bank is not request.new_bank),
+        new_bank=renames.in_bank(request.new_bank),
+        chosen=[*map(renames, request.chosen)],
+        shocks=[*map(renames.in_text, request.shocks)],
+        watch=[*map(renames, request.watch)],
+        values={renames.in_text(name): value for name, value in request.values.items()},
+    )
+
+
+def _releases(
+    result: Outcome, old: Model | None, new: Model, renames: Renames, request: Request
+) -> tuple[Release | None, Release]:
+    """Each model, cut down to what is run, with its bank."""
+    helpers = {name for change in result.differing if change.cause == "restructure" for name in change.helpers}
+    chosen = [*request.chosen, *sorted(helpers)] if request.chosen else []
+    if old and old.block:  # a vintage is a part of a release, and is run beside that part
+        old = vintage_model(old.name)
+        chosen = chosen or [name for name in old.relations if name in new.relations]
+    constants = settle(request.values, new.variables | (old.variables if old else set()), {}).constants
+    span = _span(new, request)
+
+    def release(model: Model, bank: Bank) -> Release:
+        complete = _with_helpers(bank.with_constants(constants), model, helpers)
+        return Release(_cut(model, chosen), complete, span, renames)
+
+    after = release(new, request.new_bank)
+    return release(old, request.old_bank) if old else None, after
+
+
+def _with_helpers(bank: Bank, model: Model, helpers: set[str]) -> Bank:
+    """A helper that the bank does not know comes from its equation, so that its lags have values too."""
+    for name, level in Helpers(model, [name for name in helpers if name not in bank]).levels.items():
+        values = values_over(level, bank.span, bank.values)
+        if not np.isnan(values).all():
+            bank = replace(bank, series={**bank.series, name: values})
+    return bank
+
+
+def _span(model: Model, request: Request) -> Span:
+    old_bank, bank = request.old_bank, request.new_bank
+    if old_bank.frequency != bank.frequency:
+        raise InputError("The two databanks have different frequencies.")
+    if old_bank.last < bank.first or bank.last < old_bank.first:
+        raise InputError(f"The two databanks have no period in common: they cover {old_bank.span} and {bank.span}.")
+    if request.period:
+        return parse_span(request.period, bank.frequency, bank.span)
+    last = min(old_bank.last, bank.last)
+    first_with_lags = min(bank.first + model.reach[0], last)
+    return Span(max(last - DEFAULT_PERIODS + 1, first_with_lags), last, bank.frequency)
+
+
+def _cut(model: Model, chosen: list[str]) -> Model:
+    if not chosen:
+        return model
+    if not (own := [name for name in chosen if name in model.relations]):
+        raise InputError(f"{model.name} has none of the chosen equations, so there is nothing to run.")
+    return model.select(own)
+
+
+def _check_residuals(result: Outcome, new: Release, tolerance: float | None) -> None:
+    result.period = str(new.span)
+    result.residuals, unchecked = residuals(new.model, new.bank, new.span)
+    if not result.residuals:
+        raise InputError(f"{new.bank.source} has the data for no equation of {new.model.name} in {new.span}.")
+    if unchecked:
+        names = listed(map(short, unchecked))
+        result.notes.append(
+            f"No data for the residual of {len(unchecked):,} equations, in some or all periods: {names}."
+        )
+    if tolerance is None:
+        return
+    for name, periods in unchecked.items():
+        result.failures[f"residual of {name}"] = f"the bank lacks the data in {describe(periods, new.span.frequency)}"
+    for r in result.residuals:
+        if r.size > tolerance:
+            result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
+
+
+def _check_corrections(result: Outcome, old: Release, new: Release, format_1_span: Span) -> None:
+    for change, finding in correction_changes(old, new, format_1_span):
+        result.corrections.append(change)
+        result.findings.append(finding)
+
+
+def _check_multipliers(result: Outcome, old: Release, new: Release, request: Request) -> None:
+    tolerance = request.multiplier_tolerance
+    try:
+        _find_multipliers(result, old, new, request)
+    except InputError as error:
+        if request.shocks or request.watch or tolerance is not None:
+            raise
+        result.notes.append(error.within("No multipliers. ").note)
+        warn(result.notes[-1])
+    for found in result.multipliers:
+        if parse_shock(found.shock).name in map(new.renames, experiments.MORTGAGE_RATES):
+            result.notes.append(
+                f"{found.shock} moves one mortgage rate alone. {new.bond_rate}+0.01 raises both by a point."
+            )
+        if found.unsolved:
+            names = listed(map(short, found.unsolved))
+            result.notes.append(f"Under {found.shock}, these old equations cannot be put back alone: {names}.")
+        if tolerance is not None and abs(found.worst[2]) > max(tolerance, NOISE):
+            result.failures[f"multiplier of {found.shock}"] = found.gap_words
+
+
+def _find_multipliers(result: Outcome, old: Release, new: Release, request: Request) -> None:
+    shocks = request.shocks or experiments.standard_shocks(old, new)
+    if not shocks:
+        raise InputError(
+            "None of the standard shocks suits these models.", Remedy("Give one with {}.", Option("shocks"))
+        )
+    with warnings.catch_warnings():  # the residuals say what a fit would warn of
+        warnings.simplefilter("ignore", DataWarning)
+        result.multipliers = multipliers(
+            old, new, shocks, watch=request.watch, edited=result.edited, search=request.multiplier_tolerance is not None
+        )
+    for change in result.differing:
+        effects = (found.effects.get(new.renames(change.name)) for found in result.multipliers)
+        change.multiplier_effect = max((effect for effect in effects if effect is not None), default=None)
