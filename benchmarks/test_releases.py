@@ -1,4 +1,4 @@
-"""The release check, on Jul17x against its rewrite in the other dialect with some equations edited."""
+"""The release check, on Jul17x against our edit of it, and against its edited rewrite in the other dialect."""
 
 import re
 import subprocess
@@ -29,6 +29,17 @@ def test_check_command(record, texts, tmp_path):
     old, new = _written(tmp_path, texts)
     command = [sys.executable, "-m", "adamref", "check", new, "--against", old]
     assert record("check", lambda: subprocess.run(command, capture_output=True), 5).returncode == 1
+
+
+@pytest.mark.parametrize("name", ["check edited", "check edited with data"])
+def test_check_sorts_by_cause(record, data, name):
+    folder = data / "adam-jul17"
+    command = [sys.executable, "-m", "adamref", "check", folder / "edited.frm", "--against", folder / "jul17x.frm"]
+    if name.endswith("data"):
+        command += ["--data", folder / "invented-bank.csv", "--period", "2020:2021"]
+    printed = record(name, lambda: subprocess.run(command, capture_output=True), 3, warm=False).stdout
+    assert b"6 edits, 2 restructurings, 3 renames" in printed
+    assert (b"accounts for: phk" in printed) == name.endswith("data")
 
 
 @pytest.mark.parametrize(("name", "copies"), [("check in process", 1), ("check x10", 10)])
