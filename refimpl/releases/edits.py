@@ -135,7 +135,7 @@ def _relative_change(old: Term, new: Term) -> float | None:
 class _Comparer:
     def __init__(self, opened: bool) -> None:
         self.opened = opened
-        self.fingerprint = Fingerprints(keep_zeros=True)
+        self.fingerprint = Fingerprints(keep_zeros=True, open_abs=True)  # so log(-x) is not taken for log(x)
 
     def sums(self, old: Expr, new: Expr, place: str, depth: int) -> list[Edit]:
         before, after = (terms_of(expr, self.fingerprint, self.opened) for expr in (old, new))
@@ -178,7 +178,7 @@ class _Comparer:
 
     def _factors(self, old: Term, new: Term, place: str, depth: int) -> list[Edit]:
         dropped, added = self._lacking(old.factors, new.factors), self._lacking(new.factors, old.factors)
-        if self.fingerprint(product(dropped)) == self.fingerprint(product(added)):
+        if proved_equal(product(dropped), product(added)):
             return []
         edits = []
         for a, b in _matched(dropped, added, _factor_likeness):
@@ -198,7 +198,7 @@ class _Comparer:
         return found
 
     def _parts(self, old: Expr, new: Expr, place: str, depth: int) -> list[Edit]:
-        if self.fingerprint(old) == self.fingerprint(new):
+        if proved_equal(old, new):
             return []
         if depth > MAX_DEPTH:
             return [_swap(place, old, new)]

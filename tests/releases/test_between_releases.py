@@ -152,6 +152,9 @@ def test_data_give_the_frequency(tmp_path):
         ("y = 0.5*x + y(-1)", "dif(y) = 0.6*x", "coefficient on x 0.5 → 0.6"),
         ("dlog(y) = 0.5*x", "log(y) = 0.6*x + log(y(-1))", "coefficient on x 0.5 → 0.6"),
         ("y = 2*x*(1 - y_d) + y_x*y_d", "y = 3*x*(1 - y_d) + y_x*y_d", "coefficient on x 2 → 3"),
+        ("y = 2*x + log(a/b)", "y = 3*x + log(-a/b)", "coefficient on x 2 → 3; in log(a/b): coefficient on a/b 1 → -1"),
+        ("y = 2*x + log(a/b)", "y = 3*x + log(a) - log(b)", "coefficient on x 2 → 3"),
+        ("y = 2*x + a**0.5*b**0.5", "y = 3*x + (a*b)**0.5", "coefficient on x 2 → 3"),
         ("T y = x", "Y y = x", "a table equation has become a reverse equation"),
     ],
 )
