@@ -13,7 +13,7 @@ from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shock_forms import OPERATIONS, Shock, Steps, Subject, applied
 from refimpl.simulation.shocks import is_rate, require_exogenous
-from refimpl.solver.arrays import Rows
+from refimpl.solver.paths import Rows
 
 
 class Change(NamedTuple):

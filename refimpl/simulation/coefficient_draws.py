@@ -17,7 +17,7 @@ from refimpl.simulation.engine import Engine
 from refimpl.simulation.estimates import Estimated
 from refimpl.simulation.residual_draws import Draws, generator
 from refimpl.simulation.setup import Data
-from refimpl.solver.arrays import Rows
+from refimpl.solver.paths import Rows
 
 
 def coefficients(engine: Engine, model: Model, draws: int, seed: int, *, estimates: Mapping[str, Estimated]) -> Draws:

@@ -21,7 +21,7 @@ from refimpl.simulation.add_factors import residual_name
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.estimates import Estimated
-from refimpl.solver.arrays import Rows
+from refimpl.solver.paths import Rows
 
 Residuals = Mapping[int, float]  # by period
 FEWEST_RESIDUALS = 8

@@ -4,25 +4,22 @@ A scenario that the arrays leave unsolved is handed to the one-path solver, whic
 """
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.errors import SolveError
 from refimpl.graph.evaluation import FAULTS, UFUNCS, evaluate
 from refimpl.graph.expression import Expr
-from refimpl.solver.diagnosis import diagnose
-from refimpl.solver.floats import FAILURES, ON_FLOATS, PathSolver
 from refimpl.solver.lanes import LaneSolver
+from refimpl.solver.paths import CHUNK, Paths, Rows
 from refimpl.solver.source import namespace, runner
 from refimpl.solver.task import Task
 
 ON_ARRAYS = namespace(UFUNCS)
-CHUNK = 10_000
-Rows = Callable[[int], Any]  # a period's values: one for each scenario, or one for all
 
 
 @dataclass(frozen=True)
@@ -35,38 +32,20 @@ class _Chunk:
     solvers: list[LaneSolver]
 
 
-class ManyPaths:
-    """Call `advance` for one period after another. `alive` marks the scenarios that still have a solution."""
-
+class ManyPaths(Paths):
     def __init__(self, task: Task, varying: Mapping[str, Rows], count: int, chunk: int = CHUNK) -> None:
-        self.task = task
-        self.plan = plan = task.plan
-        self.varying = {plan.slots[name]: rows for name, rows in varying.items() if name in plan.slots}
+        super().__init__(task, varying, count)
+        plan = task.plan
         self.loaded = dict.fromkeys(self.varying, -1)  # the last period that each has been given for
-        self.alive = np.ones(count, dtype=bool)
-        self.first_failure: SolveError | None = None
-        self.stops_at_failure = False  # if so, `advance` raises it and spends no time on the other scenarios
         self.solved = range(len(plan.equations))
-        self.shifts = self._shifts()
+        self.shifts = self.rescuer.shifts
         self.longest_lags = [(slot, min(self.shifts[slot])) for slot in {*self.solved, *self.varying}]
         self.on_arrays = runner(plan, ON_ARRAYS)
-        self.on_floats = runner(plan, ON_FLOATS)
         self.guides = [task.guides(loop) for loop in plan.loops]
         blank = np.full(len(task.window.periods), np.nan)
         common = [task.data.get(name, blank).tolist() for name in plan.slots]
         parts = np.array_split(np.arange(count), math.ceil(count / chunk))
         self.chunks = [self._chunk(slice(int(part[0]), int(part[-1]) + 1), common) for part in parts]
-        self.rescuers = [PathSolver(loop, guides, common, common) for loop, guides in zip(plan.loops, self.guides)]
-
-    def _shifts(self) -> list[set[int]]:
-        """For each slot, the lags and leads at which it is read."""
-        shifts = [{0} for _ in self.plan.slots]
-        for name, shift in self.plan.reads:
-            shifts[self.plan.slots[name]].add(shift)
-        for loop in self.plan.loops:
-            for slot in loop.slots:
-                shifts[slot].update((-1, -2))  # for the first guess
-        return shifts
 
     def _chunk(self, lanes: slice, common: list[list[float]]) -> _Chunk:
         now = [series.copy() for series in common]
@@ -78,7 +57,6 @@ class ManyPaths:
         return _Chunk(lanes, now, past, solvers)
 
     def advance(self, t: int, names: Sequence[str], out: Array) -> None:
-        """Solves period `t`, and writes the named series to the rows of `out`; NaN for a failed scenario."""
         self._load(t)
         kept = [self.plan.slots[name] for name in names]
         for chunk in self.chunks:
@@ -145,35 +123,12 @@ class ManyPaths:
         for slot in self.solved:
             chunk.now[slot][t] = given[slot]
         for lane in np.flatnonzero(unsolved).tolist():
-            results[:, lane] = self._solve_alone(t, chunk, lane)
+            known = partial(self._known, t, chunk, lane)
+            results[:, lane] = self._solve_alone(t, chunk.lanes.start + lane, known) or np.nan
         results[:, ~self.alive[chunk.lanes]] = np.nan
         for slot in self.solved:
             chunk.now[slot][t] = results[slot]
 
-    def _solve_alone(self, t: int, chunk: _Chunk, lane: int) -> Any:
-        now, past = self._lane(chunk.now, t, lane), self._lane(chunk.past, t, lane)
-        for solver in self.rescuers:
-            solver.now, solver.past = now, past
-        try:
-            self.on_floats((t,), now, past, [solver.entry for solver in self.rescuers])
-            results = [now[slot][t] for slot in self.solved]
-            if not all(map(math.isfinite, results)):
-                raise OverflowError
-        except FAILURES as failure:
-            scenario = chunk.lanes.start + lane
-            self.alive[scenario] = False
-            if not self.first_failure:
-                period, label = self.task.period(t), f"scenario {scenario + 1}"
-                self.first_failure = diagnose(self.plan, now, past, t, failure=failure, period=period, scenario=label)
-                if self.stops_at_failure:
-                    raise self.first_failure from None
-            return np.nan
-        return results
-
-    def _lane(self, side: list[list[Any]], t: int, lane: int) -> list[dict[int, float]]:
-        """One scenario's values, at the periods that are read."""
-
-        def own(value: Any) -> float:
-            return float(value[lane] if np.ndim(value) else value)
-
-        return [{t + s: own(series[t + s]) for s in shifts} for series, shifts in zip(side, self.shifts)]
+    def _known(self, t: int, chunk: _Chunk, lane: int, slot: int, shift: int) -> float:
+        value = (chunk.past if shift < 0 else chunk.now)[slot][t + shift]
+        return float(value[lane] if np.ndim(value) else value)

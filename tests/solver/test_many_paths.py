@@ -106,7 +106,7 @@ def test_a_scenario_solved_alone_carries_on_with_the_others():
 
 def test_ordinary_scenarios_need_no_solving_one_by_one():
     paths = paths_of(setup_of("w = 0.5*w + x", "y = y(-1) + w", w=2, y=0), [vector(1, 1.01, 1.02)] * 5)
-    paths.on_floats = None
+    paths.rescuer = None
     assert_close(advanced(paths)[-1], [6, 6.06, 6.12])
 
 
