@@ -1,0 +1,40 @@
+"""The machine code that is the same for every model. It is compiled once in a process."""
+
+from functools import cache
+
+from refimpl.solver.native import machine, periods
+from refimpl.solver.native.ir import Module
+from refimpl.solver.native.machine import Compiled, Processor
+from refimpl.solver.native.operations import OPERATIONS
+from refimpl.solver.native.tape import performing
+
+NAMES = {op: f"perform{number}" for number, op in enumerate(OPERATIONS)}
+
+
+class Kernel:
+    def __init__(self, processor: Processor) -> None:
+        self.processor = processor
+        self._compiled = compiled = Compiled(kernel_module(processor), processor)
+        self.performers = {op: compiled.address(name) for op, name in NAMES.items()}
+        self.solve_loop = compiled.address("solve_loop")
+        self.solve_periods = compiled.function("solve_periods", arguments=5)
+        self.lead = compiled.function("lead", arguments=4)
+        self.solve_packs = compiled.function("solve_packs", arguments=4)
+
+
+def kernel_module(processor: Processor) -> Module:
+    module = Module(processor.has_fma)
+    for op, name in NAMES.items():
+        module.define(name, performing(op), arguments=2)
+    module.define("solve_loop", periods.solve_loop, arguments=2)
+    module.define("solve_periods", periods.solve_periods, arguments=5)
+    module.define("lead", periods.lead, arguments=4)
+    module.define("solve_packs", periods.solve_packs, arguments=4)
+    return module
+
+
+_kernel_for = cache(Kernel)
+
+
+def kernel() -> Kernel:
+    return _kernel_for(machine.host())
