@@ -1,0 +1,28 @@
+"""One path."""
+
+from functools import partial
+
+from refimpl.data.bank import Array
+from refimpl.solver.native.program import program_of
+from refimpl.solver.native.table import Table
+from refimpl.solver.rescue import Rescuer
+from refimpl.solver.task import Task
+
+PERIODS_AT_ONCE = 32  # Ctrl-C is heard only between calls
+
+
+def solve_path(task: Task, periods: range, scenario: str) -> dict[str, Array]:
+    """Every solved series over the window, in which `periods` are positions."""
+    program = program_of(task.plan)
+    table = Table(task, program, program.reads)
+    solved = table.now[: len(task.plan.equations)]
+    rescuer = Rescuer(task)
+    t = periods.start
+    with program.frames.borrowed() as frame:
+        while t < periods.stop:
+            stop = min(t + PERIODS_AT_ONCE, periods.stop)
+            t = table.solve(frame, t, stop)
+            if t < stop:
+                solved[:, t] = rescuer.solve(t, partial(table.value, t), scenario)
+                t += 1
+    return dict(zip(task.plan.equations, solved))
