@@ -1,4 +1,5 @@
 import json
+import math
 import os
 from pathlib import Path
 
@@ -77,6 +78,12 @@ def calc(with_libreoffice):
 @pytest.fixture(scope="session")
 def with_wine():
     require(wine.is_available(), "Windows Python under Wine is not set up: run `.ci/windows setup`")
+
+
+@pytest.fixture(params=["numpy", "native"])
+def each_engine(request, monkeypatch):
+    """Makes "auto" mean one engine and then the other."""
+    monkeypatch.setattr("refimpl.solver.backends.NATIVE_START", math.inf if request.param == "numpy" else 0)
 
 
 @pytest.fixture

@@ -23,7 +23,8 @@ from refimpl.simulation.doubts import drifts, jumps, leaves_the_data
 from refimpl.simulation.estimates import Estimated, by_variable, check_equations, estimated_values
 from refimpl.simulation.shocks import Shock, Shocks
 from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
-from refimpl.solver.arrays import CHUNK
+from refimpl.solver.backends import EngineName
+from refimpl.solver.paths import CHUNK
 
 Targets: TypeAlias = Mapping[str, str] | Mapping[Shock, str] | Mapping[str | Shock, str]
 
@@ -60,6 +61,9 @@ class Simulator(Result):
         Results of `estimate`, or their JSON files, whose coefficients replace the published ones. Their trend
         corrections are used on data, but not on the constructed baseline, which has its own. A long-run level in
         `data` is computed anew, and a correction in it that was made for other coefficients is set aside.
+    engine : "auto", "numpy" or "native"
+        The native engine needs the extra `fast`, and takes about a second to start. "auto" uses it for a job that
+        repays that by itself, so name it if you will make many small runs. A result's `solved_by` says which one ran.
 
     Examples
     --------
@@ -86,6 +90,7 @@ class Simulator(Result):
         inflation: float | None = None,
         rate: float | None = None,
         estimates: Estimates = (),
+        engine: EngineName = "auto",
     ) -> None:
         if rename and data is None:
             raise InputError("Renaming series needs a databank.", Remedy("Give {}.", Option("data")))
@@ -99,6 +104,7 @@ class Simulator(Result):
             static=static,
             fit=fit,
             stand_in=stand_in,
+            engine=engine,
             shape=growth_shape(growth, inflation, rate),
         )
         self.estimates = as_estimates(estimates)
@@ -317,6 +323,7 @@ def simulate(
     inflation: float | None = None,
     rate: float | None = None,
     estimates: Estimates = (),
+    engine: EngineName = "auto",
 ) -> Run:
     """Solves a model period by period, with and without shocks. It assumes nothing: missing data are asked for.
 
@@ -332,7 +339,7 @@ def simulate(
         Such as "iwbz+0.01@2025:" or "cpuxh*1.01@2025:2027".
     targets : dict, optional
         For each target, its instrument: {"phk*1.01@2025:": "jrphk"}.
-    values, rename, only, exogenize, paper, static, fit, stand_in, growth, inflation, rate, estimates
+    values, rename, only, exogenize, paper, static, fit, stand_in, growth, inflation, rate, estimates, engine
         As in `Simulator`.
 
     Returns
@@ -362,5 +369,6 @@ def simulate(
         inflation=inflation,
         rate=rate,
         estimates=estimates,
+        engine=engine,
     )
     return simulator.run(shocks, targets)

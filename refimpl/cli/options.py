@@ -122,6 +122,12 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print the result
 stand_in = click.option(
     "--stand-in", is_flag=True, help="Use Apr23's logistic trend for the 2018 study's illegible one."
 )
+engine = click.option(
+    "--engine",
+    type=click.Choice(["auto", "numpy", "native"], case_sensitive=False),
+    default="auto",
+    help="What solves the model. auto takes native code for a job that repays its start.",
+)
 growth = together(
     click.option("--growth", type=NUMBER, help="Yearly real growth of the constructed baseline [0.015]."),
     click.option("--inflation", type=NUMBER, help="Its inflation [0.02]."),

@@ -30,6 +30,7 @@ model_options = options.together(
     options.rename,
     options.stand_in,
     options.growth,
+    options.engine,
 )
 # Their keywords in Python, and their flags.
 DRAW_OPTIONS = {
@@ -96,6 +97,7 @@ def simulate(
     """Simulate a vintage or a model file. A vintage with no --data runs on a constructed baseline."""
     from refimpl.api.simulation import Simulator
     from refimpl.formats.gcm import GEKKO_FILES
+    from refimpl.solver.backends import engine_note
 
     for_gekko = [gekko / name for name in GEKKO_FILES] if gekko else []
     options.protect([model, data, *settings["estimates"]], [out, bank_out, chart, *for_gekko])
@@ -114,7 +116,7 @@ def simulate(
         fan = _draw(simulator, draws, shocks=shocks, show=show, keep=series, **drawing)
         if chart:
             fan.chart(chart)
-        _emit(fan.table(), out, fan.notes, warned=simulator.doubts)
+        _emit(fan.table(), out, [*fan.notes, engine_note(fan.solved_by)], warned=simulator.doubts)
         return
     run = simulator.run(shocks, dict(zip(target, instrument)))
     table = run.explanation(explain, depth or 1) if explain else run.table(show, series)
@@ -127,7 +129,7 @@ def simulate(
     if bank_out:
         options.write(bank_out, run.whole_bank(), run.notes)
     notes = [*run.notes, run.contributions_note(explain, depth or 1)] if explain else run.notes
-    _emit(table, out, notes, warned=simulator.doubts)
+    _emit(table, out, [*notes, engine_note(run.solved_by)], warned=simulator.doubts)
 
 
 def _emit(table: "Bank", out: Path | None, notes: Sequence[str], warned: Sequence[str]) -> None:

@@ -76,6 +76,7 @@ class Kind(Enum):
     UNITS = auto()  # per cent for fractions, or another base year
     CONSTANTS = auto()  # the published constants do not suit the data
     ASSUMED = auto()  # a gap was filled by a rule
+    ENGINE = auto()  # which one solved the model
 
 
 class Note(str):

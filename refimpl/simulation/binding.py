@@ -25,6 +25,7 @@ class Choices:
     static: bool = False
     fit: bool = False
     stand_in: bool = False
+    engine: str = "auto"
     shape: Mapping[str, float] = field(default_factory=dict)  # of the constructed baseline: fields of `Growth`
 
 
@@ -63,7 +64,9 @@ def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engi
         notes.append(Note(Kind.STAND_IN, stand_in_note(borrowed), names=borrowed))
     used = {name: value for name, value in settings.coefficients.items() if name in chosen.coefficients}
     values = settings.constants | used | borrowed
-    engine = Engine(chosen, bank, span, values=values, static=choices.static, fit=choices.fit, notes=notes)
+    engine = Engine(
+        chosen, bank, span, values=values, static=choices.static, fit=choices.fit, notes=notes, backend=choices.engine
+    )
     engine.growth = growth
     if whole.block or chosen is not whole:
         engine.notes += scope_notes(whole, engine.model)

@@ -20,8 +20,8 @@ from refimpl.simulation.changes import Change
 from refimpl.simulation.requirements import require_data, require_solvable
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import Shock, require_exogenous
-from refimpl.solver.arrays import ManyPaths, Rows
-from refimpl.solver.floats import solve_path
+from refimpl.solver.backends import Backend, backend_for
+from refimpl.solver.paths import Paths, Rows
 from refimpl.solver.plan import Plan
 from refimpl.solver.task import Task
 
@@ -48,10 +48,13 @@ class Engine:
         static: bool = False,
         fit: bool = False,
         notes: Sequence[str] = (),
+        backend: str = "auto",
     ) -> None:
         require_frequency(model.frequency, bank, model.name)
         require_solvable(model, len(span.periods))
         self.span, self.static, self.fit = span, static, fit
+        self.wanted_backend = backend
+        self.backend = backend_for(backend, model, len(span.periods))  # one for all single paths, so that they compare
         self.window = span.widened(max(model.reach[0], 2), model.reach[1])
         self.whole = model  # with every carried identity, also those that the data leave no room for
         self.growth: Growth | None = None  # the shape of the data, if they are a constructed baseline
@@ -194,7 +197,7 @@ class Engine:
                 warn(f"{change.shock} has no effect while {switches[change.name]} is 0.")
 
     def solve(self, setup: Setup, periods: range, scenario: str) -> Data:
-        return {**setup.data, **solve_path(self.task(setup), periods, scenario)}
+        return {**setup.data, **self.backend.solve_path(self.task(setup), periods, scenario)}
 
     def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
         """For a setup that derives from the engine's own. It asks for any data that are missing."""
@@ -211,10 +214,13 @@ class Engine:
                 self._checked.add(task.plan)
         return task
 
-    def paths(self, setup: Setup, varying: Mapping[str, Rows], count: int, chunk: int) -> ManyPaths:
+    def paths(self, setup: Setup, varying: Mapping[str, Rows], count: int, chunk: int) -> Paths:
         if count < 1 or chunk < 1:
             raise InputError("There must be at least one scenario, and one in a chunk.")
-        return ManyPaths(self.task(setup, frozenset(varying)), varying, count, chunk)
+        return self.backend_for(count).paths(self.task(setup, frozenset(varying)), varying, count, chunk)
+
+    def backend_for(self, scenarios: int) -> Backend:
+        return backend_for(self.wanted_backend, self.whole, len(self.span.periods), scenarios)
 
     def kept(self, names: Iterable[str]) -> list[str]:
         """These endogenous series, or with no names all of them."""

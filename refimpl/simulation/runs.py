@@ -19,7 +19,7 @@ from refimpl.simulation.engine import Engine, Experiment
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import ExpressionParser, Shock, Shocks, parse_shocks, require_exogenous
 from refimpl.simulation.targets import Target, require_met, target_of, with_target
-from refimpl.solver.arrays import CHUNK
+from refimpl.solver.paths import CHUNK
 
 MAX_KEPT = 500_000_000  # numbers in one result: 4 GB
 ZERO = 1e-13  # below it, a value may be nothing but rounding, and has no per cent
@@ -46,6 +46,11 @@ class OneRun:
     names: Sequence[str]  # those that are shown unasked
     shocks: Sequence[str]
     notes: list[str]
+
+    @property
+    def solved_by(self) -> str:
+        """The engine that ran: "numpy" or "native"."""
+        return self.engine.backend.name
 
     def __getitem__(self, name: str) -> Array:
         return self.solved[name.lower()][self.engine.setup.rows].copy()
@@ -120,6 +125,7 @@ class ManyRuns:
     span: Span
     values: Mapping[str, Array]  # scenarios by periods
     notes: Sequence[str]
+    solved_by: str = "numpy"
 
     def __getitem__(self, name: str) -> Array:
         return self.values[name.lower()]
@@ -213,4 +219,9 @@ def many_runs(engine: Engine, shocks: Shocks, keep: Sequence[str] = (), chunk: i
     values: Array = np.empty((len(engine.periods), len(names), count))
     for t, out in zip(engine.periods, values):
         paths.advance(t, names, out)
-    return ManyRuns(engine.span, dict(zip(names, values.transpose(1, 2, 0))), [*engine.notes, *experiment.notes])
+    return ManyRuns(
+        span=engine.span,
+        values=dict(zip(names, values.transpose(1, 2, 0))),
+        notes=[*engine.notes, *experiment.notes],
+        solved_by=engine.backend_for(count).name,
+    )

@@ -14,7 +14,7 @@ from refimpl.simulation.estimates import Estimated
 from refimpl.simulation.residual_draws import Draws
 from refimpl.simulation.runs import MAX_KEPT, distance, require_show
 from refimpl.simulation.shocks import Shocks, parse_shocks
-from refimpl.solver.arrays import CHUNK, ManyPaths
+from refimpl.solver.paths import CHUNK, Paths
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 Progress = Callable[[int], None] | None
@@ -50,6 +50,7 @@ class Quantiles:
     failed: int
     show: str
     notes: Sequence[str]
+    solved_by: str = "numpy"
 
     def table(self) -> Bank:
         suffixes = [f"p{100 * level:g}".replace(".", "_") for level in self.quantiles]
@@ -93,6 +94,7 @@ def stochastic(
         failed=failed,
         show=show,
         notes=[*engine.notes, *experiment.notes, *(Note(Kind.DRAWS, remark) for remark in remarks)],
+        solved_by=engine.backend_for(drawing.draws).name,
     )
 
 
@@ -117,7 +119,7 @@ def _drawn(engine: Engine, drawing: Drawing) -> list[Draws]:
 
 
 def _bands(
-    runs: Sequence[ManyPaths], periods: range, names: Sequence[str], *, levels: Array, show: str, progress: Progress
+    runs: Sequence[Paths], periods: range, names: Sequence[str], *, levels: Array, show: str, progress: Progress
 ) -> Array:
     """Series by quantiles by periods. `runs` holds the shocked draws, and the unshocked if a distance is shown."""
     draws = len(runs[0].alive)
@@ -155,7 +157,7 @@ def _quantiles(row: Array, levels: Array) -> Array:
     return low + share * (high - low)
 
 
-def _failures(runs: Sequence[ManyPaths]) -> int:
+def _failures(runs: Sequence[Paths]) -> int:
     alive = runs[0].alive & runs[-1].alive
     failed = int((~alive).sum())
     if failed:

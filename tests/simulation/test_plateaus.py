@@ -8,6 +8,8 @@ import pytest
 from adamref import Shock, Simulator, SolveError
 from tests.support.builders import assert_close, frame, model
 
+pytestmark = pytest.mark.usefixtures("each_engine")
+
 # A function of u, a start, its value there, and a value that it only nears.
 CURVES = [
     ("1/(1 + exp(-u))", 0, 0.5, 1),

@@ -11,6 +11,8 @@ from hypothesis import strategies as st
 from adamref import DataWarning, Shock, Simulator, SolveError
 from tests.support.builders import assert_close, frame, model
 
+pytestmark = pytest.mark.usefixtures("each_engine")
+
 LANES = (1, 3, 200)  # few are solved one by one when the quick way fails, and many together
 
 
