@@ -53,6 +53,7 @@ def test_a_steep_valley_that_stops_short_of_zero_has_no_root():
         (lambda x: (exp(x) - 2,), -5, log(2)),
         (lambda x: (log(1 - x) + 1,), 1 - 1e-8, 1 - exp(-1)),  # a nudge upwards leaves the domain
         (lambda x: (1e9 - x,), 1e-9, 1e9),
+        (lambda x: (-1e9 - x,), 1e-9, -1e9),
         (lambda x: (1e-9 - x,), 1e9, 1e-9),
         (lambda x: (x * x - 2,), -1e4, -(2**0.5)),
         (lambda x: (3 - x,), 0, 3),

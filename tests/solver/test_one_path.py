@@ -177,3 +177,8 @@ def test_a_failure_names_the_rest_of_its_block_only_if_there_is_one():
     pair, names = diagnosed(2, NoSolutionError("stuck", x=vector(2, 3), residuals=vector(1, 0)))
     assert "together" not in str(alone.value)
     assert str(pair).endswith(f"together with {names[1]}.")
+
+
+def test_an_equation_that_is_flat_only_at_a_start_of_zero_is_not_said_to_cancel():
+    with pytest.raises(SolveError, match="y = 0 misses by 1"):
+        solved(setup_of("y = y + y*y + 1", y=0))

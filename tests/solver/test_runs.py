@@ -180,3 +180,10 @@ def test_a_vintage_warns_of_a_rate_in_per_cent_in_the_data(history):
     with pytest.warns(DataWarning) as caught:
         Simulator("apr23", history.assign(iwb30=4.5), period="2021:2024")
     assert any("iwb30 seems to be in per cent" in str(warning.message) for warning in caught)
+
+
+def test_a_chunk_can_be_a_single_scenario_but_not_empty():
+    one, shock = simulator("y = x"), Shock("x", "+", [1, 2])
+    assert one.run_many(shock, chunk=1)["y"].tolist() == [[2] * 4, [3] * 4]
+    with pytest.raises(InputError, match="one in a chunk"):
+        one.run_many(shock, chunk=0)
