@@ -11,7 +11,7 @@ from refimpl.data.aggregation import aggregated
 from refimpl.data.bank import Bank, pick, say_frequency
 from refimpl.data.labels import require_matching
 from refimpl.data.periods import DAILY
-from refimpl.errors import InputError, listed, short
+from refimpl.errors import InputError, listed
 from refimpl.formats.banks import read_as_given, without_days
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.writing import GEKKO_NAME
@@ -81,11 +81,8 @@ def _gekko_name(name: str) -> str:
 
 def _credits(origins: Sequence[Origin]) -> list[str]:
     """The titles and units, which a CSV file has no place for."""
-    notes = [f"Source: {title.rstrip('.')}." for title in dict.fromkeys(origin.title for origin in origins) if title]
-    units: dict[str, list[str]] = {}
-    for origin in origins:
-        units.setdefault(origin.unit, []).append(short(origin.name))
-    for unit, names in units.items():
-        subject = f" of {listed(names, most=3, separator='; ')}" if len(units) > 1 else ""
-        notes += [f"Unit{subject}: {unit.rstrip('.')}."] if unit else []
-    return notes
+    titles = [f"Source: {title.rstrip('.')}." for title in dict.fromkeys(origin.title for origin in origins) if title]
+    units = list(dict.fromkeys(origin.unit.rstrip(".") for origin in origins if origin.unit))
+    if not units:
+        return titles
+    return [*titles, f"Unit{'s' if len(units) > 1 else ''}: {listed(units, most=6, separator='; ')}."]

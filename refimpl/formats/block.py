@@ -3,11 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import zip_longest
 from typing import Any
 
 from refimpl.formats.cells import has_number
-from refimpl.formats.layout import Layout, holds_numbers
+from refimpl.formats.layout import Layout, holds_numbers, transposed
 from refimpl.formats.words import VALUE_WORDS, word
 
 
@@ -32,7 +31,7 @@ class Block:
     def columns(self) -> list[Sequence[Any]]:
         """Each column's cells, in the lines that hold a period."""
         layout = self.layout
-        columns: list[Sequence[Any]] = list(zip_longest(*map(layout.rows.__getitem__, layout.lines)))
+        columns = transposed([layout.rows[line] for line in layout.lines])
         absent = max(layout.names) + 1 - len(columns)
         return columns + [(None,) * len(layout.lines)] * absent
 

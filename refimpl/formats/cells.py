@@ -25,6 +25,7 @@ SPOILT = re.compile(
 )
 HOLDS_YEAR = re.compile(r"(?<!\d)[123]\d{3}")
 DECIMAL = re.compile(r"-?\d+[.,]0*[1-9]\d*")
+WHOLE = re.compile(r"(?:0|[1-9]\d*)[.,]0")  # as pandas writes a code
 CODE = re.compile(r"\d{1,12}")
 
 
@@ -65,7 +66,8 @@ def is_code(cell: Any) -> bool:
 def label_of(cell: Any) -> str:
     if isinstance(cell, float) and cell.is_integer():
         return str(int(cell))
-    return "" if cell is None else " ".join(unquoted(str(cell)).split())
+    text = "" if cell is None else " ".join(unquoted(str(cell)).split())
+    return text[:-2] if WHOLE.fullmatch(text) else text
 
 
 def is_missing(cell: Any) -> bool:

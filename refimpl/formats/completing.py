@@ -5,15 +5,17 @@ from typing import Any
 
 from refimpl.formats import words
 from refimpl.formats.cells import is_blank, is_figure, is_numeric, label_of, looks_like_period, period_text
-from refimpl.formats.layout import Layout
+from refimpl.formats.layout import MAX_LABEL_COLUMNS, NO_HEADER, Layout
 from refimpl.formats.stamps import ROMAN, part_of_year
 
 NUMBERED_MONTH = re.compile(r"m(0?[1-9]|1[0-2])")
 
 
 def with_whole_periods(layout: Layout) -> Layout:
-    for j in (layout.axis + 1, layout.axis - 1):
-        joined = _with_parts(layout, j) if j >= 0 else None
+    header = layout.rows[layout.header][:MAX_LABEL_COLUMNS] if layout.header != NO_HEADER else []
+    headed = [j for j, cell in enumerate(header) if words.word(cell) in words.QUARTER_WORDS | words.MONTH_WORDS]
+    for j in dict.fromkeys([layout.axis + 1, layout.axis - 1, *headed]):
+        joined = _with_parts(layout, j) if j not in (-1, layout.axis) else None
         if joined:
             return _with_days(joined, j + 1)
     return _with_carried_periods(layout)
@@ -95,7 +97,7 @@ def _follow_on(layout: Layout, lines: list[int], parts: list[str]) -> bool:
 
 
 def _with_days(layout: Layout, j: int) -> Layout:
-    if words.word(layout.cell(layout.header, j)) not in words.DAY_WORDS:
+    if words.word(layout.cell(layout.header, j)) not in words.DAY_WORDS or set(layout.names) == {j}:
         return layout
     stamps = [f"{stamp}d{label_of(layout.cell(line, j))}" for line, stamp in zip(layout.lines, layout.stamps)]
     return layout.without({j})._replace(stamps=stamps) if all(map(looks_like_period, stamps)) else layout

@@ -48,6 +48,7 @@ class Headings:
         self.names = self.layout.names
         self.about: dict[int, About] = {}
         self.rows = self._label_rows()
+        self.remark_rows = {line for line in self.rows if words.is_remark(self._corner(line))}
         self.is_joined = False  # the names are made of several rows
         if len(self.rows) < 2 or any(j < self.layout.axis for j in block.series):
             if "\\" in self.layout.corner:  # Eurostat puts all the codes in one cell
@@ -57,6 +58,7 @@ class Headings:
             return
         columns = [j for j in block.other_columns if j > self.layout.axis and self._holds_values(j)]
         labels = self._carried_across(columns)
+        columns = [j for j in columns if j in labels or any(map(is_figure, block.columns[j]))]
         if not self._has_names(columns, keeps_one):
             self._join(columns, labels)
         if not self.is_joined:
@@ -80,7 +82,7 @@ class Headings:
             if not cells or any(map(is_error, cells)) or is_period(layout.cell(line, layout.axis)):
                 continue
             has_words = any(not is_figure(cell) and not is_missing(cell) for cell in cells)
-            are_codes = all(map(is_code, numbers)) and (bool(found) or has_words)
+            are_codes = all(map(is_code, numbers)) and (bool(found) or has_words or self.caption.is_download)
             if not numbers or are_codes or words.is_key(self._corner(line)):
                 found.insert(0, line)
         return found
@@ -98,7 +100,7 @@ class Headings:
             has_changed = written = False
             for line in self.rows:
                 text = label_of(layout.cell(line, j))
-                is_outer = line != self.rows[-1] and not self._is_aside(line)
+                is_outer = line != self.rows[-1] and line not in self.remark_rows
                 if text or has_changed or not is_outer:
                     has_changed = has_changed or (is_outer and text != current[line])
                     current[line] = text
@@ -106,9 +108,6 @@ class Headings:
             if j in wanted and written:
                 labels[j] = dict(current)
         return labels
-
-    def _is_aside(self, line: int) -> bool:
-        return words.is_remark(self._corner(line))
 
     def _has_names(self, columns: list[int], keeps_one: bool) -> bool:
         """Whether one row names the series. Among proper names, one that is repeated or absent is a slip."""
@@ -125,8 +124,8 @@ class Headings:
             return
         about = {}
         for j in columns:
-            own = [text for line, text in labels[j].items() if text and not self._is_aside(line)]
-            remarks = [text for line, text in labels[j].items() if text and self._is_aside(line)]
+            own = [text for line, text in labels[j].items() if text and line not in self.remark_rows]
+            remarks = [text for line, text in labels[j].items() if text and line in self.remark_rows]
             about[j] = self._about(own, remarks, self._unit(labels[j]))
         if all(found.labels for found in about.values()):
             self.about, self.is_joined = about, True

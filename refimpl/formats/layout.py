@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 from itertools import pairwise, zip_longest
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from refimpl.data.periods import parse_period
@@ -14,12 +15,14 @@ from refimpl.formats.cells import (
     is_code,
     is_error,
     is_figure,
+    is_missing,
     is_numeric,
     label_of,
     looks_like_period,
     period_text,
     unquoted,
 )
+from refimpl.formats.splitting import TALL
 from refimpl.formats.stamps import MONTH
 from refimpl.formats.words import word
 
@@ -36,6 +39,7 @@ SHORTEST_RUN = 5  # of such years under an unknown heading; a rate may rise by 0
 USUAL_YEARS = range(1900, 2201)
 NO_HEADER = -1
 UNNAMED = "value"
+STRAY = 10  # among so many other numbers, one that looks like a year is a value
 SAMPLE = 200  # names, by which a row is judged to hold units
 
 
@@ -81,6 +85,13 @@ def cell_at(row: Sequence[Any], column: int) -> Any:
     return row[column] if column < len(row) else None
 
 
+def transposed(rows: Rows) -> list[Sequence[Any]]:
+    widths = set(map(len, rows))
+    if len(widths) == 1 and len(rows) > TALL:  # zip would need an iterator for each row
+        return [tuple(map(itemgetter(j), rows)) for j in range(widths.pop())]
+    return list(zip_longest(*rows))
+
+
 def name_of(cell: Any) -> str:
     if not isinstance(cell, str) or not cell:
         return ""
@@ -109,6 +120,8 @@ def rank_rows(rows: Rows, axis: int) -> dict[int, Rank]:
         names = list(names_in(row, axis).values())
         if not names:
             continue
+        if looks_like_period(cell_at(row, axis)) and all(is_missing(name) or is_figure(name) for name in names):
+            continue  # a line of a table without a header
         corner = word(cell_at(row, axis))
         is_heading = corner in words.PERIOD_WORDS or corner in words.NAME_WORDS
         mostly_units = 2 * sum(map(words.is_unit, names[:SAMPLE])) > len(names[:SAMPLE])
@@ -200,7 +213,10 @@ def _layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
     """The table whose periods stand in this column, if there is one."""
     grouped = _grouped_years(rows, axis)
     stamps: dict[int, Any] = {}
-    for start in sorted(_dated(rows[:MAX_TITLE_ROWS], axis) | grouped)[:3]:  # a title may be a year, too
+    first = _dated(rows[:MAX_TITLE_ROWS], axis) | grouped
+    if not first or sum(is_numeric(cell_at(row, axis)) for row in rows[:MAX_TITLE_ROWS]) > STRAY * len(first):
+        return None
+    for start in sorted(first)[:3]:  # a title may be a year, too
         ranks = rank_rows(rows[:start], axis) if start < MAX_TITLE_ROWS else {}
         if not ranks:
             continue
@@ -271,15 +287,28 @@ def find_layout(rows: Rows, source: str) -> Layout:
     long = _long_layout(rows)
     if long:
         return long
-    sides = {False: rows, True: list(zip_longest(*rows))}
+    sides = {False: rows, True: transposed(rows)}
     best = _largest(_layout, sides)
-    if best is None or len(best.lines) == 1:  # the first line of a table without a header may pass for one
-        nameless = _largest(_nameless_layout, sides)
-        if nameless and (best is None or len(set(nameless.stamps)) < len(nameless.stamps) or len(nameless.lines) > 2):
-            best = nameless
+    is_headed = best is not None and best.corner in {"", *words.PERIOD_WORDS, *words.NAME_WORDS}
+    if best is None or (len(best.lines) <= 2 and not is_headed):  # the first line of numbers may pass for a header
+        best = _largest(_nameless_layout, sides) or best
+    parted = _with_parted_header(rows) if best is None else None
+    if parted:
+        best = _largest(_layout, {True: transposed(parted)})
     if best is None:
         raise NoTableError(f"{source}: no table found. {_lack(rows)}")
     return best
+
+
+def _with_parted_header(rows: Rows) -> Rows | None:
+    """PxWeb heads a column `Index 2020K1`. Its label moves to a new last row, so that no other row moves."""
+    for i, row in enumerate(rows[:MAX_TITLE_ROWS]):
+        parts = [label_of(cell).rpartition(" ") for cell in row]
+        dated = [j for j, (label, _, period) in enumerate(parts) if label and looks_like_period(period)]
+        if len(dated) > 1 and len(dated) == len([cell for cell in row[dated[0] :] if not is_blank(cell)]):
+            labels, _, periods = zip(*parts[dated[0] :])
+            return [*rows[:i], [*row[: dated[0]], *periods], *rows[i + 1 :], [*[""] * dated[0], *labels]]
+    return None
 
 
 def _largest(search: Callable[[Rows, bool, int], Layout | None], sides: dict[bool, Rows]) -> Layout | None:

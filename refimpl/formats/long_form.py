@@ -86,7 +86,9 @@ class Keys:
     def _may_be_labels(self, j: int) -> bool:
         block, heading = self.block, self.block.heading(j)
         is_long = self.repeated_periods or block.value_column is not None
-        if not (is_long or words.is_key(heading)) or j == block.value_column or words.is_remark(heading):
+        is_dimension = is_long and _leads(block, j) and words.may_be_dimension(heading)
+        is_remark = words.is_remark(heading) and not is_dimension
+        if not (is_long or words.is_key(heading)) or j == block.value_column or is_remark:
             return False
         cells = block.columns[j]
         first = next((cell for cell in cells if not is_blank(cell)), None)
@@ -154,7 +156,7 @@ class Keys:
         """Whole numbers may as well be a series, so they need a heading that says code, or periods that recur."""
         block, labels = self.block, self._labels(j)
         heading = block.heading(j)
-        if block.series == [j] or self._numbers_the_lines(labels):
+        if block.series in ([], [j]) or self._numbers_the_lines(labels):
             return
         with_codes = combined(self.series, labels.of_line)
         is_grouped = 2 * len(labels.texts) <= len(self.times)

@@ -62,6 +62,7 @@ class LongSeries:
         self.headings, self.read, self.duplicates = headings, read, options.duplicates
         self.periods, self.frequencies = line_periods(self.block, options.frequency)
         self.series = combined(keys.series, self.frequencies - self.frequencies.min())
+        self.is_alone = count(keys.series) == 1  # then its heading stays its name
         self.naming = self._naming_columns()
 
     def _naming_columns(self) -> list[int]:
@@ -95,8 +96,7 @@ class LongSeries:
 
     def _record(self, j: int, lines: Numbering, given: Array, is_suspect: bool) -> Record:
         about = self._about(j, int(lines[0]))
-        is_alone = count(self.keys.series) == 1  # then its heading stays its name
-        name = self.block.layout.names[j] if is_alone else about.name
+        name = self.block.layout.names[j] if self.is_alone else about.name
         periods, frequency = self.periods[lines], int(self.frequencies[lines[0]])
         first = int(periods.min())
         values = np.full(periods.max() - first + 1, np.nan)
@@ -151,6 +151,4 @@ class LongSeries:
         cause = f"{subject} has different values for {periods}."
         if clashes == 1:
             raise InputError(f"{cause} Remove one.", KEEP_ONE)
-        unused = [self.block.heading(j) for j in self.block.other_columns if j not in self.keys.columns]
-        others = listed(filter(None, map(short, unused)))
-        raise InputError(f"{cause} These are several series. Head the column that tells them apart 'name': {others}.")
+        raise InputError(f"{cause} These are several series. Head the column that tells them apart 'name'.")

@@ -23,6 +23,7 @@ SHAPES = {
 # Most cells are no more than this, and take a shorter way.
 SIMPLE = re.compile(r"-?(?:[1-9]\d{0,2}(?P<either>[.,])\d{3}|\d+(?:(?P<mark>[.,])\d+)?)", re.ASCII)
 PLAIN = {mark: re.compile(rf"[-+\deE\n{mark}]*", re.ASCII) for mark in (".", ",", "")}
+TWO_MARKS = re.compile(r"[.,]\d*[.,]")
 GAPS = dict.fromkeys((None, "", "..", "#N/A"), math.nan)
 # Eurostat's letters. Its m, n and c mark only gaps; after a number, m would more likely mean million.
 FLAGGED = re.compile(r"([^a-z]{0,40}\d)(?:\s([bdefprsu]{1,3})|\s?\(([bdefprsu]{1,3})\)|\s?(\*))")
@@ -75,8 +76,12 @@ def _decimal_mark(columns: Sequence[Sequence[Any]], points_likely: bool) -> tupl
     """The mark that most cells need, and whether it is certain."""
     if points_likely and not any("," in "".join(filter(None, column)) for column in columns):
         return ".", True
-    texts = {cell for cell in chain.from_iterable(columns) if isinstance(cell, str)}
-    votes = Counter(filter(None, map(_only_mark, texts)))
+    texts = [cell for cell in chain.from_iterable(columns) if isinstance(cell, str)]
+    joined = "\n".join(texts).replace("..", "")
+    for mark in ".,":  # where no other sign occurs, one telling cell settles it
+        if PLAIN[mark].fullmatch(joined) and not TWO_MARKS.search(joined) and mark in map(_only_mark, texts):
+            return mark, True
+    votes = Counter(filter(None, map(_only_mark, set(texts))))
     return ("," if votes[","] > votes["."] else "."), len(votes) == 1
 
 
@@ -115,7 +120,7 @@ class NumberReader:
         if not PLAIN[self.mark if self.is_certain else ""].fullmatch(text.replace("..", "")):
             raise ValueError
         if self.mark == ",":
-            cells = [cell.replace(",", ".") for cell in cells]
+            return [math.nan if cell in GAPS else float(cell.replace(",", ".")) for cell in cells]
         return [math.nan if cell in GAPS else float(cell) for cell in cells]
 
     def from_text(self, cell: str) -> float:

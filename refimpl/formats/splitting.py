@@ -12,7 +12,7 @@ from refimpl.formats.cells import is_numeric, looks_like_period
 
 MAX_LINES = 4_000_000
 MAX_WIDTH = 1_000_000  # cells in a line
-TALL = 20_000  # lines; such a table repeats its labels, which are then kept only once
+TALL = 20_000  # lines
 
 
 def check_size(rows: int, columns: int, source: str) -> None:
@@ -39,13 +39,26 @@ def separators(lines: list[str]) -> list[str]:
 def split(lines: list[str], separator: str, source: str) -> list[list[str]]:
     rows: list[list[str]] = []
     width = 0
-    is_tall = len(lines) > TALL
     for row in _blank_separated(lines, source) if separator == " " else _delimited(lines, separator, source):
-        rows.append(list(map(sys.intern, row)) if is_tall else row)
-        if len(row) > width or len(rows) * width > MAX_CELLS:
-            width = max(width, len(row))
-            check_size(len(rows), width, source)
+        rows.append(row)
+        width = max(width, len(row))
+        check_size(len(rows), width, source)
     return rows
+
+
+def split_tall(lines: list[str], separator: str) -> list[tuple[str, ...]] | None:
+    """The quick way for a long download, whose labels are kept only once. None if it needs the care of `split`."""
+    if len(lines) < TALL or separator == " ":
+        return None
+    width = max(line.count(separator) for line in lines) + 1
+    if len(lines) * width > MAX_CELLS:
+        return None
+    reader = csv.reader([*lines, ""], delimiter=separator, skipinitialspace=True)
+    try:
+        rows = [tuple(map(sys.intern, row)) for row in reader]
+    except csv.Error:
+        return None
+    return rows[:-1] if len(rows) > len(lines) else None  # else a quote has joined some lines
 
 
 def _check_width(cells: int, number: int, source: str) -> None:

@@ -22,11 +22,12 @@ from refimpl.formats.cells import (
     period_text,
     year_of,
 )
-from refimpl.formats.layout import NO_HEADER, USUAL_YEARS, names_in, rank_rows, ungrouped
+from refimpl.formats.layout import USUAL_YEARS, Layout, names_in, rank_rows, ungrouped
 from refimpl.formats.long_form import check_labels
 from refimpl.formats.words import word
 
 ONE_TABLE = "Keep one table a sheet."
+FLAGS = re.compile(r"[a-z]{1,3}")
 
 
 def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -> None:
@@ -42,7 +43,8 @@ def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -
     for j in columns:
         check_labels(block, j)
         _check_named(block, j)
-    if not is_named and block.layout.lines[0] > 1 and block.layout.header != NO_HEADER:
+    _check_corner(block)
+    if not is_named and block.layout.lines[0] > 1:
         _check_header(block)
 
 
@@ -119,6 +121,11 @@ def _texts(row: Sequence[Any]) -> tuple[str, ...]:
     return tuple(word(cell) for cell in row if not is_blank(cell))
 
 
+def _is_beside_each_period(layout: Layout) -> bool:
+    """Eurostat's workbooks have a column for flags after each period."""
+    return layout.turned and layout.corner == "time" and layout.lines[-1] - layout.lines[0] == 2 * len(layout.lines) - 2
+
+
 def _check_second_header(block: Block) -> None:
     """Between the periods may stand the heading once more, or a note, but not other names."""
     layout = block.layout
@@ -136,6 +143,9 @@ def _check_second_header(block: Block) -> None:
             is_own = all(name.lower() == layout.names.get(j, "").lower() for j, name in names.items())
             is_repeat = _texts(row) in heading and _texts(row) != _texts(layout.rows[layout.header])
             is_outer_label = all(j in layout.spent for j, cell in enumerate(row) if not is_blank(cell))
+            is_outer_label = is_outer_label or (layout.turned and not _texts(row[layout.axis :]))  # or a title
+            if _is_beside_each_period(layout) and all(map(FLAGS.fullmatch, _texts(row[layout.axis :]))):
+                continue
             if is_repeat or (names and is_own) or is_outer_label or any(map(is_figure, row)):
                 continue
             corner = word(layout.cell(line, layout.axis))
@@ -204,10 +214,20 @@ def _check_named(block: Block, j: int) -> None:
         block.remarks.append(f"{message}, and its {block.column_word} is left out.")
 
 
+def _check_corner(block: Block) -> None:
+    layout = block.layout
+    corner = layout.cell(layout.header, layout.axis)
+    if looks_like_period(corner) and _is_run([corner, layout.stamps[0]]):
+        place = block.place(layout.header, layout.axis)
+        block.remarks.append(f"{place}: the cells beside {short(corner)} are taken for names, and not for its values.")
+
+
 def _check_header(block: Block) -> None:
     """Units, descriptions and titles may look as much like names as the names do."""
     layout = block.layout
     ranks = rank_rows(layout.rows[: layout.lines[0]], layout.axis)
+    if layout.header not in ranks:  # its names are codes
+        return
     chosen = ranks.pop(layout.header)
     for line, rank in ranks.items():
         names = names_in(layout.rows[line], layout.axis)

@@ -6,10 +6,10 @@ from itertools import pairwise
 from refimpl.data.bank import Bank
 from refimpl.errors import InputError
 from refimpl.formats.grid import Table, read_grid
-from refimpl.formats.layout import NoTableError
+from refimpl.formats.layout import NoTableError, Rows
 from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.splitting import lines_of, separators, split
+from refimpl.formats.splitting import lines_of, separators, split, split_tall
 
 
 def read_text_table(text: str, source: str, options: ReadOptions) -> dict[int, Bank]:
@@ -18,7 +18,8 @@ def read_text_table(text: str, source: str, options: ReadOptions) -> dict[int, B
         lines = ["" if line.lstrip().startswith("//") else line for line in lines]
     failure = None
     for separator in separators(lines):
-        rows = split(_unpadded(lines, separator), separator, source)
+        unpadded = _unpadded(lines, separator)
+        rows: Rows = split_tall(unpadded, separator) or split(unpadded, separator, source)
         numbers = partial(NumberReader, decimal=options.decimal, points_likely=separator in ", ")
         try:
             table = read_grid(rows, source, options, numbers)
@@ -42,7 +43,7 @@ def _unpadded(lines: list[str], separator: str) -> list[str]:
     return lines
 
 
-def _check_lengths(table: Table, rows: list[list[str]], source: str) -> None:
+def _check_lengths(table: Table, rows: Rows, source: str) -> None:
     """A short line has lost a cell somewhere, and its other values may have moved."""
     layout = table.layout
     lines, width = (layout.names, layout.lines[-1]) if layout.turned else (layout.lines, max(layout.names))
@@ -54,7 +55,7 @@ def _check_lengths(table: Table, rows: list[list[str]], source: str) -> None:
             )
 
 
-def _check_split_numbers(table: Table, rows: list[list[str]], source: str) -> None:
+def _check_split_numbers(table: Table, rows: Rows, source: str) -> None:
     """A decimal comma between commas moves the later values along, which an empty last cell would hide."""
     layout = table.layout
     header, lines = (layout.axis, list(layout.names)) if layout.turned else (max(layout.header, 0), layout.lines)

@@ -70,6 +70,11 @@ def is_remark(heading: str) -> bool:
     return is_of_observation or begins_with(heading, REMARK_WORDS)
 
 
+def may_be_dimension(heading: str) -> bool:
+    """These head remarks after the periods, but before them they tell series apart."""
+    return heading in ("status", "source", "kilde", "label", "description", "beskrivelse")
+
+
 def is_technical(heading: str) -> bool:
     return heading in TECHNICAL_WORDS or heading in ("last update", "powercode code", "unit multiplier")
 

@@ -6,6 +6,7 @@ import pytest
 
 from adamref import DataWarning, InputError
 from refimpl.formats.sources import as_bank
+from refimpl.formats.splitting import TALL
 from tests.formats.test_structure import table  # noqa: F401 (a fixture)
 from tests.formats.test_tables import assert_same
 from tests.support.builders import frame
@@ -149,3 +150,43 @@ def test_days_become_whole_months(read, spelling):
     with pytest.warns(DataWarning, match="means of months.* incomplete: 2020m1, 2020m4"):
         found = read(text)
     assert values(found) == {"x": {f"2020-0{m}": np.mean(days[days.month == m].day) for m in (2, 3)}}
+
+
+@pytest.mark.parametrize("last", ['"b, c",2021,"7,5"', '"b,\nc",2021,"7,5"'])
+def test_a_tall_download(read, last):
+    lines = [f"n{i // 100},{1900 + i % 100},{i}\n" for i in range(TALL)]
+    found = read("".join(["k,tid,indhold\n", *lines, last]))
+    assert (found["n150"]["1950"], found["b, c"]["2021"], found.count().sum()) == (15_050, 7.5, TALL + 1)
+
+
+def test_one_series_with_no_name(table, read):  # noqa: F811
+    assert values(table("2019,../2020,1/2021,2")) == {"value": TWO[0]}
+    with pytest.warns(DataWarning, match="beside 2019 are taken for names"):
+        read("2019,about 3\n2020,1\n2021,2\n2022,3\n")
+
+
+def test_whole_numbers_as_pandas_writes_them(read):
+    assert values(read("year,quarter,x\n2020.0,3.0,1\n2020.0,4.0,2\n")) == {"x": {"2020Q3": 1, "2020Q4": 2}}
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        (
+            '"DK";"Men";"2020";1\n"DK";"Men";"2021";2\n"DK";"Women";"2020";3\n"DK";"Women";"2021";4',
+            ["dk | men", "dk | women"],
+        ),
+        ("KILDE;TID;INDHOLD\nVind;2020;1\nVind;2021;2\nSol;2020;3\nSol;2021;4", ["vind", "sol"]),
+        ("Title\nUnits: -\n,,2020,2021\nBuilt,1990,1,2\n,1991,3,4", ["built | 1990", "built | 1991"]),
+        ("Title\nUnits: -\n,,2020,2021\n,,-,-\nH,C,1,2\nF,C,3,4", ["h", "f"]),
+        ("region;Index 2020;Index 2021\nOslo;1;2\nBergen;3;4", ["oslo", "bergen"]),
+        ("region;A 2020;A 2021;B 2020;B 2021\nOslo;1;2;3;4", ["a | oslo", "b | oslo"]),
+        ("Frequency,,Annual\nTIME,2020,,2021,\nGEO (Labels),,,,\nDK,1,b,2,p\nSE,3,e,4,", ["dk", "se"]),
+    ],
+)
+def test_other_exports(read, text, names):
+    assert values(read(text)) == dict(zip(names, TWO))
+
+
+def test_year_and_month_need_not_be_neighbours(read):
+    assert values(read("year,k,month,value\n2020,a,1,1\n2020,b,1,2\n")) == {"a": {"2020-01": 1}, "b": {"2020-01": 2}}
