@@ -252,9 +252,9 @@ class Forecast(Result):
             raise InputError(f"{path}: a memo's name must end in .xlsx.")
         write_file(Path(path), memo_bytes(self.outlook(series, language)))
 
-    def write_bank(self, path: FilePath) -> None:
+    def write_bank(self, path: FilePath, layout: str | None = None) -> None:
         """Writes the baseline's whole databank. With the model of `write_frml`, `simulate` returns the baseline."""
-        writing.write_bank(Path(path), self.projection.bank(), self.notes)
+        writing.write_bank(Path(path), self.projection.bank(), self.notes, layout)
 
     def write_frml(self, path: FilePath) -> None:
         """Writes the calibrated model as a .frm file."""

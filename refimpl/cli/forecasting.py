@@ -59,7 +59,7 @@ def _print(parts: list[Any]) -> None:
 @click.option("--seed", type=click.IntRange(0), default=0, help="[0]")
 @click.option("--language", type=click.Choice(["en", "da"], case_sensitive=False), default="en", help="Of the labels.")
 @options.output("--out", options.TABLES, "An .xlsx file gets the memo; .csv and the others get the table.")
-@options.chart
+@options.together(options.layout, options.chart)
 @options.output("--bank-out", options.TABLES, "Write the baseline's whole databank.")
 @options.output("--frml", (".frm",), "Write the calibrated model, which gives the baseline on that databank.")
 @settings
@@ -84,7 +84,7 @@ def forecast(
     if chart:
         result.chart(chart, show or "level", language=language)
     if bank_out:
-        result.write_bank(bank_out)
+        result.write_bank(bank_out, options.chosen_layout())
     if frml:
         result.write_frml(frml)
     if out and out.suffix.lower() == ".xlsx":
@@ -152,11 +152,9 @@ def valuation(model: str, data: Path, read: Any, out: Path | None, chart: Path |
 
 
 def _hand_over(result: Any, out: Path | None, chart: Path | None, notes: Sequence[str]) -> None:
-    from refimpl.formats.writing import write_bank
-
     if chart:
         result.chart(chart)
     if out:
-        write_bank(out, result.table(), result.notes)
+        options.write(out, result.table(), result.notes)
     _print(result.report())
     options.tell(notes)

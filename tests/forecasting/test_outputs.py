@@ -164,3 +164,13 @@ def test_what_the_model_filled_in_is_not_shown_as_history(danish, tmp_path):
     in_2020 = {row[0].value: row[2].fill.fill_type for row in summary.iter_rows() if row[0].value}
     assert in_2020["Cash price of single-family houses (phk), index"] is None
     assert in_2020["Gross housing investment (fibh), mill. kr, volume"] == "solid"
+
+
+@pytest.mark.parametrize(
+    "words", ["forecast apr23 --until 2020", "decompose apr23 phk --period 2018", "valuation apr23"]
+)
+def test_a_table_for_danish_excel(run, danish_file, words):
+    run(*words.split(), "--data", danish_file, "--out", "table.csv", "--layout", "danish")
+    last = Path("table.csv").read_text(encoding="utf-8").splitlines()[-1]
+    assert ";" in last
+    assert "." not in last
