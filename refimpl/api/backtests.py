@@ -19,6 +19,7 @@ from refimpl.formats.sources import as_names
 from refimpl.report import charts
 from refimpl.report.drawing import MAX_PANELS, Chart, Line, Panel
 from refimpl.report.tables import Rows, Summary
+from refimpl.solver.backends import EngineName
 
 TITLES = {"rmse": "RMSE", "bias": "bias", "naive_rmse": "random walk's RMSE", "ratio": "ratio", "count": "forecasts"}
 
@@ -43,6 +44,11 @@ class Backtest(Result):
     @property
     def _horizon(self) -> int:
         return int(next(iter(self.trial.errors.values())).model.shape[1])
+
+    @property
+    def solved_by(self) -> str:
+        """The engine that ran."""
+        return self.trial.solved_by
 
     @property
     def notes(self) -> list[Note]:
@@ -154,6 +160,7 @@ def backtest(
     hold: Names = (),
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
+    engine: EngineName = "auto",
 ) -> Backtest:
     """Forecasts from past origins with the actual exogenous series, calibrating only on the data up to each.
 
@@ -169,7 +176,7 @@ def backtest(
         Endogenous series; by default the main one.
     hold : str or list of str, optional
         Exogenous series that would give the outcome away. After each origin they are extended, not known.
-    calibrate, add_factors, trend, values, rename
+    calibrate, add_factors, trend, values, rename, engine
         As in `forecast`.
 
     Returns
@@ -188,7 +195,7 @@ def backtest(
     trial = core.backtest(
         whole,
         bank,
-        Method(calibrate=calibrate, add_factors=add_factors, trend=trend, values=values or {}),
+        Method(calibrate=calibrate, add_factors=add_factors, trend=trend, values=values or {}, engine=engine),
         origins=parse_span(str(origins), bank.frequency),
         horizon=horizon,
         names=list(dict.fromkeys(as_names(series))) or main_series(whole)[:1],

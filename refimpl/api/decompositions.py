@@ -24,6 +24,7 @@ from refimpl.report.tables import Rows, Summary, excerpt
 from refimpl.simulation.changes import levers
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shocks
+from refimpl.solver.backends import EngineName
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -35,6 +36,8 @@ class Decomposition(Result):
     series : str
     steps, warnings : list of Note
         How the bank was completed and the model calibrated, and any doubts.
+    solved_by : str
+        The engine that ran.
 
     Examples
     --------
@@ -48,6 +51,7 @@ class Decomposition(Result):
     split: decomposition.Split
     steps: Sequence[Note]
     warnings: Sequence[Note]
+    solved_by: str
 
     def __repr__(self) -> str:
         return f"<Decomposition of {self.series}, {self.split.table.span}>"
@@ -127,6 +131,7 @@ def decompose(
     sample: str | None = None,
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
+    engine: EngineName = "auto",
 ) -> Decomposition:
     """Splits a series' history into its drivers, or a scenario into its shocks, through the whole model.
 
@@ -143,7 +148,7 @@ def decompose(
         remaining series are `other`. An endogenous name stands for its residual.
     shocks : str or list of str, optional
         Split the distance that these make from the baseline, with a column for each.
-    assume, calibrate, sample, values, rename
+    assume, calibrate, sample, values, rename, engine
         As in `forecast`.
 
     Returns
@@ -163,7 +168,7 @@ def decompose(
     parsed = as_shocks(shocks, bank.frequency)
     if parsed and drivers:
         raise InputError("Split by drivers or by shocks, not both.")
-    method = Method(calibrate=calibrate, sample=sample, values=values or {})
+    method = Method(calibrate=calibrate, sample=sample, values=values or {}, engine=engine)
     history = history_of(whole, bank, method, span.last)
     with logged(history.log):
         baseline = baseline_of(history, method, span.last, as_shocks(assume, bank.frequency))
@@ -174,7 +179,8 @@ def decompose(
         else:
             split = decomposition.by_drivers(setup, history, expr, _groups(drivers or {}, setup))
     warn_of(history.log.warnings)
-    return Decomposition(title, Path(bank.source).name, split, history.log.notes, history.log.warnings)
+    log = history.log
+    return Decomposition(title, Path(bank.source).name, split, log.notes, log.warnings, solved_by=log.solved_by)
 
 
 def _one_series(series: str, setup: Setup) -> tuple[str, Expr]:

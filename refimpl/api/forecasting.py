@@ -17,6 +17,7 @@ from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model
 from refimpl.graph.model import Model
 from refimpl.simulation.shocks import Shocks
+from refimpl.solver.backends import EngineName
 
 Calibrate: TypeAlias = Literal["estimate", "constants", "published"]
 AddFactors: TypeAlias = Literal["fade", "hold", "mean", "zero"]
@@ -42,6 +43,7 @@ def forecast(
     seed: int = 0,
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
+    engine: EngineName = "auto",
 ) -> Forecast:
     """Completes the bank, calibrates, extends the exogenous series, carries the residuals on, and solves.
 
@@ -80,6 +82,8 @@ def forecast(
         Constant series, and coefficients that no calibration changes.
     rename : dict, optional
         For each of our names, the name of the series in `data`.
+    engine : "auto", "numpy" or "native"
+        As in `Simulator`.
 
     Returns
     -------
@@ -101,6 +105,7 @@ def forecast(
         inflation=inflation,
         sample=sample,
         values=values or {},
+        engine=engine,
     )
     projection = project(
         whole,

@@ -62,6 +62,11 @@ class Forecast(Result):
     chosen: Mapping[str, Expr]  # the series that were asked for, if any
     fan: Fan | None = None
 
+    @property
+    def solved_by(self) -> str:
+        """The engine of the baseline and the scenarios. A fan names its own."""
+        return self.projection.log.solved_by
+
     def __repr__(self) -> str:
         count = len(self.scenarios) - 1
         return f"<Forecast of {self._name}, {self.span}, with {count} scenario{'s' * (count != 1)}>"

@@ -16,6 +16,7 @@ from refimpl.releases.export import vintage_text
 from refimpl.releases.inspection import Inspector
 from refimpl.simulation import experiments
 from refimpl.simulation.baseline import Growth, constructed_bank
+from refimpl.solver.backends import EngineName
 
 
 def load_model(model: FilePath, *, frequency: int | None = None) -> Model:
@@ -73,7 +74,7 @@ def baseline(
     return frame
 
 
-def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None) -> Frame:
+def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None, engine: EngineName = "auto") -> Frame:
     """The four shift experiments of the KVARTS report's tables 5.1 to 5.4, on a constructed baseline.
 
     Parameters
@@ -82,6 +83,8 @@ def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None) -> Fra
         Which estimate of the starts equation to use.
     values : dict, optional
         Other values for coefficients.
+    engine : "auto", "numpy" or "native"
+        As in `Simulator`.
 
     Returns
     -------
@@ -94,7 +97,7 @@ def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None) -> Fra
     >>> print(adamref.kvarts_shifts().t52_starts.iloc[0].round(1))
     13.9
     """
-    return experiments.kvarts_shifts(model, values).frame()
+    return experiments.kvarts_shifts(model, values, engine).frame()
 
 
 def show(

@@ -16,6 +16,7 @@ from refimpl.releases.outcome import Outcome
 from refimpl.report import release as reports
 from refimpl.report.release_page import html
 from refimpl.report.tables import Summary, excerpt
+from refimpl.solver.backends import EngineName
 
 Banks = DataSource | dict[int, Bank]  # a file may hold a bank of each frequency
 
@@ -118,6 +119,7 @@ def check(
     coefficient_tolerance: float = 0,
     residual_tolerance: float | None = None,
     multiplier_tolerance: float | None = None,
+    engine: EngineName = "auto",
 ) -> Check:
     """Finds which equations of a release changed, how, and what that does to the results.
 
@@ -157,6 +159,8 @@ def check(
         Fails on a larger residual, measured as |miss| / (1 + |value|).
     multiplier_tolerance : float, optional
         Fails on a larger gap between the multipliers. [percentage points]
+    engine : "auto", "numpy" or "native"
+        As in `Simulator`.
 
     Returns
     -------
@@ -187,6 +191,7 @@ def check(
         coefficient_tolerance=coefficient_tolerance,
         residual_tolerance=residual_tolerance,
         multiplier_tolerance=multiplier_tolerance,
+        engine=engine,
     )
     return Check(**vars(outcome))
 

@@ -29,8 +29,8 @@ def measure(
     bind: Callable[[Model, Bank | None], Simulator],
     shocks: Sequence[str],
     scenarios: int,
-) -> dict[str, float]:
-    """Seconds for each step. Warm steps are the best of a few."""
+) -> tuple[dict[str, float], list[str]]:
+    """Seconds for each step, and the engines that ran. Warm steps are the best of a few."""
     times: dict[str, float] = {}
 
     def timed(step: str, work: Callable[[], T], repeats: int = 1) -> T:
@@ -45,12 +45,13 @@ def measure(
     simulator = timed("bind the data", lambda: bind(read, bank))
     first, *rest = parsed = parse_shocks(shocks) or [_smallest_shock(simulator)]
     timed("order, compile and first run", lambda: simulator.run(parsed))
-    timed("one path", lambda: simulator.run(parsed), repeats=5)
+    engines = [timed("one path", lambda: simulator.run(parsed), repeats=5).solved_by]
     if scenarios:
         many = [replace(first, value=np.full(scenarios, first.value)), *rest]
         kept = simulator.model.endogenous[:KEPT_SERIES]
-        timed(f"{scenarios:,} scenarios", lambda: simulator.run_many(many, kept), repeats=2)
-    return times
+        crowd = timed(f"{scenarios:,} scenarios", lambda: simulator.run_many(many, kept), repeats=2)
+        engines.append(crowd.solved_by)
+    return times, engines
 
 
 def _smallest_shock(simulator: Simulator) -> Shock:

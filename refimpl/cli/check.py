@@ -33,7 +33,7 @@ from refimpl.cli.spelling import worded
 )
 @options.output("--html", (".html", ".htm"), "Write a self-contained report.")
 @options.output("--junit", (".xml",), "Write JUnit XML.")
-@options.together(options.values, options.rename, options.as_json, options.reading)
+@options.together(options.values, options.rename, options.engine, options.as_json, options.reading)
 def check(
     release: Path,
     data: Any,
@@ -66,6 +66,7 @@ def check(
         options.emit_json(result.as_dict())
     else:
         click.echo(plain(result, worded))
+    options.tell_engine(result.solved_by)
     raise SystemExit(int(not result.passed))
 
 

@@ -18,15 +18,18 @@ def experiment() -> None:
 
 @experiment.command("kvarts")
 @click.option("--model", type=click.Choice(["kvarts", "kvarts.ols67", "kvarts.tsls67"]), default="kvarts")
-@options.together(options.values, options.out, options.chart)
-def kvarts(model: str, values: Any, out: Path | None, chart: Path | None) -> None:
+@options.together(options.values, options.engine, options.out, options.chart)
+def kvarts(model: str, values: Any, engine: str, out: Path | None, chart: Path | None) -> None:
     """The four shift experiments of tables 5.1 to 5.4, on a constructed baseline."""
+    from refimpl.graph.model import vintage_model
     from refimpl.report import charts
     from refimpl.report.drawing import Chart, Line, Panel
     from refimpl.report.tables import table
-    from refimpl.simulation.experiments import EFFECTS, HORIZONS, SHIFT_NOTES, SHIFTS, kvarts_shifts
+    from refimpl.simulation.experiments import EFFECTS, HORIZONS, SHIFT_NOTES, SHIFT_SPAN, SHIFTS, kvarts_shifts
+    from refimpl.solver.backends import backend_for
 
-    result = kvarts_shifts(model, values)
+    solved_by = backend_for(engine, vintage_model(model), len(SHIFT_SPAN.periods)).name
+    result = kvarts_shifts(model, values, solved_by)
     shifts = {shift.title: name for name, shift in SHIFTS.items()}
     if chart:
         panels = [
@@ -38,12 +41,14 @@ def kvarts(model: str, values: Any, out: Path | None, chart: Path | None) -> Non
         charts.save(Chart("KVARTS: lasting shifts from 1970q2", panels, SHIFT_NOTES), chart)
     if out:
         options.emit(result, out, SHIFT_NOTES)
+        options.tell_engine(solved_by)
         return
     tabulated = [horizon - 1 for horizon in HORIZONS]
     for title, name in shifts.items():
         rows = [[effect, *result.values(f"{name}_{effect}")[tabulated].round(1).tolist()] for effect in EFFECTS]
         click.echo(f"{title}\n{table([['quarter', *HORIZONS], *rows])}\n")
     options.tell(SHIFT_NOTES)
+    options.tell_engine(solved_by)
 
 
 @experiment.command("depreciation")
@@ -51,7 +56,7 @@ def kvarts(model: str, values: Any, out: Path | None, chart: Path | None) -> Non
 @click.option("--period", default="2025:2075", help="[2025:2075]")
 @options.data(False)
 @click.option("--fit", is_flag=True, help="First set the add-factors so that the run reproduces the data.")
-@options.together(options.values, options.rename, options.stand_in, options.growth)
+@options.together(options.values, options.rename, options.stand_in, options.growth, options.engine)
 @options.together(options.out, options.chart, options.reading)
 def depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, values: Any, **settings: Any) -> None:
     """Column 6 of the 2018 study with higher depreciation, with and without pass-through."""
@@ -78,3 +83,4 @@ def depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, values
         charts.save(Chart(f"Depreciation +{rise:g}: per cent from the baseline", panels, notes), chart)
     columns = {f"{name}_{case}": effects[case][name] for case in cases for name in DEPRECIATION_SERIES}
     options.emit(Bank(simulator.span, columns), out, notes)
+    options.tell_engine(simulator.engine.backend.name)

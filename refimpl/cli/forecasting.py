@@ -45,7 +45,7 @@ def _print(parts: list[Any]) -> None:
 @click.option("--until", required=True, help="The last period to forecast.")
 @assume
 @click.option("--scenarios", type=FILE, help="A CSV file or sheet with the columns scenario and assumption.")
-@options.together(calibrate, add_factors, trend, sample)
+@options.together(calibrate, add_factors, trend, sample, options.engine)
 @click.option("--growth", type=NUMBER, help="Yearly growth of a vintage's exogenous volumes [0.015].")
 @click.option("--inflation", type=NUMBER, help="Yearly growth of its exogenous prices [0.02].")
 @click.option("--from", "start", help="Start here, and leave the endogenous data from then on aside.")
@@ -95,6 +95,7 @@ def forecast(
         options.emit(table if choices["series"] else result.main_table(show), None, [*result.steps, *result.caveats])
     else:
         _print(result.report())
+    options.tell_engine(result.solved_by, result.fan.solved_by if result.fan else "")
 
 
 @click.command()
@@ -104,7 +105,7 @@ def forecast(
 @click.option("--horizon", type=click.IntRange(1), default=5, help="Periods ahead [5].")
 @click.option("--series", multiple=True, metavar="NAMES", help="Endogenous series; by default the main one.")
 @click.option("--hold", multiple=True, metavar="NAMES", help="Exogenous series to treat as unknown after each origin.")
-@options.together(calibrate, add_factors, trend, options.as_json, options.chart, settings)
+@options.together(calibrate, add_factors, trend, options.engine, options.as_json, options.chart, settings)
 def backtest(model: str, data: Path, read: Any, as_json: bool, chart: Path | None, **choices: Any) -> None:
     """Forecast from past origins, and set the errors beside a random walk's."""
     from refimpl.api.backtests import backtest
@@ -118,6 +119,7 @@ def backtest(model: str, data: Path, read: Any, as_json: bool, chart: Path | Non
     else:
         _print(result.report())
         options.tell(result.trial.notes)
+    options.tell_engine(result.solved_by)
 
 
 @click.command()
@@ -127,7 +129,7 @@ def backtest(model: str, data: Path, read: Any, as_json: bool, chart: Path | Non
 @options.period(True, "Such as 1995:2007. The change is counted from the period before.")
 @options.pairs("--driver", "drivers", "NAME=SERIES", "A group of exogenous series, such as rates=iw*.")
 @click.option("--shock", "shocks", multiple=True, help="Split the effect of these shocks instead.")
-@options.together(assume, calibrate, sample, options.out, options.chart, settings)
+@options.together(assume, calibrate, sample, options.engine, options.out, options.chart, settings)
 def decompose(
     model: str, series: str, data: Path, read: Any, out: Path | None, chart: Path | None, **choices: Any
 ) -> None:
@@ -137,6 +139,7 @@ def decompose(
     options.protect([model, data], [out, chart])
     result = decompose(model, series, options.load(data, read, choices["period"]), **choices)
     _hand_over(result, out, chart, [*result.steps, *result.reading])
+    options.tell_engine(result.solved_by)
 
 
 @click.command()

@@ -169,6 +169,13 @@ def tell(notes: Sequence[str]) -> None:
         click.echo(fitted(worded(note)), err=True)
 
 
+def tell_engine(*names: str) -> None:
+    """Those that ran; a job that solved nothing names none."""
+    from refimpl.solver.backends import engine_note
+
+    tell([engine_note(name) for name in dict.fromkeys(names) if name])
+
+
 def write(path: Path, table: "Bank", notes: Sequence[str] = ()) -> None:
     from refimpl.formats.writing import write_bank
 

@@ -167,7 +167,7 @@ def benchmark(
 
     options.protect([model, data], [save])
     saved = timing.read_times(earlier) if earlier else {}
-    times = timing.measure(
+    times, engines = timing.measure(
         model,
         load=lambda: options.load(data, read, settings["period"]),
         bind=lambda model, bank: Simulator(model, bank, **settings),
@@ -179,5 +179,6 @@ def benchmark(
         beside = [1e3 * saved[step], saved[step] / seconds] if step in saved else [None, None]
         rows.append([step, 1e3 * seconds, *beside])
     click.echo(table(rows if saved else [row[:2] for row in rows]))
+    options.tell_engine(*engines)
     if save:
         timing.write_times(save, model, times)

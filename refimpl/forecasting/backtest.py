@@ -1,7 +1,7 @@
 """Forecasts from past origins, set beside what happened and beside a random walk."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +14,7 @@ from refimpl.forecasting.method import Method
 from refimpl.forecasting.projection import baseline_of
 from refimpl.forecasting.series import deflator, is_rate, nominal_series
 from refimpl.graph.model import Model
+from refimpl.solver.backends import backend_for
 
 MAX_FORECASTS = 1_000
 
@@ -37,6 +38,7 @@ class Trial:
     errors: Mapping[str, Errors]
     notes: Sequence[Note]
     warnings: Sequence[Note]
+    solved_by: str
 
 
 def backtest(
@@ -52,6 +54,7 @@ def backtest(
     _require_known(names, held, model)
     actual = history_of(model, bank, Method(calibrate="published", values=method.values))
     _require_room(origins, horizon, actual)
+    method = replace(method, engine=backend_for(method.engine, model, len(origins.periods) * horizon).name)
     forecasts: dict[int, Bank] = {}
     fell_back: dict[int, list[str]] = {}
     failures: dict[int, InputError] = {}
@@ -78,6 +81,7 @@ def backtest(
         errors={name: _errors(name, forecasts, actual, horizon) for name in names},
         notes=_notes(model, method, held),
         warnings=_failed(failures, bank.frequency),
+        solved_by=method.engine,
     )
 
 

@@ -22,7 +22,7 @@ from refimpl.graph.expression import Expr, names
 from refimpl.simulation.requirements import require_data
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import Shock
-from refimpl.solver.arrays import ManyPaths
+from refimpl.solver.paths import CHUNK
 
 STEPS = 8  # along the way from no cause to all; the split's error falls with their square
 REPRODUCED = 1e-6
@@ -165,7 +165,7 @@ def _values(setup: Setup, history: History, series: Expr, inputs: Movement, coun
     require_data(setup, task, history.inputs)
     _require_starts(moved, setup)
     rows = {name: values.T.__getitem__ for name, values in moved.items()}
-    paths = ManyPaths(task, rows, route.shape[1])
+    paths = history.backend(route.shape[1]).paths(task, rows, route.shape[1], CHUNK)
     solved_names = [name for name in names(series) if name in setup.model.endogenous]
     solved = np.array([np.tile(setup.data[name], (route.shape[1], 1)) for name in solved_names])
     for t in setup.periods:

@@ -24,6 +24,7 @@ from refimpl.simulation.changes import levers
 from refimpl.simulation.requirements import require_solvable
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import require_exogenous
+from refimpl.solver.backends import Backend, backend_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +36,14 @@ class History:
     calibrations: list[Calibrated]
     log: Log
     last: int  # the period of the latest observation of an estimated equation's variable
+    engine: str = "auto"
+
+    def backend(self, scenarios: int | None = None) -> Backend:
+        """The same for all single paths, so that they compare."""
+        periods = len(self.setup.span.periods) if scenarios else max(self.setup.span.last - self.last, 1)
+        chosen = backend_for(self.engine, self.setup.model, periods, scenarios)
+        self.log.solved_by = chosen.name
+        return chosen
 
     def last_observed(self, name: str) -> int:
         """The period in which a series' own data end, or the one before the window."""
@@ -70,7 +79,7 @@ def history_of(whole: Model, bank: Bank, method: Method, until: int | None = Non
     else:
         log.step(Stage.CALIBRATION, "A model file keeps its own coefficients.")
     last = _last_observed(setup, bank)
-    return History(setup, inputs, calibrations, log, last)
+    return History(setup, inputs, calibrations, log, last, method.engine)
 
 
 def as_of(bank: Bank, model: Model, origin: int, held: Collection[str] = ()) -> Bank:

@@ -26,6 +26,7 @@ class Method:
     inflation: float | None = None
     sample: str | None = None
     values: Mapping[str, float] = field(default_factory=dict)
+    engine: str = "auto"
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -68,6 +69,7 @@ class Step(NamedTuple):
 class Log:
     steps: list[Step] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
+    solved_by: str = ""  # the engine of the latest solving
 
     @property
     def notes(self) -> list[Note]:

@@ -22,7 +22,6 @@ from refimpl.simulation.scenarios import BASELINE, Scenario
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import Shock
 from refimpl.simulation.stochastic import Drawing, Quantiles, stochastic
-from refimpl.solver.floats import solve_path
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +85,7 @@ class Projection:
         coefficients = {name: setup.coefficients[name] for name in setup.model.coefficients}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", DataWarning)  # the forecast has its own, on the same data
-            return Engine(setup.model, bank, setup.span, values=coefficients)
+            return Engine(setup.model, bank, setup.span, values=coefficients, backend=self.history.engine)
 
 
 def project(
@@ -192,7 +191,7 @@ def under(baseline: Setup, shocks: Sequence[Shock], history: History, title: str
 def _solved(setup: Setup, history: History, title: str) -> Setup:
     task = setup.task(setup.zeros, known=setup.data)
     require_data(setup, task, history.inputs)
-    solved = solve_path(task, setup.periods, title)
+    solved = history.backend().solve_path(task, setup.periods, title)
     # Y equations overwrite add-factors after the run, and the next run must read what this one read.
     return setup.with_series({name: solved[name] for name in setup.model.endogenous})
 

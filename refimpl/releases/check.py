@@ -48,6 +48,7 @@ def check(
     coefficient_tolerance: float = 0,
     residual_tolerance: float | None = None,
     multiplier_tolerance: float | None = None,
+    engine: str = "auto",
 ) -> Outcome:
     """Compares a release with another, with a vintage, or with whichever vintage is nearest."""
     shocks = [shocks] if isinstance(shocks, str) else list(shocks)
@@ -76,6 +77,7 @@ def check(
             values=values or {},
             residual_tolerance=residual_tolerance,
             multiplier_tolerance=multiplier_tolerance,
+            engine=engine,
         )
         with no_collection():
             check_numbers(result, old, new, renames, request)

@@ -36,6 +36,7 @@ class Release:
     bank: Bank
     span: Span
     renames: Renames = NO_RENAMES
+    backend: str = "auto"
 
     @property
     def bond_rate(self) -> str:
@@ -48,7 +49,7 @@ class Release:
 
     @cached_property
     def engine(self) -> Engine:
-        engine = Engine(self.model, self.bank, self.span, fit=True)
+        engine = Engine(self.model, self.bank, self.span, fit=True, backend=self.backend)
         engine.setup = _with_holds(engine.setup, [rate for rate in self.rates if rate in self.model.endogenous])
         return engine
 

@@ -21,6 +21,7 @@ from refimpl.releases.renames import Renames
 from refimpl.releases.residuals import own_effects, residuals
 from refimpl.releases.substitution import Helpers
 from refimpl.simulation.shocks import parse_shock
+from refimpl.solver.backends import backend_for
 
 DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given
 
@@ -38,6 +39,7 @@ class Request:
     values: Mapping[str, float]
     residual_tolerance: float | None
     multiplier_tolerance: float | None
+    engine: str = "auto"
 
 
 def check_numbers(result: Outcome, old: Model | None, new: Model, renames: Renames, request: Request) -> None:
@@ -76,10 +78,11 @@ def _releases(
         chosen = chosen or [name for name in old.relations if name in new.relations]
     constants = settle(request.values, new.variables | (old.variables if old else set()), {}).constants
     span = _span(new, request)
+    backend = backend_for(request.engine, _cut(new, chosen), len(span.periods)).name  # one for both releases
 
     def release(model: Model, bank: Bank) -> Release:
         complete = _with_helpers(bank.with_constants(constants), model, helpers)
-        return Release(_cut(model, chosen), complete, span, renames)
+        return Release(_cut(model, chosen), complete, span, renames, backend)
 
     after = release(new, request.new_bank)
     return release(old, request.old_bank) if old else None, after
@@ -172,6 +175,7 @@ def _find_multipliers(result: Outcome, old: Release, new: Release, request: Requ
         result.multipliers = multipliers(
             old, new, shocks, watch=request.watch, edited=result.edited, search=request.multiplier_tolerance is not None
         )
+    result.solved_by = new.backend
     for change in result.differing:
         effects = (found.effects.get(new.renames(change.name)) for found in result.multipliers)
         change.multiplier_effect = max((effect for effect in effects if effect is not None), default=None)

@@ -39,6 +39,7 @@ class Outcome:
     new_exogenous: list[str] = field(default_factory=list)
     dropped_exogenous: list[str] = field(default_factory=list)
     readers: dict[str, list[str]] = field(default_factory=dict)  # the equations that read each of those
+    solved_by: str = ""  # the engine of the multipliers
 
     @property
     def passed(self) -> bool:

@@ -77,9 +77,9 @@ def shift_baseline() -> Bank:
     return Bank(span, series | {"dvekt": dvekt}, SOURCE)
 
 
-def kvarts_shifts(model: str = "kvarts", values: Mapping[str, float] | None = None) -> Bank:
+def kvarts_shifts(model: str = "kvarts", values: Mapping[str, float] | None = None, backend: str = "auto") -> Bank:
     """The four shifts' effects from 1970q2, in columns such as t52_starts."""
-    engine = Engine(vintage_model(model), shift_baseline(), SHIFT_SPAN, values=values, fit=True)
+    engine = Engine(vintage_model(model), shift_baseline(), SHIFT_SPAN, values=values, fit=True, backend=backend)
     columns: dict[str, Array] = {}
     for table, shift in SHIFTS.items():
         effects = one_run(engine, Shock(shift.name, "+", shift.size)).table("diff").series
