@@ -47,7 +47,7 @@ select = ["Annualised agreed rate", "All interest rate fixation periods"]
 annual = "mean"
 scale = 0.01"""
 LAND_TAX = Lead(("EJDSK1", "SKAT"), "The tables cover all real property; the model wants the part on dwellings.")
-NO_TABLE = "It is computed for the model, and no table was found. Take it from an ADAM or SMEC bank, or set a number."
+NO_TABLE = "No table was found. Take it from a model's databank, or assume a number."
 LEADS = {
     "phk": Lead(
         ("EJ121", "EJ56"),

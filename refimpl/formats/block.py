@@ -63,8 +63,12 @@ class Block:
         self.layout = layout
         vars(self).pop("series", None)
 
+    @cached_property
+    def _headings(self) -> list[str]:
+        return [word(self.layout.cell(self.layout.header, j)) for j in range(len(self.columns))]
+
     def heading(self, j: int) -> str:
-        return word(self.layout.cell(self.layout.header, j))
+        return self._headings[j]
 
     @property
     def column_word(self) -> str:

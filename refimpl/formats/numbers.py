@@ -76,10 +76,11 @@ def _decimal_mark(columns: Sequence[Sequence[Any]], points_likely: bool) -> tupl
     """The mark that most cells need, and whether it is certain."""
     if points_likely and not any("," in "".join(filter(None, column)) for column in columns):
         return ".", True
-    texts = [cell for cell in chain.from_iterable(columns) if isinstance(cell, str)]
-    joined = "\n".join(texts).replace("..", "")
+    texts = [cell for cell in chain.from_iterable(columns) if isinstance(cell, str) and cell not in GAPS]
+    joined = "\n".join(texts)
     for mark in ".,":  # where no other sign occurs, one telling cell settles it
-        if PLAIN[mark].fullmatch(joined) and not TWO_MARKS.search(joined) and mark in map(_only_mark, texts):
+        is_plain = mark in joined and PLAIN[mark].fullmatch(joined) and not TWO_MARKS.search(joined)
+        if is_plain and mark in map(_only_mark, texts):
             return mark, True
     votes = Counter(filter(None, map(_only_mark, set(texts))))
     return ("," if votes[","] > votes["."] else "."), len(votes) == 1
@@ -120,8 +121,8 @@ class NumberReader:
         if not PLAIN[self.mark if self.is_certain else ""].fullmatch(text.replace("..", "")):
             raise ValueError
         if self.mark == ",":
-            return [math.nan if cell in GAPS else float(cell.replace(",", ".")) for cell in cells]
-        return [math.nan if cell in GAPS else float(cell) for cell in cells]
+            return [float(cell.replace(",", ".")) if cell and cell != ".." else math.nan for cell in cells]
+        return [float(cell) if cell and cell != ".." else math.nan for cell in cells]
 
     def from_text(self, cell: str) -> float:
         simple = SIMPLE.fullmatch(cell)
