@@ -30,8 +30,11 @@ from refimpl.api.runs import Run as Run
 from refimpl.api.runs import Scenarios as Scenarios
 from refimpl.api.simulation import Simulator as Simulator
 from refimpl.api.simulation import simulate as simulate
+from refimpl.api.suitability import Suitability as Suitability
+from refimpl.api.suitability import suitability as suitability
 from refimpl.api.trend import Trend as Trend
 from refimpl.api.trend import trend as trend
+from refimpl.api.user_costs import user_cost as user_cost
 from refimpl.api.valuations import Valuation as Valuation
 from refimpl.api.valuations import valuation as valuation
 from refimpl.api.verification import Verification as Verification
