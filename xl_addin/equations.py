@@ -27,6 +27,7 @@ from xl_addin import cells
 from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid
 from xl_addin.tables import read_table, require_fraction, require_fractions
 
+Compute = Callable[..., Grid]
 DEFAULT_VINTAGE = "apr23"
 TAKEN = re.compile(r"[A-Z]{1,3}\d+|TREND|PRICE|TABLE\d+")  # cell addresses, and Excel's own functions and tables
 OLDER_NAMES = {"TABLE1": "ADAM_TABLE1"}  # users' workbooks hold these
@@ -45,6 +46,22 @@ class Function(NamedTuple):
     compute: Callable[..., Grid]  # of one grid, or None, for each parameter
     entry: Entry | None = None  # what a NAME_VINTAGE function computes
     volatile: bool = False
+    slow: bool = False  # too slow for each keystroke in the function wizard
+    explains: bool = False  # `compute` gives its notes only if it is called with explaining=True
+
+
+def registrar(tools: list[Function]) -> Callable[..., Callable[[Compute], Compute]]:
+    """A decorator that takes a tool's parameters, and adds it to `tools` with its own name and docstring."""
+
+    def tool(*parameters: Parameter, volatile: bool = False, slow: bool = True) -> Callable[[Compute], Compute]:
+        def register(compute: Compute) -> Compute:
+            name, purpose = compute.__name__.upper(), compute.__doc__ or ""
+            tools.append(Function(name, purpose, parameters, compute, volatile=volatile, slow=slow))
+            return compute
+
+        return register
+
+    return tool
 
 
 def leaves(entry: Entry) -> dict[str, tuple[str, int]]:
@@ -294,7 +311,9 @@ def _table_function(name: str, entries: dict[str, Entry]) -> Function:
         Parameter("vintage", f"In quotes: {', '.join(entries)}; {needed}", optional=True),
         *_sample_parameters(usual),
     )
-    return Function(name=name, help=usual.summary, parameters=parameters, compute=_on_table(name, entries))
+    return Function(
+        name=name, help=usual.summary, parameters=parameters, compute=_on_table(name, entries), explains=True
+    )
 
 
 def equation_functions() -> Iterator[Function]:

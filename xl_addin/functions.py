@@ -10,6 +10,7 @@ from refimpl.errors import DataWarning, InputError, Kind, SolveError, Speller, a
 from xl_addin import cells
 from xl_addin.cells import NUM, VALUE, CellError, Failure, Grid
 from xl_addin.equations import Function, Parameter, equation_functions
+from xl_addin.forecasts import FORECAST_TOOLS
 from xl_addin.spelling import speller
 from xl_addin.tools import TOOLS
 
@@ -49,6 +50,13 @@ def _attempt(function: Function, arguments: Sequence[Grid | None], **options: An
         return [[Failure(VALUE, f"An unexpected fault in adamref: {error!r}")]]
 
 
+def _attempt_quietly(function: Function, arguments: Sequence[Grid | None]) -> Grid:
+    """A tool's warnings and steps are for ADAM_WHY."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", DataWarning)
+        return _attempt(function, arguments)
+
+
 def _remember(name: str, place: str, reason: str | None) -> None:
     """A failure is forgotten when its cell succeeds. If the cell is unknown, the success may be another's."""
     if reason is not None:
@@ -66,7 +74,9 @@ def call(name: str, arguments: Sequence[Grid | None], place: str = "") -> list[l
 
     `place` is the calling cell's address, if the host tells it.
     """
-    rows = [list(row) for row in _attempt(FUNCTIONS[name], arguments)]
+    function = FUNCTIONS[name]
+    attempt = _attempt_quietly if function.slow else _attempt
+    rows = [list(row) for row in attempt(function, arguments)]
     reason = None
     for row in rows:
         for i, cell in enumerate(row):
@@ -98,8 +108,7 @@ def _caution(warning: Warning | str, function: Function) -> str:
 def _explanation(function: Function, arguments: Sequence[Grid | None]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
-        on_table = function.parameters[0].name == "data"
-        rows = _attempt(function, arguments, explaining=True) if on_table else _attempt(function, arguments)
+        rows = _attempt(function, arguments, explaining=True) if function.explains else _attempt(function, arguments)
     reasons = dict.fromkeys(cell.reason for row in rows for cell in row if isinstance(cell, Failure))
     cautions = dict.fromkeys(_caution(warning.message, function) for warning in caught)
     words = " ".join([listed(reasons, most=3, separator=" "), *cautions]).strip()
@@ -124,11 +133,11 @@ def _why_function(most_arguments: int) -> Function:
     name = Parameter("name", 'Such as "BUIBHX", or FORMULATEXT(cell). With no more arguments: its latest failure', True)
     arguments = [Parameter(f"x_{i}", f"The function's argument {i}", True) for i in range(1, most_arguments + 1)]
     purpose = "Why a function failed, and its warnings, in words. Give its name, then the same arguments."
-    return Function("ADAM_WHY", purpose, (name, *arguments), _why)
+    return Function("ADAM_WHY", purpose, (name, *arguments), _why, slow=True)
 
 
 def _gather() -> None:
-    functions = [*equation_functions(), *TOOLS]
+    functions = [*equation_functions(), *TOOLS, *FORECAST_TOOLS]
     functions.append(_why_function(max(len(function.parameters) for function in functions)))
     FUNCTIONS.clear()
     for function in functions:

@@ -8,7 +8,16 @@ from refimpl.errors import Option, Speller, Tool
 
 # For an option's name in Python, the argument that takes it, where that has another name.
 ARGUMENTS = {"values": "settings", "only": "equations", "fix": "fixed", "free": "freed"}
-FUNCTIONS = {"trend": "ADAM_TRENDCORRECTION", "estimate": "ADAM_ESTIMATE", "simulate": "ADAM_SIMULATE"}
+FUNCTIONS = {
+    "trend": "ADAM_TRENDCORRECTION",
+    "estimate": "ADAM_ESTIMATE",
+    "simulate": "ADAM_SIMULATE",
+    "forecast": "ADAM_FORECAST",
+    "decompose": "ADAM_DECOMPOSE",
+    "valuation": "ADAM_VALUATION",
+    "user_cost": "ADAM_USERCOST",
+    "suitability": "ADAM_CHECK",
+}
 
 
 def speller(arguments: Collection[str]) -> Speller:

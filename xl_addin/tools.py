@@ -2,18 +2,16 @@
 
 import functools
 import hashlib
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from refimpl.api.estimates import as_estimates
-from refimpl.api.scenarios import as_shocks
 from refimpl.api.simulation import Simulator
 from refimpl.data.bank import Bank
 from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
-from refimpl.data.settings import coefficient_named, parse_number
+from refimpl.data.settings import coefficient_named
 from refimpl.equations import catalogue, ecm
 from refimpl.errors import InputError, Kind, as_note, listed, short, warn
 from refimpl.formats.banks import pick, read_banks
@@ -21,20 +19,20 @@ from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
 from refimpl.simulation.estimates import estimated_values
-from refimpl.simulation.shocks import Shock, split_shocks
 from xl_addin import cells
+from xl_addin.answers import IN_DOUBT
+from xl_addin.arguments import Argument, as_cells, pairs_of, parts_of, period_of, shocks_of
 from xl_addin.cells import NA, VALUE, CellError, Grid
-from xl_addin.equations import Function, Parameter
+from xl_addin.equations import Function, Parameter, registrar
 from xl_addin.estimates import estimate_table, take_estimates
 from xl_addin.tables import read_table, require_fractions
 
 TOOLS: list[Function] = []
-Argument = Grid | None
 Stamp = tuple[Path, int, int]
 LONGEST_PATH = 260  # one that Windows accepts is shown whole
-IN_DOUBT = "period (warning: see ADAM_WHY)"
 QUOTES = "\"'“”"
 
+MODEL = Parameter("model", 'A vintage in quotes, such as "apr23", or the whole path of a .frm file')
 DATA = Parameter("data", "A table with names and periods, either way round")
 FIRST, LAST = (Parameter("first", 'The first period, such as 2025 or "1970q2"'), Parameter("last", "The last period"))
 SETTINGS = Parameter(
@@ -44,57 +42,7 @@ SETTINGS = Parameter(
 )
 
 
-def tool(*parameters: Parameter, volatile: bool = False) -> Callable[[Callable[..., Grid]], Callable[..., Grid]]:
-    def register(compute: Callable[..., Grid]) -> Callable[..., Grid]:
-        TOOLS.append(Function(compute.__name__.upper(), compute.__doc__ or "", parameters, compute, None, volatile))
-        return compute
-
-    return register
-
-
-def _period(first: Argument, last: Argument, frequency: int) -> str:
-    return ":".join(
-        cells.period(cells.single(grid, name), name, frequency) for name, grid in (("first", first), ("last", last))
-    )
-
-
-def _filled_rows(grid: Argument) -> list[Any]:
-    return [row for row in grid or () if any(cell not in (None, "") for cell in row)]
-
-
-def _parts(grid: Argument, name: str) -> list[str]:
-    """One cell may hold several texts, with semicolons between them."""
-    return [part for whole in cells.texts(grid, name) for part in whole.split(";")]
-
-
-def _pairs(grid: Argument, name: str) -> dict[str, float]:
-    pairs = {}
-    for row in _filled_rows(grid):
-        if len(row) == 2 and isinstance(row[0], str) and "=" not in row[0]:
-            pairs[row[0]] = cells.number(row[1], row[0])
-            continue
-        for typed in _parts([row], name):
-            key, _, value = typed.rpartition("=")
-            pairs[key] = parse_number(value, f"{name}, {short(typed)!r}")
-    return pairs
-
-
-def _shocks(grid: Argument, frequency: int) -> list[Shock]:
-    shocks = []
-    for row in _filled_rows(grid):
-        if len(row) >= 3 and row[1] in ("+", "-", "*", "="):
-            ends = [
-                cells.period(cell, "A shock's period", frequency) if cell not in (None, "") else "" for cell in row[3:5]
-            ]
-            period = ":".join([*ends, "", ""][:2]) if any(ends) else None
-            shocks.append(
-                Shock(cells.text([row[:1]], "A shock's name"), row[1], cells.number(row[2], "A shock's size"), period)
-            )
-        else:
-            shocks += as_shocks(
-                [part for text in cells.texts([row], "shocks") for part in split_shocks(text)], frequency
-            )
-    return shocks
+tool = registrar(TOOLS)
 
 
 def _unquoted(path: str) -> str:
@@ -137,16 +85,16 @@ def _bank_file(stamp: Stamp, options: ReadOptions) -> dict[int, Bank]:
 @functools.lru_cache(maxsize=8)
 def _bank_table(stamp: Stamp, options: ReadOptions, span: Span, names: tuple[str, ...]) -> Grid:
     bank = pick(_bank_file(stamp, options), options.frequency)
-    return _table(bank.over(span, list(names)), turned=False)
+    return as_cells(bank.over(span, list(names)), turned=False)
 
 
-def _table(bank: Bank, turned: bool, corner: str = "period") -> Grid:
-    header, *rows = bank.rows()
-    return cells.oriented([[corner, *header[1:]], *rows], turned)
+def model_named(name: str, frequency: int) -> Model:
+    """A vintage, or a model file by its whole path."""
+    return _model_file(_stamp(name), frequency) if is_file(name) else as_model(name)
 
 
 @tool(
-    Parameter("model", 'A vintage in quotes, such as "apr23", or the whole path of a .frm file'),
+    MODEL,
     FIRST,
     LAST,
     Parameter("shocks", 'Texts such as "iwbz+0.01@2025:", or rows of name, + - * =, size, first and last period', True),
@@ -172,20 +120,20 @@ def adam_simulate(
     """Simulates a model. With no shock it returns your own data. A block's results are not the full model's."""
     name, table = cells.text(model, "model"), None if data is None else read_table(data)
     frequency = table.bank.frequency if table else 1
-    solved = _model_file(_stamp(name), frequency) if is_file(name) else as_model(name)
+    solved = model_named(name, frequency)
     frequency, chosen = solved.frequency or frequency, as_names(cells.texts(equations, "equations"))
     estimates, others = take_estimates(settings)
     simulator = Simulator(
         solved,
         table.bank if table else None,
-        period=_period(first, last, frequency),
-        values=_pairs(others, "settings"),
+        period=period_of(first, last, frequency),
+        values=pairs_of(others, "settings"),
         estimates=estimates,
         only=[] if chosen == ["paper"] else chosen,
         paper=chosen == ["paper"],
         fit=cells.switch(fit, "fit", True) and table is not None,
     )
-    parsed = _shocks(shocks, frequency)
+    parsed = shocks_of(shocks, frequency)
     if solved.block:
         engine = simulator.engine
         shocked = engine.experiment(parsed).setup.data
@@ -198,9 +146,9 @@ def adam_simulate(
         if note.kind in (Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED):
             warn(note)  # a cell cannot show it, but ADAM_WHY does
     if table:
-        return _table(result, table.layout.turned, IN_DOUBT if simulator.doubts else "period")
+        return as_cells(result, table.layout.turned, IN_DOUBT if simulator.doubts else "period")
     has_stand_in = any(note.kind is Kind.STAND_IN for note in notes)
-    return _table(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")
+    return as_cells(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")
 
 
 @tool(
@@ -230,17 +178,21 @@ def adam_estimate(
     result = estimate(
         cells.text(equation, "equation"),
         bank,
-        period=_period(first, last, bank.frequency),
-        fix=_pairs(fixed, "fixed"),
+        period=period_of(first, last, bank.frequency),
+        fix=pairs_of(fixed, "fixed"),
         free=as_names(cells.texts(freed, "freed")),
-        values=held | _pairs(others, "settings"),
+        values=held | pairs_of(others, "settings"),
     )
     if result.problem.entry:
         require_fractions(bank, result.problem.entry.inputs)
     return estimate_table(result)
 
 
-@tool(Parameter("series", "A row or a column of numbers"), Parameter("smoothing", "Lambda; the default is 100", True))
+@tool(
+    Parameter("series", "A row or a column of numbers"),
+    Parameter("smoothing", "Lambda; the default is 100", True),
+    slow=False,
+)
 def adam_hp(series: Grid, smoothing: Argument) -> Grid:
     """The Hodrick-Prescott trend."""
     trend = ecm.hp_filter(np.array(cells.vector(series, "series")), _smoothing(smoothing))
@@ -280,21 +232,22 @@ def adam_trendcorrection(
     result = trend(
         cells.text(equation, "equation"),
         table.bank,
-        period=_period(first, last, table.bank.frequency),
+        period=period_of(first, last, table.bank.frequency),
         method=chosen,
         smoothing=_smoothing(smoothing),
-        values=_pairs(others, "settings"),
+        values=pairs_of(others, "settings"),
         estimates=estimates,
         recentre=cells.switch(recentre, "recentre", False),
     )
     require_fractions(table.bank, result.entry.inputs if result.entry else [])
     mean = 0 if result.recentring else result.mean_e
-    return _table(result.table(), table.layout.turned, f"period (mean e {mean:.3f})")
+    return as_cells(result.table(), table.layout.turned, f"period (mean e {mean:.3f})")
 
 
 @tool(
     Parameter("equation", 'An id such as "apr23.phk"'),
     Parameter("coefficient", 'One name, such as "rho"; without it, a table of them all', True),
+    slow=False,
 )
 def adam_coef(equation: Argument, coefficient: Argument) -> Grid:
     """An equation's published coefficients, with standard errors and source."""
@@ -330,7 +283,7 @@ def adam_read(
     file: Argument, series: Argument, first: Argument, last: Argument, options: Argument, refresh: Argument
 ) -> Grid:
     """Series from a databank file, read again whenever the file has changed."""
-    typed = [part.partition("=") for part in _parts(options, "options")]
+    typed = [part.partition("=") for part in parts_of(options, "options")]
     chosen: dict[str, Any] = {key.strip().lower(): value.strip().lower() for key, _, value in typed}
     if unknown := chosen.keys() - vars(ReadOptions()).keys():
         raise CellError(VALUE, f"There is no option {listed(sorted(unknown))}.")

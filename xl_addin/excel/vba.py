@@ -10,8 +10,7 @@ from xl_addin.excel.settings import SERVER_ARGUMENTS
 CATEGORY = "ADAM"
 MODULE = "adamref_udfs"
 HELP_PER_PROCEDURE = 20  # a procedure may not pass 64 KB
-RESERVED = {"name", "output", "option", "date", "input", "print", "string", "step", "error", "width"}
-SLOW = {"ADAM_SIMULATE", "ADAM_ESTIMATE", "ADAM_TRENDCORRECTION", "ADAM_READ", "ADAM_WHY"}  # too slow for a keystroke
+RESERVED = {"name", "output", "option", "date", "input", "print", "string", "step", "error", "width", "until"}
 LONGEST_HELP = 255  # Excel refuses more
 
 
@@ -35,7 +34,7 @@ def _wrapper(function: Function) -> str:
         lines.append("    Application.Volatile")
     if function.name == "ADAM_WHY":  # without a call to repeat, it depends on no cell
         lines.append(f"    If IsMissing({names[1]}) Then Application.Volatile")
-    caller = "CalledOutsideWizard" if function.name in SLOW else "Called"
+    caller = "CalledOutsideWizard" if function.slow else "Called"
     lines.append(f'    {function.name} = {caller}("{function.name}", Array({", ".join(names)}))')
     return "\n".join([*lines, "End Function\n"])
 

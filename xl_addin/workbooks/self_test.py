@@ -22,6 +22,7 @@ GUIDE = {
     "If you see #NAME?": NAME_ERROR_ADVICE,
 }
 PLANTED = -999
+OMITTED: Argument = ("", None)
 
 
 def _literal(value: Any) -> Argument:
@@ -61,6 +62,14 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
     yield FUNCTIONS["ADAM_HP"], [argument(sheets[False], "phk", 0, True)], (5, 0)
     yield (FUNCTIONS["ADAM_TRENDCORRECTION"], [_literal("apr23.phk"), data, first, last, _literal("hp")], (5, 1))
     yield FUNCTIONS["ADAM_COEF"], [_literal("apr23.phk"), _literal("rho")], (0, 0)
+    model, until = _literal("apr23"), _literal(sheets[False].span.last + 3)
+    # The sample is short, and its estimates would not be the same to nine digits on every machine.
+    constants = _literal("constants")
+    yield FUNCTIONS["ADAM_CHECK"], [data, _literal("jul17x.wage")], (3, 1)
+    yield FUNCTIONS["ADAM_FORECAST"], [model, data, until, *[OMITTED] * 4, until, OMITTED, constants], (1, 1)
+    yield FUNCTIONS["ADAM_DECOMPOSE"], [model, _literal("phk"), data, last, last, *[OMITTED] * 4, constants], (1, 1)
+    yield FUNCTIONS["ADAM_VALUATION"], [model, data, OMITTED, constants], (5, 2)
+    yield FUNCTIONS["ADAM_USERCOST"], [data], (5, 1)
 
 
 # Formulas that are 1 when a failure is reported as it should be.
