@@ -62,6 +62,7 @@ def _print(parts: list[Any]) -> None:
 @options.together(options.layout, options.chart)
 @options.output("--bank-out", options.TABLES, "Write the baseline's whole databank.")
 @options.output("--frml", (".frm",), "Write the calibrated model, which gives the baseline on that databank.")
+@options.output("--workbook", (".xlsx",), "Write a vintage's forecast as live formulas, which need no add-in.")
 @settings
 def forecast(
     model: str,
@@ -73,14 +74,19 @@ def forecast(
     chart: Path | None,
     bank_out: Path | None,
     frml: Path | None,
+    workbook: Path | None,
     **choices: Any,
 ) -> None:
     """From your data to a forecast, scenarios and a memo. Every step is listed."""
     from refimpl.api.forecasting import forecast
 
-    options.protect([model, data, choices["scenarios"]], [out, chart, bank_out, frml])
+    options.protect([model, data, choices["scenarios"]], [out, chart, bank_out, frml, workbook])
     result = forecast(model, options.load(data, read, choices["until"]), **choices)
     table = result.table(show or "level")
+    if workbook:
+        from xl_addin.workbooks.forecast import ForecastBook
+
+        ForecastBook(result).write(workbook)
     if chart:
         result.chart(chart, show or "level", language=language)
     if bank_out:

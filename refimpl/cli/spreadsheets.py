@@ -51,6 +51,7 @@ def demo(out: Path) -> None:
             click.echo(f"  {file.name}")
     click.echo(
         "\nOpen housing_scenarios.xlsx first: it needs no add-in. For =BUIBHX(...), see `adamref install --help`."
+        "\nWith the add-in, forecast.xlsx goes from your own table to a forecast."
     )
 
 
@@ -61,6 +62,7 @@ def demo(out: Path) -> None:
 @options.pairs("--add", "add", "NAME=VALUE", "Fill in a shock cell.")
 @click.option("--paper", is_flag=True, help="The paper's equations alone, without the closing identities.")
 @click.option("--exogenize", multiple=True, metavar="NAMES", help="Leave out these equations.")
+@click.option("--estimates", multiple=True, type=FILE, help="Use the coefficients from `estimate --json`.")
 @click.option("--lambdas", is_flag=True, help="Write the vintage's functions as LAMBDAs for Excel 365 instead.")
 @options.together(options.values, options.rename, options.stand_in, options.growth, options.reading)
 def workbook(vintage: str, out: Path, data: Path | None, read: Any, lambdas: bool, **settings: Any) -> None:
@@ -68,7 +70,7 @@ def workbook(vintage: str, out: Path, data: Path | None, read: Any, lambdas: boo
     from xl_addin.workbooks import vintage as books
     from xl_addin.workbooks.lambdas import write_lambdas
 
-    options.protect([data], [out])
+    options.protect([data, *settings["estimates"]], [out])
     if not lambdas:
         options.tell(books.workbook(vintage, out, data=options.load(data, read, settings["period"]), **settings))
     elif data or any(settings.values()):

@@ -8,6 +8,7 @@ import uno
 from com.sun.star.beans import PropertyValue
 from com.sun.star.connection import NoConnectException
 
+HIDDEN = PropertyValue("Hidden", 0, True, 0)
 ERRORS = {32767: "#N/A", 519: "#VALUE!", 503: "#NUM!", 525: "#NAME?", 532: "#DIV/0!"}
 
 
@@ -31,7 +32,7 @@ class Driver:
     def open(self, url):
         if self.document:
             self.document.close(True)
-        self.document = self.desktop.loadComponentFromURL(url, "_blank", 0, (PropertyValue("Hidden", 0, True, 0),))
+        self.document = self.desktop.loadComponentFromURL(url, "_blank", 0, (HIDDEN,))
 
     def _sheet(self, name):
         return self.document.Sheets.getByName(name) if name else self.document.Sheets.getByIndex(0)
@@ -53,6 +54,19 @@ class Driver:
             cells.setArrayFormula(content)
         else:
             cells.setFormula(str(content))
+
+    def paste(self, sheet, corner, rows):
+        """As a user does: copied from another document, and pasted at the corner. None leaves a cell empty."""
+        other = self.desktop.loadComponentFromURL("private:factory/scalc", "_blank", 0, (HIDDEN,))
+        cells = other.Sheets.getByIndex(0).getCellRangeByPosition(0, 0, len(rows[0]) - 1, len(rows) - 1)
+        cells.setFormulaArray(tuple(tuple("" if x is None else str(x) for x in row) for row in rows))
+        other.CurrentController.select(cells)
+        copied = other.CurrentController.getTransferable()
+        self.document.CurrentController.select(self._sheet(sheet).getCellRangeByName(corner))
+        settings = self.services.createInstance("com.sun.star.sheet.GlobalSheetSettings")
+        settings.ReplaceCellsWarning = False  # nobody is there to answer it
+        self.document.CurrentController.insertTransferable(copied)
+        other.close(True)
 
     def read(self, sheet, address):
         if address:

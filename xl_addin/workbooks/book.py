@@ -25,8 +25,11 @@ from xl_addin.excel import links
 
 SPREADSHEET = {"**": "^", "log": "LN", "exp": "EXP", "abs": "ABS", "min": "MIN", "max": "MAX"}
 COLOURS = ("#1F5FA8", "#D9730D", "#3D8B57", "#8E5BA6", "#B8372B", "#777777", "#111111")
+# For history, a baseline and eight scenarios.
+LINE_COLOURS = ("#111111", *COLOURS[:5], "#1FA3A8", "#B59B00", "#E377C2", "#777777")
 STYLES: dict[str, dict[str, Any]] = {
     "plain": {},
+    "left": {"align": "left"},
     "right": {"align": "right"},
     "title": {"bold": True, "font_size": 15, "font_color": "#1F3A5F"},
     "heading": {"bold": True, "font_color": "#1F3A5F", "font_size": 12},
@@ -37,6 +40,17 @@ STYLES: dict[str, dict[str, Any]] = {
     "unit": {"font_size": 8, "font_color": "#666666", "text_wrap": True, "align": "right", "valign": "bottom"},
     "period": {"bold": True, "align": "left"},
     "input": {"bg_color": "#FFF8DC", "font_color": "#0B3FA8", "border": 1, "border_color": "#E6DDB8"},
+    "warning": {"bold": True, "font_color": "#B8372B"},
+}
+STYLES["typed"] = STYLES["input"] | {"align": "right"}
+STYLES["words"] = STYLES["input"] | {"align": "left"}
+STYLES["used"] = STYLES["period"] | {"indent": 1}
+STYLES["wrapped"] = STYLES["header"] | {"text_wrap": True}
+STYLES["failure"] = STYLES["warning"] | STYLES["prose"]
+HIGHLIGHTS: dict[str, dict[str, Any]] = {
+    "alarm": STYLES["warning"],
+    "leftover": {"bg_color": "#FBC98E"},
+    "unseen": {"font_color": "#FFFFFF", "bg_color": "#FFFFFF"},
 }
 CONSTRUCTED = "Constructed data, not observations."
 NAME_ERROR_ADVICE = (
@@ -44,6 +58,7 @@ NAME_ERROR_ADVICE = (
     "updated; under Data, Edit Links, the source must be adamref.xlam in your XLSTART folder. If that does not help, "
     "enter the formulas again by replacing = with =, and press Ctrl+Alt+F9. In Calc, open the .calc.xlsx copy."
 )
+WARNINGS = "Warnings"  # a heading in a guide
 HEADER_ROW = 3  # below a title, a note and the units
 
 
@@ -62,6 +77,16 @@ def formula_text(expr: Expr, leaf: Callable[[Expr], str]) -> str:
     return text(expr, leaf, SPREADSHEET, differences=False).replace(", ", ",")
 
 
+def filled_cells(ranges: Sequence[str]) -> str:
+    """Their count. Calc 7.4's COUNTA counts wrongly in columns that it has not yet made room for."""
+    return "+".join(f'SUMPRODUCT(1*({cells}<>""))' for cells in ranges)
+
+
+def required(reference: str) -> str:
+    """An empty cell would count as 0."""
+    return f"IF(ISNUMBER({reference}),{reference},NA())"
+
+
 def defined_name(coefficient: str) -> str:
     return "c_" + coefficient.replace(".", "_")  # without a prefix, b1 would be a cell
 
@@ -75,6 +100,22 @@ def number_format(values: Any) -> str:
     return "0.00" if size >= 20 else "0.0000"
 
 
+def dress(chart: Any, title: Any, unit: str, numbers: str = "General", legend: bool = True) -> None:
+    """The house style, but for the axis of periods."""
+    grid = {"visible": True, "line": {"color": "#E3E3E3"}}
+    font = {"size": 9, "bold": False}
+    chart.set_title({"name": title, "name_font": {"size": 11}})
+    chart.set_y_axis({"name": unit, "name_font": font, "major_gridlines": grid, "num_format": numbers})
+    chart.set_legend({"position": "bottom"} if legend else {"none": True})
+    chart.set_size({"width": 470, "height": 290})
+
+
+def place_charts(sheet: Any, row: int, column: int, charts: Sequence[Any]) -> None:
+    """Two abreast."""
+    for i, chart in enumerate(charts):
+        sheet.insert_chart(row, column, chart, {"x_offset": 480 * (i % 2), "y_offset": 300 * (i // 2)})
+
+
 class Book:
     """`prefix` goes before the add-in's functions, as Calc needs it to. Without it they are stored as Excel does."""
 
@@ -85,6 +126,7 @@ class Book:
         # A fixed date, so that the same input gives the same file.
         self.xlsx.set_properties({"author": "adamref", "created": datetime.datetime(2026, 1, 1)})
         self.coefficients: dict[str, float] = {}
+        self.notes: dict[Any, str] = {}  # what stands under each sheet's title
         self._addin_functions: set[str] = set()
         self._formats: dict[tuple[str, str], Any] = {}
 
@@ -101,15 +143,30 @@ class Book:
         sheet.set_row(0, 24)
         sheet.write_string(0, 0, title, self.style("title"))
         sheet.write_string(1, 0, note, self.style("note"))
+        self.notes[sheet] = note
         return sheet
+
+    def highlight(self, sheet: Any, corners: tuple[int, int, int, int], condition: str, look: str) -> None:
+        rule = {"type": "formula", "criteria": condition, "format": self.xlsx.add_format(HIGHLIGHTS[look])}
+        sheet.conditional_format(*corners, rule)
+
+    def point_to_warnings(self, sheet: Any, count: int) -> None:
+        if count:
+            sheet.write_string(2, 0, f"{count} warning{'s' * (count > 1)}: see Guide.", self.style("warning"))
 
     def guide(self, title: str, note: str, sections: Mapping[str, str]) -> None:
         sheet = self.sheet("Guide", title, note)
         sheet.set_column(0, 0, 112)
-        for i, (heading, words) in enumerate(sections.items()):
-            sheet.write_string(3 + 2 * i, 0, heading, self.style("heading"))
-            sheet.write_string(4 + 2 * i, 0, words, self.style("prose"))
-            sheet.set_row(4 + 2 * i, 15 * sum(math.ceil(len(line) / 112) for line in words.split("\n")) + 12)
+        row = HEADER_ROW
+        for heading, words in sections.items():
+            if not words:
+                continue
+            sheet.write_string(row, 0, heading, self.style("warning" if heading == WARNINGS else "heading"))
+            paragraphs = words.split("\n")  # a row each, since one can be only so high
+            for i, paragraph in enumerate(paragraphs, 1):
+                sheet.write_string(row + i, 0, paragraph, self.style("prose"))
+                sheet.set_row(row + i, 15 * math.ceil(len(paragraph) / 112) + (12 if i == len(paragraphs) else 2))
+            row += len(paragraphs) + 1
 
     def coefficient_sheet(self, rows: Mapping[str, tuple[float, Coefficient, str]]) -> None:
         """From each coefficient's value, its published form and its source."""
@@ -120,11 +177,10 @@ class Book:
         for column, title in ((0, "name"), (3, "  source")):
             sheet.write_string(HEADER_ROW, column, title, self.style("label"))
         for row, (name, (value, published, source)) in enumerate(rows.items(), HEADER_ROW + 1):
+            error = published.se
             if value != published.value:
-                source = "Not from the paper: set by the user, or a stand-in"
-            sheet.write_row(
-                row, 0, (defined_name(name), None, published.se, f"  {source}"), self.style(numbers="0.000000")
-            )
+                source, error = "Not from the paper: fitted to the data, set by the user, or a stand-in", None
+            sheet.write_row(row, 0, (defined_name(name), None, error, f"  {source}"), self.style(numbers="0.000000"))
             sheet.write_number(row, 1, value, self.style("input", "0.000000"))
             self.xlsx.define_name(defined_name(name), f"=Coefficients!$B${row + 1}")
         for column, width in enumerate((28, 14, 12, 80)):
@@ -142,12 +198,27 @@ class Book:
 
         return re.sub(r"\b[A-Z]\w*(?=\()", stored, formula)
 
-    def chart(self, title: str, unit: str, lines: Sequence[tuple["SeriesSheet", str, str]], stacked: int = 0) -> Any:
-        """Each line is a sheet, its column and a label. The first `stacked` ones are columns."""
+    def after_array(self, value: Any) -> Any:
+        """What to store for a formula that reads an array formula's cells.
+
+        Calc would keep a stored value through the array's first change, so its copy of the file stores none.
+        """
+        return "" if self.prefix else value
+
+    def chart(
+        self,
+        title: str,
+        unit: str,
+        lines: Sequence[tuple["SeriesSheet", str, Any]],
+        stacked: int = 0,
+        colours: Sequence[str] = COLOURS,
+        numbers: str = "General",
+    ) -> Any:
+        """Each line is a sheet, its column, and a label or the label's cell. The first `stacked` ones are columns."""
         curves = self.xlsx.add_chart({"type": "line"})
         chart = self.xlsx.add_chart({"type": "column", "subtype": "stacked"}) if stacked else curves
         for i, (sheet, name, label) in enumerate(lines):
-            cells, colour = list(sheet.columns[name].values()), COLOURS[i % len(COLOURS)]
+            cells, colour = list(sheet.columns[name].values()), colours[i % len(colours)]
             first, last, column = cells[0].row, cells[-1].row, cells[0].column
             look = (
                 {"fill": {"color": colour}, "gap": 40}
@@ -162,16 +233,10 @@ class Book:
         if stacked:
             chart.combine(curves)
         step = 4 * math.ceil(len(cells) / 24) if sheet.span.frequency == 4 else 5 * math.ceil(len(cells) / 40)
-        chart.set_title({"name": title, "name_font": {"size": 11}})
         chart.set_x_axis(
             {"label_position": "low", "interval_unit": step, "interval_tick": step, "num_font": {"size": 9}}
         )
-        grid = {"visible": True, "line": {"color": "#E3E3E3"}}
-        chart.set_y_axis(
-            {"name": unit, "name_font": {"size": 9, "bold": False}, "major_gridlines": grid, "num_format": "General"}
-        )
-        chart.set_legend({"position": "bottom"} if len(lines) > 1 else {"none": True})
-        chart.set_size({"width": 470, "height": 290})
+        dress(chart, title, unit, numbers, legend=len(lines) > 1)
         return chart
 
     def save(self, path: Path) -> None:
@@ -186,9 +251,10 @@ class SeriesSheet:
     """Periods down the first column, and a series in each of the others."""
 
     def __init__(self, book: Book, name: str, title: str, note: str, span: Span) -> None:
-        self.book, self.name, self.span = book, name, span
+        self.book, self.name, self.title, self.span = book, name, title, span
         self.sheet = book.sheet(name, title, note)
         self.columns: dict[str, dict[int, Cell]] = {}
+        self.titles: list[str] = []
         self._places: dict[str, int] = {}
         self._functions: dict[Expr, Any] = {}
         self.sheet.write_string(HEADER_ROW, 0, "period", book.style("label"))
@@ -196,14 +262,18 @@ class SeriesSheet:
         self.sheet.set_row(HEADER_ROW - 1, 46)
         self.sheet.freeze_panes(HEADER_ROW + 1, 1)
 
-    def column(self, name: str, unit: str = "") -> None:
+    def column(self, name: str, unit: str = "", title: str = "") -> None:
+        title = title or (GLOSSARY[name].name if name in GLOSSARY else name)
+        self.titles.append(title)
         place = self._places[name] = len(self._places) + 1
         self.columns[name] = {}
-        self.sheet.set_column(place, place, max(14, len(name) + 2))
+        self.sheet.set_column(place, place, min(max(14, len(title) + 2), 40))
         self.sheet.write_string(HEADER_ROW - 1, place, unit or explain(name), self.book.style("unit"))
-        self.sheet.write_string(
-            HEADER_ROW, place, GLOSSARY[name].name if name in GLOSSARY else name, self.book.style("header")
-        )
+        self.sheet.write_string(HEADER_ROW, place, title, self.book.style("header"))
+
+    def heading(self, name: str) -> list[Any]:
+        """As a chart's label. A user's text could be taken for a formula there, but its cell cannot."""
+        return [self.name, HEADER_ROW, self._places[name]]
 
     def put(
         self, name: str, period: int, value: float, formula: str = "", numbers: str = "", style: str = "plain"

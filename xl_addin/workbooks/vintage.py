@@ -1,28 +1,33 @@
 """A vintage's model workbook, from the user's choices."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import replace
+import inspect
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 
-from refimpl.api.simulation import Estimates, as_estimates
+from refimpl.api.estimates import Estimates
+from refimpl.api.forecasts import Forecast
+from refimpl.api.simulation import Simulator
 from refimpl.api.types import DataSource, FilePath, Names, Values
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span
 from refimpl.data.settings import parse_number
-from refimpl.errors import InputError, listed
-from refimpl.formats.sources import as_bank, as_names, vintage_name
+from refimpl.errors import DataWarning, InputError, listed, warn
+from refimpl.formats.sources import as_bank, vintage_name
 from refimpl.graph.model import vintage_model
-from refimpl.simulation.binding import Choices, bind, growth_shape
-from refimpl.simulation.engine import Engine
 from refimpl.simulation.runs import one_run
-from xl_addin.workbooks.model import MAX_PERIODS, ModelBook, Scenario
+from xl_addin.workbooks.forecast import ForecastBook
+from xl_addin.workbooks.model import ModelBook
+from xl_addin.workbooks.shock_cells import Scenario
+from xl_addin.workbooks.solving import MAX_PERIODS
 
 DEFAULT_PERIODS = {1: "2025:2065", 4: "1970q2:1980q1"}
 LATEST_START, EARLIEST_END = 30, 3  # how far from the bank's ends a run is looked for
 
 
 def workbook(
-    vintage: str,
+    vintage: str | Forecast,
     path: FilePath,
     *,
     data: DataSource | None = None,
@@ -41,12 +46,12 @@ def workbook(
     rate: float | None = None,
     estimates: Estimates = (),
 ) -> list[str]:
-    """Writes a vintage as live cell formulas, which need no add-in and no macros.
+    """Writes a vintage or a forecast as live cell formulas, which need no add-in and no macros.
 
     Parameters
     ----------
-    vintage : str
-        Such as "apr23".
+    vintage : str or Forecast
+        Such as "apr23", or the result of `forecast` for a vintage. That takes none of the keywords.
     path : str or path
         The .xlsx file to write.
     data : DataFrame or path, optional
@@ -70,40 +75,63 @@ def workbook(
     Examples
     --------
     >>> notes = adamref.workbook("apr23", "model.xlsx", period="2025:2035", add={"iwbz": 0.01})
+    >>> notes = adamref.workbook(adamref.forecast("apr23", "constructed.csv", until=2030), "forecast.xlsx")
     """
+    choices = {name: value for name, value in locals().items() if name not in ("vintage", "path")}
+    if isinstance(vintage, Forecast):
+        _refuse_any(choices)
+        return ForecastBook(vintage).write(Path(path))
     model = vintage_model(vintage_name(vintage, "be written as cell formulas"))
     assert model.block
     bank = None if data is None else as_bank(data, rename, model.frequency)
-    choices = Choices(
-        values=values or {},
-        estimates=as_estimates(estimates),
-        only=as_names(only),
-        exogenize=as_names(exogenize),
+    bound = partial(
+        Simulator,
+        model,
+        bank,
+        values=values,
+        only=only,
+        exogenize=exogenize,
         paper=paper,
         static=static,
-        fit=fit and bank is not None,
         stand_in=stand_in,
-        shape=growth_shape(growth, inflation, rate),
+        growth=growth,
+        inflation=inflation,
+        rate=rate,
+        estimates=list(estimates) if isinstance(estimates, Iterator) else estimates,
     )
     if bank and not period:
-        period = _longest_run(bank, lambda span: bind(model, bank, str(span), replace(choices, fit=False)))
-    engine = bind(model, bank, period or DEFAULT_PERIODS[model.frequency or 1], choices)
-    one_run(engine)  # a failure is explained far better here than in a cell
+        period = _longest_run(bank, bound)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
+        engine = bound(period=period or DEFAULT_PERIODS[model.frequency or 1], fit=fit and bank is not None).engine
+        one_run(engine)  # a failure is explained far better here than in a cell
+    doubts = list(dict.fromkeys(each.message.note for each in caught if isinstance(each.message, DataWarning)))
+    for doubt in doubts:
+        warn(doubt)
     presets = {name.lower(): parse_number(value, name) for name, value in (add or {}).items()}
     builder = ModelBook(engine, [Scenario("Scenario", presets)])
     unknown = presets.keys() - set(builder.scenarios[0].offered)
     if unknown:
         raise InputError(f"The workbook has no shock cell for {listed(sorted(unknown))}.")
-    builder.write(Path(path), model.block.title, {})
+    builder.write(Path(path), model.block.title, {}, doubts)
     return engine.notes
 
 
-def _longest_run(bank: Bank, bound: Callable[[Span], Engine]) -> str:
+def _refuse_any(choices: Mapping[str, object]) -> None:
+    defaults = inspect.signature(workbook).parameters
+    given = [name for name, value in choices.items() if value is not defaults[name].default]
+    if given:
+        raise InputError(f"A forecast has made its own choices, so its workbook takes no {listed(given)}.")
+
+
+def _longest_run(bank: Bank, bound: Callable[..., Simulator]) -> str:
     """The longest period that the data allow. If they allow none, the last one, whose error says what is lacking."""
     starts = range(max(bank.first + 1, bank.last - MAX_PERIODS + 1), min(bank.first + LATEST_START, bank.last) + 1)
     for first in starts:
         for last in range(bank.last, max(bank.last - EARLIEST_END, first) - 1, -1):
-            engine = bound(Span(first, last, bank.frequency))
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore", DataWarning)  # the run that is chosen has its own
+                engine = bound(period=str(Span(first, last, bank.frequency))).engine
             try:
                 engine.task(engine.setup)
             except InputError:

@@ -1,0 +1,135 @@
+"""The sheet Shocks: for each series, cells for what to add, for a change in per cent, and for the periods."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
+
+from refimpl.data.periods import Span
+from refimpl.equations.calendar import ANNUAL
+from refimpl.equations.glossary import explain
+from refimpl.graph.model import Model
+from refimpl.simulation.changes import levers
+from xl_addin.workbooks.book import HEADER_ROW, Book
+
+FIRST_SHOCKS = ["iwbz", "iwb30", "iwbflx", "cpuxh", "pibh", "nbs", "tsuih", "bulb", "pcpn"]
+FIRST_SHOCKS += ["rhtot", "blaanhus", "trbol", "gift"]
+SHOCK_ROW = 6
+COLUMNS = {"series": 12, "add": 11, "per cent": 9, "from": 8, "to": 8, "read as": 10}  # with their widths
+HOW = (
+    "On the sheet Shocks, type in a yellow cell: 0.01 under 'add' raises a rate by one point, and 1 or 1% under "
+    "'per cent' raises a series by 1%. Type the per cent, do not paste it: a pasted 0.01 could be 1% or 0.01%, so it "
+    "gives #N/A until you type it again after an apostrophe, as '1%."
+)
+
+
+class Scenario(NamedTuple):
+    """`presets` are what is added to each series at first; the series in `offered` have shock cells."""
+
+    name: str
+    presets: Mapping[str, float]
+    offered: Sequence[str] = ()
+
+
+class ShockCell(NamedTuple):
+    row: int  # as in an address
+    added: float  # at first
+
+    @property
+    def tests(self) -> list[str]:
+        """One of them is true if the series is shocked."""
+        return [f"Shocks!${column}${self.row}<>0" for column in "BF"]
+
+
+ShockCells = Mapping[str, ShockCell]  # by series
+
+
+def in_order(inputs: Iterable[str]) -> list[str]:
+    """The usual suspects first, and the calendar last."""
+    return sorted(inputs, key=lambda name: (name not in FIRST_SHOCKS, name in ANNUAL, name))
+
+
+def shockable(model: Model, given: Sequence[str]) -> list[str]:
+    offered = {*given, *levers(model)} - ANNUAL.keys()
+    return [name for name in dict.fromkeys([*FIRST_SHOCKS, *given]) if name in offered]
+
+
+class ShockSheet:
+    """The sheets that it shocks, and Inputs, have the periods of `window`."""
+
+    def __init__(self, book: Book, sheet: Any, model: Model, span: Span, window: Span) -> None:
+        self.book, self.sheet, self.model = book, sheet, model
+        self.span, self.window = span, window
+        self.levers = levers(model)
+        self.last_row = SHOCK_ROW
+
+    def write(self, scenarios: Sequence[Scenario]) -> dict[str, ShockCells]:
+        book, sheet = self.book, self.sheet
+        for column, (title, width) in enumerate(COLUMNS.items()):
+            sheet.write_string(SHOCK_ROW, column, title, book.style("header" if column else "label"))
+            sheet.set_column(column, column, width)
+        sheet.write_blank(SHOCK_ROW, 6, None, book.style("label"))
+        sheet.set_column(6, 6, 52)
+        sheet.set_column(7, 7, 2)
+        found: dict[str, ShockCells] = {}
+        for scenario in scenarios:
+            whose = f"{scenario.name}: " if len(scenarios) > 1 else ""
+            found[scenario.name] = {
+                name: self._add_row(name, scenario.presets.get(name, 0), whose) for name in scenario.offered
+            }
+        first = HEADER_ROW + 2 + self.span.first - self.window.first
+        periods = f"=Inputs!$A${first}:$A${HEADER_ROW + 1 + len(self.window.periods)}"
+        sheet.data_validation(SHOCK_ROW + 1, 3, self.last_row, 4, {"validate": "list", "source": periods})
+        sheet.ignore_errors({"number_stored_as_text": f"C{SHOCK_ROW + 2}:C{self.last_row + 1}"})
+        return found
+
+    def _add_row(self, name: str, added: float, whose: str) -> ShockCell:
+        """The per cent is kept as typed, in a text cell. As a number, 1% could not be told from 0.01."""
+        book, sheet = self.book, self.sheet
+        row = self.last_row = self.last_row + 1
+        sheet.write_string(row, 0, name, book.style("period"))
+        sheet.write_row(row, 1, (added, None, self.span.cells[0], self.window.cells[-1]), book.style("input"))
+        sheet.write_blank(row, 2, None, book.style("typed", "@"))
+        typed = f"C{row + 1}"
+        as_number = f"IF(AND({typed}<>0,ABS({typed})<1),NA(),{typed})"
+        as_text = f'IF(TRIM({typed})="",0,VALUE(TRIM(SUBSTITUTE({typed},"%",""))))'
+        fraction = f"=IF(ISNUMBER({typed}),{as_number},{as_text})/100"
+        sheet.write_formula(row, 5, fraction, book.style(numbers="+0.00%;-0.00%;"), 0)
+        sheet.write_string(row, 6, f"  {whose}{self._meaning(name)}", book.style("note"))
+        return ShockCell(row + 1, added)
+
+    def _meaning(self, name: str) -> str:
+        if name in self.levers:
+            return f"moves {' and '.join(self.levers[name])} together"
+        for relation in self.model.relations.values():
+            if name in relation.adjustments:
+                return f"add-factor of {relation.name}"
+        if any(name in moved for moved in self.levers.values()):
+            return f"{explain(name)}, alone"
+        return explain(name)
+
+    def shocked(self, series: str, period: int, reference: str, cells: ShockCells) -> tuple[str, float]:
+        """What the cells add to the series at `reference`: as terms of a formula, and their value at first."""
+        movers = [series, *(lever for lever, moved in self.levers.items() if series in moved)]
+        own = [cells[name] for name in movers if name in cells and period >= self.span.first]
+        return "".join(self._term(reference, cell.row, period) for cell in own), sum(cell.added for cell in own)
+
+    def _term(self, reference: str, row: int, period: int) -> str:
+        """Periods are compared by their place in the first column, so that quarters work too."""
+        periods = f"$A${HEADER_ROW + 2}:$A${HEADER_ROW + 1 + len(self.window.periods)}"
+        first, last = (f"MATCH(Shocks!${column}${row},{periods},0)" for column in "DE")
+        place = period - self.window.first + 1
+        return f"+IF(AND({place}>={first},{place}<={last}),Shocks!$B${row}+{reference}*Shocks!$F${row},0)"
+
+    def write_status(self, misses: str, largest: float, tolerance: float, alarm: str = '""') -> None:
+        """`misses` are ranges. `alarm` is a formula for what is wrong with the data, if anything."""
+        book, sheet = self.book, self.sheet
+        sheet.write_string(3, 0, "Largest miss", book.style("period"))
+        sheet.write_formula(3, 1, f"=MAX({misses})", book.style(numbers="0.0E+00"), largest)
+        solved = f'IF(ISNUMBER(B4),IF(B4<={tolerance:.0E},"Converged","NOT CONVERGED"),"NO SOLUTION")'
+        is_unread = f"ISERROR(SUM(F{SHOCK_ROW + 2}:F{self.last_row + 1}))"
+        verdict = (
+            f'=IF({is_unread},"RETYPE THE PER CENT: see Guide",IF(AND(ISNUMBER(B4),{alarm}<>""),{alarm},{solved}))'
+        )
+        sheet.write_string(4, 0, "Status", book.style("period"))
+        sheet.write_formula(4, 1, verdict, book.style("heading"), "Converged")
+        book.highlight(sheet, (4, 1, 4, 1), '=$B$5<>"Converged"', "alarm")
+        book.xlsx.define_name("adam_convergence", "=Shocks!$B$4")
