@@ -15,7 +15,10 @@ from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.examples import WITH_ADDIN, WITHOUT_ADDIN, write_examples
 
 EXAMPLES = Path(__file__).parents[2] / "workbooks"
-FOR_CALC = [f"{name}.calc" for name in WITH_ADDIN if name != "self_test"] + [n for n in WITHOUT_ADDIN if n != "lambdas"]
+ESTIMATED = 1e-6  # the minimiser turns a change in the data's last digit into one in an estimate's eighth
+FOR_CALC = [f"{name}.calc" for name in WITH_ADDIN if name not in ("self_test", "forecast")] + [
+    n for n in WITHOUT_ADDIN if n != "lambdas"
+]
 
 
 def columns(calc, sheet):
@@ -33,12 +36,14 @@ def stored(path):
     }
 
 
-def assert_same_cells(ours, theirs, place):
+def assert_same_cells(ours, theirs, place, tolerance=1e-9):
     assert len(ours) <= len(theirs)
     for row, other in zip(ours, theirs):
         for value, expected in zip(row, other):
             assert value == (
-                pytest.approx(expected, rel=1e-9, abs=1e-10) if isinstance(expected, int | float) else expected
+                pytest.approx(expected, rel=tolerance, abs=tolerance / 10)
+                if isinstance(expected, int | float)
+                else expected
             ), place
 
 
@@ -55,8 +60,9 @@ def test_the_committed_examples_are_current(tmp_path):
     for path in written:
         new, old = stored(path), stored(EXAMPLES / path.name)
         assert list(new) == list(old) and next(iter(new)) == "Guide" and "Constructed" in new["Guide"][1][0]
+        tolerance = ESTIMATED if path.name.startswith("forecast") else 1e-9
         for name in new:
-            assert_same_cells(new[name], old[name], f"{path.name}, {name}: run workbooks/build.py")
+            assert_same_cells(new[name], old[name], f"{path.name}, {name}: run workbooks/build.py", tolerance)
 
 
 @pytest.mark.parametrize("name", FOR_CALC)

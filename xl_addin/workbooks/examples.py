@@ -24,14 +24,21 @@ from xl_addin.equations import leaves
 from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, NAME_ERROR_ADVICE, Book, SeriesSheet
 from xl_addin.workbooks.lambdas import write_lambdas
-from xl_addin.workbooks.model import ModelBook, Scenario
+from xl_addin.workbooks.model import ModelBook
+from xl_addin.workbooks.own_data import write_own_data
+from xl_addin.workbooks.pasting import watch
 from xl_addin.workbooks.self_test import write_self_test
+from xl_addin.workbooks.shock_cells import Scenario
 
 NEEDS_ADDIN = (
     "Run `adamref install excel` or `adamref install libreoffice` once. In Calc, open the copy whose name ends in "
     ".calc.xlsx. With Danish settings, type ; between arguments and a decimal comma."
 )
-OWN_DATA = "Paste them over the yellow cells of Data, in the units shown above each column, with rates as fractions."
+OWN_DATA = (
+    "Paste them over all the yellow cells of Data, in the units shown above each column, with rates as fractions. "
+    "Keep its names and periods. The line under each title turns red if those change, or if constructed cells are "
+    "left among yours. The example forecast.xlsx takes a table with any years and columns."
+)
 USER_COST_PARTS = {
     "interest after tax": "(1 - tsuih)*(bobl30*iwb30 + (1 - bobl30)*iwbflx)",
     "mortgage fee": "(1 - tsuih)*iwbid",
@@ -60,7 +67,8 @@ def user_cost(path: Path, prefix: str = "") -> None:
             "plain formulas, and computes it again with the add-in's two forms.",
             "The functions": "=BUIBHX(table, 2018) takes a table with names and periods. Leave out the year for the "
             'whole series, or add "jul17x" for another vintage.\n'
-            "=BUIBHX_APR23(tsuih, bobl30, ...) takes each input by itself, lags too.",
+            "=BUIBHX_APR23(tsuih, bobl30, ...) takes each input by itself, lags too.\n"
+            "=ADAM_USERCOST(table) gives the parts from any table, for any housing vintage.",
             "Your own data": OWN_DATA,
             "The add-in": NEEDS_ADDIN,
             "If you see #NAME?": NAME_ERROR_ADVICE,
@@ -96,6 +104,7 @@ def user_cost(path: Path, prefix: str = "") -> None:
     )
     chart.set_size({"width": 700, "height": 400})
     sheet.sheet.insert_chart(HEADER_ROW + 1, len(sheet.columns) + 1, chart, {"x_offset": 15})
+    watch(data, CONSTRUCTED)
     book.save(path)
 
 
@@ -175,6 +184,7 @@ def trend_correction(path: Path, prefix: str = "") -> None:
             title, "log points", [(sheet, f"{name} {method}", f"by {method}") for method in ("mean", "hp")]
         )
         charts.insert_chart(HEADER_ROW, 0, chart, {"x_offset": 480 * (i % 2), "y_offset": 300 * (i // 2)})
+    watch(data, CONSTRUCTED)
     book.save(path)
 
 
@@ -232,6 +242,7 @@ def capital_specifications(path: Path) -> None:
         )
         chart.set_size({"width": 620, "height": 310})
         sheet.sheet.insert_chart(HEADER_ROW + 1, 9, chart, {"x_offset": 15, "y_offset": 320 * i})
+    watch(data, CONSTRUCTED)
     book.save(path)
 
 
@@ -240,6 +251,7 @@ def _regrouped(expr: Expr, group: str) -> Expr:
 
 
 WITH_ADDIN: dict[str, Callable[[Path, str], None]] = {
+    "forecast": write_own_data,
     "user_cost": user_cost,
     "trend_correction": trend_correction,
     "self_test": write_self_test,

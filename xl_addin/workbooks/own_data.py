@@ -1,0 +1,262 @@
+"""The example for one's own table: its check, a forecast, the causes of the past and a valuation.
+
+The user's table has an empty sheet to itself, so nothing constructed can be left among its numbers.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from refimpl.data.bank import Bank
+from refimpl.simulation.history import constructed_history
+from xl_addin.cells import NA, Grid
+from xl_addin.functions import FUNCTIONS, call
+from xl_addin.workbooks import own_data_charts as charts
+from xl_addin.workbooks.book import (
+    CONSTRUCTED,
+    HEADER_ROW,
+    NAME_ERROR_ADVICE,
+    Book,
+    SeriesSheet,
+    filled_cells,
+    place_charts,
+)
+from xl_addin.workbooks.own_data_charts import Block
+
+OWN = "Your data"
+ROOM = f"'{OWN}'!$A$1:$GR$200"  # 200 by 200
+BEYOND = (f"'{OWN}'!$A$201:$GR$203", f"'{OWN}'!$GS$1:$GU$200")
+SOURCE, IS_OWN, IS_ACROSS = "Choices!$A$2", "adam_own_data", "Check!$C$1"
+NOTE_ROWS, LIST_ROWS = 60, 10
+SERIES = (
+    "phk phgk fkbh fibh fknbh fknbhe nbs ssyej yrphs spzejh siqejh cpuxh pcpuxh pibh iwb30 iwbflx iwbid bobl30 tsuih "
+    "bfinvbh bfivbh invbh pkbh bfinvbhe buibhx"
+)
+SCENARIOS = {"Rates +2 points": "iwbz+2pp", "Deduction 25%": "tsuih=25%", "Value tax +25%": "tssyej*1.25"}
+GUIDE = {
+    "What this is": "From your own table to a forecast with scenarios, the causes of past prices, and a valuation. "
+    "Until you paste a table, it runs on the constructed one on the sheet Example.",
+    "1. Paste your table": f"Paste it as values into the empty sheet {OWN}. It needs ADAM's names and years, either "
+    "way round, with any years and in any order, and rates as fractions. Example shows the names and their units. "
+    "Clear the sheet before you paste another.",
+    "2. Read Check": "It says which vintage the table suits, what is missing, and what is in doubt.",
+    "3. Make your choices": "On Choices, type assumptions for the baseline, such as iwbz to 3% by 2030 or cpuxh grows "
+    "3%, and scenarios on top of it, such as iwbz+2pp, cpuxh-1%@2030: or tsuih=25%. The charts draw the first three "
+    "scenarios, and the table has all.",
+    "4. Read the results": "Forecast, Causes and Valuation have charts, and under them the warnings and every step "
+    "that was taken. A red line at the top tells of a warning or a failure. Each has a table, which is one array "
+    "formula. Its unused cells hold #N/A, in white.",
+    "The add-in": "Run `adamref install excel` or `adamref install libreoffice` once. In Calc, open the copy whose "
+    "name ends in .calc.xlsx.",
+    "If you see #NAME?": NAME_ERROR_ADVICE,
+}
+
+
+class Given(NamedTuple):
+    """An argument as it is typed in a formula, and as it arrives when the file is written."""
+
+    typed: str
+    grid: Grid | None
+
+
+def _literal(text: str) -> Given:
+    return Given(f'"{text}"', [[text]])
+
+
+def _reads(cell: str, text: str) -> str:
+    """Calc 7.4 finds a text in an add-in's array equal to no other, until it has been made anew."""
+    return f'{cell}&""="{text}"'
+
+
+def write_own_data(path: Path, prefix: str = "") -> None:
+    _Example(Book(prefix), constructed_history().over(constructed_history().span, SERIES.split())).write(path)
+
+
+class _Example:
+    def __init__(self, book: Book, bank: Bank) -> None:
+        self.book, self.bank = book, bank
+        book.guide("From your own table to a forecast", f"{CONSTRUCTED} That holds until you paste yours.", GUIDE)
+        empty = book.xlsx.add_worksheet(OWN)
+        prompt = {"input_title": "Paste your table here", "input_message": "Names and years, either way round."}
+        empty.data_validation("A1", {"validate": "any", **prompt})
+        titles = {
+            "Check": "Will the table do?",
+            "Choices": "Choices, assumptions and scenarios",
+            "Forecast": "The forecast and its scenarios",
+            "Causes": "Why did the house price move?",
+            "Valuation": "Is the house price too high?",
+            "Forecast table": "History, forecast and scenarios",
+            "Causes table": "The change in the house price by cause, in 100 × log points",
+            "Valuation table": "The house price beside its fundamental and cost-based prices",
+        }
+        self.sheets = {name: book.sheet(name, title) for name, title in titles.items()}
+        self.example = SeriesSheet(book, "Example", "An example table", f"{CONSTRUCTED} Do not paste here.", bank.span)
+        for name in bank.series:
+            self.example.column(name)
+            for period, value in zip(bank.span.periods, bank.series[name].tolist()):
+                self.example.put(name, period, value)
+        self.table = [[float(x) if isinstance(x, int) else x for x in row] for row in bank.rows()]
+        self.choice_row = HEADER_ROW
+
+    def write(self, path: Path) -> None:
+        self._write_source()
+        self._words("Check", HEADER_ROW, "ADAM_CHECK", {})
+        self._status("Check", "ADAM_CHECK", {}, f"$A${HEADER_ROW + 1}")
+        is_across = f"=1*({_reads(f'$B${HEADER_ROW + 5}', 'across')})"
+        self.sheets["Check"].write_formula("C1", is_across, self.book.style(numbers=";;;"), self.book.after_array(0))
+        forecast, causes, valuation = self._write_choices()
+        book = self.book
+        ahead = self._result("Forecast", "ADAM_FORECAST", forecast, (120, 1 + 4 * (1 + LIST_ROWS)), forecast["until"])
+        past = self._result("Causes", "ADAM_DECOMPOSE", causes, (120, 14), causes["last"])
+        gaps = self._result("Valuation", "ADAM_VALUATION", valuation, (200, 8))
+        helper = charts.ChartData(book)
+        place_charts(self.sheets["Forecast"], HEADER_ROW, 0, helper.forecast(ahead, len(SCENARIOS)))
+        place_charts(self.sheets["Causes"], HEADER_ROW, 0, [helper.causes(past)])
+        place_charts(self.sheets["Valuation"], HEADER_ROW, 0, helper.valuation(gaps))
+        book.save(path)
+
+    def _write_source(self) -> None:
+        book = self.book
+        book.xlsx.define_name(IS_OWN, f"=COUNTA({ROOM})>0")
+        too_large = '"YOUR TABLE IS CUT: only 200 rows and 200 columns are read."'
+        source = f'=IF({filled_cells(BEYOND)}>0,{too_large},IF({IS_OWN},"Your own data.","{CONSTRUCTED}"))'
+        for name, sheet in self.sheets.items():
+            sheet.write_formula(1, 0, source if name == "Choices" else f"={SOURCE}", book.style("note"), CONSTRUCTED)
+            book.highlight(sheet, (1, 0, 1, 0), '=ISNUMBER(FIND("IS CUT",$A$2))', "alarm")
+
+    def _write_choices(self) -> list[dict[str, Given]]:
+        """The arguments of the forecast, the decomposition and the valuation."""
+        sheet, last = self.sheets["Choices"], float(self.bank.last)
+        for column, (title, width) in enumerate({"choice": 34, "yours": 40, "  used": 14, "": 60}.items()):
+            sheet.write_string(HEADER_ROW, column, title, self.book.style("label"))
+            sheet.set_column(column, column, width)
+        first_period, observed = (f"Check!$B${HEADER_ROW + row}" for row in (2, 4))
+        model = self._choice("Vintage", "apr23", ["apr23", "jul17x", "dec09", "fit18"])
+        calibrate = self._choice("Calibration", "estimate", ["estimate", "constants", "published"])
+        residuals = self._choice("The last residuals", "fade", ["fade", "hold", "mean", "zero"])
+        until = self._period("Forecast until", f"{observed}+10", last + 10, "ten years on")
+        first = self._period("Show history from", f"{observed}-14", last - 14, "the last 15 years")
+        since = self._period("Causes from", f"MAX({observed}-14,{first_period}+5)", last - 14, "the last 15 years")
+        to = self._period("Causes to", observed, last, "the last observation")
+        assume = self._list(["Assumptions for the baseline"], [], left=1)
+        hint = "  such as: iwbz to 3% by 2030, or: cpuxh grows 3%"
+        sheet.write_string(self.choice_row - LIST_ROWS + 1, 2, hint, self.book.style("note"))
+        scenarios = self._list(["Scenario", "Its assumptions"], [list(row) for row in SCENARIOS.items()], left=0)
+        common = {"model": model, "calibrate": calibrate}
+        forecast = {"until": until, "assume": assume, "scenarios": scenarios, "first": first, "add_factors": residuals}
+        return [
+            common | forecast | {"series": _literal(" ".join(charts.FORECAST_TITLES))},
+            common | {"series": _literal("phk"), "first": since, "last": to},
+            common,
+        ]
+
+    def _choice(self, title: str, default: str, options: list[str]) -> Given:
+        used = self._setting(title, f'"{default}"', default, " or ".join(options))
+        self.sheets["Choices"].data_validation(f"B{self.choice_row + 1}", {"validate": "list", "source": options})
+        return used
+
+    def _period(self, title: str, default: str, value: float, meaning: str) -> Given:
+        return self._setting(title, default, value, f"a year; if empty, {meaning}")
+
+    def _setting(self, title: str, default: str, value: Any, hint: str) -> Given:
+        book, sheet = self.book, self.sheets["Choices"]
+        row = self.choice_row = self.choice_row + 1
+        sheet.write_string(row, 0, title)
+        sheet.write_blank(row, 1, None, book.style("words"))
+        sheet.write_formula(
+            row, 2, f'=IF(B{row + 1}="",{default},B{row + 1})', book.style("used"), book.after_array(value)
+        )
+        sheet.write_string(row, 3, hint, book.style("note"))
+        return Given(f"Choices!$C${row + 1}", [[value]])
+
+    def _list(self, titles: list[str], filled: list[list[str]], left: int) -> Given:
+        book, sheet = self.book, self.sheets["Choices"]
+        top = self.choice_row + 3
+        self.choice_row = top + LIST_ROWS - 1
+        sheet.write_row(top - 1, left, titles, book.style("label"))
+        rows = [*filled, *[[""] * len(titles)] * (LIST_ROWS - len(filled))]
+        for row, texts in enumerate(rows, top):
+            sheet.write_row(row, left, texts, book.style("words", "@"))
+        corners = (xl_rowcol_to_cell(*at, True, True) for at in ((top, left), (self.choice_row, 1)))
+        return Given(f"Choices!{':'.join(corners)}", rows)
+
+    def _formula(self, function: str, given: dict[str, Given], why: bool = False, down: bool = False) -> str:
+        """The call on the user's table if there is one, and otherwise on the example.
+
+        A result lies as its table does, unless `down` turns it so that its periods are in rows.
+        """
+        names = [parameter.name for parameter in FUNCTIONS[function].parameters]
+
+        def on(table: str) -> str:
+            typed = {name: argument.typed for name, argument in given.items()} | {"data": table}
+            arguments = ",".join(typed.get(name, "") for name in names).rstrip(",")
+            return f'ADAM_WHY("{function}",{arguments})' if why else f"{function}({arguments})"
+
+        own = f"IF({IS_ACROSS},TRANSPOSE({on(ROOM)}),{on(ROOM)})" if down else on(ROOM)
+        return self.book.udf(f"IF({IS_OWN},{own},{on(self.example.table)})", FUNCTIONS)
+
+    def _array(self, name: str, top: int, size: tuple[int, int], function: str, given: dict[str, Given]) -> Block:
+        """One array formula with room to spare. Its cells are yet to get their looks and stored values."""
+        grids = {key: argument.grid for key, argument in given.items()} | {"data": self.table}
+        rows = call(function, [grids.get(parameter.name) for parameter in FUNCTIONS[function].parameters])
+        assert len(rows) > 1, call("ADAM_WHY", [])
+        corners = (top, 0, top + size[0] - 1, size[1] - 1)
+        sheet, is_table = self.sheets[name], size[1] > 2
+        formula = f"{{={self._formula(function, given, down=is_table)}}}"
+        sheet.write_array_formula(*corners, formula, self.book.style("wrapped" if is_table else "period"), rows[0][0])
+        self.book.highlight(sheet, corners, f"=ISERROR(A{top + 1})", "unseen")
+        return Block(name, top, size, rows)
+
+    def _store(self, block: Block, looks: Sequence[Any], header: Any) -> None:
+        sheet = self.sheets[block.sheet]
+        for i in range(block.size[0]):
+            for j in range(i == 0, block.size[1]):
+                value = block.value(i, j)
+                sheet.write(block.top + i, j, None if value == NA else value, looks[j] if i else header)
+
+    def _words(self, name: str, top: int, function: str, given: dict[str, Given]) -> None:
+        book, sheet = self.book, self.sheets[name]
+        block = self._array(name, top, (NOTE_ROWS, 2), function, given)
+        self._store(block, [book.style("period"), book.style("left")], book.style("period"))
+        is_grave = ",".join(_reads(f"A{top + 1}", heading) for heading in ("warning", "missing"))
+        book.highlight(sheet, (top, 0, top + NOTE_ROWS - 1, 0), f"=OR({is_grave})", "alarm")
+        sheet.set_column(0, 0, 14)
+        sheet.set_column(1, 1, 122)
+        sheet.set_portrait()
+        sheet.fit_to_pages(1, 1)
+
+    def _result(
+        self, name: str, function: str, given: dict[str, Given], size: tuple[int, int], end: Given | None = None
+    ) -> Block:
+        """The table on its own sheet, and the notes under the charts. The table must reach the period `end`."""
+        book, table = self.book, f"{name} table"
+        self._words(name, HEADER_ROW + charts.ROWS[name], function, given | {"show": _literal("notes")})
+        block = self._array(table, HEADER_ROW, size, function, given)
+        formats = charts.FORMATS[name]
+        looks = [book.style("period"), *(book.style(numbers=formats[j % len(formats)]) for j in range(size[1] - 1))]
+        self._store(block, looks, book.style("wrapped"))
+        self.sheets[table].set_column(0, 0, 17)
+        self.sheets[table].set_column(1, size[1] - 1, 15 if name == "Causes" else 21)
+        self.sheets[table].set_row(HEADER_ROW, 32)
+        self.sheets[table].freeze_panes(HEADER_ROW + 1, 1)
+        self.sheets[table].print_area(0, 0, HEADER_ROW + size[0] // 2, min(size[1] - 1, 4 * (1 + len(SCENARIOS))))
+        corner = block.at(0, 0)
+        verdict = f'IF({_reads(corner, "period")},"","There are warnings: read them under the charts on {name}.")'
+        if end:
+            verdict = (
+                f'IF(COUNTIF({block.column(0)},{end.typed})=0,"The table is cut: ask for fewer periods.",{verdict})'
+            )
+        self._status(name, function, given, corner, verdict)
+        self.sheets[table].write_formula(2, 0, f"={name}!$A$3", book.style("warning"), "")
+        return block
+
+    def _status(self, name: str, function: str, given: dict[str, Given], corner: str, otherwise: str = '""') -> None:
+        """In red under the title: why the function failed, or what else to know first."""
+        sheet, look = self.sheets[name], self.book.style("failure")
+        sheet.merge_range(2, 0, 2, 1, "", look)
+        sheet.set_row(2, 32)
+        sheet.write_formula(
+            2, 0, f"=IF(ISERROR({corner}),{self._formula(function, given, why=True)},{otherwise})", look, ""
+        )
