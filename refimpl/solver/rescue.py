@@ -38,6 +38,10 @@ class Rescuer:
     def solvers(self) -> list[PathSolver]:
         return [PathSolver(loop, self.task.guides(loop), None, None) for loop in self.task.plan.loops]
 
+    @cached_property
+    def run(self) -> Callable[..., None]:
+        return runner(self.task.plan, ON_FLOATS)
+
     def solve(self, t: int, known: Known, scenario: str | None) -> list[float] | None:
         """Every solved series. A failure is raised and explained if the scenario is named, and is otherwise None."""
         plan = self.task.plan
@@ -45,7 +49,7 @@ class Rescuer:
         for solver in self.solvers:
             solver.now = solver.past = values
         try:
-            runner(plan, ON_FLOATS)((t,), values, values, [solver.entry for solver in self.solvers])
+            self.run((t,), values, values, [solver.entry for solver in self.solvers])
             results = [series[t] for series in values[: len(plan.equations)]]
             if not all(map(math.isfinite, results)):
                 raise OverflowError

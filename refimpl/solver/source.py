@@ -41,11 +41,11 @@ def namespace(functions: Functions) -> dict[str, Any]:
 
 def runner(plan: Plan, names: dict[str, Any]) -> Callable[..., None]:
     if plan not in _code:
-        defined: dict[str, Any] = {}
         with no_collection():
-            exec(compile(_Writer(plan).source(), "<solver>", "exec"), defined)
-        _code[plan] = defined["run"].__code__
-    return FunctionType(_code[plan], names)
+            _code[plan] = compile(_Writer(plan).source(), "<solver>", "exec")
+    defined = dict(names)
+    exec(_code[plan], defined)
+    return defined.pop("run")
 
 
 def rebound(block: Block, names: dict[str, Any]) -> Block:
@@ -77,11 +77,12 @@ class _Writer:
         self.inlined = _inlined(plan)
         self.pending: dict[Value, tuple[str, int]] = {}  # code that awaits its one use, and its depth
         self.lines = ["def run(periods, now, past, solvers):", "    for t in periods:"]
+        self.block_lines: list[str] = []
         self.loops_written = 0
 
     def source(self) -> str:
         self._steps(self.plan.steps, indent=" " * 8)
-        return "\n".join(self.lines)
+        return "\n".join([*self.lines, *self.block_lines])
 
     def _steps(self, steps: Iterable[Step], indent: str) -> None:
         for step in steps:
@@ -97,10 +98,17 @@ class _Writer:
                 self._loop(step, indent)
 
     def _loop(self, loop: Loop, indent: str) -> None:
-        self.lines.append(f"{indent}def block({self._list(loop.unknowns)}):")
-        self._steps(loop.operations, indent + "    ")
-        self.lines.append(f"{indent}    return {self._list([*loop.residuals, *loop.others])}")
-        self.lines.append(f"{indent}{self._list(loop.solved)} = solvers[{self.loops_written}](block, t)")
+        """The block is defined outside `run`, which Python would compile in time that grows with blocks times names."""
+        number, run_lines = self.loops_written, self.lines
+        read = [*(arg for operation in loop.operations for arg in operation.args), *loop.residuals, *loop.others]
+        own = {*loop.unknowns, *loop.operations}
+        inputs = self._list([x for x in dict.fromkeys(read) if x not in own and not isinstance(x, Constant)])
+        run_lines.append(f"{indent}{self._list(loop.solved)} = solvers[{number}](block{number}({inputs}), t)")
+        self.lines = self.block_lines
+        self.lines += [f"def block{number}({inputs}):", f"    def block({self._list(loop.unknowns)}):"]
+        self._steps(loop.operations, " " * 8)
+        self.lines += [f"        return {self._list([*loop.residuals, *loop.others])}", "    return block"]
+        self.lines = run_lines
         self.loops_written += 1
 
     def _operation(self, operation: Operation) -> tuple[str, int]:
