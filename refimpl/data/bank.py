@@ -50,6 +50,8 @@ class Bank:
         if name in self.problems:
             raise InputError(self.problems[name])
         span = span or self.span
+        if span == self.span and name in self.series:
+            return np.array(self.series[name], dtype=float)
         values = np.full(len(span.periods), np.nan)
         if name in self.series:
             values[self.span.within(span)] = self.series[name][span.within(self.span)]
@@ -136,7 +138,7 @@ class Bank:
         ordinals = np.array(self.span.periods) - PANDAS_EPOCH * self.frequency
         index = pd.PeriodIndex.from_ordinals(ordinals, freq=PANDAS_CODES[self.frequency], name="period")
         values = np.array([self.values(name) for name in self.series]).reshape(-1, len(index))
-        return pd.DataFrame(values.T, index, list(self.series))
+        return pd.DataFrame(values.T, index, list(self.series), copy=False)
 
     def rows(self) -> list[list[Any]]:
         """A header, then one row a period."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -88,11 +88,15 @@ class Inputs:
             derivers=fallback,
         )
 
+    @cached_property
+    def periods(self) -> Any:
+        return np.arange(self.span.first, self.span.last + 1)
+
     def _stored(self, name: str) -> Array | None:
         if name in self.settings.constants:
             return np.full(len(self.span.periods), self.settings.constants[name])
         stored = self.bank.values(name, self.span) if name in self.bank else None
-        calendar = calendar_series(name, np.arange(self.span.first, self.span.last + 1), self.span.frequency)
+        calendar = calendar_series(name, self.periods, self.span.frequency)
         if calendar is not None and stored is not None:  # the calendar serves only beyond the bank's ends
             calendar[self.bank.span.within(self.span)] = self.bank.values(name)
         if calendar is not None:

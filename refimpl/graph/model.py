@@ -112,7 +112,7 @@ class Model:
     descriptions: Mapping[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     plans: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # the solver's cache
-    parts: dict[frozenset[str], "Model"] = field(default_factory=dict, init=False, repr=False)  # by what they lack
+    parts: dict[frozenset[str], "Model"] = field(default_factory=dict, init=False, repr=False)  # by how they differ
 
     def __repr__(self) -> str:
         return f"<Model {self.name}: {len(self.relations)} equations>"

@@ -201,7 +201,8 @@ class Engine:
 
     def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
         """For a setup that derives from the engine's own. It asks for any data that are missing."""
-        changed = {name for name, values in setup.data.items() if values is not self.data.get(name)}
+        own = self.data
+        changed = {name for name, values in setup.data.items() if values is not own.get(name)}
         in_use = {name for name in changed & self.setup.zeros if setup.data[name].any()}
         zeros = self.setup.zeros - varying - in_use
         if setup.model is not self.model:

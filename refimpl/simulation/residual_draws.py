@@ -108,11 +108,14 @@ def bootstrap(
 
 
 def _disturbed(model: Model, forms: Mapping[str, Form], rows: Mapping[str, Rows], note: str) -> Draws:
-    relations = dict(model.relations)
-    for name, form in forms.items():
-        relations[name] = replace(relations[name], core=form.solve(form.right + variable(f"draw.{name}")))
+    key = frozenset(f"{name} drawn in {text(form.left)}" for name, form in forms.items())
+    if key not in model.parts:  # the same model for the same draws, so that it is compiled once
+        relations = dict(model.relations)
+        for name, form in forms.items():
+            relations[name] = replace(relations[name], core=form.solve(form.right + variable(f"draw.{name}")))
+        model.parts[key] = replace(model, relations=relations)
     cached: dict[str, Rows] = {f"draw.{name}": functools.lru_cache(1)(row) for name, row in rows.items()}
-    return Draws(replace(model, relations=relations), cached, note)
+    return Draws(model.parts[key], cached, note)
 
 
 def _form(relation: Relation, stated: bool = False, core: Expr | None = None) -> Form:

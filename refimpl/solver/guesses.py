@@ -18,14 +18,20 @@ def onward(last: Any, before: Any, stored: Any) -> Any:
     return np.where(np.isfinite(guess), guess, np.where(np.isfinite(stored), stored, 1.0))
 
 
+def guide_growth(paths: Array) -> Array:
+    """The factor by which a distance from a guide is carried into each period, which is the last axis."""
+    growth = np.ones(paths.shape)
+    with np.errstate(all="ignore"):
+        np.divide(paths[..., 1:], paths[..., :-1], out=growth[..., 1:])
+    return np.where(np.isnan(growth), 1, growth.clip(0, FASTEST))
+
+
 class Guide:
     """A path that is known to solve the model, such as fitted data. A run starts from it, and stays on its branch."""
 
     def __init__(self, path: Array) -> None:
-        with np.errstate(all="ignore"):
-            growth = np.clip(np.nan_to_num(path[1:] / path[:-1], nan=1), 0, FASTEST)
         self.path: list[float] = path.tolist()
-        self.growth: list[float] = [1.0, *growth.tolist()]
+        self.growth: list[float] = guide_growth(path).tolist()
 
     def guess(self, t: int, last: Any) -> Any | None:
         """The path, plus the run's last distance from it; None where it has no value."""

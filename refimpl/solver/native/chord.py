@@ -16,6 +16,7 @@ from refimpl.solver.plateaus import LEAP, PUSH
 from refimpl.solver.precision import SHARE_OF_TERMS
 
 ALL_BUT_LINEAR = 0.05  # the share of a miss that a long first step may leave
+NARROWING = 0.8  # a large block's steps shrink unevenly, so they need only stay under a bound that shrinks by this
 FLAGS = PACK.of("i1")
 
 
@@ -38,16 +39,18 @@ class _Lanes(Block):
 def solve_together(code: Code, frame: Term, address: Term) -> None:
     lanes = _Lanes(code, frame, address)
     is_long = _start(lanes)
-    length = Variable(code, PACK, lanes.length(lanes.step))
-    allowed = Variable(code, PACK, where(is_long, ALL_BUT_LINEAR**2, SURE_PROGRESS**2))
-    share = -PUSH / intrinsic("sqrt", length.value)
-    surprise = _surprise(lanes, lambda i: where(length.value > 0, share * lanes.step[i], lanes.any_push(i)))
-    searching, solved = Variable(code, FLAGS, surprise <= allowed.value), Variable(code, FLAGS, False)
+    length = lanes.length(lanes.step)  # all lengths and shares here are squared
+    allowed = where(is_long, ALL_BUT_LINEAR**2, SURE_PROGRESS**2)
+    share = -PUSH / intrinsic("sqrt", length)
+    surprise = _surprise(lanes, lambda i: where(length > 0, share * lanes.step[i], lanes.any_push(i)))
+    searching, solved = Variable(code, FLAGS, surprise <= allowed), Variable(code, FLAGS, False)
+    longest = Variable(code, PACK, allowed * length)  # that the next step may be
     for sweep in code.range(MAX_SWEEPS):
         _advance(lanes, searching.value)
         new_length = lanes.length(lanes.step)
-        searching.value &= new_length <= larger(allowed.value * length.value, SHORT_STEP**2)
-        length.value, allowed.value = new_length, code.term(SURE_PROGRESS**2, PACK)
+        searching.value &= new_length <= larger(longest.value, SHORT_STEP**2)
+        is_small_block = lanes.count <= SMALL_BLOCK
+        longest.value = where(is_small_block, SURE_PROGRESS**2 * new_length, NARROWING**2 * longest.value)
         solved.value |= _solved(lanes, searching.value)
         searching.value &= ~solved.value
         with code.when(~searching.value.any() | sweep.equals(MAX_SWEEPS - 1)):

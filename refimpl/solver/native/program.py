@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import accumulate, groupby
+from itertools import groupby
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -47,9 +47,9 @@ class Program:
         self._reads: list[tuple[int, ...]] = [
             (places.of(step), step.slot, step.shift) for step in plan.steps if isinstance(step, Load)
         ]
-        first_rows = list(accumulate((2 * len(loop.slots) for loop in plan.loops), initial=len(plan.slots)))
-        *self.guide_rows, self.row_count = first_rows  # where each loop's guides start
-        self._guide_row = dict(zip(plan.loops, self.guide_rows))
+        unknowns = [unknown for loop in plan.loops for unknown in loop.unknowns]
+        self._guide_rows = {unknown: len(plan.slots) + 2 * i for i, unknown in enumerate(unknowns)}
+        self.row_count = len(plan.slots) + 2 * len(unknowns)
         stores = [step for step in plan.steps if isinstance(step, Store)]
         outside = [step for step in plan.steps if isinstance(step, Operation)]
         inside = [operation for loop in plan.loops for operation in loop.operations]
@@ -119,7 +119,7 @@ class Program:
         count = len(loop.slots)
         start = self._places.room(len(History._fields) * count * PACK_BYTES)
         for i, slot in enumerate(loop.slots):
-            path = self._guide_row[loop] + 2 * i
+            path = self._guide_rows[loop.unknowns[i]]
             growth = path + 1
             sources = History((slot, -1), (slot, -2), (slot, 0), (path, 0), (path, -1), (growth, 0))
             self._reads += [(start + (row * count + i) * PACK_BYTES, *source) for row, source in enumerate(sources)]

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.solver.guesses import guide_growth
 from refimpl.solver.native.frames import address_of, integers
 from refimpl.solver.native.ir import WORD
 from refimpl.solver.native.periods import Part
@@ -53,12 +54,13 @@ class Table:
 
     def _fill(self, task: Task) -> None:
         plan, blank = task.plan, np.full(self.now.shape[1], np.nan)
-        series, guides = np.split(self.now, [len(plan.slots)])
+        series, guides = self.now[: len(plan.slots)], self.now[len(plan.slots) :]
         np.concatenate([task.data.get(name, blank) for name in plan.slots], out=series.reshape(-1))
-        guides.fill(np.nan)
-        for loop, first in zip(plan.loops, self.program.guide_rows if task.known_solution else ()):
-            rows = [row for guide in task.guides(loop) for row in (guide.path, guide.growth)]
-            self.now[first : first + len(rows)] = rows
+        if task.known_solution and plan.loops:
+            guides[::2] = [task.known_solution[name] for loop in plan.loops for name in loop.feedback]
+            guides[1::2] = guide_growth(guides[::2])
+        else:
+            guides.fill(np.nan)
         if task.static:
             self.past[:] = self.now
 
