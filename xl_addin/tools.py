@@ -146,7 +146,7 @@ def adam_simulate(
         if note.kind in (Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED):
             warn(note)  # a cell cannot show it, but ADAM_WHY does
     if table:
-        return as_cells(result, table.layout.turned, IN_DOUBT if simulator.doubts else "period")
+        return as_cells(result, table.layout.turned, IN_DOUBT if simulator.doubts or run.doubts else "period")
     has_stand_in = any(note.kind is Kind.STAND_IN for note in notes)
     return as_cells(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")
 

@@ -21,6 +21,7 @@ from refimpl.simulation.binding import Choices, bind, growth_shape
 from refimpl.simulation.constants import agreed
 from refimpl.simulation.doubts import drifts, jumps, leaves_the_data
 from refimpl.simulation.estimates import Estimated, by_variable, check_equations, estimated_values
+from refimpl.simulation.leads import Terminal
 from refimpl.simulation.shocks import Shock, Shocks
 from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
 from refimpl.solver.backends import EngineName
@@ -61,6 +62,9 @@ class Simulator(Result):
         Results of `estimate`, or their JSON files, whose coefficients replace the published ones. Their trend
         corrections are used on data, but not on the constructed baseline, which has its own. A long-run level in
         `data` is computed anew, and a correction in it that was made for other coefficients is set aside.
+    terminal : "bank", "level" or "growth"
+        In a model with leads of endogenous series, their values after the run: those in `data`, or constant in level
+        or in growth from the last period on.
     engine : "auto", "numpy" or "native"
         The native engine needs the extra `fast`, and takes about a second to start. "auto" uses it for a job that
         repays that by itself, so name it if you will make many small runs. A result's `solved_by` says which one ran.
@@ -90,6 +94,7 @@ class Simulator(Result):
         inflation: float | None = None,
         rate: float | None = None,
         estimates: Estimates = (),
+        terminal: Terminal = "bank",
         engine: EngineName = "auto",
     ) -> None:
         if rename and data is None:
@@ -104,6 +109,7 @@ class Simulator(Result):
             static=static,
             fit=fit,
             stand_in=stand_in,
+            terminal=terminal,
             engine=engine,
             shape=growth_shape(growth, inflation, rate),
         )
@@ -167,7 +173,7 @@ class Simulator(Result):
         ]
         return Summary(facts, "\n".join(self.notes))
 
-    def run(self, shocks: Shocks = (), targets: Targets | None = None) -> Run:
+    def run(self, shocks: Shocks = (), targets: Targets | None = None, *, surprise: bool = False) -> Run:
         """Solves one path.
 
         Parameters
@@ -176,6 +182,8 @@ class Simulator(Result):
             Such as "iwbz+0.01@2025:" or "cpuxh+2%@2025:2027"; the manual has every form. Rates are fractions.
         targets : dict, optional
             For each target, its instrument: {"phk*1.01@2025:": "jrphk"}, or {"phk": "jrphk"} for the data's path.
+        surprise : bool
+            In a model with leads, each shock is unknown until it begins. Otherwise all are known from the start.
 
         Returns
         -------
@@ -188,7 +196,8 @@ class Simulator(Result):
         0.031
         """
         parser = expression_parser(self.span.frequency)
-        return Run(**vars(runs.one_run(self.engine, shocks, list((targets or {}).items()), parser=parser)))
+        steered = list((targets or {}).items())
+        return Run(**vars(runs.one_run(self.engine, shocks, steered, parser=parser, surprise=surprise)))
 
     def run_many(self, shocks: Shocks, keep: Names | None = None, chunk: int = CHUNK) -> Scenarios:
         """Solves a path for each of the shocks' values. If any has no solution, that is an error.
@@ -323,9 +332,11 @@ def simulate(
     inflation: float | None = None,
     rate: float | None = None,
     estimates: Estimates = (),
+    terminal: Terminal = "bank",
+    surprise: bool = False,
     engine: EngineName = "auto",
 ) -> Run:
-    """Solves a model period by period, with and without shocks. It assumes nothing: missing data are asked for.
+    """Solves a model, with and without shocks. It assumes nothing: missing data are asked for.
 
     Parameters
     ----------
@@ -339,7 +350,9 @@ def simulate(
         Such as "iwbz+0.01@2025:" or "cpuxh*1.01@2025:2027".
     targets : dict, optional
         For each target, its instrument: {"phk*1.01@2025:": "jrphk"}.
-    values, rename, only, exogenize, paper, static, fit, stand_in, growth, inflation, rate, estimates, engine
+    surprise : bool
+        In a model with leads, each shock is unknown until it begins.
+    values, rename, only, exogenize, paper, static, fit, stand_in, growth, inflation, rate, estimates, terminal, engine
         As in `Simulator`.
 
     Returns
@@ -369,6 +382,7 @@ def simulate(
         inflation=inflation,
         rate=rate,
         estimates=estimates,
+        terminal=terminal,
         engine=engine,
     )
-    return simulator.run(shocks, targets)
+    return simulator.run(shocks, targets, surprise=surprise)

@@ -26,6 +26,12 @@ model_options = options.together(
     click.option("--paper", is_flag=True, help="The paper's equations alone, without the closing identities."),
     click.option("--static", is_flag=True, help="Take lags from the data, not from the run."),
     click.option("--fit", is_flag=True, help="First set the add-factors so that the run reproduces the data."),
+    click.option(
+        "--terminal",
+        type=click.Choice(["bank", "level", "growth"], case_sensitive=False),
+        default="bank",
+        help="What leads of endogenous series read after the run: the bank, or a constant level or growth.",
+    ),
     options.values,
     options.rename,
     options.stand_in,
@@ -58,6 +64,7 @@ WORTH_A_PROGRESS_BAR = 2e7  # draws times periods times equations
 @click.option("--estimates", multiple=True, type=FILE, help="Use the coefficients from `estimate --json`.")
 @click.option("--target", multiple=True, help="Such as phk*1.01@2025: (from the unshocked run) or phk (the bank's).")
 @click.option("--instrument", multiple=True, metavar="NAME", help="The series that is solved for, one for each target.")
+@click.option("--surprise", is_flag=True, help="In a model with leads, each shock is unknown until it begins.")
 @click.option(
     "--explain",
     metavar="NAME",
@@ -85,6 +92,7 @@ def simulate(
     series: tuple[str, ...],
     target: tuple[str, ...],
     instrument: tuple[str, ...],
+    surprise: bool,
     explain: str | None,
     depth: int | None,
     draws: int | None,
@@ -109,6 +117,8 @@ def simulate(
         raise InputError(f"{DRAW_OPTIONS[next(iter(drawing))]} belongs to a stochastic run: give --draws.")
     if draws and (target or explain or bank_out or gekko):
         raise InputError("--target, --explain, --gekko and --bank-out go with one path, not with --draws.")
+    if draws and surprise:
+        raise InputError("--surprise goes with one path, not with --draws.")
     if depth and not explain:
         raise InputError("--depth belongs to --explain.")
     simulator = Simulator(model, options.load(data, read, settings["period"]), **settings)
@@ -118,7 +128,7 @@ def simulate(
             fan.chart(chart)
         _emit(fan.table(), out, [*fan.notes, engine_note(fan.solved_by)], warned=simulator.doubts)
         return
-    run = simulator.run(shocks, dict(zip(target, instrument)))
+    run = simulator.run(shocks, dict(zip(target, instrument)), surprise=surprise)
     table = run.explanation(explain, depth or 1) if explain else run.table(show, series)
     if chart and explain:
         run.chart_contributions(chart, explain, depth or 1)
@@ -129,7 +139,7 @@ def simulate(
     if bank_out:
         options.write(bank_out, run.whole_bank(), run.notes)
     notes = [*run.notes, run.contributions_note(explain, depth or 1)] if explain else run.notes
-    _emit(table, out, [*notes, engine_note(run.solved_by)], warned=simulator.doubts)
+    _emit(table, out, [*notes, engine_note(run.solved_by)], warned=[*simulator.doubts, *run.doubts])
 
 
 def _emit(table: "Bank", out: Path | None, notes: Sequence[str], warned: Sequence[str]) -> None:

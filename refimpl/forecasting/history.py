@@ -12,7 +12,7 @@ from refimpl.data.periods import Span
 from refimpl.data.plausibility import check_units, in_per_cent
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.catalogue import TREND_CORRECTIONS
-from refimpl.errors import DataWarning, InputError, Kind, listed
+from refimpl.errors import DataWarning, InputError, Kind, Remedy, Tool, listed
 from refimpl.forecasting import residuals
 from refimpl.forecasting.calibration import calibrated
 from refimpl.forecasting.completion import completed, is_closing
@@ -21,6 +21,7 @@ from refimpl.forecasting.series import behavioural, has_values, last_known
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.changes import levers
+from refimpl.simulation.leads import refuse_leads
 from refimpl.simulation.requirements import require_solvable
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import require_exogenous
@@ -60,6 +61,7 @@ def history_of(whole: Model, bank: Bank, method: Method, until: int | None = Non
     require_frequency(whole.frequency, bank, whole.name)
     model = _plain(whole)
     span = bank.span._replace(last=max(bank.last, until or bank.last))
+    refuse_leads(model, "this job takes one period at a time", Remedy("{} solves it.", Tool("simulate")))
     require_solvable(model, len(span.periods))
     log = Log()
     window = span.widened(max(model.reach[0], 2), model.reach[1] + 1)

@@ -9,11 +9,13 @@ import numpy as np
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span
+from refimpl.errors import Remedy, Tool
 from refimpl.graph.expression import call, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.adjustments import with_switch
 from refimpl.releases.renames import NO_RENAMES, Renames
 from refimpl.simulation.engine import Engine
+from refimpl.simulation.leads import refuse_leads
 from refimpl.simulation.runs import OneRun, one_run
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shock, parse_shock
@@ -49,6 +51,8 @@ class Release:
 
     @cached_property
     def engine(self) -> Engine:
+        advice = Remedy("{} gives them for each release.", Tool("simulate"))
+        refuse_leads(self.model, "its multipliers depend on the horizon and the terminal values", advice)
         engine = Engine(self.model, self.bank, self.span, fit=True, backend=self.backend)
         engine.setup = _with_holds(engine.setup, [rate for rate in self.rates if rate in self.model.endogenous])
         return engine

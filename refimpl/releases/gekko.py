@@ -17,6 +17,7 @@ from refimpl.graph.expression import substitute, variable
 from refimpl.graph.model import Model
 from refimpl.simulation.add_factors import not_reproduced, residual_name
 from refimpl.simulation.engine import Engine
+from refimpl.simulation.leads import refuse_leads
 from refimpl.simulation.runs import OneRun
 from refimpl.simulation.setup import Data
 
@@ -27,6 +28,7 @@ def write_gekko(run: OneRun, folder: Path, shown: Sequence[str]) -> list[Path]:
     if engine.static:
         cause = "A static run cannot be written for Gekko: its bank would hold the run in place of the lags."
         raise InputError(cause, Remedy("Leave out {}.", Option("static", True)))
+    refuse_leads(engine.model, "Gekko would not repeat the run with our terminal values")
     _protect_inputs(engine, folder)
     renamed = _residual_names(engine.model)
     remarks = [f"{Path(engine.model.name).name}, {engine.span}. Written by adamref.", *engine.notes]

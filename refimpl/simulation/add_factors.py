@@ -12,8 +12,10 @@ from refimpl.data.periods import Span
 from refimpl.errors import SolveError, listed, warn
 from refimpl.graph.expression import Expr, number, variable
 from refimpl.graph.model import Model, Relation
+from refimpl.simulation import leads
 from refimpl.simulation.setup import Data, Setup
 from refimpl.solver.floats import solve_path
+from refimpl.solver.stack import Equation
 
 ROUNDING = 1e-12  # a relative miss that needs no add-factor
 WORTH_A_WARNING = 1e-4  # relative to the size of the equation's terms
@@ -128,6 +130,8 @@ def _completed(setup: Setup) -> Data:
     shared = [relation for relation in _adjustable(model) if relation.add_factor_name in model.read_by_cores]
     lagged = {name for relation in model.relations.values() for name, shift in relation.references if shift < 0}
     after = model.reversed_after if lagged.intersection(model.reversed_after) else []
+    if leads.leads_of(model):
+        return _completed_ahead(setup, shared, after)
     history = dict(data)
 
     def kind(t: int) -> int | bytes:
@@ -145,6 +149,27 @@ def _completed(setup: Setup) -> Data:
                 history[name] = history[name].copy()
                 history[name][periods] = values[periods]
     return history
+
+
+def _completed_ahead(setup: Setup, shared: list[Relation], after: list[str]) -> Data:
+    """The last observations depend on what follows them, so all holes and the terminal values are solved at once."""
+    model = setup.model
+    task = setup.task(setup.zeros.difference(relation.add_factor_name for relation in shared))
+    holes = {name: setup.in_run & np.isnan(setup.data[name]) for name in model.endogenous}
+    holes |= dict.fromkeys(after, setup.in_run)
+    equations = [
+        equation._replace(periods=np.flatnonzero(holes[equation.unknown]))
+        for equation in leads.model_equations(task, setup.periods)
+        if equation.unknown in holes
+    ]
+    right_sides = leads.as_read(model, {relation.name: solved_for_add_factor(relation).core for relation in shared})
+    for relation in shared:
+        name, observed = relation.add_factor_name, np.flatnonzero(setup.in_run & ~holes[relation.name])
+        equations.append(Equation(name, right_sides[relation.name] - variable(name), observed, f"equation for {name}"))
+    equations += leads.terminal_equations(setup.terminal, leads.leads_of(model), setup.periods.stop)
+    if not any(equation.periods.size for equation in equations):
+        return setup.data
+    return {**setup.data, **leads.solve_together(setup, task, equations, "the search for add-factors").series}
 
 
 def _solved(setup: Setup, periods: list[int]) -> Data:

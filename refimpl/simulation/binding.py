@@ -25,6 +25,7 @@ class Choices:
     static: bool = False
     fit: bool = False
     stand_in: bool = False
+    terminal: str = "bank"
     engine: str = "auto"
     shape: Mapping[str, float] = field(default_factory=dict)  # of the constructed baseline: fields of `Growth`
 
@@ -65,7 +66,15 @@ def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engi
     used = {name: value for name, value in settings.coefficients.items() if name in chosen.coefficients}
     values = settings.constants | used | borrowed
     engine = Engine(
-        chosen, bank, span, values=values, static=choices.static, fit=choices.fit, notes=notes, backend=choices.engine
+        chosen,
+        bank,
+        span,
+        values=values,
+        static=choices.static,
+        fit=choices.fit,
+        notes=notes,
+        terminal=choices.terminal,
+        backend=choices.engine,
     )
     engine.growth = growth
     if whole.block or chosen is not whole:

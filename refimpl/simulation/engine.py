@@ -14,7 +14,7 @@ from refimpl.data.periods import Span
 from refimpl.data.plausibility import check_levels, check_units, in_per_cent
 from refimpl.errors import InputError, Kind, Note, listed, short, suggestion, warn
 from refimpl.graph.model import Model
-from refimpl.simulation import add_factors, carried, changes
+from refimpl.simulation import add_factors, carried, changes, leads
 from refimpl.simulation.baseline import SOURCE, Growth
 from refimpl.simulation.changes import Change
 from refimpl.simulation.requirements import require_data, require_solvable
@@ -48,12 +48,16 @@ class Engine:
         static: bool = False,
         fit: bool = False,
         notes: Sequence[str] = (),
+        terminal: str = "bank",
         backend: str = "auto",
     ) -> None:
         require_frequency(model.frequency, bank, model.name)
         require_solvable(model, len(span.periods))
-        self.span, self.static, self.fit = span, static, fit
+        leads.require_terminal(terminal)
+        self.span, self.static, self.fit, self.terminal = span, static, fit, terminal
         self.wanted_backend = backend
+        if backend == "auto" and leads.leads_of(model):  # its periods are solved together, in numpy and scipy
+            backend = "numpy"
         self.backend = backend_for(backend, model, len(span.periods))  # one for all single paths, so that they compare
         self.window = span.widened(max(model.reach[0], 2), model.reach[1])
         self.whole = model  # with every carried identity, also those that the data leave no room for
@@ -95,7 +99,7 @@ class Engine:
         data = {name: inputs[name][cut] for name in model.variables}
         for name in model.adjustments:
             data[name] = np.where(np.isnan(data[name]), 0, data[name])
-        return Setup(model, data, inputs.settings.coefficients, self.span, self.window, self.static)
+        return Setup(model, data, inputs.settings.coefficients, self.span, self.window, self.static, self.terminal)
 
     def _check_inputs(self) -> None:
         model, inputs = self.model, self.inputs
@@ -197,6 +201,8 @@ class Engine:
                 warn(f"{change.shock} has no effect while {switches[change.name]} is 0.")
 
     def solve(self, setup: Setup, periods: range, scenario: str) -> Data:
+        if leads.leads_of(setup.model):
+            return {**setup.data, **leads.solve_ahead(setup, self.task(setup), periods, scenario)}
         return {**setup.data, **self.backend.solve_path(self.task(setup), periods, scenario)}
 
     def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
@@ -216,6 +222,7 @@ class Engine:
         return task
 
     def paths(self, setup: Setup, varying: Mapping[str, Rows], count: int, chunk: int) -> Paths:
+        leads.refuse_many(setup.model)
         if count < 1 or chunk < 1:
             raise InputError("There must be at least one scenario, and one in a chunk.")
         return self.backend_for(count).paths(self.task(setup, frozenset(varying)), varying, count, chunk)

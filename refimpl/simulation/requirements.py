@@ -5,6 +5,7 @@ import numpy as np
 from refimpl.data.inputs import Inputs
 from refimpl.errors import InputError, MissingDataError, Option, Remedy, listed
 from refimpl.graph.model import Model
+from refimpl.simulation.leads import leads_of
 from refimpl.simulation.setup import Setup
 from refimpl.solver.task import Task
 
@@ -13,7 +14,6 @@ GAPS_SHOWN = 16
 
 
 def require_solvable(model: Model, periods: int) -> None:
-    _refuse_leads(model)
     if not model.endogenous:
         raise InputError(f"{model.name} has only Y and P equations, so there is nothing to solve.")
     if periods > MAX_PERIODS:
@@ -45,6 +45,9 @@ def require_data(setup: Setup, task: Task, inputs: Inputs) -> None:
         causes.append(
             f"To solve {setup.span}, {inputs.bank.source} {needs} values of {listed(places, GAPS_SHOWN, '; ')}."
         )
+    if any(max(holes[name]) >= setup.rows.stop for name in holes.keys() & leads_of(model)):
+        advice = "For terminal values that follow the run instead, use {} or {}."
+        remedies.append(Remedy(advice, Option("terminal", "level"), Option("terminal", "growth")))
     labels = setup.window.labels
     periods = {name: [labels[position] for position in positions] for name, positions in gaps.items()}
     raise MissingDataError(" ".join(causes), *remedies, series=lacking, gaps=periods)
@@ -53,11 +56,14 @@ def require_data(setup: Setup, task: Task, inputs: Inputs) -> None:
 def _holes(setup: Setup, task: Task) -> dict[str, set[int]]:
     """For each series, the positions at which it is read but missing."""
     run = setup.rows
+    led = leads_of(setup.model)
     holes: dict[str, set[int]] = {}
     for name, shift in task.plan.reads:
         start, stop = run.start + shift, run.stop + shift
         if shift < 0 and name in task.plan.equations and not setup.static:
             stop = min(stop, run.start)
+        if shift > 0 and name in led:  # only its terminal values are read, and only if they are the bank's
+            start = max(start, run.stop) if setup.terminal == "bank" else stop
         if name not in task.data:
             continue
         missing = np.isnan(task.data[name][start:stop])
@@ -68,16 +74,3 @@ def _holes(setup: Setup, task: Task) -> dict[str, set[int]]:
 
 def _reader(model: Model, name: str) -> str:
     return next(relation.name for relation in model.relations.values() if name in relation.inputs)
-
-
-def _refuse_leads(model: Model) -> None:
-    if not model.reach[1]:
-        return
-    endogenous = set(model.endogenous)
-    for relation in model.relations.values():
-        for name, shift in relation.references:
-            if shift > 0 and name in endogenous and relation.role != "P":
-                raise InputError(
-                    f"The equation for {relation.name} has the lead {name}(+{shift}) of an endogenous variable. "
-                    "Models that look ahead cannot be solved here."
-                )

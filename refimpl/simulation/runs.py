@@ -16,9 +16,12 @@ from refimpl.simulation.add_factors import reverse
 from refimpl.simulation.beside import with_other_equations
 from refimpl.simulation.contributions import Movement, contributions
 from refimpl.simulation.engine import Engine, Experiment
+from refimpl.simulation.foresight import Outcome, foreseen_run, needs_foresight
+from refimpl.simulation.leads import leads_of
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import ExpressionParser, Shock, Shocks, parse_shocks, require_exogenous
-from refimpl.simulation.targets import Target, require_met, target_of, with_target
+from refimpl.simulation.targets import Target, require_met, target_of, with_delay, with_target
+from refimpl.solver.backends import NUMPY
 from refimpl.solver.paths import CHUNK
 
 MAX_KEPT = 500_000_000  # numbers in one result: 4 GB
@@ -46,11 +49,13 @@ class OneRun:
     names: Sequence[str]  # those that are shown unasked
     shocks: Sequence[str]
     notes: list[str]
+    doubts: Sequence[str] = ()  # those of the notes that were warned of
+    is_stacked: bool = False  # its periods were solved together
 
     @property
     def solved_by(self) -> str:
         """The engine that ran: "numpy" or "native"."""
-        return self.engine.backend.name
+        return NUMPY.name if self.is_stacked else self.engine.backend.name
 
     def __getitem__(self, name: str) -> Array:
         return self.solved[name.lower()][self.engine.setup.rows].copy()
@@ -93,9 +98,16 @@ class OneRun:
         engine = self.engine
         own = self.over_run({name: self.solved[name] for name in sorted(self.solved) if "." not in name})
         used = Bank(engine.window, {name: engine.given[name] for name in own.series})
-        bank = engine.inputs.bank.updated(used).updated(own).updated(self.reversed())
+        bank = engine.inputs.bank.updated(used).updated(own).updated(self._read_ahead()).updated(self.reversed())
         block = engine.model.block
         return with_other_equations(bank, block, engine.span, engine.growth) if block and block.beside else bank
+
+    def _read_ahead(self) -> Bank:
+        """The values after the run that its leads have read."""
+        engine = self.engine
+        after = np.arange(len(engine.window.periods)) >= engine.periods.stop
+        led = leads_of(engine.model, engine.model.variables)
+        return Bank(engine.window, {name: np.where(after, self.solved[name], np.nan) for name in led})
 
     def reversed(self) -> Bank:
         return self.over_run(reverse(replace(self.engine.setup, data=self.solved, static=False)))
@@ -137,6 +149,7 @@ def one_run(
     targets: Sequence[tuple[str | Shock, str]] = (),
     *,
     parser: ExpressionParser | None = None,
+    surprise: bool = False,
 ) -> OneRun:
     """`targets` pairs each wanted path with its instrument."""
     parsed = parse_shocks(shocks, parser)
@@ -145,8 +158,28 @@ def one_run(
     moved = [levers.get(instrument, [instrument]) for _, instrument in steered]
     instruments = [name for names in moved for name in names]
     experiment = engine.experiment(parsed, instruments)
+    aims: list[Target] = []
+    for (wanted, _), own in zip(steered, moved):
+        aims.append(with_delay(engine.setup, _target(engine, wanted, own, instruments, parser), aims))
+    is_stacked = needs_foresight(experiment.setup, aims, surprise)
+    if is_stacked:
+        outcome = foreseen_run(engine, experiment, aims, surprise)
+    else:
+        outcome = Outcome(_in_turn(engine, experiment, aims))
+    return OneRun(
+        engine=engine,
+        solved=outcome.solved,
+        doubts=outcome.doubts,
+        is_stacked=is_stacked,
+        names=list(dict.fromkeys([*engine.model.endogenous, *instruments])),
+        shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered)],
+        notes=[*engine.notes, *experiment.notes, *outcome.notes],
+    )
+
+
+def _in_turn(engine: Engine, experiment: Experiment, aims: Sequence[Target]) -> Data:
+    """One period after another."""
     setup = experiment.setup
-    aims = [_target(engine, wanted, own, instruments, parser) for (wanted, _), own in zip(steered, moved)]
     for aim in aims:
         setup = with_target(setup, aim)
     solved = _solve_from(engine, setup, _first_change(experiment, aims))
@@ -154,13 +187,7 @@ def one_run(
         require_met(setup, aim, solved)
         # It is exactly as given where it is not at work, without the solver's rounding.
         solved = {**solved, **{name: np.where(aim.on == 1, solved[name], setup.data[name]) for name in aim.moved}}
-    return OneRun(
-        engine=engine,
-        solved=solved,
-        names=list(dict.fromkeys([*engine.model.endogenous, *instruments])),
-        shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered)],
-        notes=[*engine.notes, *experiment.notes],
-    )
+    return solved
 
 
 def _target(

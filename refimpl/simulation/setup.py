@@ -28,6 +28,7 @@ class Setup:
     span: Span  # the run
     window: Span  # the run with its lags and leads
     static: bool = False
+    terminal: str = "bank"  # where leads of endogenous series get their values after the run
 
     @property
     def rows(self) -> slice:

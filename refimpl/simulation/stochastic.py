@@ -11,6 +11,7 @@ from refimpl.errors import InputError, Kind, Note, listed, warn
 from refimpl.simulation import coefficient_draws, residual_draws
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.estimates import Estimated
+from refimpl.simulation.leads import refuse_many
 from refimpl.simulation.residual_draws import Draws
 from refimpl.simulation.runs import MAX_KEPT, distance, require_show
 from refimpl.simulation.shocks import Shocks, parse_shocks
@@ -71,6 +72,7 @@ def stochastic(
 ) -> Quantiles:
     """With `show` as diff or pct, each draw is run with and without the shocks."""
     require_show(show)
+    refuse_many(engine.model)
     names, levels = engine.kept(keep), np.array(sorted(quantiles), dtype=float)
     if not levels.size or not ((levels >= 0) & (levels <= 1)).all():
         raise InputError("Quantiles are fractions between 0 and 1, such as 0.05.")

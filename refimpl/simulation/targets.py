@@ -1,5 +1,7 @@
 """Targets: an instrument is solved for, so that an endogenous series follows a given path."""
 
+import heapq
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -8,12 +10,13 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.lookup import Lookup
-from refimpl.errors import InputError, SolveError
+from refimpl.errors import InputError, Kind, Note, SolveError
 from refimpl.graph.expression import ONE, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shock_forms import Growth, Ramp
 from refimpl.simulation.shocks import ExpressionParser, Shock, apply_shock, is_rate, parse_shock
+from refimpl.solver.stack import Equation
 
 LARGEST_MISS = 1e-8  # of a target, relative to the size of its equation's terms
 
@@ -23,6 +26,7 @@ class Target(NamedTuple):
     instrument: str
     path: Array  # over the window; NaN where the instrument stays as it is
     followers: Sequence[str] = ()  # the series that move as much as the instrument
+    delay: int = 0  # the periods that the instrument takes to act; negative if it acts through a lead
 
     @property
     def on(self) -> Array:
@@ -31,6 +35,11 @@ class Target(NamedTuple):
     @property
     def moved(self) -> list[str]:
         return [self.instrument, *self.followers]
+
+    @property
+    def start(self) -> int:
+        """The first position at which it is wanted, or its instrument moves."""
+        return int(self.on.argmax()) - max(self.delay, 0)
 
 
 def target_of(
@@ -59,7 +68,6 @@ def target_of(
 
 def with_target(setup: Setup, target: Target) -> Setup:
     """The instrument gets an equation that holds when the target is met, or else keeps it as it was."""
-    _refuse_leads(setup.model, target)
     instrument, path = target.instrument, np.nan_to_num(target.path)
     given = setup.data[instrument]
     series = {
@@ -85,6 +93,43 @@ def with_target(setup: Setup, target: Target) -> Setup:
     return replace(setup.with_series(own), model=model)
 
 
+def with_delay(setup: Setup, target: Target, earlier: Sequence[Target]) -> Target:
+    """The target with the delay of its instrument's quickest effect. `earlier` are the run's targets so far."""
+    target = target._replace(delay=_delay(setup.model, target, earlier))
+    wanted = np.flatnonzero(target.on)
+    acts = f"{target.instrument} acts on {target.name} only {_when(target.delay)}"
+    if target.start < setup.rows.start:
+        first = setup.describe([setup.rows.start + target.delay])
+        raise InputError(f"{acts}, so it cannot steer it before {first}. Start the target then, with @{first}:.")
+    if wanted[-1] - target.delay >= len(target.path):
+        last = setup.describe([len(target.path) - 1 + target.delay])
+        raise InputError(f"{acts}, so it cannot steer it after {last}. End the target by then.")
+    return target
+
+
+def delay_note(setup: Setup, target: Target) -> Note:
+    moved = setup.describe(np.flatnonzero(target.on) - target.delay)
+    text = f"{target.instrument} acts on {target.name} {_when(target.delay)}. It is solved for in {moved}"
+    return Note(Kind.SHOCK, f"{text}, and is otherwise as given.", names=target.moved)
+
+
+def target_equations(setup: Setup, target: Target, periods: range) -> tuple[Setup, list[Equation]]:
+    """For solving the periods together: the instrument is found in one period, so that the target is met in another."""
+    wanted = np.flatnonzero(target.on)
+    wanted = wanted[(wanted < periods.stop) & (wanted >= periods.start + max(target.delay, 0))]
+    positions = wanted - target.delay
+    goal = f"target.path.{target.instrument}"
+    series = {goal: target.path}
+    miss = variable(target.name, target.delay) - variable(goal, target.delay)
+    equations = [Equation(target.instrument, miss, positions, f"target for {target.name}")]
+    for name in target.followers:
+        gap = f"target.gap.{name}"
+        series[gap] = _gap(setup, name, target.instrument)
+        miss = variable(target.instrument) + variable(gap) - variable(name)
+        equations.append(Equation(name, miss, positions, f"link from {target.instrument} to {name}"))
+    return setup.with_series(series), equations
+
+
 def require_met(setup: Setup, target: Target, solved: Data) -> None:
     miss = np.abs(solved[target.name] - target.path)
     missed = np.flatnonzero(miss > LARGEST_MISS * setup.term_size(target.name, solved))
@@ -92,16 +137,27 @@ def require_met(setup: Setup, target: Target, solved: Data) -> None:
         raise SolveError(f"{target.instrument} cannot bring {target.name} to its target in {setup.describe(missed)}.")
 
 
-def _refuse_leads(model: Model, target: Target) -> None:
-    """Periods are solved in turn, so a lead would read the data, and not the value that is found later."""
-    for relation in model.relations.values():
-        leads = sorted((name, shift) for name, shift in relation.references if shift > 0 and name in target.moved)
-        if leads and relation.role != "P":
-            name, shift = leads[0]
-            raise InputError(
-                f"{name} cannot be an instrument, since the equation for {relation.name} has the lead "
-                f"{name}(+{shift}). Targets are met one period at a time, so choose a series that has no lead."
-            )
+def _delay(model: Model, target: Target, earlier: Sequence[Target]) -> int:
+    """Along the chain of equations with the fewest leads, and then the fewest lags. With no chain, 0."""
+    readers: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    for reader in model.endogenous:
+        for name, shift in model.relations[reader].references:
+            readers[name].append((reader, shift))
+    for other in earlier:
+        if not other.delay:
+            readers[other.name] += [(name, 0) for name in other.moved]
+    pending = [(0, 0, name) for name in sorted(target.moved)]
+    while pending:
+        leads, lags, name = heapq.heappop(pending)
+        if name == target.name:
+            return lags - leads
+        for reader, shift in readers.pop(name, ()):
+            heapq.heappush(pending, (leads + max(shift, 0), lags + max(-shift, 0), reader))
+    return 0
+
+
+def _when(delay: int) -> str:
+    return f"{abs(delay)} period{'s' * (abs(delay) > 1)} {'later' if delay > 0 else 'earlier'}"
 
 
 def _gap(setup: Setup, follower: str, instrument: str) -> Array:

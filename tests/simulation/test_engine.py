@@ -139,7 +139,7 @@ def test_targets(housing):
     again = housing.run(["iwb30+0.01", *(f"jrphk={value!r}@{year}" for year, value in run.levels.jrphk.items())])
     assert_close(again["phk"], run["phk"], 1e-9)
     assert_close(housing.run("cpuxh*1.01", {"phk": "iwbflx"}).pct.phk, 0, 1e-7)
-    with pytest.raises(InputError, match="no effect on buibhx within the period"):
+    with pytest.raises(InputError, match="acts on buibhx only 1 period later"):
         housing.run((), {"buibhx=0.07": "jrfkbhw"})
 
 
@@ -167,7 +167,7 @@ def test_contributions(housing):
         (["y = x(-2) + q + r"], r"needs q, r, which.*x in 1999 \(for the equation of y\)"),
         (["P y = x"], "nothing to solve"),
         (["y = x(+1)"], "x in 2004"),
-        (["y = 0.5*y(+1)"], r"lead y\(\+1\) of an endogenous"),
+        (["y = 0.5*y(+1)"], "y in 2004"),
     ],
 )
 def test_failures_are_explained(equations, message):

@@ -3,31 +3,61 @@
 import numpy as np
 import pytest
 
-from adamref import InputError, Shock, Simulator
+from adamref import DataWarning, InputError, Shock, Simulator
 from tests.support.builders import assert_close, frame, model
 
 
-def simulator(*equations):
-    return Simulator(model(*equations), frame(2000, 6, x=1, g=1), period="2001:2003")
+def simulator(*equations, **options):
+    return Simulator(model(*equations), frame(2000, 6, x=1, g=1, w=1), period="2001:2003", **options)
 
 
-@pytest.mark.parametrize(
-    ("equations", "reader"),
-    [
-        (["y = x + 0.5*x(+1)"], "y"),
-        (["y = x + w", "w = x(+1)"], "w"),
-        (["y = x", "w = x(+1)"], "w"),
-        (["y = x", "T w = x(+1)"], "w"),
-        (["y = x(+1)"], "y"),
-    ],
-)
-def test_an_instrument_with_a_lead_is_refused(equations, reader):
-    with pytest.raises(InputError, match=rf"x cannot be an instrument.* for {reader} has the lead x\(\+1\)"):
-        simulator(*equations).run((), {"y=5": "x"})
+@pytest.mark.parametrize("equations", [["y = x + 0.5*x(+1)"], ["y = x + w", "w = 0.5*x(+1)"]])
+def test_an_instrument_that_is_also_read_with_a_lead(equations):
+    assert_close(simulator(*equations).run((), {"y=5@2001:2002": "x"})["x"], [2.75, 4.5, 1])
+    with pytest.warns(DataWarning, match="horizon is too short"):
+        assert_close(simulator(*equations).run((), {"y=5": "x"})["x"], [3.625, 2.75, 4.5])
+    assert_close(simulator(*equations, terminal="level").run((), {"y=5": "x"})["x"], 5 / 1.5)
 
 
-def test_the_trend_of_the_hp_model_is_refused():
-    with pytest.raises(InputError, match="hp_gphk cannot be an instrument"):
+@pytest.mark.parametrize("reader", ["w = x(+1)", "T w = x(+1)"])
+def test_another_equation_reads_the_lead_that_was_found(reader):
+    assert_close(simulator("y = x", reader).run((), {"y=5@2002": "x"})["w"], [5, 1, 1])
+
+
+def test_an_instrument_that_acts_only_through_a_lead():
+    run = simulator("y = 2*x(+1)").run((), {"y=5 6 7": "x"})
+    assert_close(run.whole_bank().values("x")[1:], [1, 1, 2.5, 3, 3.5, 1])
+
+
+def test_an_instrument_that_acts_with_a_lag():
+    run = simulator("y = 0.5*w(-1) + g", "w = 4*x").run((), {"y=5 7@2002:": "x"})
+    assert_close(run["x"], [2, 3, 1])
+    assert_close(run["y"], [1.5, 5, 7])
+    assert any("solved for in 2001:2002" in note for note in run.notes)
+
+
+def test_a_lagged_instrument_cannot_steer_the_first_period():
+    with pytest.raises(InputError, match="x acts on y only 2 periods later, so it cannot steer it before 2003"):
+        simulator("y = w(-1)", "w = x(-1)").run((), {"y=5": "x"})
+
+
+def test_an_instrument_that_must_swing_ever_wider_is_warned_of():
+    steered = Simulator(model("y = x(-1) + 2*x(-2)"), frame(1999, 20, x=1), period="2001:2015")
+    with pytest.warns(DataWarning, match="not stable"):
+        assert_close(steered.run((), {"y=4@2002:": "x"})["x"][:4], [2, 0, 4, -4])
+
+
+def test_the_lagged_instrument_that_was_found_gives_the_target_period_by_period():
+    housing = Simulator("jul17x", period="2025:2032")
+    run = housing.run((), {"phk*1.02@2027:": "jrfkbhw"})
+    assert_close(run.pct.phk["2027":], 2, 1e-8)
+    assert not run.diff.phk[:"2026"].any()
+    again = housing.run([f"jrfkbhw={value!r}@{year}" for year, value in run.levels.jrfkbhw.items()])
+    assert_close(again.levels, run.levels[again.levels.columns], 1e-8)
+
+
+def test_the_trend_of_the_hp_model_cancels_out_and_cannot_steer():
+    with pytest.raises(InputError, match=r"With hp_gphk steering phk: .* do not determine one solution"):
         Simulator("apr23.hp", period="2025:2030").run((), {"phk*1.02": "hp_gphk"})
 
 
@@ -49,6 +79,13 @@ def test_iwbz_steers_by_moving_both_rates_alike(housing):
     assert_close(run.diff[["iwb30", "iwbflx"]].T, shifts, 1e-8)
     assert not run.diff.iwbflx.iloc[[0, 3]].any()
     assert_close(run["fkbh"], shocked["fkbh"], 1e-8)
+
+
+def test_iwbz_moves_both_rates_alike_when_the_periods_are_solved_together():
+    housing = Simulator("apr23.hp", period="2025:2030")
+    in_turn, together = (housing.run((), {"phk*1.02@2026:": "iwbz"}, surprise=each) for each in (False, True))
+    assert together.is_stacked
+    assert_close(together.levels, in_turn.levels, 1e-8)
 
 
 def test_a_rate_cannot_serve_a_second_target_beside_iwbz(housing):

@@ -132,7 +132,7 @@ def test_two_targets_are_met_together():
         ({"y": "g"}, "y has no value in 2003[.]"),
         ({"y=1": "w"}, "w is"),
         ({"y=1": "g", "w=1": "g"}, "one target only"),
-        ({"y=1": "x"}, "x has no effect on y"),
+        ({"y=1": "x"}, "x acts on y only 1 period later"),
         ({"w=1": "g"}, "g has no effect on w"),
     ],
 )

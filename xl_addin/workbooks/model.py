@@ -12,6 +12,7 @@ from refimpl.simulation.add_factors import solved_for_add_factor
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.carried import moved_by
 from refimpl.simulation.engine import Engine
+from refimpl.simulation.leads import refuse_leads
 from xl_addin.workbooks import pasting, shock_cells, solving
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, WARNINGS, Book, SeriesSheet, place_charts, required
 from xl_addin.workbooks.shock_cells import Scenario, ShockCells, ShockSheet
@@ -23,6 +24,7 @@ class ModelBook:
     def __init__(self, engine: Engine, scenarios: Sequence[Scenario], show: str = "pct") -> None:
         self.engine, self.model, self.show = engine, engine.model, show
         self.span, self.window = engine.span, engine.window
+        refuse_leads(self.model, "a workbook's formulas solve one period at a time")
         switches = set(self.model.switches)
         if on := sorted(name for name in switches if engine.data[name].any()):
             cause = f"A workbook has no switches, but {listed(on)} is not 0."
