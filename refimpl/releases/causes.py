@@ -9,6 +9,7 @@ from refimpl.graph.expression import Expr, names, substitute
 from refimpl.graph.model import Model
 from refimpl.releases import equations
 from refimpl.releases.changes import Change
+from refimpl.releases.edits import Edit
 from refimpl.releases.equations import Side
 from refimpl.releases.meaning import proved_equal, verdict
 from refimpl.releases.renames import Renames, mentioned
@@ -38,6 +39,10 @@ def sorted_by_cause(old: Model, new: Model, renames: Renames) -> list[Change]:
     return changes
 
 
+def _is_shorter(edits: list[Edit], than: list[str]) -> bool:
+    return len("".join({edit.gist for edit in edits})) < len("".join(than))
+
+
 class _Sorter:
     def __init__(self, old: Model, new: Model, renames: Renames) -> None:
         self.original, self.renames = old, renames
@@ -58,10 +63,8 @@ class _Sorter:
         name = self.renames(change.name)
         old_name = self.renames.old_name(name)
         old, new = self._sides(name)
-        relation = self.original.relations[old_name]
-        change.renames = sorted(
-            {self.renames.owner(n) for n in (old_name, *relation.inputs) if n in self.renames.every}
-        )
+        old_names = {old_name, *self.original.relations[old_name].inputs}
+        change.renames = sorted(set(map(self.renames.owner, filter(self.renames.every.get, old_names))))
         if name != old_name:
             change.other_name = name if change.name == old_name else old_name
         keeps_timing = not equations.timing_changes(old, new)
@@ -129,14 +132,10 @@ class _Sorter:
             change.no_effect = verdict(old.level, new.level)[1] and not equations.timing_changes(old, new)
         equations.describe(change, old, new, first)
         opened = self._opened(old.core, new.core)
-        if opened.helpers:
-            other = Change(change.name, change.status)
-            sides = old._replace(core=opened.old), new._replace(core=opened.new)
-            first = [*first, f"after substituting {listed(map(short, opened.helpers))}"]
-            equations.describe(other, *sides, first)
-            if len(other.details) > len(first) and len("".join(other.gist[len(first) :])) < len("".join(change.gist)):
-                equations.describe(change, *sides, first)
-                change.helpers = opened.helpers
+        if opened.helpers and _is_shorter(worded(new.relation.name, opened.old, opened.new).edits, than=change.gist):
+            change.helpers = opened.helpers
+            first.append(f"after substituting {listed(map(short, opened.helpers))}")
+            equations.describe(change, old._replace(core=opened.old), new._replace(core=opened.new), first)
         change.largest_edit = None if change.renames or change.helpers else change.largest_edit_beyond
 
     def explain_helper(self, change: Change) -> None:

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, TypeVar
 
-from refimpl.graph.expression import Expr, is_difference, names, nodes, total
+from refimpl.graph.expression import Expr, identical, is_difference, names, nodes, total
 from refimpl.graph.printing import text
 from refimpl.releases.fingerprint import Fingerprints
 from refimpl.releases.meaning import edited_leaves, proved_equal
@@ -58,6 +58,19 @@ def _sum_of(terms: list[Term]) -> Expr:
     return total([(1, term.written) for term in terms])
 
 
+def _leftovers(before: dict[int, Term], after: dict[int, Term]) -> tuple[list[Term], list[Term]]:
+    """The terms that only one side has, unless they add up to the same."""
+    dropped = [term for key, term in before.items() if key not in after]
+    added = [term for key, term in after.items() if key not in before]
+    if dropped and added and proved_equal(_sum_of(dropped), _sum_of(added)):
+        return [], []
+    return dropped, added
+
+
+def _reads_better_whole(old: Term, new: Term, edits: list[Edit]) -> bool:
+    return len(edits) > 2 and _length(edits) > len(str(old)) + len(str(new))
+
+
 def _overlap(a: set, b: set) -> float:
     return 2 * len(a & b) / (len(a) + len(b) or 1)
 
@@ -83,7 +96,8 @@ def _term_likeness(a: Term, b: Term, is_only_pair: bool) -> float:
     shared = _overlap(a.names, b.names)
     has_same_shape = edited_leaves(a.body, b.body) is not None
     has_same_coefficient = a.value == b.value and (is_only_pair or shared > 0 or a.value not in (1, -1))
-    if shared < _overlap_needed(a.body, b.body) and not (has_same_shape and has_same_coefficient):
+    shares_a_factor = is_only_pair and any(identical(x.expr, y.expr) for x in a.factors for y in b.factors)
+    if shared < _overlap_needed(a.body, b.body) and not (has_same_coefficient and (has_same_shape or shares_a_factor)):
         return 0
     return shared + 2 * _overlap(a.references, b.references) + (has_same_shape + has_same_coefficient) / 2
 
@@ -139,10 +153,7 @@ class _Comparer:
 
     def sums(self, old: Expr, new: Expr, place: str, depth: int) -> list[Edit]:
         before, after = (terms_of(expr, self.fingerprint, self.opened) for expr in (old, new))
-        dropped = [term for key, term in before.items() if key not in after]
-        added = [term for key, term in after.items() if key not in before]
-        if dropped and added and proved_equal(_sum_of(dropped), _sum_of(added)):
-            dropped, added = [], []
+        dropped, added = _leftovers(before, after)
         is_only_pair = len(dropped) == len(added) == 1
         counterparts = dict(_matched(dropped, added, lambda a, b: _term_likeness(a, b, is_only_pair)))
         brackets = sum(is_bracket(factor.expr) for term in before.values() for factor in term.factors)
@@ -151,15 +162,15 @@ class _Comparer:
         for key, term in before.items():
             if key in after:
                 edits += self._coefficients(term, after[key], place)
-            elif term in counterparts:
-                is_its_own_place = _is_plain(term, counterparts[term], is_alone=len(before) == 1)
-                inside = place if is_its_own_place else _place_in(term, is_only_bracket=brackets == 1 and not place)
-                inner = self._factors(term, counterparts[term], inside, depth)
-                if len(inner) > 2 and _length(inner) > len(str(term)) + len(str(counterparts[term])):
-                    dropped.append(term)  # so little is left of it that the whole reads better
-                    added.append(counterparts[term])
+            elif other := counterparts.get(term):
+                is_plain = _is_plain(term, other, is_alone=len(before) == 1)
+                inside = place if is_plain else _place_in(term, is_only_bracket=brackets == 1 and not place)
+                inner = self._factors(term, other, inside, depth)
+                if _reads_better_whole(term, other, inner):
+                    dropped.append(term)
+                    added.append(other)
                 else:
-                    edits += self._coefficients(term, counterparts[term], place) + inner
+                    edits += self._coefficients(term, other, place) + inner
         if depth and len(before) == len(after) == len(dropped) == 1:
             return [_swap(place, old, new)]
         edits += [_added(place, "term", term.written) for term in added]
@@ -200,7 +211,8 @@ class _Comparer:
     def _parts(self, old: Expr, new: Expr, place: str, depth: int) -> list[Edit]:
         if proved_equal(old, new):
             return []
-        if depth > MAX_DEPTH:
+        is_unrelated = names(old).isdisjoint(names(new)) and edited_leaves(old, new) is None
+        if is_unrelated or depth > MAX_DEPTH:
             return [_swap(place, old, new)]
         if is_difference(old) and is_difference(new):
             return self._parts(old.args[0], new.args[0], place, depth + 1)

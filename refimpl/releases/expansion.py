@@ -12,7 +12,7 @@ Sum = dict[Factors, Decimal]  # each term's coefficient, which is never 0
 CONSTANT = Factors()
 UNIT = Decimal(1)
 HALF = Decimal("0.5")
-MAX_PRODUCTS = 200_000  # in one expression
+MAX_PRODUCTS = 50_000  # in one expression
 LARGEST_OPENED_POWER = 4
 
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Bank
+from refimpl.equations.glossary import GLOSSARY
 from refimpl.graph.expression import Expr, names, nodes
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.adjustments import companion_names
@@ -185,6 +186,8 @@ class _Search:
             return before in self.old.relations and after in self.new.relations
         if DATED_DUMMY.fullmatch(before) and DATED_DUMMY.fullmatch(after):
             return re.findall(r"\d+", before) == re.findall(r"\d+", after)
+        if before in GLOSSARY and after in GLOSSARY:  # two concepts that we know
+            return False
         return not any(_differ_in(bank, before, after) for bank in self.banks)
 
     def doubtful(self, pairs: Pairs) -> set[str]:

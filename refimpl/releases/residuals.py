@@ -1,6 +1,7 @@
 """How well a release's equations hold on its bank, and how far an edit moves its own variable there."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -53,7 +54,7 @@ def own_effects(
     shared = [name for name in edited if name in old.relations and name in new.relations]
     if not shared:
         return {}
-    bank = banks[0].updated(banks[1])
+    bank = _readable(banks[0]).updated(_readable(banks[1]))
     old_inputs, new_inputs = (_inputs(model.select(shared), bank, span) for model in (old, new))
     rows = span.within(new_inputs.span)
     effects = {}
@@ -69,6 +70,10 @@ def own_effects(
         if not np.isnan(gaps).all():
             effects[name] = float(np.nanmax(gaps))
     return effects
+
+
+def _readable(bank: Bank) -> Bank:
+    return replace(bank, series={name: x for name, x in bank.series.items() if name not in bank.problems}, problems={})
 
 
 def _inputs(model: Model, bank: Bank, span: Span) -> Inputs:

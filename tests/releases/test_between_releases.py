@@ -155,6 +155,7 @@ def test_data_give_the_frequency(tmp_path):
         ("y = 2*x + log(a/b)", "y = 3*x + log(-a/b)", "coefficient on x 2 → 3; in log(a/b): coefficient on a/b 1 → -1"),
         ("y = 2*x + log(a/b)", "y = 3*x + log(a) - log(b)", "coefficient on x 2 → 3"),
         ("y = 2*x + a**0.5*b**0.5", "y = 3*x + (a*b)**0.5", "coefficient on x 2 → 3"),
+        ("y = x + (1 - w)*(a + b + c)", "y = x + (1 - w)*h", "in (1 - w)*(a + b + c): (a + b + c) → h"),
         ("T y = x", "Y y = x", "a table equation has become a reverse equation"),
     ],
 )

@@ -93,6 +93,8 @@ def test_a_whole_model_under_other_names(data):
         (["y = a"], ["y = b(-1)"]),
         (["y = x + d06"], ["y = x + d07"]),
         (["y = x + during_2009"], ["y = x + during_2010"]),
+        (["y = x + d06"], ["y = x + tid"]),
+        (["y = 2*iwb30"], ["y = 2*iwbflx"]),
         (["_GJ y = x"], ["_GJD y = x"]),
         (["y = x + jy"], ["y = x + w"]),
         (["p = x", "y = p", "z = x"], ["y = q", "z = x"]),

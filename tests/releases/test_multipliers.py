@@ -207,3 +207,9 @@ def test_banks_that_cannot_be_compared_are_refused():
         check(release, release, data=bank.assign(x=math.nan))
     with pytest.raises(InputError, match="none of the chosen equations"):
         check(model("y = x", "w = x"), release, data=bank, only="w")
+
+
+def test_a_column_that_no_equation_reads_may_be_unreadable(tmp_path):
+    (bank := tmp_path / "bank.csv").write_text("period,x,y,other\n2020,1,1,1\n2021,1,1,1.2.3\n")
+    result = check(model("y = 2*x"), model("y = x"), data=bank, shocks="x+1")
+    assert (result.differing[0].own_effect, result.differing[0].multiplier_effect) == pytest.approx((50, 100))
