@@ -96,9 +96,12 @@ class Block:
         size = self.row(self.layout.sizes)[i]
         return where(size < math.inf, size, 0)
 
+    def history(self) -> History:
+        return History(*(self.row(self.layout.history, number) for number in range(len(History._fields))))
+
     def guess(self, i: Term) -> Term:
         """As `Guide.guess`, and where that has none as `onward`."""
-        known = History(*(self.row(self.layout.history, number)[i] for number in range(len(History._fields))))
+        known = History(*(row[i] for row in self.history()))
         growth = known.last / known.before
         grown = where((growth > SLOWEST) & (growth < FASTEST), known.last * growth, known.last)
         onward = where(is_finite(grown), grown, where(is_finite(known.stored), known.stored, 1))

@@ -3,7 +3,7 @@
 That changes no result. It takes time to compile, so it is for many scenarios only.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
 from typing import NamedTuple
@@ -26,17 +26,14 @@ class Fuser:
         self.place = place
         self.module = Module(processor.has_fma)
 
-    def fused(self, operations: Sequence[Operation], uses: Callable[[Value], int]) -> Iterator[Operation | Fused]:
+    def fused(self, operations: Sequence[Operation], uses: Counter[Value]) -> Iterator[Operation | Fused]:
         """`uses` tells how often a value is read, here or anywhere else."""
         for run in _runs(operations):
             if len(run) < SHORTEST:
                 yield from run
                 continue
-            inner_uses: dict[Value, int] = defaultdict(int)
-            for operation in run:
-                for arg in operation.args:
-                    inner_uses[arg] += 1
-            kept = {operation for operation in run if uses(operation) > inner_uses[operation]}
+            inner_uses = Counter(arg for operation in run for arg in operation.args)
+            kept = {operation for operation in run if uses[operation] > inner_uses[operation]}
             name = f"run{len(self.module.texts)}"
             self.module.define(name, partial(self._write, run, kept), arguments=2)
             yield Fused(name)

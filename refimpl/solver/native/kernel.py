@@ -17,7 +17,7 @@ class Kernel:
         self._compiled = compiled = Compiled(kernel_module(processor), processor)
         self.performers = {op: compiled.address(name) for op, name in NAMES.items()}
         self.solve_loop = compiled.address("solve_loop")
-        self.solve_periods = compiled.function("solve_periods", arguments=5)
+        self.solve_periods = compiled.function("solve_periods", arguments=6)
         self.lead = compiled.function("lead", arguments=4)
         self.solve_packs = compiled.function("solve_packs", arguments=4)
 
@@ -27,7 +27,7 @@ def kernel_module(processor: Processor) -> Module:
     for op, name in NAMES.items():
         module.define(name, performing(op), arguments=2)
     module.define("solve_loop", periods.solve_loop, arguments=2)
-    module.define("solve_periods", periods.solve_periods, arguments=5)
+    module.define("solve_periods", periods.solve_periods, arguments=6)
     module.define("lead", periods.lead, arguments=4)
     module.define("solve_packs", periods.solve_packs, arguments=4)
     return module

@@ -10,7 +10,7 @@ from refimpl.data.bank import Array
 from refimpl.solver.native import threads
 from refimpl.solver.native.frames import address_of, integers
 from refimpl.solver.native.ir import LANES, PACK_BYTES
-from refimpl.solver.native.periods import Crowd
+from refimpl.solver.native.periods import Crowd, Mode
 from refimpl.solver.native.program import program_of
 from refimpl.solver.native.state import State
 from refimpl.solver.native.table import Table, Work
@@ -44,7 +44,6 @@ class NativePaths(Paths):
         self.crew = threads.Crew(min(threads.cores(), len(self.pieces)))
         self.frames = [program.frames.new() for _ in range(self.crew.size)]
         self.has_begun = False
-        self.solved_alone = [0] * self.crew.size  # how often each member found the lent Jacobian of no use
 
     def advance(self, t: int, names: Sequence[str], out: Array) -> None:
         self._load(t)
@@ -52,7 +51,7 @@ class NativePaths(Paths):
         is_plain = out.dtype == float and out.flags.carray and out.shape == (len(slots), len(self.alive))
         rows = out if is_plain else np.empty((len(slots), len(self.alive)))  # the machine code checks nothing
         given = self.table.now[:, t].copy()
-        if self.table.solve(self.frames[0], t, t + 1) > t:
+        if self._solve_shared(t, given):
             self._solve_packs(t, slots, rows)
         else:
             self.unsolved[:] = self.lanes_alive
@@ -77,6 +76,18 @@ class NativePaths(Paths):
         self.crew.share(give, self.varying, together=len(self.varying) * len(self.alive) >= SHARED_INPUTS_FROM)
         self.has_begun = True
 
+    def _solve_shared(self, t: int, given: Array) -> bool:
+        """Where that takes the Python solver, it is asked once, and not for every scenario."""
+        table, frame = self.table, self.frames[0]
+        if table.solve(frame, t, t + 1) > t:
+            return True
+        found = self.rescuer.solve(t, partial(self._known, t, given, self.state.scenario(self._leader())), None)
+        if not found:
+            return False
+        for slot in {slot for loop in self.plan.loops for slot in loop.slots}.intersection(table.shared.tolist()):
+            table.now[slot, t] = found[slot]
+        return table.solve(frame, t, t + 1, Mode.GIVEN) > t
+
     def _solve_packs(self, t: int, slots: Any, out: Array) -> None:
         state, kernel = self.state, self.program.kernel
         self.work.reads[:, 1] = state.row(self.read_slots, t + self.read_shifts) * PACK_BYTES
@@ -94,13 +105,13 @@ class NativePaths(Paths):
                 unsolved=address_of(self.unsolved),
             )
         )
+        self.in_use = (crowd, outputs, out)  # after Ctrl-C, another thread may outlast this call
         kernel.lead(address_of(self.frames[0]), address_of(crowd), *divmod(self._leader(), LANES))
         for frame in self.frames[1:]:
             frame[:] = self.frames[0]
 
         def solve(member: int, piece: slice) -> None:
-            frame = address_of(self.frames[member])
-            self.solved_alone[member] += kernel.solve_packs(frame, address_of(crowd), piece.start, piece.stop)
+            kernel.solve_packs(address_of(self.frames[member]), address_of(crowd), piece.start, piece.stop)
 
         self.crew.share(solve, self.pieces)
 

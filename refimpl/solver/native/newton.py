@@ -8,8 +8,8 @@ import math
 from refimpl.solver.native.block import is_small, larger, nonzero, square, uneven
 from refimpl.solver.native.ir import FLAG, FLOAT, INTEGER, Code, Term, Variable, intrinsic, where
 from refimpl.solver.native.search import Search, find_floor, find_inverse
-from refimpl.solver.newton import DAMPINGS, GOOD_PROGRESS
-from refimpl.solver.plateaus import BACK, MAX_STEPS_BACK, PUSH
+from refimpl.solver.newton import DAMPINGS, GOOD_PROGRESS, ILL_CONDITIONED
+from refimpl.solver.plateaus import AT_REST, BACK, MAX_STEPS_BACK, PUSH
 from refimpl.solver.precision import NEGLIGIBLE, SHARE_OF_TERMS
 
 MAX_ITERATIONS = 40
@@ -56,7 +56,7 @@ def find_root(code: Code, frame: Term, address: Term) -> Term:
             code.finish_if(~code.succeeds(find_inverse, *search.arguments), False)
         holds = code.succeeds(is_solved, *search.arguments)
         with code.when(holds):
-            code.finish_if(code.succeeds(comes_back, *search.arguments), True)
+            code.finish_if(code.succeeds(is_root, *search.arguments, fresh.value.converted("zext", INTEGER)), True)
         outcome = Variable(code, INTEGER, STUCK)
         with code.when(~holds):
             tries = where(fresh.value, code.term(len(MILD_DAMPINGS), INTEGER), 1)
@@ -104,21 +104,29 @@ def advance(code: Code, frame: Term, address: Term, tries: Term) -> int:
     return STUCK
 
 
-def comes_back(code: Code, frame: Term, address: Term) -> Term:
-    """Whether the search returns from a small push, as it would not on a plateau."""
+def is_root(code: Code, frame: Term, address: Term, fresh: Term) -> Term:
+    """Whether the search comes back from a small push, or goes astray as at a kink. On a plateau it stays away."""
     search = Search(code, frame, address)
     unit, distance, change = search.unit, search.distance, search.trial
     code.call(find_floor, *search.arguments)
+    is_well_conditioned = Variable(code, FLAG, True)
     for i in search.each():
-        unit[i] = PUSH * nonzero(larger(abs(search.x[i]), SHARE_OF_TERMS * search.carried_terms(i)))
+        terms = search.carried_terms(i)
+        is_well_conditioned.value &= terms <= ILL_CONDITIONED * search.scale(i)
+        unit[i] = PUSH * nonzero(larger(abs(search.x[i]), SHARE_OF_TERMS * terms))
         distance[i] = uneven(i)
+    if_astray = fresh.differs(0) & is_well_conditioned.value
     for _ in code.range(MAX_STEPS_BACK):
         for i in search.each():
             search.trial[i] = search.x[i] + distance[i] * unit[i]
-        code.finish_if(~search.is_computable_at(search.trial), False)
+        code.finish_if(~search.is_computable_at(search.trial), if_astray)
         for i in search.each():
             change[i] = search.residuals[i] - search.misses[i]
+        is_at_rest = Variable(code, FLAG, True)
         for i in search.each():
-            distance[i] -= search.inverse_times(change, i) / unit[i]
+            step = search.inverse_times(change, i) / unit[i]
+            distance[i] -= step
+            is_at_rest.value &= abs(step) <= AT_REST
         code.finish_if(search.all(lambda i: abs(distance[i]) <= BACK), True)
-    return code.term(False, FLAG)
+        code.finish_if(is_at_rest.value, False)
+    return if_astray

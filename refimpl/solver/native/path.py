@@ -8,7 +8,7 @@ from refimpl.solver.native.table import Table
 from refimpl.solver.rescue import Rescuer
 from refimpl.solver.task import Task
 
-PERIODS_AT_ONCE = 32  # Ctrl-C is heard only between calls
+AT_ONCE = 5_000  # equations times periods; Ctrl-C is heard only between calls
 
 
 def solve_path(task: Task, periods: range, scenario: str) -> dict[str, Array]:
@@ -20,7 +20,7 @@ def solve_path(task: Task, periods: range, scenario: str) -> dict[str, Array]:
     t = periods.start
     with program.frames.borrowed() as frame:
         while t < periods.stop:
-            stop = min(t + PERIODS_AT_ONCE, periods.stop)
+            stop = min(t + 1 + AT_ONCE // len(solved), periods.stop)
             t = table.solve(frame, t, stop)
             if t < stop:
                 solved[:, t] = rescuer.solve(t, partial(table.value, t), scenario)

@@ -3,6 +3,7 @@
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+from refimpl.solver.native.block import Block
 from refimpl.solver.native.chord import solve_together
 from refimpl.solver.native.ir import (
     BYTE,
@@ -30,6 +31,7 @@ class Mode(IntEnum):
     ALONE = 0
     LEADING = 1  # alone, and it lends its Jacobians
     TOGETHER = 2
+    GIVEN = 3  # the Python solver has left the solution in the table
 
 
 class Move(NamedTuple):
@@ -68,15 +70,20 @@ def solve_loop(code: Code, frame: Term, instruction: Term) -> None:
     mode = Memory(frame, INTEGER)[0]
     with code.when(mode.equals(Mode.TOGETHER)):
         code.finish(code.call(solve_together, frame, layout))
+    with code.when(mode.equals(Mode.GIVEN)):
+        block = Block(code, frame, layout, FLOAT)
+        block.go_to(block.history().stored)
+        block.evaluate()
+        code.finish(0)
     code.call(solve_alone, frame, layout, mode)
 
 
-def solve_periods(code: Code, frame: Term, address: Term, table: Term, start: Term, stop: Term) -> Term:
+def solve_periods(code: Code, frame: Term, address: Term, table: Term, start: Term, stop: Term, mode: Term) -> Term:
     """One path, in a table of series by periods. It returns the first period that it did not solve."""
     part = code.record(Part, address)
     for t in code.range(stop, start=start):
         column = table + t * WORD
-        code.finish_if(~code.succeeds(solve_one, frame, address, column, Mode.ALONE), t)
+        code.finish_if(~code.succeeds(solve_one, frame, address, column, mode), t)
         _copy_out(code, frame, part.writes, part.write_count, target=column, kind=FLOAT)
     return stop
 

@@ -7,7 +7,7 @@ import numpy as np
 from refimpl.solver.guesses import guide_growth
 from refimpl.solver.native.frames import address_of, integers
 from refimpl.solver.native.ir import WORD
-from refimpl.solver.native.periods import Part
+from refimpl.solver.native.periods import Mode, Part
 from refimpl.solver.native.program import Program
 from refimpl.solver.task import Task
 
@@ -56,18 +56,18 @@ class Table:
         plan, blank = task.plan, np.full(self.now.shape[1], np.nan)
         series, guides = self.now[: len(plan.slots)], self.now[len(plan.slots) :]
         np.concatenate([task.data.get(name, blank) for name in plan.slots], out=series.reshape(-1))
-        if task.known_solution and plan.loops:
-            guides[::2] = [task.known_solution[name] for loop in plan.loops for name in loop.feedback]
+        if task.known_solution and self.program.guided:
+            guides[::2] = [task.known_solution[name] for name in self.program.guided]
             guides[1::2] = guide_growth(guides[::2])
         else:
             guides.fill(np.nan)
         if task.static:
             self.past[:] = self.now
 
-    def solve(self, frame: Any, start: int, stop: int) -> int:
+    def solve(self, frame: Any, start: int, stop: int, mode: Mode = Mode.ALONE) -> int:
         """The first period that is left unsolved, or `stop`."""
         solve_periods = self.program.kernel.solve_periods
-        return solve_periods(address_of(frame), self._work.address, address_of(self._sides), start, stop)
+        return solve_periods(address_of(frame), self._work.address, address_of(self._sides), start, stop, mode)
 
     def value(self, t: int, slot: int, shift: int) -> float:
         return (self.past if shift < 0 else self.now).item(slot, t + shift)

@@ -180,3 +180,19 @@ def test_real_models_need_no_help_and_their_scenarios_share_a_jacobian(data, fil
     for name in simulator.model.endogenous:
         assert_close([run[name], crowd[name][-1]], expected[name], 1e-6)
     assert alone and not any(alone)
+
+
+def test_a_hard_block_that_all_scenarios_share_is_handed_over_once(monkeypatch):
+    """The first guess is outside the domain of the log, and only the Python solver has others."""
+    calls, solve = [], Rescuer.solve
+    monkeypatch.setattr(Rescuer, "solve", lambda *arguments: calls.append(1) or solve(*arguments))
+    economy = model("w = w + log(w) - 2", "y = x*log(w)")
+    simulator = Simulator(economy, frame(2000, 3, w=-1, x=1), period="2002", engine="native")
+    assert_close(simulator.run_many(Shock("x", "*", np.arange(50)))["y"].ravel(), 2 * np.arange(50))
+    assert len(calls) == 1
+
+
+def test_a_root_at_a_kink_needs_no_help(no_hand_over):
+    kinked = model("y = x + 3*abs(y - v)", "v = x - abs(y - v)")
+    simulator = Simulator(kinked, frame(2000, 3, y=1, v=1, x=1), period="2002", engine="native")
+    assert_close(simulator.run_many(Shock("x", "*", [1, 1]))["y"], 1)
