@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.data import seasons
 from refimpl.data.bank import Array
 from refimpl.data.lookup import Lookup, values_over
 from refimpl.data.periods import Span, describe, label, parse_span
@@ -181,13 +182,27 @@ class Growth(Steps):
         positions, rates = super().amounts(subject)
         columns = np.minimum(np.arange(positions.stop - positions.start), rates.shape[1] - 1)
         with np.errstate(all="ignore"):
-            factors = (1 + rates[:, columns]) ** (1 / subject.run.frequency)
-            levels = self._start(subject, positions) * np.cumprod(factors, axis=1)
+            levels = self._grown(subject, positions, 1 + rates[:, columns])
             before = subject.values[:, positions.stop - 1 :]
             afterwards = levels[:, -1:] * before[:, 1:] / before[:, :1]
         if not np.isfinite(levels).all() or np.isinf(afterwards).any():
             raise InputError(f"{short(self)} gives numbers too large to hold.")
         return Amounts(slice(positions.start, len(subject.window.periods)), np.hstack([levels, afterwards]))
+
+    def _grown(self, subject: Subject, positions: slice, factors: Array) -> Array:
+        """From the last value or, for a series with seasons, from the same period a year before."""
+        frequency, first = subject.run.frequency, subject.window.first + positions.start
+        start = self._start(subject, positions)
+        past = subject.lookup(self.name, Span(first - seasons.YEARS * frequency - 1, first - 1, frequency))
+        if not seasons.is_seasonal(past, frequency):
+            return start * np.cumprod(factors ** (1 / frequency), axis=1)
+        last_year = np.tile(past[-frequency:], (len(start), 1))
+        in_window = min(positions.start, frequency)  # earlier shocks may have changed these
+        last_year[:, -in_window:] = subject.values[:, positions.start - in_window : positions.start]
+        levels = np.empty((max(len(start), len(factors)), factors.shape[1]))
+        for season in range(frequency):
+            levels[:, season::frequency] = last_year[:, [season]] * np.cumprod(factors[:, season::frequency], axis=1)
+        return levels
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -105,7 +105,8 @@ def test_growth_starts_from_each_scenarios_own_level(small):
 
 def test_quarterly_growth_is_a_year():
     window, run = Span(8079, 8083, 4), Span(8080, 8083, 4)
-    grown = apply_shock(parse_shock("x grows 4%"), np.ones(5), run=run, window=window, rate=False, lookup=None)
+    lookup = Bank(window, {"x": np.ones(5)}).values
+    grown = apply_shock(parse_shock("x grows 4%"), np.ones(5), run=run, window=window, rate=False, lookup=lookup)
     assert grown[-1] == pytest.approx(1.04)
 
 
