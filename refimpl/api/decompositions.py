@@ -14,7 +14,7 @@ from refimpl.forecasting import decomposition
 from refimpl.forecasting.drivers import MOMENTUM, TOTAL, UNEXPLAINED
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.projection import baseline_of, logged
+from refimpl.forecasting.projection import baseline_of
 from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_names
 from refimpl.graph.expression import Expr
@@ -170,7 +170,7 @@ def decompose(
         raise InputError("Split by drivers or by shocks, not both.")
     method = Method(calibrate=calibrate, sample=sample, values=values or {}, engine=engine)
     history = history_of(whole, bank, method, span.last)
-    with logged(history.log):
+    with history.log.listening():
         baseline = baseline_of(history, method, span.last, as_shocks(assume, bank.frequency))
         setup = decomposition.within(baseline, span, history)
         title, expr = _one_series(series, setup)

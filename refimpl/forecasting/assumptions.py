@@ -10,25 +10,33 @@ from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, label
 from refimpl.data.plausibility import in_per_cent
-from refimpl.errors import InputError, short
+from refimpl.errors import InputError, Kind, Note, short
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_values, last_known
+from refimpl.forecasting.series import has_values, is_behavioural, last_known
 from refimpl.simulation import changes
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shock, apply_shock, is_rate
 
+VOLUME, VALUE, PRICE = "fcpuxh", "cpuxh", "pcpuxh"
+TWINS = {"fibh": "fkbh", "fkbh": "fibh"}  # one has the estimated equation, and the other only follows it
+
 
 def is_on_driver(shock: Shock, setup: Setup) -> bool:
     """Whether it shapes an exogenous series, rather than an equation or its result."""
-    return shock.name in setup.model.exogenous or shock.name in changes.levers(setup.model)
+    return shock.name in setup.model.exogenous or shock.name in changes.levers(setup.model) or _is_real(shock, setup)
+
+
+def _is_real(shock: Shock, setup: Setup) -> bool:
+    """The price equation reads nominal consumption, so a change in its volume must go to that."""
+    return shock.name == VOLUME and bool(setup.model.block) and {VALUE, PRICE} <= set(setup.model.exogenous)
 
 
 def with_drivers(setup: Setup, observed: Setup, shocks: Sequence[Shock], inputs: Inputs, log: Log) -> Setup:
     """Each starts where its series' data end. If they reach the end of the forecast, it replaces them there."""
     frequency, until = setup.span.frequency, setup.span.last
     resolved = []
-    for shock in shocks:
-        end = _data_end(shock.name, observed)
+    for shock in sorted(shocks, key=lambda shock: _is_real(shock, setup)):  # a volume is valued at the new prices
+        end = _data_end(VALUE if _is_real(shock, setup) else shock.name, observed)
         first = end + 1 if end is not None and end < until else setup.span.first
         if shock.period:
             first = min(first, setup.span.first)
@@ -37,7 +45,7 @@ def with_drivers(setup: Setup, observed: Setup, shocks: Sequence[Shock], inputs:
         resolved += own
         since = "" if shock.period else f" from {label(first, frequency)}"
         log.step(Stage.ASSUMPTION, f"Assumed{since}: {shock}", [shock.name])
-    log.add(changes.remarks(setup.model, resolved))
+    _remark(setup, shocks, resolved, log)
     return setup
 
 
@@ -49,16 +57,31 @@ def _data_end(name: str, observed: Setup) -> int | None:
 
 def shocked(solved: Setup, shocks: Sequence[Shock], inputs: Inputs, log: Log) -> Setup:
     """The setup under the shocks, still to be solved. An endogenous series is held where a shock changes it."""
-    held = [shock for shock in shocks if shock.name in solved.model.endogenous]
+    held = [shock for shock in shocks if shock.name in solved.model.endogenous and not _is_real(shock, solved)]
     setup, resolved = _with_exogenous(solved, [shock for shock in shocks if shock not in held], inputs)
     for shock in held:
         setup = _holding(setup, shock, solved)
-    log.add(changes.remarks(setup.model, resolved))
+    _remark(setup, shocks, resolved, log)
     return setup
 
 
+def _remark(setup: Setup, shocks: Sequence[Shock], resolved: Sequence[changes.Change], log: Log) -> None:
+    log.add(changes.remarks(setup.model, resolved))
+    named = {shock.name for shock in shocks}
+    if setup.model.block and named & {VOLUME, VALUE, PRICE} == {PRICE}:
+        text = (
+            f"{PRICE} changes while nominal consumption does not, so real consumption moves the other way. To keep "
+            f"that, give {VOLUME} an assumption too."
+        )
+        log.add([Note(Kind.SHOCK, text, names=[PRICE])])
+
+
 def _with_exogenous(setup: Setup, shocks: Sequence[Shock], inputs: Inputs) -> tuple[Setup, list[changes.Change]]:
-    resolved = changes.resolve(shocks, setup, inputs, partial(series_of, setup, inputs))
+    real = [shock for shock in shocks if _is_real(shock, setup)]
+    if real and any(shock.name == VALUE for shock in shocks):
+        raise InputError(f"Assume either {VALUE} or its volume {VOLUME}, not both.")
+    others = [shock for shock in shocks if shock not in real]
+    resolved = changes.resolve(others, setup, inputs, partial(series_of, setup, inputs))
     data = dict(setup.data)
     for change in resolved:
         data[change.name] = change.applied(data[change.name])
@@ -68,7 +91,19 @@ def _with_exogenous(setup: Setup, shocks: Sequence[Shock], inputs: Inputs) -> tu
             pulled = [change for change in resolved if change.shock.name == lever and change.name == guide]
             for change in pulled:
                 data[lever] = change.applied(data[lever])
+    if real:
+        data[VALUE] = _valued(real, setup, inputs, prices=data[PRICE])
     return replace(setup, data=data), resolved
+
+
+def _valued(shocks: Sequence[Shock], setup: Setup, inputs: Inputs, prices: Array) -> Array:
+    volume = setup.data[VALUE] / setup.data[PRICE]
+    lookup = partial(series_of, setup.with_series({VOLUME: volume}), inputs)
+    changed: Array = volume
+    for shock in shocks:
+        changed = apply_shock(shock, changed, run=setup.span, window=setup.window, rate=False, lookup=lookup)
+    is_untouched = (changed == volume) & (prices == setup.data[PRICE])
+    return np.where(is_untouched, setup.data[VALUE], changed * prices)
 
 
 def _holding(setup: Setup, shock: Shock, unshocked: Setup) -> Setup:
@@ -77,6 +112,12 @@ def _holding(setup: Setup, shock: Shock, unshocked: Setup) -> Setup:
         raise InputError(
             f"{short(shock)}: {shock.name} is endogenous, and its equation has no switch to hold it by. Change its "
             f"add-factor {relation.add_factor_name}, or what it depends on."
+        )
+    if relation.entry and not is_behavioural(relation) and TWINS.get(shock.name) in relation.inputs:
+        twin = setup.model.relations[TWINS[shock.name]]
+        raise InputError(
+            f"{short(shock)}: here {shock.name} only follows {twin.name}, so holding it would build nothing. Give the "
+            f"assumption to {twin.name}, or to its add-factor {twin.add_factor_name}."
         )
     was_on = setup.data[relation.switch_name] == 1
     before = np.where(was_on, setup.data[relation.held_name], unshocked.data[shock.name])

@@ -9,6 +9,7 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import Span, describe, label
 from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed, short, suggestion
+from refimpl.forecasting.doubts import driver_ends
 from refimpl.forecasting.history import History, as_of, history_of
 from refimpl.forecasting.method import Method
 from refimpl.forecasting.projection import baseline_of
@@ -24,7 +25,6 @@ class Errors(NamedTuple):
 
     model: Array
     naive: Array
-    in_logs: bool  # 100 times log points; otherwise 100 times the difference for a rate, and the difference itself
     unit: str
 
 
@@ -80,7 +80,7 @@ def backtest(
         fell_back=fell_back,
         errors={name: _errors(name, forecasts, actual, horizon) for name in names},
         notes=_notes(model, method, held),
-        warnings=_failed(failures, bank.frequency),
+        warnings=[*_data_doubts(actual, min(origins.last + horizon, actual.last)), *_failed(failures, bank.frequency)],
         solved_by=method.engine,
     )
 
@@ -124,7 +124,7 @@ def _errors(name: str, forecasts: Mapping[int, Bank], actual: History, horizon: 
         whole = Span(setup.window.first, origin + horizon, frequency)
         ahead = Span(origin + 1, origin + horizon, frequency)
         outcome = scaled(data.values(name, ahead))
-        prices = scaled(data.values(price, whole)) if price else np.zeros(len(whole.periods))
+        prices = scaled(forecast.values(price, whole)) if price else np.zeros(len(whole.periods))
         real = scaled(data.values(name, whole)) - prices
         by_model.append(scaled(forecast.values(name, ahead)) - outcome)
         by_walk.append(_random_walk(real[:-horizon], horizon) + prices[-horizon:] - outcome)
@@ -134,8 +134,8 @@ def _errors(name: str, forecasts: Mapping[int, Bank], actual: History, horizon: 
                 f"From {label(origin, frequency)}, the forecast of {name} is not positive, so it has no log error."
             )
     unit = "100 × log points" if in_logs else "percentage points" if in_points else "its own unit"
-    model_errors = np.array(by_model)
-    return Errors(model_errors, np.where(np.isnan(model_errors), np.nan, by_walk), in_logs, unit)
+    has_both = ~np.isnan(np.add(by_model, by_walk))
+    return Errors(np.where(has_both, by_model, np.nan), np.where(has_both, by_walk, np.nan), unit)
 
 
 def _random_walk(past: Array, horizon: int) -> Array:
@@ -162,6 +162,17 @@ def _notes(model: Model, method: Method, held: Collection[str]) -> list[Note]:
             Note(Kind.SCOPE, "The published slopes were estimated on a sample that may include these periods.")
         )
     return notes
+
+
+def _data_doubts(actual: History, last: int) -> list[Note]:
+    """Those of the bank's units and settings, and of drivers that end before the forecasts do."""
+    doubts = [doubt for doubt in actual.log.warnings if doubt.kind is not Kind.SAMPLE]
+    ends = {name: end for name, end in driver_ends(actual.setup).items() if end < last}
+    if ends:
+        places = (f"{name} after {label(end, actual.setup.span.frequency)}" for name, end in ends.items())
+        text = f"The data lack some exogenous series, so the forecasts had to extend them: {listed(places)}."
+        doubts.append(Note(Kind.ASSUMED, text, names=ends))
+    return doubts
 
 
 def _failed(failures: Mapping[int, InputError], frequency: int) -> list[Note]:

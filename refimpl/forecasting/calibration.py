@@ -104,6 +104,7 @@ class _Equation:
     def fit(self, log: Log) -> tuple[dict[str, float], Calibrated]:
         """The new coefficients, in which the long run has all of the constant, and an account of them."""
         wanted, name = self.method.calibrate, self.entry.variable
+        self._check_holes(log)
         if wanted == "published" or self.has_own_constant:
             source = (
                 "the coefficients that were set" if self.held or self.has_own_constant else "its published coefficients"
@@ -126,6 +127,23 @@ class _Equation:
                     names=[name],
                 )
         return self._constants(log)
+
+    def _check_holes(self, log: Log) -> None:
+        """One that the sample starts after throws the earlier data away."""
+        if not self.sample or self.method.sample:
+            return
+        window, start = self.setup.window, self.sample.within(self.setup.window).start
+        last_usable = last_known(self._value(self.problem.left - self.problem.right)[:start])
+        if last_usable in (-1, start - 1):
+            return
+        holes = {}
+        for name in sorted(names(self.problem.left) | names(self.problem.right)):
+            missing = np.flatnonzero(np.isnan(self.setup.data[name][last_usable:start])) + last_usable
+            if missing.size:
+                holes[name] = f"{name} in {describe((window.first + missing).tolist(), window.frequency)}"
+        cause = f"there is no value of {listed(holes.values())}" if holes else "it cannot be computed just before"
+        text = f"The equation of {self.entry.variable} is calibrated only on {self.sample}, since {cause}."
+        log.doubt(text, kind=Kind.SAMPLE, names=list(holes))
 
     def _estimated(self, log: Log) -> tuple[dict[str, float], Calibrated]:
         assert self.sample

@@ -43,6 +43,8 @@ STATED = {
 }
 # Taken only if no identity determines them.
 LAST_RESORT = {"kpfkbh": NO_CORRECTION, "kpfibh": NO_CORRECTION}
+# No data satisfy these identities, so nothing follows from them backwards.
+RULES_OF_THUMB = ("fibhl",)
 # What closes an identity between endogenous series, and so gives them away. So does every series of the unit "factor".
 CLOSING = ("bfinvbh", "bfivbh", "bnbs", "deprate", "tsdl", "tssyej")
 
@@ -60,6 +62,7 @@ def completed(setup: Setup, inputs: Inputs, log: Log) -> Setup:
         completion.state({name: stated})
         completion.use_identities()
     completion.fill_starts()
+    completion.fill_holes()
     completion.state_levers()
     for text, series in completion.report():
         log.step(Stage.DATA, text, series)
@@ -97,13 +100,15 @@ class _Completion:
         assert model.block
         self.identities = [r for r in model.relations.values() if not is_behavioural(r) and not is_long_run(r)]
         # A paper's own definition, such as the user cost, must not soak up a driver that is missing.
-        self.closing = [r for r in self.identities if r.entry and r.entry.id not in model.block.equations]
+        exact = (r for r in self.identities if r.name not in RULES_OF_THUMB)
+        self.closing = [r for r in exact if r.entry and r.entry.id not in model.block.equations]
         self.stated: dict[str, list[str]] = {}
         self.backwards: list[str] = []
         self.forwards: list[str] = []
         self.started: list[str] = []
         self.late = [name for name in model.exogenous if name in self.known and np.isnan(inputs.bank.values(name)[0])]
         self.filled: list[str] = []
+        self.mended: list[str] = []
 
     def _add(self, name: str, values: Array) -> bool:
         if not has_values(values):
@@ -134,10 +139,14 @@ class _Completion:
             unknown = self._unknown(relation)
             if relation.name in self.known and len(unknown) == 1:
                 (name,) = unknown
-                if self._add(name, self._implied(relation, name)):
+                if self._determines(relation, name) and self._add(name, self._implied(relation, name)):
                     self.backwards.append(f"{name} from {relation.name}")
                     return True
         return False
+
+    def _determines(self, relation: Relation, name: str) -> bool:
+        """A factor belongs to the first identity that reads it. A later one may hold what was only computed."""
+        return not is_closing(name) or relation is next(each for each in self.closing if name in each.inputs)
 
     def _implied(self, relation: Relation, name: str) -> Array:
         """The one series that makes the identity hold, if it stands in it once and without a lag."""
@@ -200,6 +209,19 @@ class _Completion:
             self.setup = self.setup.with_series({name: np.where(is_new, values, stored)})
             self.filled.append(name)
 
+    def fill_holes(self) -> None:
+        """Inside a defined series' data, by its identity and the residual around the hole."""
+        for relation in filter(is_static_identity, self.identities):
+            stored, computed = self.setup.data[relation.name], self.setup.value(relation.core)
+            known = np.flatnonzero(~np.isnan(stored - computed))
+            if not known.size:
+                continue
+            residuals = np.interp(np.arange(len(stored)), known, (stored - computed)[known], np.nan, np.nan)
+            is_hole = np.isnan(stored) & ~np.isnan(computed + residuals)
+            if is_hole.any():
+                self.setup = self.setup.with_series({relation.name: np.where(is_hole, computed + residuals, stored)})
+                self.mended.append(relation.name)
+
     def _unknown(self, relation: Relation) -> set[str]:
         return names(relation.core) - self.known
 
@@ -218,6 +240,8 @@ class _Completion:
             yield f"Solved backwards from identities: {listed(self.backwards, 20)}.", _first_words(self.backwards)
         if self.forwards:
             yield f"Computed by their identities: {listed(self.forwards, 20)}.", self.forwards
+        if self.mended:
+            yield f"Holes filled by their identities: {listed(self.mended)}.", self.mended
         if self.filled:
             yield f"Carried back to before their data start: {listed(self.filled)}.", self.filled
         if self.started:

@@ -19,7 +19,6 @@ from refimpl.forecasting.projection import under
 from refimpl.forecasting.series import deflator, is_static_identity, nominal_series
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names
-from refimpl.simulation.requirements import require_data
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import Shock
 from refimpl.solver.paths import CHUNK
@@ -162,7 +161,7 @@ def _values(setup: Setup, history: History, series: Expr, inputs: Movement, coun
     moved = inputs(route)
     varying = frozenset(moved)
     task = setup.task(setup.zeros - varying, varying, known=setup.data)
-    require_data(setup, task, history.inputs)
+    history.require_data(setup, task)
     _require_starts(moved, setup)
     rows = {name: values.T.__getitem__ for name, values in moved.items()}
     paths = history.backend(route.shape[1]).paths(task, rows, route.shape[1], CHUNK)

@@ -12,6 +12,7 @@ from refimpl.forecasting.method import Log
 from refimpl.forecasting.series import behavioural, is_rate, last_known, main_series
 from refimpl.graph.forms import natural
 from refimpl.graph.printing import text
+from refimpl.simulation.changes import levers
 from refimpl.simulation.setup import Data, Setup
 
 EXPERIENCE_YEARS = 40
@@ -126,14 +127,22 @@ def check_observations(setup: Setup, solved: Data, log: Log) -> None:
         )
 
 
+def driver_ends(observed: Setup) -> dict[str, int]:
+    """The last period of each exogenous series that is an observation, rather than a technical factor."""
+    model = observed.model
+    drivers = [name for name in needed_series(model) if not is_closing(name)] if model.block else model.exogenous
+    moved_by = {name: lever for lever, moved in levers(model).items() for name in moved}
+    return {
+        name: observed.window.first + max(last_known(observed.data[each]) for each in (name, moved_by.get(name, name)))
+        for name in drivers
+        if name in model.exogenous
+    }
+
+
 def check_ragged_end(observed: Setup, last: int, log: Log) -> None:
     """Observed prices on assumed drivers: the residuals take up the difference, and the forecast then undoes it."""
-    model, frequency = observed.model, observed.span.frequency
-    drivers = needed_series(model) if model.block else model.exogenous
-    ends = {
-        name: observed.window.first + last_known(observed.data[name]) for name in drivers if name in model.exogenous
-    }
-    late = {name: end for name, end in ends.items() if end < last - frequency and not is_closing(name)}
+    frequency = observed.span.frequency
+    late = {name: end for name, end in driver_ends(observed).items() if end < last}
     if late:
         places = (f"{name} after {label(end, frequency)}" for name, end in late.items())
         log.doubt(

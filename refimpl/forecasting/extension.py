@@ -7,8 +7,9 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import label
+from refimpl.data.seasons import is_seasonal
 from refimpl.equations.catalogue import TREND_CORRECTIONS
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, Kind, Option, Remedy, listed
 from refimpl.estimation.error_correction import from_entry
 from refimpl.forecasting.method import Log, Method, Stage
 from refimpl.forecasting.series import has_values, is_rate, last_known
@@ -18,6 +19,7 @@ from refimpl.simulation.changes import levers
 from refimpl.simulation.setup import Setup
 
 RECENT_YEARS = 5
+STEEP = 0.1  # yearly growth that is warned of
 TRANSITION_YEARS = 5  # for an HP trend correction, to its steady state
 
 
@@ -27,9 +29,11 @@ class Rule(NamedTuple):
     factor: float = 1
     step: float = 0
 
+    @property
+    def size(self) -> str:
+        return f"{self.step:+.4g}" if self.step else f"{self.factor - 1:+.1%}"
+
     def __str__(self) -> str:
-        if self.step:
-            return f"rise by {self.step:.4g} a year"
         return "hold their last value" if self.factor == 1 else f"grow {self.factor - 1:.2%} a year"
 
 
@@ -51,21 +55,12 @@ def extended(setup: Setup, method: Method, log: Log) -> Setup:
     setup = _following_levers(setup, log)
     factors = yearly_growth(model, method) if model.block else {}
     factors |= {r.held_name: factors[name] for name, r in model.relations.items() if name in factors}
-    groups: dict[tuple[int, str], list[str]] = {}
-    series = {}
-    idle = _idle(setup)
-    for name in _given_series(setup):
-        values = setup.data[name]
-        last = last_known(values)
-        rule = Rule(factors.get(name, 1)) if model.block else _own_rule(name, values[: last + 1], setup)
-        series[name] = _continued(values, rule, setup.span.frequency)
-        if last < setup.rows.stop - 1 and name not in idle:
-            words = str(rule) if model.block or rule == Rule() else "go on as in their last five years"
-            groups.setdefault((last, words), []).append(name)
-    for (last, words), names in sorted(groups.items()):
-        since = label(setup.window.first + last, setup.span.frequency)
-        log.step(Stage.EXOGENOUS, f"After {since}, these {words}: {listed(names, most=30)}.", names)
-    setup = setup.with_series(series)
+    rules = {
+        name: Rule(factors.get(name, 1)) if model.block else _own_rule(name, setup) for name in _given_series(setup)
+    }
+    _report_rules(setup, rules, log)
+    frequency = setup.span.frequency
+    setup = setup.with_series({name: _continued(setup.data[name], rule, frequency) for name, rule in rules.items()})
     _report_switches(setup, log)
     return _to_steady_corrections(setup, factors, method, log) if method.trend == "hp" else setup
 
@@ -76,6 +71,29 @@ def _given_series(setup: Setup) -> Iterable[str]:
     for name, values in sorted(setup.data.items()):
         if name not in solved and has_values(values) and np.isnan(values[-1]):
             yield name
+
+
+def _report_rules(setup: Setup, rules: Mapping[str, Rule], log: Log) -> None:
+    frequency, idle = setup.span.frequency, _idle(setup)
+    groups: dict[tuple[int, str], dict[str, str]] = {}
+    steep = {}
+    for name, rule in rules.items():
+        last = last_known(setup.data[name])
+        if last >= setup.rows.stop - 1 or name in idle:
+            continue
+        is_own = not setup.model.block and rule != Rule()
+        words = "go on as in their last five years" if is_own else str(rule)
+        if is_seasonal(setup.data[name][: last + 1], frequency):
+            words = "repeat their last year" if rule == Rule() else f"{words}, with their seasons"
+        groups.setdefault((last, words), {})[name] = f"{name} ({rule.size})" if is_own else name
+        if is_own and abs(rule.factor - 1) > STEEP:
+            steep[name] = f"{name} {rule.size}"
+    for (last, words), named in sorted(groups.items()):
+        since = label(setup.window.first + last, frequency)
+        log.step(Stage.EXOGENOUS, f"After {since}, these {words}: {listed(named.values(), most=30)}.", named)
+    if steep:
+        text = f"These are extended at their recent yearly growth, which can hardly last: {listed(steep.values())}."
+        log.doubt(text, Remedy("Give them a path with {}.", Option("assume")), kind=Kind.ASSUMED, names=list(steep))
 
 
 def _idle(setup: Setup) -> set[str]:
@@ -101,23 +119,22 @@ def _report_switches(setup: Setup, log: Log) -> None:
 
 
 def _following_levers(setup: Setup, log: Log) -> Setup:
-    """Where the bond rate is known for longer than a mortgage rate, that keeps its distance from it."""
+    """Of the bond rate and a mortgage rate, the one whose data end first keeps its distance from the other."""
     for lever, moved in levers(setup.model).items():
-        guide = setup.data[lever]
-        for name in moved:
-            values = setup.data[name].copy()
+        for name, leader in [(lever, moved[0]), *((each, lever) for each in moved)]:
+            values, guide = setup.data[name].copy(), setup.data[leader]
             last = last_known(values)
             if last_known(guide) > last and not np.isnan(guide[last]):
                 values[last:] = values[last] + guide[last:] - guide[last]
                 setup = setup.with_series({name: values})
                 since = label(setup.window.first + last, setup.span.frequency)
-                log.step(Stage.EXOGENOUS, f"After {since}, {name} moves as {lever} does in the data.", [name])
+                log.step(Stage.EXOGENOUS, f"After {since}, {name} moves as {leader} does in the data.", [name])
     return setup
 
 
-def _own_rule(name: str, past: Array, setup: Setup) -> Rule:
+def _own_rule(name: str, setup: Setup) -> Rule:
     """A series grows on if it has moved one way in all of its last five years but one. A rate never does."""
-    frequency = setup.span.frequency
+    frequency, past = setup.span.frequency, setup.data[name][: last_known(setup.data[name]) + 1]
     years = past[::-1][: RECENT_YEARS * frequency + 1 : frequency][::-1]
     years = years[np.flatnonzero(np.isnan(years)).max(initial=-1) + 1 :]
     if len(years) < 3 or is_rate(name, years, setup.model) or name in setup.model.adjustments:
@@ -132,11 +149,10 @@ def _own_rule(name: str, past: Array, setup: Setup) -> Rule:
 
 
 def _continued(values: Array, rule: Rule, frequency: int) -> Array:
-    """A growing series keeps its seasonal pattern, where the data hold a whole year of it."""
+    """A series with seasons goes on from the same period a year before."""
     values = values.copy()
     last = last_known(values)
-    has_year = last + 1 >= frequency and not np.isnan(values[last + 1 - frequency : last + 1]).any()
-    back = frequency if has_year and rule != Rule() else 1
+    back = frequency if is_seasonal(values[: last + 1], frequency) else 1
     share = back / frequency
     for t in range(last + 1, len(values)):
         values[t] = values[t - back] * rule.factor**share + rule.step * share

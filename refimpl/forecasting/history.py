@@ -1,6 +1,5 @@
 """A model and a bank, made ready: the bank completed, and the equations calibrated."""
 
-import warnings
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
@@ -9,11 +8,10 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span
-from refimpl.data.plausibility import check_units, in_per_cent
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.catalogue import TREND_CORRECTIONS
-from refimpl.errors import DataWarning, InputError, Kind, Remedy, Tool, listed
-from refimpl.forecasting import residuals
+from refimpl.errors import InputError, Option, Remedy, Tool
+from refimpl.forecasting import residuals, units
 from refimpl.forecasting.calibration import calibrated
 from refimpl.forecasting.completion import completed, is_closing
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
@@ -22,10 +20,11 @@ from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.changes import levers
 from refimpl.simulation.leads import refuse_leads
-from refimpl.simulation.requirements import require_solvable
+from refimpl.simulation.requirements import require_data, require_solvable
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import require_exogenous
 from refimpl.solver.backends import Backend, backend_for
+from refimpl.solver.task import Task
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +44,12 @@ class History:
         chosen = backend_for(self.engine, self.setup.model, periods, scenarios)
         self.log.solved_by = chosen.name
         return chosen
+
+    def require_data(self, setup: Setup, task: Task) -> None:
+        """A series that was completed counts as the bank's own, so that a message names its gaps."""
+        present = {name: values for name, values in setup.data.items() if has_values(values)}
+        bank = Bank(setup.window, present, self.inputs.bank.source)
+        require_data(setup, task, replace(self.inputs, bank=bank, found={}))
 
     def last_observed(self, name: str) -> int:
         """The period in which a series' own data end, or the one before the window."""
@@ -69,12 +74,14 @@ def history_of(whole: Model, bank: Bank, method: Method, until: int | None = Non
     inputs = Inputs.of(bank, method.values, model.entries, known, window)
     for name in inputs.settings.constants.keys() & model.relations.keys():
         require_exogenous(name, model, "set")
+    _check_settings(inputs, log)
     series = {name: _stored(name, inputs, model, window) for name in known}
     setup = Setup(model, series, _coefficients(model, inputs, log), span, window)
     calibrations: list[Calibrated] = []
     if model.block:
-        _check_units(setup, inputs, log)
+        units.check_given(setup, inputs, log)
         setup = completed(setup, inputs, log)
+        units.check_completed(setup, inputs, log)
         setup, calibrations = calibrated(setup, bank, method, _held(inputs, method), log)
     elif method.trend != "mean" or method.sample or method.calibrate == "constants":
         raise InputError("A model file is used with its own coefficients, so it cannot be calibrated.")
@@ -147,18 +154,12 @@ def _held(inputs: Inputs, method: Method) -> Mapping[str, float]:
     return own | inputs.settings.constants
 
 
-def _check_units(setup: Setup, inputs: Inputs, log: Log) -> None:
-    per_cent = [name for name, values in sorted(setup.data.items()) if in_per_cent(name, values)]
-    if per_cent:
-        raise InputError(
-            f"In {inputs.bank.source}, {listed(per_cent)} seems to be in per cent. The equations take fractions: "
-            "0.05 for 5%."
-        )
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        check_units(setup.model.entries, inputs)
-    for warning in caught:
-        log.doubt(str(warning.message), kind=Kind.UNITS)
+def _check_settings(inputs: Inputs, log: Log) -> None:
+    """A setting rewrites history too, where the residuals may then undo it."""
+    for name, value in inputs.settings.constants.items():
+        if name in inputs.bank.series and has_values(inputs.bank.series[name]) and name not in TREND_CORRECTIONS:
+            text = f"{name} is set to {value:g} in history too, in place of the data, so the forecast sees no change."
+            log.doubt(text, Remedy("{} changes it from now on.", Option("assume", f"{name}={value:g}")), names=[name])
 
 
 def _last_observed(setup: Setup, bank: Bank) -> int:

@@ -1,12 +1,14 @@
 """The choices behind a forecast, and the record of what was done."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import contextlib
+import warnings
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
 from refimpl.data.periods import Span
-from refimpl.errors import InputError, Kind, Note, Remedy, as_note, short
+from refimpl.errors import DataWarning, InputError, Kind, Note, Remedy, as_note, short
 
 CHOICES = {
     "calibrate": ("estimate", "constants", "published"),
@@ -81,6 +83,14 @@ class Log:
     def doubt(self, text: str, *remedies: Remedy, kind: Kind = Kind.GENERAL, names: Sequence[str] = ()) -> None:
         self.warnings.append(Note(kind, text, *remedies, names=names))
 
-    def add(self, warnings: Iterable[str]) -> None:
+    def add(self, doubts: Iterable[str]) -> None:
         """Those that are not there already."""
-        self.warnings += [note for note in dict.fromkeys(map(as_note, warnings)) if note not in self.warnings]
+        self.warnings += [note for note in dict.fromkeys(map(as_note, doubts)) if note not in self.warnings]
+
+    @contextlib.contextmanager
+    def listening(self) -> Iterator[None]:
+        """What the lower floors warn of belongs in the memo too."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", DataWarning)
+            yield
+        self.add(each.message.note for each in caught if isinstance(each.message, DataWarning))

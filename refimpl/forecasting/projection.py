@@ -1,8 +1,7 @@
 """The forecast itself: the steps in their order, and then the scenarios."""
 
-import contextlib
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +16,6 @@ from refimpl.forecasting.method import Log, Method, Stage
 from refimpl.graph.model import Model
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.engine import Engine
-from refimpl.simulation.requirements import require_data
 from refimpl.simulation.scenarios import BASELINE, Scenario
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import Shock
@@ -63,7 +61,7 @@ class Projection:
     def quantiles(self, draws: int, seed: int, names: Sequence[str]) -> Quantiles:
         """Around the baseline. Each calibrated equation's residuals have the size that they had in its own sample."""
         sd = {each.variable: each.sd for each in self.history.calibrations if each.sd}
-        with logged(self.log):
+        with self.log.listening():
             found = stochastic(self.engine(), Drawing(draws, seed, sd=sd), keep=names)
         notes = [note for note in map(as_note, found.notes) if note.kind is Kind.DRAWS]
         notes.append(Note(Kind.DRAWS, "The fan leaves out errors in the assumptions and in the coefficients."))
@@ -111,7 +109,7 @@ def project(
             f"until {label(until, bank.frequency)}.",
             Remedy("{} starts a forecast within the data.", Option("start")),
         )
-    with logged(history.log):
+    with history.log.listening():
         baseline = baseline_of(history, method, until, scenarios[0].shocks)
         paths = {scenarios[0].name: baseline.data}
         for scenario in scenarios[1:]:
@@ -150,7 +148,7 @@ def baseline_of(history: History, method: Method, until: int, assumed: Sequence[
     baseline = replace(solved, span=Span(history.last + 1, until, frequency))
     others = [shock for shock in assumed if shock not in on_drivers]
     for shock in others:
-        log.step(Stage.ASSUMPTION, f"Assumed: {shock}{_held_remark(shock, setup.model)}", [shock.name])
+        log.step(Stage.ASSUMPTION, f"Assumed: {shock}{_held_remark(shock, setup)}", [shock.name])
     return under(baseline, others, history, "the baseline") if others else baseline
 
 
@@ -163,12 +161,13 @@ def _report_early_ends(history: History) -> None:
         history.log.step(Stage.DATA, text, names)
 
 
-def _held_remark(shock: Shock, model: Model) -> str:
-    return f" (the equation of {shock.name} is off in those periods)" if shock.name in model.endogenous else ""
+def _held_remark(shock: Shock, setup: Setup) -> str:
+    is_held = shock.name in setup.model.endogenous and not assumptions.is_on_driver(shock, setup)
+    return f" (the equation of {shock.name} is off in those periods)" if is_held else ""
 
 
 def _scenario(baseline: Setup, scenario: Scenario, history: History) -> Setup:
-    remarks = dict.fromkeys(_held_remark(shock, baseline.model) for shock in scenario.shocks)
+    remarks = dict.fromkeys(_held_remark(shock, baseline) for shock in scenario.shocks)
     text = f"The scenario '{scenario.name}': {'; '.join(map(str, scenario.shocks))}{''.join(remarks)}"
     history.log.step(Stage.SCENARIO, text, [shock.name for shock in scenario.shocks])
     title = f"the scenario '{short(scenario.name)}'"
@@ -190,7 +189,7 @@ def under(baseline: Setup, shocks: Sequence[Shock], history: History, title: str
 
 def _solved(setup: Setup, history: History, title: str) -> Setup:
     task = setup.task(setup.zeros, known=setup.data)
-    require_data(setup, task, history.inputs)
+    history.require_data(setup, task)
     solved = history.backend().solve_path(task, setup.periods, title)
     # Y equations overwrite add-factors after the run, and the next run must read what this one read.
     return setup.with_series({name: solved[name] for name in setup.model.endogenous})
@@ -206,12 +205,3 @@ def _unchanged_until_shocked(solved: Setup, baseline: Setup) -> Setup:
     first = int(differs.argmax()) - solved.model.reach[1] if differs.any() else len(differs)
     later = np.arange(len(differs)) >= first
     return solved.with_series({v: np.where(later, solved.data[v], baseline.data[v]) for v in solved.model.endogenous})
-
-
-@contextlib.contextmanager
-def logged(log: Log) -> Iterator[None]:
-    """What the lower floors warn of belongs in the memo too."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        yield
-    log.add(each.message.note for each in caught if isinstance(each.message, DataWarning))

@@ -142,7 +142,7 @@ class _Memo:
             add(BASELINE, self.labels("History"), past, {"color": "black", "width": 1.75})
         for scenario, colour in colours.items():
             part = span._replace(first=max(measure.observed, span.first)) if scenario == BASELINE else ahead
-            add(scenario, outlook.scenario_label(scenario), part, {"color": colour, "width": 1.75})
+            add(scenario, outlook.legend_label(scenario), part, {"color": colour, "width": 1.75})
         for level in _outer(measure.quantiles):
             add(level, f"{level:.0%}", ahead, {"color": colours[BASELINE], "width": 0.75, "dash_type": "dash"})
         title = next(

@@ -14,6 +14,7 @@ from refimpl.report.labels import Labels
 
 HISTORY_YEARS = 20  # in a chart
 MOST_LINES = 9  # the baseline and eight scenarios
+LONGEST_LABEL = 30
 BASELINE = "baseline"
 
 
@@ -103,6 +104,11 @@ class Outlook:
     def scenario_label(self, scenario: str) -> str:
         return self.labels("Baseline") if scenario == BASELINE else scenario
 
+    def legend_label(self, scenario: str) -> str:
+        """A long name would leave a chart no room. Its end may be what tells it from the next."""
+        name = self.scenario_label(scenario)
+        return name if len(name) <= LONGEST_LABEL else f"{name[: LONGEST_LABEL - 11]}…{name[-10:]}"
+
 
 def chart_of(outlook: Outlook, show: str) -> Chart:
     """`show` is level, growth or distance."""
@@ -123,7 +129,7 @@ def _panel(outlook: Outlook, measure: Measure, show: str) -> Panel:
     span = outlook.forecast.widened(1, 0) if show == "distance" else outlook.charted
     rows, periods = span.within(outlook.span), np.array(span.periods)
     paths = list(view.paths.items())[: MOST_LINES - (show == "distance")]
-    lines = [Line(outlook.scenario_label(name), np.where(periods >= start - 1, x[rows], np.nan)) for name, x in paths]
+    lines = [Line(outlook.legend_label(name), np.where(periods >= start - 1, x[rows], np.nan)) for name, x in paths]
     if show != "distance":
         lines.insert(0, Line(labels("History"), np.where(periods < start, paths[0][1][rows], np.nan), "history"))
     bands = _bands(measure, rows, labels) if show == "level" else []

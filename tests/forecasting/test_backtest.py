@@ -105,3 +105,11 @@ def test_the_manuals_table(danish_file, run, pytestconfig):
 def test_bad_choices_are_refused(danish, options, message):
     with pytest.raises(adamref.InputError, match=message):
         adamref.backtest("apr23", danish, **{"origins": "2010:2012", **options})
+
+
+def test_drivers_that_end_early_are_named_and_the_walk_has_them_too(danish):
+    with pytest.warns(adamref.DataWarning, match="had to extend them: pcpuxh after 2012"):
+        short = adamref.backtest("apr23", danish.assign(pcpuxh=danish.pcpuxh[:"2012"]), origins="2010:2012").frame
+    whole = adamref.backtest("apr23", danish, origins="2010:2012").frame
+    np.testing.assert_allclose(short.naive_rmse, whole.naive_rmse, atol=7)  # inflation was below the assumed 2%
+    assert (short.naive_rmse > 1).all()

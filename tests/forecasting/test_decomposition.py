@@ -113,3 +113,8 @@ def test_a_whole_model_by_named_groups(data):
 def test_bad_choices_are_refused(danish, options, message):
     with pytest.raises(adamref.InputError, match=message):
         adamref.decompose("apr23", data=danish, **{"series": "phk", "period": "2000:2005", **options})
+
+
+def test_too_little_history_is_named_as_the_cause(danish):
+    with pytest.raises(adamref.MissingDataError, match=r"needs values of .*buibhx in 2013"):
+        adamref.decompose("apr23", "phk", danish["2012":].drop(columns="buibhx"), period="2015:2018")

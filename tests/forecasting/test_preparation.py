@@ -35,7 +35,7 @@ def test_expectations_start_from_the_data(danish):
     np.testing.assert_allclose(result.levels.bfinvbhe[:"2018"], danish.bfinvbhe, rtol=1e-7)
 
 
-@pytest.mark.parametrize("driver", ["cpuxh", "tsuih", "pibh", "spzejh", "phk", "fkbh"])
+@pytest.mark.parametrize("driver", ["cpuxh", "tsuih", "pibh", "spzejh", "phk", "nbs"])
 def test_a_real_driver_is_asked_for_by_name(danish, driver):
     data = danish.drop(columns=[driver, "fcpuxh"])
     with pytest.raises(adamref.MissingDataError) as caught:
@@ -114,3 +114,37 @@ def test_every_housing_vintage_runs_on_the_danish_table(danish, vintage):
     result = adamref.forecast(vintage, danish, until=2028, values=values)
     assert result["fibh"][0] == pytest.approx(danish.fibh.iloc[-1], rel=0.1)
     assert result["phk"][0] == pytest.approx(danish.phk.iloc[-1], rel=0.1)
+
+
+def test_missing_investment_follows_from_the_stock(danish):
+    """The table's retirement rate is the one that closes the stock's identity."""
+    result = adamref.forecast("apr23", danish.drop(columns="fibh"), until=2020)
+    np.testing.assert_allclose(result.levels.fibh["1970":"2018"], danish.fibh["1970":], rtol=1e-6)
+
+
+def test_a_hole_in_a_definition_is_filled(danish, forecast):
+    result = adamref.forecast(
+        "apr23", danish.assign(buibhx=danish.buibhx.drop(danish["2012":"2012"].index)), until=2028
+    )
+    np.testing.assert_allclose(result["phk"], forecast["phk"], rtol=1e-6)
+
+
+def test_a_hole_that_cuts_the_sample_is_named(danish):
+    with pytest.warns(adamref.DataWarning, match="phk is calibrated only on 1993:2018, since .* pcpuxh in 1990"):
+        adamref.forecast("apr23", danish.assign(pcpuxh=danish.pcpuxh.drop(danish["1990":"1990"].index)), until=2020)
+
+
+def test_amounts_in_different_units_do_not_pass(danish):
+    with pytest.raises(adamref.InputError, match=r"implies rates as high as tssyej = .* one unit"):
+        adamref.forecast("apr23", danish.assign(ssyej=1000 * danish.ssyej), until=2020)
+    with pytest.raises(adamref.InputError, match="implies rates as high as buibhx"):
+        adamref.forecast("apr23", danish.drop(columns="buibhx").assign(spzejh=1000 * danish.spzejh), until=2020)
+    with pytest.warns(adamref.DataWarning, match="buibhx is 0.04961 in 2018, but its equation gives 6"):
+        adamref.valuation("apr23", danish.assign(spzejh=1000 * danish.spzejh))
+    with pytest.warns(adamref.DataWarning, match="kpfkbh = 0.001, not about 1"):
+        adamref.valuation("apr23", danish.assign(fibh=danish.fibh / 1000))
+
+
+def test_a_setting_that_rewrites_history_is_warned_of(danish):
+    with pytest.warns(adamref.DataWarning, match="tsuih is set to 0.25 in history too.*assume='tsuih=0.25'"):
+        adamref.forecast("apr23", danish, until=2020, values={"tsuih": 0.25})

@@ -219,3 +219,59 @@ def test_without_a_bond_rate_the_long_mortgage_rate_stands_for_it(danish):
     data = danish.drop(columns="iwbz").assign(iwbflx=danish.iwb30 - 0.01)
     result = adamref.forecast("apr23", data, until=2020, assume="iwbz=3%")
     np.testing.assert_allclose([result["iwb30"], result["iwbflx"]], [[0.03, 0.03], [0.02, 0.02]])
+
+
+def quarters(**series):
+    length = len(next(iter(series.values())))
+    return pd.DataFrame(series, pd.period_range("2010Q1", periods=length, freq="Q"), dtype=float)
+
+
+def test_seasons_stay_without_a_trend_and_under_assumed_growth(small_model):
+    g, d1 = np.tile([40, 55, 50, 55], 5), np.tile([1, 0, 0, 0], 5)
+    model, data = small_model("_SJRD c = g - 20*d1"), quarters(g=g, d1=d1, c=g - 20 * d1)
+    result = adamref.forecast(model, data, until=2016, scenarios={"up": "g grows 10%"})
+    np.testing.assert_allclose(result["c"], [20, 55, 50, 55] * 2)
+    np.testing.assert_allclose(result["up:g"], np.append(1.1 * g[:4], 1.21 * g[:4]))
+
+
+def test_a_quarterly_series_without_seasons_holds_its_last_value(small_model):
+    r = np.round(0.05 + 0.002 * np.random.default_rng(1).normal(size=20).cumsum(), 4)
+    np.testing.assert_allclose(adamref.forecast(small_model("_I y = r"), quarters(r=r, y=r), until=2015)["y"], r[-1])
+
+
+def test_steep_growth_in_a_model_file_is_warned_of(small_model):
+    r = [1, 0.6, 0.7, 1, 2, 3, 4.5]
+    with pytest.warns(adamref.DataWarning, match="can hardly last: r \\+49.6%"):
+        adamref.forecast(small_model("_I y = r"), years(2001, r=r, y=r), until=2010)
+
+
+@pytest.mark.parametrize("vintage", ["apr23", "jul17x"])
+def test_real_consumption_can_be_assumed(danish, vintage):
+    scenarios = {"real": "fcpuxh+5%", "nominal": "cpuxh+5%", "prices": "pcpuxh+3%; fcpuxh*1"}
+    result = adamref.forecast(
+        vintage, danish, until=2021, scenarios=scenarios, assume=["fcpuxh grows 1%", "pcpuxh grows 5%"]
+    )
+    np.testing.assert_allclose(result["cpuxh"], danish.cpuxh.iloc[-1] * (1.01 * 1.05) ** np.arange(1, 4))
+    np.testing.assert_allclose(result["real:phk"], result["nominal:phk"])
+    np.testing.assert_allclose(result["prices:cpuxh"], 1.03 * result["cpuxh"])
+
+
+def test_prices_alone_are_warned_of(danish):
+    with pytest.warns(adamref.DataWarning, match="real consumption moves the other way"):
+        adamref.forecast("apr23", danish, until=2020, assume="pcpuxh grows 5%")
+
+
+@pytest.mark.parametrize(("vintage", "name", "twin"), [("apr23", "fibh", "fkbh"), ("fit18", "fkbh", "fibh")])
+def test_what_only_follows_the_building_equation_cannot_be_assumed(danish, vintage, name, twin):
+    with pytest.raises(adamref.InputError, match=f"only follows {twin}"):
+        adamref.forecast(vintage, danish, until=2020, assume=f"{name}+1%")
+
+
+def test_one_year_without_drivers_is_warned_of(danish):
+    with pytest.warns(adamref.DataWarning, match="reach 2019, but these drivers are assumed"):
+        adamref.forecast("apr23", pd.concat([danish, years(2019, phk=[1.05])]), until=2021)
+
+
+def test_a_bond_rate_that_ends_early_follows_the_mortgage_rate(danish):
+    result = adamref.forecast("apr23", danish.assign(iwbz=danish.iwbz[:"2010"]), until=2020, assume="iwbz=3%")
+    np.testing.assert_allclose(result["iwb30"], 0.03)

@@ -1,0 +1,66 @@
+"""Whether a bank's series are in the units that a vintage's equations take."""
+
+import numpy as np
+
+from refimpl.data.inputs import Inputs
+from refimpl.data.periods import label
+from refimpl.data.plausibility import check_units, in_per_cent
+from refimpl.errors import InputError, Kind, listed
+from refimpl.forecasting.completion import LAST_RESORT, RULES_OF_THUMB
+from refimpl.forecasting.method import Log
+from refimpl.forecasting.series import is_long_run, is_static_identity, last_known, unit
+from refimpl.simulation.setup import Setup
+
+LARGEST_MISS = 0.25  # of a definition, relative to its value
+CORRECTIONS = (0.5, 2)  # a chain-index correction beyond these hides another unit
+
+
+def check_given(setup: Setup, inputs: Inputs, log: Log) -> None:
+    per_cent = _in_per_cent(setup)
+    if per_cent:
+        raise InputError(
+            f"In {inputs.bank.source}, {listed(per_cent)} seems to be in per cent. The equations take fractions: "
+            "0.05 for 5%."
+        )
+    with log.listening():
+        check_units(setup.model.entries, inputs)
+
+
+def check_completed(setup: Setup, inputs: Inputs, log: Log) -> None:
+    """What the identities imply shows whether the amounts share one unit."""
+    impossible = _in_per_cent(setup)
+    if impossible:
+        sizes = (f"{name} = {np.nanmax(np.abs(setup.data[name])):.3g}" for name in impossible)
+        raise InputError(
+            f"{inputs.bank.source} implies rates as high as {listed(sizes)}. Taxes, investment, the stocks and "
+            "consumption must all be in one unit, such as mill. kr, and prices must be 1 in the base year."
+        )
+    misfits = {**_corrections(setup), **_missed_definitions(setup)}
+    if misfits:
+        text = f"Some series may be in another unit than the rest: {listed(misfits.values(), separator='; ')}."
+        log.doubt(text, kind=Kind.UNITS, names=list(misfits))
+
+
+def _in_per_cent(setup: Setup) -> list[str]:
+    return [name for name, values in sorted(setup.data.items()) if in_per_cent(name, values)]
+
+
+def _corrections(setup: Setup) -> dict[str, str]:
+    lowest, highest = CORRECTIONS
+    last = {name: setup.data[name][last_known(setup.data[name])] for name in LAST_RESORT if name in setup.data}
+    far = {name: value for name, value in last.items() if not lowest < value < highest}
+    return {name: f"investment and the stock give {name} = {value:.3g}, not about 1" for name, value in far.items()}
+
+
+def _missed_definitions(setup: Setup) -> dict[str, str]:
+    missed = {}
+    for name, relation in setup.model.relations.items():
+        is_exact = is_static_identity(relation) and not is_long_run(relation) and name not in RULES_OF_THUMB
+        if not is_exact or unit(name) == "growth per year":
+            continue
+        stored, computed = setup.data[name], setup.value(relation.core)
+        last = last_known(stored - computed)
+        if last >= 0 and abs(stored[last] - computed[last]) > LARGEST_MISS * abs(stored[last]):
+            period = label(setup.window.first + last, setup.span.frequency)
+            missed[name] = f"{name} is {stored[last]:.4g} in {period}, but its equation gives {computed[last]:.4g}"
+    return missed
