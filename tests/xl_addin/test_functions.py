@@ -208,6 +208,14 @@ def test_adam_read_needs_a_whole_path(path, reason):
     assert sheet("ADAM_READ", path) == [["#VALUE!"]] and reason in sheet("ADAM_WHY")[0][0]
 
 
+def test_a_model_that_looks_ahead_shows_its_warning(tmp_path):
+    (path := tmp_path / "model.frm").write_text("FRML _I p = 0.5*p(+1) + d $")
+    data = [["period", "p", "d"], *([float(year), 2.0, 1.0] for year in range(2020, 2024))]
+    header, *rows = sheet("ADAM_SIMULATE", str(path), 2021, 2022, "d+1", data)
+    assert header[0] == "period (warning: see ADAM_WHY)"
+    assert_close(rows, [[2021, 3.5], [2022, 3]])
+
+
 def test_a_model_files_path_may_be_in_quotes(tmp_path):
     (path := tmp_path / "model.frm").write_text("FRML _I y = 2*x $")
     data = [["period", "x", "y"], [2020.0, 1.0, 2.0], [2021.0, 1.0, 2.0]]
