@@ -11,6 +11,7 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import label, parse_span
 from refimpl.errors import InputError, Kind, Note, listed, short
 from refimpl.forecasting import decomposition
+from refimpl.forecasting.doubts import check_constants
 from refimpl.forecasting.drivers import MOMENTUM, TOTAL, UNEXPLAINED
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
@@ -178,6 +179,8 @@ def decompose(
             split = decomposition.by_shocks(setup, history, expr, parsed)
         else:
             split = decomposition.by_drivers(setup, history, expr, _groups(drivers or {}, setup))
+    if not parsed:
+        check_constants(baseline, history.samples, history.log)
     warn_of(history.log.warnings)
     log = history.log
     return Decomposition(title, Path(bank.source).name, split, log.notes, log.warnings, solved_by=log.solved_by)

@@ -12,7 +12,7 @@ from refimpl.data.periods import Span, label
 from refimpl.data.plausibility import in_per_cent
 from refimpl.errors import InputError, Kind, Note, short
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_values, is_behavioural, last_known
+from refimpl.forecasting.series import has_values, last_known
 from refimpl.simulation import changes
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shock, apply_shock, is_rate
@@ -113,7 +113,7 @@ def _holding(setup: Setup, shock: Shock, unshocked: Setup) -> Setup:
             f"{short(shock)}: {shock.name} is endogenous, and its equation has no switch to hold it by. Change its "
             f"add-factor {relation.add_factor_name}, or what it depends on."
         )
-    if relation.entry and not is_behavioural(relation) and TWINS.get(shock.name) in relation.inputs:
+    if relation.entry and not relation.is_behavioural and TWINS.get(shock.name) in relation.inputs:
         twin = setup.model.relations[TWINS[shock.name]]
         raise InputError(
             f"{short(shock)}: here {shock.name} only follows {twin.name}, so holding it would build nothing. Give the "

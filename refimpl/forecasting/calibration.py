@@ -26,6 +26,7 @@ FEWEST_PERIODS = 15  # to estimate slopes on, and at least three for each
 FEWEST_FOR_CONSTANTS = 3
 GAP_RANGE = 5  # a gap coefficient this many times the published one, or as much smaller, is not believed
 SLOPE_RANGE = 10  # nor is another slope that has the other sign, or is this many times as large
+LARGEST_RHO = 0.95  # nearer to 1, the data no longer tell the long-run level
 FLAT = 1e-10  # a regressor that moves less is a constant
 FLAT_TREND = 0.01  # the logistic trend is over in a sample where it moves less
 
@@ -238,7 +239,7 @@ class _Equation:
         for name, value in estimated.items():
             label, published = self.problem.labels[name], self.published[name]
             if parts and label == parts.rho:
-                believed = abs(value) < 1
+                believed = abs(value) < LARGEST_RHO
             elif parts and label == parts.gap:
                 believed = 1 / GAP_RANGE < value / published < GAP_RANGE
             else:

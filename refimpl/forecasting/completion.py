@@ -1,16 +1,17 @@
 """Completes a bank for a vintage: what its identities determine, and stated values for what is only technical."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.data.bank import Array
+from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
 from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.errors import listed
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_own_lag, has_values, is_behavioural, is_long_run, is_static_identity, unit
+from refimpl.forecasting.series import has_own_lag, has_values, is_long_run, is_static_identity, unit
 from refimpl.graph.expression import Expr, names, nodes, rewrite, variable
 from refimpl.graph.forms import solved
 from refimpl.graph.model import Model, Relation
@@ -72,6 +73,12 @@ def completed(setup: Setup, inputs: Inputs, log: Log) -> Setup:
     return completion.setup
 
 
+def with_completed(inputs: Inputs, setup: Setup) -> Inputs:
+    """As if the bank held all the setup's series."""
+    present = {name: values for name, values in setup.data.items() if has_values(values)}
+    return replace(inputs, bank=Bank(setup.window, present, inputs.bank.source), found={})
+
+
 def needed_series(model: Model) -> list[str]:
     """A set of observed series from which the bank can be completed."""
     factors = [name for name in model.exogenous if is_closing(name) and name not in ("bfinvbh", "bfivbh", "deprate")]
@@ -98,7 +105,7 @@ class _Completion:
         self.model = model = setup.model
         self.known = {name for name, values in setup.data.items() if has_values(values)}
         assert model.block
-        self.identities = [r for r in model.relations.values() if not is_behavioural(r) and not is_long_run(r)]
+        self.identities = [r for r in model.relations.values() if not r.is_behavioural and not is_long_run(r)]
         # A paper's own definition, such as the user cost, must not soak up a driver that is missing.
         exact = (r for r in self.identities if r.name not in RULES_OF_THUMB)
         self.closing = [r for r in exact if r.entry and r.entry.id not in model.block.equations]
@@ -131,7 +138,7 @@ class _Completion:
 
     def use_identities(self) -> None:
         """What observations imply comes before what an identity would compute."""
-        while self._solve_backwards() or self._solve_forwards():
+        while self._solve_backwards() or self._solve_forwards() or self._derive():
             pass
 
     def _solve_backwards(self) -> bool:
@@ -173,6 +180,15 @@ class _Completion:
                 self.started.append(name)
                 return True
             if not has_own_lag(relation) and self._add(name, self.setup.value(relation.core)):
+                self.forwards.append(name)
+                return True
+        return False
+
+    def _derive(self) -> bool:
+        """An exogenous series that the paper defines, once what it is defined by has been completed."""
+        inputs = with_completed(self.inputs, self.setup)
+        for name in sorted(inputs.derivers.keys() & set(self.model.exogenous) - self.known):
+            if self._add(name, inputs[name][self.setup.window.within(inputs.span)]):
                 self.forwards.append(name)
                 return True
         return False

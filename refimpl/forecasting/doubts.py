@@ -44,26 +44,14 @@ def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str, log: Log)
     """An equation that has missed to one side for years will go on doing so, unless its residual is carried."""
     if rule in ("hold", "mean"):
         return
-    frequency = setup.span.frequency
-    drifts, runs = {}, {}
+    drifting = check_constants(setup, samples, log)
+    runs = {}
     for name in behavioural(setup.model):
-        form = natural(name, setup.model.relations[name].core)
-        misses, left = setup.value(form.left - form.right), setup.value(form.left)
-        recent = _known(misses[: setup.rows.start])[-DRIFT_YEARS * frequency :]
-        sample = _known(misses[samples[name]]) if name in samples else recent
-        if len(sample) >= 3 and _is_one_sided(sample, left):
-            drifts[name] = f"{sample.mean():.3g} in {text(form.left)}"
-        elif (count := _last_run(recent, left)) >= FEWEST_YEARS * frequency:
+        _, left, misses = _misses(setup, name)
+        recent = _recent(misses, setup)
+        count = _last_run(recent, left)
+        if count >= FEWEST_YEARS * setup.span.frequency and name not in drifting:
             runs[name] = f"{name} has been {'above' if recent[-1] > 0 else 'below'} its equation for {count} periods"
-    if drifts:
-        remedy = Option("calibrate", "constants") if setup.model.block else Option("add_factors", "mean")
-        log.doubt(
-            "The constants do not suit these data, so the forecast drifts away from them. The mean residual is "
-            f"{listed(drifts.values(), most=6)}.",
-            Remedy("{} makes up for that.", remedy),
-            kind=Kind.CONSTANTS,
-            names=list(drifts),
-        )
     if runs:
         log.doubt(
             f"{listed(runs.values(), 6, '; ')} in a row. The forecast assumes that this comes to an end.",
@@ -71,6 +59,36 @@ def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str, log: Log)
             kind=Kind.CONSTANTS,
             names=list(runs),
         )
+
+
+def check_constants(setup: Setup, samples: Mapping[str, slice], log: Log) -> list[str]:
+    """The variables whose residuals are far from 0 on average."""
+    drifts = {}
+    for name in behavioural(setup.model):
+        written, left, misses = _misses(setup, name)
+        sample = _known(misses[samples[name]]) if name in samples else _recent(misses, setup)
+        if len(sample) >= 3 and _is_one_sided(sample, left):
+            drifts[name] = f"{sample.mean():.3g} in {written}"
+    if drifts:
+        remedy = Option("calibrate", "constants") if setup.model.block else Option("add_factors", "mean")
+        log.doubt(
+            "The constants do not suit these data, so the model drifts away from them. The mean residual is "
+            f"{listed(drifts.values(), most=6)}.",
+            Remedy("{} makes up for that.", remedy),
+            kind=Kind.CONSTANTS,
+            names=list(drifts),
+        )
+    return list(drifts)
+
+
+def _misses(setup: Setup, name: str) -> tuple[str, Array, Array]:
+    """An equation's left side as text and as values, and its residuals in that unit."""
+    form = natural(name, setup.model.relations[name].core)
+    return text(form.left), setup.value(form.left), setup.value(form.left - form.right)
+
+
+def _recent(misses: Array, setup: Setup) -> Array:
+    return _known(misses[: setup.rows.start])[-DRIFT_YEARS * setup.span.frequency :]
 
 
 def _known(values: Array) -> Array:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 from refimpl.errors import InputError, Option, Remedy, listed, short
-from refimpl.forecasting.series import is_behavioural, unit
+from refimpl.forecasting.series import unit
 from refimpl.graph.model import Model, Relation
 
 MOMENTUM, UNEXPLAINED, TOTAL, OTHER = "momentum", "unexplained", "total", "other"
@@ -80,4 +80,4 @@ def _residual_group(relation: Relation, explained: set[str]) -> str:
     """Building beyond what prices explain is supply to the house price, but unexplained in building itself."""
     group = GROUP_OF.get(relation.name, UNEXPLAINED)
     is_own = any(GROUP_OF.get(name) == group for name in explained)
-    return UNEXPLAINED if is_behavioural(relation) and is_own else group
+    return UNEXPLAINED if relation.is_behavioural and is_own else group

@@ -13,7 +13,7 @@ from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.errors import InputError, Option, Remedy, Tool
 from refimpl.forecasting import residuals, units
 from refimpl.forecasting.calibration import calibrated
-from refimpl.forecasting.completion import completed, is_closing
+from refimpl.forecasting.completion import completed, is_closing, with_completed
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
 from refimpl.forecasting.series import behavioural, has_values, last_known
 from refimpl.graph.expression import without
@@ -47,9 +47,7 @@ class History:
 
     def require_data(self, setup: Setup, task: Task) -> None:
         """A series that was completed counts as the bank's own, so that a message names its gaps."""
-        present = {name: values for name, values in setup.data.items() if has_values(values)}
-        bank = Bank(setup.window, present, self.inputs.bank.source)
-        require_data(setup, task, replace(self.inputs, bank=bank, found={}))
+        require_data(setup, task, with_completed(self.inputs, setup))
 
     def last_observed(self, name: str) -> int:
         """The period in which a series' own data end, or the one before the window."""

@@ -131,6 +131,11 @@ def _require_start(start: int, until: int, bank: Bank) -> None:
 def baseline_of(history: History, method: Method, until: int, assumed: Sequence[Shock] = ()) -> Setup:
     """The data as far as each series goes, and the model's solution from there. `until` may lie within the data."""
     observed, log = history.setup, history.log
+    if assumed and until <= history.last:
+        raise InputError(
+            f"Assumptions shape a forecast, and the data reach {label(history.last, observed.span.frequency)}.",
+            Remedy("To ask what a change would have done in history, use {}.", Option("shocks")),
+        )
     frequency = observed.span.frequency
     setup = extended(replace(observed, span=Span(history.last + 1, until, frequency)), method, log)
     on_drivers = [shock for shock in assumed if assumptions.is_on_driver(shock, setup)]

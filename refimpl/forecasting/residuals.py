@@ -9,7 +9,7 @@ from refimpl.data.bank import Array
 from refimpl.data.periods import Span
 from refimpl.errors import DataWarning, listed
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import is_behavioural, is_static_identity, last_known
+from refimpl.forecasting.series import is_static_identity, last_known
 from refimpl.graph.model import Relation
 from refimpl.simulation import add_factors
 from refimpl.simulation.setup import Setup
@@ -122,7 +122,7 @@ def _persistence(past: Array, frequency: int) -> float:
 def _report(setup: Setup, last: dict[str, int], rule: str, log: Log) -> None:
     relations = [setup.model.relations[name] for name in last if last[name] >= 0]
     sizeable = [relation for relation in relations if _is_sizeable(setup, relation, last[relation.name])]
-    sizeable.sort(key=lambda relation: not is_behavioural(relation))
+    sizeable.sort(key=lambda relation: not relation.is_behavioural)
     kept = [relation for relation in sizeable if is_static_identity(relation)]
     carried = [relation for relation in sizeable if relation not in kept]
 

@@ -34,16 +34,6 @@ def is_rate(name: str, values: Array, model: Model) -> bool:
     return bool(np.nanmax(np.abs(values), initial=0) <= LARGEST_RATE)
 
 
-def is_behavioural(relation: Relation) -> bool:
-    """Whether the equation was estimated, and so has residuals that are no mere matter of definition."""
-    entry = relation.entry
-    if not entry:
-        return relation.code.startswith("_s")
-    if not entry.coefficients or entry.derived:
-        return False
-    return any(c.status == "estimated" for c in entry.coefficients.entries.values())
-
-
 def is_long_run(relation: Relation) -> bool:
     """Whether it gives what an estimated equation steers toward, such as the desired stock."""
     return bool(relation.entry and relation.entry.derived and relation.entry.coefficients)
@@ -55,11 +45,11 @@ def has_own_lag(relation: Relation) -> bool:
 
 def is_static_identity(relation: Relation) -> bool:
     """Of a vintage. Its residual is a difference of definition, which has no reason to fade."""
-    return bool(relation.entry) and not is_behavioural(relation) and not has_own_lag(relation)
+    return bool(relation.entry) and not relation.is_behavioural and not has_own_lag(relation)
 
 
 def behavioural(model: Model) -> list[str]:
-    return [name for name in model.endogenous if is_behavioural(model.relations[name])]
+    return [name for name in model.endogenous if model.relations[name].is_behavioural]
 
 
 def deflator(model: Model) -> str | None:

@@ -48,6 +48,16 @@ class Relation:
         return self.code.startswith("_s") or bool(self.entry and self.entry.coefficients)
 
     @property
+    def is_behavioural(self) -> bool:
+        """Whether it has residuals of its own, unlike an identity or a long-run equation."""
+        entry = self.entry
+        if not entry:
+            return self.code.startswith("_s")
+        if not entry.coefficients or entry.derived:
+            return False
+        return any(c.status == "estimated" for c in entry.coefficients.entries.values())
+
+    @property
     def add_factor_name(self) -> str:
         return self.add_factor.lower() + self.name if self.add_factor else ""
 

@@ -132,19 +132,10 @@ def _form(relation: Relation, stated: bool = False, core: Expr | None = None) ->
 
 
 def _estimated(model: Model, required: bool) -> list[str]:
-    names = [name for name in model.endogenous if _is_estimated(model.relations[name])]
+    names = [name for name in model.endogenous if model.relations[name].is_behavioural]
     if required and not names:
         raise InputError(f"{model.name} has no estimated equation (code _S).", STATE_SIZE)
     return names
-
-
-def _is_estimated(relation: Relation) -> bool:
-    entry = relation.entry
-    if not entry:
-        return relation.code.startswith("_s")
-    if not entry.coefficients or entry.derived:
-        return False
-    return any(c.status == "estimated" for c in entry.coefficients.entries.values())
 
 
 def _published_sd(relation: Relation) -> float | None:

@@ -104,6 +104,7 @@ def test_a_whole_model_by_named_groups(data):
     [
         ({"period": "1966:1980"}, "counted from the period before"),
         ({"period": "1968:1980"}, "needs values of"),
+        ({"assume": "iwbz=3%"}, "Assumptions shape a forecast"),
         ({"series": "fk*"}, "one series"),
         ({"drivers": {"total": "pibh"}}, "cannot be called total"),
         ({"drivers": {"a": "pibh", "b": "p*"}}, "pibh is in two drivers"),
@@ -118,3 +119,8 @@ def test_bad_choices_are_refused(danish, options, message):
 def test_too_little_history_is_named_as_the_cause(danish):
     with pytest.raises(adamref.MissingDataError, match=r"needs values of .*buibhx in 2013"):
         adamref.decompose("apr23", "phk", danish["2012":].drop(columns="buibhx"), period="2015:2018")
+
+
+def test_constants_that_do_not_suit_are_warned_of(danish):
+    with pytest.warns(adamref.DataWarning, match="constants do not suit"):
+        adamref.decompose("dec09", "phk", danish, period="2012:2018", calibrate="published")

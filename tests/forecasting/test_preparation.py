@@ -148,3 +148,13 @@ def test_amounts_in_different_units_do_not_pass(danish):
 def test_a_setting_that_rewrites_history_is_warned_of(danish):
     with pytest.warns(adamref.DataWarning, match="tsuih is set to 0.25 in history too.*assume='tsuih=0.25'"):
         adamref.forecast("apr23", danish, until=2020, values={"tsuih": 0.25})
+
+
+def test_errors_that_never_fade_are_not_believed(history):
+    with pytest.warns(adamref.DataWarning, match="published slopes.*rho comes out as 1,"):
+        assert np.isfinite(adamref.valuation("apr23", history["2001":]).frame.fundamental).all()
+
+
+def test_a_papers_own_definitions_use_what_was_completed(danish):
+    lean = adamref.forecast("fit18", danish.drop(columns=["pkbh", "buibhx", "bfinvbhe"]), until=2022)
+    np.testing.assert_allclose(lean["phk"], adamref.forecast("fit18", danish, until=2022)["phk"], rtol=1e-6)
