@@ -128,6 +128,13 @@ def intrinsic(name: str, *operands: Operand) -> Term:
     return terms[0].code.emit(kind, f"call {kind} @llvm.{name}.{suffix}({', '.join(map(str, terms))})")
 
 
+def prefetch(address: Term) -> None:
+    """Asks for a line of the cache ahead of its use. Any address is harmless."""
+    address.code.write(
+        f"call void @llvm.prefetch.p0({address.converted('inttoptr', Kind('ptr'))}, i32 0, i32 2, i32 1)"
+    )
+
+
 def where(condition: Term, a: Operand, b: Operand) -> Term:
     """Two plain numbers are taken as floats."""
     if not isinstance(a, Term) and not isinstance(b, Term):

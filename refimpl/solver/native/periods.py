@@ -11,6 +11,7 @@ from refimpl.solver.native.ir import (
     INTEGER,
     LANES,
     PACK,
+    PACK_BYTES,
     WORD,
     Code,
     Kind,
@@ -18,10 +19,12 @@ from refimpl.solver.native.ir import (
     Term,
     Variable,
     intrinsic,
+    prefetch,
 )
 from refimpl.solver.native.newton import solve_alone
 from refimpl.solver.native.tape import Instruction, run_tape
 
+CACHE_LINE = 64  # bytes
 ALL_LANES = 2**LANES - 1
 
 
@@ -100,6 +103,7 @@ def solve_packs(code: Code, frame: Term, address: Term, start: Term, stop: Term)
     lonely = Variable(code, INTEGER, 0)
     for pack in code.range(stop, start=start):
         state, first = crowd.state + pack * crowd.state_bytes, pack * LANES
+        _fetch_ahead(code, crowd, next_state=state + crowd.state_bytes, scenario=first)
         alive = Memory(crowd.alive + first, Kind("i8", LANES), 1)[0].differs(0).lane_bits()
         solved = _solved(code, frame, crowd.part, source=state, kind=PACK, mode=Mode.TOGETHER).lane_bits() & alive
         with code.when(solved.equals(ALL_LANES)):
@@ -142,6 +146,14 @@ def _solved(code: Code, frame: Term, address: Term, *, source: Term, kind: Kind,
         value = Memory(frame + Memory(part.checks, INTEGER)[i], kind)[0]
         zero_if_finite.value = intrinsic("fmuladd", value, 0, zero_if_finite.value)
     return zero_if_finite.value.equals(0)
+
+
+def _fetch_ahead(code: Code, crowd: Crowd, *, next_state: Term, scenario: Term) -> None:
+    for offset in code.range(crowd.state_bytes, step=CACHE_LINE):
+        prefetch(next_state + offset)
+    for move in code.records(Move, crowd.outputs, crowd.output_count):
+        for offset in range(0, PACK_BYTES, CACHE_LINE):
+            prefetch(move.offset + (scenario + LANES) * WORD + offset)
 
 
 def _keep(code: Code, frame: Term, crowd: Crowd, *, state: Term, scenario: Term, kind: Kind) -> None:
