@@ -41,9 +41,10 @@ def solve_together(code: Code, frame: Term, address: Term) -> None:
     is_long = _start(lanes)
     length = lanes.length(lanes.step)  # all lengths and shares here are squared
     allowed = where(is_long, ALL_BUT_LINEAR**2, SURE_PROGRESS**2)
+    suits = _suits_each_unknown(lanes)
     share = -PUSH / intrinsic("sqrt", length)
     surprise = _surprise(lanes, lambda i: where(length > 0, share * lanes.step[i], lanes.any_push(i)))
-    searching, solved = Variable(code, FLAGS, surprise <= allowed), Variable(code, FLAGS, False)
+    searching, solved = Variable(code, FLAGS, suits & (surprise <= allowed)), Variable(code, FLAGS, False)
     longest = Variable(code, PACK, allowed * length)  # that the next step may be
     for sweep in code.range(MAX_SWEEPS):
         _advance(lanes, searching.value)
@@ -102,6 +103,15 @@ def _surprise(lanes: _Lanes, push: Callable[[Term], Term]) -> Term:
         lanes.change[i] = lanes.new_step[i] - lanes.step[i]
     surprise = lanes.sum(lambda i: square((lanes.change[i] - lanes.moved[i]) * lanes.weight[i]))
     return surprise / lanes.length(lanes.moved)
+
+
+def _suits_each_unknown(lanes: _Lanes) -> Term:
+    """Along the step, one unknown's long way could hide that another is sent towards the wrong root."""
+    suits = Variable(lanes.code, FLAGS, True)
+    with lanes.code.when((lanes.count > 1) & (lanes.count <= SMALL_BLOCK)):
+        _surprise(lanes, lanes.any_push)
+        suits.value = lanes.all(lambda i: abs(lanes.change[i] - lanes.moved[i]) <= SURE_PROGRESS * lanes.moved[i])
+    return suits.value
 
 
 def _advance(lanes: _Lanes, searching: Term) -> None:

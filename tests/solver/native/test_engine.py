@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import adamref
-from adamref import DataWarning, InputError, Shock, Simulator
+from adamref import DataWarning, InputError, Shock, Simulator, SolveError
 from refimpl.solver.native import machine, many, threads
 from refimpl.solver.native.ir import Module
 from refimpl.solver.native.kernel import kernel
@@ -196,3 +196,33 @@ def test_a_root_at_a_kink_needs_no_help(no_hand_over):
     kinked = model("y = x + 3*abs(y - v)", "v = x - abs(y - v)")
     simulator = Simulator(kinked, frame(2000, 3, y=1, v=1, x=1), period="2002", engine="native")
     assert_close(simulator.run_many(Shock("x", "*", [1, 1]))["y"], 1)
+
+
+def test_a_fitted_run_stays_on_the_branch_of_its_data(no_hand_over):
+    """The roots are x and 3x. The data leap from one to the other, and no guess from the past would follow."""
+    data = frame(2000, x=1, y=[1, 1, 1, 3, 3, 1])
+    simulator = Simulator(model("_GJ_ y = y + (y - x)*(y - 3*x)"), data, period="2002:2005", fit=True, engine="native")
+    expected = 1.01 * data.y.iloc[2:]
+    assert_close(simulator.run("x*1.01")["y"], expected, 1e-8)
+    assert_close(simulator.run_many(Shock("x", "*", [1, 1.01]))["y"][-1], expected, 1e-8)
+
+
+@pytest.mark.parametrize("partner", [[], ["v = 0.5*v + 0.5*x*x + 1e-9*(y - y(-1))"]])
+def test_each_scenario_finds_the_root_on_its_own_side(partner):
+    """The roots are x and 1.2x. From 1, Newton's method goes to the one on that side of 1.1x, whoever leads."""
+    x = np.linspace(0.75, 1.1, 500)
+    economy = model("y = y + (y - x)*(y - 1.2*x)" + " + 1e-30*v" * bool(partner), *partner)
+    simulator = Simulator(economy, frame(2000, 3, y=1, v=1, x=1), period="2002", engine="native")
+    clear = abs(1.1 * x - 1) > 0.002
+    for order in (x[clear], np.roll(x[clear], 200)):
+        found = simulator.run_many(Shock("x", "=", order))["y"].ravel()
+        assert_close(found, np.where(1.1 * order > 1, order, 1.2 * order), 1e-8)
+
+
+def test_a_step_that_cancels_out_of_a_block_must_still_be_defined_at_the_root():
+    economy = model("y = 0.5*y + x + log(y - 1.9) - log(y - 1.9)")
+    simulator = Simulator(economy, frame(2000, 3, y=2, x=1), period="2002", engine="native")
+    with pytest.raises(SolveError, match="2002"):
+        simulator.run("x=0.9")
+    with pytest.raises(SolveError, match="2002, scenario 3"):
+        simulator.run_many(Shock("x", "=", [1, 1, 0.9]))
