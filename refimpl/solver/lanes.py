@@ -12,7 +12,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.solver.guesses import Guide, onward
-from refimpl.solver.newton import GOOD_PROGRESS, LONG_STEP, NUDGES, PROBE, SHORT_STEP, is_too_long
+from refimpl.solver.newton import GOOD_PROGRESS, LONG_STEP, NUDGES, PROBE, SHORT_STEP, SMALL_BLOCK, is_too_long
 from refimpl.solver.plan import Loop
 from refimpl.solver.plateaus import has_leapt
 from refimpl.solver.precision import SHARE_OF_TERMS, TOLERANCE, inverted, is_within, nonzero, term_sizes
@@ -216,9 +216,14 @@ class _SharedJacobian:
 
 
 def _newton(block: Block, guess: Array, wanted: Any) -> tuple[Lanes, Any]:
-    """Whole steps, each lane with its own Jacobian, for as long as the one-path solver would not damp them."""
+    """Whole steps, each lane with its own Jacobian, for as long as the one-path solver would not damp them.
+
+    That solver keeps a Jacobian that made good progress. So does this one for a long step, which can decide the root.
+    """
     lanes = _lanes(block, guess)
     searching, solved = wanted.copy(), np.zeros_like(wanted)
+    kept_step = np.zeros_like(guess)  # what each lane's last Jacobian proposes, if it made good progress
+    kept = np.zeros((len(wanted), len(guess), len(guess))) if len(guess) <= SMALL_BLOCK else None
     for _ in range(MAX_SWEEPS):
         floor = SHARE_OF_TERMS * term_sizes(block, lanes.x)
         own_scale = np.maximum(np.abs(lanes.x), floor)
@@ -227,19 +232,32 @@ def _newton(block: Block, guess: Array, wanted: Any) -> tuple[Lanes, Any]:
         columns = [_slopes(block, lanes, scale, j)[:, chosen] for j in range(len(scale))]
         inverses = _inverses(np.transpose(columns, (2, 1, 0)), scale[:, chosen].T)
         step = np.zeros_like(lanes.x)
-        step[:, chosen] = np.einsum("lij,jl->il", inverses, lanes.residuals[:, chosen])
+        step[:, chosen] = _times(inverses, lanes.residuals[:, chosen])
         solved |= searching & is_within(np.maximum(np.abs(step), np.abs(lanes.residuals)), own_scale)
         searching &= ~solved
         if not searching.any():
             break
-        lanes = _lanes(block, np.where(searching, lanes.x - step, lanes.x))
-        left = np.einsum("lij,jl->il", inverses, lanes.residuals[:, chosen])
-        weights = np.maximum(scale, np.abs(guess))[:, chosen]
-        progress = np.linalg.norm(left / weights, axis=0) / np.linalg.norm(step[:, chosen] / weights, axis=0)
-        searching[chosen] &= progress <= 0.75
+        keeps = kept_step.any(axis=0) & is_too_long(np.maximum(np.abs(step), np.abs(kept_step)), scale)
+        if kept is not None:
+            inverses = kept[chosen] = np.where(keeps[chosen, None, None], kept[chosen], inverses)
+        step = np.where(keeps, kept_step, step)
+        start, lanes = lanes, _lanes(block, np.where(searching, lanes.x - step, lanes.x))
+        left = np.zeros_like(step)
+        left[:, chosen] = _times(inverses, lanes.residuals[:, chosen])
+        weights = np.maximum(scale, np.abs(guess))
+        progress = np.linalg.norm(left / weights, axis=0) / np.linalg.norm(step / weights, axis=0)
+        kept_step = np.where(progress <= GOOD_PROGRESS, left, 0)
+        retries = searching & keeps & ~(progress <= 0.75)  # from the same point, with a new Jacobian
+        if retries.any():
+            lanes = _lanes(block, np.where(retries, start.x, lanes.x))
+        searching &= retries | (progress <= 0.75)
         if not searching.any():
             break
     return lanes, solved
+
+
+def _times(inverses: Array, residuals: Array) -> Array:
+    return np.einsum("lij,jl->il", inverses, residuals)
 
 
 def _inverses(jacobians: Array, scales: Array) -> Array:

@@ -37,6 +37,7 @@ FUNCTIONS = {"log": math.log, "exp": math.exp, "sqrt": math.sqrt}
 FACTORS = (0.7, 0.9, 0.99, 1.0, 1.01, 1.1, 1.5)
 PERIODS = 5
 SEEDS = 20
+LEAPS_OVER_A_POLE = 1074  # here a Jacobian that is renewed too soon leads to another root
 
 
 def random_model(seed):
@@ -117,7 +118,7 @@ def check(seed):
     return len(solvable)
 
 
-@pytest.mark.parametrize("seed", range(SEEDS))
+@pytest.mark.parametrize("seed", [*range(SEEDS), LEAPS_OVER_A_POLE])
 def test_all_back_ends_agree_and_satisfy_the_equations(seed, monkeypatch):
     monkeypatch.setattr(many, "FUSED_FROM", 0 if seed % 2 else math.inf)
     check(seed)
