@@ -152,8 +152,8 @@ def _fetch_ahead(code: Code, crowd: Crowd, *, next_state: Term, scenario: Term) 
     for offset in code.range(crowd.state_bytes, step=CACHE_LINE):
         prefetch(next_state + offset)
     for move in code.records(Move, crowd.outputs, crowd.output_count):
-        for offset in range(0, PACK_BYTES, CACHE_LINE):
-            prefetch(move.offset + (scenario + LANES) * WORD + offset)
+        for line in range(0, PACK_BYTES, CACHE_LINE):
+            prefetch(move.offset + (scenario + LANES) * WORD + line)
 
 
 def _keep(code: Code, frame: Term, crowd: Crowd, *, state: Term, scenario: Term, kind: Kind) -> None:
