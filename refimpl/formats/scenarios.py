@@ -8,7 +8,7 @@ from xml.etree.ElementTree import ParseError
 from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.files import MEGABYTE, decode, read_bytes, unpack
 from refimpl.formats.splitting import lines_of, separators, split
-from refimpl.formats.xlsx import _damaged, _mark, _sheet_parts, _sheets, _survey
+from refimpl.formats.xlsx import damaged, mark_unreadable, sheet_parts, sheet_rows, survey_xlsx
 
 Cells = Sequence[Sequence[Any]]
 MAX_TEXT = 4 * MEGABYTE
@@ -67,13 +67,13 @@ def _sheet_cells(content: bytes, source: str) -> dict[str, Cells]:
     if "xl/workbook.xml" not in members:
         raise InputError(f"{source}: the archive is no .xlsx workbook. Save it as .xlsx or .csv.")
     try:
-        parts, awaits_calculation = _sheet_parts(members)
+        parts, awaits_calculation = sheet_parts(members)
     except (ParseError, LookupError, ValueError) as error:
-        raise _damaged(source, error) from error
-    surveys = {name: _survey(xml, source, awaits_calculation) for name, xml in parts.items()}
+        raise damaged(source, error) from error
+    surveys = {name: survey_xlsx(xml, source, awaits_calculation) for name, xml in parts.items()}
     sheets: dict[str, Cells] = {}
-    for name, cells in _sheets(content, list(parts), source):
-        _mark(cells, surveys[name])
+    for name, cells in sheet_rows(content, list(parts), source):
+        mark_unreadable(cells, surveys[name])
         sheets[name] = cells
     return sheets
 

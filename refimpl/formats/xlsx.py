@@ -46,10 +46,10 @@ def read_workbook(content: bytes, members: dict[str, bytes], source: str, option
     except InputError:
         raise
     except DAMAGE as error:
-        raise _damaged(source, error) from error
+        raise damaged(source, error) from error
     found: dict[str, Table | InputError] = {}
-    for name, rows in _sheets(content, list(surveys), source):
-        _mark(rows, surveys[name])
+    for name, rows in sheet_rows(content, list(surveys), source):
+        mark_unreadable(rows, surveys[name])
         try:
             found[name] = read_grid(rows, surveys[name].place, options, partial(NumberReader, decimal=options.decimal))
         except NoTableError as error:
@@ -73,9 +73,9 @@ def read_workbook(content: bytes, members: dict[str, bytes], source: str, option
 def _surveys(members: dict[str, bytes], source: str, sheet: str | None) -> dict[str, Survey]:
     """A survey of the sheet that was asked for, or of them all."""
     if "xl/workbook.xml" in members:
-        parts, awaits_calculation = _sheet_parts(members)
+        parts, awaits_calculation = sheet_parts(members)
         places = _places(list(parts), source, sheet)
-        return {name: _survey(parts[name], place, awaits_calculation) for name, place in places.items()}
+        return {name: survey_xlsx(parts[name], place, awaits_calculation) for name, place in places.items()}
     if "xl/workbook.bin" in members:
         parts = _linked_parts(members, "workbook.bin", xlsb_links(members["xl/workbook.bin"]))
         return {name: survey_xlsb(parts[name], place) for name, place in _places(list(parts), source, sheet).items()}
@@ -96,7 +96,7 @@ def _places(names: list[str], source: str, sheet: str | None) -> dict[str, str]:
     return {name: f"{source}, sheet {name}" if len(names) > 1 else source for name in wanted}
 
 
-def _damaged(source: str, error: Exception) -> InputError:
+def damaged(source: str, error: Exception) -> InputError:
     return InputError(f"{source}: the workbook cannot be read ({short(error)}).")
 
 
@@ -106,7 +106,7 @@ def _no_table(error: NoTableError, survey: Survey) -> NoTableError:
     return error
 
 
-def _sheets(content: bytes, names: list[str], source: str) -> Iterator[tuple[str, list[list[Any]]]]:
+def sheet_rows(content: bytes, names: list[str], source: str) -> Iterator[tuple[str, list[list[Any]]]]:
     from python_calamine import CalamineWorkbook
 
     try:
@@ -114,10 +114,10 @@ def _sheets(content: bytes, names: list[str], source: str) -> Iterator[tuple[str
         for name in names:
             yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
     except Exception as error:  # the library's errors share no base class
-        raise _damaged(source, error) from error
+        raise damaged(source, error) from error
 
 
-def _sheet_parts(members: dict[str, bytes]) -> tuple[dict[str, bytes], bool]:
+def sheet_parts(members: dict[str, bytes]) -> tuple[dict[str, bytes], bool]:
     """Each sheet's XML by its name, and whether the workbook asks to be calculated when it is opened."""
     book = ElementTree.fromstring(members["xl/workbook.xml"])
     links = {}
@@ -185,7 +185,7 @@ def _without_plain_cells(xml: bytes, survey: Survey) -> bytes:
     return EMPTY_CELL.sub(b"", b"".join(pieces[::3]))
 
 
-def _survey(xml: bytes, place: str, awaits_calculation: bool) -> Survey:
+def survey_xlsx(xml: bytes, place: str, awaits_calculation: bool) -> Survey:
     survey = Survey(place)
     try:
         for position, cell in _cells(_without_plain_cells(xml, survey)):
@@ -196,7 +196,7 @@ def _survey(xml: bytes, place: str, awaits_calculation: bool) -> Survey:
     except InputError:
         raise
     except DAMAGE as error:
-        raise _damaged(place, error) from error
+        raise damaged(place, error) from error
     if awaits_calculation and not survey.is_calculated:  # some programs store 0 for every formula
         survey.unreadable |= dict.fromkeys(survey.zeros, Uncalculated())
     return survey
@@ -231,7 +231,7 @@ def _covered(survey: Survey, position: Position, formula: Element) -> list[Posit
     return [(i, j) for i in range(position[0], last[0] + 1) for j in range(position[1], last[1] + 1)]
 
 
-def _mark(rows: list[list[Any]], survey: Survey) -> None:
+def mark_unreadable(rows: list[list[Any]], survey: Survey) -> None:
     if not survey.unreadable:
         return
     rows += [[] for _ in range(survey.height - len(rows))]
