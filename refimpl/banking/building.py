@@ -9,11 +9,10 @@ from functools import reduce
 import numpy as np
 
 from refimpl.banking.built import Built, Origin, Splice
-from refimpl.banking.conversion import chosen
+from refimpl.banking.choosing import chosen
 from refimpl.banking.recipe import Entry, Recipe, as_key
 from refimpl.banking.statbank import StatBank
-from refimpl.banking.steps import Series, rebased, spliced
-from refimpl.data.aggregation import aggregated
+from refimpl.banking.steps import Series, joined, rebased, spliced
 from refimpl.data.bank import Array, Bank, require_room
 from refimpl.data.labels import choices
 from refimpl.data.lookup import values_over
@@ -65,7 +64,8 @@ class _Builder:
             self.notes.append(f"Left out, since the recipe gives no source: {listed(unfilled, 30)}.")
         origins = [self.origins[key] for key in recipe.entries if key in self.origins]
         bank = self._assembled()
-        carried = [bank.spelling.get(name, name) for name in bank.series if name not in self.made]
+        kept = {key for key in self.made if recipe.entries[key].keep}
+        carried = [bank.spelling.get(name, name) for name in bank.series if name not in kept]
         origins += [Origin(name, recipe.base) for name in carried]
         return Built({bank.frequency: bank}, origins, self.splices, self.notes)
 
@@ -90,7 +90,7 @@ class _Builder:
         at = "series", entry.name
         if entry.annual and series.span.frequency != 1:
             steps.append(f"Years by the {entry.annual} of {FREQUENCY_NAMES[series.span.frequency]} values.")
-            years, notes = aggregated(series.bank, 1, entry.annual)
+            years, notes = joined(series.bank, 1, entry.annual)
             series = Series.of(years, entry.name.lower(), entry.name)
             self.notes += notes
         if np.isnan(series.values).all():
@@ -113,6 +113,8 @@ class _Builder:
             with self._at(*at, "rebase"):
                 series, step = rebased(series, entry.rebase)
             steps.append(step)
+        if not entry.keep and self.base and entry.name.lower() in self.base:
+            steps.append("It only serves others, and the bank keeps the base's series of this name.")
         self.made[entry.name.lower()] = series
         self.origins[entry.name.lower()] = origin._replace(steps=tuple(steps))
 
@@ -202,7 +204,12 @@ class _Builder:
 
 def _only_one(banks: dict[int, Bank], entry: Entry) -> Bank:
     found = chosen(banks, entry.select, entry.read.frequency)
-    several = [bank.described(name) for bank in found.values() for name in bank.series]
+    name = entry.name.lower()
+    if not entry.select and any(name in bank for bank in found.values()):  # a databank has its own names
+        found = {frequency: bank.only([name]) for frequency, bank in found.items() if name in bank}
+        for bank in found.values():
+            bank.values(name)  # raises if it cannot be read
+    several = [bank.described(key) for bank in found.values() for key in bank.series]
     if len(found) > 1 and len({about.name for about in several}) == 1:
         kinds = " and ".join(FREQUENCY_NAMES[frequency] for frequency in found)
         raise InputError(f'{entry.name} could be {kinds}. Add frequency = "a", "q" or "m".')

@@ -2,14 +2,14 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
 from refimpl.banking.built import Built, Origin
-from refimpl.data.aggregation import aggregated
-from refimpl.data.bank import Bank, pick, say_frequency
-from refimpl.data.labels import require_matching
+from refimpl.banking.choosing import chosen
+from refimpl.banking.steps import joined
+from refimpl.data.bank import Bank, say_frequency
 from refimpl.data.periods import DAILY
 from refimpl.errors import InputError, listed
 from refimpl.formats.banks import read_as_given, without_days
@@ -17,19 +17,6 @@ from refimpl.formats.options import ReadOptions
 from refimpl.formats.writing import GEKKO_NAME
 
 DANISH_LETTERS = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa"})
-
-
-def chosen(banks: Mapping[int, Bank], texts: Sequence[str], frequency: int | None) -> dict[int, Bank]:
-    """The series whose labels hold the texts. Days serve any frequency."""
-    if frequency and DAILY not in banks:
-        banks = {frequency: pick(dict(banks), frequency)}
-    elif frequency:
-        banks = {key: bank for key, bank in banks.items() if key == (frequency if frequency in banks else DAILY)}
-    if not texts:
-        return dict(banks)
-    series = {name: bank.described(name) for bank in banks.values() for name in bank.series}
-    names = set(require_matching(series, texts, next(iter(banks.values())).source))
-    return {key: bank.only(names).trimmed() for key, bank in banks.items() if not names.isdisjoint(bank.series)}
 
 
 def converted(
@@ -53,7 +40,7 @@ def _joined(banks: dict[int, Bank], frequency: int, method: str) -> tuple[dict[i
     first, *others = banks.values()
     if others:
         raise InputError(f"{first.source} holds series of several frequencies.", say_frequency(*banks.keys() - {DAILY}))
-    bank, notes = aggregated(first, frequency, method)
+    bank, notes = joined(first, frequency, method)
     if bank is not first and bank.is_empty():
         raise InputError(" ".join([f"{first.source}: no period is complete.", *notes]))
     return {frequency: bank if bank is first else bank.trimmed()}, notes
@@ -75,8 +62,8 @@ def _gekko_name(name: str) -> str:
     if GEKKO_NAME.fullmatch(name):
         return name
     plain = unicodedata.normalize("NFKD", name.lower().translate(DANISH_LETTERS)).encode("ascii", "ignore").decode()
-    joined = "_".join(re.findall(r"[a-z0-9]+", plain))
-    return joined if GEKKO_NAME.fullmatch(joined) else f"_{joined}"
+    word = "_".join(re.findall(r"[a-z0-9]+", plain))
+    return word if GEKKO_NAME.fullmatch(word) else f"_{word}"
 
 
 def _credits(origins: Sequence[Origin]) -> list[str]:

@@ -21,6 +21,13 @@ SPLICES = ("ratio", "difference", "level")
 HEADER = re.compile(r"\s*\[([^\[\]]*)\]\s*(?:#.*)?")
 KEY = re.compile(r"""\s*([\w."' -]+)=""")
 TOML_PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)")
+SLIPS = {
+    r"\\": "In a file's name, write / for \\.",
+    "[“”„‘’]": 'Write straight quotes, as in "mean".',
+    r"=\s*-?\d+,\d": "Write a decimal point.",
+    r"=\s*(?:\[\s*)?(?:[^\W\d]|\d+[^\d\s.,\]])": 'Texts need quotes, as in "mean" or "2018q4".',
+}
+SETTINGS = ("base", "cache")
 
 
 @dataclass(frozen=True)
@@ -175,7 +182,7 @@ def read_recipe(path: Path) -> Recipe:
     if document.pop("format", FORMAT) != FORMAT:
         raise lines.error(["format"], f"this adamref reads recipes of format {FORMAT}. A newer one may read this.")
     tables = document.pop("series", None)
-    settings = _checked(document, {"base": _text, "cache": _text}, lines, [])
+    settings = _checked(document, dict.fromkeys(SETTINGS, _text), lines, [])
     if not isinstance(tables, dict) or not tables:
         raise lines.error(["series"], "there is no series. Begin each with a line such as [series.phk].")
     entries: dict[str, Entry] = {}
@@ -193,7 +200,7 @@ def _parsed(text: str, path: Path) -> dict[str, Any]:
         match = TOML_PLACE.fullmatch(str(error))
         number = int(match[2]) if match else text.rstrip().count("\n") + 1
         line = text.split("\n")[number - 1]
-        hint = " In a file's name, write / for \\." if "\\" in line else ""
+        hint = next((f" {advice}" for pattern, advice in SLIPS.items() if re.search(pattern, line)), "")
         cause = short(match[1] if match else error)
         raise InputError(f"{path}, line {number}: '{short(line)}' is not TOML: {cause}.{hint}") from error
 
@@ -204,13 +211,23 @@ def _checked(
     checked = {}
     for key, value in table.items():
         if key not in known:
-            advice = suggestion(key, known) or f" There are: {listed([*known, *([] if keys else ['series'])], 20)}."
+            advice = _misplaced(key, value, is_at_top=not keys) or suggestion(key, known)
+            advice = advice or f" There are: {listed([*known, *([] if keys else ['series'])], 20)}."
             raise lines.error([*keys, key], f"'{short(key)}' means nothing here.{advice}")
         try:
             checked[key] = known[key](value)
         except InputError as error:
             raise error.within(f"{lines.place(*keys, key)}: {key} ") from None
     return checked
+
+
+def _misplaced(key: str, value: Any, is_at_top: bool) -> str:
+    if not is_at_top:
+        return " Move it to the top, before the first series." if key in (*SETTINGS, "format") else ""
+    if key in ENTRY_KEYS:
+        return " Move it below a line such as [series.phk]."
+    is_series = isinstance(value, dict) and not ENTRY_KEYS.keys().isdisjoint(value)
+    return f" Write [series.{short(key)}]." if is_series else ""
 
 
 def _entry(name: str, table: Any, lines: Recipe) -> Entry:

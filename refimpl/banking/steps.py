@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.banking.built import Splice, observed
+from refimpl.data.aggregation import aggregated
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import FREQUENCY_NAMES, Span, label, parse_span
+from refimpl.data.periods import DAILY, FREQUENCY_NAMES, Span, label, parse_span
 from refimpl.errors import InputError
 
 SHOWN = 2  # periods on each side of a splice
@@ -35,6 +36,14 @@ class Series(NamedTuple):
         if np.isnan(values).any():
             raise InputError(f"{called} has no value in {span}, but in {observed(self.bank, self.name.lower())}.")
         return float(values.mean())
+
+
+def joined(bank: Bank, frequency: int, method: str) -> tuple[Bank, list[str]]:
+    """The bank in longer periods, with notes. A holiday cannot be told from a lost day, and a sum feels the loss."""
+    longer, notes = aggregated(bank, frequency, method)
+    if bank.frequency == DAILY and method == "sum":
+        notes = [*notes, f"{bank.source}: in the sums, a day without a value counts as 0."]
+    return longer, notes
 
 
 def rebased(series: Series, period: str) -> tuple[Series, str]:

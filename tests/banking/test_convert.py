@@ -24,7 +24,7 @@ def people(data):
         (["Men"], ["Men"]),
         (["men", "all denm"], ["Men"]),
         (["wom"], ["Women"]),
-        (["me"], ["Men", "Women"]),
+        (["me"], ["Men"]),
         (["Total"], ["Men", "Women", "Total"]),
         (["Total", "Total"], ["Total"]),
         (["KØN=Total"], ["Total"]),
@@ -33,6 +33,39 @@ def people(data):
 def test_a_whole_label_wins_over_a_part(people, tmp_path, texts, sexes):
     made = adamref.convert(people, tmp_path / "out.csv", select=texts)
     assert [origin.label.split(" | ")[1] for origin in made.origins] == sexes
+
+
+@pytest.mark.parametrize(
+    ("text", "other", "meant"),
+    [
+        ("Men", "Women", "Men, total"),
+        ("5 years", "15 years", "Aged 5 years"),
+        ("Group 1", "Group 10", "Group 1, total"),
+        ("employed", "Unemployed", "Employed persons"),
+        ("seasonally adjusted", "Not seasonally adjusted", "Index, seasonally adjusted"),
+        ("sæsonkorrigeret", "Ikke-sæsonkorrigeret", "Sæsonkorrigeret indeks"),
+        ("energy", "CPI excl. energy", "CPI of energy"),
+    ],
+)
+def test_a_part_of_a_label_never_fetches_its_opposite(tmp_path, text, other, meant):
+    def selected(*labels):
+        rows = [f"{label};{year};{i}" for i, label in enumerate(labels) for year in (2020, 2021)]
+        (tmp_path / "in.csv").write_text("\n".join(["X;TID;INDHOLD", *rows]), encoding="utf-8")
+        return [
+            origin.label for origin in adamref.convert(tmp_path / "in.csv", tmp_path / "o.csv", select=[text]).origins
+        ]
+
+    assert selected(other, meant) == [meant]
+    with pytest.raises(InputError, match=f"whole label, if you mean one of: '{other}'"):
+        selected(other, "Total")
+
+
+def test_a_sum_of_days_says_how_it_counts_a_gap(tmp_path):
+    lines = [f"{day:%Y-%m-%d},1\n" for day in pd.date_range("2021-01-01", "2021-12-31").delete([160, 161])]
+    (tmp_path / "d.csv").write_text("".join(["date,x\n", *lines]))
+    made = adamref.convert(tmp_path / "d.csv", tmp_path / "a.csv", annual="sum")
+    assert made.frame["x"].tolist() == [363]
+    assert "counts as 0" in made.notes[0]
 
 
 def test_a_text_that_no_label_holds(run, people):

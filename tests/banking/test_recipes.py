@@ -184,3 +184,32 @@ def test_what_the_template_calls_tried_runs_on_a_real_download(recipe, data, dan
         assert 0 < both.iloc[0] - both.iloc[1] < 0.02
     else:
         assert 2 / 3 < both.iloc[0] / both.iloc[1] < 3 / 2  # they are proxies, but in the right unit
+
+
+def test_a_databank_gives_the_series_of_the_same_name(recipe):
+    assert adamref.bank(recipe('[series.Y]\nfile = "old.csv"', old=OLD)).frame["y"].tolist() == [5, 6, 7]
+    with pytest.raises(InputError, match="'five' is not a number"):
+        adamref.bank(recipe('[series.y]\nfile = "old.csv"', old="t,x,y/2018,1,five/2019,2,six"))
+
+
+def test_a_series_that_only_helps_is_not_given_as_the_origin_of_the_bases(recipe):
+    made = adamref.bank(recipe(START + "keep = false", old=OLD, new=NEW))
+    assert made.frame["x"].tolist() == [1, 2, 4]
+    assert re.search(r"x +2018:2020 +old.csv", str(made.summary()))
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [
+        ('[series.x]\nbase = "old.csv"', "Move it to the top"),
+        ('file = "new.csv"', "Move it below"),
+        ('[x]\nfile = "new.csv"', "Write [series.x]"),
+        ("[series.x]\nfile = “new.csv”", "straight quotes"),
+        (START + "scale = 0,01", "decimal point"),
+        (START + "annual = mean", "need quotes"),
+        (START + "splice = 2019:2020", "need quotes"),
+    ],
+)
+def test_a_slip_gets_its_remedy(recipe, text, advice):
+    with pytest.raises(InputError, match=re.escape(advice)):
+        adamref.bank(recipe(text, old=OLD, new=NEW))
