@@ -2,17 +2,18 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import compress
 from typing import NoReturn
 
 import numpy as np
 
-from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, by_frequency, pick, require_room
+from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, by_frequency, pick, require_room, say_frequency
 from refimpl.data.labels import About
-from refimpl.data.periods import Span, describe, label
+from refimpl.data.periods import FREQUENCY_NAMES, Span, describe, label, parse_period
 from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.block import Block
-from refimpl.formats.cells import is_blank, is_missing, read_periods
+from refimpl.formats.cells import is_blank, is_missing, period_text, read_periods
 from refimpl.formats.completing import with_whole_periods
 from refimpl.formats.headings import Headings, caption_of
 from refimpl.formats.layout import Layout, Rows, find_layout
@@ -60,10 +61,29 @@ def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[
         series = LongSeries(keys, about, read, options)
         periods, records = series.periods.tolist(), list(series.records())
     else:
+        block = _of_one_frequency(block, options.frequency)
         periods, records = _wide_series(block, headings.about, read, options)
     if read.flags:
         block.remarks.append(f"{source}: the flags after some numbers are left out: {listed(sorted(read.flags))}.")
     return Table(by_frequency(records, source, options.duplicates), block.layout, periods, block.doubts, block.remarks)
+
+
+def _of_one_frequency(block: Block, frequency: int | None) -> Block:
+    """Years may stand beside quarters. One period of another kind may be a slip, and is refused later."""
+    layout = block.layout
+    if not parse_period(period_text(layout.stamps[0])):  # dates
+        return block
+    kinds = [(parse_period(period_text(stamp)) or (0, 0))[1] for stamp in layout.stamps]
+    counts = Counter(kinds)
+    if len(counts) == 1 or 0 in counts or min(counts.values()) == 1:
+        return block
+    held = " and ".join(FREQUENCY_NAMES[kind] for kind in sorted(counts))
+    if frequency is None or frequency not in counts:
+        raise InputError(f"{block.source} holds {held} values.", say_frequency(*sorted(counts)))
+    block.remarks.append(f"{block.source}: of its {held} values, only the {FREQUENCY_NAMES[frequency]} are read.")
+    is_wanted = [kind == frequency for kind in kinds]
+    lines, stamps = (list(compress(items, is_wanted)) for items in (layout.lines, layout.stamps))
+    return replace(block, layout=layout._replace(lines=lines, stamps=stamps))
 
 
 def _wide_series(

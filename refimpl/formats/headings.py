@@ -1,6 +1,7 @@
 """What stands above a table's values: its title and unit, and labels in one row or in several."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -51,8 +52,11 @@ class Headings:
         self.remark_rows = {line for line in self.rows if words.is_remark(self._corner(line))}
         self.is_joined = False  # the names are made of several rows
         if len(self.rows) < 2 or any(j < self.layout.axis for j in block.series):
-            if "\\" in self.layout.corner:  # Eurostat puts all the codes in one cell
-                self.about = {j: self._about([name], name.split(",")) for j, name in self.names.items()}
+            if "\\" in self.layout.corner:
+                self.about = {j: self._about([name], self._codes(name)) for j, name in self.names.items()}
+            elif sections := self._in_sections():
+                self.about, self.is_joined = sections, True
+                self.names = {j: found.name for j, found in sections.items()}
             elif caption.is_download:
                 self.about = {j: self._about([name]) for j, name in self.names.items()}
             return
@@ -66,6 +70,28 @@ class Headings:
 
     def _about(self, labels: Sequence[str], aliases: Sequence[str] = (), unit: str = "") -> About:
         return About(tuple(labels), tuple(aliases), unit=unit or self.caption.unit, source=self.caption.source)
+
+    def _codes(self, name: str) -> list[str]:
+        """Eurostat puts all the codes in one cell, and their headings in the corner."""
+        headings, codes = self.layout.corner.partition("\\")[0].split(","), name.split(",")
+        return [*codes, *(f"{heading}={code}" for heading, code in zip(headings, codes))]
+
+    def _in_sections(self) -> dict[int, About]:
+        """The same names recur, each time after a label without values. Empty if that is not so."""
+        block, layout = self.block, self.layout
+        counts = Counter(self.names[j].lower() for j in block.series)
+        if len(counts) < 2 or min(counts.values()) < 2 or not layout.turned:  # a slip, or a row of no section
+            return {}
+        about, section, series = {}, "", set(block.series)
+        for j in range(layout.axis + 1, block.series[-1] + 1):
+            text = label_of(layout.cell(layout.header, j))
+            if all(map(is_blank, block.columns[j])):
+                section = text if text and text.lower() not in counts else section
+            elif not section:
+                return {}
+            elif j in series or (text and self._holds_values(j)):
+                about[j] = self._about([section, text])
+        return about if len({found.name.lower() for found in about.values()}) == len(about) else {}
 
     def _corner(self, line: int) -> str:
         return words.word(self.layout.cell(line, self.layout.axis))

@@ -31,8 +31,11 @@ MAX_LABEL_COLUMNS = 30  # how far into the table the periods and the names may s
 MAX_TITLE_ROWS = 100
 MAX_LONG_WIDTH = 100  # columns of a table in long form
 OTHER_PERIOD = re.compile(
-    r"\d{4}(?:-?[hswu]\d\d?|[-/:]\d{4})|[a-z]{3}-\d\d", re.IGNORECASE
-)  # half-years, weeks, jan-20
+    r"\d{4}(?:-?[hswu]\d\d?|[-/:]\d{4}|[-/]\d\d?)|"  # half-years, weeks, split years and 2020-1
+    r"\d\d?/\d{4}|[a-z]{3}-\d\d|\dq\d\d|\d\d?[-/]\d\d?[-/]\d\d|"  # 1/2020, and years of two digits
+    r"\d{4}-\d\d-\d\d[ t]\d\d:.*",  # a time of day
+    re.IGNORECASE,
+)
 IDENTIFIER = re.compile(r"[^\W\d]\w*")
 GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))[.,\s](\d{3})")  # a number format was put on the whole table
 SHORTEST_RUN = 5  # of such years under an unknown heading; a rate may rise by 0.001 a few times
@@ -323,5 +326,5 @@ def _lack(rows: Rows) -> str:
     cells = (cell for row in rows[:MAX_TITLE_ROWS] for cell in row[:MAX_LABEL_COLUMNS] if isinstance(cell, str))
     other = next(filter(OTHER_PERIOD.fullmatch, map(unquoted, cells)), None)
     if other:
-        return f"{short(other)!r} is no period that can be read: they are years, quarters, months and dates."
+        return f"{short(other)!r} is no period that can be read: write as in 2020, 2020q1, 2020m1 or 2020-01-31."
     return "It needs names along one side and periods, such as 2020 or 2020q1, along the other."

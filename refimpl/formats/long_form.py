@@ -94,9 +94,15 @@ class Keys:
         first = next((cell for cell in cells if not is_blank(cell)), None)
         if first is None:  # an outer label may have a line to itself
             return j < block.layout.axis and bool(self.repeated_periods)
-        if is_numeric(first) and not is_code(first) and not words.is_code(heading):
+        if is_numeric(first) and not is_code(first) and not self._may_have_points(j):
             return False
         return not repeats_periods(block, j)
+
+    def _may_have_points(self, j: int) -> bool:
+        """Whether a number such as 1.1 can be a code here."""
+        block = self.block
+        is_dimension = block.value_column is not None and bool(self.repeated_periods) and _leads(block, j)
+        return is_dimension or words.is_code(block.heading(j))
 
     def _stands_as_label(self, j: int) -> bool:
         value_column = self.block.value_column
@@ -104,7 +110,7 @@ class Keys:
 
     def _holds_codes(self, j: int) -> bool:
         cells = [cell for cell in set(self.block.columns[j]) if not is_blank(cell)]
-        return bool(cells) and all(map(is_numeric if words.is_code(self.block.heading(j)) else is_code, cells))
+        return bool(cells) and all(map(is_numeric if self._may_have_points(j) else is_code, cells))
 
     def _holds_words(self, j: int) -> bool:
         cells = set(self.block.columns[j])
@@ -176,7 +182,7 @@ class Keys:
 
 
 def _are_stages(labels: Iterable[str]) -> bool:
-    return all(words.begins_with(label, words.STAGE_WORDS) for label in labels if label)
+    return all(words.is_stage(label) for label in labels if label)
 
 
 def check_labels(block: Block, j: int) -> None:

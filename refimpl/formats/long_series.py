@@ -11,11 +11,12 @@ from refimpl.data.periods import Span, describe
 from refimpl.errors import InputError, listed, short
 from refimpl.formats import words
 from refimpl.formats.block import Block
-from refimpl.formats.cells import label_of, looks_like_period, mixed_periods
+from refimpl.formats.cells import label_of, looks_like_period, mixed_periods, period_text
 from refimpl.formats.layout import IDENTIFIER, Layout
 from refimpl.formats.long_form import Keys, Numbering, combined, count, repeats_periods
 from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
+from refimpl.formats.stamps import is_date
 
 
 def value_columns(keys: Keys) -> Layout:
@@ -54,6 +55,12 @@ def line_periods(block: Block, frequency: int | None) -> tuple[Numbering, Number
     return periods, frequencies
 
 
+def _groups(series: Numbering) -> list[Numbering]:
+    """The lines of each series."""
+    order = np.argsort(series, kind="stable")
+    return np.split(order, np.flatnonzero(np.diff(series[order])) + 1)
+
+
 class LongSeries:
     """`headings` describes the columns of values."""
 
@@ -61,9 +68,23 @@ class LongSeries:
         self.keys, self.block = keys, keys.block
         self.headings, self.read, self.duplicates = headings, read, options.duplicates
         self.periods, self.frequencies = line_periods(self.block, options.frequency)
+        if is_date(period_text(self.block.layout.stamps[0])):
+            self._give_each_its_pace()
         self.series = combined(keys.series, self.frequencies - self.frequencies.min())
         self.is_alone = count(keys.series) == 1  # then its heading stays its name
         self.naming = self._naming_columns()
+
+    def _give_each_its_pace(self) -> None:
+        """Dates do not tell their frequency, and years may stand among quarters, or months among days."""
+        for lines in _groups(self.keys.series):
+            frequency = int(self.frequencies[lines[0]])
+            months = self.periods[lines] * 12 // frequency
+            steps = np.diff(np.sort(months))
+            if len(steps) < 2 or steps.min() != steps.max() or (self.frequencies[lines] != frequency).any():
+                continue
+            own = {1: 12, 3: 4, 12: 1}.get(int(steps[0]))
+            if own:
+                self.periods[lines], self.frequencies[lines] = months * own // 12, own
 
     def _naming_columns(self) -> list[int]:
         """The columns whose labels make up a name. One column of proper names is enough."""
@@ -83,8 +104,7 @@ class LongSeries:
         return naming
 
     def records(self) -> Iterator[Record]:
-        order = np.argsort(self.series, kind="stable")
-        groups = np.split(order, np.flatnonzero(np.diff(self.series[order])) + 1)
+        groups = _groups(self.series)
         for frequency in np.unique(self.frequencies).tolist():
             chosen = self.frequencies == frequency
             span = Span(int(self.periods[chosen].min()), int(self.periods[chosen].max()), frequency)
@@ -151,4 +171,7 @@ class LongSeries:
         cause = f"{subject} has different values for {periods}."
         if clashes == 1:
             raise InputError(f"{cause} Remove one.", KEEP_ONE)
-        raise InputError(f"{cause} These are several series. Head the column that tells them apart 'name'.")
+        raise InputError(
+            f"{cause} These are several series. Head the column that tells them apart 'name', "
+            "or, if they have the same label, download the table with codes."
+        )

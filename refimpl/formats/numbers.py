@@ -25,8 +25,8 @@ SIMPLE = re.compile(r"-?(?:[1-9]\d{0,2}(?P<either>[.,])\d{3}|\d+(?:(?P<mark>[.,]
 PLAIN = {mark: re.compile(rf"[-+\deE\n{mark}]*", re.ASCII) for mark in (".", ",", "")}
 TWO_MARKS = re.compile(r"[.,]\d*[.,]")
 GAPS = dict.fromkeys((None, "", "..", "#N/A"), math.nan)
-# Eurostat's letters. Its m, n and c mark only gaps; after a number, m would more likely mean million.
-FLAGGED = re.compile(r"([^a-z]{0,40}\d)(?:\s([bdefprsu]{1,3})|\s?\(([bdefprsu]{1,3})\)|\s?(\*))")
+# Eurostat's letters. Its m and c mark only gaps; after a number, m would more likely mean million.
+FLAGGED = re.compile(r"([^a-z]{0,40}\d)(?:\s([bdefiprsu]{1,3}|n)|\s?\(([bdefiprsu]{1,3}|n)\)|\s?(\*))")
 FLAGGED_GAP = re.compile(r":\s?[a-z@]{1,3}", re.IGNORECASE)
 BATCH = 5_000  # cells
 SAY_DECIMAL = Remedy("Say {} or {}.", Option("decimal", "point"), Option("decimal", "comma"))

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from refimpl.data.bank import say_frequency
 from refimpl.data.periods import DAILY, YEARS, day_period, parse_period
-from refimpl.errors import InputError, short
+from refimpl.errors import InputError, Option, Remedy, short
 
 Date = tuple[int, int, int]  # year, month and day
 MONTH_NAMES = (  # in English, Danish and Norwegian
@@ -26,6 +26,11 @@ STATBANK_DAY = re.compile(r"(\d{4})m(\d\d?)d(\d\d?)")
 DATE = re.compile(r"(\d{1,4})[-/. ] ?(\d{1,2}|[a-z]{3,9})[-/. ] ?(\d{1,4})(?:[ t]00:00(?::00(?:\.0+)?)?z?)?")
 COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
 COLON = re.compile(r"((?:1[89]|2[01])\d\d):(0?[1-9]|1[0-2])")
+ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+TWICE = re.compile(r"(\d{4}[-\w]{0,6})(?: |: ?)(\d{4}[-\w]{0,6})")  # a period's code, and then its text
+FOOTNOTED = re.compile(r"(.{4,12}?)(?: ?[¹²³⁴-⁹]\)?| \(?\d\))")
+QUARTER_FIRST = re.compile(r"([1-4])q(\d{4})")
+DASHED = re.compile(r"(\d{4})-0([1-4])")
 LONGEST_STEP = 7  # days; weekly data are read as days, too
 
 
@@ -44,7 +49,15 @@ def part_of_year(text: str) -> str | None:
 
 
 def respelt(text: str) -> str:
-    """The usual spelling of 2020jan, jan 2020, 2005tiii and 2020m01d31. Other texts stay."""
+    """The usual spelling of 2020jan, jan 2020, 2005tiii, 1q2020 and 2020m01d31. Other texts stay."""
+    if ISO_DATE.fullmatch(text):  # there may be thousands
+        return text
+    if (twice := TWICE.fullmatch(text)) and twice[1].replace("k", "q") == twice[2].replace("k", "q"):
+        text = twice[1]
+    if (noted := FOOTNOTED.fullmatch(text)) and parse_period(noted[1]):
+        return noted[1]
+    if swapped := QUARTER_FIRST.fullmatch(text):
+        return f"{swapped[2]}q{swapped[1]}"
     day = STATBANK_DAY.fullmatch(text)
     if day:
         return "-".join(day.groups())
@@ -61,7 +74,7 @@ def _dates(text: str) -> dict[str, Date]:
         return {}
     a, b, c = match.groups()
     if b.isalpha():
-        b = str(_month_number(b))
+        b = str(_month_number(b) if MONTH.fullmatch(b) else 0)
         readings = dict.fromkeys(("dmy", "mdy"), (a, b, c) if len(a) == 4 else (c, b, a))
     elif len(a) == 4:
         readings = dict.fromkeys(("dmy", "mdy"), (a, b, c))
@@ -72,6 +85,10 @@ def _dates(text: str) -> dict[str, Date]:
         for order, (year, month, day) in readings.items()
         if int(year) in YEARS and 1 <= int(month) <= 12 and 1 <= int(day) <= 31
     }
+
+
+def is_date(text: str) -> bool:
+    return bool(_dates(text))
 
 
 def is_period(text: str) -> bool:
@@ -97,6 +114,10 @@ def periods_in(texts: Sequence[str], frequency: int | None, place: Callable[[int
         return _from_dates([_dates(text) for text in texts], frequency, place(0))
     if all(map(COLON.fullmatch, texts)):
         return _from_colons(texts, frequency, place(0))
+    if all(map(DASHED.fullmatch, texts)) and _wrap_after_four(texts):
+        if frequency not in (4, 12):
+            raise InputError(f"{place(0)}: {texts[0]} may be a quarter or a month.", say_frequency(4, 12))
+        return _from_colons(texts, frequency, place(0))
     if len(set(texts)) > 1 and all(map(_is_split_year, texts)):
         raise InputError(f"{place(0)}: {texts[0]} may be a month or a split year. Write periods as 2010 or 2010m11.")
     periods = []
@@ -111,14 +132,19 @@ def periods_in(texts: Sequence[str], frequency: int | None, place: Callable[[int
     return [period for period, _ in periods], periods[0][1]
 
 
+def _wrap_after_four(texts: Sequence[str]) -> bool:
+    """Whether a new year follows on part 4, in texts such as 1990:4 and 1990-04."""
+    pairs = {(int(text[:4]), int(text[5:])) for text in texts}
+    return any(part == 4 and (year + 1, 1) in pairs for year, part in pairs)
+
+
 def _from_colons(texts: Sequence[str], frequency: int | None, place: str) -> tuple[list[int], int]:
     """1990:1 is a month if some number passes 4, and a quarter if a new year follows on 4."""
     pairs = [(int(text[:4]), int(text[5:])) for text in texts]
     highest = max(part for _, part in pairs)
-    present = set(pairs)
     if highest > 4:
         frequency = 12
-    elif not frequency and any(part == 4 and (year + 1, 1) in present for year, part in pairs):
+    elif not frequency and _wrap_after_four(texts):
         frequency = 4
     if not frequency or frequency < highest:
         raise InputError(f"{place}: {texts[0]} may be a quarter or a month.", say_frequency(4, 12))
@@ -143,10 +169,24 @@ def _by_spacing(days: Sequence[Date], frequency: int | None, place: str) -> tupl
     months = [year * 12 + month - 1 for year, month, _ in days]
     step = math.gcd(*(month - months[0] for month in months))
     if step:
-        frequency = 1 if step % 12 == 0 else 4 if step % 3 == 0 else 12
+        found = 1 if step % 12 == 0 else 4 if step % 3 == 0 else 12
+        if not frequency and found > 1:
+            _check_pace(sorted(set(months)), found, place)
+        frequency = found
     if not frequency:
         raise InputError(f"{place}: one date does not tell the frequency.", say_frequency(1, 4, 12))
     return tuple(month * frequency // 12 for month in months), frequency
+
+
+def _check_pace(months: Sequence[int], frequency: int, place: str) -> None:
+    """Half-years are no quarters, and the days on which a rate changed are no months."""
+    steps = [later - earlier for earlier, later in pairwise(months)]
+    if 2 * steps.count(12 // frequency) < len(steps):
+        period = "quarter" if frequency == 4 else "month"
+        raise InputError(
+            f"{place}: most dates are more than a {period} apart, so a value may not be that of its {period}.",
+            Remedy("If it is, say {}.", Option("frequency", frequency)),
+        )
 
 
 def _is_daily(days: Sequence[Date]) -> bool:

@@ -18,10 +18,12 @@ from refimpl.formats.cells import (
     is_missing,
     is_numeric,
     is_same_time,
+    label_of,
     looks_like_period,
     period_text,
     year_of,
 )
+from refimpl.formats.completing import part_of
 from refimpl.formats.layout import USUAL_YEARS, Layout, names_in, rank_rows, ungrouped
 from refimpl.formats.long_form import check_labels
 from refimpl.formats.words import word
@@ -37,6 +39,8 @@ def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -
     """
     columns = block.other_columns
     for j in columns:
+        _check_parts_of_years(block, j)
+    for j in columns:
         _check_second_periods(block, j)
     _check_second_header(block)
     _check_other_lines(block, label_rows)
@@ -46,6 +50,24 @@ def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -
     _check_corner(block)
     if not is_named and block.layout.lines[0] > 1:
         _check_header(block)
+
+
+def _check_parts_of_years(block: Block, j: int) -> None:
+    """Quarters or months that could not be joined to their years would leave their values to the whole year."""
+    layout, heading = block.layout, block.heading(j)
+    if heading not in words.QUARTER_WORDS and heading not in words.MONTH_WORDS:
+        return
+    parts = [part_of(cell, heading) for cell in block.columns[j]]
+    if not any(parts) or block.series == [j] or any(len(period_text(stamp)) != 4 for stamp in layout.stamps):
+        return
+    if all(parts):
+        place = block.place(layout.header, j)
+        raise InputError(f"{place}: it is not clear to which year each {heading} belongs. Give each its year.")
+    line = layout.lines[parts.index(None)]
+    raise InputError(
+        f"{block.place(line, j)}: {label_of(layout.cell(line, j))!r} is no {heading}. "
+        "Mend it, or move the figures for whole years to a table of their own."
+    )
 
 
 def _check_second_periods(block: Block, j: int) -> None:
@@ -170,6 +192,7 @@ def _check_other_lines(block: Block, label_rows: Collection[int]) -> None:
             continue
         cells = [row[j] for j in layout.names if j < len(row) and not is_missing(row[j])]
         figures = sum(map(is_figure, cells))
+        is_values = 2 * figures > len(cells) or (figures and _fills_the_series(block, line))
         stamp = layout.cell(line, layout.axis)
         text = "" if is_blank(stamp) else str(stamp)
         place = block.place(line, layout.axis)
@@ -177,7 +200,7 @@ def _check_other_lines(block: Block, label_rows: Collection[int]) -> None:
             raise InputError(f"{place}: there are numbers for {short(text)} before the names. {ONE_TABLE}")
         is_dated = is_error(stamp) or bool(re.search(r"\d\d", text))
         is_inside = layout.lines[0] < line < layout.lines[-1]
-        if line > layout.header and (2 * figures > len(cells) or (figures and is_dated and is_inside)):
+        if line > layout.header and (is_values or (figures and is_dated and is_inside)):
             if is_error(stamp):
                 raise InputError(f"{place}: the period cannot be read, since it is {_described(stamp)}.")
             message = f"{place}: {short(text)!r} is no period, yet there are numbers beside it."
@@ -187,6 +210,12 @@ def _check_other_lines(block: Block, label_rows: Collection[int]) -> None:
         elif sum(map(is_numeric, row)) > 1:
             first = next(j for j, cell in enumerate(row) if is_numeric(cell))
             block.remarks.append(f"{block.place(line, first)}: numbers outside the table are left out.")
+
+
+def _fills_the_series(block: Block, line: int) -> bool:
+    """Words under the names of remarks do not make a line of values into a footnote."""
+    cells = [cell for j in block.series if not is_missing(cell := block.layout.cell(line, j))]
+    return 2 * sum(map(is_figure, cells)) > len(cells)
 
 
 def _described(error: Any) -> str:
@@ -234,6 +263,8 @@ def _check_header(block: Block) -> None:
         is_rival = rank.is_main and chosen.proper_names > 0 and all(j in names for j in block.series)
         differs = [j for j in block.series if names.get(j, "").lower() != layout.names[j].lower()]
         is_settled = chosen.known_names > rank.known_names or chosen.corner == 2 > rank.corner
+        corners = [word(layout.cell(i, layout.axis)) for i in (line, layout.header)]
+        is_settled = is_settled or (all(corners) and any(text.endswith(words.CODE_ENDINGS) for text in corners))
         is_close = rank.proper_names == chosen.proper_names or rank.corner > chosen.corner == 1
         if is_rival and differs and is_close and not is_settled:
             j = differs[0]

@@ -3,6 +3,8 @@
 import re
 from typing import Any
 
+from refimpl.formats.stamps import MONTH
+
 
 def _words(text: str) -> frozenset[str]:
     return frozenset(text.split())
@@ -33,6 +35,7 @@ STAGE_WORDS = _words(
     "actual actuals history historical data observed final provisional preliminary revised estimate forecast "
     "projection budget historik historisk faktisk endelig foreløbig foreløbige skøn prognose fremskrivning regnskab"
 )
+FIGURE_WORDS = VALUE_WORDS | _words("figure figures tal")
 UNIT = re.compile(
     r"index|indeks|ind|idx|pct|percent|per|cent|procent|prosent|pp|p\.a|%|rate|ratio|share|andel|level|niveau|"
     r"mio|mia|mill|millions?|millioner|mn|bn|bill|billions?|mrd|thousands?|tusinde?|kr|kroner|dkk|nok|sek|eur|usd|"
@@ -50,6 +53,12 @@ def word(cell: Any) -> str:
 
 def begins_with(cell: Any, words: frozenset[str]) -> bool:
     return word(cell).partition(" ")[0].rstrip(":,") in words
+
+
+def is_stage(label: str) -> bool:
+    """Such as `Forecast, April 2023`. Final consumption is no stage of one series."""
+    others = (part for part in PARTS.findall(label.lower()) if part.isalpha() and not MONTH.fullmatch(part))
+    return begins_with(label, STAGE_WORDS) and all(part in STAGE_WORDS | FIGURE_WORDS for part in others)
 
 
 def is_code(heading: str) -> bool:
