@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Any, NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -17,6 +18,12 @@ PANDAS_CODES = {1: "Y", 4: "Q", 12: "M"}
 PANDAS_EPOCH = 1970  # where pandas counts periods from
 MAX_CELLS = 20_000_000  # series times periods; ADAM's bank has about a million
 KEEP_ONE = Remedy("Or keep just one, with {} or {}.", Option("duplicates", "first"), Option("duplicates", "last"))
+
+
+@lru_cache(64)
+def _overlap(own: Span, wanted: Span) -> tuple[int, slice, slice]:
+    """The wanted span's length, and where the common periods lie in it and in one's own. Every series asks alike."""
+    return len(wanted.periods), own.within(wanted), wanted.within(own)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +57,11 @@ class Bank:
         if name in self.problems:
             raise InputError(self.problems[name])
         span = span or self.span
-        if span == self.span and name in self.series:
-            return np.array(self.series[name], dtype=float)
-        values = np.full(len(span.periods), np.nan)
+        length, target, source = _overlap(self.span, span)
+        values = np.empty(length)
+        values.fill(np.nan)
         if name in self.series:
-            values[self.span.within(span)] = self.series[name][span.within(self.span)]
+            values[target] = self.series[name][source]
         return values
 
     def over(self, span: Span, names: Sequence[str] | None = None) -> Self:

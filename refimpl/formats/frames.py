@@ -42,8 +42,10 @@ def from_frame(frame: pd.DataFrame) -> Bank:
     require_room(frame.shape[1], span, SOURCE)
     numeric = np.array([dtype.kind in "fiu" for dtype in frame.dtypes])
     table = np.full((frame.shape[1], len(span.periods)), np.nan)
-    usable = frame if numeric.all() else frame.loc[:, numeric]
-    table[np.ix_(numeric, periods - span.first)] = usable.to_numpy(float, na_value=np.nan).T
+    if numeric.all() and (np.diff(periods) == 1).all():  # as most frames are, and much quicker
+        table[:] = frame.to_numpy(float, na_value=np.nan).T
+    else:
+        table[np.ix_(numeric, periods - span.first)] = frame.loc[:, numeric].to_numpy(float, na_value=np.nan).T
     for j in np.flatnonzero(~numeric).tolist():
         table[j, periods - span.first] = list(map(_number, frame.iloc[:, j].tolist()))
     records = []

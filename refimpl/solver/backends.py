@@ -15,8 +15,8 @@ from refimpl.solver.paths import Paths, Rows
 from refimpl.solver.task import Task
 
 EngineName: TypeAlias = Literal["auto", "numpy", "native"]
-NATIVE_START = 0.8  # seconds to load LLVM and compile the solver, on the machine of the costs below
-COMPILING, ON_FLOATS, ON_ARRAYS = 100e-6, 1e-6, 4e-9  # seconds for an equation: once, in one path, in one of many
+NATIVE_START = 1.0  # seconds to load LLVM and compile the solver, on the machine of the costs below
+COMPILING, ON_FLOATS, ON_ARRAYS = 2e-4, 2e-6, 1e-8  # seconds for an equation: once, in one path, in one of many
 
 
 class Backend(NamedTuple):
