@@ -55,7 +55,7 @@ class Change:
         self.gist = list(dict.fromkeys(edit.gist for edit in edits))
         self.coefficients = list(dict.fromkeys(edit.move for edit in edits if edit.move))
 
-    def is_within(self, tolerance: float, accept_equivalent: bool = False) -> bool:
+    def is_within(self, tolerance: float, accept_equivalent: bool) -> bool:
         """`accept_equivalent` overlooks renames and restructurings."""
         if accept_equivalent and self.cause != "edit":
             return True

@@ -47,7 +47,7 @@ def edits_between(old: Expr, new: Expr) -> list[Edit]:
     if all(edit.old and edit.new for edit in as_written):
         return as_written
     opened = _Comparer(opened=True).sums(old, new, place="", depth=0)
-    return opened if 0 < len(opened) < len(as_written) and 2 * _length(opened) < _length(as_written) else as_written
+    return opened if len(opened) < len(as_written) and 2 * _length(opened) < _length(as_written) else as_written
 
 
 def _length(edits: list[Edit]) -> int:

@@ -250,3 +250,8 @@ def test_no_report_takes_the_place_of_the_accepted_file(released, run):
     with pytest.raises(InputError, match="is an input"):
         check(**PAIR, accept="a.xml").write_junit("a.xml")
     assert Path("a.xml").read_text() == "phk\n"
+
+
+def test_an_accepted_file_that_is_not_there_is_an_error(tmp_path):
+    with pytest.raises(InputError, match=r"absent\.txt"):
+        check(model("y = x"), model("y = x"), accept=tmp_path / "absent.txt")

@@ -156,6 +156,8 @@ def test_data_give_the_frequency(tmp_path):
         ("y = 2*x + log(a/b)", "y = 3*x + log(a) - log(b)", "coefficient on x 2 → 3"),
         ("y = 2*x + a**0.5*b**0.5", "y = 3*x + (a*b)**0.5", "coefficient on x 2 → 3"),
         ("y = x + (1 - w)*(a + b + c)", "y = x + (1 - w)*h", "in (1 - w)*(a + b + c): (a + b + c) → h"),
+        ("y = x + a*b*c*d", "y = x + a/b/c/d", "new term a/b/c/d; dropped term a*b*c*d"),
+        ("dlog(y) = 2*(a + b) + a", "log(y) = 3*a + 2*b", "left side dlog(y) → log(y)"),
         ("T y = x", "Y y = x", "a table equation has become a reverse equation"),
     ],
 )

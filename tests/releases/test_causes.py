@@ -62,6 +62,7 @@ def test_every_entry_on_indonesia_says_what_changed(data):
         (["y = a - b*c + d/e"], ["y = f - g*h + i/j"], dict(zip("abcde", "fghij"))),
         (["y = a - b*c + d/e"], ["y = i/j + f - g*h"], dict(zip("abcde", "fghij"))),
         (["T p = x", "T y = p"], ["T q = x", "T y = q"], {"p": "q"}),
+        (["y = 2*rate"], ["y = 2*iwb30"], {"rate": "iwb30"}),
         (["y = x + d06"], ["y = x + dum06"], {"d06": "dum06"}),
     ],
 )
@@ -138,6 +139,16 @@ def test_an_equation_that_is_renamed_and_edited_is_one_edit(new, words):
     result = compared(["_GJR p = 2*x", "y = p"], [new, "y = q"], accept_equivalent=True)
     assert causes(result) == {"q": "edit", "y": "rename", "p": "edit"} and set(result.failures) == {"p", "q"}
     assert [group.title for group in result.groups] == ["q", "p → q"] and result.differing[0].words == words
+
+
+def test_two_equations_cannot_both_become_one():
+    result = compared(["p = x", "q = x"], ["r = x"], accept_equivalent=True)
+    assert (result.renames, list(result.failures)) == ({"p": "r"}, ["q"])
+
+
+def test_edited_variables_that_are_read_alike_are_paired_by_their_names():
+    result = compared(["a = 2*x", "b = 3*x", "y = a + b"], ["a_new = 4*x", "b_new = 5*x", "y = b_new + a_new"])
+    assert result.renames == {"a": "a_new", "b": "b_new"} and result.edited == ["a_new", "b_new"]
 
 
 def test_a_rename_hides_no_new_order():

@@ -213,3 +213,9 @@ def test_a_column_that_no_equation_reads_may_be_unreadable(tmp_path):
     (bank := tmp_path / "bank.csv").write_text("period,x,y,other\n2020,1,1,1\n2021,1,1,1.2.3\n")
     result = check(model("y = 2*x"), model("y = x"), data=bank, shocks="x+1")
     assert (result.differing[0].own_effect, result.differing[0].multiplier_effect) == pytest.approx((50, 100))
+
+
+def test_an_edit_of_a_vintage_has_an_effect_on_its_own_variable(released):
+    release = parse_frm((released / "apr23.frm").read_text().replace("dlog(phk) =", "dlog(phk) = 0.01 +"))
+    result = check(release, "apr23", data=adamref.baseline("apr23", "2030:2032"), period="2030:2032", only="phk")
+    assert result.differing[0].own_effect == pytest.approx(100 * (1 - math.exp(-0.01)))
