@@ -81,7 +81,7 @@ LOGISTIC = "1/(1 + (exp(0.022902*tid - 40.86210)/exp(4.3))**(-25))"
         ("y(-1)*exp(abs(x - z))", "exp(log(y(-1)) + abs(z - x))", "same"),
         ("(x*x)**0.5*x**0.7", "x*x**0.7", "same"),
         ("x**log(-1) + y", "z + x**log(-1)", "undecided"),
-        ("x + y", "y + x + 1e-200", "changed"),
+        ("x*x + 1", "1 + x*x + 1e-200", "changed"),
         ("4**0.5*x", "2*x", "undecided"),
         ("min(a, b) + max(a, b)", "a + b", "undecided"),
     ],
