@@ -77,10 +77,12 @@ class LongSeries:
     def _give_each_its_pace(self) -> None:
         """Dates do not tell their frequency, and years may stand among quarters, or months among days."""
         for lines in _groups(self.keys.series):
+            if len(lines) < 3 or abs(self.periods[lines[1]] - self.periods[lines[0]]) == 1:  # the table's own pace
+                continue
             frequency = int(self.frequencies[lines[0]])
             months = self.periods[lines] * 12 // frequency
             steps = np.diff(np.sort(months))
-            if len(steps) < 2 or steps.min() != steps.max() or (self.frequencies[lines] != frequency).any():
+            if steps.min() != steps.max() or (self.frequencies[lines] != frequency).any():
                 continue
             own = {1: 12, 3: 4, 12: 1}.get(int(steps[0]))
             if own:
