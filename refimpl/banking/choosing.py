@@ -1,4 +1,4 @@
-"""Picks series by their labels, so that a text never fetches another series than it says."""
+"""Picks series by their labels, so that a text never fetches another series than it says, unwarned."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from refimpl.data.bank import Bank, pick
 from refimpl.data.labels import About, choices, folded, matching, require_matching
 from refimpl.data.periods import DAILY
-from refimpl.errors import InputError, short
+from refimpl.errors import short, warn
 
 DENIAL = re.compile(
     r"\b(?:not|non|nor|neither|without|excl|excluding|except|outside|other than|"
@@ -33,12 +33,12 @@ def _meant(series: Mapping[str, About], texts: Sequence[str], source: str) -> se
         if matching(found, [text], whole_only=True):
             continue
         saying = {name: about for name, about in found.items() if _says(about, folded(text))}
-        if not saying:
-            raise InputError(
+        if not saying:  # it may be right, as huse is in Enfamiliehuse
+            warn(
                 f"{source}: '{short(text)}' stands only inside a word or number, or after a word such as 'not'. "
-                f"Select by the whole label, if you mean one of: {choices(list(found.values()))}."
+                f"Check that you mean {choices(list(found.values()))}."
             )
-        found = saying
+        found = saying or found
     return set(found)
 
 
