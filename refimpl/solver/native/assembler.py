@@ -14,7 +14,7 @@ from refimpl.solver.native.kernel import Kernel
 from refimpl.solver.native.search import spare_bytes
 from refimpl.solver.native.sizing import sizing
 from refimpl.solver.native.tape import Instruction
-from refimpl.solver.plan import Load, Loop, Operation, Plan, Value, Varies
+from refimpl.solver.plan import Constant, Load, Loop, Operation, Plan, Value, Varies
 
 BLANK = Instruction(0)
 
@@ -37,9 +37,10 @@ class Assembler:
         self._fuser = Fuser(kernel.processor, places.of)
         self._unlinked: list[tuple[Any, int, Fused]] = []
 
-    def tape(self, steps: Sequence[Operation | Loop], fuse: bool) -> int:
-        """Its address. A fused tape cannot run before `link`."""
+    def tape(self, steps: Sequence[Operation | Loop], fuse: bool = False, spread: Iterable[Value] = ()) -> int:
+        """Its address. It ends by spreading those values over all lanes. A fused tape cannot run before `link`."""
         entries = list(self._entries(steps, fuse))
+        entries += [Instruction(self.kernel.spread, self.places.of(value)) for value in spread]
         tape = integers([*(BLANK if isinstance(entry, Fused) else entry for entry in entries), BLANK])
         self._unlinked += [(tape, i, entry) for i, entry in enumerate(entries) if isinstance(entry, Fused)]
         return self._hold(tape)
@@ -86,7 +87,8 @@ class Assembler:
             exponents=places.row(exponents),
             sizes=places.row(sizes),
             tape=self.tape([*loop.operations, *added], fuse),
-            sizing_tape=self.tape([*loop.operations, *sizing_operations, *sizes], fuse=False),
+            sizing_tape=self.tape([*loop.operations, *sizing_operations, *sizes]),
+            spreading_tape=self.tape([], spread=inputs_of([loop])),
             history=self._history(loop),
             lent_floor=places.room(count * WORD),
             lent_exponents=places.room(len(exponents) * WORD),
@@ -105,6 +107,20 @@ class Assembler:
             sources = History((slot, -1), (slot, -2), (slot, 0), (path, 0), (path, -1), (growth, 0))
             self.reads += [(start + (row * count + i) * PACK_BYTES, *source) for row, source in enumerate(sources)]
         return start
+
+
+def inputs_of(steps: Sequence[Operation | Loop]) -> list[Value]:
+    """What earlier steps have computed for these. Constants and loads are left out, being in every lane already."""
+    read: list[Value] = []
+    made: set[Value] = set()
+    for step in steps:
+        operations = step.operations if isinstance(step, Loop) else [step]
+        read += [arg for operation in operations for arg in operation.args]
+        made.update(operations)
+        if isinstance(step, Loop):
+            read += [*step.residuals, *step.others]
+            made.update(step.unknowns, step.solved)
+    return [value for value in dict.fromkeys(read) if value not in made and not isinstance(value, Constant | Load)]
 
 
 def _copies(values: Iterable[Value]) -> list[Operation]:

@@ -21,6 +21,7 @@ class Layout(NamedTuple):
     exponent_count: Any
     tape: Any  # from the unknowns to the residuals, the exponents and the other variables
     sizing_tape: Any  # the same, and the size of each residual's terms
+    spreading_tape: Any  # gives what the loop reads to every lane
     unknowns: Any
     residuals: Any
     sizes: Any
@@ -86,11 +87,11 @@ class Block:
         for i in self.each():
             self.unknowns[i] = point[i]
 
-    def evaluate(self) -> None:
-        self.code.call(run_tape, self.frame, self.layout.tape)
+    def evaluate(self, lanes: int | None = None) -> None:
+        self.code.call(run_tape, self.frame, self.layout.tape, lanes or self.kind.lanes)
 
     def size_terms(self) -> None:
-        self.code.call(run_tape, self.frame, self.layout.sizing_tape)
+        self.code.call(run_tape, self.frame, self.layout.sizing_tape, self.kind.lanes)
 
     def term_size(self, i: Term) -> Term:
         size = self.row(self.layout.sizes)[i]

@@ -35,13 +35,13 @@ class Fuser:
             inner_uses = Counter(arg for operation in run for arg in operation.args)
             kept = {operation for operation in run if uses[operation] > inner_uses[operation]}
             name = f"run{len(self.module.texts)}"
-            self.module.define(name, partial(self._write, run, kept), arguments=2)
+            self.module.define(name, partial(self._write, run, kept), arguments=3)
             yield Fused(name)
 
     def compiled(self) -> Compiled:
         return Compiled(self.module, self.processor)
 
-    def _write(self, run: Sequence[Operation], kept: Collection[Value], code: Code, frame: Term, _: Term) -> None:
+    def _write(self, run: Sequence[Operation], kept: Collection[Value], code: Code, frame: Term, *_: Term) -> None:
         kind = Kind("double", self.processor.register_lanes)
         for lanes in code.range(frame + LANES * WORD, start=frame, step=kind.lanes * WORD):
             own, shared = Memory(lanes, kind, stride=1), Memory(frame, FLOAT, stride=1)

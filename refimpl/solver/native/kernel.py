@@ -6,7 +6,7 @@ from refimpl.solver.native import machine, periods
 from refimpl.solver.native.ir import Module
 from refimpl.solver.native.machine import Compiled, Processor
 from refimpl.solver.native.operations import OPERATIONS
-from refimpl.solver.native.tape import performing
+from refimpl.solver.native.tape import performing, spread
 
 NAMES = {op: f"perform{number}" for number, op in enumerate(OPERATIONS)}
 
@@ -16,6 +16,7 @@ class Kernel:
         self.processor = processor
         self._compiled = compiled = Compiled(kernel_module(processor), processor)
         self.performers = {op: compiled.address(name) for op, name in NAMES.items()}
+        self.spread = compiled.address("spread")
         self.solve_loop = compiled.address("solve_loop")
         self.solve_periods = compiled.function("solve_periods", arguments=6)
         self.lead = compiled.function("lead", arguments=4)
@@ -25,8 +26,9 @@ class Kernel:
 def kernel_module(processor: Processor) -> Module:
     module = Module(processor.has_fma)
     for op, name in NAMES.items():
-        module.define(name, performing(op), arguments=2)
-    module.define("solve_loop", periods.solve_loop, arguments=2)
+        module.define(name, performing(op), arguments=3)
+    module.define("spread", spread, arguments=3)
+    module.define("solve_loop", periods.solve_loop, arguments=3)
     module.define("solve_periods", periods.solve_periods, arguments=6)
     module.define("lead", periods.lead, arguments=4)
     module.define("solve_packs", periods.solve_packs, arguments=4)

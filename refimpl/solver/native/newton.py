@@ -18,7 +18,7 @@ STUCK, MOVED, MOVED_WELL = range(3)
 
 
 def solve_alone(code: Code, frame: Term, address: Term, lends: Term) -> None:
-    """Leaves the solution in every lane, or NaN. If it `lends`, other scenarios can use its Jacobian."""
+    """Leaves the solution in the first lane, or NaN. If it `lends`, other scenarios can use its Jacobian."""
     search = Search(code, frame, address)
     with code.when(~code.succeeds(find_root, *search.arguments)):
         search.unknowns[0] = math.nan

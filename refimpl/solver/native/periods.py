@@ -68,7 +68,7 @@ class Crowd(NamedTuple):
     unsolved: Any  # the same
 
 
-def solve_loop(code: Code, frame: Term, instruction: Term) -> None:
+def solve_loop(code: Code, frame: Term, instruction: Term, _: Term) -> None:
     layout = code.record(Instruction, instruction).first
     mode = Memory(frame, INTEGER)[0]
     with code.when(mode.equals(Mode.TOGETHER)):
@@ -127,7 +127,7 @@ def retry_alone(code: Code, frame: Term, address: Term, state: Term, scenario: T
 
 
 def solve_one(code: Code, frame: Term, address: Term, source: Term, mode: Term) -> Term:
-    """With the same scenario in every lane."""
+    """In the first lane."""
     return _solved(code, frame, address, source=source, kind=FLOAT, mode=mode)
 
 
@@ -140,7 +140,7 @@ def _solved(code: Code, frame: Term, address: Term, *, source: Term, kind: Kind,
     for move in code.records(Move, part.reads, part.read_count):
         Memory(frame + move.place, PACK)[0] = Memory(source + move.offset, kind)[0]
     Memory(frame, INTEGER)[0] = mode
-    code.call(run_tape, frame, part.tape)
+    code.call(run_tape, frame, part.tape, kind.lanes)
     zero_if_finite = Variable(code, kind, 0)
     for i in code.range(part.check_count):
         value = Memory(frame + Memory(part.checks, INTEGER)[i], kind)[0]

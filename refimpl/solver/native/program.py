@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from refimpl.graph.expression import no_collection
-from refimpl.solver.native.assembler import Assembler
+from refimpl.solver.native.assembler import Assembler, inputs_of
 from refimpl.solver.native.frames import Frames, integers
 from refimpl.solver.native.guards import unseen
 from refimpl.solver.native.kernel import Kernel, kernel
@@ -56,8 +56,10 @@ def _assembled(plan: Plan, kernel: Kernel, fused: bool) -> Program:
     uses.update([*checked, *(value for loop in plan.loops for value in (*loop.residuals, *loop.others))])
 
     assembler = Assembler(plan, kernel, uses)
-    shared_tape = assembler.tape([step for step in steps if not _is_own(step)], fuse=False)
-    own_tape = assembler.tape([step for step in steps if _is_own(step)], fuse=fused)
+    own_steps = [step for step in steps if _is_own(step)]
+    for_every_lane = dict.fromkeys([*inputs_of(own_steps), *(value for value in results if not _is_own(value))])
+    shared_tape = assembler.tape([step for step in steps if not _is_own(step)], spread=for_every_lane)
+    own_tape = assembler.tape(own_steps, fuse=fused)
     assembler.link()
     place = assembler.places.of
     is_own = np.zeros(assembler.row_count, dtype=bool)

@@ -16,6 +16,7 @@ from refimpl.solver.native.ir import (
     intrinsic,
     where,
 )
+from refimpl.solver.native.tape import run_tape
 from refimpl.solver.newton import NUDGES
 from refimpl.solver.precision import SHARE_OF_TERMS
 
@@ -81,6 +82,7 @@ def find_inverse(code: Code, frame: Term, address: Term) -> Term:
     """With the step. Whether it can be trusted, by the rules of the Python solver."""
     search = Search(code, frame, address)
     code.call(find_floor, *search.arguments)
+    code.call(run_tape, frame, search.layout.spreading_tape, LANES)
     for first in code.range(search.count, step=LANES):
         code.finish_if(~code.succeeds(find_columns, *search.arguments, first), False)
     _eliminate(search)
@@ -104,7 +106,7 @@ def find_columns(code: Code, frame: Term, address: Term, first: Term) -> Term:
         search.go_to(search.x)
         for lane in code.range(wanted):
             Memory(search.unknowns.address + (first + lane) * PACK_BYTES, FLOAT)[lane] += nudges[lane]
-        search.evaluate()
+        search.evaluate(LANES)
         nudge = packed_nudges[0]
         shows = Variable(code, PACK.of("i1"), nudge.equals(0))
         for i in search.each():

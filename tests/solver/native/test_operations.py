@@ -28,8 +28,8 @@ EDGES = [*EDGES, *(-x for x in EDGES), sys.float_info.max, math.inf, -math.inf, 
 @cache
 def compiled(op, processor):
     module = Module(processor.has_fma)
-    module.define("perform", performing(op), arguments=2)
-    module.define("run_tape", run_tape, arguments=2)
+    module.define("perform", performing(op), arguments=3)
+    module.define("run_tape", run_tape, arguments=3)
     return Compiled(module, processor)
 
 
@@ -42,8 +42,13 @@ def compute(request):
         frame[1 : 1 + len(args), :count] = args
         places = PACK_BYTES * np.arange(4 * packs).reshape(4, packs).T
         tape = integers([*(Instruction(code.address("perform"), *row) for row in places), Instruction(0)])
-        code.function("run_tape", arguments=2)(address_of(frame), address_of(tape))
-        return frame[0, :count].copy()
+        run = code.function("run_tape", arguments=3)
+        run(address_of(frame), address_of(tape), LANES)
+        found = frame[0, :count].copy()
+        frame[0] = 7
+        run(address_of(frame), address_of(tape), 1)
+        np.testing.assert_array_equal(frame[0, :count:LANES], found[::LANES])  # one lane alone gets the same digits
+        return found
 
     return computed
 
