@@ -1,24 +1,52 @@
 """Benchmarks record their times, and the summary sets them against each other. None of them asserts a time."""
 
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 
 DATA = Path(__file__).parents[2] / "shared" / "data"
 FIGURES = {}
 
+ENGINES = ("numpy", "native")
+CREWS = ("numpy", "native on 1", "native on 2")
+
+
+def beside_modelflow(model, work, engines, aim):
+    """The aim is for the last engine."""
+    return {
+        f"{model}, {work}, {engine}, x ModelFlow jit": (
+            f"modelflow {model}",
+            f"{engine} {model} {work}",
+            aim if engine == engines[-1] else "",
+        )
+        for engine in engines
+    }
+
+
 # what: (numerator, denominator, the aim)
 RATIOS = {
-    "housing, 10,000 scenarios, per scenario, x ModelFlow jit": ("modelflow path", "scenario", ">= 1000"),
-    "housing, one path, x ModelFlow jit": ("modelflow path", "path", ">= 8"),
-    "housing, one path from a frame in one call, x ModelFlow jit": ("modelflow path", "path from frame", ""),
+    **beside_modelflow("FRB/US", "path", ENGINES, ">= 10"),
+    **beside_modelflow("Pakistan", "path", ENGINES, ">= 10"),
+    **beside_modelflow("housing", "path", ENGINES, ">= 8"),
+    **beside_modelflow("housing", "frames", ENGINES, ">= 10"),
+    **beside_modelflow("FRB/US", "scenario", CREWS, ">= 600"),
+    **beside_modelflow("Pakistan", "scenario", CREWS, ">= 1500"),
+    **beside_modelflow("housing", "scenario", CREWS, ">= 3000"),
+    "SMEC, 10,000 draws of all residuals, native on 1, x numpy": ("numpy all draws", "native on 1 all draws", ""),
+    "SMEC, 10,000 draws of all residuals, native on 2, x numpy": ("numpy all draws", "native on 2 all draws", ">= 8"),
+    "SMEC, 10,000 draws of one residual, native on 1, x numpy": ("numpy one draws", "native on 1 one draws", ""),
+    "SMEC, 10,000 draws of one residual, native on 2, x numpy": ("numpy one draws", "native on 2 one draws", ">= 8"),
+    "Jul17x, one path, native x numpy": ("numpy Jul17x path", "native Jul17x path", ">= 20"),
+    "Jul17x, native start, plan and first path, s": ("native Jul17x first", None, "<= 3"),
+    "10,000 small blocks over 1,000, first run, numpy": ("numpy 10000 blocks", "numpy 1000 blocks", "about 10"),
+    "10,000 small blocks over 1,000, first run, native": ("native 10000 blocks", "native 1000 blocks", "about 10"),
     "read and order Jul17x, x ModelFlow": ("modelflow read", "read", ">= 3"),
     "SMEC, whole process, x ModelFlow newton": ("modelflow smec", "smec", ">= 5"),
-    "1,000,000 draws over 100,000, time": ("1000000 draws", "100000 draws", "<= 11"),
-    "1,000,000 draws, peak MB": ("1000000 draws MB", None, "< 1000"),
-    "a long download of 1,000,000 values, CPU s": ("long 1000000", None, "< 10"),
-    "a long download of 1,000,000 values, peak MB": ("long 1000000 MB", None, "< 1000"),
-    "long download, ten times the values, time": ("long 1000000", "long 100000", "about 10"),
+    "1,000,000 draws over 100,000, time, numpy": ("numpy 1000000 draws", "numpy 100000 draws", "<= 11"),
+    "1,000,000 draws over 100,000, time, native": ("native 1000000 draws", "native 100000 draws", "<= 11"),
+    "1,000,000 draws, peak MB, numpy": ("numpy 1000000 draws MB", None, "< 1000"),
+    "1,000,000 draws, peak MB, native": ("native 1000000 draws MB", None, "< 400"),
     "check of two releases, whole process, s": ("check", None, "< 3"),
     "forecast of the Danish table to a memo, whole process, s": ("forecast", None, "< 5"),
     "check of edited.frm against Jul17x, whole process, s": ("check edited", None, "< 3"),
@@ -34,6 +62,32 @@ def data():
     if not DATA.is_dir():
         pytest.skip("../shared/data is not there")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def modelflow():
+    return pytest.importorskip("modelclass", reason='ModelFlow is not installed: pip install ".[peers]"').model
+
+
+@pytest.fixture(params=ENGINES)
+def engine(request):
+    return request.param
+
+
+class Crew(NamedTuple):
+    engine: str
+    threads: int
+    rounds: int
+
+    def __str__(self):
+        return self.engine if self.engine == "numpy" else f"native on {self.threads}"
+
+
+@pytest.fixture(params=[Crew("numpy", 1, rounds=2), Crew("native", 1, rounds=7), Crew("native", 2, rounds=7)], ids=str)
+def crew(request, monkeypatch):
+    """An engine for many scenarios, and the threads that it may use."""
+    monkeypatch.setattr("refimpl.solver.native.threads.cores", lambda: request.param.threads)
+    return request.param
 
 
 @pytest.fixture

@@ -27,18 +27,13 @@ DRAWS = """
 import resource, sys, time
 import adamref
 
-simulator = adamref.Simulator("apr23", period="2025:2124")
+simulator = adamref.Simulator("apr23", period="2025:2124", engine=sys.argv[2])
 start = time.perf_counter()
 fan = simulator.stochastic(int(sys.argv[1]), keep=["phk", "fkbh", "fibh"])
 seconds = time.perf_counter() - start
-assert fan.failed == 0
+assert fan.failed == 0 and abs(fan.bands["phk"][2] / simulator.run()["phk"] - 1).max() < 0.02  # the median
 print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
 """
-
-
-@pytest.fixture(scope="module")
-def modelflow():
-    return pytest.importorskip("modelclass", reason='ModelFlow is not installed: pip install ".[peers]"').model
 
 
 @pytest.fixture(scope="module")
@@ -56,31 +51,31 @@ def test_housing_modelflow_jit(record, modelflow, housing):
     model, shocked = modelflow(path.read_text()), bank.rename(columns=str.upper).set_axis(bank.index.year)
     shocked.loc[2020:, ["IWB30", "IWBFLX"]] += 0.01
     options = {"relconv": 1e-10, "absconv": 1e-12, "max_iterations": 200, "silent": 1, "reset_options": True}
-    solved = record("modelflow path", lambda: model(shocked, 2020, 2119, ljit=True, stringjit=True, **options), 100)
+    solved = record("modelflow housing", lambda: model(shocked, 2020, 2119, ljit=True, stringjit=True, **options), 100)
     np.testing.assert_allclose(solved.loc[2020:, expected.columns.str.upper()], expected, rtol=1e-9)
 
 
-def test_housing_one_path(record, housing):
+def test_housing_one_path(record, housing, engine):
     path, bank, expected = housing
-    simulator = adamref.Simulator(path, bank, period="2020:2119")
-    run = record("path", lambda: simulator.run(SHOCKS), 500)
+    simulator = adamref.Simulator(path, bank, period="2020:2119", engine=engine)
+    run = record(f"{engine} housing path", lambda: simulator.run(SHOCKS), 500)
     np.testing.assert_allclose(run.levels[expected.columns], expected, rtol=1e-9)
 
 
-def test_housing_one_path_from_frame_to_frame(record, housing):
+def test_housing_one_path_from_frame_to_frame(record, housing, engine):
     path, bank, expected = housing
     model = adamref.load_model(path)
-    levels = record(
-        "path from frame", lambda: adamref.simulate(model, bank, period="2020:2119", shocks=SHOCKS).levels, 200
-    )
+    options = {"period": "2020:2119", "shocks": SHOCKS, "engine": engine}
+    levels = record(f"{engine} housing frames", lambda: adamref.simulate(model, bank, **options).levels, 200)
     np.testing.assert_allclose(levels[expected.columns], expected, rtol=1e-9)
 
 
-def test_housing_many_scenarios(record, housing):
+def test_housing_many_scenarios(record, housing, crew):
     path, bank, expected = housing
-    simulator, shifts = adamref.Simulator(path, bank, period="2020:2119"), np.linspace(-0.01, 0.01, SCENARIOS)
+    simulator = adamref.Simulator(path, bank, period="2020:2119", engine=crew.engine)
+    shifts = np.linspace(-0.01, 0.01, SCENARIOS)
     shocks = [adamref.Shock(name, "+", shifts) for name in ("iwb30", "iwbflx")]
-    result = record("scenario", lambda: simulator.run_many(shocks), 20, per=SCENARIOS)
+    result = record(f"{crew} housing scenario", lambda: simulator.run_many(shocks), 20, per=SCENARIOS)
     np.testing.assert_allclose(np.transpose([result[name][-1] for name in expected]), expected, rtol=1e-9)
 
 
@@ -129,9 +124,10 @@ def test_smec_modelflow(record, modelflow, data, tmp_path):
 
 
 @pytest.mark.parametrize("draws", [100_000, 1_000_000])
-def test_quantile_bands(record, draws):
+def test_quantile_bands(record, draws, engine):
     pytest.importorskip("resource")
     results = []
-    command = [sys.executable, "-c", DRAWS, str(draws)]
+    command = [sys.executable, "-c", DRAWS, str(draws), engine]
     record("process", lambda: results.append([*map(float, subprocess.check_output(command).split())]), 3, warm=False)
-    record.figures[f"{draws} draws"], record.figures[f"{draws} draws MB"] = np.median(results, axis=0)
+    name = f"{engine} {draws} draws"
+    record.figures[name], record.figures[f"{name} MB"] = np.median(results, axis=0)
