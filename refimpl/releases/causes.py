@@ -14,7 +14,7 @@ from refimpl.releases.equations import Side
 from refimpl.releases.meaning import proved_equal, verdict
 from refimpl.releases.renames import Renames, mentioned
 from refimpl.releases.substitution import Helpers, can_stand_in, suits
-from refimpl.releases.wording import remark, worded
+from refimpl.releases.wording import remark, worded, wrapper_changes
 
 
 class Attempt(NamedTuple):
@@ -63,8 +63,7 @@ class _Sorter:
         name = self.renames(change.name)
         old_name = self.renames.old_name(name)
         old, new = self._sides(name)
-        old_names = {old_name, *self.original.relations[old_name].inputs}
-        change.renames = sorted(set(map(self.renames.owner, filter(self.renames.every.get, old_names))))
+        change.renames = self._renames_in([name])
         if name != old_name:
             change.other_name = name if change.name == old_name else old_name
         keeps_timing = not equations.timing_changes(old, new)
@@ -74,6 +73,13 @@ class _Sorter:
             self._as_restructuring(change, name, proof)
         else:
             self._as_edit(change, old, new)
+        change.renames = self._renames_in([name, *change.helpers])
+
+    def _renames_in(self, variables: list[str]) -> list[str]:
+        """The renamed series in the old equations of these variables, by their old names."""
+        relations = (self.original.relations.get(self.renames.old_name(name)) for name in variables)
+        met = {name for relation in relations if relation for name in (relation.name, *relation.inputs)}
+        return sorted({self.renames.owner(name) for name in met if name in self.renames.every})
 
     def _own_rename(self, change: Change) -> list[str]:
         direction = "to" if change.status == "removed" else "from"
@@ -130,6 +136,8 @@ class _Sorter:
         first = self._own_rename(change)
         if change.renames:
             change.no_effect = verdict(old.level, new.level)[1] and not equations.timing_changes(old, new)
+        if self._has_other_companions(new.relation.name):
+            old, new = (side._replace(core=side.level, wrapped=None) for side in (old, new))
         equations.describe(change, old, new, first)
         opened = self._opened(old.core, new.core)
         if opened.helpers and _is_shorter(worded(new.relation.name, opened.old, opened.new).edits, than=change.gist):
@@ -137,6 +145,12 @@ class _Sorter:
             first.append(f"after substituting {listed(map(short, opened.helpers))}")
             equations.describe(change, old._replace(core=opened.old), new._replace(core=opened.new), first)
         change.largest_edit = None if change.renames or change.helpers else change.largest_edit_beyond
+
+    def _has_other_companions(self, name: str) -> bool:
+        """Whether a renamed equation has the code that it had, but an add-factor or switch could not follow it."""
+        original = self.original.relations[self.renames.old_name(name)]
+        has_its_code = not wrapper_changes(original, self.new.relations[name])
+        return has_its_code and bool(wrapper_changes(original, self.old.relations[name]))
 
     def explain_helper(self, change: Change) -> None:
         """An added or removed equation is an edit, unless some other is proved the same with it put in."""

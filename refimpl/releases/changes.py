@@ -31,6 +31,7 @@ class Change:
     renames: list[str] = field(default_factory=list)  # the old names that were replaced to compare it
     helpers: list[str] = field(default_factory=list)  # the variables whose equations were put in to compare it
     largest_edit_beyond: float | None = field(default=None, repr=False)  # as `largest_edit`, after those two
+    is_contradicted: bool = field(default=False, repr=False)  # one of those does not hold on the databank
     coefficients: list[Move] = field(default_factory=list)  # those that moved
     own_effect: float | None = None  # on its variable, on the data, in per cent
     multiplier_effect: float | None = None  # in percentage points
@@ -56,10 +57,11 @@ class Change:
         self.coefficients = list(dict.fromkeys(edit.move for edit in edits if edit.move))
 
     def is_within(self, tolerance: float, accept_equivalent: bool) -> bool:
-        """`accept_equivalent` overlooks renames and restructurings."""
-        if accept_equivalent and self.cause != "edit":
+        """`accept_equivalent` overlooks renames and restructurings, unless the databank contradicts them."""
+        overlooks = accept_equivalent and not self.is_contradicted
+        if overlooks and self.cause != "edit":
             return True
-        move = self.largest_edit_beyond if accept_equivalent else self.largest_edit
+        move = self.largest_edit_beyond if overlooks else self.largest_edit
         return tolerance > 0 and move is not None and move <= tolerance
 
     def as_dict(self) -> dict[str, Any]:

@@ -13,9 +13,7 @@ from refimpl.data.periods import frequency_of
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
 from refimpl.errors import InputError, Option, Remedy, Tool, as_note, listed, short
-from refimpl.formats.files import decode, read_bytes
-from refimpl.formats.sources import as_bank, as_model, as_names
-from refimpl.formats.varlist import parse_varlist
+from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of
 from refimpl.graph.expression import no_collection
 from refimpl.graph.model import Model
 from refimpl.releases import equations, settings
@@ -27,6 +25,7 @@ from refimpl.releases.numbers import Request, check_numbers
 from refimpl.releases.outcome import Outcome
 from refimpl.releases.rename_search import find_renames
 from refimpl.releases.renames import NO_RENAMES, Renames
+from refimpl.releases.substitution import shifted_readings
 
 
 def check(
@@ -231,13 +230,16 @@ def _release_notes(old: Model, new: Model, changes: list[Change]) -> list[str]:
             f"is neither fitted nor 0 by default: {listed(map(short, rewrapped))}."
         )
     helpers = {name for change in changes if change.cause == "restructure" for name in change.helpers}
-    lagged = {
-        name for model in (old, new) if helpers for r in model.relations.values() for name, t in r.references if t
-    }
-    if helpers & lagged:
+    read = shifted_readings(old, helpers) | shifted_readings(new, helpers)
+    if lagged := sorted({name for name, shift in read if shift < 0}):
         notes.append(
             "A helper that is read with a lag gives the same results only if the databank satisfies its equation "
-            f"before the run: {listed(map(short, sorted(helpers & lagged)))}."
+            f"before the run: {listed(map(short, lagged))}."
+        )
+    if led := sorted({name for name, shift in read if shift > 0}):
+        notes.append(
+            "A helper that is read with a lead gives the same results only if its terminal values satisfy its "
+            f"equation: {listed(map(short, led))}."
         )
     return notes
 
@@ -271,8 +273,6 @@ def _worse(annual: Change, quarterly: Change) -> Change:
 
 
 def _add_descriptions(result: Outcome, old: Model | None, new: Model, varlist: str | PathLike[str] | None) -> None:
-    paths = [Path(varlist)] if varlist else [path for path in _varlists_beside(new.name) if path.stat().st_size]
-    from_file = parse_varlist(decode(read_bytes(paths[0]))) if paths else {}
-    known = {**(old.descriptions if old else {}), **from_file, **new.descriptions}
+    known = {**(old.descriptions if old else {}), **descriptions_of(new, varlist)}
     for change in result.equations:
         change.description = known.get(change.name) or known.get(change.other_name) or explain(change.name)

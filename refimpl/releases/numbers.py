@@ -13,6 +13,7 @@ from refimpl.data.settings import settle
 from refimpl.errors import DataWarning, InputError, Option, Remedy, listed, short, warn
 from refimpl.graph.model import Model, vintage_model
 from refimpl.releases import experiments
+from refimpl.releases.contradictions import Contradiction, stale_helpers, unlike_series
 from refimpl.releases.corrections import correction_changes
 from refimpl.releases.experiments import Release
 from refimpl.releases.multipliers import NOISE, multipliers
@@ -43,11 +44,15 @@ class Request:
 
 
 def check_numbers(result: Outcome, old: Model | None, new: Model, renames: Renames, request: Request) -> None:
-    request = _under_new_names(request, renames)
+    is_one_bank = request.old_bank is request.new_bank
+    unlike = list(unlike_series(request.new_bank, renames)) if is_one_bank else []
+    request = _under_new_names(request, renames, reads_old_names=bool(unlike) or not is_one_bank)
     before, after = _releases(result, old and renames.in_model(old), new, renames, request)
     _check_residuals(result, after, request.residual_tolerance)
     if not before:
         return
+    helpers = {name for change in result.differing for name in change.helpers}
+    _withdraw_proofs(result, [*unlike, *stale_helpers(before, helpers), *stale_helpers(after, helpers)])
     _check_corrections(result, before, after, format_1_span=after.span if request.period else after.bank.span)
     effects = own_effects(before.model, after.model, result.edited, (before.bank, after.bank), after.span)
     for change in result.differing:
@@ -55,10 +60,19 @@ def check_numbers(result: Outcome, old: Model | None, new: Model, renames: Renam
     _check_multipliers(result, before, after, request)
 
 
-def _under_new_names(request: Request, renames: Renames) -> Request:
+def _withdraw_proofs(result: Outcome, contradictions: list[Contradiction]) -> None:
+    names = {found.name for found in contradictions}
+    for change in result.differing:
+        change.is_contradicted = not names.isdisjoint([*change.renames, *change.helpers])
+    met = {name for change in result.differing for name in (*change.renames, *change.helpers)}
+    if reasons := list(dict.fromkeys(found.words for found in contradictions if found.name in met)):
+        result.notes.append(f"On this databank the releases are not equivalent: {listed(reasons, separator='; ')}.")
+
+
+def _under_new_names(request: Request, renames: Renames, reads_old_names: bool) -> Request:
     return replace(
         request,
-        old_bank=renames.in_bank(request.old_bank, is_old=request.old_bank is not request.new_bank),
+        old_bank=renames.in_bank(request.old_bank, is_old=reads_old_names),
         new_bank=renames.in_bank(request.new_bank),
         chosen=[*map(renames, request.chosen)],
         shocks=[*map(renames.in_text, request.shocks)],

@@ -7,21 +7,18 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import NamedTuple
 
-import numpy as np
-
 from refimpl.data.bank import Bank
 from refimpl.equations.glossary import GLOSSARY
 from refimpl.graph.expression import Expr, names, nodes
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.adjustments import companion_names
 from refimpl.releases.meaning import proved_equal
-from refimpl.releases.renames import Renames, mentioned, own_companions, renamed, stated_renames
+from refimpl.releases.renames import Renames, differ_in, mentioned, own_companions, renamed, stated_renames
 from refimpl.releases.substitution import Helpers
 
 MOST_PERMUTED = 4  # names of one equation; more are tried in the order of the text and of the alphabet
 MOST_RIVALS = 8  # added equations that look like a removed one; more are tried in the order of the files
 DATED_DUMMY = re.compile(r"d[a-z_]*\d\d\w*")  # d06 against d07 is another year, not another name
-SAME_DATA = 1e-6
 
 Pairs = dict[str, str]
 Levels = Callable[[str, str], tuple[Expr, Expr]]
@@ -57,13 +54,6 @@ def _alone(model: Model, other: Model) -> set[str]:
 def _in_order(level: Expr, among: set[str], but: Sequence[str]) -> list[str]:
     found = (node.name for node in nodes(level) if node.op == "var" and node.name in among and node.name not in but)
     return list(dict.fromkeys(found))
-
-
-def _differ_in(bank: Bank, a: str, b: str) -> bool:
-    if a not in bank.series or b not in bank.series:
-        return False
-    x, y = bank.series[a], bank.series[b]
-    return bool((np.abs(x - y) > SAME_DATA * np.abs(x)).any())
 
 
 def _resemblance(pairs: Pairs) -> int:
@@ -188,7 +178,7 @@ class _Search:
             return re.findall(r"\d+", before) == re.findall(r"\d+", after)
         if before in GLOSSARY and after in GLOSSARY:  # two concepts that we know
             return False
-        return not any(_differ_in(bank, before, after) for bank in self.banks)
+        return not any(differ_in(bank, before, after) for bank in self.banks)
 
     def doubtful(self, pairs: Pairs) -> set[str]:
         """Those that no equation bears out, and those that some equation spells in another way."""

@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import numpy as np
+
 from refimpl.data.bank import Bank
 from refimpl.errors import InputError, listed, short, suggestion
 from refimpl.graph.expression import Expr, rewrite, variable
@@ -13,6 +15,7 @@ from refimpl.releases.adjustments import companion_names
 from refimpl.releases.settings import command_words
 
 WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
+SAME_DATA = 1e-6
 
 
 @dataclass(frozen=True)
@@ -72,6 +75,13 @@ NO_RENAMES = Renames({}, {})
 
 def renamed(expr: Expr, names: Mapping[str, str]) -> Expr:
     return rewrite(expr, lambda x: variable(names[x.name], x.shift) if x.op == "var" and x.name in names else x)
+
+
+def differ_in(bank: Bank, a: str, b: str) -> bool:
+    if a not in bank.series or b not in bank.series:
+        return False
+    x, y = bank.series[a], bank.series[b]
+    return bool((np.abs(x - y) > SAME_DATA * np.abs(x)).any())
 
 
 def mentioned(model: Model) -> set[str]:

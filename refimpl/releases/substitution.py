@@ -38,6 +38,12 @@ class Helpers:
         return Opened(result, sorted(used))
 
 
+def shifted_readings(model: Model, helpers: set[str]) -> set[tuple[str, int]]:
+    """Each lag and lead with which the model reads one of the helpers."""
+    relations = model.relations.values() if helpers else ()
+    return {(name, shift) for relation in relations for name, shift in relation.references if shift and name in helpers}
+
+
 def can_stand_in(model: Model, name: str) -> bool:
     """T and Y equations are computed after their period, so it matters who reads them, and when."""
     relation = model.relations.get(name)

@@ -128,7 +128,7 @@ def _edit_headline(change: Any) -> str:
         (move,) = change.coefficients
         subject = move.term if move.term == "constant" else f"coefficient on {move.term}"
         return f"{subject} {move.old} → {move.new}"
-    if len(change.details) == 1:
+    if len(change.details) == 1 or (change.tally.keys() == {"other change"} and len(together) <= LONGEST_DESCRIPTION):
         return together
     kinds = ", ".join(counted(count, kind) for kind, count in sorted(change.tally.items()))
     return kinds if change.other_details else f"re-estimated, {kinds}"
@@ -239,7 +239,8 @@ def _number_lines(check: Any) -> list[str]:
         lines += ["", "Trend corrections that differ between the banks:"]
         lines.append(table([("series", "period", "old", "new"), *check.corrections]))
     if check.residuals:
-        lines += ["", f"Largest of {len(check.residuals):,} residuals in {check.period}, as |miss| / (1 + |value|):"]
+        which = f"Largest of {len(check.residuals):,} residuals" if check.residuals[1:] else "Largest residual"
+        lines += ["", f"{which} in {check.period}, as |miss| / (1 + |value|):"]
         lines.append(table([("equation", "residual", "period", ""), *check.residuals[:WORST_RESIDUALS]]))
     for result in check.multipliers:
         lines += ["", f"{result.shock}, per cent from the baseline. {multiplier_verdict(result)}"]

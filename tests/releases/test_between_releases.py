@@ -271,3 +271,11 @@ def test_descriptions_come_from_the_model_then_the_list_then_the_glossary(tmp_pa
     own, beside, known = (change.description for change in check(path, path).equations)
     assert (own, beside) == ("own", "beside") and "price" in known
     assert check(path, path, varlist=tmp_path / "given.txt").equations[1].description == "given"
+    (tmp_path / "given.txt").write_text("a\ngiven\n---\n")
+    assert check(path, path, varlist=tmp_path / "given.txt").equations[0].description == "given"
+
+
+def test_descriptions_may_come_from_a_pcim(data):
+    release = model("idnneconprvtkn = x")
+    result = check(release, release, varlist=data / "modelflow/indonesia-2025.pcim")
+    assert result.equations[0].description == "Private_consumption"
