@@ -82,7 +82,10 @@ def product(factors: list[Factor]) -> Expr:
 
 
 def terms_of(expr: Expr, fingerprint: Fingerprints, opened: bool = False) -> dict[int, Term]:
-    """With like terms gathered, under their fingerprints. `opened` multiplies a number into the bracket after it."""
+    """With like terms gathered, under their fingerprints.
+
+    `opened` multiplies a number into the bracket after it, and leaves out the terms that then cancel.
+    """
     found: dict[int, Term] = {}
     pending = [_term(sign, part) for sign, part in terms(expr)][::-1]
     while pending:
@@ -95,6 +98,9 @@ def terms_of(expr: Expr, fingerprint: Fingerprints, opened: bool = False) -> dic
             earlier = found[key]
             written = total([*terms(earlier.written), *terms(term.written)])
             term = replace(earlier, written=written, coefficient=earlier.coefficient + term.coefficient)
+            if opened and term.value == 0:
+                del found[key]
+                continue
         found[key] = term
     return found
 

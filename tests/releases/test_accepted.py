@@ -8,6 +8,7 @@ import pytest
 import adamref
 from adamref import InputError, check
 from refimpl.formats.frm import parse_frm
+from refimpl.formats.sources import as_bank
 from tests.support.builders import frame, model
 
 NAN = math.nan
@@ -255,3 +256,64 @@ def test_no_report_takes_the_place_of_the_accepted_file(released, run):
 def test_an_accepted_file_that_is_not_there_is_an_error(tmp_path):
     with pytest.raises(InputError, match=r"absent\.txt"):
         check(model("y = x"), model("y = x"), accept=tmp_path / "absent.txt")
+
+
+def test_the_signature_of_every_kind_of_operation_stays_as_it_is_stored():
+    right = "-a + b(-1)*0.5/c - 0*min(d, 2)**e + recode(a > 1, log(b), c) + d/(e - e)"
+    assert check(parse_frm(f"FRML <> y = {right} $"), model("y = a")).equations[0].signature == "f5935ebb6c181964"
+
+
+@pytest.mark.parametrize(
+    ("line", "name"), [("y, {}", "y"), ("  Y;{};  # why", "y"), ("y\t{}", "y"), ("# y {}", None), ("w {}", None)]
+)
+def test_a_line_with_a_signature(tmp_path, line, name):
+    old, new = model("y = x"), model("y = 2*x")
+    (path := tmp_path / "a.txt").write_text(line.format(check(new, old).equations[0].signature.upper()))
+    assert check(new, old, accept=path).passed is bool(name)
+
+
+def test_a_file_with_only_the_old_header_gets_the_note_without_names(tmp_path):
+    (path := tmp_path / "a.txt").write_text(f"{HEADER.replace('2', '1')}\n")
+    (note,) = check(model("y = x"), model("y = x"), accept=path).notes
+    assert "format 1" in note and "Its lines" not in note
+
+
+def test_a_name_alone_stays_so_when_the_file_is_rewritten(tmp_path):
+    old, new = (parse_frm(f"FRML _I y = x $\nRUNAFTER$\nx = {i};") for i in range(2))
+    (path := tmp_path / "a.txt").write_text("runafter\n")
+    check(new, old, accept=path).write_accepted(path)
+    assert path.read_text() == f"{HEADER}\nrunafter\n"
+
+
+def test_the_file_of_a_bank_that_was_read_before_is_an_input_too(released):
+    result = check("new.frm", "old.frm", data=as_bank("new.csv"))
+    assert result.inputs == [released / name for name in ("new.frm", "old.frm", "new.csv")]
+    assert check("apr23.frm", "apr23").inputs == [released / "apr23.frm"]
+
+
+@pytest.mark.parametrize(
+    ("term", "others", "passes"),
+    [
+        ("5*jobsphkw", (), True),
+        ("5*dphkw", (), True),
+        ("5*jobs", (), False),
+        ("5*oldphkw", (), False),
+        ("5*jobsphkw", ("jobsphkw = 1",), False),
+    ],
+)
+def test_what_format_1_overlooks_against_a_vintage(tmp_path, term, others, passes):
+    (change,) = check(model("phkw = pibh"), "apr23", only="phkw").equations
+    (path := tmp_path / "a.txt").write_text(f"phkw {change.format_1_signature}")
+    assert check(model(f"phkw = pibh + {term}", *others), "apr23", only="phkw", accept=path).passed is passes
+
+
+def test_format_1_read_a_yearly_change_as_annual(tmp_path):
+    (change,) = check(model("y = 2*dif(x)"), model("y = dif(x)")).equations
+    (path := tmp_path / "a.txt").write_text(f"y {change.format_1_signature}")
+    assert check(model("y = 2*dify(x)"), model("y = dify(x)"), accept=path).passed
+
+
+def test_another_frequency_is_accepted_for_those_two_frequencies_alone(tmp_path):
+    annual, quarterly, monthly = (parse_frm(f"// Freq: {letter}\nFRML _I y = x $") for letter in "aqm")
+    check(quarterly, annual).write_accepted(path := tmp_path / "a.txt")
+    assert check(quarterly, annual, accept=path).passed and not check(monthly, annual, accept=path).passed

@@ -145,3 +145,15 @@ def test_what_cannot_be_compared_is_refused():
         check(parse_frm("FRML _I y = x $"))
     with pytest.raises(InputError, match="must be a model file"):
         check("apr23", "jul17x")
+
+
+def test_a_tolerance_covers_a_coefficient_of_a_vintage():
+    release = parse_frm(f"FRML _SJRD log(phkw) = {PHKW.replace('0.25100425', '0.252')} $")
+    assert check(release, "apr23", only="phkw", coefficient_tolerance=0.004).passed
+    assert not check(release, "apr23", only="phkw", coefficient_tolerance=0.0039).passed
+
+
+def test_the_nearest_vintage_weighs_each_number_by_its_nearest_counterpart():
+    for constant, vintage in (("0.30", "apr23"), ("0.31", "jul17x")):  # the two are as near at 0.305
+        release = parse_frm(f"FRML _I log(phkw) = log(0.8*pibh + 0.2*phgk) - {constant} + 0*pibh $")
+        assert check(release).equations[0].vintage == vintage

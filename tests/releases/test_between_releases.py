@@ -279,3 +279,35 @@ def test_descriptions_may_come_from_a_pcim(data):
     release = model("idnneconprvtkn = x")
     result = check(release, release, varlist=data / "modelflow/indonesia-2025.pcim")
     assert result.equations[0].description == "Private_consumption"
+
+
+def test_an_equation_that_differs_only_by_years_or_only_by_quarters_is_told_as_it_differs():
+    yearly = model("y = dify(x)")
+    assert check(model("y = x - x(-4)"), yearly).equations[0].words == "dif(x) → x; new term -x(-4)"
+    assert "x(-4)" in check(model("y = dif(x)"), yearly).equations[0].old
+    assert not check(model("y = dif(x)"), model("y = dif(x)")).notes
+
+
+def test_the_order_is_told_only_of_the_equation_that_uses_the_other():
+    old, new = model("T a = x + b(-1)", "T b = a"), model("T b = a", "T a = x + b(-1)")
+    assert list(check(new, old).failures) == ["b"]
+    assert check(model("T b = a", "T a = x"), model("T b = x", "T a = x")).failures == {"b": "changed: x → a"}
+
+
+def test_a_changed_add_factor_is_not_noted_as_written_by_hand():
+    assert not check(model("_GJ a = x"), model("a = x")).notes
+
+
+def test_the_json_of_an_equation_that_is_the_same_has_no_cause():
+    (entry,) = check(model("y = x"), model("y = x")).as_dict()["equations"]
+    assert (entry["status"], entry["accepted"], entry["no_effect"]) == ("same", False, False) and "cause" not in entry
+
+
+def test_only_between_releases_do_coefficients_get_a_table(released):
+    release = parse_frm((released / "apr23.frm").read_text().replace("5.69049", "6"))
+    assert "old" in plain(check(release, "apr23.frm")).split() and "old" not in plain(check(release, "apr23")).split()
+
+
+def test_a_renamed_variable_keeps_its_description():
+    old = parse_frm("FRML _I p = 2*x $\nVARLIST$\np\nprice\n---\n")
+    assert [change.description for change in check(model("q = 2*x"), old).equations] == ["price", "price"]

@@ -70,3 +70,40 @@ def test_a_column_of_words_is_compared_too(tmp_path, other, period):
         result = adamref.compare(*(tmp_path / name for name in pair), absolute=1e9, missing_as_zero=True)
         assert [(d.name, d.period) for d in result.differences] == ([("y", period)] if period else [])
     assert adamref.compare(tmp_path / "a.csv", frame(2020, x=[1, 2])).only_working == ["y"]
+
+
+def test_differences_are_sizes_and_are_sorted_from_the_largest():
+    first, second = frame(2020, a=[-3], b=-104, c=12), frame(2020, a=[-1], b=-100, c=2)
+    found = adamref.compare(first, second).differences
+    assert [(d.name, d.absolute, d.relative) for d in found] == [("a", 2, 2), ("b", 4, 0.04), ("c", 10, 5)]
+    assert [d.name for d in adamref.compare(first, second, sort="abs").differences] == ["c", "b", "a"]
+    assert [d.name for d in adamref.compare(first, second, sort="rel").differences] == ["c", "a", "b"]
+
+
+def test_a_shared_zero_or_blank_adds_nothing_to_the_relative_difference():
+    nan = float("nan")
+    (found,) = adamref.compare(frame(2020, a=[0, nan, 5]), frame(2020, a=[0, nan, 4])).differences
+    assert found == ("a", 1, 0.25, "2022", 5, 4)
+
+
+def test_the_historical_measure_is_the_mean_size_of_the_two_latest_changes():
+    first, second = frame(2020, a=[20, 12, 10, 11]), frame(2020, a=[20, 12, 10, 10])
+    for period in (None, "2023"):
+        assert adamref.compare(first, second, historical=True, period=period).differences[0].relative == 0.2
+    assert adamref.compare(first[2:], second[2:], historical=True).differences[0].relative == float("inf")
+
+
+def test_a_file_of_several_frequencies_is_compared_at_each(run, data):
+    path = data / "gekko/written/mixed.gbk"
+    result = adamref.compare(path, frame(2020, other=[1]))
+    assert {name.partition("!")[2] for name in result.only_working} >= {"", "q"}
+    assert run("compare", path, path).stdout.startswith(f"{len(result.only_working)} series are in both")
+
+
+def test_months_have_their_own_suffix_and_are_chosen_by_a_period(tmp_path):
+    for name, value in (("a.csv", 1), ("b.csv", 2)):
+        (tmp_path / name).write_text(f"period,x\n2020m1,1\n2020m2,{value}\n")
+    a, b, annual = tmp_path / "a.csv", tmp_path / "b.csv", frame(2020, x=[1])
+    assert adamref.compare(a, annual).only_working == ["x!m"]
+    assert adamref.compare(a, annual, period="2020m1").only_working == ["x"]
+    assert [(d.name, d.period) for d in adamref.compare(a, b).differences] == [("x", "2020m2")]

@@ -169,3 +169,106 @@ def test_verdicts_on_conditions_and_modelflows_functions(old, new, expected):
 )
 def test_exact_values_of_the_functions(text, value):
     assert float(exact_value(in_modelflow(text), {}, 40)) == pytest.approx(value, rel=1e-14)
+
+
+@pytest.mark.parametrize(("x", "value"), [(0, 0.5), (-1, 0.158655253931457), (12, 1), (12.5, None), (-12.5, None)])
+def test_the_normal_distribution_has_a_value_but_in_its_flat_tails(x, value):
+    found = exact_value(in_modelflow(f"normcdf({x})"), {}, 60)
+    assert found is None if value is None else float(found) == pytest.approx(value, rel=1e-14)
+
+
+@pytest.mark.parametrize(
+    ("text", "value"),
+    [
+        ("recode(1 > 0, 2, log(-1))", 2),
+        ("recode(1 < 0, log(-1), 3)", 3),
+        ("recode(log(-1) > 0, 2, 3)", None),
+        ("log(0)", None),
+        ("1/0", None),
+        ("min(2, 3) + 10*max(2, 3) + abs(-100)", 132),
+    ],
+)
+def test_only_the_branch_that_is_taken_needs_a_value(text, value):
+    assert exact_value(in_modelflow(text), {}, 40) == value
+
+
+@pytest.mark.parametrize(
+    ("low", "high"),
+    [(0.001, 0.1), (0.55, 0.9), (1.01, 1.99), (2.01, 2.99), (-0.99, -0.01), (10, 3000), (-3000, -10)]
+    + [(x - 1e-9, x + 1e-9) for x in (-3, -2, -1, 0.5, 1, 2, 3)],
+)
+def test_a_difference_is_found_among_rates_shares_levels_and_round_numbers(low, high):
+    bump = expression(f"x + max(min(x - ({low}), {high} - x), 0)")
+    assert verdict(bump, expression("x")) == ("changed", False)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("x + log(x) + 1e-140", "log(x) + x", "changed"),
+        ("max(x, 1e9) + y + 0.1*10", "y + 1 + 1e9", "undecided"),
+        ("max(x, 1e9) + 1.0", "max(x, 2e9) + 1", "changed"),
+        ("min(x, 1e9) + 1.0", "min(x, 2e9) + 1", "changed"),  # one number, though no point tried shows it
+        ("min(x, 1e9) + min(y, 1e9)", "min(x, 2e9) + min(y, 2e9)", "undecided"),
+        ("min(x, 1e9)", "min(x, 1e9 + 1)", "undecided"),
+        ("x + log(-1)", "x", "changed"),
+        ("x + log(0)", "log(0) + x", "undecided"),
+        ("x + y/0", "y/0 + x", "undecided"),
+        ("x + 0**y", "0**y + x", "same"),
+        ("x + 0**y", "x + 0**z", "changed"),
+        ("x**0*y", "y", "changed"),
+        ("x**0.5*x**1.5", "x*x", "same"),
+        ("(x*x)**0.5*x**1.00000105", "x*x**1.00000105", "same"),
+        ("(x*x)**0.5*x**1.00000095", "x*x**1.00000095", "undecided"),  # it may be a whole number, rounded
+        ("x**10001", "x*x**10000", "undecided"),
+        ("x**-10001", "x**-10000/x", "undecided"),
+        ("x**a*x**b/x**c*x**(c - a)", "x**b", "same"),
+        ("(-2)**3*x + (-2)**2", "4 - 8*x", "same"),
+        ("(x*y)**a*log(y)", "x**a*y**a*log(y)", "same"),
+        ("(x*y)**a", "x**a*(y*y)**(a/2)", "changed"),
+        ("abs(x) + (y*y)**0.5*y**0.5", "abs(x) + y**1.5", "same"),
+        ("x*x/x + 0", "x + 1e-400", "changed"),
+        ("(x*x)**0.5*x**0.99999", "x*x**0.99999", "same"),
+        ("(x*x)**0.5*x**(1/3*3)", "x*x", "undecided"),
+        ("(x*x)**0.5*x**(0.5*d)", "x*x**(0.5*d)", "changed"),
+        ("(-x)**(a + 1)", "-x*(-x)**a", "same"),
+        ("x**a*x**b*x**c", "x**(a + b)*x**c", "same"),
+        ("x**a/x**b", "x**(b - a)", "changed"),
+        ("log(x*y) + log(x) + (y*y)**0.5", "log(x*y) + log(x) + y", "same"),
+        ("log(x*y) + (y*y)**0.5", "log(x*y) + y", "changed"),
+        ("(exp(x)*exp(x))**0.5 + (4*4)**0.5", "exp(x) + 4", "same"),
+        ("(a - b)*(b - a)", "-((a - b)**2)", "same"),
+        ("log((a - b)/(b - a)*-c)", "log(c)", "same"),
+        ("(abs(x)*abs(x))**0.5*log(y/z)", "abs(x)*(log(y) - log(z))", "same"),
+        ("abs(exp(x)) + log(exp(y))", "exp(x) + y", "same"),
+        ("abs(x) + log(y)", "abs(x) + log(-y)", "changed"),
+        ("x + 0*y", "x - 0*y", "changed"),
+        ("x + 0/y", "x + 0/z", "changed"),
+    ],
+)
+def test_verdicts_at_the_edges(old, new, expected):
+    old, new = expression(old), expression(new)
+    assert verdict(old, new)[0] == verdict(new, old)[0] == expected
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "expected"),
+    [
+        ("a*b > max(c, d)", "max(d, c) < b*a", "same"),
+        ("a - b > c", "b - a > c", "changed"),
+        ("a > b", "a > b(-1)", "changed"),
+        ("(a > 7000)*(a < 7002) + b", "b + 0", "changed"),
+        ("(a > 7000)*(a < 7001.5) + b", "b + 0", "changed"),
+        ("recode(a > 0, b, c) + d", "d + recode(e > 0, b, c)", "changed"),
+        ("recode(a > 0, b, c) + d", "d + recode(a > 0, b, e)", "changed"),
+        ("(tid(-1) > 1969)*(tid(-1) < 1970)*(tid > 1970) + b", "b + 0", "changed"),
+    ],
+)
+def test_conditions_at_the_edges(old, new, expected):
+    assert verdict(in_modelflow(old), in_modelflow(new))[0] == expected
+
+
+@pytest.mark.parametrize(("count", "expected"), [(20, "changed"), (21, "undecided")])
+def test_the_twenty_lowest_thresholds_are_tried(count, expected):
+    others = " + ".join(f"(a > {i})" for i in range(1, count))
+    assert verdict(in_modelflow(f"{others} + (a > 7000)"), in_modelflow(f"{others} + (a >= 7000)"))[0] == expected

@@ -222,3 +222,79 @@ def test_residuals_use_the_banks_add_factors_and_switches():
     bank = frame(2020, x=1, y=[1, 3, 7, 1], jy=[NAN, 2, 0, 0], dy=[NAN, 0, 1, 1], zy=[NAN, NAN, 7, NAN])
     result = check(release, release, data=bank, residual_tolerance=0)
     assert result.failures == {"residual of y": "the bank lacks the data in 2023"}
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "move"),
+    [
+        ("(x + z)**4 - 5.9*x*x*z*z", "(x + z)**4 - 5.92*x*x*z*z", 0.2),  # 0.1 of that term is left
+        ("(x + z)**5 - 0.9*x**5", "(x + z)**5 - 0.909*x**5", 0.01),  # a higher power is not opened
+        ("(x + z)**0*w - 0.9*w", "(x + z)**0*w - 0.92*w", 0.2),
+        ("(4*x)**0.5 - 1.9*x**0.5", "(4*x)**0.5 - 1.92*x**0.5", 0.2),
+        ("(4*x + 4*z)**0.5 - 1.9*(x + z)**0.5", "(4*x + 4*z)**0.5 - 1.92*(x + z)**0.5", 0.2),
+        ("log(2*x - 4*z) - 1.3", "log(2*x - 4*z) - 1.31", 0.01 / (math.log(4) - 1.3)),
+        ("log(x*z) - 0.9*log(x)", "log(x*z) - 0.92*log(x)", 0.2),
+        ("exp(log(x) + z) - 0.9*x*exp(z)", "exp(log(x) + z) - 0.92*x*exp(z)", 0.2),
+        ("exp(x) - 0.9*exp(z)", "exp(x) - 0.909*exp(z)", 0.01),
+        ("-(x + z)*w + 0.9*x*w", "-(x + z)*w + 0.92*x*w", 0.2),
+        ("max(x, z) - 0.9*max(x, w)", "max(x, z) - 0.909*max(x, w)", 0.01),
+        ("x - 0.9*x(-1)", "x - 0.909*x(-1)", 0.01),
+        ("x*z/z - 0.9*x", "x*z/z - 0.92*x", 0.2),
+        ("(x + z - z)**-1 - 0.9/x", "(x + z - z)**-1 - 0.92/x", 0.2),
+        ("2*(x + z) - 1.9*x + 0*w", "2*(x + z) - 1.92*x + 0*w", 0.2),
+        ("w/(x/(2*z))", "w*z/x*2.2", 0.1),
+        ("-(2*x - 4*z)", "4.4*z - 2*x", 0.1),
+        ("x + 2*x + z", "z + 3.3*x", 0.1),
+        ("2*x + x + z", "z + 3.3*x", 0.1),
+        ("2*x/z + 3*x/w", "3.3*x/w + 2*x/z", 0.1),
+        ("x + 20", "x + 22", 0.1),
+        ("x*tid + 20", "x*tid + 22", 0.1),
+        ("2*(a + b)*(c + 4*d)", "2*(c + 4.4*d)*(a + b)", 0.1),
+    ],
+)
+def test_like_terms_are_gathered_and_unlike_ones_are_not(old, new, move):
+    assert check(model(f"y = {new}"), model(f"y = {old}")).equations[0].largest_edit == pytest.approx(move)
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("x + tid - 2010", "x + tid - 2011"),
+        ("2*x + z + z", "2*x + z + z + z"),
+        ("2*(x + 1)", "2*(x + 1.001)"),
+        ("2*x/z", "2*x/w + 0*z"),
+        ("2*x/(z + 3*w)", "2*x/(z + 3.001*w)"),
+    ],
+)
+def test_what_is_not_a_coefficient_has_no_size(old, new):
+    assert check(model(f"y = {new}"), model(f"y = {old}")).equations[0].largest_edit is None
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "move"),
+    [
+        ("dif(y) = x + 0.9*y", "dif(y) = x + 0.92*y", 0.2),
+        ("log(y) = x + 0.9*log(y)", "log(y) = x + 0.92*log(y)", 0.2),
+        ("pch(y) = x + 90*y/y(-1)", "pch(y) = x + 90.2*y/y(-1)", 0.02),
+    ],
+)
+def test_the_variable_on_the_right_is_gathered_with_the_left(old, new, move):
+    assert check(model(new), model(old)).equations[0].largest_edit == pytest.approx(move)
+
+
+def test_a_branch_is_gathered_only_with_those_of_the_same_condition():
+    for right, move in (
+        ("recode(z > 0, x, 0) - {}*recode(z > 0, x, 0*w)", 0.2),
+        ("recode(z > 0, x, 0) - {}*recode(w > 0, x, 0)", 0.02 / 0.9),
+        ("recode(z > 0, 2*x, x) - {}*recode(z > 0, x, 0)", 0.2),
+    ):
+        old, new = (parse_frm(f"FRML <> y = {right.format(c)} $") for c in (0.9, 0.92))
+        assert check(new, old).equations[0].largest_edit == pytest.approx(move)
+
+
+@pytest.mark.parametrize(
+    ("power", "move"), [(919, math.expm1(0.001)), (-918, math.expm1(0.001)), (922, None), (-920, None)]
+)
+def test_a_constant_of_400_digits_is_not_folded(power, move):
+    old, new = (model(f"y = exp({value})*x") for value in (power, power + 0.001))
+    assert check(new, old).equations[0].largest_edit == pytest.approx(move)
