@@ -46,6 +46,11 @@ class Change:
         return self.status != "same" and not self.accepted
 
     @property
+    def is_old_name(self) -> bool:
+        """A renamed equation is listed twice, and told under its new name."""
+        return self.status == "removed" and bool(self.other_name)
+
+    @property
     def words(self) -> str:
         return "; ".join(self.details) + (" (no numerical effect)" if self.no_effect else "")
 

@@ -196,7 +196,7 @@ def _check_files(old: Model | None, new: Model, renames: Renames, chosen: list[s
     reference = equations.reference_model(old.name) if old.block else renames.in_model(old)
     fresh, dropped = lone_exogenous(new, reference, result.edited), lone_exogenous(reference, new, result.edited)
     result.new_exogenous, result.dropped_exogenous, result.readers = list(fresh), list(dropped), fresh | dropped
-    result.notes += _vintage_notes(old, new, changes) if old.block else _release_notes(old, new, changes)
+    result.notes += _vintage_notes(old, new, changes) if old.block else _release_notes(old, new, changes, renames)
     return result
 
 
@@ -220,7 +220,7 @@ def _vintage_notes(vintage: Model, new: Model, changes: list[Change]) -> list[st
     return notes
 
 
-def _release_notes(old: Model, new: Model, changes: list[Change]) -> list[str]:
+def _release_notes(old: Model, new: Model, changes: list[Change], renames: Renames) -> list[str]:
     notes = []
     if any(map(settings.is_undated, (old, new))) and not any(map(settings.stated_frequency, (old, new))):
         notes.append("With no Freq header or data, dlogy and its kin are compared by years and by quarters.")
@@ -230,7 +230,7 @@ def _release_notes(old: Model, new: Model, changes: list[Change]) -> list[str]:
             f"is neither fitted nor 0 by default: {listed(map(short, rewrapped))}."
         )
     helpers = {name for change in changes if change.cause == "restructure" for name in change.helpers}
-    read = shifted_readings(old, helpers) | shifted_readings(new, helpers)
+    read = shifted_readings(renames.in_model(old), helpers) | shifted_readings(new, helpers)
     if lagged := sorted({name for name, shift in read if shift < 0}):
         notes.append(
             "A helper that is read with a lag gives the same results only if the databank satisfies its equation "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from refimpl.equations.catalogue import BLOCKS, vintage_of, vintages
 from refimpl.formats.frm import unwrapped
-from refimpl.graph.expression import Expr, names, references, without
+from refimpl.graph.expression import ONE, Expr, names, references, without
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text, text
 from refimpl.releases.adjustments import bare, inside_modelflow_switch, with_numbers
@@ -143,9 +143,16 @@ def _between_equations(old: Side, new: Side) -> Change:
 
 
 def rewrapped(old: Model, new: Model, changes: list[Change]) -> list[str]:
-    """The equations that are the same, but whose add-factor or switch comes from the code in one release only."""
-    same = [change.name for change in changes if change.status == "same"]
-    return [name for name in same if wrapper_changes(old.relations[name], new.relations[name])]
+    """The equations with no edit, but whose add-factor or switch comes from the code in one release only."""
+    found = []
+    for change in changes:
+        if change.cause == "edit" or change.is_old_name:
+            continue
+        plain = Relation(change.name, ONE)  # in place of a helper that the release lacks
+        before = old.relations.get(change.other_name or change.name, plain)
+        if wrapper_changes(before, new.relations.get(change.name, plain)):
+            found.append(change.name)
+    return found
 
 
 def against_vintage(vintage: Model, release: Model) -> list[Change]:

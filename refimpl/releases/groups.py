@@ -42,7 +42,7 @@ def edit_groups(changes: list[Change]) -> list[Group]:
     """The largest effect first, and else in the order of the file. What is accepted comes last."""
     alike: dict[object, list[Change]] = defaultdict(list)
     for change in changes:
-        if change.cause != "edit" or (change.status == "removed" and change.other_name):
+        if change.cause != "edit" or change.is_old_name:
             continue
         is_one_sided = change.status in ("added", "removed")
         key = frozenset(change.gist), change.status, change.accepted, change.no_effect, change.vintage

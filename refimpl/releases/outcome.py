@@ -64,7 +64,7 @@ class Outcome:
     def edited(self) -> list[str]:
         """The equations with a real edit, by their new names."""
         edits = (change for change in self.differing if change.cause == "edit")
-        return [change.name for change in edits if not (change.status == "removed" and change.other_name)]
+        return [change.name for change in edits if not change.is_old_name]
 
     @property
     def groups(self) -> list[Group]:

@@ -114,3 +114,24 @@ def test_an_old_name_that_is_no_longer_kept_up_does_no_harm():
     bank = frame(2020, y=2, x=1, a=[2, NAN], b=2)
     result = compared(["y = a*x"], ["y = b*x"], data=bank, shocks="x+1")
     assert result.passed and result.multipliers[0].old["y"] == pytest.approx([100, 100])
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        (["_GJ p = x"], ["q = x + jq"], "q"),
+        (["_GJ p = x", "y = p"], ["q = x + jp", "y = q"], "q"),
+        (["_GJ h = a*b", "y = 2*h"], ["y = 2*(a*b + jh)"], "h"),
+        (["y = 2*(a*b + jh)"], ["_GJ h = a*b", "y = 2*h"], "h"),
+        (["_GJ y = a*b"], ["y = h + jy", "h = a*b"], "y"),
+        (["_GJ p = a*b", "y = p"], ["_GJ q = h", "h = a*b", "y = q"], None),
+    ],
+)
+def test_an_add_factor_that_is_now_written_by_hand_is_noted(old, new, named):
+    result = compared(old, new)
+    assert result.passed and [note.rpartition(": ")[2] for note in result.notes] == ([f"{named}."] if named else [])
+
+
+def test_the_lag_of_a_renamed_helper_is_noted_too():
+    result = compared(["h = a*b", "y = h(-1)"], ["k = a*b", "y = a(-1)*b(-1)"])
+    assert result.passed and result.notes[0].endswith("before the run: k.")
