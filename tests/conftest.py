@@ -20,6 +20,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """In parallel, a file's tests stay together with their fixtures, and so do all that share the one Wine."""
+    for item in items:
+        item.add_marker(pytest.mark.xdist_group("wine" if "with_wine" in item.fixturenames else item.path.stem))
+
+
 def require(present, reason):
     """Skips a test that lacks what it needs, or fails it where .ci/run has promised everything."""
     if not present:
