@@ -75,6 +75,7 @@ def test_another_frequency_fails():
     annual, quarterly = (parse_frm(f"// Freq: {letter}\nFRML _I y = x $") for letter in "aq")
     assert list(check(quarterly, annual).failures) == ["freq"]
     assert check(quarterly, quarterly).passed and check(quarterly, model("y = x")).passed
+    assert check(model("y = x"), quarterly).passed
 
 
 @pytest.mark.parametrize(

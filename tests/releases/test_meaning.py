@@ -211,6 +211,8 @@ def test_a_difference_is_found_among_rates_shares_levels_and_round_numbers(low, 
         ("min(x, 1e9) + 1.0", "min(x, 2e9) + 1", "changed"),  # one number, though no point tried shows it
         ("min(x, 1e9) + min(y, 1e9)", "min(x, 2e9) + min(y, 2e9)", "undecided"),
         ("min(x, 1e9)", "min(x, 1e9 + 1)", "undecided"),
+        ("min(x, max(1e9, a))", "min(x, max(1e9, 2))", "changed"),
+        ("min(x, max(1e9, a))", "min(x, 1e9 + a)", "undecided"),
         ("x + log(-1)", "x", "changed"),
         ("x + log(0)", "log(0) + x", "undecided"),
         ("x + y/0", "y/0 + x", "undecided"),

@@ -235,3 +235,15 @@ def test_a_residual_of_just_the_tolerance_passes_and_the_first_failing_period_is
     release = model("y = log(x)", "a = x")
     result = check(release, release, data=frame(2020, x=[1, -1, -1], y=0, a=1), residual_tolerance=1)
     assert list(result.failures) == ["residual of y"] and result.residuals[0].period == "2021"
+
+
+def test_a_small_effect_ranks_above_none():
+    old, new = ["b = x", "a = x", "y = a"], ["b = 2*x", "a = 1.005*x", "y = a"]
+    assert [group.title for group in compared(old, new, watch="y").groups] == ["a", "b"]
+    unshocked = check(model("b = x(-1)", "a = 1.005*x"), model("b = x", "a = x"), data=frame(2020, 2, x=1, a=1, b=1))
+    assert [group.title for group in unshocked.groups] == ["a", "b"]
+
+
+def test_a_series_that_gets_the_name_of_a_trend_correction_is_one():
+    result = compared(["y = x + trend"], ["y = x + gy"], ONES.assign(gy=2.0), old_data=ONES.assign(trend=1.0))
+    assert result.corrections == [("gy", "2020", 1, 2)]

@@ -56,6 +56,7 @@ def entries(result):
         (["y = 2*iwb30"], ["y = 2*rate"], "iwb30=rate"),
         (["phk = 2*x"], ["phgk = 2*x"], "phk=phgk"),
         (["y = 2*a"], ["y = 2*b", "b = x + w"], ""),
+        (["y = 2*a", "a = x + w"], ["y = 2*b"], ""),
         (["y = 2*a + b"], ["y = 2*c + d06", "w = c"], "a=c b=d06"),
         # An equation that nothing reads is known by its looks.
         (["p = 2*a", "z = a"], ["q = 2*b", "z = b"], "a=b p=q"),
