@@ -12,13 +12,27 @@ from refimpl.data.periods import Span, label
 from refimpl.data.plausibility import in_per_cent
 from refimpl.errors import InputError, Kind, Note, short
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_values, last_known
+from refimpl.forecasting.series import RENAMED, has_values, last_known
 from refimpl.simulation import changes
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shock, apply_shock, is_rate
 
 VOLUME, VALUE, PRICE = "fcpuxh", "cpuxh", "pcpuxh"
 TWINS = {"fibh": "fkbh", "fkbh": "fibh"}  # one has the estimated equation, and the other only follows it
+
+
+def in_own_names(shocks: Sequence[Shock], setup: Setup, log: Log) -> list[Shock]:
+    """So that one scenario file serves every vintage."""
+    own = []
+    for shock in shocks:
+        other = RENAMED.get(shock.name)
+        if setup.model.block and other in setup.model.exogenous and shock.name not in setup.model.variables:
+            text = f"This vintage calls {shock.name} {other}."
+            if text not in log.notes:
+                log.step(Stage.ASSUMPTION, text, [other])
+            shock = replace(shock, name=other)
+        own.append(shock)
+    return own
 
 
 def is_on_driver(shock: Shock, setup: Setup) -> bool:
@@ -57,6 +71,7 @@ def _data_end(name: str, observed: Setup) -> int | None:
 
 def shocked(solved: Setup, shocks: Sequence[Shock], inputs: Inputs, log: Log) -> Setup:
     """The setup under the shocks, still to be solved. An endogenous series is held where a shock changes it."""
+    shocks = in_own_names(shocks, solved, log)
     held = [shock for shock in shocks if shock.name in solved.model.endogenous and not _is_real(shock, solved)]
     setup, resolved = _with_exogenous(solved, [shock for shock in shocks if shock not in held], inputs)
     for shock in held:

@@ -138,6 +138,7 @@ def baseline_of(history: History, method: Method, until: int, assumed: Sequence[
         )
     frequency = observed.span.frequency
     setup = extended(replace(observed, span=Span(history.last + 1, until, frequency)), method, log)
+    assumed = assumptions.in_own_names(assumed, setup, log)
     on_drivers = [shock for shock in assumed if assumptions.is_on_driver(shock, setup)]
     setup = assumptions.with_drivers(setup, observed, on_drivers, history.inputs, log)
     setup = residuals.with_history(setup)

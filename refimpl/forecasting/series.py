@@ -9,6 +9,7 @@ from refimpl.graph.model import Model, Relation
 from refimpl.simulation.baseline import Growth
 
 LARGEST_RATE = 0.5  # in a model file, a series that stays within this is taken for a rate or a share
+RENAMED = {"spzejh": "siqejh", "siqejh": "spzejh"}  # the property tax, between Dec09 and Jul17x
 DEFLATORS = ("pcpuxh", "pcpn", "pc99")
 MAIN_SERIES = ("phk", "fibh", "fkbh", "buibhx", "lna", "lnap", "fy", "fcp", "ul", "xsbol", "jbol", "kbol")
 

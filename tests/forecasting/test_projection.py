@@ -275,3 +275,9 @@ def test_one_year_without_drivers_is_warned_of(danish):
 def test_a_bond_rate_that_ends_early_follows_the_mortgage_rate(danish):
     result = adamref.forecast("apr23", danish.assign(iwbz=danish.iwbz[:"2010"]), until=2020, assume="iwbz=3%")
     np.testing.assert_allclose(result["iwb30"], 0.03)
+
+
+def test_the_property_tax_goes_by_either_of_its_names(danish):
+    result = adamref.forecast("dec09", danish, until=2020, scenarios={"old": "siqejh+25%", "new": "spzejh+25%"})
+    np.testing.assert_array_equal(result["new:phk"], result["old:phk"])
+    assert "This vintage calls spzejh siqejh." in result.steps
