@@ -15,6 +15,7 @@ from refimpl.simulation.engine import Engine, Experiment
 from refimpl.simulation.horizon import Reach
 from refimpl.simulation.leads import carried_on, leads_of, model_equations, solve_together, terminal_equations
 from refimpl.simulation.setup import Data, Setup
+from refimpl.simulation.shock_forms import turns_after
 from refimpl.simulation.targets import Target, delay_note, require_met, target_equations
 from refimpl.solver.stacked import Solution
 
@@ -47,7 +48,8 @@ def foreseen_run(engine: Engine, experiment: Experiment, aims: Sequence[Target],
         raise error.within(f"With {steered}: " if aims else "") from None
     for aim in aims:
         require_met(experiment.setup, aim, solved)
-    doubts = list(horizon.instabilities(solution, run.last_stage, run.watched))
+    at_work = [aim.at_work(run.last_stage) for aim in aims]
+    doubts = list(horizon.instabilities(solution, run.last_stage, run.watched, at_work))
     notes = [*run.assumptions(), *doubts]
     for reach, periods, of_effects in run.reaches(solved):
         notes.append(horizon.reach_note(engine.setup, reach, periods, of_effects=of_effects))
@@ -103,6 +105,15 @@ class _Foresight:
         readers = [r.name for r in relations if any(shift > 0 and name in self.leads for name, shift in r.references)]
         return list(dict.fromkeys([*self.leads, *readers, *(aim.instrument for aim in self.aims)]))
 
+    @cached_property
+    def prolonged(self) -> list[str]:
+        """The shocked or steered series whose change turns after the run, where a terminal rule carries it on."""
+        setup = self.engine.setup
+        if setup.terminal == "bank" or not self.leads:
+            return []
+        shocked = [change.shock.name for change in self.experiment.changes if turns_after(change.shock, setup.span)]
+        return list(dict.fromkeys([*shocked, *(aim.name for aim in self.aims if aim.turns_later)]))
+
     def solve(self) -> tuple[Solution, Data]:
         so_far = self.unshocked
         for periods in self.stages:
@@ -150,6 +161,12 @@ class _Foresight:
                 f"{listed(self.leads)} {TERMINAL_WORDS[setup.terminal]}."
             )
             yield Note(Kind.ASSUMED, text, Remedy("{} chooses them.", Option("terminal")), names=self.leads)
+        if self.prolonged:
+            text = (
+                f"The change in {listed(self.prolonged)} stops or turns after the run, but the terminal values carry "
+                "its effects on as if it lasted. If it is meant to last, leave the end of its periods open."
+            )
+            yield Note(Kind.ASSUMED, text, names=self.prolonged)
         if self.surprise and self.starts:
             yield Note(Kind.SHOCK, "Each shock is a surprise in its first period, and from then on its path is known.")
         elif setup.model.reach[1] and self.starts and self.starts[-1] > setup.periods.start:
@@ -170,8 +187,10 @@ class _Foresight:
         if leads_of(setup.model) and not is_the_data:
             reach = self._in_levels(setup, (), setup.periods, self.unshocked)
             yield from [(reach, setup.periods, False)] if reach else []
-        if self.starts and (reach := self._in_effects(solved, self.unshocked)):
-            yield reach, self.last_stage, True
+        trials = [self._in_effects, self._in_prolonged] if self.starts else []
+        reaches = [reach for trial in trials if (reach := trial(solved, self.unshocked))]
+        if reaches:
+            yield min(reaches), self.last_stage, True
 
     def _in_levels(self, setup: Setup, aims: Sequence[Target], periods: range, run: Data) -> Reach | None:
         """A rule is tried on a shorter run. The bank's values pass if either rule would give the same."""
@@ -197,6 +216,17 @@ class _Foresight:
         effects = {name: shocked[name] - unshocked[name] for name in self.watched}
         trial = {name: with_shocks[name] - without[name] for name in self.watched} if with_shocks and without else None
         return _lengthened(self._reach(effects, trial, shorter, levels=unshocked), shorter, periods)
+
+    def _in_prolonged(self, shocked: Data, unshocked: Data) -> Reach | None:
+        """A shorter run cannot see that a shock stops later. So its effects are tried as ending with the run."""
+        if not self.prolonged:
+            return None
+        periods, setup = self.last_stage, self.experiment.setup
+        ends = {name: _spliced(setup.data[name], carried_on(unshocked[name]), periods.stop) for name in self.leads}
+        ended = self._trial(replace(setup.with_series(ends), terminal="bank"), self.aims, periods, shocked)
+        effects = {name: shocked[name] - unshocked[name] for name in self.watched}
+        trial = {name: ended[name] - unshocked[name] for name in self.watched} if ended else None
+        return self._reach(effects, trial, periods, levels=unshocked)
 
     def _trial(self, setup: Setup, aims: Sequence[Target], periods: range, near: Data) -> Data | None:
         if periods:

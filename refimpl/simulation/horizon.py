@@ -59,16 +59,19 @@ def reach_note(setup: Setup, reach: Reach, periods: range, *, of_effects: bool) 
     return Note(Kind.ASSUMED, text, *remedies, names=reach.names)
 
 
-def instabilities(solution: Solution, periods: range, names: Sequence[str]) -> Iterator[Note]:
-    """In a model with one stable solution, a disturbance at either end of the run fades towards the other."""
+def instabilities(solution: Solution, periods: range, names: Sequence[str], steered: Sequence[range]) -> Iterator[Note]:
+    """In a model with one stable solution, a disturbance at either end of the run fades towards the other.
+
+    While an instrument is at work, the model is another. `steered` are those periods, and each is tried by itself.
+    """
     if len(periods) < FEWEST_PERIODS:
         return
     series, thirds = solution.series, np.array_split(np.array(periods), 3)
     units = {name: _units(series[name], periods) for name in names}
     from_end = solution.response(range(periods.stop - 1, len(solution.stack.task.window.periods)))
-    from_start = solution.response(range(periods.start, periods.start + 1))
     unfaded = [name for name in names if _never_fades(from_end[name], units[name], thirds[::-1])]
-    explosive = [name for name in names if _explodes(from_start[name], units[name], thirds)]
+    parts = [part for part in dict.fromkeys([periods, *steered]) if len(part) >= FEWEST_PERIODS]
+    explosive = list(dict.fromkeys(name for part in parts for name in _explosive(solution, part, names)))
     if unfaded:
         text = (
             f"The solution may not be unique: a change at the end of the run moves {listed(unfaded)} at least as much "
@@ -76,8 +79,14 @@ def instabilities(solution: Solution, periods: range, names: Sequence[str]) -> I
         )
         yield Note(Kind.ASSUMED, text, names=unfaded)
     if explosive:
-        text = f"The solution is not stable: a change at the start of the run grows ever larger in {listed(explosive)}."
+        text = f"The solution is not stable: an early change grows ever larger in {listed(explosive)}."
         yield Note(Kind.ASSUMED, text, names=explosive)
+
+
+def _explosive(solution: Solution, periods: range, names: Sequence[str]) -> list[str]:
+    series, thirds = solution.series, np.array_split(np.array(periods), 3)
+    from_start = solution.response(range(periods.start, periods.start + 1))
+    return [name for name in names if _explodes(from_start[name], _units(series[name], periods), thirds)]
 
 
 def _never_fades(response: Array, units: Array, thirds: Sequence[Positions]) -> bool:

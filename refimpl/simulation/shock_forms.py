@@ -1,6 +1,7 @@
 """What each form of shock means: the amounts that it adds to a series, multiplies it by, or sets it to."""
 
 import operator
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -43,6 +44,14 @@ class Subject(NamedTuple):
 class Amounts(NamedTuple):
     positions: slice  # in the window
     values: Array  # scenarios by periods; one row serves all, and the last column lasts
+
+
+def turns_after(shock: "Shock", run: Span) -> bool:
+    """Whether it stops, or its path takes another value, once the run is over."""
+    endless = Span(run.first, sys.maxsize, run.frequency)
+    span = parse_span(shock.period, run.frequency, endless) if shock.period else endless
+    last_step = span.first + (len(shock.earlier) if isinstance(shock, Steps) else 0)
+    return run.last <= span.last < endless.last or last_step > run.last
 
 
 def applied(series: Array, operation: str, positions: slice, values: Array) -> Array:

@@ -14,7 +14,7 @@ from refimpl.errors import InputError, Kind, Note, SolveError
 from refimpl.graph.expression import ONE, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shock_forms import Growth, Ramp
+from refimpl.simulation.shock_forms import Growth, Ramp, turns_after
 from refimpl.simulation.shocks import ExpressionParser, Shock, apply_shock, is_rate, parse_shock
 from refimpl.solver.stack import Equation
 
@@ -27,6 +27,7 @@ class Target(NamedTuple):
     path: Array  # over the window; NaN where the instrument stays as it is
     followers: Sequence[str] = ()  # the series that move as much as the instrument
     delay: int = 0  # the periods that the instrument takes to act; negative if it acts through a lead
+    turns_later: bool = False  # it stops, or takes another value, once the run is over
 
     @property
     def on(self) -> Array:
@@ -40,6 +41,11 @@ class Target(NamedTuple):
     def start(self) -> int:
         """The first position at which it is wanted, or its instrument moves."""
         return int(self.on.argmax()) - max(self.delay, 0)
+
+    def at_work(self, periods: range) -> range:
+        """Those of the periods in which its instrument is solved for."""
+        moved = np.flatnonzero(self.on) - self.delay
+        return range(max(int(moved[0]), periods.start), min(int(moved[-1]) + 1, periods.stop))
 
 
 def target_of(
@@ -63,7 +69,7 @@ def target_of(
     holes = where.start + np.flatnonzero(np.isnan(path[where]))
     if holes.size:
         raise InputError(f"The target {shock.name} has no value in {setup.describe(holes)}.")
-    return Target(shock.name, instrument, path)
+    return Target(shock.name, instrument, path, turns_later=turns_after(shock, setup.span))
 
 
 def with_target(setup: Setup, target: Target) -> Setup:

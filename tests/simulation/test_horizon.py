@@ -52,6 +52,29 @@ def test_an_exact_answer_gets_no_doubt(shocks, options):
     assert not any("From about" in note for note in run_of([PRICE], 2010, shocks, **options).notes)
 
 
+@pytest.mark.parametrize("terminal", ["level", "growth"])
+@pytest.mark.parametrize("shock", ["d+1@2001:2005", "d+1@2001:2008", "d+1 1 1 1 1 0"])
+def test_a_rule_carries_on_a_shock_that_stops_after_the_run(shock, terminal):
+    run = run_of([PRICE], 2005, shock, terminal=terminal)
+    assert_close(run["p"], 20)  # where the sum of the dividends starts below 16
+    (doubt,) = run.doubts
+    assert "horizon is too short" in doubt
+    assert any("as if it lasted" in note for note in run.notes)
+
+
+def test_a_shock_that_stops_with_a_long_run_spoils_only_its_end():
+    run = run_of([PRICE], 2150, "d+1@2001:2150", terminal="level")
+    true = 20 - 10 * 0.9 ** np.arange(150, 0, -1)
+    assert f"From about {2001 + np.argmax(true < 19.9)} on" in " ".join(run.notes)
+    assert not run.doubts
+
+
+@pytest.mark.parametrize(("periods", "is_doubted"), [("2001:2002", True), ("2001:", False)])
+def test_a_rule_carries_on_a_target_that_stops_with_the_run(periods, is_doubted):
+    run = run_of([PRICE], 2002, targets={f"p+1@{periods}": "d"}, terminal="level")
+    assert any("From about 2002 on, the effects on d" in note for note in run.notes) == is_doubted
+
+
 def test_a_bank_on_its_growth_path_gets_no_doubt():
     d = 1.05 ** np.arange(102)
     assert not run_of([PRICE], 2100, data=frame(2000, d=d, p=d / (1 - 0.9 * 1.05))).doubts

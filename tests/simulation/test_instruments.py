@@ -47,6 +47,14 @@ def test_an_instrument_that_must_swing_ever_wider_is_warned_of():
         assert_close(steered.run((), {"y=4@2002:": "x"})["x"][:4], [2, 0, 4, -4])
 
 
+@pytest.mark.parametrize("periods", ["2005:", "2002:2012", "2015:2024"])
+def test_wider_swings_are_warned_of_wherever_the_target_lies_in_the_run(periods):
+    data, target = frame(1999, 40, x=1), {f"y=4@{periods}": "x"}
+    with pytest.warns(DataWarning, match="not stable"):
+        Simulator(model("y = x(-1) + 2*x(-2)"), data, period="2001:2030").run((), target)
+    assert not Simulator(model("y = 2*x(-1) + x(-2)"), data, period="2001:2030").run((), target).doubts
+
+
 def test_the_lagged_instrument_that_was_found_gives_the_target_period_by_period():
     housing = Simulator("jul17x", period="2025:2032")
     run = housing.run((), {"phk*1.02@2027:": "jrfkbhw"})
