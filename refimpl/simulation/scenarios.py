@@ -1,5 +1,6 @@
 """Named scenarios, and their one parser."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -25,7 +26,7 @@ def parse_scenarios(rows: Iterable[Row], parser: ExpressionParser | None = None)
     places: dict[str, str] = {}
     shocks: dict[str, list[Shock]] = {BASELINE: []}
     for place, typed_name, assumptions in rows:
-        name = " ".join(typed_name.split())
+        name = " ".join(unicodedata.normalize("NFKC", typed_name).split())  # an å can be typed in two ways
         if not name:
             raise InputError(f"{place}: the scenario has no name.")
         key = name.casefold()

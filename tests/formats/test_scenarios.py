@@ -64,3 +64,8 @@ def test_faults_name_their_row(tmp_path, text, message):
 def test_a_column_that_is_not_read_is_warned_of():
     with pytest.warns(DataWarning, match="not period"):
         as_scenarios([["scenario", "assumption", "period"], ["a", "x+1", 2020]])
+
+
+def test_two_spellings_of_an_accent_name_one_scenario():
+    _, only = as_scenarios([["scenario", "assumption"], ["l\u00e5n", "x+1"], ["la\u030an", "y+1"]])
+    assert (only.name, len(only.shocks)) == ("lån", 2)
