@@ -113,7 +113,7 @@ class Fingerprints:
 
     def equal(self, old: Expr, new: Expr) -> bool:
         agree = self(old) == self(new)
-        if not agree and self.exponents:  # once more, knowing from the start all that is positive
+        if not agree and self.positive:  # once more, knowing from the start all that is positive
             self._forget_values()
             agree = self(old) == self(new)
         return agree and not self.contradictory

@@ -307,6 +307,7 @@ def test_the_json_of_an_equation_that_is_the_same_has_no_cause():
 def test_only_between_releases_do_coefficients_get_a_table(released):
     release = parse_frm((released / "apr23.frm").read_text().replace("5.69049", "6"))
     assert "old" in plain(check(release, "apr23.frm")).split() and "old" not in plain(check(release, "apr23")).split()
+    assert "old" not in plain(check(release)).split()
 
 
 def test_a_renamed_variable_keeps_its_description():

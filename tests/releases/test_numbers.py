@@ -247,3 +247,8 @@ def test_a_small_effect_ranks_above_none():
 def test_a_series_that_gets_the_name_of_a_trend_correction_is_one():
     result = compared(["y = x + trend"], ["y = x + gy"], ONES.assign(gy=2.0), old_data=ONES.assign(trend=1.0))
     assert result.corrections == [("gy", "2020", 1, 2)]
+
+
+def test_a_series_in_a_branch_that_is_not_taken_is_not_needed_for_an_effect():
+    old, new = (parse_frm(f"FRML <> y = {right} $") for right in ("recode(x > 0, x, w)", "2*x"))
+    assert check(new, old, data=ONES).equations[0].own_effect == 50
