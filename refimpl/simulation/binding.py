@@ -98,7 +98,8 @@ def _chosen(whole: Model, choices: Choices) -> Model:
 
 def scope_notes(whole: Model, solved: Model) -> list[Note]:
     title = whole.block.title if whole.block else f"Part of {whole.name}"
+    fixed = [name for name in solved.exogenous if "." not in name]  # without the residuals that a fit adds
     return [
         Note(Kind.SCOPE, f"{title}, {len(solved.relations)} equations. These are not the full model's multipliers."),
-        Note(Kind.HELD_FIXED, f"Held fixed: {listed(solved.exogenous, most=60)}.", names=solved.exogenous),
+        Note(Kind.HELD_FIXED, f"Held fixed: {listed(fixed, most=60)}.", names=fixed),
     ]

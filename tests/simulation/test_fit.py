@@ -116,3 +116,9 @@ def test_the_whole_of_adam_returns_its_bank(data):
     assert not any("reproduces" in str(warning.message) for warning in caught)
     bank = run.engine.inputs.bank.over(run.engine.span, run.names).frame()
     assert_close(run.levels, bank, 1e-7)  # some series are 0, as differences of terms near a million
+
+
+def test_the_fits_own_residuals_are_not_listed_as_held_fixed(tmp_path):
+    (path := tmp_path / "m.frm").write_text("FRML _I y = x; FRML _I x = z;")
+    (data := tmp_path / "d.csv").write_text("year,y,x,z\n2020,3,1,1\n")
+    assert "Held fixed: x." in adamref.simulate(path, data, period="2020", fit=True, exogenize="x").notes
