@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import adamref
 from adamref import DataWarning, Shock, Simulator, simulate
 from tests.support.builders import assert_close, frame, model
 
