@@ -9,7 +9,7 @@ from refimpl.data.bank import Array
 from refimpl.data.periods import Span
 from refimpl.errors import DataWarning, listed
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import is_static_identity, last_known
+from refimpl.forecasting.series import has_values, is_static_identity, last_known
 from refimpl.graph.model import Relation
 from refimpl.simulation import add_factors
 from refimpl.simulation.setup import Setup
@@ -40,8 +40,18 @@ def with_history(setup: Setup) -> Setup:
     origin = first_end(setup)
     first = setup.window.first
     fitted = _fitted(setup, Span(first, first + origin, setup.span.frequency), whole=False)
-    recent = Span(max(first + origin - MEAN_YEARS * setup.span.frequency, first), first + origin, setup.span.frequency)
-    return _fitted(fitted, recent) if not setup.model.block else fitted
+    if setup.model.block:
+        return fitted
+    # An add-factor that another equation reads must be solved for, which takes periods that have all their lags.
+    start = max(origin - MEAN_YEARS * setup.span.frequency, min(_first_complete(setup), origin))
+    return _fitted(fitted, Span(first + start, first + origin, setup.span.frequency))
+
+
+def _first_complete(setup: Setup) -> int:
+    """The position from which every series that has data has begun, with its lags."""
+    begins = {name: int(np.isnan(values).argmin()) for name, values in setup.data.items() if has_values(values)}
+    read = (reference for name in setup.model.endogenous for reference in setup.model.relations[name].references)
+    return max((begins[name] - shift for name, shift in read if name in begins), default=0)
 
 
 def carried_on(setup: Setup, rule: str, log: Log) -> Setup:

@@ -113,3 +113,11 @@ def test_drivers_that_end_early_are_named_and_the_walk_has_them_too(danish):
     whole = adamref.backtest("apr23", danish, origins="2010:2012").frame
     np.testing.assert_allclose(short.naive_rmse, whole.naive_rmse, atol=7)  # inflation was below the assumed 2%
     assert (short.naive_rmse > 1).all()
+
+
+def test_a_rates_error_is_in_percentage_points(danish):
+    result = adamref.backtest("apr23", danish, origins="2017", horizon=1, series="buibhx")
+    drift = danish.buibhx[:"2017"].diff().mean()
+    miss = 100 * (danish.buibhx["2017"] + drift - danish.buibhx["2018"])
+    assert result.frame.naive_rmse.item() == pytest.approx(abs(miss))
+    assert result.as_dict()["series"]["buibhx"]["unit"] == "percentage points"

@@ -124,3 +124,15 @@ def test_too_little_history_is_named_as_the_cause(danish):
 def test_constants_that_do_not_suit_are_warned_of(danish):
     with pytest.warns(adamref.DataWarning, match="constants do not suit"):
         adamref.decompose("dec09", "phk", danish, period="2012:2018", calibrate="published")
+
+
+def test_only_periods_past_the_data_are_called_a_forecast(danish):
+    assert adamref.decompose("apr23", "phk", danish, period="2016:2018").warnings == []
+    assert adamref.decompose("apr23", "phk", danish, period="2016:2020").warnings == [
+        "2019:2020 is a forecast, not history."
+    ]
+
+
+def test_a_scenario_from_zero_is_split_in_its_own_unit(small_model):
+    data = pd.DataFrame({"y": [0.0, 0], "a": [0.0, 0]}, pd.period_range("2000", periods=2, freq="Y"))
+    assert adamref.decompose(small_model("_I y = 2*a"), "y", data, period="2001", shocks="a+3").frame.total.item() == 6

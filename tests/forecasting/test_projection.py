@@ -281,3 +281,26 @@ def test_the_property_tax_goes_by_either_of_its_names(danish):
     result = adamref.forecast("dec09", danish, until=2020, scenarios={"old": "siqejh+25%", "new": "spzejh+25%"})
     np.testing.assert_array_equal(result["new:phk"], result["old:phk"])
     assert "This vintage calls spzejh siqejh." in result.steps
+
+
+def test_every_assumption_is_a_step(danish):
+    steps = adamref.forecast("apr23", danish, until=2020, assume=["tsuih=25%", "phk+1%@2019"]).steps
+    assert "Assumed from 2019: tsuih=25%" in steps
+    assert "Assumed: phk+1%@2019 (the equation of phk is off in those periods)" in steps
+
+
+def test_an_assumption_can_supply_a_series_that_the_bank_lacks(small_model):
+    result = adamref.forecast(small_model("_I y = y(-1) + x"), years(2001, y=[1, 2]), until=2004, assume="x=3")
+    np.testing.assert_allclose(result["y"], [5, 8])
+
+
+def test_an_add_factor_that_another_equation_reads_is_carried_on(small_model):
+    model = small_model("_GJD am = am(-1)", "_GJD ax = ax(-1) - jdam")
+    result = adamref.forecast(model, years(2001, am=[1, 2, 3], ax=[5, 4, 3]), until=2005, add_factors="hold")
+    np.testing.assert_allclose([result["am"], result["ax"]], [[4, 5], [2, 1]])
+
+
+def test_the_mean_residual_leaves_out_what_the_bank_gives_for_later(small_model):
+    data = years(2001, x=[10, 10, 10, 10], y=[11, 13, np.nan, np.nan], jy=[0, 0, 8, 0])
+    result = adamref.forecast(small_model("_SJ y = x"), data, until=2004, add_factors="mean")
+    np.testing.assert_allclose(result["y"], [18, 12])

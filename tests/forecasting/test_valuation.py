@@ -46,3 +46,10 @@ def test_later_prices_get_no_invented_gap(danish):
 def test_a_model_without_housing_is_refused(danish):
     with pytest.raises(adamref.InputError, match="no desired housing stock"):
         adamref.valuation("apr23.wage", danish)
+
+
+def test_price_over_consumption_has_its_mean_at_100(danish):
+    ratio = danish.phk / danish.cpuxh
+    np.testing.assert_allclose(
+        adamref.valuation("apr23", danish).frame.price_to_consumption, 100 * ratio / ratio.mean()
+    )
