@@ -22,9 +22,12 @@ settings.load_profile("seeded")
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """In parallel, a file's tests stay together with their fixtures, and so do all that share the one Wine."""
+    """In parallel, a file's tests stay together. So do the files that share Wine, or the workbooks that Calc locks."""
+    hosts = {
+        item.path: host for item in items for host in ("with_wine", "with_libreoffice") if host in item.fixturenames
+    }
     for item in items:
-        item.add_marker(pytest.mark.xdist_group("wine" if "with_wine" in item.fixturenames else item.path.stem))
+        item.add_marker(pytest.mark.xdist_group(hosts.get(item.path, item.path.stem)))
 
 
 def require(present, reason):
