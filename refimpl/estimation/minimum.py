@@ -10,6 +10,7 @@ from refimpl.data.bank import Array
 DISTANCES = (-30, -10, -3, 3, 10, 30)  # of the other starts from the first minimum, in standard errors
 SCREENING_ROUNDS = 40
 RESTARTS = 4
+POLISHING_STEPS = 30
 FLAT = 1e-5  # the share of the residuals that the derivatives may still explain at a minimum
 ROUNDING = 1e-12  # of the left side's length
 BETTER = 1e-5  # the share by which another minimum's residuals must be shorter to count
@@ -33,11 +34,15 @@ class Surface(NamedTuple):
         nudged = at[..., None, :] + 1e-100j * np.eye(at.shape[-1])
         return np.swapaxes(self.fitted(nudged).imag, -1, -2) / 1e-100
 
+    def gauss_newton(self, at: Array) -> tuple[Array, float]:
+        """The step from here, and the length of what it explains of the residuals, which is 0 at a minimum."""
+        x, lengths = unit_columns(self.jacobian(at))
+        step = np.linalg.lstsq(x, self.residuals(at))[0]
+        return step / lengths, float(np.linalg.norm(x @ step))
+
     def is_minimum(self, at: Array) -> bool:
-        x, _ = unit_columns(self.jacobian(at))
-        residuals = self.residuals(at)
-        explained = x @ np.linalg.lstsq(x, residuals)[0]
-        return bool(np.linalg.norm(explained) <= FLAT * np.linalg.norm(residuals) + self.rounding)
+        _, explained = self.gauss_newton(at)
+        return bool(explained <= FLAT * np.linalg.norm(self.residuals(at)) + self.rounding)
 
     def is_better(self, at: Array, than: Array) -> bool:
         return bool(self.length(at) < (1 - BETTER) * self.length(than) - self.rounding)
@@ -81,8 +86,23 @@ def descend(surface: Surface, start: Array) -> Descent:
             break
         at, stopped = at + found.x, True
         if surface.is_minimum(at):
-            break
+            return Descent(_polished(surface, at), stopped)
     return Descent(at, stopped)
+
+
+def _polished(surface: Surface, minimum: Array) -> Array:
+    """Rounding hides the fall in the sum of squares from the eighth digit on. Its slope shows the way further."""
+    at = minimum
+    step, explained = surface.gauss_newton(at)
+    for _ in range(POLISHING_STEPS):
+        trial = at + step
+        if surface.is_better(minimum, than=trial):
+            break
+        step, left = surface.gauss_newton(trial)
+        if left >= explained:
+            break
+        at, explained = trial, left
+    return at
 
 
 def best_of_other_starts(surface: Surface, first: Array) -> Array:

@@ -95,8 +95,8 @@ def test_nonlinear_least_squares_against_its_closed_form(y_unit, x_unit):
     a, b1, slope, constant = linear.params
     ours = estimate("ecm.basic", frame(1979, y=y * y_unit, x=x * x_unit), period=PERIOD)
     ratio = y_unit / x_unit
-    assert_allclose(list(ours.coef.values()), [a * ratio, b1, slope / b1 * ratio, constant / b1 * y_unit], rtol=1e-5)
-    assert_allclose([ours.se["a"], ours.se["b1"]], linear.bse[:2] * [ratio, 1], rtol=1e-5)
+    assert_allclose(list(ours.coef.values()), [a * ratio, b1, slope / b1 * ratio, constant / b1 * y_unit], rtol=1e-11)
+    assert_allclose([ours.se["a"], ours.se["b1"]], linear.bse[:2] * [ratio, 1], rtol=1e-11)
     assert not ours.notes
 
 
@@ -104,7 +104,7 @@ def test_nonlinear_least_squares_against_its_closed_form(y_unit, x_unit):
 def test_the_unit_of_the_stock_moves_only_the_constant(danish, unit):
     usual = estimate("apr23.phk", danish, period="1974:2018").coef
     ours = estimate("apr23.phk", danish.assign(fkbh=danish.fkbh * unit), period="1974:2018").coef
-    assert ours == pytest.approx(usual | {"level": usual["level"] + np.log(unit)}, rel=1e-5)
+    assert ours == pytest.approx(usual | {"level": usual["level"] + np.log(unit)}, rel=1e-10)
 
 
 def test_a_better_minimum_elsewhere_is_told_of_but_not_taken(danish):

@@ -9,7 +9,6 @@ import adamref
 from tests.support.builders import assert_close
 from tests.xl_addin.test_functions import table_of
 from tests.xl_addin.test_workbooks import (
-    ESTIMATED,
     EXAMPLES,
     assert_recalculates_to_its_stored_values,
     assert_same_cells,
@@ -116,7 +115,7 @@ def test_the_example_recalculates_to_its_stored_values(calc):
         if filled:
             found = calc.read(name, xl_range(0, 0, *np.max(filled, axis=0).tolist()))
             found = [["" if cell == {"error": "#N/A"} else cell for cell in row] for row in found]  # stored as empty
-            assert_same_cells(found, rows, name, ESTIMATED)
+            assert_same_cells(found, rows, name)
 
 
 def test_the_example_says_why_it_has_no_numbers(calc, danish):

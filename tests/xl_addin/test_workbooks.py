@@ -10,12 +10,12 @@ import pytest
 
 import adamref
 from refimpl.equations import catalogue
+from refimpl.solver import floats, precision
 from tests.support.builders import assert_close
 from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.examples import WITH_ADDIN, WITHOUT_ADDIN, write_examples
 
 EXAMPLES = Path(__file__).parents[2] / "workbooks"
-ESTIMATED = 1e-6  # the minimiser turns a change in the data's last digit into one in an estimate's eighth
 FOR_CALC = [f"{name}.calc" for name in WITH_ADDIN if name not in ("self_test", "forecast")] + [
     n for n in WITHOUT_ADDIN if n != "lambdas"
 ]
@@ -36,14 +36,12 @@ def stored(path):
     }
 
 
-def assert_same_cells(ours, theirs, place, tolerance=1e-9):
+def assert_same_cells(ours, theirs, place):
     assert len(ours) <= len(theirs)
     for row, other in zip(ours, theirs):
         for value, expected in zip(row, other):
             assert value == (
-                pytest.approx(expected, rel=tolerance, abs=tolerance / 10)
-                if isinstance(expected, int | float)
-                else expected
+                pytest.approx(expected, rel=1e-9, abs=1e-10) if isinstance(expected, int | float) else expected
             ), place
 
 
@@ -60,9 +58,8 @@ def test_the_committed_examples_are_current(tmp_path):
     for path in written:
         new, old = stored(path), stored(EXAMPLES / path.name)
         assert list(new) == list(old) and next(iter(new)) == "Guide" and "Constructed" in new["Guide"][1][0]
-        tolerance = ESTIMATED if path.name.startswith("forecast") else 1e-9
         for name in new:
-            assert_same_cells(new[name], old[name], f"{path.name}, {name}: run workbooks/build.py", tolerance)
+            assert_same_cells(new[name], old[name], f"{path.name}, {name}: run workbooks/build.py")
 
 
 @pytest.mark.parametrize("name", FOR_CALC)
@@ -83,6 +80,14 @@ def test_the_self_test_passes_only_once_it_has_run(calc):
     assert FUNCTIONS.keys() - {row[0] for row in rows} == {"ADAM_READ", "ADAM_WHY"}  # those two go by longer titles
 
 
+@pytest.fixture
+def as_exact_as_a_workbook(monkeypatch):
+    """The solver stops at ten digits of a stock, which leaves investment, its change, with fewer than nine."""
+    monkeypatch.setattr(floats, "TOLERANCE", 1e-13)
+    monkeypatch.setattr(precision.is_within, "__defaults__", (1e-13,))
+
+
+@pytest.mark.usefixtures("as_exact_as_a_workbook")
 @pytest.mark.parametrize(
     "name", [name for name in catalogue.BLOCKS if name not in ("fit18.col4", "fit18.col5", "fit18.col6")]
 )
@@ -98,7 +103,7 @@ def test_a_model_workbook_follows_its_cells(calc, tmp_path, name):
     run = adamref.simulate(name, period=period, shocks=[f"{second}*1.02@:{end}", f"{first}+0.01@{start}:"])
     scenario, offset = columns(calc, "Scenario"), run.engine.periods
     for variable in run.names:
-        assert_close(scenario[variable][offset.start : offset.stop], run[variable], 1e-9)
+        assert_close(scenario[variable][offset.start : offset.stop], run[variable], 1e-10)
     assert calc.read("Shocks", "B5") == [["Converged"]]
 
 
