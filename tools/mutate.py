@@ -159,7 +159,8 @@ def all_mutants(sources: list[Path]) -> Iterator[Mutant]:
 
 def copy_project(folder: Path) -> Path:
     project = folder / "project"
-    shutil.copytree(ROOT, project, ignore=shutil.ignore_patterns(".*", "__pycache__"))
+    # Wine's prefix in build/ holds a link to the root of the disk.
+    shutil.copytree(ROOT, project, ignore=shutil.ignore_patterns(".*", "__pycache__", "build"))
     shared = ROOT.parent / "shared"
     if shared.is_dir():
         try:
