@@ -65,6 +65,7 @@ class Engine:
         self.notes = [*notes, *model.notes]
         self.inputs = Inputs.of(bank, values, model.entries, model.variables, self.window)
         self._checked: set[Plan] = set()  # plans for which the data are known to be complete
+        self._unchanged: Task | None = None  # the latest plan on the engine's own data
         self.setup, waiting = carried.started(self._bound(), self.inputs, fit)
         self._check_inputs()
         if fit:
@@ -75,7 +76,7 @@ class Engine:
             self._close(waiting)
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_checked": set()}  # plans are made anew
+        return vars(self) | {"_checked": set(), "_unchanged": None}  # plans are made anew
 
     @property
     def model(self) -> Model:
@@ -214,6 +215,11 @@ class Engine:
         if setup.model is not self.model:
             zeros = zeros.difference(setup.model.endogenous)
         task = setup.task(zeros, varying, known=self.data if self.fit else None)
+        unchanged = self._unchanged
+        if unchanged and unchanged.plan is task.plan:
+            task = replace(task, like=unchanged)
+        else:
+            self._unchanged = Task(task.plan, own, self.window)
         has_gaps = any(np.isnan(setup.data[name]).any() for name in changed)
         if task.plan not in self._checked or has_gaps or not zeros.issuperset(setup.model.switches):
             require_data(setup, task, self.inputs)

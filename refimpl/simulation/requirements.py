@@ -58,14 +58,16 @@ def _holes(setup: Setup, task: Task) -> dict[str, set[int]]:
     run = setup.rows
     led = leads_of(setup.model)
     holes: dict[str, set[int]] = {}
+    slots = list(task.plan.slots)
+    incomplete = {slots[i] for i in np.flatnonzero(np.isnan(task.grid).any(axis=1))} & task.data.keys()
     for name, shift in task.plan.reads:
+        if name not in incomplete:
+            continue
         start, stop = run.start + shift, run.stop + shift
         if shift < 0 and name in task.plan.equations and not setup.static:
             stop = min(stop, run.start)
         if shift > 0 and name in led:  # only its terminal values are read, and only if they are the bank's
             start = max(start, run.stop) if setup.terminal == "bank" else stop
-        if name not in task.data:
-            continue
         missing = np.isnan(task.data[name][start:stop])
         if missing.any():
             holes.setdefault(name, set()).update((start + np.flatnonzero(missing)).tolist())

@@ -48,7 +48,7 @@ class Setup:
     @cached_property
     def zeros(self) -> frozenset[str]:
         """The add-factors and switches that are 0 throughout, which a plan leaves out."""
-        return frozenset(name for name in self.model.adjustments if not self.data[name].any())
+        return frozenset(name for name in self.model.adjustments if not np.count_nonzero(self.data[name]))
 
     def with_series(self, series: Data) -> Self:
         return replace(self, data={**self.data, **series})

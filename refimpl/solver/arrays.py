@@ -42,8 +42,7 @@ class ManyPaths(Paths):
         self.longest_lags = [(slot, min(self.shifts[slot])) for slot in {*self.solved, *self.varying}]
         self.on_arrays = runner(plan, ON_ARRAYS)
         self.guides = [task.guides(loop) for loop in plan.loops]
-        blank = np.full(len(task.window.periods), np.nan)
-        common = [task.data.get(name, blank).tolist() for name in plan.slots]
+        common = task.grid.tolist()
         parts = np.array_split(np.arange(count), math.ceil(count / chunk))
         self.chunks = [self._chunk(slice(int(part[0]), int(part[-1]) + 1), common) for part in parts]
 

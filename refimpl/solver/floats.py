@@ -25,7 +25,7 @@ MAX_SECANT_STEPS = 8
 def solve_path(task: Task, periods: range, scenario: str) -> dict[str, Array]:
     """Every solved series over the window, in which `periods` are positions."""
     plan = task.plan
-    now = [task.data[name].tolist() for name in plan.slots]
+    now = task.grid.tolist()
     past = [series.copy() for series in now] if task.static else now
     solvers = [PathSolver(loop, task.guides(loop), now, past).entry for loop in plan.loops]
     remaining = iter(periods)

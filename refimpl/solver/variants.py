@@ -44,7 +44,7 @@ class Variants:
 
     def __init__(self, task: Task, periods: range) -> None:
         self.plan, self.periods = task.plan, periods
-        self.given = [task.data[name].tolist() for name in self.plan.slots]
+        self.given = task.grid.tolist()
         self.now = list(self.given)
         guides = {loop: task.guides(loop) for loop in self.plan.loops}
         self.solvers = {t: [_Patient(loop, guides[loop], self.now, self.now).entry for loop in guides] for t in periods}

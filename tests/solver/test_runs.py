@@ -187,3 +187,9 @@ def test_a_chunk_can_be_a_single_scenario_but_not_empty():
     assert one.run_many(shock, chunk=1)["y"].tolist() == [[2] * 4, [3] * 4]
     with pytest.raises(InputError, match="one in a chunk"):
         one.run_many(shock, chunk=0)
+
+
+def test_no_run_keeps_a_shock_of_an_earlier_one(each_engine):
+    one = simulator("y = x + 10*g")
+    shocks = ["x+1", "g+1", "x+2", "g+2", "x+3"]
+    assert [one.run(shock)["y"][0] for shock in shocks] == [22, 31, 23, 41, 24]

@@ -53,9 +53,8 @@ class Table:
         )
 
     def _fill(self, task: Task) -> None:
-        plan, blank = task.plan, np.full(self.now.shape[1], np.nan)
-        series, guides = self.now[: len(plan.slots)], self.now[len(plan.slots) :]
-        np.concatenate([task.data.get(name, blank) for name in plan.slots], out=series.reshape(-1))
+        series, guides = self.now[: len(task.grid)], self.now[len(task.grid) :]
+        series[:] = task.grid
         if task.known_solution and self.program.guided:
             guides[::2] = [task.known_solution[name] for name in self.program.guided]
             guides[1::2] = guide_growth(guides[::2])
