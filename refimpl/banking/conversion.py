@@ -24,10 +24,11 @@ def converted(
 ) -> Built:
     """`joining` is the frequency that is wanted, and the way to get there."""
     banks = chosen(read_as_given(path, options), select, options.frequency)
+    banks = {key: _labelled(bank, for_gekko) for key, bank in banks.items()}
     notes: list[str] = []
     if joining:
         banks, notes = _joined(banks, *joining)
-    banks = {key: _labelled(bank, for_gekko) for key, bank in without_days(banks, options.frequency).items()}
+    banks = without_days(banks, options.frequency)
     origins = [
         Origin(bank.spelling[name], path.name, about.name, about.unit, about.source)
         for bank in banks.values()

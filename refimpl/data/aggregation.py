@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import DAILY, DAYS_A_MONTH, Span, describe
+from refimpl.data.periods import DAILY, DAYS_A_MONTH, FREQUENCY_NAMES, Span, describe
 from refimpl.errors import InputError, listed, short
 
 METHODS = ("mean", "sum", "last", "first")
 PERIOD_NAMES = {1: "years", 4: "quarters", 12: "months"}
+FEWEST_STEPS = 2  # of one length, to show a series' own frequency
 LONGEST_BREAK = 7  # days without a value, as at Easter or Christmas
 
 
@@ -29,20 +30,42 @@ def aggregated(bank: Bank, frequency: int, method: str) -> tuple[Bank, list[str]
     readable = replace(bank, problems={})  # a fault stays with its series, until that is used
     series = {}
     left_out: dict[str, list[str]] = {}
+    slower: dict[int, list[str]] = {}
     for name in bank.series:
         values = readable.values(name, whole)
         parts = values.reshape(-1, size)
         present = ~np.isnan(parts)
-        complete = _covered(values, whole, size) if bank.frequency == DAILY else present.all(axis=1)
+        spelt = short(bank.spelling.get(name, name))
+        own = _own_frequency(values, bank.frequency)
+        if frequency <= own < bank.frequency:
+            complete = present.sum(axis=1) == own // frequency
+            slower.setdefault(own, []).append(spelt)
+        else:
+            complete = _covered(values, whole, size) if bank.frequency == DAILY else present.all(axis=1)
         series[name] = np.where(complete, _joined(parts, present, method), np.nan)
         partial = np.flatnonzero(present.any(axis=1) & ~complete) + span.first
         if partial.size:
-            left_out.setdefault(describe(partial.tolist(), frequency), []).append(short(bank.spelling.get(name, name)))
+            left_out.setdefault(describe(partial.tolist(), frequency), []).append(spelt)
     notes = [
         f"Left out as incomplete: {periods} of {listed(names, most=3, separator='; ')}."
         for periods, names in left_out.items()
     ]
-    return replace(bank, span=span, series=series), notes if len(notes) <= 3 else [listed(notes, 3, " ")]
+    if len(notes) > 3:
+        notes = [listed(notes, 3, " ")]
+    for own, names in slower.items():
+        notes.append(f"Taken to be {FREQUENCY_NAMES[own]}, from the spacing of the values: {listed(names, 3, '; ')}.")
+    return replace(bank, span=span, series=series), notes
+
+
+def _own_frequency(values: Array, frequency: int) -> int:
+    """With one column of dates for all, a quarterly series has a value in every third month, and none between."""
+    places = np.flatnonzero(~np.isnan(values))
+    steps = np.diff(places * 12 // frequency)  # in months
+    if len(steps) < FEWEST_STEPS or steps.min() != steps.max() or steps[0] not in (1, 3, 12):
+        return frequency
+    if frequency == DAILY and np.ptp(places % DAYS_A_MONTH) > 3:  # the ends of months differ by as much
+        return frequency
+    return 12 // int(steps[0])
 
 
 def _joined(parts: Array, present: np.ndarray, method: str) -> Array:

@@ -121,3 +121,29 @@ def test_the_result(people, tmp_path):
     assert "2008:2025" in made.summary() and "<table>" in made._repr_html_()
     with pytest.raises(InputError, match="overwritten"):
         adamref.convert(tmp_path / "o.csv", tmp_path / "o.csv")
+
+
+def test_a_slower_series_on_a_faster_ones_dates(run):
+    """Constructed, as FRED lays out several series. One with a gap shows no frequency of its own."""
+    lines = [f"2020-{m:02}-01,{m if m % 3 == 1 else ''},{m},{m if m in (1, 4, 10) else ''}" for m in range(1, 13)]
+    Path("fred.csv").write_text("\n".join(["DATE,GDP,RATE,GAPS", *lines]))
+    said = run("convert", "fred.csv", "out.csv", "--annual", "sum").output
+    assert Path("out.csv").read_text().split() == ["period,GDP,RATE,GAPS", "2020,22.0,78.0,"]
+    assert "Taken to be quarterly, from the spacing of the values: GDP." in said
+    assert "Left out as incomplete: 2020 of GAPS." in said
+
+
+@pytest.mark.parametrize(("days", "kept"), [((1, 1, 1), True), ((31, 29, 31), True), ((5, 20, 3), False)])
+def test_a_monthly_series_among_days(run, days, kept):
+    own = {pd.Timestamp(2020, month, day): month for month, day in enumerate(days, 1)}
+    lines = [f"{day:%Y-%m-%d},4,{own.get(day, '')}" for day in pd.date_range("2020-01-01", "2020-03-31")]
+    Path("fred.csv").write_text("\n".join(["DATE,RATE,PRICE", *lines]))
+    run("convert", "fred.csv", "out.csv", "--quarterly", "mean")
+    assert Path("out.csv").read_text().split()[1] == ("2020q1,4.0,2.0" if kept else "2020q1,4.0,")
+
+
+def test_a_note_calls_a_series_what_the_output_does(run):
+    Path("long.csv").write_text(
+        "KIND;TID;INDHOLD\n" + "".join(f"Rate;{2020 + q // 4}K{q % 4 + 1};1\n" for q in range(5))
+    )
+    assert "Left out as incomplete: 2021 of Rate." in run("convert", "long.csv", "out.csv", "--annual", "mean").output
