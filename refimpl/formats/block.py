@@ -1,10 +1,11 @@
 """A table whose layout is found: its cells by column, and the words in which a message points at them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from refimpl.errors import InputError, short
 from refimpl.formats.cells import has_number
 from refimpl.formats.layout import Layout, holds_numbers, transposed
 from refimpl.formats.words import VALUE_WORDS, word
@@ -74,6 +75,15 @@ class Block:
     def column_word(self) -> str:
         """What a column is to the user, who has not turned the table."""
         return "row" if self.layout.turned else "column"
+
+    def require_label_at_start(self, outer: Sequence[str], inner: Sequence[Any], place: Callable[[int], str]) -> None:
+        """An outer label holds from where it is written. Centred over its group, it would take from the next one."""
+        first = next((i for i, text in enumerate(outer) if text), 0)
+        if first and inner[0] != inner[first] and inner[0] in inner[first:]:
+            raise InputError(
+                f"{place(first)}: {short(outer[first])!r} seems to stand in the middle of what it labels. "
+                "Move each such label to the start of its group, or merge its cells."
+            )
 
     def place(self, line: int, column: int) -> str:
         if self.layout.turned:

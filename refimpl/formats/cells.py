@@ -132,7 +132,7 @@ def is_same_time(first: Any, second: Any) -> bool:
     if periods[0] and periods[1] and periods[0][1] == periods[1][1]:
         return periods[0] == periods[1]
     if not any(periods):
-        return period_text(first) == period_text(second)
+        return stamps.may_be_same_day(period_text(first), period_text(second))
     return year_of(first) == year_of(second)
 
 

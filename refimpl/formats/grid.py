@@ -52,7 +52,7 @@ def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[
         block.rearrange(value_columns(keys))
     caption = caption_of(rows)
     headings = Headings(block, caption, keeps_one=bool(options.duplicates))
-    if headings.is_joined:
+    if headings.names != block.layout.names:
         block.rearrange(block.layout._replace(names=headings.names))
     check_structure(block, headings.rows, is_named=headings.is_joined or caption.is_download)
     read = numbers([block.columns[j] for j in block.layout.names])
@@ -62,7 +62,7 @@ def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[
         periods, records = series.periods.tolist(), list(series.records())
     else:
         block = _of_one_frequency(block, options.frequency)
-        periods, records = _wide_series(block, headings.about, read, options)
+        periods, records = _wide_series(block, headings, read, options)
     if read.flags:
         block.remarks.append(f"{source}: the flags after some numbers are left out: {listed(sorted(read.flags))}.")
     return Table(by_frequency(records, source, options.duplicates), block.layout, periods, block.doubts, block.remarks)
@@ -87,7 +87,7 @@ def _of_one_frequency(block: Block, frequency: int | None) -> Block:
 
 
 def _wide_series(
-    block: Block, about: dict[int, About], read: NumberReader, options: ReadOptions
+    block: Block, headings: Headings, read: NumberReader, options: ReadOptions
 ) -> tuple[list[int], list[Record]]:
     layout = block.layout
     periods, frequency = read_periods(
@@ -96,7 +96,7 @@ def _wide_series(
     span = Span(min(periods), max(periods), frequency)
     require_room(len(layout.names), span, block.source)
     if not options.duplicates:
-        _check_repeated_names(block)
+        _check_repeated_names(block, headings.caption.is_download)
     columns = read.columns([block.columns[j] for j in layout.names])
     table = _laid_out(block, np.array([cells for cells, _ in columns]), periods, span, options.duplicates)
     with_numbers = set(block.series)
@@ -108,7 +108,7 @@ def _wide_series(
             problem = f"{problem} The {block.column_word} holds only text."
             records.append(Record(name, frequency, span.first, np.empty(0), problem=problem, texts=texts))
         else:
-            records.append(Record(name, frequency, span.first, values, problem=problem, about=about.get(j)))
+            records.append(Record(name, frequency, span.first, values, problem=problem, about=headings.about.get(j)))
     return periods, records
 
 
@@ -152,8 +152,8 @@ def _refuse_repeated_periods(block: Block, j: int, lines: list[tuple[int, int]],
     )
 
 
-def _check_repeated_names(block: Block) -> None:
-    """A name that is repeated under different outer labels stands for several series."""
+def _check_repeated_names(block: Block, is_download: bool) -> None:
+    """A name that is repeated in a download, or under different outer labels, stands for several series."""
     layout = block.layout
     counts = Counter(layout.names[j].lower() for j in block.series)
     if len(counts) == len(block.series):
@@ -167,8 +167,11 @@ def _check_repeated_names(block: Block) -> None:
             continue
         cells = [[row[j] for row in heading if j < len(row) and not is_blank(row[j])] for j in repeats]
         labels = [", ".join(map(short, column)) for column in cells]
-        if len({text.lower() for text in labels}) > 1:
+        between = [j for j in range(repeats[0], repeats[-1]) if j in layout.names or block.heading(j)]
+        has_section = any(all(map(is_blank, block.columns[j])) for j in between)
+        if is_download or has_section or len({text.lower() for text in labels}) > 1:
+            which = f": {listed(labels, most=4, separator='; ')}" if len(set(labels)) > 1 else ""
             raise InputError(
                 f"{block.place(layout.header, repeats[1])}: {short(layout.names[repeats[1]])} occurs twice or more, "
-                f"as the name of different series: {listed(labels, most=4, separator='; ')}. Give each its own name."
+                f"as the name of different series{which}. Give each its own name."
             )

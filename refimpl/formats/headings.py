@@ -3,9 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 from refimpl.data.labels import About
+from refimpl.errors import short
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_code, is_error, is_figure, is_missing, is_numeric, label_of
@@ -54,16 +56,17 @@ class Headings:
         if len(self.rows) < 2 or any(j < self.layout.axis for j in block.series):
             if "\\" in self.layout.corner:
                 self.about = {j: self._about([name], self._codes(name)) for j, name in self.names.items()}
-            elif sections := self._in_sections():
+            elif sections := self._in_sections(all_recur=keeps_one or not caption.is_download):
                 self.about, self.is_joined = sections, True
                 self.names = {j: found.name for j, found in sections.items()}
             elif caption.is_download:
+                self.names = self._with_numbered()
                 self.about = {j: self._about([name]) for j, name in self.names.items()}
             return
         columns = [j for j in block.other_columns if j > self.layout.axis and self._holds_values(j)]
         labels = self._carried_across(columns)
         columns = [j for j in columns if j in labels or any(map(is_figure, block.columns[j]))]
-        if not self._has_names(columns, keeps_one):
+        if not self._has_names(columns, keeps_one) or (not keeps_one and self._are_in_steps(columns)):
             self._join(columns, labels)
         if not self.is_joined:
             self._describe(labels)
@@ -76,11 +79,20 @@ class Headings:
         headings, codes = self.layout.corner.partition("\\")[0].split(","), name.split(",")
         return [*codes, *(f"{heading}={code}" for heading, code in zip(headings, codes))]
 
-    def _in_sections(self) -> dict[int, About]:
-        """The same names recur, each time after a label without values. Empty if that is not so."""
+    def _with_numbered(self) -> dict[int, str]:
+        """The names, and also those such as the 2015 between `Before 2015` and `Unknown`."""
+        layout = self.layout
+        cells = {j: layout.cell(layout.header, j) for j in self.block.measures if j > layout.axis}
+        numbered = {j: label_of(cell) for j, cell in cells.items() if is_code(cell)}
+        return dict(sorted((numbered | self.names).items()))
+
+    def _in_sections(self, all_recur: bool) -> dict[int, About]:
+        """Names recur, each time after a label without values. Empty if that is not so."""
         block, layout = self.block, self.layout
         counts = Counter(self.names[j].lower() for j in block.series)
-        if len(counts) < 2 or min(counts.values()) < 2 or not layout.turned:  # a slip, or a row of no section
+        recurring = sum(count > 1 for count in counts.values())
+        is_slip = recurring < len(counts) and all_recur  # or some row is of no section
+        if len(counts) < 2 or not recurring or is_slip or not layout.turned:
             return {}
         about, section, series = {}, "", set(block.series)
         for j in range(layout.axis + 1, block.series[-1] + 1):
@@ -145,9 +157,45 @@ class Headings:
             return False
         return 3 * distinct > 2 * len(columns) or (keeps_one and bool(self.layout.corner))
 
+    def _are_in_steps(self, columns: list[int]) -> bool:
+        """Whether a name recurs after an outer label that has a line to itself, which is no slip."""
+        layout = self.layout
+        outer = [line for line in self.rows if line < layout.header]
+        seen: set[str] = set()
+        earlier: set[str] = set()  # the names before the latest such label
+        for j in range(layout.axis + 1, max(columns, default=0) + 1):
+            name = self.names.get(j, "").lower()
+            if name in earlier:
+                return True
+            if name:
+                seen.add(name)
+            elif any(not is_blank(layout.cell(line, j)) for line in outer):
+                earlier |= seen
+                seen = set()
+        return False
+
+    def _check_outer_labels(self, columns: list[int], labels: dict[int, dict[int, str]]) -> None:
+        """One that is written once must be taken to reach as far as it was meant to."""
+        block = self.block
+        *outer_rows, last_row = [line for line in self.rows if line not in self.remark_rows] or self.rows
+        inner = [labels[j][last_row] for j in columns]
+        for line in outer_rows:
+            outer = [labels[j][line] for j in columns]
+            block.require_label_at_start(outer, inner, partial(self._place, line, columns))
+            is_carried = outer[-1] and is_blank(self.layout.cell(line, columns[-1]))
+            if is_carried and len(set(outer)) > 1 and inner[-1].lower() in words.TOTALS and inner.count(inner[-1]) == 1:
+                block.doubts.append(
+                    f"{block.place(last_row, columns[-1])}: {short(inner[-1])!r} is taken to belong to "
+                    f"{short(outer[-1])!r}. If it is the total of all, give it an outer label of its own."
+                )
+
+    def _place(self, line: int, columns: list[int], position: int) -> str:
+        return self.block.place(line, columns[position])
+
     def _join(self, columns: list[int], labels: dict[int, dict[int, str]]) -> None:
         if not columns or any(j not in labels for j in columns):
             return
+        self._check_outer_labels(columns, labels)
         about = {}
         for j in columns:
             own = [text for line, text in labels[j].items() if text and line not in self.remark_rows]

@@ -266,10 +266,16 @@ def _nameless_layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
         has_others = any(is_numeric(cell) and not is_code(cell) for cell in rows[lines[0]][:axis])
         if len(filled) == 1 and not has_others:
             layout = layout._replace(names={filled.pop(): UNNAMED})
-    return layout if layout.names and _is_regular(layout.stamps) else None
+    return layout if layout.names and (is_regular(layout.stamps) or _is_one_period(layout)) else None
 
 
-def _is_regular(stamps: Sequence[Any]) -> bool:
+def _is_one_period(layout: Layout) -> bool:
+    """The same year after each of several labels."""
+    is_labelled = all(any(map(name_of, layout.rows[i][: layout.axis])) for i in layout.lines)
+    return layout.header == NO_HEADER and is_labelled and len(set(layout.stamps)) == 1
+
+
+def is_regular(stamps: Sequence[Any]) -> bool:
     """Without any heading, whole numbers are years only if most follow each other."""
     texts = {period_text(stamp) for stamp in set(stamps)}
     if not all(map(str.isdecimal, texts)):
@@ -327,4 +333,14 @@ def _lack(rows: Rows) -> str:
     other = next(filter(OTHER_PERIOD.fullmatch, map(unquoted, cells)), None)
     if other:
         return f"{short(other)!r} is no period that can be read: write as in 2020, 2020q1, 2020m1 or 2020-01-31."
+    if _has_periods_on_both_sides(rows):
+        return "Periods stand along both sides. Put a word before those that are not the time, as in 'built 2015'."
     return "It needs names along one side and periods, such as 2020 or 2020q1, along the other."
+
+
+def _has_periods_on_both_sides(rows: Rows) -> bool:
+    lines = [row for row in rows[:MAX_TITLE_ROWS] if len(row) > 2]
+    for above, below in pairwise(lines):
+        if not looks_like_period(above[0]) and all(map(looks_like_period, (*above[1:3], below[0]))):
+            return True
+    return False

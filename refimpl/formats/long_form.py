@@ -22,6 +22,7 @@ from refimpl.formats.cells import (
     label_of,
     looks_like_period,
 )
+from refimpl.formats.layout import NO_HEADER, is_regular
 
 Numbering = NDArray[np.intp]  # equal things have equal numbers, counted from 0 in the order of their first line
 
@@ -82,6 +83,18 @@ class Keys:
         if count(self.series) == 1 and block.value_column is None:  # a label of the whole table
             self.columns = {}
         self.columns = dict(sorted(self.columns.items()))
+        if block.layout.header == NO_HEADER:
+            self._doubt_other_years()
+
+    def _doubt_other_years(self) -> None:
+        block, layout = self.block, self.block.layout
+        for j, labels in self.columns.items():
+            if all(map(looks_like_period, labels.texts)) and is_regular(labels.texts):
+                block.doubts.append(
+                    f"{block.place(layout.lines[0], j)}: these periods are taken for labels, and the "
+                    f"{block.column_word} with {label_of(layout.stamps[0])} for the time. "
+                    "If that is wrong, add a header that calls the time 'time' and the values 'value'."
+                )
 
     def _may_be_labels(self, j: int) -> bool:
         block, heading = self.block, self.block.heading(j)
@@ -142,7 +155,9 @@ class Keys:
             if text and text == current:
                 return []
             carried[line] = current = text or current
-        return [carried[line] for line in layout.lines]
+        labels = [carried[line] for line in layout.lines]
+        self.block.require_label_at_start(labels, layout.stamps, lambda i: self.block.place(layout.lines[i], j))
+        return labels
 
     def _take(self, j: int, labels: Labels) -> None:
         self.columns[j] = labels

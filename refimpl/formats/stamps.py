@@ -91,6 +91,10 @@ def is_date(text: str) -> bool:
     return bool(_dates(text))
 
 
+def may_be_same_day(first: str, second: str) -> bool:
+    return first == second or not set(_dates(first).values()).isdisjoint(_dates(second).values())
+
+
 def is_period(text: str) -> bool:
     return bool(parse_period(text) or _dates(text) or COMPACT.fullmatch(text) or COLON.fullmatch(text))
 

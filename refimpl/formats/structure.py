@@ -41,7 +41,7 @@ def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -
     for j in columns:
         _check_parts_of_years(block, j)
     for j in columns:
-        _check_second_periods(block, j)
+        _check_second_periods(block, j, label_rows, is_named)
     _check_second_header(block)
     _check_other_lines(block, label_rows)
     for j in columns:
@@ -70,10 +70,10 @@ def _check_parts_of_years(block: Block, j: int) -> None:
     )
 
 
-def _check_second_periods(block: Block, j: int) -> None:
+def _check_second_periods(block: Block, j: int, label_rows: Collection[int], is_named: bool) -> None:
     """A column of other periods starts a second table. One that repeats the table's own, as tid does, is harmless."""
     layout, cells = block.layout, block.columns[j]
-    heading = block.heading(j)
+    heading = block.heading(j) or word(layout.names.get(j))
     names_periods = heading in words.PERIOD_WORDS - {"tid"} or heading == layout.corner  # in ADAM, tid is a series
     if names_periods or not heading:
         cells = [ungrouped(cell) for cell in cells]
@@ -92,7 +92,8 @@ def _check_second_periods(block: Block, j: int) -> None:
         words.begins_with(heading, words.STAGE_WORDS) and _is_in_order(stamps)
     )
     is_headed = names_periods or not heading or says_periods
-    stands_apart = j > 0 and all(map(is_blank, [layout.cell(layout.header, j - 1), *block.columns[j - 1]]))
+    before = (layout.cell(line, j - 1) for line in (*label_rows, layout.header, *layout.lines))
+    stands_apart = j > 0 and all(map(is_blank, before))
     is_unmistakable = all(not is_numeric(stamp) and parse_period(period_text(stamp)) for stamp in stamps)
     if is_headed or is_unmistakable or (stands_apart and _is_in_order(stamps)):
         raise second_table
@@ -100,7 +101,8 @@ def _check_second_periods(block: Block, j: int) -> None:
     has_title = layout.corner not in words.PERIOD_WORDS and heading != "tid"  # as the first table has in that place
     if has_title and (is_run or (_are_round_years(stamps) and heading not in GLOSSARY)):
         raise second_table
-    if is_run or (len(stamps) > 1 and _is_in_order(stamps) and heading not in GLOSSARY):
+    is_surely_series = is_named or heading in GLOSSARY
+    if is_run or (len(stamps) > 1 and _is_in_order(stamps) and not is_surely_series):
         block.doubts.append(
             f"{place}: {short(heading)} is read as a series, but looks like the years of a second table. {ONE_TABLE}"
         )

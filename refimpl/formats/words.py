@@ -35,6 +35,7 @@ STAGE_WORDS = _words(
     "actual actuals history historical data observed final provisional preliminary revised estimate forecast "
     "projection budget historik historisk faktisk endelig foreløbig foreløbige skøn prognose fremskrivning regnskab"
 )
+TOTALS = _words("total totals all sum ialt alle totalt") | {"i alt", "grand total"}
 FIGURE_WORDS = VALUE_WORDS | _words("figure figures tal")
 UNIT = re.compile(
     r"index|indeks|ind|idx|pct|percent|per|cent|procent|prosent|pp|p\.a|%|rate|ratio|share|andel|level|niveau|"

@@ -1,0 +1,96 @@
+"""Shapes of download in which a value could pass for a period, or a label reach too far. All are constructed."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from adamref import DataWarning, InputError
+from tests.formats.test_labels import values
+from tests.formats.test_structure import table  # noqa: F401 (a fixture)
+
+pytestmark = pytest.mark.filterwarnings("error")
+CAPTION = "Dwellings\nEnhed: Antal\n"
+like_years = st.integers(1600, 2500)
+
+
+@given(st.lists(like_years, min_size=2, max_size=4))
+def test_one_period_without_a_header(read, counts):
+    text = "".join(f'"Town {i}";"2010";{count}\n' for i, count in enumerate(counts))
+    assert values(read(text)) == {f"town {i}": {"2010": count} for i, count in enumerate(counts)}
+
+
+def test_two_columns_of_years_without_a_header_are_doubted(read):
+    text = "".join(f"Flats;{year};{built};{year - built}\n" for year in (2020, 2021) for built in (2015, 2016, 2017))
+    with pytest.warns(DataWarning, match="cell B1 .* taken for labels, and the column with 2015 for the time"):
+        read(text)
+    assert values(read(f"use;time;built;value\n{text}"))["flats | built=2015"] == {"2020": 5, "2021": 6}
+
+
+@pytest.mark.parametrize("counts", [(2018, 2019, 2050, 2070), (2345, 2456, 2567, 2568), (2100, 2099, 2001, 1950)])
+def test_counts_near_2000_are_no_second_table(read, counts):
+    row = ";".join(map(str, counts))
+    groups = f"East\n;Houses;{row}\n;Flats;1;2;3;4\nWest\n;Houses;5;6;7;8\n;Flats;{row}"
+    found = read(f"{CAPTION};;2015K1;2015K2;2015K3;2015K4\n{groups}")
+    assert tuple(found["east | houses"]) == tuple(found["west | flats"]) == counts
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",,Index,,,Change,/,a,b,c,a,b,c/2020,1,2,3,4,5,6/2021,1,2,3,4,5,6",
+        ",,,Index,,,Change/,a,b,c,a,b,c/2020,1,2,3,4,5,6/2021,1,2,3,4,5,6",
+        ",,Index,,,Change,/,2020,2021,2022,2020,2021,2022/dk,1,2,3,4,5,6",
+    ],
+)
+def test_an_outer_label_that_is_not_at_the_start_of_its_group(table, text):  # noqa: F811
+    with pytest.raises(InputError, match="'Index' seems to stand in the middle of what it labels"):
+        table(text)
+
+
+def test_a_total_after_the_last_group_is_doubted(read):
+    with pytest.warns(DataWarning, match="cell F2 .* 'I alt' is taken to belong to 'Women'"):
+        read(",Men,,Women,,\n,a,b,a,b,I alt\n2020,1,2,3,4,10\n2021,5,6,7,8,26")
+    assert read(",Men,,Women,\n,a,Total,a,Total\n2020,1,2,3,4\n2021,5,6,7,8")["women | total"].tolist() == [4, 8]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Title\n;;2020;2021\nCurrent\n;gdp;1;2\n;cons;3;4\nChained\n;gdp;5;6\n;inv;7;8",
+        f"{CAPTION};2020;2021\nCurrent;;\ngdp;1;2\ncons;3;4\nChained;;\ngdp;5;6\ninv;7;8",
+    ],
+)
+def test_groups_that_share_only_some_names(read, text):
+    found = {name: column.iloc[0] for name, column in read(text).items()}
+    assert found == {"current | gdp": 1, "current | cons": 3, "chained | gdp": 5, "chained | inv": 7}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"{CAPTION};2020;2021\nincome;1;2\nother;3;4\nspending;5;6\nother;7;8",
+        ";2020;2021\nCurrent;;\nother;1;2\ncons;3;4\nChained;;\nother;5;6\ninv;7;8",
+    ],
+)
+def test_different_series_of_one_name_get_no_advice_to_drop_one(read, text):
+    with pytest.raises(InputError, match=r"other occurs twice or more, .* Give each its own name[.]$"):
+        read(text)
+
+
+def test_years_of_construction_among_the_labels(read):
+    found = read(f"{CAPTION};2020;2021\nBefore 2015;11;12\n2015;21;22\n2016;31;32\nUnknown;41;42")
+    assert found.iloc[0].to_dict() == {"before 2015": 11, "2015": 21, "2016": 31, "unknown": 41}
+
+
+def test_periods_along_both_sides(read):
+    with pytest.raises(InputError, match="Periods stand along both sides"):
+        read(f"{CAPTION};2015;2016\n2020;10;11\n2021;12;13")
+    assert read(f"{CAPTION};built 2015;built 2016\n2020;10;11\n2021;12;13")["built 2016"].tolist() == [11, 13]
+
+
+def test_the_ecb_writes_each_day_twice(read):
+    lines = [f"2020-01-{day:02},{day:02} Jan 2020,{day}" for day in range(1, 32)]
+    with pytest.warns(DataWarning, match="means of months|as text"):
+        assert values(read("\n".join(["DATE,TIME PERIOD,rate", *lines]))) == {"rate": {"2020-01": 16}}
+    with pytest.raises(InputError, match="second table"):
+        read("\n".join(["DATE,TIME PERIOD,rate", *lines]).replace("Jan", "Mar"))
