@@ -17,6 +17,7 @@ from refimpl.graph.model import Model
 from refimpl.report.labels import Labels
 from refimpl.report.outlook import Measure, Outlook
 from refimpl.simulation.changes import levers
+from refimpl.simulation.scenarios import BASELINE
 
 MOST_DRIVERS = 20
 
@@ -71,6 +72,10 @@ def _measure(projection: Projection, label: str, expr: Expr, fan: Fan | None, la
     is_real = bool(divisor) and divisor == deflator(model)
     is_known = bool(model.block) and name in GLOSSARY and (is_real or not divisor)
     meaning = labels.meaning(name) if is_known else model.descriptions.get(label, "")
+    quantiles = _quantiles(projection, name, fan) if fan and name in fan.bands and (is_real or not divisor) else {}
+    if is_real and quantiles:  # consumer prices are assumed, and so the same in every draw
+        prices = projection.series(BASELINE).values(divisor, span)
+        quantiles = {level: path / prices for level, path in quantiles.items()} if divisor in model.exogenous else {}
     return Measure(
         name=label,
         meaning=f"{meaning}, {labels('real')}" if is_real and meaning else meaning,
@@ -78,7 +83,7 @@ def _measure(projection: Projection, label: str, expr: Expr, fan: Fan | None, la
         paths=paths,
         observed=_observed(projection, expr),
         is_rate=is_known and unit(name) in ("rate", "share"),
-        quantiles=_quantiles(projection, label, fan) if fan and label in fan.bands else {},
+        quantiles=quantiles,
     )
 
 

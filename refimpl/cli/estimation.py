@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from refimpl.cli import options
-from refimpl.cli.options import FILE, NUMBER
+from refimpl.cli.options import FILE, NUMBER, RATE
 from refimpl.cli.spelling import worded
 from refimpl.errors import InputError
 
@@ -65,8 +65,8 @@ def estimate(
 @options.output("--forecast", options.TABLES, "Write the databank with g, the long-run level and add-factors in it.")
 @click.option("--until", help="Carry the forecast bank's corrections on to this period.")
 @click.option("--steady", type=NUMBER, help="The correction's steady-state value.")
-@click.option("--growth", type=NUMBER, help="With --inflation: compute the steady-state value.")
-@click.option("--inflation", type=NUMBER)
+@click.option("--growth", type=RATE, help="With --inflation: compute the steady-state value.")
+@click.option("--inflation", type=RATE)
 @click.option("--transition", type=click.IntRange(0), default=0, help="Periods on the way to the steady state [0].")
 @click.option(
     "--constant", type=click.Choice(["keep", "estimated"]), default="keep", help="The long-run constant ahead."

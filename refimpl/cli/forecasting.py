@@ -7,7 +7,7 @@ from typing import Any
 import click
 
 from refimpl.cli import options
-from refimpl.cli.options import FILE, NUMBER
+from refimpl.cli.options import FILE, RATE
 
 model = click.argument("model", metavar="VINTAGE|FILE.frm")
 calibrate = click.option(
@@ -46,8 +46,8 @@ def _print(parts: list[Any]) -> None:
 @assume
 @click.option("--scenarios", type=FILE, help="A CSV file or sheet with the columns scenario and assumption.")
 @options.together(calibrate, add_factors, trend, sample, options.engine)
-@click.option("--growth", type=NUMBER, help="Yearly growth of a vintage's exogenous volumes [0.015].")
-@click.option("--inflation", type=NUMBER, help="Yearly growth of its exogenous prices [0.02].")
+@click.option("--growth", type=RATE, help="Yearly growth of a vintage's exogenous volumes [0.015].")
+@click.option("--inflation", type=RATE, help="Yearly growth of its exogenous prices [0.02].")
 @click.option("--from", "start", help="Start here, and leave the endogenous data from then on aside.")
 @click.option("--series", multiple=True, metavar="NAMES", help="Names, patterns (fk*) or expressions (phk/pcpuxh).")
 @click.option(

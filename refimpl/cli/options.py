@@ -36,7 +36,16 @@ class Number(click.ParamType):
         return parse_number(value, param.opts[0] if param else "")
 
 
-NUMBER = Number()
+class Rate(Number):
+    """Takes 2% for 0.02."""
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> float:
+        if isinstance(value, str) and value.strip().endswith("%"):
+            return super().convert(value.strip()[:-1], param, ctx) / 100
+        return super().convert(value, param, ctx)
+
+
+NUMBER, RATE = Number(), Rate()
 
 
 def together(*decorators: Decorator) -> Decorator:
@@ -129,9 +138,9 @@ engine = click.option(
     help="What solves the model. auto takes native code for a job that repays its start.",
 )
 growth = together(
-    click.option("--growth", type=NUMBER, help="Yearly real growth of the constructed baseline [0.015]."),
-    click.option("--inflation", type=NUMBER, help="Its inflation [0.02]."),
-    click.option("--rate", type=NUMBER, help="Its long interest rate [0.045]."),
+    click.option("--growth", type=RATE, help="Yearly real growth of the constructed baseline [0.015]."),
+    click.option("--inflation", type=RATE, help="Its inflation [0.02]."),
+    click.option("--rate", type=RATE, help="Its long interest rate [0.045]."),
 )
 
 

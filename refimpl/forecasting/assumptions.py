@@ -9,15 +9,14 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, label
-from refimpl.data.plausibility import in_per_cent
 from refimpl.errors import InputError, Kind, Note, short
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import RENAMED, has_values, last_known
+from refimpl.forecasting.series import PRICE, RENAMED, VALUE, VOLUME, has_values, last_known, values_consumption
+from refimpl.forecasting.units import seems_per_cent
 from refimpl.simulation import changes
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shock, apply_shock, is_rate
 
-VOLUME, VALUE, PRICE = "fcpuxh", "cpuxh", "pcpuxh"
 TWINS = {"fibh": "fkbh", "fkbh": "fibh"}  # one has the estimated equation, and the other only follows it
 
 
@@ -41,8 +40,7 @@ def is_on_driver(shock: Shock, setup: Setup) -> bool:
 
 
 def _is_real(shock: Shock, setup: Setup) -> bool:
-    """The price equation reads nominal consumption, so a change in its volume must go to that."""
-    return shock.name == VOLUME and bool(setup.model.block) and {VALUE, PRICE} <= set(setup.model.exogenous)
+    return shock.name == VOLUME and values_consumption(setup.model)
 
 
 def with_drivers(setup: Setup, observed: Setup, shocks: Sequence[Shock], inputs: Inputs, log: Log) -> Setup:
@@ -65,6 +63,8 @@ def with_drivers(setup: Setup, observed: Setup, shocks: Sequence[Shock], inputs:
 
 def _data_end(name: str, observed: Setup) -> int | None:
     names = [name, *changes.levers(observed.model).get(name, ())]
+    if name == VALUE and values_consumption(observed.model) and VOLUME in observed.data:
+        names.append(VOLUME)
     last = max(last_known(observed.data[each]) for each in names)
     return observed.window.first + last if last >= 0 else None
 
@@ -99,6 +99,7 @@ def _with_exogenous(setup: Setup, shocks: Sequence[Shock], inputs: Inputs) -> tu
     resolved = changes.resolve(others, setup, inputs, partial(series_of, setup, inputs))
     data = dict(setup.data)
     for change in resolved:
+        changes.warn_of_leap(change, data[change.name], setup.model)
         data[change.name] = change.applied(data[change.name])
         _require_fraction(change.shock, change.name, data[change.name][setup.rows], setup)
     for lever, (guide, *_) in changes.levers(setup.model).items():
@@ -147,7 +148,7 @@ def _holding(setup: Setup, shock: Shock, unshocked: Setup) -> Setup:
 
 
 def _require_fraction(shock: Shock, name: str, values: Array, setup: Setup) -> None:
-    if setup.model.block and has_values(values) and in_per_cent(name, values):
+    if setup.model.block and has_values(values) and seems_per_cent(name, values):
         raise InputError(
             f"After {short(shock)}, {name} reaches {values[np.nanargmax(np.abs(values))]:.3g}, which seems to be in "
             "per cent. Rates are fractions: write 0.02, 2% or +2pp."

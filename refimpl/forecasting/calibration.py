@@ -113,11 +113,7 @@ class _Equation:
             log.step(Stage.CALIBRATION, f"{name} is not calibrated, and keeps {source}.", [name])
             return {}, self._result("published", self.published)
         if not self.sample or len(self.sample.periods) < FEWEST_FOR_CONSTANTS * self.setup.span.frequency:
-            raise InputError(
-                f"The data give {len(self.sample.periods) if self.sample else 0} complete periods for the equation "
-                f"of {name}, with its lags. That is too few to fit even its constant.",
-                Remedy("{} needs none.", Option("calibrate", "published")),
-            )
+            raise self._too_short()
         if wanted == "estimate":
             try:
                 return self._estimated(log)
@@ -129,22 +125,49 @@ class _Equation:
                 )
         return self._constants(log)
 
+    def _too_short(self) -> InputError:
+        count = len(self.sample.periods) if self.sample else 0
+        cause = f"The data give {count} complete periods for the equation of {self.entry.variable}, with its lags"
+        remedies = [Remedy("{} needs none.", Option("calibrate", "published"))]
+        if holes := self._holes_before():
+            cause += f", after the hole in {listed(holes.values())}"
+            remedies.insert(0, Remedy("Fill it, or choose the periods before it with {}.", Option("sample")))
+        return InputError(f"{cause}. That is too few to fit even its constant.", *remedies)
+
     def _check_holes(self, log: Log) -> None:
-        """One that the sample starts after throws the earlier data away."""
+        """One before the sample throws the earlier data away, and one after it the later."""
         if not self.sample or self.method.sample:
             return
-        window, start = self.setup.window, self.sample.within(self.setup.window).start
-        last_usable = last_known(self._value(self.problem.left - self.problem.right)[:start])
-        if last_usable in (-1, start - 1):
-            return
-        holes = {}
+        after = self.sample.within(self.setup.window).stop
+        holes = self._holes_before() | self._holes(after, len(self.setup.window.periods))
+        if holes or self._last_usable() is not None:
+            cause = f"there is no value of {listed(holes.values())}" if holes else "it cannot be computed just before"
+            text = f"The equation of {self.entry.variable} is calibrated only on {self.sample}, since {cause}."
+            log.doubt(text, kind=Kind.SAMPLE, names=list(holes))
+
+    def _last_usable(self) -> int | None:
+        """The last position before the sample that has all the data, if a hole parts it from the sample."""
+        if not self.sample or self.method.sample:
+            return None
+        start = self.sample.within(self.setup.window).start
+        last = last_known(self._value(self.problem.left - self.problem.right)[:start])
+        return None if last in (-1, start - 1) else last
+
+    def _holes_before(self) -> dict[str, str]:
+        last_usable = self._last_usable()
+        if last_usable is None or not self.sample:
+            return {}
+        return self._holes(last_usable, self.sample.within(self.setup.window).start)
+
+    def _holes(self, start: int, stop: int) -> dict[str, str]:
+        """The series that lack a value between these positions, and have one later."""
+        window, holes = self.setup.window, {}
         for name in sorted(names(self.problem.left) | names(self.problem.right)):
-            missing = np.flatnonzero(np.isnan(self.setup.data[name][last_usable:start])) + last_usable
+            values = self.setup.data[name]
+            missing = np.flatnonzero(np.isnan(values[start : min(stop, last_known(values) + 1)])) + start
             if missing.size:
                 holes[name] = f"{name} in {describe((window.first + missing).tolist(), window.frequency)}"
-        cause = f"there is no value of {listed(holes.values())}" if holes else "it cannot be computed just before"
-        text = f"The equation of {self.entry.variable} is calibrated only on {self.sample}, since {cause}."
-        log.doubt(text, kind=Kind.SAMPLE, names=list(holes))
+        return holes
 
     def _estimated(self, log: Log) -> tuple[dict[str, float], Calibrated]:
         assert self.sample

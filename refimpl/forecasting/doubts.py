@@ -1,15 +1,15 @@
 """What should make the reader of a forecast pause."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import label
-from refimpl.errors import Kind, Option, Remedy, listed
+from refimpl.errors import Kind, Option, Remedy, listed, short
 from refimpl.forecasting.completion import is_closing, needed_series
 from refimpl.forecasting.method import Log
-from refimpl.forecasting.series import behavioural, is_rate, last_known, main_series
+from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_rate, last_known, main_series
 from refimpl.graph.forms import natural
 from refimpl.graph.printing import text
 from refimpl.simulation.changes import levers
@@ -18,6 +18,10 @@ from refimpl.simulation.setup import Data, Setup
 EXPERIENCE_YEARS = 40
 FEWEST_YEARS = 8  # of experience, for anything to lie outside it
 DRIFT_YEARS = 20
+WILD = 2  # times the largest change in the past
+UNEXPLAINED = 0.01  # of a series' value
+LASTING = 0.4  # a residual's autocorrelation
+LIKE_BASELINE = {"base", "base case", "base line", "basis", "basisforløb", "grundscenarie", "reference"}
 
 
 def check_jumps(setup: Setup, solved: Data, log: Log) -> None:
@@ -150,11 +154,14 @@ def driver_ends(observed: Setup) -> dict[str, int]:
     model = observed.model
     drivers = [name for name in needed_series(model) if not is_closing(name)] if model.block else model.exogenous
     moved_by = {name: lever for lever, moved in levers(model).items() for name in moved}
-    return {
-        name: observed.window.first + max(last_known(observed.data[each]) for each in (name, moved_by.get(name, name)))
+    ends = {
+        name: max(last_known(observed.data[each]) for each in (name, moved_by.get(name, name)))
         for name in drivers
         if name in model.exogenous
     }
+    if model.block and VALUE in ends and {VOLUME, PRICE} <= observed.data.keys():
+        ends[VALUE] = max(ends[VALUE], last_known(observed.data[VOLUME] * observed.data[PRICE]))
+    return {name: observed.window.first + end for name, end in ends.items()}
 
 
 def check_ragged_end(observed: Setup, last: int, log: Log) -> None:
@@ -169,3 +176,67 @@ def check_ragged_end(observed: Setup, last: int, log: Log) -> None:
             kind=Kind.ASSUMED,
             names=list(late),
         )
+
+
+def check_later_data(observed: Setup, baseline: Setup, log: Log) -> None:
+    """Data on an identity's variable in the forecast are met by its residual, which moves none of its causes."""
+    start = baseline.rows.start
+    forced = []
+    for name in baseline.model.endogenous:
+        given = observed.data[name][baseline.rows]
+        if np.isnan(given).all():
+            continue
+        misses = baseline.data[name] - baseline.value(baseline.model.relations[name].core)
+        if (np.abs(misses[baseline.rows] - misses[start - 1]) > UNEXPLAINED * np.abs(given)).any():
+            forced.append(name)
+    if forced:
+        log.doubt(
+            f"The data have other values in the forecast than the equations give for {listed(forced)}. They are kept, "
+            "but do not move the series that those are computed from.",
+            Remedy("Remove them, or give those series a path with {}.", Option("assume")),
+            names=forced,
+        )
+
+
+def check_scenario_names(names: Iterable[str], log: Log) -> None:
+    for name in names:
+        if name.casefold() in LIKE_BASELINE:
+            log.doubt(f"'{short(name)}' is taken for one scenario among others. If it holds for all, call it baseline.")
+
+
+def check_fan(setup: Setup, samples: Mapping[str, slice], observed: Mapping[str, int], log: Log) -> None:
+    """Draws are independent, and start with the forecast. `observed` is the last period of each variable's data."""
+    frequency = setup.span.frequency
+    early = {name: end for name, end in observed.items() if end < setup.span.first - 1}
+    if early:
+        places = listed(f"{name} after {label(end, frequency)}" for name, end in early.items())
+        log.doubt(f"The fan is too narrow: it takes the model's solution for known, for {places}.", names=list(early))
+    lasting = {}
+    for name, rows in samples.items():
+        misses = _known(_misses(setup, name)[2][rows])
+        if len(misses) >= FEWEST_YEARS * frequency and np.ptp(misses) > _rounding(misses):
+            persistence = np.corrcoef(misses[1:], misses[:-1])[0, 1]
+            if persistence > LASTING:
+                lasting[name] = f"{name} ({persistence:.2f})"
+    if lasting:
+        log.doubt(
+            f"The residuals of {listed(lasting.values())} are autocorrelated, but the draws are not. So the fan is too "
+            "wide at first, and may be too narrow later.",
+            names=list(lasting),
+        )
+
+
+def wild_last_values(observed: Setup, names: Iterable[str]) -> list[str]:
+    """Where a series ends with a change far beyond any before, as a slip of the hand gives."""
+    found = []
+    for name in names:
+        last = last_known(observed.data[name])
+        values = observed.data[name][: last + 1]
+        past = _known(values[:-1])
+        if len(past) <= FEWEST_YEARS * observed.span.frequency:
+            continue
+        changes = np.abs(np.diff(values) / (values[:-1] if (past > 0).all() else 1))
+        if changes[-1] > WILD * _known(changes[:-1]).max(initial=0) > 0:
+            period = label(observed.window.first + last, observed.span.frequency)
+            found.append(f"{name} goes from {values[-2]:.6g} to {values[-1]:.6g} in {period}")
+    return found

@@ -1,6 +1,6 @@
 """Carries the exogenous series on past their data."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.errors import InputError, Kind, Option, Remedy, listed
 from refimpl.estimation.error_correction import from_entry
 from refimpl.forecasting.method import Log, Method, Stage
-from refimpl.forecasting.series import has_values, is_rate, last_known
+from refimpl.forecasting.series import PRICE, VALUE, VOLUME, has_values, is_rate, last_known, values_consumption
 from refimpl.graph.model import Model
 from refimpl.simulation.baseline import Growth, steady_paths
 from refimpl.simulation.changes import levers
@@ -45,7 +45,8 @@ def yearly_growth(model: Model, method: Method) -> dict[str, float]:
     return steady_paths(model.block, growth, frequency=1)[1]
 
 
-def extended(setup: Setup, method: Method, log: Log) -> Setup:
+def extended(setup: Setup, method: Method, log: Log, assumed: Collection[str] = ()) -> Setup:
+    """`assumed` names the series that assumptions will go on to change."""
     model = setup.model
     if not model.block and (method.growth is not None or method.inflation is not None):
         raise InputError(
@@ -55,10 +56,12 @@ def extended(setup: Setup, method: Method, log: Log) -> Setup:
     setup = _following_levers(setup, log)
     factors = yearly_growth(model, method) if model.block else {}
     factors |= {r.held_name: factors[name] for name, r in model.relations.items() if name in factors}
+    if values_consumption(model) and VOLUME in setup.data:
+        setup = _following_volume(setup, Rule(factors[PRICE]), log)
     rules = {
         name: Rule(factors.get(name, 1)) if model.block else _own_rule(name, setup) for name in _given_series(setup)
     }
-    _report_rules(setup, rules, log)
+    _report_rules(setup, rules, assumed, log)
     frequency = setup.span.frequency
     setup = setup.with_series({name: _continued(setup.data[name], rule, frequency) for name, rule in rules.items()})
     _report_switches(setup, log)
@@ -73,7 +76,7 @@ def _given_series(setup: Setup) -> Iterable[str]:
             yield name
 
 
-def _report_rules(setup: Setup, rules: Mapping[str, Rule], log: Log) -> None:
+def _report_rules(setup: Setup, rules: Mapping[str, Rule], assumed: Collection[str], log: Log) -> None:
     frequency, idle = setup.span.frequency, _idle(setup)
     groups: dict[tuple[int, str], dict[str, str]] = {}
     steep = {}
@@ -90,7 +93,10 @@ def _report_rules(setup: Setup, rules: Mapping[str, Rule], log: Log) -> None:
             steep[name] = f"{name} {rule.size}"
     for (last, words), named in sorted(groups.items()):
         since = label(setup.window.first + last, frequency)
-        log.step(Stage.EXOGENOUS, f"After {since}, these {words}: {listed(named.values(), most=30)}.", named)
+        text = f"After {since}, these {words}: {listed(named.values(), most=30)}."
+        if changed := [name for name in named if name in assumed]:
+            text += f" Assumptions then change {listed(changed)}."
+        log.step(Stage.EXOGENOUS, text, named)
     if steep:
         text = f"These are extended at their recent yearly growth, which can hardly last: {listed(steep.values())}."
         log.doubt(text, Remedy("Give them a path with {}.", Option("assume")), kind=Kind.ASSUMED, names=list(steep))
@@ -130,6 +136,19 @@ def _following_levers(setup: Setup, log: Log) -> Setup:
                 since = label(setup.window.first + last, setup.span.frequency)
                 log.step(Stage.EXOGENOUS, f"After {since}, {name} moves as {leader} does in the data.", [name])
     return setup
+
+
+def _following_volume(setup: Setup, inflation: Rule, log: Log) -> Setup:
+    """Where real consumption is given for longer than nominal, it is valued at consumer prices."""
+    values, frequency = setup.data[VALUE].copy(), setup.span.frequency
+    guide = setup.data[VOLUME] * _continued(setup.data[PRICE], inflation, frequency)
+    last = last_known(values)
+    if last_known(guide) <= last or np.isnan(guide[last]):
+        return setup
+    values[last:] = values[last] * guide[last:] / guide[last]
+    since = label(setup.window.first + last, frequency)
+    log.step(Stage.EXOGENOUS, f"After {since}, {VALUE} moves as {VOLUME} does in the data, times {PRICE}.", [VALUE])
+    return setup.with_series({VALUE: values})
 
 
 def _own_rule(name: str, setup: Setup) -> Rule:

@@ -8,11 +8,12 @@ import numpy as np
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, label
-from refimpl.errors import DataWarning, InputError, Kind, Note, Option, Remedy, as_note, listed, short
+from refimpl.errors import DataWarning, InputError, Kind, Note, Option, Remedy, SolveError, as_note, listed, short
 from refimpl.forecasting import assumptions, doubts, residuals
 from refimpl.forecasting.extension import extended
 from refimpl.forecasting.history import History, as_of, history_of
 from refimpl.forecasting.method import Log, Method, Stage
+from refimpl.forecasting.series import behavioural
 from refimpl.graph.model import Model
 from refimpl.simulation.baseline import SOURCE
 from refimpl.simulation.engine import Engine
@@ -61,6 +62,8 @@ class Projection:
     def quantiles(self, draws: int, seed: int, names: Sequence[str]) -> Quantiles:
         """Around the baseline. Each calibrated equation's residuals have the size that they had in its own sample."""
         sd = {each.variable: each.sd for each in self.history.calibrations if each.sd}
+        observed = {name: self.history.last_observed(name) for name in behavioural(self.setup.model)}
+        doubts.check_fan(self.setup, self.history.samples, observed, self.log)
         with self.log.listening():
             found = stochastic(self.engine(), Drawing(draws, seed, sd=sd), keep=names)
         notes = [note for note in map(as_note, found.notes) if note.kind is Kind.DRAWS]
@@ -114,6 +117,8 @@ def project(
         paths = {scenarios[0].name: baseline.data}
         for scenario in scenarios[1:]:
             paths[scenario.name] = _scenario(baseline, scenario, history).data
+    doubts.check_scenario_names(paths, history.log)
+    doubts.check_later_data(history.setup, baseline, history.log)
     doubts.check_jumps(baseline, baseline.data, history.log)
     doubts.check_drift(baseline, history.samples, method.add_factors, history.log)
     doubts.check_signs(baseline, paths, history.log)
@@ -137,8 +142,9 @@ def baseline_of(history: History, method: Method, until: int, assumed: Sequence[
             Remedy("To ask what a change would have done in history, use {}.", Option("shocks")),
         )
     frequency = observed.span.frequency
-    setup = extended(replace(observed, span=Span(history.last + 1, until, frequency)), method, log)
+    setup = replace(observed, span=Span(history.last + 1, until, frequency))
     assumed = assumptions.in_own_names(assumed, setup, log)
+    setup = extended(setup, method, log, assumed={shock.name for shock in assumed})
     on_drivers = [shock for shock in assumed if assumptions.is_on_driver(shock, setup)]
     setup = assumptions.with_drivers(setup, observed, on_drivers, history.inputs, log)
     setup = residuals.with_history(setup)
@@ -196,7 +202,13 @@ def under(baseline: Setup, shocks: Sequence[Shock], history: History, title: str
 def _solved(setup: Setup, history: History, title: str) -> Setup:
     task = setup.task(setup.zeros, known=setup.data)
     history.require_data(setup, task)
-    solved = history.backend().solve_path(task, setup.periods, title)
+    try:
+        solved = history.backend().solve_path(task, setup.periods, title)
+    except SolveError as error:
+        own = [name for name in history.setup.data if name in history.inputs.bank]
+        if wild := doubts.wild_last_values(history.setup, own):
+            raise error.within(f"Check the data: {listed(wild, most=4, separator='; ')}. ") from None
+        raise
     # Y equations overwrite add-factors after the run, and the next run must read what this one read.
     return setup.with_series({name: solved[name] for name in setup.model.endogenous})
 

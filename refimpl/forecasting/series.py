@@ -10,6 +10,7 @@ from refimpl.simulation.baseline import Growth
 
 LARGEST_RATE = 0.5  # in a model file, a series that stays within this is taken for a rate or a share
 RENAMED = {"spzejh": "siqejh", "siqejh": "spzejh"}  # the property tax, between Dec09 and Jul17x
+VOLUME, VALUE, PRICE = "fcpuxh", "cpuxh", "pcpuxh"  # of consumption
 DEFLATORS = ("pcpuxh", "pcpn", "pc99")
 MAIN_SERIES = ("phk", "fibh", "fkbh", "buibhx", "lna", "lnap", "fy", "fcp", "ul", "xsbol", "jbol", "kbol")
 
@@ -51,6 +52,11 @@ def is_static_identity(relation: Relation) -> bool:
 
 def behavioural(model: Model) -> list[str]:
     return [name for name in model.endogenous if model.relations[name].is_behavioural]
+
+
+def values_consumption(model: Model) -> bool:
+    """Whether the price equation reads nominal consumption, so that a change in its volume must go to that."""
+    return bool(model.block) and {VALUE, PRICE} <= set(model.exogenous)
 
 
 def deflator(model: Model) -> str | None:

@@ -2,17 +2,24 @@
 
 import numpy as np
 
+from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import label
 from refimpl.data.plausibility import check_units, in_per_cent
 from refimpl.errors import InputError, Kind, listed
 from refimpl.forecasting.completion import LAST_RESORT, RULES_OF_THUMB
 from refimpl.forecasting.method import Log
-from refimpl.forecasting.series import is_long_run, is_static_identity, last_known, unit
+from refimpl.forecasting.series import has_values, is_long_run, is_static_identity, last_known, unit
 from refimpl.simulation.setup import Setup
 
 LARGEST_MISS = 0.25  # of a definition, relative to its value
 CORRECTIONS = (0.5, 2)  # a chain-index correction beyond these hides another unit
+HIGHEST_RATES = {"iwbid": 0.1, "bfivbh": 0.1, "iwbz": 0.35, "iwb30": 0.35, "iwbflx": 0.35}  # 0.45 means 0.45% here
+STOCK_PER_DWELLING = (10, 60_000)  # the largest fkbh over the largest nbs; in mill. kr, Denmark has 100 to 3,000
+
+
+def seems_per_cent(name: str, values: Array) -> bool:
+    return in_per_cent(name, values) or bool((np.abs(values) > HIGHEST_RATES.get(name, np.inf)).any())
 
 
 def check_given(setup: Setup, inputs: Inputs, log: Log) -> None:
@@ -35,14 +42,28 @@ def check_completed(setup: Setup, inputs: Inputs, log: Log) -> None:
             f"{inputs.bank.source} implies rates as high as {listed(sizes)}. Taxes, investment, the stocks and "
             "consumption must all be in one unit, such as mill. kr, and prices must be 1 in the base year."
         )
+    _require_millions(setup, inputs.bank.source)
     misfits = {**_corrections(setup), **_missed_definitions(setup)}
     if misfits:
         text = f"Some series may be in another unit than the rest: {listed(misfits.values(), separator='; ')}."
         log.doubt(text, kind=Kind.UNITS, names=list(misfits))
 
 
+def _require_millions(setup: Setup, source: str) -> None:
+    """`nbs` counts dwellings, so the equations that read it fix the unit of the amounts."""
+    if not all(name in setup.data and has_values(setup.data[name]) for name in ("nbs", "fkbh")):
+        return
+    dwellings, stock = (float(np.nanmax(setup.data[name])) for name in ("nbs", "fkbh"))
+    lowest, highest = STOCK_PER_DWELLING
+    if dwellings and not lowest < stock / dwellings < highest:
+        raise InputError(
+            f"In {source}, fkbh reaches {stock:.6g}, beside {dwellings:.6g} subsidised dwellings a year in nbs. "
+            "Amounts must be in mill. kr, and nbs a number of dwellings."
+        )
+
+
 def _in_per_cent(setup: Setup) -> list[str]:
-    return [name for name, values in sorted(setup.data.items()) if in_per_cent(name, values)]
+    return [name for name, values in sorted(setup.data.items()) if seems_per_cent(name, values)]
 
 
 def _corrections(setup: Setup) -> dict[str, str]:

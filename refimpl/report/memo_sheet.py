@@ -207,7 +207,7 @@ class Page:
         if last > first:
             sheet.merge_range(0, first, 0, last, "", self.style("heading", "text"))
         sheet.write_string(0, first, title, self.style("heading", "text"))
-        width = 13 if last > first else 22
+        width = min(13, max(9, TABLE_WIDTH // len(paths))) if last > first else 22  # to keep to one page
         sheet.set_column(first, last, width)
         self._keep_on_one_page(first, width * len(paths))
         number = number_format(np.concatenate([values for _, values in paths]), plain)

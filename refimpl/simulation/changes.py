@@ -8,12 +8,14 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.lookup import Lookup
-from refimpl.errors import InputError, Kind, Note
+from refimpl.errors import InputError, Kind, Note, warn
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shock_forms import OPERATIONS, Shock, Steps, Subject, applied
 from refimpl.simulation.shocks import is_rate, require_exogenous
 from refimpl.solver.paths import Rows
+
+LEAP = 200  # times; a thousands separator that is read as a decimal mark gives about 1,000
 
 
 class Change(NamedTuple):
@@ -88,6 +90,16 @@ def remarks(model: Model, changes: Sequence[Change]) -> list[str]:
         if caution.shocked in changed and caution.unless not in changed:
             found.append(caution.text)
     return [Note(Kind.SHOCK, text) for text in found]
+
+
+def warn_of_leap(change: Change, before: Array, model: Model) -> None:
+    """Of an amount that is set to another order of size than it had."""
+    t = change.positions.start
+    if change.operation != "=" or change.name in model.adjustments or t >= len(before):
+        return
+    old, new = abs(before[t]), abs(change.applied(before)[t])
+    if min(old, new) >= 1 and max(old, new) > LEAP * min(old, new):
+        warn(f"{change.shock} replaces {before[t]:.6g}. Check the unit, and write no thousands separator.")
 
 
 def _change(shock: Shock, setup: Setup, unshocked: Lookup, earlier: Sequence[Change]) -> Change:

@@ -171,6 +171,7 @@ class Engine:
         resolved = [change._replace(name=self.exogenous_name(change.name)) for change in resolved]
         data = dict(unchanged.data)
         for change in resolved:
+            changes.warn_of_leap(change, data[change.name], self.model)
             data[change.name] = change.applied(data[change.name])
         self._check_changes(resolved, data)
         return Experiment(replace(unchanged, data=data), unchanged, resolved, notes)

@@ -8,6 +8,7 @@ from refimpl.errors import InputError, short
 from refimpl.simulation.shocks import ExpressionParser, Shock, parse_shock, split_shocks
 
 BASELINE = "baseline"
+DANISH_BASELINE = "grundforløb"  # as the memo calls it
 MAX_SCENARIOS = 1_000
 Row = tuple[str, str, str | Shock]  # its place for a message, its scenario's name, and its assumptions
 
@@ -29,7 +30,7 @@ def parse_scenarios(rows: Iterable[Row], parser: ExpressionParser | None = None)
         name = " ".join(unicodedata.normalize("NFKC", typed_name).split())  # an å can be typed in two ways
         if not name:
             raise InputError(f"{place}: the scenario has no name.")
-        key = name.casefold()
+        key = BASELINE if name.casefold() == DANISH_BASELINE else name.casefold()
         names.setdefault(key, name)
         places.setdefault(key, place)
         if len(names) > MAX_SCENARIOS:

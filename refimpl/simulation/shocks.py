@@ -10,7 +10,7 @@ from refimpl.data.lookup import Lookup
 from refimpl.data.periods import Span
 from refimpl.data.settings import NUMBER, parse_number
 from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import InputError, Option, Remedy, short, suggestion
+from refimpl.errors import InputError, Option, Remedy, short, suggestion, warn
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model
 from refimpl.simulation.shock_forms import (
@@ -53,6 +53,7 @@ AMOUNT = re.compile(r"(?P<number>[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)
 POINTS = re.compile(r"(?<=[\d.,]) ?(?:pp|p\.p\.?|(?:%|pct\.?|percentage|procent)?[- ]?points?)(?!\w)")
 PER_CENT = re.compile(r"(?<=[\d.,]) ?(?:%|(?:pct\.?|per ?cent|procent)(?!\w))")
 THOUSANDS = re.compile(r"(?<![\d.,e])[1-9]\d{0,2} \d{3}(?!\d)")
+ROUND_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d00")  # few would write 2.500 for 2.5
 SIGNS = str.maketrans("−–×", "--*")
 
 
@@ -133,6 +134,8 @@ def _form(name: str, change: str, period: str | None, parser: ExpressionParser |
     operation, size = change[0], change[1:].strip()
     if operation not in OPERATIONS or not size:
         return None
+    if operation in "+-" and ROUND_THOUSANDS.fullmatch(size):
+        warn(f"In {short(name)}{change}, the size is {parse_number(size, name):g}. Write no thousands separator.")
     if re.fullmatch(NUMBER, size):
         return Shock(name, operation, parse_number(size, "its size"), period)
     return _steps(name, operation, size, period) or _formula(name, operation, size, period, parser)

@@ -1,0 +1,123 @@
+"""Tables and assumptions with the slips that users make. Each gets the right forecast, a warning or a refusal."""
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+
+import adamref
+from adamref import DataWarning, InputError
+from refimpl.equations.glossary import GLOSSARY
+
+pytestmark = pytest.mark.filterwarnings("ignore::adamref.DataWarning")
+
+
+def with_cells(table, name, **by_year):
+    changed = table.reindex(pd.period_range(table.index[0], "2020", freq="Y"))
+    for year, value in by_year.items():
+        changed.loc[year.removeprefix("y"), name] = value
+    return changed.dropna(how="all")
+
+
+def warned(table, vintage="apr23", **options):
+    return " ".join(adamref.forecast(vintage, table, until=2024, **options).warnings)
+
+
+@pytest.mark.parametrize("vintage", ["apr23", "jul17x", "dec09"])
+@pytest.mark.parametrize("factor", [1e-3, 1e3])
+def test_amounts_that_are_not_in_millions(danish, vintage, factor):
+    amounts = [name for name in danish if name in GLOSSARY and "mill. kr" in GLOSSARY[name].unit]
+    assert {"fibh", "cpuxh", "fkbh"} <= set(amounts)
+    with pytest.raises(InputError, match=r"Amounts must be in mill\. kr"):
+        adamref.forecast(vintage, danish.assign(**{name: danish[name] * factor for name in amounts}), until=2024)
+
+
+def test_a_small_rate_in_per_cent(danish):
+    with pytest.raises(InputError, match="iwbid seems to be in per cent"):
+        adamref.forecast("apr23", danish.assign(iwbid=0.45).drop(columns="buibhx"), until=2024)
+    with pytest.raises(InputError, match=r"iwb30 reaches 0\.5, which seems to be in per cent"):
+        adamref.forecast("apr23", danish, until=2024, assume="iwbz=0.5")
+
+
+def test_real_consumption_in_the_table_acts_as_the_same_assumption(danish):
+    low, lower = danish.fcpuxh.iloc[-1] * np.array([0.95, 0.9])
+    in_table = adamref.forecast("apr23", with_cells(danish, "fcpuxh", y2019=low, y2020=lower), until=2022)
+    assumed = adamref.forecast("apr23", danish, until=2020, assume=f"fcpuxh={low:.6f} {lower:.6f}")
+    np.testing.assert_allclose(in_table["phk"][:2], assumed["phk"], rtol=1e-7)
+    np.testing.assert_allclose(in_table["fcpuxh"], [low, lower, lower * 1.015, lower * 1.015**2])
+
+
+def test_an_assumption_on_real_consumption_starts_after_its_data(danish):
+    table = with_cells(danish, "fcpuxh", y2019=700_000)
+    result = adamref.forecast("apr23", table, until=2021, assume="fcpuxh grows 10%")
+    np.testing.assert_allclose(result["cpuxh"] / result["pcpuxh"], [700_000, 770_000, 847_000])
+
+
+def test_nominal_consumption_that_ends_early_follows_from_volume_and_price(danish):
+    short = adamref.forecast("apr23", with_cells(danish, "cpuxh", y2018=np.nan), until=2021)
+    np.testing.assert_allclose(short.levels.cpuxh["2018"], danish.cpuxh["2018"])
+    assert not any("these drivers are assumed" in warning for warning in short.warnings)
+
+
+def test_later_data_that_an_identity_does_not_give(danish):
+    usual = adamref.forecast("apr23", danish, until=2019)["fibh"][0]
+    assert "than the equations give for fibh" in warned(with_cells(danish, "fibh", y2019=0.8 * usual))
+    assert "than the equations give" not in warned(with_cells(danish, "fibh", y2019=usual))
+
+
+def test_the_baseline_by_its_danish_name(danish):
+    def forecast(name):
+        return adamref.forecast("apr23", danish, until=2021, scenarios={name: "iwbz+1pp", "tax": "tsuih=25%"})
+
+    assert forecast("Grundforløb").levels.equals(forecast("baseline").levels)
+    assert "'Basis' is taken for one scenario among others" in " ".join(forecast("Basis").warnings)
+
+
+def test_a_thousands_separator_in_an_assumption(danish):
+    assert "spzejh=25 replaces 21706" in warned(danish, assume="spzejh=25.000")
+    assert "replaces" not in warned(danish, assume="spzejh=25000") + warned(danish, assume="spzejh=0")
+    with pytest.warns(DataWarning, match=r"In spzejh\+2\.500, the size is 2\.5\."):
+        adamref.simulate("apr23", period="2025:2026", shocks="spzejh+2.500")
+    with pytest.warns(DataWarning, match="spzejh=25 replaces"):
+        adamref.simulate("apr23", period="2025:2026", shocks="spzejh=25,000")
+
+
+def test_a_fan_says_where_its_width_is_wrong(danish):
+    assert "fan" not in warned(danish, draws=20)
+    assert "The residuals of fkbh (0.6" in warned(danish, "jul17x", draws=20)
+    ragged = with_cells(danish, "phk", y2017=np.nan, y2018=np.nan)
+    assert "too narrow: it takes the model's solution for known, for phk after 2016" in warned(ragged, draws=20)
+
+
+def test_the_real_price_has_a_fan_that_keeps_to_one_page(danish, tmp_path):
+    scenarios = {f"up {i}": f"iwbz+{i}pp" for i in range(1, 6)}
+    result = adamref.forecast("apr23", danish, until=2020, draws=20, scenarios=scenarios)
+    nominal, real = result.outlook().measures[:2]
+    np.testing.assert_allclose(real.quantiles[0.95][-2:], nominal.quantiles[0.95][-2:] / result["pcpuxh"])
+    result.write_memo(tmp_path / "memo.xlsx")
+    assert 11 * openpyxl.load_workbook(tmp_path / "memo.xlsx")["Levels"].column_dimensions["B"].width < 130
+
+
+def test_a_hole_near_the_end_is_named(danish):
+    assert "only on 1974:2015, since there is no value of cpuxh in 2016" in warned(
+        with_cells(danish, "cpuxh", y2016=np.nan)
+    )
+    with pytest.raises(InputError, match="after the hole in phk in 2016"):
+        warned(with_cells(danish, "phk", y2016=np.nan))
+
+
+@pytest.mark.parametrize(("name", "factor"), [("fibh", 0), ("cpuxh", 0.5)])
+def test_a_failed_run_names_a_wild_last_value(danish, name, factor):
+    table = with_cells(danish, name, y2018=factor * danish[name].iloc[-1])
+    with pytest.raises(adamref.SolveError, match=f"Check the data: {name} goes from .* in 2018"):
+        adamref.forecast("apr23", table, until=2026)
+
+
+def test_the_steps_say_that_an_assumption_follows_the_rule(danish):
+    steps = adamref.forecast("apr23", danish, until=2020, assume="pibh grows 5%").steps
+    assert "After 2018, these grow 2.00% a year: pcpuxh, pibh. Assumptions then change pibh." in steps
+
+
+def test_growth_and_inflation_in_per_cent(run, danish_file):
+    command = ("forecast", "apr23", "--data", danish_file, "--until", 2020)
+    assert run(*command, "--inflation", "2,5%").output == run(*command, "--inflation", 0.025).output
