@@ -226,8 +226,13 @@ def _release_notes(old: Model, new: Model, changes: list[Change], renames: Renam
         notes.append("With no Freq header or data, dlogy and its kin are compared by years and by quarters.")
     if rewrapped := equations.rewrapped(old, new, changes):
         notes.append(
-            "The arithmetic is the same, but an add-factor or switch is written by hand in one release only, where it "
-            f"is neither fitted nor 0 by default: {listed(map(short, rewrapped))}."
+            "An add-factor or switch is written by hand in one release only, where it is neither fitted nor 0 by "
+            f"default: {listed(map(short, rewrapped))}."
+        )
+    if marked := equations.differently_marked(old, new, changes):
+        notes.append(
+            "The code _S marks these as estimated in one release only, so only that one draws their residuals: "
+            f"{listed(map(short, marked))}."
         )
     helpers = {name for change in changes if change.cause == "restructure" for name in change.helpers}
     read = shifted_readings(renames.in_model(old), helpers) | shifted_readings(new, helpers)

@@ -26,6 +26,17 @@ def unlike_series(bank: Bank, renames: Renames) -> Iterator[Contradiction]:
             yield Contradiction(renames.owner(before), f"it has other values for {short(after)} than {short(before)}")
 
 
+def revised_series(old: Bank, new: Bank, renames: Renames) -> list[str]:
+    """Between two banks any series may be revised, so this contradicts nothing. But it may be another series."""
+    found = []
+    for before, after in renames.series.items():
+        if before in old.series and after in new.series:
+            both = Bank(old.span, {before: old.series[before], after: new.values(after, old.span)})
+            if old.frequency == new.frequency and differ_in(both, before, after):
+                found.append(f"{short(before)} → {short(after)}")
+    return found
+
+
 def stale_helpers(release: Release, names: set[str]) -> Iterator[Contradiction]:
     """The helpers whose lags and leads, where they reach outside the run, are not what their equations give."""
     helpers = Helpers(release.model, names)

@@ -71,6 +71,12 @@ def _reads_better_whole(old: Term, new: Term, edits: list[Edit]) -> bool:
     return len(edits) > 2 and _length(edits) > len(str(old)) + len(str(new))
 
 
+def _has_moved_part(edits: list[Edit]) -> bool:
+    """As when a bracket has moved, and the same factor would be told as both dropped and new."""
+    added = {edit.what.removeprefix("new ") for edit in edits if edit.kind in ("new factor", "new divisor")}
+    return any(edit.what.removeprefix("dropped ") in added for edit in edits if edit.kind.startswith("dropped"))
+
+
 def _overlap(a: set, b: set) -> float:
     return 2 * len(a & b) / (len(a) + len(b) or 1)
 
@@ -166,7 +172,9 @@ class _Comparer:
                 is_plain = _is_plain(term, other, is_alone=len(before) == 1)
                 inside = place if is_plain else _place_in(term, is_only_bracket=brackets == 1 and not place)
                 inner = self._factors(term, other, inside, depth)
-                if _reads_better_whole(term, other, inner):
+                if _has_moved_part(inner):
+                    edits.append(_swap(place, term.written, other.written))
+                elif _reads_better_whole(term, other, inner):
                     dropped.append(term)
                     added.append(other)
                 else:

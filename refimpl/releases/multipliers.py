@@ -42,9 +42,7 @@ class Multipliers:
 
     def gaps(self, name: str) -> Array:
         """In percentage points. Where a baseline of 0 gives no per cent, in per cent of the larger effect."""
-        old, new = self.old_differences[name], self.new_differences[name]
-        larger = np.maximum(np.abs(old), np.abs(new))
-        relative = 100 * (new - old) / np.where(larger < ZERO, np.inf, larger)
+        relative = _relative_gap(self.old_differences[name], self.new_differences[name])
         return np.where(self.lacks_per_cent(name), relative, self.new[name] - self.old[name])
 
     @property
@@ -67,6 +65,17 @@ class Multipliers:
             return f"{name} differs by {gap:.4g} points in {period}"
         old, new = self.old_differences[name][position], self.new_differences[name][position]
         return f"the effect on {name} goes from {old:.6g} to {new:.6g} in {period}, on a baseline of 0"
+
+
+def _relative_gap(old: Array, new: Array) -> Array:
+    larger = np.maximum(np.abs(old), np.abs(new))
+    return 100 * (new - old) / np.where(larger < ZERO, np.inf, larger)
+
+
+def _gap(undone: Array, shocked: Array, baseline: Array) -> Array:
+    """As `Multipliers.gaps`, between two runs from one baseline."""
+    points = distance(shocked, baseline, "pct") - distance(undone, baseline, "pct")
+    return np.where(np.isnan(points), _relative_gap(undone - baseline, shocked - baseline), points)
 
 
 def multipliers(
@@ -125,7 +134,7 @@ def _weigh_edits(result: Multipliers, undoing: Undoing, old: Run, new: Run, coun
             continue
         baseline = {other: engine.baseline[other][engine.setup.rows] for other in undone}
         moves = [
-            distance(new.result[other], baseline[other], "pct") - distance(undone[other], baseline[other], "pct")
+            _gap(undone[other], new.result[other], baseline[other])
             for other in ([*shown, name] if name in counts_own else shown)
         ]
         effect = float(np.nan_to_num(np.abs(moves)).max())

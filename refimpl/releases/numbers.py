@@ -13,7 +13,7 @@ from refimpl.data.settings import settle
 from refimpl.errors import DataWarning, InputError, Option, Remedy, listed, short, warn
 from refimpl.graph.model import Model, vintage_model
 from refimpl.releases import experiments
-from refimpl.releases.contradictions import Contradiction, stale_helpers, unlike_series
+from refimpl.releases.contradictions import Contradiction, revised_series, stale_helpers, unlike_series
 from refimpl.releases.corrections import correction_changes
 from refimpl.releases.experiments import Release
 from refimpl.releases.multipliers import NOISE, multipliers
@@ -46,6 +46,8 @@ class Request:
 def check_numbers(result: Outcome, old: Model | None, new: Model, renames: Renames, request: Request) -> None:
     is_one_bank = request.old_bank is request.new_bank
     unlike = list(unlike_series(request.new_bank, renames)) if is_one_bank else []
+    if not is_one_bank and (revised := revised_series(request.old_bank, request.new_bank, renames)):
+        result.notes.append(f"The two databanks have other values for these renamed series: {listed(revised)}.")
     request = _under_new_names(request, renames, reads_old_names=bool(unlike) or not is_one_bank)
     before, after = _releases(result, old and renames.in_model(old), new, renames, request)
     _check_residuals(result, after, request.residual_tolerance)

@@ -54,6 +54,8 @@ def worded(name: str, old: Expr, new: Expr) -> Wording:
 def _forms(name: str, old: Expr, new: Expr) -> tuple[Form, Form]:
     """With the same left side, where the term that makes the difference merely stands elsewhere."""
     before, after = _form(name, old), _form(name, new)
+    if {before.left.op, after.left.op} == {"var", "log"} and not proved_equal(before.right, after.right):
+        return Form(variable(name), old, lambda x: x), Form(variable(name), new, lambda x: x)  # an exp came or went
     return _like(before, after.left), _like(after, before.left)
 
 

@@ -219,3 +219,19 @@ def test_an_edit_of_a_vintage_has_an_effect_on_its_own_variable(released):
     release = parse_frm((released / "apr23.frm").read_text().replace("dlog(phk) =", "dlog(phk) = 0.01 +"))
     result = check(release, "apr23", data=adamref.baseline("apr23", "2030:2032"), period="2030:2032", only="phk")
     assert result.differing[0].own_effect == pytest.approx(100 * (1 - math.exp(-0.01)))
+
+
+def test_an_edit_on_a_zero_baseline_is_ranked_by_its_gap():
+    bank = frame(2020, x=[0], bal=0, c=1)
+    result = check(model("c = 1 + 0.81*x", "bal = 100*x"), model("c = 1 + 0.8*x", "bal = 3*x"), data=bank, shocks="x+1")
+    assert {group.title: group.multiplier_effect for group in result.groups} == pytest.approx({"bal": 97, "c": 1})
+    assert result.groups[0].title == "bal"
+
+
+def test_a_renamed_series_that_the_two_banks_disagree_on():
+    def notes(renamed):
+        banks = {"data": frame(2020, y=[3], gg=renamed), "old_data": frame(2020, y=[3], g=3)}
+        return " ".join(check(model("y = gg"), model("y = g"), shocks="g+1", **banks).notes)
+
+    assert "other values for these renamed series: g → gg" in notes(5)
+    assert "other values" not in notes(3)
