@@ -79,8 +79,22 @@ def instabilities(solution: Solution, periods: range, names: Sequence[str], stee
         )
         yield Note(Kind.ASSUMED, text, names=unfaded)
     if explosive:
-        text = f"The solution is not stable: an early change grows ever larger in {listed(explosive)}."
-        yield Note(Kind.ASSUMED, text, names=explosive)
+        yield _not_stable(explosive)
+
+
+def runaway_instrument(name: str, path: Array, periods: range) -> Iterator[Note]:
+    """For a run that is solved in turn: each period's move must undo the last one's, and more."""
+    if len(periods) < FEWEST_PERIODS:
+        return
+    thirds = np.array_split(np.array(periods[1:]), 3)
+    moves = np.abs(np.diff(path, prepend=np.nan))
+    if _grows(moves, thirds, max(EXPLOSIVE, FASTEST_GROWTH ** len(thirds[0]))):
+        yield _not_stable([name])
+
+
+def _not_stable(names: Sequence[str]) -> Note:
+    text = f"The solution is not stable: an early change grows ever larger in {listed(names)}."
+    return Note(Kind.ASSUMED, text, names=names)
 
 
 def _explosive(solution: Solution, periods: range, names: Sequence[str]) -> list[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from refimpl.data.inputs import Inputs
-from refimpl.errors import InputError, MissingDataError, Option, Remedy, listed
+from refimpl.errors import InputError, MissingDataError, Option, Remedy, listed, warn
 from refimpl.graph.model import Model
 from refimpl.simulation.leads import leads_of
 from refimpl.simulation.setup import Setup
@@ -18,6 +18,21 @@ def require_solvable(model: Model, periods: int) -> None:
         raise InputError(f"{model.name} has only Y and P equations, so there is nothing to solve.")
     if periods > MAX_PERIODS:
         raise InputError(f"A run of {periods:,} periods is longer than the limit of {MAX_PERIODS:,} periods.")
+    _warn_of_stale_readings(model)
+
+
+def _warn_of_stale_readings(model: Model) -> None:
+    """A T equation is computed after its period is solved, so the others cannot wait for it."""
+    tables = {name for name, relation in model.relations.items() if relation.role == "T"}
+    pairs = [
+        f"{relation.name} reads {name}"
+        for relation in model.relations.values()
+        if tables and not relation.role
+        for name in sorted(tables & relation.inputs)
+        if (name, 0) in relation.references
+    ]
+    if pairs:
+        warn(f"A T variable is computed last, so within a period it is read from the data: {listed(pairs)}.")
 
 
 def require_data(setup: Setup, task: Task, inputs: Inputs) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
 from refimpl.data.periods import Span
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, Note, listed, short, warn
 from refimpl.graph.expression import Expr, variable
 from refimpl.simulation import changes
 from refimpl.simulation.add_factors import reverse
@@ -17,10 +17,19 @@ from refimpl.simulation.beside import with_other_equations
 from refimpl.simulation.contributions import Movement, contributions
 from refimpl.simulation.engine import Engine, Experiment
 from refimpl.simulation.foresight import Outcome, foreseen_run, needs_foresight
+from refimpl.simulation.horizon import runaway_instrument
 from refimpl.simulation.leads import leads_of
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks import ExpressionParser, Shock, Shocks, parse_shocks, require_exogenous
-from refimpl.simulation.targets import Target, require_met, target_of, with_delay, with_target
+from refimpl.simulation.targets import (
+    LARGEST_MISS,
+    Target,
+    require_met,
+    require_not_held,
+    target_of,
+    with_delay,
+    with_target,
+)
 from refimpl.solver.backends import NUMPY
 from refimpl.solver.paths import CHUNK
 
@@ -99,8 +108,23 @@ class OneRun:
         own = self.over_run({name: self.solved[name] for name in sorted(self.solved) if "." not in name})
         used = Bank(engine.window, {name: engine.given[name] for name in own.series})
         bank = engine.inputs.bank.updated(used).updated(own).updated(self._read_ahead()).updated(self.reversed())
+        if surprised := self._surprised():
+            warn(f"The bank does not repeat this run: no add-factor can hold the surprise in {listed(surprised)}.")
         block = engine.model.block
         return with_other_equations(bank, block, engine.span, engine.growth) if block and block.beside else bank
+
+    def _surprised(self) -> list[str]:
+        """The equations without an add-factor that held with other leads than the run came to have."""
+        if not self.is_stacked:
+            return []
+        setup, found = self.engine.setup, []
+        for name in setup.model.endogenous:
+            relation = setup.model.relations[name]
+            if not relation.add_factor and any(shift > 0 for _, shift in relation.references):
+                miss = np.abs(setup.value(relation.full, self.solved) - self.solved[name])
+                if (miss > LARGEST_MISS * setup.term_size(name, self.solved))[setup.rows].any():
+                    found.append(name)
+        return found
 
     def _read_ahead(self) -> Bank:
         """The values after the run that its leads have read."""
@@ -161,11 +185,9 @@ def one_run(
     aims: list[Target] = []
     for (wanted, _), own in zip(steered, moved):
         aims.append(with_delay(engine.setup, _target(engine, wanted, own, instruments, parser), aims))
+        require_not_held(experiment.setup, aims[-1])
     is_stacked = needs_foresight(experiment.setup, aims, surprise)
-    if is_stacked:
-        outcome = foreseen_run(engine, experiment, aims, surprise)
-    else:
-        outcome = Outcome(_in_turn(engine, experiment, aims))
+    outcome = foreseen_run(engine, experiment, aims, surprise) if is_stacked else _in_turn(engine, experiment, aims)
     return OneRun(
         engine=engine,
         solved=outcome.solved,
@@ -177,17 +199,21 @@ def one_run(
     )
 
 
-def _in_turn(engine: Engine, experiment: Experiment, aims: Sequence[Target]) -> Data:
+def _in_turn(engine: Engine, experiment: Experiment, aims: Sequence[Target]) -> Outcome:
     """One period after another."""
     setup = experiment.setup
     for aim in aims:
         setup = with_target(setup, aim)
     solved = _solve_from(engine, setup, _first_change(experiment, aims))
+    doubts: list[Note] = []
     for aim in aims:
         require_met(setup, aim, solved)
+        doubts += runaway_instrument(aim.instrument, solved[aim.instrument], aim.at_work(engine.periods))
         # It is exactly as given where it is not at work, without the solver's rounding.
         solved = {**solved, **{name: np.where(aim.on == 1, solved[name], setup.data[name]) for name in aim.moved}}
-    return solved
+    for doubt in doubts:
+        warn(doubt)
+    return Outcome(solved, notes=doubts, doubts=doubts)
 
 
 def _target(

@@ -136,6 +136,20 @@ def target_equations(setup: Setup, target: Target, periods: range) -> tuple[Setu
     return setup.with_series(series), equations
 
 
+def require_not_held(setup: Setup, target: Target) -> None:
+    relation = setup.model.relations[target.name]
+    if not relation.switch or target.instrument in (relation.switch_name, relation.held_name):
+        return
+    if relation.held_name in setup.model.relations or relation.switch_name in setup.model.relations:
+        return
+    held = np.flatnonzero((setup.data[relation.switch_name] == 1) & (target.on == 1))
+    if held.size:
+        raise InputError(
+            f"{target.instrument} cannot move {target.name} in {setup.describe(held)}, where {relation.switch_name} "
+            f"is 1 and holds it at {relation.held_name}."
+        )
+
+
 def require_met(setup: Setup, target: Target, solved: Data) -> None:
     miss = np.abs(solved[target.name] - target.path)
     missed = np.flatnonzero(miss > LARGEST_MISS * setup.term_size(target.name, solved))

@@ -106,3 +106,19 @@ def test_iwbz_needs_both_rates_in_the_data(history):
     gappy.loc["2024", "iwb30"] = np.nan
     with pytest.raises(InputError, match="iwb30 and iwbflx both need values in 2024"):
         Simulator("apr23", gappy, period="2021:2024").run((), {"phk=1": "iwbz"})
+
+
+def test_an_instrument_that_runs_away_is_warned_of():
+    data = frame(2000, 13, x=1, y=1.1)
+    with pytest.warns(DataWarning, match="not stable: an early change grows ever larger in x"):
+        run = Simulator(model("y = 0.1*x + x(-1)"), data, period="2002:2012").run((), {"y+1@2003:": "x"})
+    assert_close(run["x"][:4], [1, 11, -89, 911], 1e-8)
+    assert not Simulator(model("y = x + 0.1*x(-1)"), data, period="2002:2012").run((), {"y grows 12%": "x"}).notes
+
+
+def test_a_target_whose_equation_is_switched_off():
+    held = Simulator(model("_G__D y = x"), frame(2000, 4, x=1, y=3, dy=[0, 0, 1, 0], zy=3), period="2001:2003")
+    with pytest.raises(InputError, match="x cannot move y in 2002, where dy is 1 and holds it at zy"):
+        held.run((), {"y+1": "x"})
+    assert_close(held.run((), {"y=5@2003": "x"})["x"], [1, 1, 5])
+    assert_close(held.run((), {"y=5@2002": "zy"})["zy"], [3, 5, 3])

@@ -239,3 +239,14 @@ def test_a_start_that_cannot_be_computed_is_replaced():
 def test_failures_are_explained(equations, message):
     with pytest.raises(SolveError, match=message):
         simulate(model(*equations), frame(2000, 7, d=1), period="2001:2006", shocks="d=3@2004", terminal="level")
+
+
+@pytest.mark.parametrize(("code", "is_warned"), [("_S", True), ("_SJ_", False)])
+def test_a_bank_that_cannot_hold_a_surprise_says_so(code, is_warned, recwarn):
+    simulator = adamref.Simulator(
+        model(f"{code} p = 0.9*p(+1) + d"), frame(2020, 7, p=10, d=1), period="2021:2025", terminal="level"
+    )
+    simulator.run("d+1@2023:").whole_bank()
+    assert not any("does not repeat" in str(each.message) for each in recwarn)
+    simulator.run("d+1@2023:", surprise=True).whole_bank()
+    assert any("does not repeat this run" in str(each.message) for each in recwarn) == is_warned

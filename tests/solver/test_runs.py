@@ -193,3 +193,9 @@ def test_no_run_keeps_a_shock_of_an_earlier_one(each_engine):
     one = simulator("y = x + 10*g")
     shocks = ["x+1", "g+1", "x+2", "g+2", "x+3"]
     assert [one.run(shock)["y"][0] for shock in shocks] == [22, 31, 23, 41, 24]
+
+
+def test_reading_a_t_variable_within_its_period_is_warned_of():
+    with pytest.warns(DataWarning, match="it is read from the data: y reads w[.]"):
+        assert simulator("y = w + x", "T w = 2*y", w=5).run()["y"][0] == 6
+    assert simulator("y = w(-1) + x", "T w = 2*y", w=5).run()["y"][:2].tolist() == [6, 13]
