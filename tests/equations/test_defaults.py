@@ -5,9 +5,10 @@ import re
 import numpy as np
 import pytest
 
-from adamref import InputError, apr23, dec09, ecm, fit18, kvarts, kvarts_methods, stat
+from adamref import InputError, apr23, baseline, dec09, ecm, fit18, kvarts, kvarts_methods, load_model, stat
 from refimpl.equations import catalogue
 from refimpl.equations.calendar import ANNUAL, calendar_series
+from refimpl.equations.messages import LONGEST_QUOTE, short
 from refimpl.equations.registry import STAND_INS, Path
 from tests.equations.pins import kvarts as report
 from tests.support.builders import assert_close
@@ -263,3 +264,23 @@ def test_scenarios_are_scaled_each_by_itself():
 def test_the_lm_test_does_not_depend_on_units():
     residuals, constant = np.array([1.0, -2, 3, -2]), np.ones((4, 1))
     assert stat.lm1(1e-6 * residuals, 1e12 * constant).value == pytest.approx(4 * 196 / 234)
+
+
+def test_each_paper_has_its_frequency():
+    frequencies = {name: catalogue.VINTAGES[name].frequency for name in ("dec09", "fit18", "jul17x", "apr23", "kvarts")}
+    assert frequencies == {"dec09": 1, "fit18": 1, "jul17x": 1, "apr23": 1, "kvarts": 4}
+
+
+def test_the_constructed_market_taxes_no_imputed_rent():
+    assert not baseline("jul17x", "2025:2026").yrphs.any()
+
+
+def test_the_constructed_imputed_land_price_starts_as_the_other_prices():
+    (name, *_) = (name for name in catalogue.BLOCKS if "phgkx" in load_model(name).endogenous)
+    market = baseline(name, "2025:2026")
+    assert_close(market.phgkx, market.phk, 1e-9)
+
+
+def test_a_long_quotation_keeps_both_ends_within_the_limit():
+    quoted = short("start" + "x" * 500 + "end")
+    assert (len(quoted), quoted[:5], quoted[-3:]) == (LONGEST_QUOTE, "start", "end")

@@ -11,6 +11,7 @@ import pytest
 import adamref
 from adamref import InputError
 from refimpl.equations import catalogue
+from refimpl.equations.series import observed
 
 YEARS = pd.period_range("2020", periods=3, freq="Y")
 FRAME = pd.DataFrame({"a": [1, 2, 8], "b": [100, 110, 99]}, YEARS)
@@ -104,3 +105,13 @@ def test_tools():
 def test_the_equations_load_no_pandas():
     program = "import sys, refimpl.equations.catalogue; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
+
+
+def test_a_frame_with_floats_beside_other_numbers():
+    mixed = pd.DataFrame({"a": [1.0, 2.0], "b": pd.array([3, None], dtype="Int64"), "c": np.array([1, 4], object)})
+    np.testing.assert_allclose(adamref.dlog(mixed).iloc[1], [math.log(2), math.nan, math.log(4)])
+
+
+def test_a_whole_sample_method_refuses_a_plain_number():
+    with pytest.raises(InputError, match="needs a series, not a plain number"):
+        observed(3.0)

@@ -136,3 +136,13 @@ def test_objects_that_are_plain_numbers_are_numbers():
         np.testing.assert_allclose(jul17x.phv(x, 1), [NAN, 1.5, NAN, NAN])
     table = pd.DataFrame({"phk": column[:2], "kphgk": 2}, dtype=object)
     assert adamref.evaluate("jul17x.phgk", table).phgk.tolist() == [2, 4]
+
+
+def test_years_and_quarters_among_other_levels():
+    index = pd.MultiIndex.from_tuples([(7, 2020, 3), (7, 2020, 4), (7, 2021, 1)], names=["code", "year", "quarter"])
+    assert adamref.dif(pd.Series([1.0, 2, 4], index))[1:].tolist() == [1, 2]
+
+
+def test_one_group_whose_periods_are_numbered():
+    index = pd.MultiIndex.from_product([["east"], [1, 2, 3]])
+    assert adamref.dif(pd.Series([1.0, 2, 4], index))[1:].tolist() == [1, 2]

@@ -8,7 +8,9 @@ import adamref
 from adamref import Shock, SolveError
 from refimpl.formats.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
+from refimpl.graph.ordering import Stage
 from refimpl.graph.slopes import slopes
+from refimpl.solver.dependence import dependence
 from tests.support.builders import expression, frame, model
 from tests.support.expressions import modelflow_expressions
 
@@ -53,6 +55,11 @@ def test_a_sound_block_without_a_root_is_not_called_dependent(equations):
     error = failure(*equations)
     assert "No solution for the equation" in str(error) and "solved together with" in str(error)
     assert sorted(error.note.names) == ["a", "y"]
+
+
+def test_equations_depend_on_each_other_only_if_every_unknown_cancels():
+    equations = {"y": expression("0.9*y + 1"), "a": expression("1 - 5*a")}
+    assert dependence(Stage(["y", "a"], []), equations, np.ones(2), outside=None) is None
 
 
 def test_one_scenario_of_many_can_be_the_contradictory_one():
