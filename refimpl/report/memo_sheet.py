@@ -13,7 +13,7 @@ from refimpl.report.outlook import Outlook
 A4 = 9
 LINE = 15  # points; a row of the default height has 20 pixels
 LONGEST_CELL = 32_000
-TABLE_SCALE, TABLE_WIDTH = 62, 130  # in per cent, and the characters that a page then holds beside the periods
+TABLE_SCALE, TABLE_WIDTH = 62, 104  # in per cent, and the characters that a page then holds, also in a wide font
 TOP = 2  # rows of headings above a table
 LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#1f3864"},
@@ -207,7 +207,7 @@ class Page:
         if last > first:
             sheet.merge_range(0, first, 0, last, "", self.style("heading", "text"))
         sheet.write_string(0, first, title, self.style("heading", "text"))
-        width = min(13, max(9, TABLE_WIDTH // len(paths))) if last > first else 22  # to keep to one page
+        width = min(13, max(10, TABLE_WIDTH // len(paths))) if last > first else 22  # to keep to one page
         sheet.set_column(first, last, width)
         self._keep_on_one_page(first, width * len(paths))
         number = number_format(np.concatenate([values for _, values in paths]), plain)

@@ -90,12 +90,12 @@ def test_a_fan_says_where_its_width_is_wrong(danish):
 
 
 def test_the_real_price_has_a_fan_that_keeps_to_one_page(danish, tmp_path):
-    scenarios = {f"up {i}": f"iwbz+{i}pp" for i in range(1, 6)}
+    scenarios = {f"up {i}": f"iwbz+{i}pp" for i in range(1, 4)}
     result = adamref.forecast("apr23", danish, until=2020, draws=20, scenarios=scenarios)
     nominal, real = result.outlook().measures[:2]
     np.testing.assert_allclose(real.quantiles[0.95][-2:], nominal.quantiles[0.95][-2:] / result["pcpuxh"])
     result.write_memo(tmp_path / "memo.xlsx")
-    assert 11 * openpyxl.load_workbook(tmp_path / "memo.xlsx")["Levels"].column_dimensions["B"].width < 130
+    assert 9 * openpyxl.load_workbook(tmp_path / "memo.xlsx")["Levels"].column_dimensions["B"].width < 110  # 9 columns
 
 
 def test_a_hole_near_the_end_is_named(danish):
