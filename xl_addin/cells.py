@@ -15,6 +15,7 @@ from refimpl.errors import InputError, listed, short
 Grid = Sequence[Sequence[Any]]
 NA, VALUE, NUM = "#N/A", "#VALUE!", "#NUM!"  # data are missing; an argument is wrong; the arithmetic fails
 LARGEST_FRACTION = 1.5  # a cell cannot carry a warning, so a rate beyond doubt in per cent is an error
+NOT_COMPUTED = "It cannot be computed from these data."
 
 
 class CellError(InputError):
@@ -114,7 +115,7 @@ def vector(grid: Grid, name: str) -> list[float]:
 
 def result(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
-        return Failure(NA, "It cannot be computed from these data.")
+        return Failure(NA, NOT_COMPUTED)
     return value
 
 

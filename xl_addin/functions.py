@@ -105,11 +105,17 @@ def _caution(warning: Warning | str, function: Function) -> str:
     return f"{heading}: {note.worded(_speller(function))}"
 
 
+def _reason(failure: Failure, rows: Grid) -> str:
+    """A gap in a table is no failure of the call."""
+    has_numbers = failure.reason == cells.NOT_COMPUTED and any(isinstance(x, float) for row in rows for x in row)
+    return "It does not fail. #N/A stands where the data give no value." if has_numbers else failure.reason
+
+
 def _explanation(function: Function, arguments: Sequence[Grid | None]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         rows = _attempt(function, arguments, explaining=True) if function.explains else _attempt(function, arguments)
-    reasons = dict.fromkeys(cell.reason for row in rows for cell in row if isinstance(cell, Failure))
+    reasons = dict.fromkeys(_reason(cell, rows) for row in rows for cell in row if isinstance(cell, Failure))
     cautions = dict.fromkeys(_caution(warning.message, function) for warning in caught)
     words = " ".join([listed(reasons, most=3, separator=" "), *cautions]).strip()
     return words or "It does not fail, and there is no warning."

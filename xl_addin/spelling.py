@@ -32,7 +32,10 @@ def speller(arguments: Collection[str]) -> Speller:
             mention = Option("only", "paper")
         argument = ARGUMENTS.get(mention.name, mention.name)
         if argument in arguments:
-            return _in_argument(argument, mention)
+            column = ", or with a column of that name" if argument == "settings" and "data" in arguments else ""
+            return _in_argument(argument, mention) + (column if mention.value == {"NAME": "VALUE"} else "")
+        if argument == "sample" and "sample_first" in arguments:
+            return "the arguments sample_first and sample_last"
         if mention.name == "values" and "data" in arguments:
             return "a column of that name in the table"
         return None

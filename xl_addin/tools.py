@@ -147,6 +147,8 @@ def adam_simulate(
             warn(note)  # a cell cannot show it, but ADAM_WHY does
     if table:
         return as_cells(result, table.layout.turned, IN_DOUBT if simulator.doubts or run.doubts else "period")
+    if simulator.doubts or run.doubts:
+        return as_cells(result, False, IN_DOUBT.replace("(", "(constructed; "))
     has_stand_in = any(note.kind is Kind.STAND_IN for note in notes)
     return as_cells(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")
 
@@ -169,7 +171,7 @@ def adam_estimate(
     freed: Argument,
     settings: Argument,
 ) -> Grid:
-    """Estimates an equation, and returns coefficients, standard errors and statistics. It serves as settings."""
+    """Estimates an equation, with standard errors and statistics. Its table serves as ADAM_SIMULATE's settings."""
     from refimpl.api.estimation import estimate
 
     bank = read_table(data).bank

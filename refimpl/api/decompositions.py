@@ -180,6 +180,7 @@ def decompose(
         else:
             split = decomposition.by_drivers(setup, history, expr, _groups(drivers or {}, setup))
     if not parsed:
+        decomposition.check_observed(expr, span, history)
         check_constants(baseline, history.samples, history.log)
     warn_of(history.log.warnings)
     log = history.log

@@ -19,8 +19,8 @@ from refimpl.report.tables import Summary
 from refimpl.simulation import runs
 from refimpl.simulation.binding import Choices, bind, growth_shape
 from refimpl.simulation.constants import agreed
-from refimpl.simulation.doubts import drifts, jumps, leaves_the_data
-from refimpl.simulation.estimates import Estimated, by_variable, check_equations, estimated_values
+from refimpl.simulation.doubts import drifts, jumps, leaves_the_data, other_constants
+from refimpl.simulation.estimates import Estimated, by_variable, estimated_values, mismatches
 from refimpl.simulation.leads import Terminal
 from refimpl.simulation.shocks import Shock, Shocks
 from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
@@ -115,8 +115,9 @@ class Simulator(Result):
         )
         self.estimates = as_estimates(estimates)
         whole = as_model(model, bank.frequency if bank else likely)
-        check_equations(self.estimates, whole)
-        self.doubts: list[Note] = []
+        self.doubts: list[Note] = list(mismatches(self.estimates, whole))
+        for doubt in self.doubts:
+            warn(doubt)
         if bank and whole.block:
             self._bind_vintage_to_data(whole, bank, period, choices)
         else:
@@ -137,13 +138,14 @@ class Simulator(Result):
         estimates = [Estimated(agreement.estimated)]
         self.engine = engine = bind(whole, agreement.bank, period, replace(choices, estimates=estimates))
         drifting = list(drifts(engine))
-        conflicts = [note for note in agreement.notes if note.kind is Kind.CONSTANTS]
+        foreign = list(other_constants(engine))
+        conflicts = [*(note for note in agreement.notes if note.kind is Kind.CONSTANTS), *foreign]
         jumping = list(jumps(engine))
         for note in [*conflicts, *(drifting if engine.fit else []), *jumping]:  # without fit, the engine has warned
             warn(note)
         felt = [note for note in drifting if not engine.fit or leaves_the_data(engine, note.names)]
-        self.doubts = [*conflicts, *felt, *jumping]
-        engine.notes += [*agreement.notes, *felt, *jumping]
+        self.doubts += [*conflicts, *felt, *jumping]
+        engine.notes += [*agreement.notes, *foreign, *felt, *jumping]
 
     def __repr__(self) -> str:
         return f"<Simulator of {Path(self.model.name).name}, {self.span}>"

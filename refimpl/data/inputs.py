@@ -23,6 +23,7 @@ from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.tracing import trace
 
+NEUTRAL_AT_1 = ("kpfkbh", "kpfibh", "kphv", "kssyej", "kyrphs")  # technical factors that few tables have
 MARGIN = 12  # periods around the bank, so that the calendar and constants can be lagged from its start
 
 
@@ -142,6 +143,9 @@ class Inputs:
         if unprinted:
             causes.append(f"The paper prints no value for {listed(unprinted)}.")
         remedies.append(Remedy("A constant can be given with {}.", Option("values", {"NAME": "VALUE"})))
+        factors = [name for name in series if name in NEUTRAL_AT_1]
+        if factors:
+            causes.append(f"For no correction, let {listed(factors)} be 1.")
         corrections = sorted(TREND_CORRECTIONS.intersection(series))
         if corrections:
             remedies.append(Remedy(f"{{}} computes {' and '.join(corrections)} from history.", Tool("trend")))

@@ -16,7 +16,7 @@ from refimpl.forecasting.assumptions import shocked
 from refimpl.forecasting.drivers import INFLATION, MAX_DRIVERS, MOMENTUM, TOTAL, UNEXPLAINED
 from refimpl.forecasting.history import History
 from refimpl.forecasting.projection import under
-from refimpl.forecasting.series import deflator, is_static_identity, nominal_series
+from refimpl.forecasting.series import deflator, is_long_run, is_static_identity, nominal_series
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names
 from refimpl.simulation.setup import Data, Setup
@@ -206,6 +206,17 @@ def _table(setup: Setup, columns: Mapping[str, Array]) -> Bank:
     """What is nothing but the solver's rounding shows as 0."""
     size = max(np.abs(values).max() for values in columns.values())
     return Bank(setup.span, {name: np.where(np.abs(x) < 1e-10 * size, 0.0, x) for name, x in columns.items()})
+
+
+def check_observed(expr: Expr, span: Span, history: History) -> None:
+    """Past the data, it is plainly the forecast that is split. Before that, one would take it for history."""
+    model = history.setup.model
+    solved = sorted(names(expr).intersection(model.endogenous))
+    ends = {name: history.last_observed(name) for name in solved if not is_long_run(model.relations[name])}
+    early = {name: end for name, end in ends.items() if end < min(span.last, history.last)}
+    if early:
+        places = listed(f"{name} after {label(end, span.frequency)}" for name, end in early.items())
+        history.log.doubt(f"The model's solution is split, and not history, for {places}.", names=list(early))
 
 
 def within(setup: Setup, span: Span, history: History) -> Setup:

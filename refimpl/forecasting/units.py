@@ -1,5 +1,8 @@
 """Whether a bank's series are in the units that a vintage's equations take."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from refimpl.data.bank import Array
@@ -13,6 +16,7 @@ from refimpl.forecasting.series import has_values, is_long_run, is_static_identi
 from refimpl.simulation.setup import Setup
 
 LARGEST_MISS = 0.25  # of a definition, relative to its value
+NEW_MISS = 0.01  # likewise, of one that has mostly held to a tenth of that
 CORRECTIONS = (0.5, 2)  # a chain-index correction beyond these hides another unit
 HIGHEST_RATES = {"iwbid": 0.1, "bfivbh": 0.1, "iwbz": 0.35, "iwb30": 0.35, "iwbflx": 0.35}  # 0.45 means 0.45% here
 STOCK_PER_DWELLING = (10, 60_000)  # the largest fkbh over the largest nbs; in mill. kr, Denmark has 100 to 3,000
@@ -43,6 +47,7 @@ def check_completed(setup: Setup, inputs: Inputs, log: Log) -> None:
             "consumption must all be in one unit, such as mill. kr, and prices must be 1 in the base year."
         )
     _require_millions(setup, inputs.bank.source)
+    _check_revisions(setup, log)
     misfits = {**_corrections(setup), **_missed_definitions(setup)}
     if misfits:
         text = f"Some series may be in another unit than the rest: {listed(misfits.values(), separator='; ')}."
@@ -73,15 +78,36 @@ def _corrections(setup: Setup) -> dict[str, str]:
     return {name: f"investment and the stock give {name} = {value:.3g}, not about 1" for name, value in far.items()}
 
 
-def _missed_definitions(setup: Setup) -> dict[str, str]:
-    missed = {}
+class _Definition(NamedTuple):
+    name: str
+    misses: Array  # relative, in the periods that have the data
+    words: str  # on the last of them
+
+
+def _definitions(setup: Setup) -> Iterator[_Definition]:
     for name, relation in setup.model.relations.items():
         is_exact = is_static_identity(relation) and not is_long_run(relation) and name not in RULES_OF_THUMB
         if not is_exact or unit(name) == "growth per year":
             continue
         stored, computed = setup.data[name], setup.value(relation.core)
         last = last_known(stored - computed)
-        if last >= 0 and abs(stored[last] - computed[last]) > LARGEST_MISS * abs(stored[last]):
+        if last >= 0:
+            misses = np.abs(stored - computed) / np.maximum(np.abs(stored), np.finfo(float).eps)
             period = label(setup.window.first + last, setup.span.frequency)
-            missed[name] = f"{name} is {stored[last]:.4g} in {period}, but its equation gives {computed[last]:.4g}"
-    return missed
+            words = f"{name} is {stored[last]:.4g} in {period}, but its equation gives {computed[last]:.4g}"
+            yield _Definition(name, misses[~np.isnan(misses)], words)
+
+
+def _missed_definitions(setup: Setup) -> dict[str, str]:
+    return {name: words for name, misses, words in _definitions(setup) if misses[-1] > LARGEST_MISS}
+
+
+def _check_revisions(setup: Setup, log: Log) -> None:
+    """A definition keeps its last residual, which would undo a late revision of what it is computed from."""
+    for name, misses, words in _definitions(setup):
+        if NEW_MISS < misses[-1] <= LARGEST_MISS and np.median(misses) < NEW_MISS / 10:
+            text = (
+                f"{words}, though it has mostly held. The forecast keeps that gap. If you have revised the series "
+                f"that {name} is computed from, remove {name} from the data, or revise it too."
+            )
+            log.doubt(text, names=[name])

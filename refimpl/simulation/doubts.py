@@ -3,6 +3,7 @@
 import contextlib
 import warnings
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from refimpl.simulation.setup import Data
 
 LARGEST_JUMP = 0.1  # of a series, in the first period without data
 LARGEST_STEP = 0.05  # how much of that a dropped residual may cause
+OTHER_CONSTANTS = 0.01  # the mean gap between a stored long-run variable and its equation
 JOINED = 1e-6  # how near a run must be to the last observation to start from it
 
 
@@ -38,6 +40,23 @@ def _with_consequence(note: Note, engine: Engine, name: str) -> Note:
         return Note(note.kind, f"{note.text} The fitted add-factors make up for it in this run.", names=note.names)
     text = f"{note.text} The fitted add-factors make up for it only where there are data: after them, the run drifts."
     return Note(note.kind, text, Remedy("{} fits the constants.", Tool("forecast")), names=note.names)
+
+
+def other_constants(engine: Engine) -> Iterator[Note]:
+    """A bank's long-run variables show which constants it was made with. Without a fit, the run goes by its own."""
+    setup = engine.setup
+    for name, relation in engine.model.relations.items():
+        entry = relation.entry
+        if engine.fit or not (entry and entry.derived and entry.coefficients) or name not in engine.inputs.bank.series:
+            continue
+        with np.errstate(all="ignore"):
+            gaps = (setup.data[name] / setup.value(replace(relation, switch=False).full) - 1)[setup.rows]
+        if not np.isnan(gaps).all() and abs(gap := np.nanmean(gaps)) > OTHER_CONSTANTS:
+            text = (
+                f"In {engine.inputs.bank.source}, {name} is {gap:+.1%} from what its equation gives. The bank was made "
+                "with other coefficients, so this run does not repeat it. A forecast's bank has its own model file."
+            )
+            yield Note(Kind.CONSTANTS, text, names=[name])
 
 
 def leaves_the_data(engine: Engine, names: Iterable[str]) -> bool:

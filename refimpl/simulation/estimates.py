@@ -1,10 +1,10 @@
 """A user's own estimates, as a simulation takes them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from refimpl.equations.registry import Entry
-from refimpl.errors import listed, warn
+from refimpl.errors import Note, as_note, listed
 from refimpl.graph.model import Model
 
 
@@ -30,18 +30,18 @@ def by_variable(estimates: Iterable[Estimated]) -> dict[str, Estimated]:
     return {estimated.entry.variable: estimated for estimated in estimates if estimated.entry}
 
 
-def check_equations(estimates: Iterable[Estimated], model: Model) -> None:
+def mismatches(estimates: Iterable[Estimated], model: Model) -> Iterator[Note]:
     """Variants and vintages share their coefficients' names, so one's estimate would pass for another's."""
     entries = [estimated.entry for estimated in estimates if estimated.entry]
     variables = [entry.variable for entry in entries]
     twice = sorted({name for name in variables if variables.count(name) > 1})
     if twice:
-        warn(f"Of the estimates for {listed(twice)}, only the last is used.")
+        yield as_note(f"Of the estimates for {listed(twice)}, only the last is used.")
     for entry in entries:
         relation = model.relations.get(entry.variable)
         own = relation.entry if relation else None
         if own and own.coefficients is not entry.coefficients:
-            warn(f"The estimate is of {entry.id}, but {model.name} has {own.id}. Estimate that one instead.")
+            yield as_note(f"The estimate is of {entry.id}, but {model.name} has {own.id}. Estimate that one instead.")
 
 
 def is_set(name: str, typed: Iterable[str]) -> bool:

@@ -121,3 +121,28 @@ def test_the_steps_say_that_an_assumption_follows_the_rule(danish):
 def test_growth_and_inflation_in_per_cent(run, danish_file):
     command = ("forecast", "apr23", "--data", danish_file, "--until", 2020)
     assert run(*command, "--inflation", "2,5%").output == run(*command, "--inflation", 0.025).output
+
+
+def test_a_revised_rate_under_a_stored_user_cost(danish):
+    revised = with_cells(with_cells(danish, "iwb30", y2018=0.02), "iwbflx", y2018=0.02)
+    assert "remove buibhx from the data" in warned(revised)
+    assert "remove buibhx" not in warned(revised.drop(columns="buibhx")) + warned(danish, "dec09")
+
+
+def test_a_decomposition_of_prices_that_were_not_observed(danish):
+    ragged = with_cells(danish, "phk", y2017=np.nan, y2018=np.nan)
+
+    def doubts(period):
+        return " ".join(adamref.decompose("apr23", "phk/pcpuxh", ragged, period=period).warnings)
+
+    assert "not history, for phk after 2016" in doubts("2010:2018")
+    assert "not history" not in doubts("2010:2016")
+
+
+def test_a_forecasts_bank_under_the_published_coefficients(danish, tmp_path):
+    adamref.forecast("apr23", danish, until=2028).write_bank(bank := tmp_path / "bank.csv")
+    with pytest.warns(DataWarning, match="The bank was made with other coefficients"):
+        assert adamref.Simulator("apr23", bank, period="2019:2028").doubts
+    assert not any(
+        "other coefficients" in note for note in adamref.Simulator("apr23", bank, period="2019:2028", fit=True).doubts
+    )

@@ -154,3 +154,28 @@ def test_check_names_what_is_missing_and_in_doubt(danish):
     later = danish.copy()
     later.loc["2016":, ["phk", "fkbh"]] = np.nan
     assert [row[1] for row in check(later)[2:4]] == [2018, 2015]
+
+
+def why(name, **given):
+    return sheet("ADAM_WHY", name, *arguments(name, **given))[0][0]
+
+
+def test_why_does_not_call_a_gap_a_failure(danish):
+    assert why("ADAM_FORECAST", model="apr23", data=table_of(danish), until=2020).startswith("It does not fail. #N/A")
+
+
+def test_why_advises_what_a_sheet_can_do(danish):
+    def reason(table):
+        return why("ADAM_FORECAST", model="apr23", data=table_of(table), until=2020)
+
+    assert "or with a column of that name" in reason(danish.drop(columns="iwbid"))
+    assert "sample_first and sample_last" in reason(danish.assign(phk=danish.phk.mask(danish.index == "2016")))
+    assert "For no correction, let kpfkbh be 1." in sheet("ADAM_WHY", "FIBH", table_of(danish), 2018)[0][0]
+
+
+def test_the_corner_tells_of_an_estimate_of_another_equation(danish):
+    estimate = sheet("ADAM_ESTIMATE", "apr23.phk", table_of(danish), 1974, 2018)
+    corners = [
+        called("ADAM_SIMULATE", model=m, first=2025, last=2026, settings=estimate)[0][0] for m in ("apr23", "jul17x")
+    ]
+    assert corners == ["period (constructed)", "period (constructed; warning: see ADAM_WHY)"]

@@ -147,9 +147,11 @@ def _run(action: str, *arguments: str, profile: Path | None) -> subprocess.Compl
 def _require_success(done: subprocess.CompletedProcess[str]) -> None:
     if done.returncode:
         lines = filter(None, map(str.strip, (done.stderr + done.stdout).splitlines()))
+        said = listed(lines, most=5, separator=" ")
+        if "as root without --shared" in said:
+            raise InputError("LibreOffice lets root install only for the whole machine. Leave out the profile.")
         raise InputError(
-            f"unopkg failed: {listed(lines, most=5, separator=' ')} Close LibreOffice first; on Linux it also needs "
-            "its Python support (python3-uno)."
+            f"unopkg failed: {said} Close LibreOffice first; on Linux it also needs its Python support (python3-uno)."
         )
 
 
