@@ -45,5 +45,6 @@ def test_help_gives_a_printed_value_and_says_when_an_equation_looks_one_step_ahe
         return " ".join(function.__doc__.split())
 
     assert "; the paper has 0.02875" in text(apr23.wage)
+    assert "It has acceleration=0.22965" in text(apr23.wage)
     assert ONE_STEP.format("phk") in text(apr23.phk)
     assert ONE_STEP.format("buibhx") not in text(apr23.buibhx)

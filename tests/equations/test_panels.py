@@ -146,3 +146,8 @@ def test_years_and_quarters_among_other_levels():
 def test_one_group_whose_periods_are_numbered():
     index = pd.MultiIndex.from_product([["east"], [1, 2, 3]])
     assert adamref.dif(pd.Series([1.0, 2, 4], index))[1:].tolist() == [1, 2]
+
+
+def test_days_that_pass_into_another_month():
+    days = pd.Series([1.0, 2, 4, 8], pd.date_range("2020-01-30", periods=4))
+    assert adamref.dif(days)[1:].tolist() == [1, 2, 4]

@@ -226,3 +226,13 @@ def test_a_step_that_cancels_out_of_a_block_must_still_be_defined_at_the_root():
         simulator.run("x=0.9")
     with pytest.raises(SolveError, match="2002, scenario 3"):
         simulator.run_many(Shock("x", "=", [1, 1, 0.9]))
+
+
+def test_scenarios_of_one_unknown_are_solved_together(monkeypatch):
+    data = frame(2000, 4, y=10, x=1)
+    simulator = Simulator(model("y = 0.9*y + x"), data, period="2001:2003", engine="native")
+    alone, solve_packs = [], kernel().solve_packs
+    monkeypatch.setattr(kernel(), "solve_packs", lambda *arguments: alone.append(solve_packs(*arguments)) or 0)
+    shifts = np.linspace(0, 0.01, 40)
+    assert_close(simulator.run_many(Shock("x", "+", shifts))["y"][:, -1], 10 + 10 * shifts)
+    assert alone and not any(alone)

@@ -77,7 +77,7 @@ def test_edges_give_what_floats_give_and_nan_where_they_fail(compute, op):
         if wanted is None or math.isnan(wanted):
             assert math.isnan(found), args
         elif (is_plain and not is_steep_power) or not math.isnan(found):
-            assert found == wanted or abs(found - wanted) <= 3 * math.ulp(wanted), args
+            assert found == wanted or abs(found - wanted) <= 3 * math.ulp(wanted) < math.inf, args
 
 
 def test_exp_is_within_one_ulp(compute):
