@@ -271,8 +271,9 @@ def test_each_paper_has_its_frequency():
     assert frequencies == {"dec09": 1, "fit18": 1, "jul17x": 1, "apr23": 1, "kvarts": 4}
 
 
-def test_the_constructed_market_taxes_no_imputed_rent():
-    assert not baseline("jul17x", "2025:2026").yrphs.any()
+@pytest.mark.parametrize("vintage", ["dec09", "jul17x", "apr23"])
+def test_the_constructed_market_taxes_no_imputed_rent(vintage):
+    assert not baseline(vintage, "2025:2026").yrphs.any()
 
 
 def test_the_constructed_imputed_land_price_starts_as_the_other_prices():
