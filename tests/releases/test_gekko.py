@@ -129,3 +129,13 @@ def test_the_command_writes_a_folder_but_never_over_its_input(run):
     again = ["simulate", "g/model.frm", "--data", "g/baseline.csv", "--period", "1971q1"]
     assert "would be overwritten" in run(*again, "--gekko", "g", status=2).stderr
     assert "Leave out --static" in run(*again, "--gekko", "h", "--static", status=2).stderr
+
+
+def test_an_export_asks_for_what_the_paper_does_not_print(run):
+    assert "prints no value for" in run("export", "fit18", "--out", "m.frm", status=2).output
+    assert not Path("m.frm").exists()
+
+
+def test_an_export_names_the_calendar_series_that_gekko_needs(run):
+    run("export", "apr23", "--out", "m.frm")
+    assert "calendar series in the databank: d06, d6608, d8587, tid." in Path("m.frm").read_text()

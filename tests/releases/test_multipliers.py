@@ -235,3 +235,8 @@ def test_a_renamed_series_that_the_two_banks_disagree_on():
 
     assert "other values for these renamed series: g → gg" in notes(5)
     assert "other values" not in notes(3)
+
+
+def test_an_old_bank_that_has_the_new_name_already():
+    banks = {"data": frame(2020, y=[3], gg=3), "old_data": frame(2020, y=[3], gg=3)}
+    assert check(model("y = gg"), model("y = g"), shocks="g+1", accept_equivalent=True, **banks).passed
