@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 READ = """
-import resource, sys, time
+import sys, time
+from tests.support.memory import peak_megabytes
 from pathlib import Path
 from refimpl.formats.banks import read_bank
 from refimpl.formats.options import ReadOptions
@@ -17,8 +18,7 @@ from refimpl.formats.options import ReadOptions
 start = time.process_time()
 bank = read_bank(Path(sys.argv[1]), ReadOptions())
 seconds = time.process_time() - start
-unit = 1e6 if sys.platform == "darwin" else 1e3
-print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / unit, len(bank.series) * len(bank.span.periods))
+print(seconds, peak_megabytes(), len(bank.series) * len(bank.span.periods))
 """
 KINDS = [f"Kind of dwelling {i}" for i in range(100)]
 QUARTERS = [f"{2000 + i // 4}K{i % 4 + 1}" for i in range(100)]

@@ -24,7 +24,8 @@ solved = smec(bank, 2020, 2025, solver="newton", newton_absconv=1e-6, max_iterat
 solved.loc[2020:].rename(columns=str.lower).to_csv(sys.argv[3])
 """
 DRAWS = """
-import resource, sys, time
+import sys, time
+from tests.support.memory import peak_megabytes
 import adamref
 
 simulator = adamref.Simulator("apr23", period="2025:2124", engine=sys.argv[2])
@@ -32,7 +33,7 @@ start = time.perf_counter()
 fan = simulator.stochastic(int(sys.argv[1]), keep=["phk", "fkbh", "fibh"])
 seconds = time.perf_counter() - start
 assert fan.failed == 0 and abs(fan.bands["phk"][2] / simulator.run()["phk"] - 1).max() < 0.02  # the median
-print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10))
+print(seconds, peak_megabytes())
 """
 
 
