@@ -129,7 +129,7 @@ class _Equation:
         count = len(self.sample.periods) if self.sample else 0
         cause = f"The data give {count} complete periods for the equation of {self.entry.variable}, with its lags"
         remedies = [Remedy("{} needs none.", Option("calibrate", "published"))]
-        if holes := self._holes_before():
+        if holes := self._holes(self._lost()):
             cause += f", after the hole in {listed(holes.values())}"
             remedies.insert(0, Remedy("Fill it, or choose the periods before it with {}.", Option("sample")))
         return InputError(f"{cause}. That is too few to fit even its constant.", *remedies)
@@ -138,33 +138,29 @@ class _Equation:
         """One before the sample throws the earlier data away, and one after it the later."""
         if not self.sample or self.method.sample:
             return
-        after = self.sample.within(self.setup.window).stop
-        holes = self._holes_before() | self._holes(after, len(self.setup.window.periods))
-        if holes or self._last_usable() is not None:
+        window, lost = self.setup.window, self._lost()
+        after = range(self.sample.within(window).stop, len(window.periods))
+        holes = self._holes(lost) | self._holes(after)
+        if holes or lost:
             cause = f"there is no value of {listed(holes.values())}" if holes else "it cannot be computed just before"
             text = f"The equation of {self.entry.variable} is calibrated only on {self.sample}, since {cause}."
             log.doubt(text, kind=Kind.SAMPLE, names=list(holes))
 
-    def _last_usable(self) -> int | None:
-        """The last position before the sample that has all the data, if a hole parts it from the sample."""
+    def _lost(self) -> range:
+        """From the last position before the sample that has all the data, if a hole parts it from the sample."""
         if not self.sample or self.method.sample:
-            return None
+            return range(0)
         start = self.sample.within(self.setup.window).start
         last = last_known(self._value(self.problem.left - self.problem.right)[:start])
-        return None if last in (-1, start - 1) else last
+        return range(0) if last in (-1, start - 1) else range(last, start)
 
-    def _holes_before(self) -> dict[str, str]:
-        last_usable = self._last_usable()
-        if last_usable is None or not self.sample:
-            return {}
-        return self._holes(last_usable, self.sample.within(self.setup.window).start)
-
-    def _holes(self, start: int, stop: int) -> dict[str, str]:
-        """The series that lack a value between these positions, and have one later."""
+    def _holes(self, positions: range) -> dict[str, str]:
+        """The series that lack a value at these positions, and have one later."""
         window, holes = self.setup.window, {}
         for name in sorted(names(self.problem.left) | names(self.problem.right)):
             values = self.setup.data[name]
-            missing = np.flatnonzero(np.isnan(values[start : min(stop, last_known(values) + 1)])) + start
+            stop = min(positions.stop, last_known(values) + 1)
+            missing = np.flatnonzero(np.isnan(values[positions.start : stop])) + positions.start
             if missing.size:
                 holes[name] = f"{name} in {describe((window.first + missing).tolist(), window.frequency)}"
         return holes

@@ -11,7 +11,7 @@ from refimpl.data.inputs import Inputs
 from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.errors import listed
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_own_lag, has_values, is_long_run, is_static_identity, unit
+from refimpl.forecasting.series import has_own_lag, has_values, is_static_identity, unit
 from refimpl.graph.expression import Expr, names, nodes, rewrite, variable
 from refimpl.graph.forms import solved
 from refimpl.graph.model import Model, Relation
@@ -105,7 +105,7 @@ class _Completion:
         self.model = model = setup.model
         self.known = {name for name, values in setup.data.items() if has_values(values)}
         assert model.block
-        self.identities = [r for r in model.relations.values() if not r.is_behavioural and not is_long_run(r)]
+        self.identities = [r for r in model.relations.values() if not r.is_behavioural and not r.is_long_run]
         # A paper's own definition, such as the user cost, must not soak up a driver that is missing.
         exact = (r for r in self.identities if r.name not in RULES_OF_THUMB)
         self.closing = [r for r in exact if r.entry and r.entry.id not in model.block.equations]
@@ -244,7 +244,7 @@ class _Completion:
     def lacking(self) -> list[str]:
         """The observations that are missing, without all that would follow from them."""
         model = self.model
-        long_run = {r.name for r in model.relations.values() if is_long_run(r)}
+        long_run = {r.name for r in model.relations.values() if r.is_long_run}
         absent = {*model.exogenous, *model.endogenous} - self.known - long_run - TREND_CORRECTIONS
         observed = [name for name in needed_series(model) if name in absent]
         return observed or sorted(absent.intersection(model.exogenous))

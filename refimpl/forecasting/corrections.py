@@ -11,7 +11,7 @@ from refimpl.equations.registry import Entry
 from refimpl.errors import InputError, Option, Remedy
 from refimpl.estimation.error_correction import from_entry
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
-from refimpl.forecasting.series import has_values, is_long_run, last_known
+from refimpl.forecasting.series import has_values, last_known
 from refimpl.simulation.setup import Setup
 
 
@@ -74,6 +74,6 @@ def _split_at(setup: Setup, entry: Entry, correction: float) -> Setup:
 def with_long_run(setup: Setup, keep: Collection[str]) -> Setup:
     """A long-run variable goes with its coefficients, so it is computed anew unless it is to be kept."""
     for name, relation in setup.model.relations.items():
-        if is_long_run(relation) and name not in keep:
+        if relation.is_long_run and name not in keep:
             setup = setup.with_series({name: np.array(setup.value(relation.core))})
     return setup

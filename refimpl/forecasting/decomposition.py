@@ -13,10 +13,11 @@ from refimpl.equations.series import lag
 from refimpl.errors import InputError, Kind, listed, short
 from refimpl.forecasting import drivers
 from refimpl.forecasting.assumptions import shocked
+from refimpl.forecasting.doubts import after_ends
 from refimpl.forecasting.drivers import INFLATION, MAX_DRIVERS, MOMENTUM, TOTAL, UNEXPLAINED
 from refimpl.forecasting.history import History
 from refimpl.forecasting.projection import under
-from refimpl.forecasting.series import deflator, is_long_run, is_static_identity, nominal_series
+from refimpl.forecasting.series import deflator, is_static_identity, nominal_series
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names
 from refimpl.simulation.setup import Data, Setup
@@ -212,10 +213,10 @@ def check_observed(expr: Expr, span: Span, history: History) -> None:
     """Past the data, it is plainly the forecast that is split. Before that, one would take it for history."""
     model = history.setup.model
     solved = sorted(names(expr).intersection(model.endogenous))
-    ends = {name: history.last_observed(name) for name in solved if not is_long_run(model.relations[name])}
+    ends = {name: history.last_observed(name) for name in solved if not model.relations[name].is_long_run}
     early = {name: end for name, end in ends.items() if end < min(span.last, history.last)}
     if early:
-        places = listed(f"{name} after {label(end, span.frequency)}" for name, end in early.items())
+        places = after_ends(early, span.frequency)
         history.log.doubt(f"The model's solution is split, and not history, for {places}.", names=list(early))
 
 

@@ -164,14 +164,18 @@ def driver_ends(observed: Setup) -> dict[str, int]:
     return {name: observed.window.first + end for name, end in ends.items()}
 
 
+def after_ends(ends: Mapping[str, int], frequency: int) -> str:
+    return listed(f"{name} after {label(end, frequency)}" for name, end in ends.items())
+
+
 def check_ragged_end(observed: Setup, last: int, log: Log) -> None:
     """Observed prices on assumed drivers: the residuals take up the difference, and the forecast then undoes it."""
     frequency = observed.span.frequency
     late = {name: end for name, end in driver_ends(observed).items() if end < last}
     if late:
-        places = (f"{name} after {label(end, frequency)}" for name, end in late.items())
+        places = after_ends(late, frequency)
         log.doubt(
-            f"The observations reach {label(last, frequency)}, but these drivers are assumed: {listed(places)}. If "
+            f"The observations reach {label(last, frequency)}, but these drivers are assumed: {places}. If "
             "that is wrong, the forecast starts from a false gap to the long run, and moves to close it.",
             kind=Kind.ASSUMED,
             names=list(late),
@@ -209,7 +213,7 @@ def check_fan(setup: Setup, samples: Mapping[str, slice], observed: Mapping[str,
     frequency = setup.span.frequency
     early = {name: end for name, end in observed.items() if end < setup.span.first - 1}
     if early:
-        places = listed(f"{name} after {label(end, frequency)}" for name, end in early.items())
+        places = after_ends(early, frequency)
         log.doubt(f"The fan is too narrow: it takes the model's solution for known, for {places}.", names=list(early))
     lasting = {}
     for name, rows in samples.items():

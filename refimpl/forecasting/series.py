@@ -36,11 +36,6 @@ def is_rate(name: str, values: Array, model: Model) -> bool:
     return bool(np.nanmax(np.abs(values), initial=0) <= LARGEST_RATE)
 
 
-def is_long_run(relation: Relation) -> bool:
-    """Whether it gives what an estimated equation steers toward, such as the desired stock."""
-    return bool(relation.entry and relation.entry.derived and relation.entry.coefficients)
-
-
 def has_own_lag(relation: Relation) -> bool:
     return any(name == relation.name and shift < 0 for name, shift in relation.references)
 

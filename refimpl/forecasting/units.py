@@ -12,7 +12,7 @@ from refimpl.data.plausibility import check_units, in_per_cent
 from refimpl.errors import InputError, Kind, listed
 from refimpl.forecasting.completion import LAST_RESORT, RULES_OF_THUMB
 from refimpl.forecasting.method import Log
-from refimpl.forecasting.series import has_values, is_long_run, is_static_identity, last_known, unit
+from refimpl.forecasting.series import has_values, is_static_identity, last_known, unit
 from refimpl.simulation.setup import Setup
 
 LARGEST_MISS = 0.25  # of a definition, relative to its value
@@ -47,8 +47,10 @@ def check_completed(setup: Setup, inputs: Inputs, log: Log) -> None:
             "consumption must all be in one unit, such as mill. kr, and prices must be 1 in the base year."
         )
     _require_millions(setup, inputs.bank.source)
-    _check_revisions(setup, log)
-    misfits = {**_corrections(setup), **_missed_definitions(setup)}
+    definitions = list(_definitions(setup))
+    _check_revisions(definitions, log)
+    missed = {name: words for name, misses, words in definitions if misses[-1] > LARGEST_MISS}
+    misfits = _corrections(setup) | missed
     if misfits:
         text = f"Some series may be in another unit than the rest: {listed(misfits.values(), separator='; ')}."
         log.doubt(text, kind=Kind.UNITS, names=list(misfits))
@@ -86,7 +88,7 @@ class _Definition(NamedTuple):
 
 def _definitions(setup: Setup) -> Iterator[_Definition]:
     for name, relation in setup.model.relations.items():
-        is_exact = is_static_identity(relation) and not is_long_run(relation) and name not in RULES_OF_THUMB
+        is_exact = is_static_identity(relation) and not relation.is_long_run and name not in RULES_OF_THUMB
         if not is_exact or unit(name) == "growth per year":
             continue
         stored, computed = setup.data[name], setup.value(relation.core)
@@ -98,13 +100,9 @@ def _definitions(setup: Setup) -> Iterator[_Definition]:
             yield _Definition(name, misses[~np.isnan(misses)], words)
 
 
-def _missed_definitions(setup: Setup) -> dict[str, str]:
-    return {name: words for name, misses, words in _definitions(setup) if misses[-1] > LARGEST_MISS}
-
-
-def _check_revisions(setup: Setup, log: Log) -> None:
+def _check_revisions(definitions: list[_Definition], log: Log) -> None:
     """A definition keeps its last residual, which would undo a late revision of what it is computed from."""
-    for name, misses, words in _definitions(setup):
+    for name, misses, words in definitions:
         if NEW_MISS < misses[-1] <= LARGEST_MISS and np.median(misses) < NEW_MISS / 10:
             text = (
                 f"{words}, though it has mostly held. The forecast keeps that gap. If you have revised the series "

@@ -11,7 +11,7 @@ from refimpl.equations.adam import building_cost
 from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Calibrated, Log
-from refimpl.forecasting.series import has_values, is_long_run, last_known
+from refimpl.forecasting.series import has_values, last_known
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
 
@@ -37,7 +37,7 @@ def desired_stock(model: Model) -> str:
     relations = model.relations
     if PRICE in relations:
         for name in sorted(relations[PRICE].inputs & relations.keys()):
-            if is_long_run(relations[name]) and PRICE in relations[name].inputs:
+            if relations[name].is_long_run and PRICE in relations[name].inputs:
                 return name
     raise InputError(f"{model.name} has no desired housing stock that we know of. Use a vintage such as apr23.")
 

@@ -162,13 +162,14 @@ def _check_repeated_names(block: Block, is_download: bool) -> None:
     for j in block.series:
         columns.get(layout.names[j].lower(), []).append(j)
     heading = layout.rows[: layout.lines[0]]
+    headed = (j for j in range(len(block.columns)) if j in layout.names or block.heading(j))
+    sections = [j for j in headed if all(map(is_blank, block.columns[j]))]
     for repeats in columns.values():
         if len({tuple(block.columns[j]) for j in repeats}) == 1:
             continue
         cells = [[row[j] for row in heading if j < len(row) and not is_blank(row[j])] for j in repeats]
         labels = [", ".join(map(short, column)) for column in cells]
-        between = [j for j in range(repeats[0], repeats[-1]) if j in layout.names or block.heading(j)]
-        has_section = any(all(map(is_blank, block.columns[j])) for j in between)
+        has_section = any(repeats[0] <= j < repeats[-1] for j in sections)
         if is_download or has_section or len({text.lower() for text in labels}) > 1:
             which = f": {listed(labels, most=4, separator='; ')}" if len(set(labels)) > 1 else ""
             raise InputError(

@@ -58,6 +58,11 @@ class Relation:
         return any(c.status == "estimated" for c in entry.coefficients.entries.values())
 
     @property
+    def is_long_run(self) -> bool:
+        """Whether it gives what an estimated equation steers toward, such as the desired stock."""
+        return bool(self.entry and self.entry.derived and self.entry.coefficients)
+
+    @property
     def add_factor_name(self) -> str:
         return self.add_factor.lower() + self.name if self.add_factor else ""
 

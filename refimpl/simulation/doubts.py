@@ -46,8 +46,7 @@ def other_constants(engine: Engine) -> Iterator[Note]:
     """A bank's long-run variables show which constants it was made with. Without a fit, the run goes by its own."""
     setup = engine.setup
     for name, relation in engine.model.relations.items():
-        entry = relation.entry
-        if engine.fit or not (entry and entry.derived and entry.coefficients) or name not in engine.inputs.bank.series:
+        if engine.fit or not relation.is_long_run or name not in engine.inputs.bank.series:
             continue
         with np.errstate(all="ignore"):
             gaps = (setup.data[name] / setup.value(replace(relation, switch=False).full) - 1)[setup.rows]
