@@ -26,6 +26,16 @@ def _overlap(own: Span, wanted: Span) -> tuple[int, slice, slice]:
     return len(wanted.periods), own.within(wanted), wanted.within(own)
 
 
+@lru_cache(8)
+def _axes(span: Span, names: tuple[str, ...]) -> tuple[Any, Any]:
+    """A frame's index and columns. Making them takes pandas longer than a small model takes to solve."""
+    import pandas as pd
+
+    ordinals = np.array(span.periods) - PANDAS_EPOCH * span.frequency
+    index = pd.PeriodIndex.from_ordinals(ordinals, freq=PANDAS_CODES[span.frequency], name="period")
+    return index, pd.Index(names)
+
+
 @dataclass(frozen=True, eq=False)
 class Bank:
     span: Span
@@ -142,10 +152,9 @@ class Bank:
         import pandas as pd
 
         self.warn_of_text()
-        ordinals = np.array(self.span.periods) - PANDAS_EPOCH * self.frequency
-        index = pd.PeriodIndex.from_ordinals(ordinals, freq=PANDAS_CODES[self.frequency], name="period")
+        index, columns = (axis.copy(deep=True) for axis in _axes(self.span, tuple(self.series)))
         values = np.array([self.values(name) for name in self.series]).reshape(-1, len(index))
-        return pd.DataFrame(values.T, index, list(self.series), copy=False)
+        return pd.DataFrame(values.T, index, columns, copy=False)
 
     def rows(self) -> list[list[Any]]:
         """A header, then one row a period."""

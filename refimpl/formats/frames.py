@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from refimpl.data.bank import PANDAS_EPOCH, Bank, Record, bank_of, require_room
+from refimpl.data.bank import PANDAS_EPOCH, Array, Bank, Record, bank_of, require_room
 from refimpl.data.periods import DAILY, Span, label
 from refimpl.errors import InputError, short
 from refimpl.formats.cells import looks_like_period, read_periods
 
 SOURCE = "the data frame"
+NUMERIC = "fiu"  # numpy's kinds
 PANDAS_FREQUENCIES = {"Y-DEC": 1, "Q-DEC": 4, "M": 12}
 
 
@@ -40,14 +41,8 @@ def from_frame(frame: pd.DataFrame) -> Bank:
         raise InputError(f"The frame has {label(int(distinct[counts.argmax()]), frequency)} twice in its index.")
     span = Span(int(distinct[0]), int(distinct[-1]), frequency)
     require_room(frame.shape[1], span, SOURCE)
-    numeric = np.array([dtype.kind in "fiu" for dtype in frame.dtypes])
     table = np.full((frame.shape[1], len(span.periods)), np.nan)
-    if numeric.all() and (np.diff(periods) == 1).all():  # as most frames are, and much quicker
-        table[:] = frame.to_numpy(float, na_value=np.nan).T
-    else:
-        table[np.ix_(numeric, periods - span.first)] = frame.loc[:, numeric].to_numpy(float, na_value=np.nan).T
-    for j in np.flatnonzero(~numeric).tolist():
-        table[j, periods - span.first] = list(map(_number, frame.iloc[:, j].tolist()))
+    table[:, periods - span.first] = _numbers(frame)
     records = []
     unreadable = set(np.flatnonzero(np.isinf(table).any(axis=1)).tolist())
     for j, column in enumerate(frame.columns.tolist()):
@@ -58,6 +53,19 @@ def from_frame(frame: pd.DataFrame) -> Bank:
             problem = f"The column {short(name)} must hold finite numbers, but has {found}."
         records.append(Record(name, frequency, span.first, table[j], problem=problem))
     return bank_of(records, SOURCE, None)
+
+
+def _numbers(frame: pd.DataFrame) -> Array:
+    """A row for each column."""
+    cells = frame.to_numpy().T
+    if cells.dtype.kind in NUMERIC:  # as most frames are, and much quicker
+        return cells
+    numeric = np.array([dtype.kind in NUMERIC for dtype in frame.dtypes])
+    numbers = np.empty(cells.shape)
+    numbers[numeric] = frame.loc[:, numeric].to_numpy(float, na_value=np.nan).T
+    for j in np.flatnonzero(~numeric).tolist():
+        numbers[j] = list(map(_number, frame.iloc[:, j].tolist()))
+    return numbers
 
 
 def _number(cell: Any) -> float:

@@ -160,3 +160,19 @@ def test_other_objects_spoil_their_column(cell):
     with pytest.raises(InputError, match=r"x must hold finite numbers, but has .* in 2021"):
         bank.values("x")
     assert bank.values("y").tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("column", [[True, False], pd.to_datetime(["2020", "2021"]), ["1", "2"]])
+def test_a_column_of_another_type_is_no_series_beside_numbers(column):
+    bank = as_bank(pd.DataFrame({"x": column, "y": [1.5, 2], "z": pd.array([None, 3])}, [2021, 2019]))
+    with pytest.raises(InputError, match="x must hold finite numbers"):
+        bank.values("x")
+    np.testing.assert_array_equal([bank.values("y"), bank.values("z")], [[2, np.nan, 1.5], [3, np.nan, np.nan]])
+
+
+def test_a_frame_shares_no_labels_with_the_next():
+    bank = as_bank(frame(2020, x=[1, 2]))
+    first = bank.frame()
+    first.index.name, first.columns.name = "year", "series"
+    second = bank.frame()
+    assert (second.index.name, second.columns.name, list(second)) == ("period", None, ["x"])
