@@ -19,7 +19,7 @@ from refimpl.formats.sources import as_names
 from refimpl.report import charts
 from refimpl.report.drawing import MAX_PANELS, Chart, Line, Panel
 from refimpl.report.tables import Rows, Summary
-from refimpl.solver.backends import EngineName
+from refimpl.solver import EngineName
 
 TITLES = {"rmse": "RMSE", "bias": "bias", "naive_rmse": "random walk's RMSE", "ratio": "ratio", "count": "forecasts"}
 

@@ -25,7 +25,7 @@ from refimpl.report.tables import Rows, Summary, excerpt
 from refimpl.simulation.changes import levers
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shocks
-from refimpl.solver.backends import EngineName
+from refimpl.solver import EngineName
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -17,7 +17,7 @@ from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model
 from refimpl.graph.model import Model
 from refimpl.simulation.shocks import Shocks
-from refimpl.solver.backends import EngineName
+from refimpl.solver import EngineName
 
 Calibrate: TypeAlias = Literal["estimate", "constants", "published"]
 AddFactors: TypeAlias = Literal["fade", "hold", "mean", "zero"]

@@ -16,7 +16,7 @@ from refimpl.releases.export import vintage_text
 from refimpl.releases.inspection import Inspector
 from refimpl.simulation import experiments
 from refimpl.simulation.baseline import Growth, constructed_bank
-from refimpl.solver.backends import EngineName
+from refimpl.solver import EngineName
 
 
 def load_model(model: FilePath, *, frequency: int | None = None) -> Model:

@@ -16,7 +16,7 @@ from refimpl.releases.outcome import Outcome
 from refimpl.report import release as reports
 from refimpl.report.release_page import html
 from refimpl.report.tables import Summary, excerpt
-from refimpl.solver.backends import EngineName
+from refimpl.solver import EngineName
 
 Banks = DataSource | dict[int, Bank]  # a file may hold a bank of each frequency
 

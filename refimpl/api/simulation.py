@@ -24,7 +24,7 @@ from refimpl.simulation.estimates import Estimated, by_variable, estimated_value
 from refimpl.simulation.leads import Terminal
 from refimpl.simulation.shocks import Shock, Shocks
 from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
-from refimpl.solver.backends import EngineName
+from refimpl.solver import EngineName
 from refimpl.solver.paths import CHUNK
 
 Targets: TypeAlias = Mapping[str, str] | Mapping[Shock, str] | Mapping[str | Shock, str]

@@ -277,6 +277,8 @@ def unwrapped(relation: Relation) -> Relation:
         return relation
     inner = None if relation.switch else _inside_switch(relation.name, relation.core)
     core, add_factor = _inside_add_factor(relation.name, inner or relation.core)
+    if core is relation.core:
+        return relation
     return replace(relation, core=core, add_factor=add_factor, switch=relation.switch or inner is not None)
 
 

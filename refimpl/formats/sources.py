@@ -9,7 +9,6 @@ from refimpl.data.bank import Bank
 from refimpl.equations.catalogue import BLOCKS
 from refimpl.equations.glossary import explain
 from refimpl.errors import InputError, Remedy, Tool
-from refimpl.formats.banks import read_bank
 from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.frm import read_frm
 from refimpl.formats.options import ReadOptions
@@ -22,6 +21,8 @@ def as_bank(data: Any, rename: Mapping[str, str] | None = None, likely: int | No
     if isinstance(data, Bank):
         bank = data
     elif isinstance(data, str | PathLike):
+        from refimpl.formats.banks import read_bank
+
         bank = read_bank(Path(data), ReadOptions(), likely)
     elif hasattr(data, "columns"):
         from refimpl.formats.frames import from_frame

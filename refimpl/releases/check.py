@@ -21,13 +21,13 @@ from refimpl.releases.accepted import Accepted, read_accepted
 from refimpl.releases.causes import sorted_by_cause
 from refimpl.releases.changes import Change
 from refimpl.releases.exogenous import lone_exogenous
-from refimpl.releases.numbers import Request, check_numbers
 from refimpl.releases.outcome import Outcome
 from refimpl.releases.rename_search import find_renames
 from refimpl.releases.renames import NO_RENAMES, Renames
 from refimpl.releases.substitution import shifted_readings
 
 
+@no_collection()
 def check(
     release: str | PathLike[str] | Model,
     against: str | PathLike[str] | Model | None = None,
@@ -60,11 +60,12 @@ def check(
     banks = _banks(data, old_data, rename, period)
     old, new = _models(against, release, frequency=banks[-1].frequency if banks else None)
     accepted = read_accepted(Path(accept)) if accept else Accepted()
-    with no_collection():
-        renames = _renames(old, new, stated=renamed or {}, banks=banks)
-        result = _check_files(old, new, renames, chosen)
+    renames = _renames(old, new, stated=renamed or {}, banks=banks)
+    result = _check_files(old, new, renames, chosen)
     _add_descriptions(result, old, new, varlist)
     if banks:
+        from refimpl.releases.numbers import Request, check_numbers
+
         result.data = " and ".join(dict.fromkeys(Path(bank.source).name for bank in banks))
         request = Request(
             old_bank=banks[0],
@@ -78,8 +79,7 @@ def check(
             multiplier_tolerance=multiplier_tolerance,
             engine=engine,
         )
-        with no_collection():
-            check_numbers(result, old, new, renames, request)
+        check_numbers(result, old, new, renames, request)
 
     _judge(result, accepted, coefficient_tolerance, accept_equivalent)
     if accepted.is_format_1:

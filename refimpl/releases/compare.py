@@ -11,7 +11,6 @@ from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.equations.series import dif, lag
 from refimpl.errors import InputError, short
-from refimpl.formats.banks import read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_bank
 
@@ -46,6 +45,8 @@ def _banks(data: Any) -> dict[int, Bank]:
     if isinstance(data, dict):
         return data
     if isinstance(data, str | PathLike):
+        from refimpl.formats.banks import read_banks
+
         return read_banks(Path(data), ReadOptions())
     bank = as_bank(data)
     return {bank.frequency: bank}

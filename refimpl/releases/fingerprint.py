@@ -90,7 +90,7 @@ class Fingerprints:
         self._forget_values()
 
     def __call__(self, expr: Expr) -> int:
-        if any(node.op in REWRITTEN for node in nodes(expr)):
+        if REWRITTEN & {node.op for node in nodes(expr)}:
             self.rational = False
             expr = fold(expr, self._rewritten)
         return fold(expr, self._visit).residue

@@ -1,18 +1,22 @@
 """What a check found."""
 
+from __future__ import annotations
+
 import math
 from collections import Counter
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from refimpl.data.bank import Array
 from refimpl.releases.accepted import Acceptable, Accepted, Finding
 from refimpl.releases.changes import Change
-from refimpl.releases.corrections import CorrectionChange
 from refimpl.releases.groups import Group, edit_groups, rename_groups, restructure_groups
-from refimpl.releases.multipliers import Multipliers
-from refimpl.releases.residuals import Residual
+
+if TYPE_CHECKING:  # a check without data does not load the solver
+    from refimpl.releases.corrections import CorrectionChange
+    from refimpl.releases.multipliers import Multipliers
+    from refimpl.releases.residuals import Residual
 
 STATUSES = ("same", "changed", "added", "removed", "undecided")
 

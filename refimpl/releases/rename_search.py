@@ -47,6 +47,8 @@ def find_renames(old: Model, new: Model, stated: Mapping[str, str], banks: Seque
 def _alone(model: Model, other: Model) -> set[str]:
     """The names that only this model has. Add-factors and switches follow their variable."""
     alone = model.variables - mentioned(other)
+    if not alone:
+        return alone
     users = (name for name, relation in model.relations.items() if not alone.isdisjoint(relation.inputs))
     return alone - {companion for name in users for companion in own_companions(model, name).values()}
 

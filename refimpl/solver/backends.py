@@ -4,17 +4,16 @@ The choice rests on the job alone, never on what the process has done before, so
 """
 
 from collections.abc import Callable, Mapping
-from typing import Literal, NamedTuple, TypeAlias, get_args
+from typing import NamedTuple, get_args
 
 from refimpl.data.bank import Array
 from refimpl.errors import InputError, Kind, Note, Option, Remedy, short
 from refimpl.graph.model import Model
-from refimpl.solver import floats
+from refimpl.solver import EngineName, floats
 from refimpl.solver.arrays import ManyPaths
 from refimpl.solver.paths import Paths, Rows
 from refimpl.solver.task import Task
 
-EngineName: TypeAlias = Literal["auto", "numpy", "native"]
 NATIVE_START = 1.0  # seconds to load LLVM and compile the solver, on the machine of the costs below
 COMPILING, ON_FLOATS, ON_ARRAYS = 2e-4, 2e-6, 1e-8  # seconds for an equation: once, in one path, in one of many
 

@@ -1,4 +1,6 @@
 import pickle
+import subprocess
+import sys
 
 import pytest
 
@@ -39,3 +41,11 @@ def test_a_comparison_is_shown_in_short():
     assert "(88 more)" in found.summary() and "<table>" in found._repr_html_()
     assert "x50" in found.report() and found.report().endswith("Only in the first (1): own")
     assert compare(many, many).summary() == "100 series are in both databanks, and 0 of them differ."
+
+
+def test_a_check_without_data_loads_neither_the_solver_nor_the_readers_of_banks(tmp_path):
+    (path := tmp_path / "a.frm").write_text("FRML _I y = x $")
+    program = "import sys, adamref; adamref.check(sys.argv[1], sys.argv[1]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", program, path], text=True).split()
+    assert "refimpl.releases.check" in loaded
+    assert not {"refimpl.solver.plan", "refimpl.formats.tables"}.intersection(loaded)
