@@ -27,6 +27,7 @@ FEWEST_FOR_CONSTANTS = 3
 GAP_RANGE = 5  # a gap coefficient this many times the published one, or as much smaller, is not believed
 SLOPE_RANGE = 10  # nor is another slope that has the other sign, or is this many times as large
 LARGEST_RHO = 0.95  # nearer to 1, the data no longer tell the long-run level
+LASTING = 0.4  # a residual's autocorrelation; less may be chance in a sample of 25
 FLAT = 1e-10  # a regressor that moves less is a constant
 FLAT_TREND = 0.01  # the logistic trend is over in a sample where it moves less
 
@@ -286,7 +287,17 @@ class _Equation:
             published={label: self.published[name] for name, label in shown.items()},
             left=text(self.problem.left),
             sd=float(residuals.std(ddof=estimated)) if residuals.size > estimated else 0.0,
+            autocorrelation=_autocorrelation(residuals),
         )
+
+
+def _autocorrelation(residuals: Array) -> float:
+    """0 unless it is plain to see."""
+    if residuals.size < FEWEST_PERIODS or np.ptp(residuals) < FLAT:
+        return 0.0
+    centred = residuals - residuals.mean()
+    rho = float(centred[1:] @ centred[:-1] / (centred @ centred))
+    return rho if rho > LASTING else 0.0
 
 
 class _NotBelievedError(Exception):

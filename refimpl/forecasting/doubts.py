@@ -20,7 +20,6 @@ FEWEST_YEARS = 8  # of experience, for anything to lie outside it
 DRIFT_YEARS = 20
 WILD = 2  # times the largest change in the past
 UNEXPLAINED = 0.01  # of a series' value
-LASTING = 0.4  # a residual's autocorrelation
 LIKE_BASELINE = {"base", "base case", "base line", "basis", "basisforløb", "grundscenarie", "reference"}
 
 
@@ -208,26 +207,13 @@ def check_scenario_names(names: Iterable[str], log: Log) -> None:
             log.doubt(f"'{short(name)}' is taken for one scenario among others. If it holds for all, call it baseline.")
 
 
-def check_fan(setup: Setup, samples: Mapping[str, slice], observed: Mapping[str, int], log: Log) -> None:
-    """Draws are independent, and start with the forecast. `observed` is the last period of each variable's data."""
+def check_fan(setup: Setup, observed: Mapping[str, int], log: Log) -> None:
+    """Draws start with the forecast. `observed` is the last period of each variable's data."""
     frequency = setup.span.frequency
     early = {name: end for name, end in observed.items() if end < setup.span.first - 1}
     if early:
         places = after_ends(early, frequency)
         log.doubt(f"The fan is too narrow: it takes the model's solution for known, for {places}.", names=list(early))
-    lasting = {}
-    for name, rows in samples.items():
-        misses = _known(_misses(setup, name)[2][rows])
-        if len(misses) >= FEWEST_YEARS * frequency and np.ptp(misses) > _rounding(misses):
-            persistence = np.corrcoef(misses[1:], misses[:-1])[0, 1]
-            if persistence > LASTING:
-                lasting[name] = f"{name} ({persistence:.2f})"
-    if lasting:
-        log.doubt(
-            f"The residuals of {listed(lasting.values())} are autocorrelated, but the draws are not. So the fan is too "
-            "wide at first, and may be too narrow later.",
-            names=list(lasting),
-        )
 
 
 def wild_last_values(observed: Setup, names: Iterable[str]) -> list[str]:

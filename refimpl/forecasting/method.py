@@ -49,6 +49,7 @@ class Calibrated:
     published: Mapping[str, float]
     left: str  # the unit of `sd`
     sd: float  # the regression's standard error, or 0 without a sample
+    autocorrelation: float  # of its residuals, or 0 if it is slight
 
 
 class Stage(Enum):

@@ -60,12 +60,13 @@ class Projection:
         return Bank(self.setup.window, self.paths[scenario])
 
     def quantiles(self, draws: int, seed: int, names: Sequence[str]) -> Quantiles:
-        """Around the baseline. Each calibrated equation's residuals have the size that they had in its own sample."""
+        """Around the baseline. Each calibrated equation's residuals are as large and lasting as in its own sample."""
         sd = {each.variable: each.sd for each in self.history.calibrations if each.sd}
+        rho = {each.variable: each.autocorrelation for each in self.history.calibrations if each.autocorrelation}
         observed = {name: self.history.last_observed(name) for name in behavioural(self.setup.model)}
-        doubts.check_fan(self.setup, self.history.samples, observed, self.log)
+        doubts.check_fan(self.setup, observed, self.log)
         with self.log.listening():
-            found = stochastic(self.engine(), Drawing(draws, seed, sd=sd), keep=names)
+            found = stochastic(self.engine(), Drawing(draws, seed, sd=sd, autocorrelation=rho), keep=names)
         notes = [note for note in map(as_note, found.notes) if note.kind is Kind.DRAWS]
         notes.append(Note(Kind.DRAWS, "The fan leaves out errors in the assumptions and in the coefficients."))
         return replace(found, notes=notes)

@@ -49,6 +49,7 @@ def normal(
     sd: Mapping[str, float],
     sample: str | None,
     estimates: Mapping[str, Estimated],
+    rho: Mapping[str, float],
 ) -> Draws:
     """A size is the stated one, else that over the sample, else the user's estimate's, else the published one."""
     relations = engine.model.relations
@@ -72,14 +73,29 @@ def normal(
         values *= sizes[name]
         return values
 
+    rows: dict[str, Rows] = {name: functools.partial(row, name) for name in sizes}
+    rows |= {name: _lasting(rows[name], rho[name], start=engine.periods.start) for name in rho}
     deviations = listed(f"{size:.4g} in {text(forms[name].left)}" for name, size in sizes.items())
-    note = f"Residuals are normal and independent, with standard deviation {deviations}."
+    note = f"Residuals are normal{'' if rho else ' and independent'}, with standard deviation {deviations}."
+    if rho:
+        note += f" Their autocorrelation is {listed(f'{value:.2f} for {name}' for name, value in rho.items())}."
     yours = [name for name in own if not sample and name not in given]
     if yours:
         note += f" From your estimates: {listed(yours)}."
     if rest:
         note += f" Not disturbed, for lack of one: {listed(rest)}."
-    return _disturbed(engine.model, forms, {name: functools.partial(row, name) for name in sizes}, note)
+    return _disturbed(engine.model, forms, rows, note)
+
+
+def _lasting(news: Rows, rho: float, start: int) -> Rows:
+    """An AR(1) process that starts from a known value, and comes to have the size of `news`."""
+
+    @functools.lru_cache(1)  # the periods are asked for in order
+    def row(t: int) -> Array:
+        before = row(t - 1) if t > start else 0.0
+        return rho * before + math.sqrt(1 - rho**2) * news(t)
+
+    return row
 
 
 def bootstrap(

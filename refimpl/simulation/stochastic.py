@@ -32,6 +32,7 @@ class Drawing:
     sample: str | None = None
     coefficients: bool = False
     estimates: Mapping[str, Estimated] = field(default_factory=dict)  # by their equations' variables
+    autocorrelation: Mapping[str, float] = field(default_factory=dict)  # of normal residuals
 
     def __post_init__(self) -> None:
         if self.residuals not in ("normal", "bootstrap", None) or not (self.residuals or self.coefficients):
@@ -109,9 +110,10 @@ def _drawn(engine: Engine, drawing: Drawing) -> list[Draws]:
     estimates = {name: own for name, own in drawing.estimates.items() if name in engine.model.relations}
     drawn = []
     if drawing.residuals == "normal":
-        drawn.append(
-            residual_draws.normal(engine, draws, seed, sd=drawing.sd, sample=drawing.sample, estimates=estimates)
+        normal = residual_draws.normal(
+            engine, draws, seed, sd=drawing.sd, sample=drawing.sample, estimates=estimates, rho=drawing.autocorrelation
         )
+        drawn.append(normal)
     elif drawing.residuals == "bootstrap":
         drawn.append(residual_draws.bootstrap(engine, draws, seed, sample=drawing.sample, estimates=estimates))
     if drawing.coefficients:

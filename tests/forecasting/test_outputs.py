@@ -95,11 +95,10 @@ def test_the_memo_shows_warnings_and_speaks_danish(danish, tmp_path):
     )
     book = openpyxl.load_workbook(tmp_path / "m.xlsx")
     summary = rows_of(book["Sammenfatning"])
-    assert ["Læs først arket Advarsler (2)."] in summary
+    assert ["Læs først arket Advarsler (1)."] in summary
     years = next(row[1:] for row in summary if row[:1] == ["Grundforløb"])
     assert (len(years), years[:3], years[-1]) == (12, [2017, 2018, 2019], 2060)
     assert "The constants do not suit" in rows_of(book["Advarsler"])[1][0]
-    assert "autocorrelated" in rows_of(book["Advarsler"])[2][0]
 
 
 def test_a_scenarios_name_stays_text(danish, tmp_path):

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tsa.stattools import acf
 
 import adamref
 
@@ -198,6 +199,19 @@ def test_the_fan_has_the_runs_own_residuals(danish):
     feedback = (high - low) / (2 * 1.645 * ser)  # a higher price lowers the tax rate in the user cost
     assert 1.05 < feedback < 1.15
     assert any("dlog(phk)" in note and "dif(fkbh)/fkbh(-1)" in note for note in result.notes)
+
+
+def test_the_fan_keeps_the_autocorrelation_of_the_residuals(danish):
+    result = adamref.forecast("apr23.wage", danish, until=2019, draws=20_000)
+    (calibrated,) = result.projection.history.calibrations
+    stated, unseen = {"rdagp": 0, "rdagpe": 0}, {"b_rdagp": 0, "b_rdagpe": 0}
+    residuals = adamref.estimate(
+        "apr23.wage", danish, period=str(calibrated.sample), values=stated, fix=unseen
+    ).residuals
+    rho = acf(residuals["residual"], nlags=1)[1]
+    low, *_, high = np.log(result.fan.bands["lna"][:, 0])
+    assert (high - low) / (2 * 1.645) == pytest.approx(calibrated.sd * np.sqrt(1 - rho**2), rel=0.02)
+    assert any(f"Their autocorrelation is {rho:.2f} for lna." in note for note in result.notes)
 
 
 def test_a_forecast_pickles(forecast):

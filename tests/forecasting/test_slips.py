@@ -84,7 +84,6 @@ def test_a_thousands_separator_in_an_assumption(danish):
 
 def test_a_fan_says_where_its_width_is_wrong(danish):
     assert "fan" not in warned(danish, draws=20)
-    assert "The residuals of fkbh (0.6" in warned(danish, "jul17x", draws=20)
     ragged = with_cells(danish, "phk", y2017=np.nan, y2018=np.nan)
     assert "too narrow: it takes the model's solution for known, for phk after 2016" in warned(ragged, draws=20)
 

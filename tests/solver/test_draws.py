@@ -236,3 +236,12 @@ def test_recentred_coefficients_leave_a_steady_path_to_the_residuals():
 def test_levels_need_no_unshocked_run():
     fan = simulator("_S a = 0", "y = log(a + x)", x=-9).stochastic(5, sd={"a": 0}, shocks="x=1")
     assert_close(fan.bands["y"], 0)
+
+
+@pytest.mark.parametrize("engine", ["numpy", "native"])
+def test_autocorrelated_residuals_add_up_as_in_the_closed_form(engine):
+    walk = Simulator(model("y = y(-1)"), frame(2000, y=[0]), period="2001:2006", engine=engine)
+    drawing = stochastic.Drawing(40_000, sd={"y": 2}, autocorrelation={"y": 0.6})
+    (band,) = stochastic.stochastic(walk.engine, drawing, quantiles=[0.841345], chunk=15_000).bands["y"]
+    weights = (1 - 0.6 ** np.arange(1, 7)) / (1 - 0.6)  # of the news that is 0, 1, 2, ... years old
+    np.testing.assert_allclose(band, 2 * 0.8 * np.sqrt(np.cumsum(weights**2)), rtol=0.02)
