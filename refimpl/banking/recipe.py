@@ -105,6 +105,12 @@ def _text(value: Any) -> str:
     return value.strip()
 
 
+def _path(value: Any) -> str:
+    if isinstance(value, str) and re.search(r"[\b\f\n\r\t]", value):
+        raise InputError("has a \\ that TOML takes for a special sign. Write / instead.")
+    return _text(value)
+
+
 def _texts(value: Any) -> list[str]:
     items = value if isinstance(value, list) else [value]
     return [str(item) if type(item) is int else _text(item) for item in items]
@@ -150,7 +156,9 @@ READING: dict[str, Callable[[Any], Any]] = {
     "sheet": _text,
 }
 ENTRY_KEYS: dict[str, Callable[[Any], Any]] = {
-    **dict.fromkeys(SOURCES, _text),
+    "file": _path,
+    "table": _text,
+    "formula": _text,
     "select": _texts,
     "variables": _variables,
     "language": _one_of("en", "da"),
@@ -182,7 +190,7 @@ def read_recipe(path: Path) -> Recipe:
     if document.pop("format", FORMAT) != FORMAT:
         raise lines.error(["format"], f"this adamref reads recipes of format {FORMAT}. A newer one may read this.")
     tables = document.pop("series", None)
-    settings = _checked(document, dict.fromkeys(SETTINGS, _text), lines, [])
+    settings = _checked(document, dict.fromkeys(SETTINGS, _path), lines, [])
     if not isinstance(tables, dict) or not tables:
         raise lines.error(["series"], "there is no series. Begin each with a line such as [series.phk].")
     entries: dict[str, Entry] = {}
@@ -243,5 +251,7 @@ def _entry(name: str, table: Any, lines: Recipe) -> Entry:
     for key, needed in NEEDS.items():
         if key in given and given.keys().isdisjoint(needed):
             raise lines.error([*keys, key], f"{key} has no meaning without {' or '.join(needed)}.")
+    if {"scale", "rebase"} <= given.keys() and "splice" not in given:
+        raise lines.error([*keys, "scale"], "rebase makes the series 1, whatever its scale. For 100, use a formula.")
     read = ReadOptions(**{key: given.pop(key) for key in READING if key in given})
     return Entry(name, read=read, **given)

@@ -8,11 +8,12 @@ from refimpl.data.bank import Bank
 from refimpl.data.lookup import values_over
 from refimpl.data.periods import Span
 from refimpl.errors import InputError, listed, short, suggestion
-from refimpl.formats.syntax import parse_expressions
+from refimpl.formats.syntax import Parser, parse_expressions
 from refimpl.graph.expression import Expr, names, variable
 
 LONGEST_EXPRESSION = 2_000
 DECIMAL_COMMA = re.compile(r"(?<![\w.])(\d+),(?=\d)")
+BRACKET_OR_COMMA = re.compile(rf"(?P<function>\w*)\s*\(|\)|{DECIMAL_COMMA.pattern}")
 PATTERN = re.compile(r"[\w*?]*[*?][\w*?]*")
 NAME = re.compile(r"[^\W\d][\w.]*")
 OPERATORS = ("+", "-", "/", "^", "**")  # a single * is one too, unless it begins or ends a pattern
@@ -43,21 +44,35 @@ def choose(series: str | Iterable[str], available: Collection[str], *, frequency
 
 
 def typed_expression(text: str, frequency: int = 1) -> Expr:
-    """One expression. A comma between digits is a decimal mark, unless a function needs it between its arguments."""
+    """One expression. A comma between digits is a decimal mark, except among the arguments of such as max."""
     if len(text) > LONGEST_EXPRESSION:
         raise InputError(f"'{short(text)}' is longer than the limit of {LONGEST_EXPRESSION:,} characters.")
     if "%" in text:  # which the model language would read as a remainder
         raise InputError(f"'{short(text)}': in an expression, write a fraction in place of per cent: 0.02 for 2%.")
-    with_points = DECIMAL_COMMA.sub(r"\1.", text)
+    with_points = _with_points(text)
     try:
         found = parse_expressions(with_points, frequency)
-    except InputError:
-        if with_points == text:
-            raise
-        found = parse_expressions(text, frequency)
+    except InputError as error:
+        if DECIMAL_COMMA.search(with_points):
+            raise InputError(f"{error} Among a function's arguments, write a decimal point.") from None
+        raise
     if len(found) != 1:
         raise InputError(f"'{short(text)}' must be one expression.")
     return found[0]
+
+
+def _with_points(text: str) -> str:
+    has_arguments = [False]  # of each open bracket
+
+    def respelt(match: re.Match[str]) -> str:
+        token = match[0]
+        if token.endswith("("):
+            has_arguments.append(max(Parser.ARITY.get(match["function"].lower(), [1])) > 1)
+        elif token == ")" and len(has_arguments) > 1:
+            has_arguments.pop()
+        return token if has_arguments[-1] else token.replace(",", ".")
+
+    return BRACKET_OR_COMMA.sub(respelt, text)
 
 
 def _matches(pattern: str, available: Collection[str], source: str) -> list[str]:

@@ -136,6 +136,7 @@ def test_draws_take_the_forms_and_patterns():
 @pytest.mark.parametrize(
     ("series", "expected"),
     [
+        ("0,5*max(1,2*y) min(y,(0,5)) log(0,5*fca)", {"0,5*max(1,2*y)": 3, "min(y,(0,5))": 0.5, "log(0,5*fca)": 0}),
         ("FC*", {"fca": 2, "fcb": 6}),
         ("fc? y", {"fca": 2, "fcb": 6, "y": 3}),
         ("f*a; *b", {"fca": 2, "fcb": 6}),
