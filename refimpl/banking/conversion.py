@@ -10,6 +10,7 @@ from refimpl.banking.built import Built, Origin
 from refimpl.banking.choosing import chosen
 from refimpl.banking.steps import joined
 from refimpl.data.bank import Bank, say_frequency
+from refimpl.data.labels import HEADED, About
 from refimpl.data.periods import DAILY
 from refimpl.errors import InputError, listed
 from refimpl.formats.banks import read_as_given, without_days
@@ -30,11 +31,28 @@ def converted(
         banks, notes = _joined(banks, *joining)
     banks = without_days(banks, options.frequency)
     origins = [
-        Origin(bank.spelling[name], path.name, about.name, about.unit, about.source)
+        Origin(bank.spelling[name], path.name, _whole_label(about), about.unit, about.source)
         for bank in banks.values()
         for name, about in bank.about.items()
     ]
-    return Built(banks, origins, notes=[*_credits(origins), *notes])
+    described = [about for bank in banks.values() for about in bank.about.values()]
+    return Built(banks, origins, notes=[*_credits(origins), *_common_labels(described), *notes])
+
+
+def _other_labels(about: About) -> list[str]:
+    """Those beside the name, such as the indicator in a table whose rows are named by country."""
+    said = f"{about.name} [{about.unit}]"
+    return [text for text in about.aliases if text not in said and not HEADED.fullmatch(text)]
+
+
+def _whole_label(about: About) -> str:
+    return " | ".join([about.name, *_other_labels(about)])
+
+
+def _common_labels(described: Sequence[About]) -> list[str]:
+    first = _other_labels(described[0]) if described else []
+    common = [text for text in first if all(text in about.aliases for about in described)]
+    return [f"Of all the series: {listed(common, separator='; ').rstrip('.')}."] if common else []
 
 
 def _joined(banks: dict[int, Bank], frequency: int, method: str) -> tuple[dict[int, Bank], list[str]]:
@@ -52,7 +70,7 @@ def _labelled(bank: Bank, for_gekko: bool) -> Bank:
     spelling, labels = dict(bank.spelling), dict(bank.labels)
     for name, about in bank.about.items():
         spelling[name] = _gekko_name(spelling[name]) if for_gekko else about.name
-        labels[name] = "; ".join(filter(None, (about.name, about.unit, about.source)))
+        labels[name] = "; ".join(filter(None, (_whole_label(about), about.unit, about.source)))
     new = {name: text.lower() for name, text in spelling.items()}
     if not bank.about or len(set(new.values())) < len(new):
         return bank

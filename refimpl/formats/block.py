@@ -56,8 +56,9 @@ class Block:
 
     @cached_property
     def value_column(self) -> int | None:
-        """A column that is just called `value` has its name elsewhere."""
-        return next((j for j, name in self.layout.names.items() if name.lower() in VALUE_WORDS), None)
+        """A column that is just called `value` has its name elsewhere. Beside OBS_VALUE, it is one of the labels."""
+        found = [j for j, name in self.layout.names.items() if name.lower() in VALUE_WORDS]
+        return min(found, key=lambda j: not self.layout.names[j].lower().startswith("obs"), default=None)
 
     def rearrange(self, layout: Layout) -> None:
         """Takes a layout with the same lines, but other names."""

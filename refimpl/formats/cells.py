@@ -11,7 +11,7 @@ from refimpl.formats import stamps
 
 GEKKO_MISSING = 1e15
 MISSING = frozenset(
-    {"", ".", "..", "...", ":", "-", "–", "—", "m", "na", "n/a", "nan", "-nan", "null", "none"}
+    {"", ".", "..", "...", ":", "-", "–", "—", "m", "na", "n/a", "nan", "-nan", "null", "none", "no data"}
     | {"#n/a", "#i/t", "#name?", "#navn?"}
 )
 NUMERIC = re.compile(r"[-+−–]?\s?[.,]?\d[\d.,'’ \u202f\u2009]*(?:[eE][-+]?\d+)?\s?%?")

@@ -16,12 +16,12 @@ from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_missing, period_text, read_periods
 from refimpl.formats.completing import with_whole_periods
 from refimpl.formats.headings import Headings, caption_of
-from refimpl.formats.layout import Layout, Rows, find_layout
-from refimpl.formats.long_form import Keys
+from refimpl.formats.layout import Layout, Rows, find_layout, without_footer
+from refimpl.formats.long_form import Keys, repeats_periods
 from refimpl.formats.long_series import LongSeries, value_columns
 from refimpl.formats.numbers import NumberReader
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.structure import check_structure
+from refimpl.formats.structure import check_dated_labels, check_structure
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,11 +46,14 @@ class Table:
 
 def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[Rows], NumberReader]) -> Table:
     """A cell that is no number spoils only its own series, and only when that is used."""
-    block = Block(with_whole_periods(find_layout(rows, source)), source)
+    block = Block(with_whole_periods(find_layout(without_footer(rows), source)), source)
     keys = Keys(block)
     if keys.columns:
         block.rearrange(value_columns(keys))
+    else:
+        block.rearrange(block.layout.without(_periods_once_more(block)))
     caption = caption_of(rows)
+    check_dated_labels(block, caption.source)
     headings = Headings(block, caption, keeps_one=bool(options.duplicates))
     if headings.names != block.layout.names:
         block.rearrange(block.layout._replace(names=headings.names))
@@ -66,6 +69,11 @@ def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[
     if read.flags:
         block.remarks.append(f"{source}: the flags after some numbers are left out: {listed(sorted(read.flags))}.")
     return Table(by_frequency(records, source, options.duplicates), block.layout, periods, block.doubts, block.remarks)
+
+
+def _periods_once_more(block: Block) -> list[int]:
+    """As a text or a code. Under a name, numbers such as `tid` are a series."""
+    return [j for j in block.other_columns if repeats_periods(block, j) and block.series and j not in block.series]
 
 
 def _of_one_frequency(block: Block, frequency: int | None) -> Block:

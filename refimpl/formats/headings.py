@@ -40,7 +40,15 @@ def caption_of(rows: Rows) -> Caption:
     titles = [text for text in above if text and not UNIT_LINE.fullmatch(text)]
     below = [lone_text(row) or "" for row in rows[len(above) :][-MARGIN:]]
     credits = [match[1] for match in map(SOURCE_LINE.fullmatch, below) if match]
-    return Caption("; ".join(titles[:2] + credits[:1]), units[0].strip("-") if units else "", bool(units))
+    facts = _facts(rows)
+    source = "; ".join(filter(None, [facts.get("dataset"), *titles[:2], *credits[:1]]))
+    return Caption(source, units[0].strip("-") if units else facts.get("unit of measure", ""), bool(units))
+
+
+def _facts(rows: Rows) -> dict[str, str]:
+    """Above its table, Eurostat has lines of a heading and a text."""
+    filled = ([cell for cell in row[:MARGIN] if not is_blank(cell)] for row in rows[:MARGIN])
+    return {words.word(cells[0]): label_of(cells[1]) for cells in filled if len(cells) == 2 and not is_figure(cells[1])}
 
 
 class Headings:
@@ -59,7 +67,7 @@ class Headings:
             elif sections := self._in_sections(all_recur=keeps_one or not caption.is_download):
                 self.about, self.is_joined = sections, True
                 self.names = {j: found.name for j, found in sections.items()}
-            elif caption.is_download:
+            elif caption.is_download or caption.unit or self.layout.is_parted:
                 self.names = self._with_numbered()
                 self.about = {j: self._about([name]) for j, name in self.names.items()}
             return
@@ -215,6 +223,8 @@ class Headings:
         header = self.layout.header
         last = self.rows[-1] if self.caption.is_download else header  # in other tables, units stand below
         naming = {header} if is_proper else {header, *(i for i in self.rows if i <= last and not self._corner(i))}
+        if self.layout.is_parted:
+            naming = set(self.rows) - self.remark_rows
         for j, name in self.names.items():
             found = dict(sorted((labels.get(j, {}) | {header: name}).items()))
             own = [text for line, text in found.items() if text and line in naming]

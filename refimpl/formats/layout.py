@@ -40,6 +40,7 @@ IDENTIFIER = re.compile(r"[^\W\d]\w*")
 GROUPED_YEAR = re.compile(r"(1(?=.9)|2(?=.[01]))[.,\s](\d{3})")  # a number format was put on the whole table
 SHORTEST_RUN = 5  # of such years under an unknown heading; a rate may rise by 0.001 a few times
 USUAL_YEARS = range(1900, 2201)
+BOTH_SIDES = "Periods stand along both sides. Put a word before those that are not the time, as in 'built 2015'."
 NO_HEADER = -1
 UNNAMED = "value"
 STRAY = 10  # among so many other numbers, one that looks like a year is a value
@@ -61,6 +62,7 @@ class Layout(NamedTuple):
     stamps: list[Any]  # their periods, as written
     names: dict[int, str]
     spent: frozenset[int] = frozenset()  # columns that hold labels, or a part of the periods
+    is_parted: bool = False  # each heading held both a label and a period
 
     def cell(self, line: int, column: int) -> Any:
         return None if line == NO_HEADER else cell_at(self.rows[line], column)
@@ -236,6 +238,9 @@ def _layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
 def _long_layout(rows: Rows) -> Layout | None:
     """A header that names both the periods and the values leaves nothing to search for."""
     for header, row in enumerate(rows[:MAX_TITLE_ROWS]):
+        if any(word(cell).startswith("obs_value:") for cell in row[:MAX_LONG_WIDTH]):  # SDMX's CODE: Label
+            row = [label_of(cell).partition(":")[0] for cell in row]
+            rows = [*rows[:header], row, *rows[header + 1 :]]
         headings = [word(cell) for cell in row[:MAX_LONG_WIDTH]]
         if words.VALUE_WORDS.isdisjoint(headings) or len(row) > MAX_LONG_WIDTH:
             continue
@@ -257,16 +262,24 @@ def _nameless_layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
     lines = [i for i in stamps if i >= lines[0]]
     layout = Layout(rows, turned, NO_HEADER, axis, lines, [stamps[i] for i in lines], {})
     above = [i for i in range(lines[0]) if not all(map(is_blank, rows[i][axis + 1 :]))]
-    if len(above) == 1 and words.is_code(word(cell_at(rows[above[0]], axis))):
-        heading, *codes = rows[above[0]][axis:]
-        names = {j: f"{label_of(heading)}={label_of(code)}" for j, code in enumerate(codes, axis + 1) if is_code(code)}
-        layout = layout._replace(header=above[0], names=names)
+    if len(above) == 1:
+        layout = layout._replace(header=above[0], names=_coded_names(rows[above[0]], axis))
     elif not above and len(lines) > 1:
         filled = {j for i in lines for j, cell in enumerate(rows[i]) if j > axis and is_numeric(cell)}
         has_others = any(is_numeric(cell) and not is_code(cell) for cell in rows[lines[0]][:axis])
         if len(filled) == 1 and not has_others:
             layout = layout._replace(names={filled.pop(): UNNAMED})
     return layout if layout.names and (is_regular(layout.stamps) or _is_one_period(layout)) else None
+
+
+def _coded_names(row: Sequence[Any], axis: int) -> dict[int, str]:
+    """Whole numbers are names beside a heading such as kommune, and in an unheaded row of nothing else."""
+    heading = label_of(cell_at(row, axis))
+    cells = {j: label_of(cell) for j, cell in enumerate(row) if j > axis and not is_blank(cell)}
+    if words.is_code(word(heading)):
+        return {j: f"{heading}={code}" for j, code in cells.items() if is_code(code)}
+    are_codes = all(map(is_code, cells.values())) and not all(map(looks_like_period, cells.values()))
+    return cells if are_codes and not heading and len(set(cells.values())) == len(cells) > 1 else {}
 
 
 def _is_one_period(layout: Layout) -> bool:
@@ -284,12 +297,12 @@ def is_regular(stamps: Sequence[Any]) -> bool:
     return bool(steps) and 2 * steps.count(1) >= len(steps)
 
 
-def _extent(layout: Layout) -> tuple[int, int, bool]:
-    """The larger table wins; then the one whose periods follow each other; then the one that says so."""
+def _extent(layout: Layout) -> tuple[int, bool, int]:
+    """The larger table wins; then the one that says which are its periods; then the one in which they follow on."""
     stamps = [parse_period(period_text(stamp)) for stamp in layout.stamps]
     steps = sum(not a or not b or abs(a[0] - b[0]) == 1 for a, b in pairwise(stamps))
     is_headed = layout.corner in words.PERIOD_WORDS - {"tid"}  # in ADAM, tid is a series
-    return len(layout.lines) * len(layout.names), steps, is_headed
+    return len(layout.lines) * len(layout.names), is_headed, steps
 
 
 def find_layout(rows: Rows, source: str) -> Layout:
@@ -299,23 +312,49 @@ def find_layout(rows: Rows, source: str) -> Layout:
     sides = {False: rows, True: transposed(rows)}
     best = _largest(_layout, sides)
     is_headed = best is not None and best.corner in {"", *words.PERIOD_WORDS, *words.NAME_WORDS}
-    if best is None or (len(best.lines) <= 2 and not is_headed):  # the first line of numbers may pass for a header
+    if best is None or (len(best.lines) <= 2 and not is_headed) or _is_headed_by_values(best):
         best = _largest(_nameless_layout, sides) or best
     parted = _with_parted_header(rows) if best is None else None
-    if parted:
-        best = _largest(_layout, {True: transposed(parted)})
+    if parted and (best := _largest(_layout, {True: transposed(parted)})):
+        best = best._replace(is_parted=True)
     if best is None:
         raise NoTableError(f"{source}: no table found. {_lack(rows)}")
     return best
 
 
+def _is_headed_by_values(layout: Layout) -> bool:
+    """Without a header, one of the first lines may pass for it."""
+    has_begun = _dated(layout.rows[: layout.header + 1], layout.axis)
+    return bool(has_begun) and any(map(is_numeric, layout.rows[layout.header][layout.axis + 1 :]))
+
+
+def without_footer(rows: Rows) -> Rows:
+    """PxWeb ends with notes in the first column, under lines such as `Contact:`. They may look like data."""
+    end = len(rows)
+    for i in reversed(range(len(rows))):
+        if not all(map(is_blank, rows[i][1:])):
+            break
+        if label_of(cell_at(rows[i], 0)).endswith(":") and all(map(is_blank, rows[i - 1])):
+            end = i
+    return rows[:end] if end < len(rows) else rows
+
+
+def _label_and_period(cell: Any) -> tuple[str, str]:
+    """Of `Index 2020K1` or `2020K1 Index`. Both are empty for any other cell."""
+    label, _, last = label_of(cell).rpartition(" ")
+    if label and looks_like_period(last):
+        return label, last
+    first, _, label = label_of(cell).partition(" ")
+    return (label, first) if label and looks_like_period(first) else ("", "")
+
+
 def _with_parted_header(rows: Rows) -> Rows | None:
     """PxWeb heads a column `Index 2020K1`. Its label moves to a new last row, so that no other row moves."""
     for i, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        parts = [label_of(cell).rpartition(" ") for cell in row]
-        dated = [j for j, (label, _, period) in enumerate(parts) if label and looks_like_period(period)]
+        parts = list(map(_label_and_period, row))
+        dated = [j for j, (label, _) in enumerate(parts) if label]
         if len(dated) > 1 and len(dated) == len([cell for cell in row[dated[0] :] if not is_blank(cell)]):
-            labels, _, periods = zip(*parts[dated[0] :])
+            labels, periods = zip(*parts[dated[0] :])
             return [*rows[:i], [*row[: dated[0]], *periods], *rows[i + 1 :], [*[""] * dated[0], *labels]]
     return None
 
@@ -334,7 +373,7 @@ def _lack(rows: Rows) -> str:
     if other:
         return f"{short(other)!r} is no period that can be read: write as in 2020, 2020q1, 2020m1 or 2020-01-31."
     if _has_periods_on_both_sides(rows):
-        return "Periods stand along both sides. Put a word before those that are not the time, as in 'built 2015'."
+        return BOTH_SIDES
     return "It needs names along one side and periods, such as 2020 or 2020q1, along the other."
 
 

@@ -80,8 +80,9 @@ class Keys:
                 self._consider_words(j)
         for j in codes:
             self._consider_codes(j)
-        if count(self.series) == 1 and block.value_column is None:  # a label of the whole table
-            self.columns = {}
+        label_whole_table = count(self.series) == 1 and block.value_column is None and not block.layout.is_parted
+        if label_whole_table:
+            self.columns = {j: labels for j, labels in self.columns.items() if j in codes}
         self.columns = dict(sorted(self.columns.items()))
         if block.layout.header == NO_HEADER:
             self._doubt_other_years()
@@ -164,7 +165,9 @@ class Keys:
         self.series = combined(self.series, labels.of_line)
 
     def _numbers_the_lines(self, labels: Labels) -> bool:
-        return len(labels.texts) == len(self.times) and count(self.times) > 1
+        """Or the periods, as the World Bank's YR2020 does."""
+        is_numbering = len(labels.texts) == len(self.times) or np.array_equal(labels.of_line, self.times)
+        return is_numbering and count(self.times) > 1
 
     def _consider_words(self, j: int) -> None:
         labels = self._labels(j)

@@ -28,6 +28,7 @@ COMPACT = re.compile(r"((?:19|20)\d\d)(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
 COLON = re.compile(r"((?:1[89]|2[01])\d\d):(0?[1-9]|1[0-2])")
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 TWICE = re.compile(r"(\d{4}[-\w]{0,6})(?: |: ?)(\d{4}[-\w]{0,6})")  # a period's code, and then its text
+BRACKETED = re.compile(r"(\d{4}\w{0,3}) \[(?:yr)?\1\]")  # as the World Bank writes it
 FOOTNOTED = re.compile(r"(.{4,12}?)(?: ?[¹²³⁴-⁹]\)?| \(?\d\))")
 QUARTER_FIRST = re.compile(r"([1-4])q(\d{4})")
 DASHED = re.compile(r"(\d{4})-0([1-4])")
@@ -54,6 +55,8 @@ def respelt(text: str) -> str:
         return text
     if (twice := TWICE.fullmatch(text)) and twice[1].replace("k", "q") == twice[2].replace("k", "q"):
         text = twice[1]
+    if bracketed := BRACKETED.fullmatch(text):
+        return bracketed[1]
     if (noted := FOOTNOTED.fullmatch(text)) and parse_period(noted[1]):
         return noted[1]
     if swapped := QUARTER_FIRST.fullmatch(text):

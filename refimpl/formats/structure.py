@@ -24,11 +24,12 @@ from refimpl.formats.cells import (
     year_of,
 )
 from refimpl.formats.completing import part_of
-from refimpl.formats.layout import USUAL_YEARS, Layout, names_in, rank_rows, ungrouped
+from refimpl.formats.layout import BOTH_SIDES, USUAL_YEARS, Layout, is_regular, names_in, rank_rows, ungrouped
 from refimpl.formats.long_form import check_labels
 from refimpl.formats.words import word
 
 ONE_TABLE = "Keep one table a sheet."
+TIME_IN_TITLE = re.compile(r" (?:tid|time)\b(?P<before_others>,| og | and )?", re.IGNORECASE)
 FLAGS = re.compile(r"[a-z]{1,3}")
 
 
@@ -50,6 +51,21 @@ def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -
     _check_corner(block)
     if not is_named and block.layout.lines[0] > 1:
         _check_header(block)
+
+
+def check_dated_labels(block: Block, title: str) -> None:
+    """Labels such as years of construction may be the time. A title lists the variables with the heading's last."""
+    layout = block.layout
+    time = TIME_IN_TITLE.search(title)
+    for line in range(layout.lines[0]):
+        labels = {cell for cell in layout.rows[line][layout.axis + 1 :] if not is_blank(cell)}
+        if not layout.turned or line == layout.header or not labels or not all(map(looks_like_period, labels)):
+            continue
+        corner, place = word(layout.cell(line, layout.axis)), block.place(line, layout.axis + 1)
+        if corner in words.PERIOD_WORDS or (not corner and time and time["before_others"] and not layout.spent):
+            raise InputError(f"{place}: these seem to be the time. {BOTH_SIDES}")
+        if not corner and not time and len(labels) > 1 and is_regular(list(labels)):
+            block.doubts.append(f"{place}: these are taken for labels. {BOTH_SIDES}")
 
 
 def _check_parts_of_years(block: Block, j: int) -> None:

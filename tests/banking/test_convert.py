@@ -147,3 +147,20 @@ def test_a_note_calls_a_series_what_the_output_does(run):
         "KIND;TID;INDHOLD\n" + "".join(f"Rate;{2020 + q // 4}K{q % 4 + 1};1\n" for q in range(5))
     )
     assert "Left out as incomplete: 2021 of Rate." in run("convert", "long.csv", "out.csv", "--annual", "mean").output
+
+
+def test_labels_beside_the_names_are_told_and_kept(tmp_path):
+    (source := tmp_path / "in.csv").write_text(
+        "Country Name,Country Code,Indicator Name,2020\nDenmark,DNK,Inflation (%),0.4\nSweden,SWE,Inflation (%),0.5"
+    )
+    made = adamref.convert(source, tmp_path / "out.csv")
+    assert list(made.frame) == ["dnk", "swe"]
+    assert made.notes == ["Of all the series: Inflation (%)."]
+    assert made.origins[1].label == "SWE | Sweden | Inflation (%)"
+
+
+def test_eurostats_title_and_unit_are_kept(tmp_path):
+    (source := tmp_path / "in.csv").write_text(
+        "Dataset: ,House prices,\nUnit of measure,,Index\n\nTIME,2020,2021\nGEO (Labels),,\nDenmark,1,2"
+    )
+    assert adamref.convert(source, tmp_path / "out.csv").notes == ["Source: House prices.", "Unit: Index."]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adamref import DataWarning, InputError
-from tests.formats.test_labels import values
+from tests.formats.test_labels import TWO, values
 from tests.formats.test_structure import table  # noqa: F401 (a fixture)
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -94,3 +94,69 @@ def test_the_ecb_writes_each_day_twice(read):
         assert values(read("\n".join(["DATE,TIME PERIOD,rate", *lines]))) == {"rate": {"2020-01": 16}}
     with pytest.raises(InputError, match="second table"):
         read("\n".join(["DATE,TIME PERIOD,rate", *lines]).replace("Jan", "Mar"))
+
+
+BY_YEAR_BUILT = ";;2008;2009\nDenmark;2021;24000;17000\n;2022;24001;17001\n"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Boliger efter område, tid og opførelsesår\nEnhed: Antal\n{BY_YEAR_BUILT}",
+        "Dwellings by time and year built\nUnits: Number\n;;2008;2009\nDenmark;2021;24000;17000",
+        "area;year;2008;2009\nDenmark;2021;24000;17000\nDenmark;2022;24001;17001",
+    ],
+)
+def test_the_time_among_the_labels_is_refused(read, text):
+    with pytest.raises(InputError, match="these seem to be the time"):
+        read(text)
+
+
+def test_years_on_both_sides_are_doubted_unless_the_title_tells(read):
+    with pytest.warns(DataWarning, match="cell B4 .* these are taken for labels"):
+        read(CAPTION + BY_YEAR_BUILT)
+    found = read(f"Boliger efter område, opførelsesår og tid\nEnhed: Antal\n{BY_YEAR_BUILT}")
+    assert values(found)["denmark | 2022"] == {"2008": 24001, "2009": 17001}
+
+
+SDMX = "VALUE:Value,TIME_PERIOD: Time,OBS_VALUE:Observation Value\n"
+FOOTER = "\n\nKontakt:\n+47 409 02 345\n\nBasisperiode\nIndeks:\n2015\n"
+
+
+@pytest.mark.parametrize(
+    ("text", "names"),
+    [
+        ("VALUE,TIME_PERIOD,OBS_VALUE\nN,2020,1\nN,2021,2\nR,2020,3\nR,2021,4", ["n", "r"]),
+        (f"{SDMX}N: Nominal,2020,1\nN: Nominal,2021,2\nR: Real,2020,3\nR: Real,2021,4", ["n: nominal", "r: real"]),
+        ("Country,2020 [YR2020],2021 [YR2021],2022 [YR2022]\nDK,1,2,no data\nSE,3,4,..", ["dk", "se"]),
+        ("area;2020 Persons;2021 Persons\nOslo;1;2\nBergen;3;4", ["oslo", "bergen"]),
+        ("area;2020 a;2020 b;2021 a;2021 b\nOslo;1;3;2;4", ["a | oslo", "b | oslo"]),
+        (";101;147\n2020;1;3\n2021;2;4", ["101", "147"]),
+        (f"{CAPTION};2020;2021\n101;1;2\n147;3;4", ["101", "147"]),
+        ("2020;Aarhus;1\n2020;Odense;3\n2021;Aarhus;2\n2021;Odense;4", ["aarhus", "odense"]),
+        ("2020;Aarhus;1\n;Odense;3\n2021;Aarhus;2\n;Odense;4", ["aarhus", "odense"]),
+        (f"{CAPTION};;2020;2021\n;;2020;2021\n000;DK;1;2\n084;East;3;4", ["dk", "east"]),
+        ("DATE,TIME PERIOD,a,b\n2020-12-31,2020Dec,1,3\n2021-12-31,2021Dec,2,4", ["a", "b"]),
+        (f";a;b\n2020;1;3\n2021;2;4{FOOTER}", ["a", "b"]),
+        (f";;2020;2021\nOslo;all;1;2\nBergen;all;3;4{FOOTER}", ["oslo", "bergen"]),
+    ],
+)
+def test_the_shapes_of_other_offices(read, text, names):
+    found = read(text)
+    assert values(found) == dict(zip(names, TWO))
+    assert str(found.index[0]) == "2020"
+
+
+def test_a_code_for_the_period_tells_no_series_apart(read):
+    lines = (f"{land},{year},YR{year},{x}" for land, year, x in zip("aabb", [2020, 2021] * 2, range(1, 5)))
+    with pytest.warns(DataWarning, match="as remarks: Time Code"):
+        assert list(values(read("\n".join(["Country,Time,Time Code,gdp", *lines]))).values()) == TWO
+
+
+def test_the_column_that_is_called_year_is_the_time(read):
+    found = read("region,year,number\n101,2020,2010\n147,2020,2011\n101,2021,2012\n147,2021,2013")
+    assert values(found)["region=147 | number"] == {"2020": 2011, "2021": 2013}
+
+
+def test_the_code_of_the_only_region_is_no_series(read):
+    assert values(read("region,år,antal\n0114,2020,1\n0114,2021,2")) == {"antal": TWO[0]}

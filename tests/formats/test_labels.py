@@ -177,7 +177,10 @@ def test_whole_numbers_as_pandas_writes_them(read):
             ["dk | men", "dk | women"],
         ),
         ("KILDE;TID;INDHOLD\nVind;2020;1\nVind;2021;2\nSol;2020;3\nSol;2021;4", ["vind", "sol"]),
-        ("Title\nUnits: -\n,,2020,2021\nBuilt,1990,1,2\n,1991,3,4", ["built | 1990", "built | 1991"]),
+        (
+            "By age and time\nUnits: -\n,,2020,2021\nBuilt,1990,1,2\n,1991,3,4",
+            ["built | 1990", "built | 1991"],
+        ),
         ("Title\nUnits: -\n,,2020,2021\n,,-,-\nH,C,1,2\nF,C,3,4", ["h", "f"]),
         ("region;Index 2020;Index 2021\nOslo;1;2\nBergen;3;4", ["oslo", "bergen"]),
         ("region;A 2020;A 2021;B 2020;B 2021\nOslo;1;2;3;4", ["a | oslo", "b | oslo"]),
