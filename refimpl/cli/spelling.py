@@ -39,4 +39,6 @@ def _as_flag(flag: click.Option, option: Option) -> str | None:
         value = " ".join(f"{key}={part}" for key, part in value.items())
     elif option.name == "frequency":
         value = {1: "a", 4: "q", 12: "m"}.get(int(value), value)
+    elif " " in str(value):
+        value = f'"{value}"'
     return f"{flag.opts[0]} {value}"

@@ -24,10 +24,15 @@ def is_fraction(name: str) -> bool:
     return name in GLOSSARY and GLOSSARY[name].unit in ("rate", "share")
 
 
+def is_low_rate(name: str) -> bool:
+    """Such as an interest rate, unlike an income tax or a share."""
+    return name in GLOSSARY and GLOSSARY[name].unit == "rate" and name not in HIGH_RATES
+
+
 def in_per_cent(name: str, values: Array) -> bool:
     if not is_fraction(name):
         return False
-    limit = LARGEST_SHARE if GLOSSARY[name].unit == "share" or name in HIGH_RATES else LARGEST_RATE
+    limit = LARGEST_RATE if is_low_rate(name) else LARGEST_SHARE
     return bool((np.abs(values) > limit).any())
 
 
@@ -66,6 +71,8 @@ def check_units(entries: Iterable[Entry], inputs: Inputs) -> None:
             f"{listed(rebased)} is not 1 in {base_year or 'its base year'}. Published constants hold only for the "
             "base year that they were estimated on."
         )
+        if any("volume" in GLOSSARY[name].unit for name in read if name in GLOSSARY):
+            text += " With any constants, prices and volumes must share one base year, or the user cost is wrong."
         warn(Note(Kind.UNITS, text, names=rebased))
 
 

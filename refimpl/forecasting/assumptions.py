@@ -83,6 +83,14 @@ def shocked(solved: Setup, shocks: Sequence[Shock], inputs: Inputs, log: Log) ->
 def _remark(setup: Setup, shocks: Sequence[Shock], resolved: Sequence[changes.Change], log: Log) -> None:
     log.add(changes.remarks(setup.model, resolved))
     named = {shock.name for shock in shocks}
+    for name in sorted(named & setup.model.relations.keys()):
+        relation = setup.model.relations[name]
+        if relation.is_long_run and relation.add_factor:
+            text = (
+                f"{name} is what the model steers toward. Held fixed, it no longer answers prices, so the effect is "
+                f"overstated. To shift it, change its add-factor {relation.add_factor_name}."
+            )
+            log.add([Note(Kind.SHOCK, text, names=[name])])
     if setup.model.block and named & {VOLUME, VALUE, PRICE} == {PRICE}:
         text = (
             f"{PRICE} changes while nominal consumption does not, so real consumption moves the other way. To keep "

@@ -6,7 +6,8 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import label
-from refimpl.errors import Kind, Option, Remedy, listed, short
+from refimpl.data.plausibility import is_fraction
+from refimpl.errors import Kind, Option, Remedy, listed
 from refimpl.forecasting.completion import is_closing, needed_series
 from refimpl.forecasting.method import Log
 from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_rate, last_known, main_series
@@ -19,8 +20,8 @@ EXPERIENCE_YEARS = 40
 FEWEST_YEARS = 8  # of experience, for anything to lie outside it
 DRIFT_YEARS = 20
 WILD = 2  # times the largest change in the past
+MOST_ZEROS = 3  # periods at the end of a series; more are likely meant
 UNEXPLAINED = 0.01  # of a series' value
-LIKE_BASELINE = {"base", "base case", "base line", "basis", "basisforløb", "grundscenarie", "reference"}
 
 
 def check_jumps(setup: Setup, solved: Data, log: Log) -> None:
@@ -115,10 +116,11 @@ def _is_one_sided(residuals: Array, left: Array) -> bool:
 def check_signs(setup: Setup, paths: Mapping[str, Data], log: Log) -> None:
     """A series that has had one sign throughout its past, and loses it. A scenario adds only what is its own."""
     start, frequency = setup.rows.start, setup.span.frequency
+    fractions = [name for name in setup.model.exogenous if setup.model.block and is_fraction(name)]
     in_baseline: set[str] = set()
     for place, (scenario, solved) in enumerate(paths.items()):
         turns = {}
-        for name in dict.fromkeys([*main_series(setup.model), *setup.model.endogenous]):
+        for name in dict.fromkeys([*main_series(setup.model), *setup.model.endogenous, *fractions]):
             past = solved[name][max(start - EXPERIENCE_YEARS * frequency, 0) : start]
             past = past[~np.isnan(past)]
             if name in in_baseline or not past.size or not (past * past[-1] > 0).all():
@@ -201,12 +203,6 @@ def check_later_data(observed: Setup, baseline: Setup, log: Log) -> None:
         )
 
 
-def check_scenario_names(names: Iterable[str], log: Log) -> None:
-    for name in names:
-        if name.casefold() in LIKE_BASELINE:
-            log.doubt(f"'{short(name)}' is taken for one scenario among others. If it holds for all, call it baseline.")
-
-
 def check_fan(setup: Setup, observed: Mapping[str, int], log: Log) -> None:
     """Draws start with the forecast. `observed` is the last period of each variable's data."""
     frequency = setup.span.frequency
@@ -216,17 +212,33 @@ def check_fan(setup: Setup, observed: Mapping[str, int], log: Log) -> None:
         log.doubt(f"The fan is too narrow: it takes the model's solution for known, for {places}.", names=list(early))
 
 
-def wild_last_values(observed: Setup, names: Iterable[str]) -> list[str]:
-    """Where a series ends with a change far beyond any before, as a slip of the hand gives."""
-    found = []
+def wild_last_values(observed: Setup, names: Iterable[str]) -> dict[str, str]:
+    """Where a series ends with a change far beyond any before, as a slip of the hand gives, or falls to 0."""
+    found = {}
     for name in names:
-        last = last_known(observed.data[name])
-        values = observed.data[name][: last + 1]
-        past = _known(values[:-1])
-        if len(past) <= FEWEST_YEARS * observed.span.frequency:
-            continue
-        changes = np.abs(np.diff(values) / (values[:-1] if (past > 0).all() else 1))
-        if changes[-1] > WILD * _known(changes[:-1]).max(initial=0) > 0:
-            period = label(observed.window.first + last, observed.span.frequency)
-            found.append(f"{name} goes from {values[-2]:.6g} to {values[-1]:.6g} in {period}")
+        values = observed.data[name][: last_known(observed.data[name]) + 1]
+        zeros = len(values) - len(np.trim_zeros(values, "b"))
+        if 1 < zeros <= MOST_ZEROS:
+            values = values[: 1 - zeros]
+        if _ends_wildly(values, observed.span.frequency):
+            period = label(observed.window.first + len(values) - 1, observed.span.frequency)
+            found[name] = f"{name} goes from {values[-2]:.6g} to {values[-1]:.6g} in {period}"
     return found
+
+
+def _ends_wildly(values: Array, frequency: int) -> bool:
+    past = _known(values[:-1])
+    if len(past) <= FEWEST_YEARS * frequency:
+        return False
+    if values[-1] == 0 and (values[-1 - FEWEST_YEARS * frequency : -1] > 0).all():  # a link to an empty cell
+        return True
+    changes = np.abs(np.diff(values) / (values[:-1] if (past > 0).all() else 1))
+    return bool(changes[-1] > WILD * _known(changes[:-1]).max(initial=0) > 0)
+
+
+def check_last_values(observed: Setup, given: Iterable[str], log: Log) -> None:
+    """A vintage's forecast goes on from each series' last value. A whole model always has some that leap."""
+    wild = wild_last_values(observed, given) if observed.model.block else {}
+    if wild:
+        found = listed(wild.values(), most=4, separator="; ")
+        log.doubt(f"Check the data, since the forecast goes on from there: {found}.", names=list(wild))

@@ -56,8 +56,8 @@ def extended(setup: Setup, method: Method, log: Log, assumed: Collection[str] = 
     setup = _following_levers(setup, log)
     factors = yearly_growth(model, method) if model.block else {}
     factors |= {r.held_name: factors[name] for name, r in model.relations.items() if name in factors}
-    if values_consumption(model) and VOLUME in setup.data:
-        setup = _following_volume(setup, Rule(factors[PRICE]), log)
+    if values_consumption(model):
+        setup = _following_volume(setup, factors, log)
     rules = {
         name: Rule(factors.get(name, 1)) if model.block else _own_rule(name, setup) for name in _given_series(setup)
     }
@@ -138,16 +138,21 @@ def _following_levers(setup: Setup, log: Log) -> Setup:
     return setup
 
 
-def _following_volume(setup: Setup, inflation: Rule, log: Log) -> Setup:
-    """Where real consumption is given for longer than nominal, it is valued at consumer prices."""
-    values, frequency = setup.data[VALUE].copy(), setup.span.frequency
-    guide = setup.data[VOLUME] * _continued(setup.data[PRICE], inflation, frequency)
-    last = last_known(values)
-    if last_known(guide) <= last or np.isnan(guide[last]):
+def _following_volume(setup: Setup, factors: Mapping[str, float], log: Log) -> Setup:
+    """Where real consumption or its price is given for longer than nominal consumption, that is their product."""
+    values, prices, frequency = setup.data[VALUE].copy(), setup.data[PRICE], setup.span.frequency
+    volumes = setup.data.get(VOLUME, values / prices)
+    last, end = last_known(values), max(last_known(volumes), last_known(prices))
+    if end <= last or np.isnan(volumes[last] * prices[last]):
         return setup
-    values[last:] = values[last] * guide[last:] / guide[last]
+    growth, inflation = Rule(factors[VALUE] / factors[PRICE]), Rule(factors[PRICE])
+    guide = _continued(volumes, growth, frequency) * _continued(prices, inflation, frequency)
+    values[last : end + 1] = values[last] * guide[last : end + 1] / guide[last]
     since = label(setup.window.first + last, frequency)
-    log.step(Stage.EXOGENOUS, f"After {since}, {VALUE} moves as {VOLUME} does in the data, times {PRICE}.", [VALUE])
+    text = f"After {since}, {VALUE} moves as {VOLUME} times {PRICE}, each from the data as far as they go."
+    if last_known(volumes) < end:
+        text += f" Beyond its own, {VOLUME} grows {growth.factor - 1:.2%} a year."
+    log.step(Stage.EXOGENOUS, text, [VALUE])
     return setup.with_series({VALUE: values})
 
 

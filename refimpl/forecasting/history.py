@@ -54,6 +54,11 @@ class History:
         return self.setup.window.first + last_known(self.setup.data[name])
 
     @property
+    def given(self) -> list[str]:
+        """The model's series that the bank has."""
+        return [name for name in self.setup.data if name in self.inputs.bank]
+
+    @property
     def samples(self) -> dict[str, slice]:
         """Where in the window each equation was calibrated."""
         return {each.variable: each.sample.within(self.setup.window) for each in self.calibrations if each.sample}

@@ -9,7 +9,7 @@ import numpy as np
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, label
 from refimpl.errors import DataWarning, InputError, Kind, Note, Option, Remedy, SolveError, as_note, listed, short
-from refimpl.forecasting import assumptions, doubts, residuals
+from refimpl.forecasting import assumptions, doubts, residuals, scenario_doubts
 from refimpl.forecasting.extension import extended
 from refimpl.forecasting.history import History, as_of, history_of
 from refimpl.forecasting.method import Log, Method, Stage
@@ -118,7 +118,10 @@ def project(
         paths = {scenarios[0].name: baseline.data}
         for scenario in scenarios[1:]:
             paths[scenario.name] = _scenario(baseline, scenario, history).data
-    doubts.check_scenario_names(paths, history.log)
+    scenario_doubts.check_names(paths, history.log)
+    if scenarios[1:]:
+        scenario_doubts.check_held(baseline, scenarios[0].shocks, history.log)
+    doubts.check_last_values(history.setup, history.given, history.log)
     doubts.check_later_data(history.setup, baseline, history.log)
     doubts.check_jumps(baseline, baseline.data, history.log)
     doubts.check_drift(baseline, history.samples, method.add_factors, history.log)
@@ -185,8 +188,7 @@ def _scenario(baseline: Setup, scenario: Scenario, history: History) -> Setup:
     history.log.step(Stage.SCENARIO, text, [shock.name for shock in scenario.shocks])
     title = f"the scenario '{short(scenario.name)}'"
     solved = under(baseline, scenario.shocks, history, title)
-    if all(np.array_equal(solved.data[v], baseline.data[v], equal_nan=True) for v in baseline.model.endogenous):
-        history.log.doubt(f"The scenario '{scenario.name}' changes nothing in the forecast.", kind=Kind.SHOCK)
+    scenario_doubts.check_effect(scenario.name, solved, baseline, history.log)
     return solved
 
 
@@ -206,9 +208,8 @@ def _solved(setup: Setup, history: History, title: str) -> Setup:
     try:
         solved = history.backend().solve_path(task, setup.periods, title)
     except SolveError as error:
-        own = [name for name in history.setup.data if name in history.inputs.bank]
-        if wild := doubts.wild_last_values(history.setup, own):
-            raise error.within(f"Check the data: {listed(wild, most=4, separator='; ')}. ") from None
+        if wild := doubts.wild_last_values(history.setup, history.given):
+            raise error.within(f"Check the data: {listed(wild.values(), most=4, separator='; ')}. ") from None
         raise
     # Y equations overwrite add-factors after the run, and the next run must read what this one read.
     return setup.with_series({name: solved[name] for name in setup.model.endogenous})

@@ -8,6 +8,7 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.lookup import Lookup
+from refimpl.data.plausibility import LARGEST_RATE, is_low_rate
 from refimpl.errors import InputError, Kind, Note, warn
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
@@ -15,6 +16,7 @@ from refimpl.simulation.shock_forms import OPERATIONS, Shock, Steps, Subject, ap
 from refimpl.simulation.shocks import is_rate, require_exogenous
 from refimpl.solver.paths import Rows
 
+LARGEST_STEP = 0.1  # in an interest rate or its like; a plain 0.25 is more likely a quarter point
 LEAP = 200  # times; a thousands separator that is read as a decimal mark gives about 1,000
 
 
@@ -93,8 +95,12 @@ def remarks(model: Model, changes: Sequence[Change]) -> list[str]:
 
 
 def warn_of_leap(change: Change, before: Array, model: Model) -> None:
-    """Of an amount that is set to another order of size than it had."""
+    """Of an amount that is set to another order of size than it had, and of a rate that moves by tens of points."""
     t = change.positions.start
+    if change.operation in ("+", "-") and type(change.shock) is Shock and model.block and is_low_rate(change.name):
+        size = abs(change.values[0, 0])
+        if LARGEST_STEP <= size <= LARGEST_RATE:
+            warn(f"{change.shock} is {100 * size:g} percentage points. For {size:g} of a point, write {size:g}pp.")
     if change.operation != "=" or change.name in model.adjustments or t >= len(before):
         return
     old, new = abs(before[t]), abs(change.applied(before)[t])

@@ -1,5 +1,7 @@
 """Tables and assumptions with the slips that users make. Each gets the right forecast, a warning or a refusal."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -145,3 +147,61 @@ def test_a_forecasts_bank_under_the_published_coefficients(danish, tmp_path):
     assert not any(
         "other coefficients" in note for note in adamref.Simulator("apr23", bank, period="2019:2028", fit=True).doubts
     )
+
+
+@pytest.mark.parametrize("dropped", [[], ["fcpuxh"]])
+def test_consumer_prices_that_run_ahead_leave_real_growth_alone(danish, dropped):
+    prices = danish.pcpuxh.iloc[-1] * np.array([1.08, 1.12])
+    table = with_cells(danish.drop(columns=dropped), "pcpuxh", y2019=prices[0], y2020=prices[1])
+    result = adamref.forecast("apr23", table, until=2021)
+    np.testing.assert_allclose(result["pcpuxh"], [*prices, prices[1] * 1.02])
+    real = danish.cpuxh.iloc[-1] / danish.pcpuxh.iloc[-1]
+    np.testing.assert_allclose(result["cpuxh"] / result["pcpuxh"], real * 1.015 ** np.arange(1, 4))
+
+
+@pytest.mark.parametrize("name", ["ssyej", "spzejh", "tsuih", "phgk"])
+@pytest.mark.parametrize("zeros", [{"y2018": 0}, {"y2017": 0, "y2018": 0}])
+def test_a_series_that_ends_in_zeros(danish, name, zeros):
+    assert re.search(rf"{name} goes from \S+ to 0 in {min(zeros)[1:]}", warned(with_cells(danish, name, **zeros)))
+
+
+def test_a_last_value_with_a_digit_too_many(danish):
+    assert "nbs goes from" in warned(with_cells(danish, "nbs", y2018=10 * danish.nbs.iloc[-1]))
+
+
+@pytest.mark.parametrize(("name", "factor"), [("phk", 100), ("ssyej", 1e-3), ("spzejh", 1e-3)])
+def test_units_that_take_the_taxes_out_of_the_user_cost(danish, name, factor):
+    assert "taxes all but drop out" in warned(danish.assign(**{name: danish[name] * factor}))
+
+
+def test_a_price_with_another_base_year_than_its_volume(danish):
+    assert "must share one base year" in warned(danish.assign(phk=danish.phk / danish.phk["2000"]))
+
+
+def test_what_the_baseline_holds_no_scenario_moves(danish):
+    choices = {"until": 2022, "scenarios": {"rates": "iwbz+2pp"}}
+    held = adamref.forecast("apr23", danish, assume="phk grows 3%@2019:2020", **choices)
+    (warning,) = held.warnings
+    assert "holds phk in 2019:2020, so there no scenario can move it" in warning
+    freed = adamref.forecast("apr23", danish, assume=warning.remedies[0].mentions[0].value, **choices)
+    np.testing.assert_allclose(freed["phk"], held["phk"], rtol=1e-7)
+    assert freed.levels["rates:phk"]["2019"] < 0.96 * freed["phk"][0] and not freed.warnings
+
+
+@pytest.mark.parametrize(
+    ("assumption", "words"),
+    [
+        ("iwbz+0,25", "is 25 percentage points"),
+        ("iwbid+0.1", "is 10 percentage points"),
+        ("tsuih-0.5", "change sign, as they never did before: tsuih in 2019"),
+        ("cpuxh+2", "changes almost nothing"),
+        ("fkbhw+5%", "change its add-factor jrfkbhw"),
+    ],
+)
+def test_a_scenario_that_is_likely_meant_otherwise(danish, assumption, words):
+    assert words in warned(danish, scenarios={"x": assumption})
+
+
+@pytest.mark.parametrize("assumption", ["iwbz+0.05", "tsuih-0.1", "cpuxh+0.1%", "jrfkbhw+0.05"])
+def test_its_sound_twin_passes(danish, assumption):
+    assert warned(danish, scenarios={"x": assumption}) == ""
