@@ -41,6 +41,7 @@ def outlook_of(
         forecast=projection.setup.span,
         measures=[_measure(projection, label, expr, fan, labels) for label, expr in chosen.items()],
         drivers=[_measure(projection, name, variable(name), None, labels) for name in _drivers(projection)],
+        assumed="; ".join(map(str, projection.scenarios[0].shocks)),
         scenarios={scenario.name: "; ".join(map(str, scenario.shocks)) for scenario in projection.scenarios[1:]},
         steps=[(step.stage.value, step.note.text) for step in log.steps if step.stage is not Stage.SCENARIO],
         coefficients=[

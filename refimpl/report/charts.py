@@ -4,6 +4,7 @@ import io
 import itertools
 import math
 import textwrap
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = (".png", ".svg", ".pdf")
+LONGEST_INSIDE = 4  # entries of a legend
 BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#777777"
 COLOURS = (BLUE, ORANGE, "#2e8b57", "#b2182b", "#7b4fa3", "#8c6d31", "#17a2b8", "#d45fa0", "#999933", "#555555")
 ROLES: dict[str, dict[str, Any]] = {"reference": {"color": GREY, "linestyle": "--"}, "history": {"color": "black"}}
@@ -47,16 +49,27 @@ def figure_of(chart: Chart) -> "Figure":
     figure.suptitle(_plain(textwrap.fill(chart.title, int(width * 10))), fontweight="bold")
     if footnotes:
         figure.supxlabel(_plain("\n".join(footnotes)), fontsize=8, color=GREY)
-    earlier_labels: list[str] = []
     for place, panel in enumerate(chart.panels, 1):
         axes = figure.add_subplot(rows, columns, place)
         _draw(axes, panel, title_width=int(width / columns * 12))
-        labels = axes.get_legend_handles_labels()[1]
-        if len(labels) > 1 and labels != earlier_labels:  # panels that are alike share the first one's legend
-            beside = (1, 1) if panel.bars else None  # bars leave no room inside
-            axes.legend(frameon=False, fontsize=8, loc="upper left" if beside else "best", bbox_to_anchor=beside)
-        earlier_labels = labels
+    _add_legends(figure, chart.panels)
     return figure
+
+
+def _add_legends(figure: "Figure", panels: Sequence[Panel]) -> None:
+    """Panels that are alike share one. Bars leave no room for it inside, and nor is there any for a long one."""
+    legends = [axes.get_legend_handles_labels() for axes in figure.axes]
+    handles, longest = max(legends, key=lambda legend: len(legend[1]))
+    is_shared = all(set(labels) <= set(longest) for _, labels in legends)
+    if is_shared and len(longest) > LONGEST_INSIDE:
+        figure.legend(handles, longest, frameon=False, fontsize=8, loc="outside right center")
+        return
+    earlier: list[str] = []
+    for axes, panel, (_, labels) in zip(figure.axes, panels, legends):
+        if len(labels) > 1 and labels != earlier:
+            beside = (1, 1) if panel.bars or len(labels) > LONGEST_INSIDE else None
+            axes.legend(frameon=False, fontsize=8, loc="upper left" if beside else "best", bbox_to_anchor=beside)
+        earlier = labels
 
 
 def _draw(axes: Any, panel: Panel, title_width: int) -> None:
@@ -87,7 +100,7 @@ def _draw(axes: Any, panel: Panel, title_width: int) -> None:
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
     axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, steps=[1, 2, 5, 10]))
-    axes.ticklabel_format(useOffset=False)
+    axes.ticklabel_format(useOffset=False, scilimits=(-5, 9))
 
 
 def _plain(words: str) -> str:

@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -17,7 +18,9 @@ from refimpl.report.outlook import BASELINE, MOST_LINES, Measure, Outlook, View
 MAX_COLUMNS = 16_000
 MOST_PERIODS = 12  # side by side in the summary
 MOST_CHARTED = 12
+LONGEST_SAID = 150  # characters of a scenario in the summary
 SUMMARY_ROWS = 6  # series
+LEGEND_WIDTH = 90  # characters
 CHART_SIZE = (590, 270)  # pixels; two fill the width of the summary
 
 
@@ -107,7 +110,9 @@ class _Memo:
                     scenario, np.where(is_past, np.nan, path), periods, outlook.forecast.first - 1, plain=True
                 )
         second = self._chart("Distance" if outlook.scenarios else "Growth", first)
-        page.place_charts([self._chart("Levels", first), second], CHART_SIZE)
+        page.place_charts([self._chart("Levels", first), second], self._chart_size())
+        if assumed := self._in_brief():
+            page.paragraph(assumed)
         for caveat in filter(None, [outlook.cut_note, *outlook.caveats]):
             page.paragraph(caveat, "quiet")
 
@@ -119,9 +124,23 @@ class _Memo:
         for i, measure in enumerate(outlook.measures[:MOST_CHARTED]):
             if i and i % 2 == 0:
                 page.new_page()
-            page.place_charts([self._chart("Levels", measure), self._chart(beside, measure)], CHART_SIZE)
+            page.place_charts([self._chart("Levels", measure), self._chart(beside, measure)], self._chart_size())
         if outlook.cut_note:
             page.paragraph(outlook.cut_note, "quiet")
+
+    def _in_brief(self) -> str:
+        """What the baseline and each charted scenario assume."""
+        assumed = {self.labels("Baseline"): self.outlook.assumed, **self.outlook.scenarios}
+        brief = {name: textwrap.shorten(text, LONGEST_SAID, placeholder=" ...") for name, text in assumed.items()}
+        return "   ".join(f"{name}: {text}" for name, text in list(brief.items())[:MOST_LINES] if text)
+
+    def _chart_size(self) -> tuple[int, int]:
+        """Higher where the legend needs more than two lines."""
+        outlook, (width, height) = self.outlook, CHART_SIZE
+        names = list(map(outlook.legend_label, [BASELINE, *outlook.scenarios][:MOST_LINES]))
+        entries = 1 + len(names) + len(_outer(outlook.measures[0].quantiles))
+        lines = math.ceil(entries / (LEGEND_WIDTH // (max(map(len, names)) + 8)))
+        return width, height + 20 * max(lines - 2, 0)
 
     def _chart(self, sheet: str, measure: Measure) -> Any:
         outlook = self.outlook

@@ -79,6 +79,7 @@ class Outlook:
     forecast: Span
     measures: Sequence[Measure]
     drivers: Sequence[Measure]
+    assumed: str  # in the baseline
     scenarios: Mapping[str, str]  # what each assumes, without the baseline
     steps: Sequence[tuple[str, str]]  # the stage, and what was done
     coefficients: Sequence[Sequence[Any]]  # equation, sample, coefficient, used, published

@@ -10,6 +10,8 @@ import pandas as pd
 import pytest
 
 import adamref
+from refimpl.report.charts import figure_of
+from refimpl.report.outlook import chart_of
 
 SCENARIOS = "scenario,assumption\nrates,iwbz+2pp\ndeduction,tsuih=25%\ntaxes,tssyej*1.25\ntaxes,spzejh+25%\n"
 
@@ -174,3 +176,19 @@ def test_a_table_for_danish_excel(run, danish_file, words):
     last = Path("table.csv").read_text(encoding="utf-8").splitlines()[-1]
     assert ";" in last
     assert "." not in last
+
+
+def test_the_summary_says_what_is_assumed(danish, tmp_path):
+    result = adamref.forecast("apr23", danish, until=2020, assume="iwbz=2%", scenarios={"tax": "tsuih=25%"})
+    result.write_memo(tmp_path / "memo.xlsx")
+    book = openpyxl.load_workbook(tmp_path / "memo.xlsx")
+    assert ["Baseline: iwbz=2%   tax: tsuih=25%"] in rows_of(book["Summary"])
+
+
+def test_a_long_legend_covers_no_panel(danish):
+    result = adamref.forecast("apr23", danish, until=2020, scenarios={f"up {i}": f"iwbz+{i}pp" for i in range(1, 7)})
+    figure = figure_of(chart_of(result.outlook(), "level"))
+    figure.draw_without_rendering()
+    (legend,) = figure.legends
+    assert not any(legend.get_window_extent().overlaps(axes.get_tightbbox()) for axes in figure.axes)
+    assert min(axes.get_tightbbox().x0 for axes in figure.axes) >= 0

@@ -59,6 +59,7 @@ NAME_ERROR_ADVICE = (
     "enter the formulas again by replacing = with =, and press Ctrl+Alt+F9. In Calc, open the .calc.xlsx copy."
 )
 WARNINGS = "Warnings"  # a heading in a guide
+GUIDE_WIDTH = 96  # characters; Calc does not shrink a single wider column to the page
 HEADER_ROW = 3  # below a title, a note and the units
 
 
@@ -156,7 +157,7 @@ class Book:
 
     def guide(self, title: str, note: str, sections: Mapping[str, str]) -> None:
         sheet = self.sheet("Guide", title, note)
-        sheet.set_column(0, 0, 112)
+        sheet.set_column(0, 0, GUIDE_WIDTH)
         row = HEADER_ROW
         for heading, words in sections.items():
             if not words:
@@ -165,7 +166,8 @@ class Book:
             paragraphs = words.split("\n")  # a row each, since one can be only so high
             for i, paragraph in enumerate(paragraphs, 1):
                 sheet.write_string(row + i, 0, paragraph, self.style("prose"))
-                sheet.set_row(row + i, 15 * math.ceil(len(paragraph) / 112) + (12 if i == len(paragraphs) else 2))
+                lines = math.ceil(len(paragraph) / GUIDE_WIDTH)
+                sheet.set_row(row + i, 15 * lines + (12 if i == len(paragraphs) else 2))
             row += len(paragraphs) + 1
 
     def coefficient_sheet(self, rows: Mapping[str, tuple[float, Coefficient, str]]) -> None:

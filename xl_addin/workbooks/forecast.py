@@ -57,6 +57,7 @@ class ForecastBook:
         self.book = Book()
         self.book.coefficients = dict(projection.setup.coefficients)
         self.solver = solving.Solver(self.book, self.model, self.span, self.window, self.baseline)
+        self.caveats = [note.text for note in projection.caveats]  # without those on a fan, which is not here
         is_constructed = any(note.kind is Kind.CONSTRUCTED for note in forecast.caveats)
         self.source = CONSTRUCTED if is_constructed else f"Data: {self.outlook.source}."
 
@@ -116,9 +117,7 @@ class ForecastBook:
         assumed = self.outlook.scenarios
         return {
             WARNINGS: "\n".join(doubt.text for doubt in doubts),
-            "What this is": " ".join(
-                ["The forecast as plain formulas: no add-in and no macros.", *self.outlook.caveats]
-            ),
+            "What this is": " ".join(["The forecast as plain formulas: no add-in and no macros.", *self.caveats]),
             "What is live": "Every equation follows the yellow cells: the baseline's drivers and add-factors on "
             "Inputs, what each scenario adds to them on Changes, and Coefficients.\n"
             "The estimation, the extension of the drivers and the warnings are not done again, and an assumption is "
