@@ -10,7 +10,16 @@ from refimpl.data.bank import Array
 from refimpl.graph.evaluation import FAULTS, FLOAT_FUNCTIONS
 from refimpl.solver.diagnosis import diagnose
 from refimpl.solver.guesses import FASTEST, SLOWEST, Guide, onward
-from refimpl.solver.newton import GOOD_PROGRESS, LONG_STEP, NoSolutionError, Solution, chord, newton, substituted
+from refimpl.solver.newton import (
+    GOOD_PROGRESS,
+    LONG_STEP,
+    NoSolutionError,
+    Solution,
+    chord,
+    multiples,
+    newton,
+    substituted,
+)
 from refimpl.solver.plan import Loop
 from refimpl.solver.plateaus import LEAP, has_leapt
 from refimpl.solver.precision import TOLERANCE
@@ -145,3 +154,4 @@ class PathSolver:
         yield np.where(np.isfinite(stored), stored, unchanged)
         yield np.ones(len(slots))
         yield substituted(block, unchanged)
+        yield from multiples(block, unchanged)

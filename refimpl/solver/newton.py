@@ -6,6 +6,7 @@ must hand over unless it plainly heads for the same one.
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from refimpl.solver.source import Block
 NOISE = 1e-8  # the step that passes when rounding errors stop all progress
 MAX_ITERATIONS = 80
 SUBSTITUTIONS = 10
+DOUBLINGS = 50
 DAMPINGS = (1, 0.5, 0.2, 0.05, 0.01, 1e-3, 1e-4, 1e-6)
 GOOD_PROGRESS = 0.2  # the share of a miss that a step may leave, for its Jacobian to be kept
 SHORT_STEP = 1e-6  # relative; it cannot lead to another solution
@@ -27,6 +29,7 @@ SMALL_BLOCK = 12  # unknowns; a larger one has some long step in most periods, a
 PROBE = 1e-3  # the share of a step that shows the slope at its start
 ILL_CONDITIONED = 1e6  # an inverse that magnifies the equations' terms more than this may be all error
 UNDETERMINED = "the equations do not determine one solution"
+AT_EDGE = "the search ends where an equation ceases to have a value"
 NUDGES = (1e-7, 1e-4, 1e-1, 1e2, 1e5, 1e8)  # relative; the next is tried while rounding hides the effect
 
 
@@ -64,7 +67,7 @@ def newton(block: Block, guess: Array) -> Solution:
             inverse = search.inverse_jacobian()
         if search.is_solved(inverse):
             if search.is_root(inverse, fresh=fresh):
-                return Solution(search.point, inverse, search.floor)
+                return search.solution(inverse)
             if fresh:
                 raise search.failure(UNDETERMINED)
             inverse = None
@@ -72,7 +75,7 @@ def newton(block: Block, guess: Array) -> Solution:
         progress = search.advance(inverse, DAMPINGS if fresh else (1,))
         if progress == math.inf and fresh and not search.drop_guess():
             if search.is_at_rounding_level(inverse) and search.is_root(inverse, fresh=True):
-                return Solution(search.point, inverse, search.floor)
+                return search.solution(inverse)
             raise search.failure("no step brings it closer to a solution")
         if progress > GOOD_PROGRESS:
             inverse = None
@@ -109,6 +112,18 @@ def substituted(block: Block, guess: Array) -> Array:
     return guess
 
 
+def multiples(block: Block, guess: Array) -> Iterator[Array]:
+    """The guess doubled, and then halved, until the block has a value, and once more."""
+    for factor in (2.0, 0.5):
+        scaled = (guess * factor**times for times in range(1, DOUBLINGS))
+        yield from islice((x for x in scaled if _point(block, x)), 2)
+
+
+def further(x: Array, direction: Array) -> Array:
+    """A little along the way. An unknown that is exactly 0 may rightly be at an edge, and stays."""
+    return np.where(x == 0, 0, x + NOISE * direction)
+
+
 def _point(block: Block, x: Array) -> Point | None:
     try:
         values = block(*x.tolist())
@@ -130,6 +145,7 @@ class _Search:
         self.guess_size: Any = nonzero(np.abs(guess))
         self.floor: Any = 0.0
         self.peak = np.abs(guess)
+        self.beyond: Array | None = None  # the latest trial at which the block could not be computed
 
     @property
     def own_scale(self) -> Array:
@@ -174,6 +190,20 @@ class _Search:
             return bool((terms <= ILL_CONDITIONED * self.scale).all())
         return push is Push.CAME_BACK
 
+    def solution(self, inverse: Array) -> Solution:
+        if self._is_at_edge():
+            raise self.failure(AT_EDGE)
+        return Solution(self.point, inverse, self.floor)
+
+    def _is_at_edge(self) -> bool:
+        """Whether the search has crept up to where a logarithm or root fails, without the equations quite holding."""
+        if self.beyond is None or not self.point.residuals.any():
+            return False
+        x = self.point.x
+        toward = self.beyond - x
+        length = np.abs(toward / self.scale).max()
+        return _point(self.block, further(x, toward / length)) is None
+
     def _change_by(self, distance: Array) -> Array | None:
         moved = _point(self.block, self.point.x + distance)
         return moved.residuals - self.point.residuals if moved else None
@@ -201,6 +231,7 @@ class _Search:
             x[np.abs(x) < NEGLIGIBLE * self.peak] = 0
             trial = _point(self.block, x)
             if trial is None:
+                self.beyond = x
                 continue
             progress = np.linalg.norm(inverse @ trial.residuals / scale) / length
             if progress <= 1 - damping / 4:

@@ -7,7 +7,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.errors import SolveError
-from refimpl.solver.newton import DAMPINGS, MAX_ITERATIONS, UNDETERMINED
+from refimpl.solver.newton import AT_EDGE, DAMPINGS, MAX_ITERATIONS, UNDETERMINED, further
 from refimpl.solver.stack import ROUNDING, Point, Stack
 
 PIVOT = 0.01  # an equation keeps its own unknown unless the slope is below this share of the largest
@@ -92,6 +92,7 @@ def _newton(stack: Stack, x: Array) -> Solution:
         if point.holds:
             if not 0 < point.worst < held_to / 2:
                 _require_determined(stack, point, factors)
+                _require_inside(stack, start, point)
                 return Solution(stack, _unstirred(stack, start, point, factors), factors)
             held_to = point.worst
         x, helps = _advanced(stack, point, factors)
@@ -141,6 +142,12 @@ def _require_determined(stack: Stack, point: Point, factors: Factors) -> None:
     is_firm = (first <= MOVED_BY_ROUNDING * np.maximum(point.units, np.abs(point.x))) | (second <= FED_BACK * first)
     if not is_firm.all():
         raise _undetermined(stack, int(is_firm.argmin()))
+
+
+def _require_inside(stack: Stack, start: Point, point: Point) -> None:
+    """Refuses a point that the search has crept up to, just short of where a logarithm or root fails."""
+    if point.worst and not np.isfinite(stack.residuals(further(point.x, point.x - start.x))).all():
+        raise _stuck(stack, point, AT_EDGE)
 
 
 def _uneven(count: int) -> Any:

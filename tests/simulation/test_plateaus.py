@@ -96,3 +96,33 @@ def test_a_true_root_at_a_kink_or_an_edge_or_on_a_gentle_slope_is_kept(equations
     one = simulator(*equations, y=root, v=root, x=1)
     assert_close(one.run()["y"], root, 1e-8)
     assert_close(one.run_many(Shock("x", "*", [1, 1]))["y"], root, 1e-8)
+
+
+@pytest.mark.parametrize("lead", ["", " + 0*y(+1)"])
+@pytest.mark.parametrize("size", [50, 100, 140, 148, 200, 5000])
+def test_a_balanced_budget_does_not_end_at_the_edge_of_a_logarithm(lead, size):
+    """Consumption is exp(5) whatever the budget's size. Near 0 its equation nearly holds too."""
+    c = math.exp(5)
+    equations = model("y = c + g", f"log(c) = 0.9*log(y - t) + 0.5{lead}")
+    budget = Simulator(equations, frame(1999, 7, y=200 + c, c=c, g=200, t=200), period="2001:2004")
+    assert_close(budget.run([f"t+{size}", f"g+{size}"])["c"], c, 1e-7)
+    if not lead:
+        sizes = np.linspace(0, size, 40)
+        assert_close(budget.run_many([Shock(name, "+", sizes) for name in "tg"])["c"], c, 1e-7)
+
+
+def test_a_block_with_no_start_of_a_likely_size():
+    budget = simulator("y = c + g", "log(c) = 0.9*log(y - t) + 0.5", g=200, t=200)
+    assert_close(budget.run()["c"], math.exp(5), 1e-6)
+
+
+def test_the_edge_is_no_solution_where_there_is_no_other():
+    with pytest.raises(SolveError, match="ceases to have a value"):
+        simulator("y = t - exp(0.9*log(y - t))", y=9, t=5).run()
+
+
+@pytest.mark.parametrize("lead", ["", " + 0*b(+1)"])
+def test_an_unknown_that_comes_to_rest_at_0_under_a_root(lead):
+    equations = model("a = 0.2*a - 0.3*b*a**0.5", f"b = 0.3*b**0.7 + a + x{lead}")
+    run = Simulator(equations, frame(1999, 7, a=1, b=2, x=0.7), period="2001:2004").run()
+    assert_close([run["a"], run["b"] - 1], 0, 1e-9)

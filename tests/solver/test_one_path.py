@@ -92,7 +92,8 @@ def test_each_guess_is_tried_once_and_the_first_failure_is_told():
     block, points = recorded(lambda x: (log(0 - x),))
     with pytest.raises(NoSolutionError) as caught:
         solver_after(100.0, 110.0, stored=5.0, guides=[Guide(vector(1, 100, 50))]).solve(block, 2)
-    assert np.ravel(points) == pytest.approx([55, 121, 110, 5, 1, 110])  # the last begins the substitution
+    multiples = [110 * factor**times for factor in (2, 0.5) for times in range(1, 50)]
+    assert np.ravel(points) == pytest.approx([55, 121, 110, 5, 1, 110, *multiples])  # 110 begins the substitution too
     assert caught.value.x == pytest.approx(55)
     assert caught.value.feedback == ["y0"]
 

@@ -89,11 +89,11 @@ def advance(code: Code, frame: Term, address: Term, tries: Term) -> int:
         for i in search.each():
             x = search.x[i] - damping * search.step[i]
             search.trial[i] = where(abs(x) < NEGLIGIBLE * search.peak[i], 0, x)
-        is_computable = search.is_computable_at(search.trial)
+        code.finish_if(~search.is_computable_at(search.trial), STUCK)  # the search may end at the edge of a domain
         for i in search.each():
             next_step[i] = search.inverse_times(search.residuals, i)
         progress = intrinsic("sqrt", search.sum(lambda i: square(next_step[i] / search.scale(i))) / length)
-        with code.when(is_computable & (progress <= 1 - damping / 4)):
+        with code.when(progress <= 1 - damping / 4):
             for i in search.each():
                 search.x[i] = search.trial[i]
                 search.misses[i] = search.residuals[i]
