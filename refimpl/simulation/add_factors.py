@@ -64,7 +64,7 @@ def not_reproduced(setup: Setup, solved: Data) -> list[str]:
     missed = []
     for stage in setup.model.stages:
         for name in stage.recursive + stage.feedback:
-            miss = np.abs(solved[name] - setup.data[name])
+            miss = np.abs(solved[name] - setup.data[name]) * setup.in_run  # a terminal rule goes its own way
             if setup.model.relations[name].role == "Y" or not (miss > REPRODUCED * np.abs(solved[name])).any():
                 continue
             size = setup.term_size(name, solved, sizes)

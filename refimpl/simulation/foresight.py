@@ -252,8 +252,9 @@ def _spliced(early: Array, late: Array, position: int) -> Array:
 
 
 def _shortened(periods: range, last_start: int) -> range:
-    """By a quarter of the periods after the last shock begins."""
-    return range(periods.start, periods.stop - max(1, (periods.stop - last_start) // 4))
+    """By a quarter of the periods after the last shock begins. In a short run, that would show too little."""
+    left = periods.stop - last_start
+    return range(periods.start, periods.stop - max(1, left // 4, min(left // 2, 3)))
 
 
 def _lengthened(reach: Reach | None, shorter: range, periods: range) -> Reach | None:

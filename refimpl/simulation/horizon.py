@@ -14,6 +14,7 @@ from refimpl.solver.stacked import Solution
 OF_EFFECT, OF_LEVEL = 0.01, 0.001  # how far a trial may move a path: of the largest effect, and of the level
 NO_EFFECT = 1e-8  # of a series' level
 FEWEST_PERIODS = 6  # in which a disturbance can be seen to fade or to grow
+FEWEST_MOVES = 3  # of an instrument, likewise
 UNFADED, UNFADED_SHARE = 0.999, 0.5  # from one third of the run to the next: itself, and as a share of its series
 EXPLOSIVE = 4.0  # likewise
 FASTEST_GROWTH = 1.15  # a period; a series that grows faster is itself explosive
@@ -84,7 +85,7 @@ def instabilities(solution: Solution, periods: range, names: Sequence[str], stee
 
 def runaway_instrument(name: str, path: Array, periods: range) -> Iterator[Note]:
     """For a run that is solved in turn: each period's move must undo the last one's, and more."""
-    if len(periods) < FEWEST_PERIODS:
+    if len(periods) < FEWEST_MOVES + 1:
         return
     thirds = np.array_split(np.array(periods[1:]), 3)
     moves = np.abs(np.diff(path, prepend=np.nan))

@@ -161,3 +161,22 @@ def test_the_command_line(run, tmp_path):
     assert (
         "multipliers depend on the horizon" in run("check", "new.frm", "--against", "old.frm", *common, status=2).stderr
     )
+
+
+def test_a_short_run_on_a_slowly_fading_driver():
+    equations = ["p = 0.99*p(+1) + e", "e = 0.99*e(-1) + d"]
+    run = run_of(equations, 2005, "d+0.01@2001", frame(2000, 7, p=10_000, e=100, d=1), terminal="level")
+    assert run["p"][0] - 10_000 > 1.5 * 0.01 / (1 - 0.99**2)  # far from the closed form
+    assert any("horizon is too short" in doubt for doubt in run.doubts)
+
+
+def test_a_fit_is_not_blamed_for_the_terminal_rule():
+    data = frame(2000, p=[3, 3.1, 3.2, 3.3, 3.4, 3.5], d=1)
+    run = run_of(["_SJ_ p = 0.5*p(+1) + d"], 2004, data=data, fit=True, terminal="level")
+    assert_close(run["p"], [3.1, 3.2, 3.3, 3.4])
+
+
+def test_an_instrument_that_runs_away_within_four_periods():
+    data = frame(2000, 7, y=2.002, g=1)
+    with pytest.warns(adamref.DataWarning, match="not stable: .* in g"):
+        Simulator(model("y = 0.5*y(-1) + g(-1) + 0.001*g"), data, period="2001:2004").run((), {"y+1": "g"})
