@@ -96,6 +96,9 @@ def _releases(
     span = _span(new, request)
     backend = backend_for(request.engine, _cut(new, chosen), len(span.periods)).name  # one for both releases
 
+    if request.residual_tolerance is None:  # which asks for the data of every equation
+        helpers |= {change.name for change in result.differing if change.status in ("added", "removed")}
+
     def release(model: Model, bank: Bank) -> Release:
         complete = _with_helpers(bank.with_constants(constants), model, helpers)
         return Release(_cut(model, chosen), complete, span, renames, backend)

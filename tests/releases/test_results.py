@@ -49,3 +49,9 @@ def test_a_check_without_data_loads_neither_the_solver_nor_the_readers_of_banks(
     loaded = subprocess.check_output([sys.executable, "-c", program, path], text=True).split()
     assert "refimpl.releases.check" in loaded
     assert not {"refimpl.solver.plan", "refimpl.formats.tables"}.intersection(loaded)
+
+
+def test_a_new_helper_that_hides_an_edit_comes_from_its_equation():
+    old, new, data = model("y = x + z(-1)"), model("h = 2*z", "y = x + h(-1)"), frame(2020, 3, x=2, z=1, y=3)
+    (found,) = check(new, old, data=data, period="2021:2022", shocks="z+1", watch="y").multipliers
+    assert (found.old["y"][1], found.new["y"][1]) == pytest.approx((100 / 3, 200 / 3))
