@@ -5,13 +5,14 @@ import re
 import numpy as np
 import pytest
 
-from adamref import InputError, apr23, baseline, dec09, ecm, fit18, kvarts, kvarts_methods, load_model, stat
+from adamref import InputError, apr23, baseline, dec09, ecm, evaluate, fit18, kvarts, kvarts_methods, load_model, stat
 from refimpl.equations import catalogue
 from refimpl.equations.calendar import ANNUAL, calendar_series
 from refimpl.equations.messages import LONGEST_QUOTE, short
 from refimpl.equations.registry import STAND_INS, Path
 from tests.equations.pins import kvarts as report
-from tests.support.builders import assert_close
+from tests.equations.pins.adam import logistic
+from tests.support.builders import assert_close, frame
 
 YEARS = np.arange(1950, 2050)
 
@@ -285,3 +286,15 @@ def test_the_constructed_imputed_land_price_starts_as_the_other_prices():
 def test_a_long_quotation_keeps_both_ends_within_the_limit():
     quoted = short("start" + "x" * 500 + "end")
     assert (len(quoted), quoted[:5], quoted[-3:]) == (LONGEST_QUOTE, "start", "end")
+
+
+def test_the_trend_that_jul17x_leaves_out_can_be_put_back():
+    data = frame(1970, 1, cpuxh=8e5, pcpuxh=1, buibhx=0.06, phk=1)
+    with_trend, without = (evaluate("jul17x.fkbhw", data, values={"trend": size}).iloc[0, 0] for size in (0.5, 0))
+    assert np.log(with_trend / without) == pytest.approx(0.5 * logistic(1970, 0.02155, -38.12586))
+
+
+@pytest.mark.parametrize(("part", "member"), [("jul17x", "jul17x.phk"), ("fkbhw", "dec09.fkbhw")])
+def test_either_half_of_an_id_gets_a_list(part, member):
+    with pytest.raises(InputError, match=f"not a whole id. Choose from: .*{member}"):
+        catalogue.find(part)

@@ -151,3 +151,15 @@ def test_one_group_whose_periods_are_numbered():
 def test_days_that_pass_into_another_month():
     days = pd.Series([1.0, 2, 4, 8], pd.date_range("2020-01-30", periods=4))
     assert adamref.dif(days)[1:].tolist() == [1, 2, 4]
+
+
+def test_quarters_of_several_groups_are_no_one_series():
+    index = pd.MultiIndex.from_tuples([("east", 2020, 3), ("east", 2020, 4), ("west", 2021, 1)])
+    with pytest.raises(InputError, match="several groups"):
+        adamref.lag(pd.Series(1.0, index.set_names(["region", "year", "quarter"])))
+
+
+@pytest.mark.parametrize("labels", [["2020", "2021q2"], ["2020m1", "2020m3", "2020m5"], ["2020q4", "2021m1"]])
+def test_labels_that_skip_or_change_their_kind(labels):
+    with pytest.raises(InputError, match="one by one"):
+        adamref.lag(pd.Series(1.0, labels))
