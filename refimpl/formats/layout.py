@@ -29,6 +29,7 @@ from refimpl.formats.words import word
 Rows = Sequence[Sequence[Any]]
 MAX_LABEL_COLUMNS = 30  # how far into the table the periods and the names may stand
 MAX_TITLE_ROWS = 100
+MAX_FAR_COLUMN, FAR_HEADER_ROWS = 16_384, 10
 MAX_LONG_WIDTH = 100  # columns of a table in long form
 OTHER_PERIOD = re.compile(
     r"\d{4}(?:-?[hswu]\d\d?|[-/:]\d{4}|[-/]\d\d?)|"  # half-years, weeks, split years and 2020-1
@@ -363,8 +364,15 @@ def _largest(search: Callable[[Rows, bool, int], Layout | None], sides: dict[boo
     found: list[Layout] = []
     for turned, side in sides.items():
         width = min(MAX_LABEL_COLUMNS, max(map(len, side), default=0))
-        found += filter(None, (search(side, turned, axis) for axis in range(width)))
+        found += filter(None, (search(side, turned, axis) for axis in [*range(width), *_far_axes(side)]))
     return max(found, key=_extent) if len(found) > 1 else next(iter(found), None)
+
+
+def _far_axes(rows: Rows) -> list[int]:
+    """Among many series, the periods may stand anywhere if they are headed as such."""
+    headings = (enumerate(row[MAX_LABEL_COLUMNS:MAX_FAR_COLUMN], MAX_LABEL_COLUMNS) for row in rows[:FAR_HEADER_ROWS])
+    found = {j for row in headings for j, cell in row if word(cell) in words.PERIOD_WORDS - {"t", "tid"}}
+    return sorted(found)[:3]
 
 
 def _lack(rows: Rows) -> str:

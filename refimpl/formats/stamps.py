@@ -136,7 +136,10 @@ def periods_in(texts: Sequence[str], frequency: int | None, place: Callable[[int
         periods.append(parse_period(text) or (0, 0))
         if periods[-1][1] != periods[0][1] or not periods[-1][1]:
             raise InputError(f"{place(i)}: {short(text)} is not the same kind of period as the others.")
-    return [period for period, _ in periods], periods[0][1]
+    found = [period for period, _ in periods]
+    if (periods[0][1], frequency) == (12, 4) and len({month % 3 for month in found}) == 1:  # quarters, by one month
+        return [month // 3 for month in found], 4
+    return found, periods[0][1]
 
 
 def _wrap_after_four(texts: Sequence[str]) -> bool:

@@ -160,3 +160,17 @@ def test_the_column_that_is_called_year_is_the_time(read):
 
 def test_the_code_of_the_only_region_is_no_series(read):
     assert values(read("region,år,antal\n0114,2020,1\n0114,2021,2")) == {"antal": TWO[0]}
+
+
+@pytest.mark.parametrize("turned", [False, True])
+def test_the_years_after_many_series(read, turned):
+    columns = [[f"x{i}", i, i + 0.5] for i in range(40)] + [["year", 2020, 2021]]
+    rows = columns if turned else zip(*columns)
+    assert values(read("\n".join(",".join(map(str, row)) for row in rows)))["x39"] == {"2020": 39, "2021": 39.5}
+
+
+def test_quarters_that_are_written_as_their_last_month(read):
+    text = "period,a\n2020-09,1\n2020-12,2\n2021-03,3"
+    assert values(read(text, frequency=4)) == {"a": {"2020Q3": 1, "2020Q4": 2, "2021Q1": 3}}
+    with pytest.raises(InputError, match="holds monthly series"):
+        read(text.replace("2020-09", "2020-11"), frequency=4)
