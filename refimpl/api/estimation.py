@@ -7,11 +7,10 @@ from typing import Any
 
 from refimpl.api.estimates import SPLIT
 from refimpl.api.types import DataSource, FilePath, Frame, Result, Values
-from refimpl.errors import listed, short
+from refimpl.errors import Kind, Note, Remedy, Tool, listed, short, warn
 from refimpl.estimation import estimate as estimating
 from refimpl.estimation.diagnostics import p_value
-from refimpl.formats.files import write_file
-from refimpl.formats.frm import frm_text
+from refimpl.formats.frm import frm_text, write_frm
 from refimpl.graph.printing import text
 from refimpl.report import charts
 from refimpl.report.drawing import Chart, Panel, Shade, lines
@@ -35,6 +34,8 @@ TESTS = {
     "forecast_chi2": "fit after the sample",
     "chow": "Chow, after the sample",
 }
+LAGGED_LEVEL = "A run reads the lags of {} from its databank, where they must be those of this file's equation."
+USE_ESTIMATES = Remedy("{} computes them, if it is given the estimate in place of the file.", Tool("simulate"))
 
 
 class Estimate(estimating.Estimation, Result):
@@ -125,7 +126,11 @@ class Estimate(estimating.Estimation, Result):
     def write_frml(self, path: FilePath) -> None:
         """Writes `model()` as a .frm file."""
         remarks = [f"{self.problem.title}, estimated by {self.method} on {self.span}.", *self.notes]
-        write_file(Path(path), frm_text(self.model(), {}, remarks))
+        levels = [part.variable for part in self.problem.parts if self.split]
+        lagged = [Note(Kind.CONSTANTS, LAGGED_LEVEL.format(name), USE_ESTIMATES, names=[name]) for name in levels]
+        write_frm(Path(path), frm_text(self.model(), {}, [*remarks, *(note.text for note in lagged)]))
+        for note in lagged:
+            warn(note)
 
     def chart(self, path: FilePath) -> None:
         """Draws the fit and the residuals to a .png, .svg or .pdf file."""
@@ -148,7 +153,7 @@ def estimate(
     free: Iterable[str] = (),
     restrict: Iterable[str] = (),
     almon: Sequence[str] = (),
-    instruments: str | None = None,
+    instruments: str | Sequence[str] | None = None,
     constant: bool = True,
     two_step: bool = False,
     stand_in: bool = False,
@@ -174,7 +179,7 @@ def estimate(
         Linear restrictions, such as "b1 + b2 = 1".
     almon : str or list of str
         Polynomial lags to add to a formula, as "TERM:LAGS:DEGREE", then ":head" or ":tail" to tie an end to 0.
-    instruments : str, optional
+    instruments : str or list of str, optional
         Such as "z1, z2", for two-stage least squares. List the exogenous regressors too.
     constant : bool
         Whether a formula gets a constant.
@@ -207,7 +212,7 @@ def estimate(
         free=free,
         restrict=restrict,
         almon=almon,
-        instruments=instruments,
+        instruments=instruments if isinstance(instruments, str | None) else ", ".join(instruments),
         constant=constant,
         two_step=two_step,
         stand_in=stand_in,

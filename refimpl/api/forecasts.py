@@ -19,7 +19,7 @@ from refimpl.forecasting.projection import Projection
 from refimpl.forecasting.series import deflator, main_series, nominal_series
 from refimpl.formats import writing
 from refimpl.formats.files import write_file
-from refimpl.formats.frm import frm_text
+from refimpl.formats.frm import frm_text, write_frm
 from refimpl.formats.selection import choose
 from refimpl.graph.expression import Expr, variable
 from refimpl.report import charts
@@ -268,4 +268,4 @@ class Forecast(Result):
             f"{self._name}, as used for a forecast of {self.span}. Written by adamref.",
             *self.projection.calibration_notes,
         ]
-        write_file(Path(path), frm_text(setup.model, setup.coefficients, remarks))
+        write_frm(Path(path), frm_text(setup.model, setup.coefficients, remarks))

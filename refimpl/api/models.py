@@ -9,7 +9,7 @@ from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, V
 from refimpl.data.inputs import require_frequency
 from refimpl.data.periods import frequency_of, parse_span
 from refimpl.errors import InputError, Option, Remedy, short, suggestion, warn
-from refimpl.formats.files import write_file
+from refimpl.formats.frm import write_frm
 from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of, vintage_name
 from refimpl.graph.model import Model, vintage_model
 from refimpl.releases.export import vintage_text
@@ -208,6 +208,6 @@ def export(
     True
     """
     text, notes = vintage_text(vintage_name(vintage, "be exported"), values or {}, stand_in=stand_in, closed=closed)
-    write_file(Path(path), text)
+    write_frm(Path(path), text)
     for note in notes:
         warn(note)

@@ -18,7 +18,7 @@ from refimpl.graph.model import Model
 from refimpl.report.tables import Summary
 from refimpl.simulation import runs
 from refimpl.simulation.binding import Choices, bind, growth_shape
-from refimpl.simulation.constants import agreed
+from refimpl.simulation.constants import agreed, unsolved_levels
 from refimpl.simulation.doubts import drifts, jumps, leaves_the_data, other_constants
 from refimpl.simulation.estimates import Estimated, by_variable, estimated_values, mismatches
 from refimpl.simulation.leads import Terminal
@@ -139,6 +139,8 @@ class Simulator(Result):
         self.engine = engine = bind(whole, agreement.bank, period, replace(choices, estimates=estimates))
         drifting = list(drifts(engine))
         foreign = list(other_constants(engine))
+        if not engine.fit:
+            foreign += unsolved_levels(whole, chosen, bank, {**estimated, **choices.values})
         conflicts = [*(note for note in agreement.notes if note.kind is Kind.CONSTANTS), *foreign]
         jumping = list(jumps(engine))
         for note in [*conflicts, *(drifting if engine.fit else []), *jumping]:  # without fit, the engine has warned

@@ -117,6 +117,8 @@ def estimate(
 
     Without `starts` there is one descent: no search for a rival, and none of the tests that estimate again.
     """
+    if isinstance(fix, str):
+        raise InputError(f"The coefficients to hold are a dict, such as {{'rho': 0.5}}, not '{short(fix)}'.")
     bank = as_bank(data, rename, frequency_of(period))
     span = parse_span(period, bank.frequency, bank.span)
     problem = _problem(equation, bank.frequency, almon=_as_list(almon), instruments=instruments, constant=constant)

@@ -94,7 +94,7 @@ def read_restriction(
         raise InputError(f"{what} restricts nothing: its coefficients cancel.")
     weights = dict(zip(spellings, at_unit.imag.tolist()))
     for name, weight in weights.items():
-        if abs(weight) != 1 and name in regressors and _is_rescaled(spellings[name], regressors[name]):
+        if name in regressors and _may_mean_the_whole(spellings[name], weight, regressors[name]):
             warn(
                 f"{what} is read with {spellings[name]} as the coefficient of {short(regressors[name])}, times "
                 f"{weight:g}. If you mean the whole regressor, put it in brackets."
@@ -118,10 +118,12 @@ def _sides(typed: str, frequency: int, what: str) -> tuple[Expr, Expr, set[Expr]
     return left, right, parser.terms
 
 
-def _is_rescaled(series: str, regressor: str) -> bool:
-    """Such as x/100, which 2*x/100 does not hold as a whole, since that is (2*x)/100."""
+def _may_mean_the_whole(series: str, weight: float, regressor: str) -> bool:
+    """Of such as x/100 or -x. 2*x/100 does not hold the first, since that is (2*x)/100, nor does y - x the second."""
     expr = parse_expressions(regressor)[0]
-    return expr.op in ("*", "/") and names(expr) == {series} and degree(expr, {series}) == 1
+    if names(expr) != {series} or degree(expr, {series}) != 1:
+        return False
+    return weight < 0 if expr.op == "neg" else expr.op in ("*", "/") and abs(weight) != 1
 
 
 def _named_parts(sides: list[Expr], terms: set[Expr], regressors: set[str], what: str) -> list[Expr]:

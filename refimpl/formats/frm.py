@@ -7,7 +7,7 @@ from pathlib import Path
 
 from refimpl.data.periods import FREQUENCY_LETTERS
 from refimpl.errors import InputError, listed, short, warn
-from refimpl.formats.files import MEGABYTE, decode, read_bytes
+from refimpl.formats.files import MEGABYTE, decode, read_bytes, write_file
 from refimpl.formats.modelflow import ModelFlowParser
 from refimpl.formats.syntax import END, Parser, locate, lower_ascii
 from refimpl.formats.varlist import parse_varlist
@@ -18,6 +18,7 @@ from refimpl.graph.operations import COMPARISONS
 from refimpl.graph.printing import text as expression_text
 from refimpl.graph.printing import wrapped_terms
 
+DATABANKS = (".csv", ".xlsx", ".gbk", ".tsd", ".prn", ".pcim")
 MAX_MODEL_FILE = 32 * MEGABYTE
 MAX_MODEL_SIZE = 4_000_000  # nodes; ADAM has about 70,000
 
@@ -300,6 +301,12 @@ def _inside_add_factor(name: str, level: Expr) -> tuple[Expr, str]:
         if level.op == "+" and level.args[1].is_variable(kind.lower() + name):
             return level.args[0], kind
     return level, ""
+
+
+def write_frm(path: Path, text: str) -> None:
+    if path.suffix.lower() in DATABANKS and path.exists():
+        raise InputError(f"{path} is a databank, and would be overwritten by a model. End the name with .frm.")
+    write_file(path, text)
 
 
 def frm_text(model: Model, values: Mapping[str, float], remarks: list[str]) -> str:

@@ -42,6 +42,8 @@ def write_gekko(run: OneRun, folder: Path, shown: Sequence[str]) -> list[Path]:
     write_file(folder / MODEL_FILE, text)
     for name, bank in banks.items():
         write_bank(folder / f"{name}.csv", bank)
+    if "scenario" not in banks and (folder / "scenario.csv").exists():
+        warn(f"{folder / 'scenario.csv'} is from an earlier run, and does not go with these files.")
     constructed = [note for note in engine.notes if as_note(note).kind is Kind.CONSTRUCTED]
     heading = [remarks[0], *constructed, *(f"Scenario: {shock}" for shock in run.shocks)]
     write_file(folder / COMMAND_FILE, gcm_text(engine.span, list(banks), shown, heading))

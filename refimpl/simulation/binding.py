@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from refimpl.data.bank import Bank
+from refimpl.data.inputs import derivers
 from refimpl.data.periods import parse_span
 from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed
-from refimpl.graph.model import Model
+from refimpl.graph.model import Model, coefficients_of
 from refimpl.simulation.baseline import Growth, assumed_levels, constructed_bank
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.estimates import Estimated, estimated_values
@@ -63,7 +64,8 @@ def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engi
         span = parse_span(period, bank.frequency, bank.span)
     if borrowed:
         notes.append(Note(Kind.STAND_IN, stand_in_note(borrowed), names=borrowed))
-    used = {name: value for name, value in settings.coefficients.items() if name in chosen.coefficients}
+    derived = {name for entry in derivers(tuple(chosen.entries)).values() for name in coefficients_of(entry)}
+    used = {name: value for name, value in settings.coefficients.items() if name in {*chosen.coefficients, *derived}}
     values = settings.constants | used | borrowed
     engine = Engine(
         chosen,

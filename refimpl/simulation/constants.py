@@ -50,6 +50,23 @@ def agreed(
     return result
 
 
+def unsolved_levels(whole: Model, chosen: Model, bank: Bank, values: Mapping[str, float]) -> Iterator[Note]:
+    """A long-run level that the run takes from the data has the constant that it was made with, whatever is set."""
+    for relation, longrun, _, constants in _corrected_equations(whole):
+        if not longrun or relation.name not in chosen.relations or longrun.name in chosen.relations:
+            continue
+        inputs = _inputs(longrun, bank, values)
+        if not is_set(constants[-1], values) or inputs.absent(longrun.core):
+            continue
+        computed = inputs.value(longrun.core)[bank.span.within(inputs.span)]
+        if (np.abs(bank.values(longrun.name) / computed - 1) > SAME).any():
+            text = (
+                f"{longrun.name} comes from {bank.source}, where it was made with another constant than yours. So "
+                f"{relation.name} is steered to another level. Solve {longrun.name} too, or remove it from the data."
+            )
+            yield Note(Kind.CONSTANTS, text, names=[longrun.name])
+
+
 def _corrected_equations(model: Model) -> Iterator[_Equation]:
     for relation in model.relations.values():
         c = relation.entry.coefficients if relation.entry and not relation.entry.derived else None

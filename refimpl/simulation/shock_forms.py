@@ -13,6 +13,7 @@ from refimpl.data.bank import Array
 from refimpl.data.lookup import Lookup, values_over
 from refimpl.data.periods import Span, describe, label, parse_span
 from refimpl.data.plausibility import LARGEST_RATE, LARGEST_SHARE
+from refimpl.equations.timeline import are_periods
 from refimpl.errors import InputError, Kind, Note, short, warn
 from refimpl.graph.expression import Expr
 
@@ -93,7 +94,13 @@ class Shock:
         object.__setattr__(self, "name", self.name.strip().lower())
         if self.operation not in OPERATIONS:
             raise InputError(f"The shock to {self.name} needs one of + - * =, not '{self.operation}'.")
-        if np.asarray(self.value).dtype.kind not in "fiu" or not np.isfinite(self.value).all():
+        if hasattr(self.value, "axes") and are_periods(self.value.axes[0]):
+            raise InputError(
+                f"The shock to {self.name} has periods as its index, where it takes one row a scenario. Write a path "
+                f"as '{self.name}+0.01 0.02 0.03@2025:', or give an array of scenarios by periods."
+            )
+        numbers = np.asarray(self.value)
+        if numbers.dtype.kind not in "fiu" or not np.isfinite(numbers).all():
             raise InputError(f"The shock to {self.name} needs finite numbers.")
 
     def __str__(self) -> str:

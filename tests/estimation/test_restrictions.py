@@ -165,3 +165,14 @@ def test_a_message_fits_a_screen(data, formula, options):
 def test_a_level_is_one_expression(data):
     with pytest.raises(InputError, match="one expression"):
         trend("dif(y) = dif(a)", data, period="1985:2018", actual="y", longrun="a + 8,1", gap=-0.2)
+
+
+def test_a_minus_that_may_belong_to_the_regressor():
+    x, z, noise = np.random.default_rng(1).normal(size=(3, 30))
+    data = frame(1990, x=x, z=z, y=x - z + noise)
+    with pytest.warns(DataWarning, match="read with z as the coefficient of -z, times -1"):
+        estimate("y = x, -z", data, period="1990:2019", restrict="x - z = 1")
+    whole = estimate("y = x, -z", data, period="1990:2019", restrict="x + (-z) = 1", instruments=["x", "z"])
+    assert whole.coef["x"] + whole.coef["-z"] == pytest.approx(1)
+    with pytest.raises(InputError, match="are a dict"):
+        estimate("y = x", data, period="1990:2019", fix="x=0")

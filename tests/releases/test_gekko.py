@@ -139,3 +139,9 @@ def test_an_export_asks_for_what_the_paper_does_not_print(run):
 def test_an_export_names_the_calendar_series_that_gekko_needs(run):
     run("export", "apr23", "--out", "m.frm")
     assert "calendar series in the databank: d06, d6608, d8587, tid." in Path("m.frm").read_text()
+
+
+def test_a_scenario_from_an_earlier_run_is_warned_of(tmp_path):
+    adamref.simulate("apr23", period="2025:2026", shocks="iwbz+1pp").write_gekko(tmp_path)
+    with pytest.warns(DataWarning, match=r"scenario\.csv is from an earlier run"):
+        adamref.simulate("apr23", period="2025:2026").write_gekko(tmp_path)

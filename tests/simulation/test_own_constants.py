@@ -122,3 +122,31 @@ def test_within_the_data_a_fitted_run_does_not_drift(bank):
     _, said = simulated("apr23", bank, period="2010:2018", values=MEANS, fit=True)
     assert "make up for it in this run" in said and "drifts" not in said
     assert sheet("ADAM_SIMULATE", "apr23", 2010, 2018, None, table_of(bank.assign(**MEANS)))[0][0] == "period"
+
+
+@pytest.mark.parametrize("choice", [{"only": "phk"}, {"only": "phk,fkbhw"}])
+def test_a_level_that_is_not_solved_has_the_estimates_constant(danish, choice):
+    estimate = adamref.estimate("apr23.phk", danish, period="1974:2018")
+    run, said = simulated("apr23", danish, period="2016", estimates=estimate, **choice)
+    assert_close(np.log(run["phk"][0] / danish.phk["2015"]), estimate.residuals.fitted["2016"], 1e-10)
+    assert not said
+
+
+@pytest.mark.parametrize("choice", [{"only": "phk"}, {"exogenize": "fkbhw"}])
+def test_a_stored_level_that_is_not_solved_is_warned_of(history, choice):
+    estimate = adamref.estimate("apr23.phk", history, period="1975:2015")
+    _, said = simulated("apr23", history, period="2016", estimates=estimate, **choice)
+    assert "made with another constant than yours" in said
+    assert "another constant" not in simulated("apr23", history, period="2016", **choice)[1]
+
+
+def test_an_estimates_file_says_what_it_needs_and_spares_a_databank(history, tmp_path):
+    estimate = adamref.estimate("apr23.phk", history, period="1975:2015")
+    with pytest.warns(DataWarning, match="reads the lags of fkbhw from its databank"):
+        estimate.write_frml(tmp_path / "phk.frm")
+    assert "reads the lags of fkbhw" in (tmp_path / "phk.frm").read_text()
+    (bank := tmp_path / "bank.csv").write_text("kept")
+    for write in (estimate.write_frml, lambda path: adamref.export("apr23", path)):
+        with pytest.raises(adamref.InputError, match="is a databank, and would be overwritten"):
+            write(bank)
+    assert bank.read_text() == "kept"

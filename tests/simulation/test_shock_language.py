@@ -158,3 +158,10 @@ def test_an_expression_is_compared_between_the_runs(small, tmp_path):
     for series, message in (("q*", "matches q"), ("x/q", "no series q")):
         with pytest.raises(InputError, match=message):
             run.select(series)
+
+
+def test_a_shock_takes_scenarios_from_pandas_but_no_periods(small):
+    sizes = pd.DataFrame([[1.0] * 4, [2.0] * 4], index=["low", "high"])
+    assert_allclose(small.run_many(Shock("x", "+", sizes))["y"], small.run_many(Shock("x", "+", [1, 2]))["y"])
+    with pytest.raises(InputError, match="has periods as its index"):
+        Shock("x", "+", pd.Series([1.0, 2], pd.period_range("2020", periods=2, freq="Y")))
