@@ -46,9 +46,9 @@ def in_lines(texts: Iterable[tuple[str, str]]) -> list[list[str]]:
 
 
 @contextlib.contextmanager
-def collected(table: Table) -> Iterator[list[Note]]:
+def collected(table: Table | None = None) -> Iterator[list[Note]]:
     """Once the block has ended, the list holds what was left out of the table, and what the block warned of."""
-    doubts = [as_note(remark) for remark in table.remarks]
+    doubts = [as_note(remark) for remark in table.remarks] if table else []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         yield doubts

@@ -11,7 +11,7 @@ import numpy as np
 from refimpl.data.evaluation import check_data, inputs_for
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, parse_span
-from refimpl.data.plausibility import is_fraction
+from refimpl.data.plausibility import in_per_cent, is_fraction
 from refimpl.data.samples import Sample, choose_sample
 from refimpl.equations import catalogue
 from refimpl.equations.catalogue import TREND_CORRECTIONS
@@ -129,7 +129,15 @@ def _cell_by_cell(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callab
         known = dict(zip(keys, values)) | {(name, 0): value for name, value in printed(entry).items()}
         return Failure(NUM, f"{entry.id}: {fault(trace(entry), lambda leaf: known[leaf.name, leaf.shift])}.")
 
-    def compute(*grids: Grid) -> Grid:
+    def doubt(grids: Sequence[Grid]) -> None:
+        for i in fractions:
+            numbers = [cell for row in grids[i] for cell in row if isinstance(cell, float)]
+            if in_per_cent(keys[i][0], np.array(numbers)):
+                warn(f"{names[i]} seems to be in per cent, but the equations take fractions: 0.05 for 5%.")
+
+    def compute(*grids: Grid, explaining: bool = False) -> Grid:
+        if explaining:
+            doubt(grids)
         if all(len(grid) == 1 and len(grid[0]) == 1 for grid in grids):
             return [[one([grid[0][0] for grid in grids])]]
         height, width = cells.shape_of(dict(zip(names, grids)))
@@ -298,6 +306,7 @@ def _input_function(id: str, entry: Entry) -> Function:
         parameters=tuple(Parameter(argument, _help(*key)) for argument, key in arguments.items()),
         compute=make(entry, arguments),
         entry=entry,
+        explains=entry.kind == "equation",
     )
 
 

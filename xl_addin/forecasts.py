@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
+from refimpl.api.estimates import as_estimates
 from refimpl.data.bank import Bank
 from refimpl.data.periods import Span, parse_span
 from refimpl.errors import as_note, listed, short
 from refimpl.formats.grid import Table
 from refimpl.graph.model import Model
+from refimpl.simulation.estimates import estimated_values, mismatches
 from xl_addin import cells
 from xl_addin.answers import WARNING, Answer, collected, in_lines
 from xl_addin.arguments import Argument, filled_rows, pairs_of, parts_of, period_of, shocks_of
@@ -27,7 +29,7 @@ SHOW = Parameter("show", '"table" (the default), or "notes" for the warnings and
 ASSUME = Parameter("assume", 'Texts such as "iwbz to 3% by 2023" or "cpuxh grows 3%"', True)
 CALIBRATION = (
     Parameter("calibrate", '"estimate" (the default), "constants" or "published"', True),
-    Parameter("settings", 'Constant series or held coefficients: "iwbid=0", or rows of name and value', True),
+    Parameter("settings", 'Constants or held coefficients: "iwbid=0", rows of both, or ADAM_ESTIMATE\'s table', True),
     Parameter("sample_first", "The first period to calibrate on", True),
     Parameter("sample_last", "The last period to calibrate on", True),
 )
@@ -121,7 +123,7 @@ def adam_forecast(
         "trend": cells.text(trend, "trend", "mean").lower(),
         "growth": _number(growth, "growth"),
         "inflation": _number(inflation, "inflation"),
-        **_calibration(calibrate, settings, (sample_first, sample_last), frequency),
+        **_calibration(solved, calibrate, settings, (sample_first, sample_last), frequency),
     }
     with collected(table) as doubts:
         result = forecast(solved, table.bank, **choices)
@@ -150,17 +152,17 @@ def adam_decompose(
     from refimpl.api.decompositions import decompose
 
     table, view = read_table(data), _choice(show, ("table", NOTES))
-    frequency = table.bank.frequency
+    solved, frequency = _model(model, table), table.bank.frequency
     with collected(table) as doubts:
         result = decompose(
-            _model(model, table),
+            solved,
             cells.text(series, "series"),
             table.bank,
             period=period_of(first, last, frequency),
             drivers=_groups(drivers),
             shocks=shocks_of(shocks, frequency),
             assume=shocks_of(assume, frequency, "assume"),
-            **_calibration(calibrate, settings, (sample_first, sample_last), frequency),
+            **_calibration(solved, calibrate, settings, (sample_first, sample_last), frequency),
         )
     unit = as_note(f"{result.title}.")
     if not result.split.in_logs:
@@ -183,9 +185,10 @@ def adam_valuation(
     from refimpl.api.valuations import valuation
 
     table, view = read_table(data), _choice(show, ("table", NOTES))
-    choices = _calibration(calibrate, settings, (sample_first, sample_last), table.bank.frequency)
+    solved = _model(model, table)
+    choices = _calibration(solved, calibrate, settings, (sample_first, sample_last), table.bank.frequency)
     with collected(table) as doubts:
-        result = valuation(_model(model, table), table.bank, **choices)
+        result = valuation(solved, table.bank, **choices)
     return _shown(Answer(doubts, result.sentences, result.steps), view, result.table(), table, VALUATION)
 
 
@@ -228,14 +231,16 @@ def _number(grid: Argument, name: str) -> float | None:
 
 
 def _calibration(
-    calibrate: Argument, settings: Argument, sample: tuple[Argument, Argument], frequency: int
+    model: Model, calibrate: Argument, settings: Argument, sample: tuple[Argument, Argument], frequency: int
 ) -> dict[str, Any]:
-    if take_estimates(settings)[0]:
-        raise CellError(VALUE, "This function makes its own estimates. Give sample_first and sample_last instead.")
+    tables, others = take_estimates(settings)
+    estimates = as_estimates(tables)
+    for mismatch in mismatches(estimates, model):
+        raise CellError(VALUE, mismatch)
     ends = [_period(end, name, frequency) for end, name in zip(sample, ("sample_first", "sample_last"))]
     return {
         "calibrate": cells.text(calibrate, "calibrate", "estimate").lower(),
-        "values": pairs_of(settings, "settings"),
+        "values": estimated_values(estimates, constructed=False) | pairs_of(others, "settings"),
         "sample": ":".join(ends) if any(ends) else None,
     }
 

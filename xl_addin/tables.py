@@ -8,7 +8,7 @@ import numpy as np
 
 from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import DAILY
-from refimpl.data.plausibility import is_fraction
+from refimpl.data.plausibility import in_per_cent, is_fraction
 from refimpl.errors import InputError
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.numbers import Fault, NumberReader, read_cells
@@ -43,7 +43,7 @@ def read_table(grid: Grid | None) -> Table:
     for known, table in _recent:
         if known == content:
             return table
-    table = read_grid(rows, "the table", ReadOptions(), partial(_StoredNumbers, decimal="point"))
+    table = read_grid(rows, "the table", ReadOptions(), partial(_StoredNumbers, decimal="point"), is_range=True)
     if table.bank.frequency == DAILY:
         raise cells.CellError(cells.VALUE, "the table holds days, but years, quarters or months are needed.")
     if table.doubts:  # a cell cannot carry a warning
@@ -58,5 +58,8 @@ def require_fraction(name: str, values: Array) -> None:
 
 
 def require_fractions(bank: Bank, names: list[str]) -> None:
+    """A table's rates are held to what a forecast would take, which is less than any fraction."""
     for name in filter(is_fraction, names):
-        require_fraction(name, bank.values(name))
+        values = bank.values(name)
+        if in_per_cent(name, values):
+            cells.refuse_per_cent(name, np.nanmax(np.abs(values)))

@@ -2,6 +2,7 @@
 
 import functools
 import hashlib
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -11,21 +12,24 @@ from refimpl.api.estimates import as_estimates
 from refimpl.api.simulation import Simulator
 from refimpl.data.bank import Bank
 from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
+from refimpl.data.plausibility import in_per_cent, is_fraction
 from refimpl.data.settings import coefficient_named
 from refimpl.equations import catalogue, ecm
-from refimpl.errors import InputError, Kind, as_note, listed, short, warn
+from refimpl.errors import InputError, Kind, Note, as_note, listed, short, warn
 from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
+from refimpl.simulation.engine import Engine
 from refimpl.simulation.estimates import estimated_values
+from refimpl.simulation.shocks import Shock
 from xl_addin import cells
-from xl_addin.answers import IN_DOUBT
+from xl_addin.answers import IN_DOUBT, collected
 from xl_addin.arguments import Argument, as_cells, pairs_of, parts_of, period_of, shocks_of
 from xl_addin.cells import NA, VALUE, CellError, Grid
 from xl_addin.equations import Function, Parameter, registrar
 from xl_addin.estimates import estimate_table, take_estimates
-from xl_addin.tables import read_table, require_fractions
+from xl_addin.tables import read_table, require_fraction, require_fractions
 
 TOOLS: list[Function] = []
 Stamp = tuple[Path, int, int]
@@ -93,6 +97,17 @@ def model_named(name: str, frequency: int) -> Model:
     return _model_file(_stamp(name), frequency) if is_file(name) else as_model(name)
 
 
+def _slips(engine: Engine, shocks: Sequence[Shock]) -> list[Note]:
+    """What a vintage's rates and shocks are warned of. A rate that must be in per cent is an error."""
+    with collected() as doubts:
+        shocked = engine.experiment(shocks).setup.data
+        for name in filter(is_fraction, [*engine.model.exogenous, *engine.closed]):
+            require_fraction(name, shocked[engine.exogenous_name(name)])
+            if in_per_cent(name, engine.data[name]):
+                warn(f"{name} seems to be in per cent.")
+    return doubts
+
+
 @tool(
     MODEL,
     FIRST,
@@ -134,20 +149,17 @@ def adam_simulate(
         fit=cells.switch(fit, "fit", True) and table is not None,
     )
     parsed = shocks_of(shocks, frequency)
-    if solved.block:
-        engine = simulator.engine
-        shocked = engine.experiment(parsed).setup.data
-        held = {name: shocked[engine.exogenous_name(name)] for name in engine.closed}
-        require_fractions(Bank(engine.window, {**shocked, **held}), [*engine.model.exogenous, *held])
+    slips = _slips(simulator.engine, parsed) if solved.block else []
     run = simulator.run(parsed)
     result = run.table(cells.text(show, "show", "level").lower(), cells.texts(series, "series"))
     notes = [as_note(note) for note in run.notes]
     for note in notes:
         if note.kind in (Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED):
             warn(note)  # a cell cannot show it, but ADAM_WHY does
+    is_in_doubt = bool(simulator.doubts or run.doubts or slips)
     if table:
-        return as_cells(result, table.layout.turned, IN_DOUBT if simulator.doubts or run.doubts else "period")
-    if simulator.doubts or run.doubts:
+        return as_cells(result, table.layout.turned, IN_DOUBT if is_in_doubt else "period")
+    if is_in_doubt:
         return as_cells(result, False, IN_DOUBT.replace("(", "(constructed; "))
     has_stand_in = any(note.kind is Kind.STAND_IN for note in notes)
     return as_cells(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")

@@ -16,6 +16,9 @@ from refimpl.graph.tracing import trace
 
 HIGH_RATES = ("tsuih", "btyd", "btyde", "tsya")
 LARGEST_RATE, LARGEST_SHARE = 0.5, 1.5
+HIGHEST_RATES = {"iwbid": 0.1, "bfivbh": 0.1, "iwbz": 0.35, "iwb30": 0.35, "iwbflx": 0.35}  # 0.45 means 0.45% here
+HOUSING_TAXES = ("ssyej", "spzejh", "siqejh")
+LOWEST_TAX = 3e-4  # of the dwellings' value; each Danish one has been near 1%
 SCALED_INDICES = ("phkw", "phv")  # a mark-up or a factor keeps them from 1 in the base year
 LARGEST_MEAN_GAP = 0.35  # in logs; the net stock for the gross one gives about 0.6
 
@@ -32,7 +35,7 @@ def is_low_rate(name: str) -> bool:
 def in_per_cent(name: str, values: Array) -> bool:
     if not is_fraction(name):
         return False
-    limit = LARGEST_RATE if is_low_rate(name) else LARGEST_SHARE
+    limit = HIGHEST_RATES.get(name, LARGEST_RATE if is_low_rate(name) else LARGEST_SHARE)
     return bool((np.abs(values) > limit).any())
 
 
@@ -74,6 +77,21 @@ def check_units(entries: Iterable[Entry], inputs: Inputs) -> None:
         if any("volume" in GLOSSARY[name].unit for name in read if name in GLOSSARY):
             text += " With any constants, prices and volumes must share one base year, or the user cost is wrong."
         warn(Note(Kind.UNITS, text, names=rebased))
+    if {"phk", "fknbhe"} <= set(stored):
+        _check_taxes([name for name in stored if name in HOUSING_TAXES], inputs)
+
+
+def _check_taxes(names: Iterable[str], inputs: Inputs) -> None:
+    """An index at 100, or a tax in billions, all but removes the tax from the user cost."""
+    with np.errstate(all="ignore"):
+        last = {name: _finite(inputs[name] / (inputs["phk"] * inputs["fknbhe"]))[-1:].sum() for name in names}
+    slight = {name: f"{name} is {share:.2g}" for name, share in last.items() if 0 < share < LOWEST_TAX}
+    if slight:
+        text = (
+            f"As a share of phk*fknbhe, {listed(slight.values())}. So taxes all but drop out of the user cost, and "
+            "the results are wrong. Prices must be 1 in the base year, and amounts in mill. kr."
+        )
+        warn(Note(Kind.UNITS, text, names=list(slight)))
 
 
 def check_levels(entries: Iterable[Entry], inputs: Inputs) -> None:

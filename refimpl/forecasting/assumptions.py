@@ -9,10 +9,10 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, label
+from refimpl.data.plausibility import in_per_cent
 from refimpl.errors import InputError, Kind, Note, short
 from refimpl.forecasting.method import Log, Stage
 from refimpl.forecasting.series import PRICE, RENAMED, VALUE, VOLUME, has_values, last_known, values_consumption
-from refimpl.forecasting.units import seems_per_cent
 from refimpl.simulation import changes
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks import Shock, apply_shock, is_rate
@@ -156,7 +156,7 @@ def _holding(setup: Setup, shock: Shock, unshocked: Setup) -> Setup:
 
 
 def _require_fraction(shock: Shock, name: str, values: Array, setup: Setup) -> None:
-    if setup.model.block and has_values(values) and seems_per_cent(name, values):
+    if setup.model.block and has_values(values) and in_per_cent(name, values):
         raise InputError(
             f"After {short(shock)}, {name} reaches {values[np.nanargmax(np.abs(values))]:.3g}, which seems to be in "
             "per cent. Rates are fractions: write 0.02, 2% or +2pp."

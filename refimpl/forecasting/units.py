@@ -18,14 +18,7 @@ from refimpl.simulation.setup import Setup
 LARGEST_MISS = 0.25  # of a definition, relative to its value
 NEW_MISS = 0.01  # likewise, of one that has mostly held to a tenth of that
 CORRECTIONS = (0.5, 2)  # a chain-index correction beyond these hides another unit
-HIGHEST_RATES = {"iwbid": 0.1, "bfivbh": 0.1, "iwbz": 0.35, "iwb30": 0.35, "iwbflx": 0.35}  # 0.45 means 0.45% here
-HOUSING_TAXES = ("ssyej", "spzejh", "siqejh")
-LOWEST_TAX = 3e-4  # of the dwellings' value; each Danish one has been near 1%
 STOCK_PER_DWELLING = (10, 60_000)  # the largest fkbh over the largest nbs; in mill. kr, Denmark has 100 to 3,000
-
-
-def seems_per_cent(name: str, values: Array) -> bool:
-    return in_per_cent(name, values) or bool((np.abs(values) > HIGHEST_RATES.get(name, np.inf)).any())
 
 
 def check_given(setup: Setup, inputs: Inputs, log: Log) -> None:
@@ -49,7 +42,6 @@ def check_completed(setup: Setup, inputs: Inputs, log: Log) -> None:
             "consumption must all be in one unit, such as mill. kr, and prices must be 1 in the base year."
         )
     _require_millions(setup, inputs.bank.source)
-    _check_taxes(setup, log)
     definitions = list(_definitions(setup))
     _check_revisions(definitions, log)
     missed = {name: words for name, misses, words in definitions if misses[-1] > LARGEST_MISS}
@@ -72,24 +64,8 @@ def _require_millions(setup: Setup, source: str) -> None:
         )
 
 
-def _check_taxes(setup: Setup, log: Log) -> None:
-    """An index at 100, or a tax in billions, all but removes the tax from the user cost."""
-    if not {"phk", "fknbhe"} <= setup.data.keys():
-        return
-    value = setup.data["phk"] * setup.data["fknbhe"]
-    rates = {name: setup.data[name] / value for name in HOUSING_TAXES if name in setup.data}
-    last = {name: rate[last_known(rate)] for name, rate in rates.items()}
-    slight = {name: f"{name} is {rate:.2g}" for name, rate in last.items() if 0 < rate < LOWEST_TAX}
-    if slight:
-        text = (
-            f"As a share of phk*fknbhe, {listed(slight.values())}. So taxes all but drop out of the user cost, and the "
-            "forecast and its scenarios are wrong. Prices must be 1 in the base year, and amounts in mill. kr."
-        )
-        log.doubt(text, kind=Kind.UNITS, names=list(slight))
-
-
 def _in_per_cent(setup: Setup) -> list[str]:
-    return [name for name, values in sorted(setup.data.items()) if seems_per_cent(name, values)]
+    return [name for name, values in sorted(setup.data.items()) if in_per_cent(name, values)]
 
 
 def _corrections(setup: Setup) -> dict[str, str]:

@@ -27,6 +27,7 @@ class Block:
     source: str
     doubts: list[str] = field(default_factory=list)  # values may stand under the wrong name or period
     remarks: list[str] = field(default_factory=list)  # something was left out
+    is_range: bool = False  # of a sheet, where it may begin in any cell
 
     @cached_property
     def columns(self) -> list[Sequence[Any]]:
@@ -89,4 +90,5 @@ class Block:
     def place(self, line: int, column: int) -> str:
         if self.layout.turned:
             line, column = column, line
-        return f"{self.source}, cell {address(line, column)} (line {line + 1})"
+        remark = "if its corner is A1" if self.is_range else f"line {line + 1}"
+        return f"{self.source}, cell {address(line, column)} ({remark})"

@@ -44,9 +44,11 @@ class Table:
         return self.banks
 
 
-def read_grid(rows: Rows, source: str, options: ReadOptions, numbers: Callable[[Rows], NumberReader]) -> Table:
+def read_grid(
+    rows: Rows, source: str, options: ReadOptions, numbers: Callable[[Rows], NumberReader], is_range: bool = False
+) -> Table:
     """A cell that is no number spoils only its own series, and only when that is used."""
-    block = Block(with_whole_periods(find_layout(without_footer(rows), source)), source)
+    block = Block(with_whole_periods(find_layout(without_footer(rows), source)), source, is_range=is_range)
     keys = Keys(block)
     if keys.columns:
         block.rearrange(value_columns(keys))

@@ -126,3 +126,10 @@ def test_the_example_says_why_it_has_no_numbers(calc, danish):
     assert all(isinstance(cell, dict) for row in calc.read("Forecast table", "A4:E9") for cell in row)
     calc.type("Your data", "A201", 2166)
     assert "IS CUT" in calc.read("Check", "A2")[0][0]
+
+
+def test_the_example_tells_of_an_error_among_the_data(calc, danish):
+    calc.open(EXAMPLES / "forecast.calc.xlsx")
+    calc.paste("Your data", "A1", [["" if cell is None else cell for cell in row] for row in table_of(danish)])
+    calc.type("Your data", "Q6", "=NA()")
+    assert calc.read("Forecast", "A3")[0][0].startswith("Clear any cell with an error")

@@ -179,3 +179,33 @@ def test_the_corner_tells_of_an_estimate_of_another_equation(danish):
         called("ADAM_SIMULATE", model=m, first=2025, last=2026, settings=estimate)[0][0] for m in ("apr23", "jul17x")
     ]
     assert corners == ["period (constructed)", "period (constructed; warning: see ADAM_WHY)"]
+
+
+def test_a_forecast_takes_an_estimates_table(table):
+    choices = {"data": table, "until": 2022, "series": "phk"}
+    estimate = called("ADAM_ESTIMATE", equation="apr23.phk", data=table, first=1974, last=2018)
+    own = figures(called("ADAM_FORECAST", model="apr23", **choices))
+    assert_close(figures(called("ADAM_FORECAST", model="apr23", settings=estimate, **choices)), own, 1e-9)
+    estimate = called("ADAM_ESTIMATE", equation="apr23.phk", data=table, first=1985, last=2018)
+    assert abs(figures(called("ADAM_FORECAST", model="apr23", settings=estimate, **choices)) / own - 1)[-1] > 1e-3
+    assert called("ADAM_FORECAST", model="jul17x", settings=estimate, **choices) == [["#VALUE!"]]
+    assert "The estimate is of apr23.phk" in sheet("ADAM_WHY")[0][0]
+
+
+@pytest.mark.parametrize(("name", "value"), [("iwb30", 0.66), ("iwbid", 0.8), ("iwbid", 0.15)])
+def test_a_low_rate_in_per_cent_gives_no_user_cost(danish, name, value):
+    assert sheet("BUIBHX", table_of(danish.assign(**{name: value})), 2018) == [["#NUM!"]]
+    assert f"{name} is {value}, which looks like per cent" in sheet("ADAM_WHY")[0][0]
+
+
+def test_why_tells_of_units_that_a_cell_lets_pass(danish):
+    in_billions = table_of(danish.assign(ssyej=danish.ssyej / 1000))
+    assert "taxes all but drop out" in str(sheet("ADAM_WHY", "BUIBHX", in_billions, 2018))
+    assert "iwb30 seems to be in per cent" in str(sheet("ADAM_WHY", "BAFD_JUL17X", 1, 1, 0.66, 30, 30))
+
+
+def test_the_corner_tells_of_a_shock_that_is_likely_in_points():
+    def corner(shock):
+        return called("ADAM_SIMULATE", model="apr23", first=2025, last=2026, shocks=shock)[0][0]
+
+    assert "warning" in corner("iwbz+0.25") and "warning" not in corner("iwbz+0.25pp")

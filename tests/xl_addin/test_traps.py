@@ -72,3 +72,25 @@ def test_a_workbook_counts_a_trend_correction_once(history, tmp_path):
     header, *rows = list(openpyxl.load_workbook(path, data_only=True)["Baseline"].values)[3:]
     phk = np.array([row[header.index("phk")] for row in rows[-9:]])
     assert_close(phk, adamref.simulate("apr23", history, **choices)["phk"], 1e-8)
+
+
+def test_the_status_names_a_slip_in_the_shock_cells(calc):
+    calc.open(EXAMPLES / "housing_scenarios.xlsx")
+    for address, content, words, sound in [
+        ("E11", "", "CHOOSE from AND to from their lists (cpuxh)", 2026),
+        ("D11", 1999, "CHOOSE from AND to from their lists (cpuxh)", 2025),
+        ("D11", 2030, "THE PERIODS ARE REVERSED (cpuxh)", 2025),
+    ]:
+        calc.type("Shocks", address, content)
+        assert calc.read("Shocks", "B5") == [[words]]
+        calc.type("Shocks", address, sound)
+        assert calc.read("Shocks", "B5") == [["Converged"]]
+
+
+def test_a_shock_that_is_likely_meant_in_points_is_questioned(calc):
+    calc.open(EXAMPLES / "housing_scenarios.xlsx")
+    assert calc.read("Shocks", "D4") == [[""]]
+    calc.type("Shocks", "C8", "'1%")
+    assert calc.read("Shocks", "D4") == [["A per cent of the rate? For one point, add 0.01 (iwbz)"]]
+    calc.type("Shocks", "B8", 0.25)
+    assert calc.read("Shocks", "D4") == [["Ten points or more? One point is 0.01 (iwbz)"]]

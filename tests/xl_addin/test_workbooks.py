@@ -130,10 +130,12 @@ def test_a_model_workbook_on_a_users_data(calc, run, danish_file, danish):
 
 
 def test_a_model_workbook_shows_no_number_without_a_solution(calc):
-    for sheet, address, content in (("Shocks", "B8", -5), ("Inputs", "B12", ""), ("Shocks", "B8", "'1,5")):
+    text = "TYPE A PLAIN NUMBER under add, such as 0.01 (iwbz)"
+    cases = [("Shocks", "B8", -5, "NO SOLUTION"), ("Inputs", "B12", "", "NO SOLUTION"), ("Shocks", "B8", "'1,5", text)]
+    for sheet, address, content, status in cases:
         calc.open(EXAMPLES / "housing_scenarios.xlsx")
         calc.type(sheet, address, content)
-        assert calc.read("Shocks", "B5") == [["NO SOLUTION"]]
+        assert calc.read("Shocks", "B5") == [[status]]
         assert "error" in calc.read("Multipliers", "B45")[0][0]
 
 

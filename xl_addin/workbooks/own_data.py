@@ -34,6 +34,7 @@ SERIES = (
     "phk phgk fkbh fibh fknbh fknbhe nbs ssyej yrphs spzejh siqejh cpuxh pcpuxh pibh iwb30 iwbflx iwbid bobl30 tsuih "
     "bfinvbh bfivbh invbh pkbh bfinvbhe buibhx"
 )
+NO_REASON = f"Clear any cell with an error, such as #N/A, on {OWN} and Choices. If there is none, see Guide."
 SCENARIOS = {"Rates +2 points": "iwbz+2pp", "Deduction 25%": "tsuih=25%", "Value tax +25%": "tssyej*1.25"}
 GUIDE = {
     "What this is": "From your own table to a forecast with scenarios, the causes of past prices, and a valuation. "
@@ -257,6 +258,5 @@ class _Example:
         sheet, look = self.sheets[name], self.book.style("failure")
         sheet.merge_range(2, 0, 2, 1, "", look)
         sheet.set_row(2, 32)
-        sheet.write_formula(
-            2, 0, f"=IF(ISERROR({corner}),{self._formula(function, given, why=True)},{otherwise})", look, ""
-        )
+        why = f'IFERROR({self._formula(function, given, why=True)},"{NO_REASON}")'
+        sheet.write_formula(2, 0, f"=IF(ISERROR({corner}),{why},{otherwise})", look, "")

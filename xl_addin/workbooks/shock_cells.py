@@ -4,16 +4,18 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from refimpl.data.periods import Span
+from refimpl.data.plausibility import is_low_rate
 from refimpl.equations.calendar import ANNUAL
 from refimpl.equations.glossary import explain
 from refimpl.graph.model import Model
-from refimpl.simulation.changes import levers
+from refimpl.simulation.changes import LARGEST_STEP, levers
 from xl_addin.workbooks.book import HEADER_ROW, Book
 
 FIRST_SHOCKS = ["iwbz", "iwb30", "iwbflx", "cpuxh", "pibh", "nbs", "tsuih", "bulb", "pcpn"]
 FIRST_SHOCKS += ["rhtot", "blaanhus", "trbol", "gift"]
 SHOCK_ROW = 6
 COLUMNS = {"series": 12, "add": 11, "per cent": 9, "from": 8, "to": 8, "read as": 10}  # with their widths
+FAULTS, DOUBTS = "HI"  # unseen columns: what is amiss in each row, or else in the first such row below
 HOW = (
     "On the sheet Shocks, type in a yellow cell: 0.01 under 'add' raises a rate by one point, and 1 or 1% under "
     "'per cent' raises a series by 1%. Type the per cent, do not paste it: a pasted 0.01 could be 1% or 0.01%, so it "
@@ -93,8 +95,32 @@ class ShockSheet:
         as_text = f'IF(TRIM({typed})="",0,VALUE(TRIM(SUBSTITUTE({typed},"%",""))))'
         fraction = f"=IF(ISNUMBER({typed}),{as_number},{as_text})/100"
         sheet.write_formula(row, 5, fraction, book.style(numbers="+0.00%;-0.00%;"), 0)
+        self._write_checks(name, row + 1)
         sheet.write_string(row, 6, f"  {whose}{self._meaning(name)}", book.style("note"))
         return ShockCell(row + 1, added)
+
+    def _write_checks(self, name: str, row: int) -> None:
+        first, last = (f"MATCH({column}{row},Inputs!{self._periods},0)" for column in "DE")
+        faults = {
+            f"ISTEXT(B{row})": "TYPE A PLAIN NUMBER under add, such as 0.01",
+            f"ISERROR(F{row})": "RETYPE THE PER CENT: see Guide",
+            f"ISERROR({first}+{last})": "CHOOSE from AND to from their lists",
+            f"{first}>{last}": "THE PERIODS ARE REVERSED",
+        }
+        doubts = {}
+        if self.model.block and is_low_rate(name):
+            doubts[f"ABS(N(B{row}))>={LARGEST_STEP}"] = "Ten points or more? One point is 0.01"
+        if any(name in (lever, *moved) for lever, moved in self.levers.items()):
+            doubts[f"IFERROR(F{row},0)<>0"] = "A per cent of the rate? For one point, add 0.01"
+        for column, checks in ((FAULTS, faults), (DOUBTS, doubts)):
+            formula = f'{column}{row + 1}&""'
+            for test, words in reversed(checks.items()):
+                formula = f'IF({test},"{words} ({name})",{formula})'
+            self.sheet.write_formula(f"{column}{row}", f"={formula}", self.book.style(numbers=";;;"), "")
+
+    @property
+    def _periods(self) -> str:
+        return f"$A${HEADER_ROW + 2}:$A${HEADER_ROW + 1 + len(self.window.periods)}"
 
     def _meaning(self, name: str) -> str:
         if name in self.levers:
@@ -114,8 +140,7 @@ class ShockSheet:
 
     def _term(self, reference: str, row: int, period: int) -> str:
         """Periods are compared by their place in the first column, so that quarters work too."""
-        periods = f"$A${HEADER_ROW + 2}:$A${HEADER_ROW + 1 + len(self.window.periods)}"
-        first, last = (f"MATCH(Shocks!${column}${row},{periods},0)" for column in "DE")
+        first, last = (f"MATCH(Shocks!${column}${row},{self._periods},0)" for column in "DE")
         place = period - self.window.first + 1
         return f"+IF(AND({place}>={first},{place}<={last}),Shocks!$B${row}+{reference}*Shocks!$F${row},0)"
 
@@ -125,10 +150,9 @@ class ShockSheet:
         sheet.write_string(3, 0, "Largest miss", book.style("period"))
         sheet.write_formula(3, 1, f"=MAX({misses})", book.style(numbers="0.0E+00"), largest)
         solved = f'IF(ISNUMBER(B4),IF(B4<={tolerance:.0E},"Converged","NOT CONVERGED"),"NO SOLUTION")'
-        is_unread = f"ISERROR(SUM(F{SHOCK_ROW + 2}:F{self.last_row + 1}))"
-        verdict = (
-            f'=IF({is_unread},"RETYPE THE PER CENT: see Guide",IF(AND(ISNUMBER(B4),{alarm}<>""),{alarm},{solved}))'
-        )
+        sheet.write_formula(3, 3, f"={DOUBTS}{SHOCK_ROW + 2}", book.style("warning"), "")
+        fault = f"{FAULTS}{SHOCK_ROW + 2}"
+        verdict = f'=IF({fault}<>"",{fault},IF(AND(ISNUMBER(B4),{alarm}<>""),{alarm},{solved}))'
         sheet.write_string(4, 0, "Status", book.style("period"))
         sheet.write_formula(4, 1, verdict, book.style("heading"), "Converged")
         book.highlight(sheet, (4, 1, 4, 1), '=$B$5<>"Converged"', "alarm")
