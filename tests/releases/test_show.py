@@ -81,3 +81,11 @@ def test_refusals(run, arguments, message):
 def test_values_need_data():
     with pytest.raises(InputError, match="Give data="):
         adamref.show(SMALL, "y").values("y")
+
+
+def test_how_a_variable_is_adjusted_and_solved():
+    equations = model("_SJRD c = 0.5*y", "_SJ_ y = c + g", "k = 0.5*k + y", "m = y/2")
+    said = {name: " ".join(str(adamref.show(equations, name).summary()).split()) for name in "cykm"}
+    assert "multiplied by 1 + jrc" in said["c"] and "block 1, of 2 equations" in said["c"]
+    assert "jy is added to its level" in said["y"] and "block 2, of its own" in said["k"]
+    assert "in no simultaneous block" in said["m"] and "its level" not in said["m"].lower()

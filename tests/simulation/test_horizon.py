@@ -180,3 +180,8 @@ def test_an_instrument_that_runs_away_within_four_periods():
     data = frame(2000, 7, y=2.002, g=1)
     with pytest.warns(adamref.DataWarning, match="not stable: .* in g"):
         Simulator(model("y = 0.5*y(-1) + g(-1) + 0.001*g"), data, period="2001:2004").run((), {"y+1": "g"})
+
+
+def test_a_run_without_a_root_is_given_up_when_no_step_helps():
+    with pytest.raises(InputError, match="no step brings it closer"):
+        run_of(["p = p + abs(p - 3) + 1 + 0*p(+1)"], 2004)

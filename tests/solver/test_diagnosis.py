@@ -41,8 +41,9 @@ def test_redundant_equations_are_named_and_no_others(equations, at_fault, size):
     assert "y (line 1)" in str(error) and "are redundant" in str(error)
 
 
-def test_contradictory_equations_are_named_with_their_miss():
-    error = failure("y = a + c", *AROUND, "a = y - c + 0.25")
+@pytest.mark.parametrize("sign", "+-")
+def test_contradictory_equations_are_named_with_their_miss(sign):
+    error = failure("y = a + c", *AROUND, f"a = y - c {sign} 0.25")
     assert "y (line 1), a (line 4) contradict each other" in str(error) and "miss of 0.25 " in str(error)
 
 

@@ -238,3 +238,10 @@ def test_a_shared_jacobian_that_converges_slowly_is_renewed():
         return (0.2 * (x - 100) + 0.4 * (abs(x - 102) + x - 102),)
 
     assert_roots(by_shared_jacobian(kinked, [[110, 111]]), [[100, 100]])
+
+
+def test_after_a_long_step_the_secant_vouches_only_for_a_sloping_root():
+    def block(x):
+        return (np.array([x[0] - 3, np.where(x[1] < 2, x[1] - 3, 0.0), np.where(x[2] < 2, x[2] - 3, x[2] + 9)]),)
+
+    assert_roots(by_secant(block, [[1, 1, 1]]), [[3, NAN, NAN]])  # a root, a plateau, and no root

@@ -12,7 +12,7 @@ import pytest
 
 import adamref
 from adamref import DataWarning, InputError, Shock, Simulator, SolveError
-from refimpl.solver.native import machine, many, threads
+from refimpl.solver.native import machine, many, program, threads
 from refimpl.solver.native.ir import Module
 from refimpl.solver.native.kernel import kernel
 from refimpl.solver.rescue import Rescuer
@@ -236,3 +236,10 @@ def test_scenarios_of_one_unknown_are_solved_together(monkeypatch):
     shifts = np.linspace(0, 0.01, 40)
     assert_close(simulator.run_many(Shock("x", "+", shifts))["y"][:, -1], 10 + 10 * shifts)
     assert alone and not any(alone)
+
+
+def test_a_model_is_assembled_once_for_all_its_runs(monkeypatch):
+    simulator = housing("native")
+    first = simulator.run("iwbz+0.01")["phk"]
+    monkeypatch.setattr(program, "_assembled", lambda *_: pytest.fail("it was assembled again"))
+    assert (simulator.run("iwbz+0.02")["phk"] < first).all()
