@@ -89,3 +89,9 @@ def test_how_a_variable_is_adjusted_and_solved():
     assert "multiplied by 1 + jrc" in said["c"] and "block 1, of 2 equations" in said["c"]
     assert "jy is added to its level" in said["y"] and "block 2, of its own" in said["k"]
     assert "in no simultaneous block" in said["m"] and "its level" not in said["m"].lower()
+
+
+def test_only_a_vintage_has_its_time_from_the_calendar():
+    data = frame(2000, 1, y=1)
+    assert adamref.show(model("y = tid"), data=data).structure.lacking == ["tid"]
+    assert "tid" not in adamref.show("jul17x", data=data).structure.lacking
