@@ -16,7 +16,7 @@ from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_missing, period_text, read_periods
 from refimpl.formats.completing import with_whole_periods
 from refimpl.formats.headings import Headings, caption_of
-from refimpl.formats.layout import Layout, Rows, find_layout, without_footer
+from refimpl.formats.layout import Layout, Rows, find_layout
 from refimpl.formats.long_form import Keys, repeats_periods
 from refimpl.formats.long_series import LongSeries, value_columns
 from refimpl.formats.numbers import NumberReader
@@ -48,7 +48,7 @@ def read_grid(
     rows: Rows, source: str, options: ReadOptions, numbers: Callable[[Rows], NumberReader], is_range: bool = False
 ) -> Table:
     """A cell that is no number spoils only its own series, and only when that is used."""
-    block = Block(with_whole_periods(find_layout(without_footer(rows), source)), source, is_range=is_range)
+    block = Block(with_whole_periods(find_layout(rows, source)), source, is_range=is_range)
     keys = Keys(block)
     if keys.columns:
         block.rearrange(value_columns(keys))

@@ -22,13 +22,12 @@ from refimpl.formats.cells import (
     period_text,
     unquoted,
 )
+from refimpl.formats.offices import MAX_TITLE_ROWS, Rows, with_parted_header, with_plain_codes, without_footer
 from refimpl.formats.splitting import TALL
 from refimpl.formats.stamps import MONTH
 from refimpl.formats.words import word
 
-Rows = Sequence[Sequence[Any]]
 MAX_LABEL_COLUMNS = 30  # how far into the table the periods and the names may stand
-MAX_TITLE_ROWS = 100
 MAX_FAR_COLUMN, FAR_HEADER_ROWS = 16_384, 10
 MAX_LONG_WIDTH = 100  # columns of a table in long form
 OTHER_PERIOD = re.compile(
@@ -239,9 +238,6 @@ def _layout(rows: Rows, turned: bool, axis: int) -> Layout | None:
 def _long_layout(rows: Rows) -> Layout | None:
     """A header that names both the periods and the values leaves nothing to search for."""
     for header, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        if any(word(cell).startswith("obs_value:") for cell in row[:MAX_LONG_WIDTH]):  # SDMX's CODE: Label
-            row = [label_of(cell).partition(":")[0] for cell in row]
-            rows = [*rows[:header], row, *rows[header + 1 :]]
         headings = [word(cell) for cell in row[:MAX_LONG_WIDTH]]
         if words.VALUE_WORDS.isdisjoint(headings) or len(row) > MAX_LONG_WIDTH:
             continue
@@ -307,6 +303,7 @@ def _extent(layout: Layout) -> tuple[int, bool, int]:
 
 
 def find_layout(rows: Rows, source: str) -> Layout:
+    rows = with_plain_codes(without_footer(rows))
     long = _long_layout(rows)
     if long:
         return long
@@ -315,7 +312,7 @@ def find_layout(rows: Rows, source: str) -> Layout:
     is_headed = best is not None and best.corner in {"", *words.PERIOD_WORDS, *words.NAME_WORDS}
     if best is None or (len(best.lines) <= 2 and not is_headed) or _is_headed_by_values(best):
         best = _largest(_nameless_layout, sides) or best
-    parted = _with_parted_header(rows) if best is None else None
+    parted = with_parted_header(rows) if best is None else None
     if parted and (best := _largest(_layout, {True: transposed(parted)})):
         best = best._replace(is_parted=True)
     if best is None:
@@ -327,37 +324,6 @@ def _is_headed_by_values(layout: Layout) -> bool:
     """Without a header, one of the first lines may pass for it."""
     has_begun = _dated(layout.rows[: layout.header + 1], layout.axis)
     return bool(has_begun) and any(map(is_numeric, layout.rows[layout.header][layout.axis + 1 :]))
-
-
-def without_footer(rows: Rows) -> Rows:
-    """PxWeb ends with notes in the first column, under lines such as `Contact:`. They may look like data."""
-    end = len(rows)
-    for i in reversed(range(len(rows))):
-        if not all(map(is_blank, rows[i][1:])):
-            break
-        if label_of(cell_at(rows[i], 0)).endswith(":") and all(map(is_blank, rows[i - 1])):
-            end = i
-    return rows[:end] if end < len(rows) else rows
-
-
-def _label_and_period(cell: Any) -> tuple[str, str]:
-    """Of `Index 2020K1` or `2020K1 Index`. Both are empty for any other cell."""
-    label, _, last = label_of(cell).rpartition(" ")
-    if label and looks_like_period(last):
-        return label, last
-    first, _, label = label_of(cell).partition(" ")
-    return (label, first) if label and looks_like_period(first) else ("", "")
-
-
-def _with_parted_header(rows: Rows) -> Rows | None:
-    """PxWeb heads a column `Index 2020K1`. Its label moves to a new last row, so that no other row moves."""
-    for i, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        parts = list(map(_label_and_period, row))
-        dated = [j for j, (label, _) in enumerate(parts) if label]
-        if len(dated) > 1 and len(dated) == len([cell for cell in row[dated[0] :] if not is_blank(cell)]):
-            labels, periods = zip(*parts[dated[0] :])
-            return [*rows[:i], [*row[: dated[0]], *periods], *rows[i + 1 :], [*[""] * dated[0], *labels]]
-    return None
 
 
 def _largest(search: Callable[[Rows, bool, int], Layout | None], sides: dict[bool, Rows]) -> Layout | None:
