@@ -60,7 +60,7 @@ def _add_legends(figure: "Figure", panels: Sequence[Panel]) -> None:
     """Panels that are alike share one. Bars leave no room for it inside, and nor is there any for a long one."""
     legends = [axes.get_legend_handles_labels() for axes in figure.axes]
     handles, longest = max(legends, key=lambda legend: len(legend[1]))
-    is_shared = all(set(labels) <= set(longest) for _, labels in legends)
+    is_shared = len({(*(panel.bars or ()), *(line.label for line in panel.lines)) for panel in panels}) == 1
     if is_shared and len(longest) > LONGEST_INSIDE:
         figure.legend(handles, longest, frameon=False, fontsize=8, loc="outside right center")
         return
