@@ -98,6 +98,7 @@ def _newton(stack: Stack, x: Array) -> Solution:
         x, helps = _advanced(stack, point, factors)
         poor_steps += not helps
         if poor_steps > POOR_STEPS:
+            _require_determined(stack, point, factors)  # rounding may stand in for a slope of 0
             raise _stuck(stack, point, "no step brings it closer to a solution")
         del factors  # before the next are made
         point = stack.point(x)
