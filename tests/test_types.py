@@ -1,11 +1,14 @@
 """What a type checker makes of a user's script, in a folder of its own."""
 
+import importlib.util
 import re
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+
+from tests.conftest import require
 
 ROOT = Path(__file__).parents[1]
 
@@ -36,6 +39,7 @@ MISTAKES = {
 @pytest.fixture(scope="module")
 def errors(tmp_path_factory):
     """One run of mypy, as (file, line, code). It finds adamref as an installed package, which needs py.typed."""
+    require(importlib.util.find_spec("mypy"), "mypy is not installed")
     folder = tmp_path_factory.mktemp("user")
     (folder / "right.py").write_text(RIGHT)
     (folder / "wrong.py").write_text("\n".join(["import adamref", *MISTAKES]))

@@ -179,7 +179,7 @@ def test_the_templates_tables_are_in_statbanks_list(data):
 @pytest.mark.parametrize("name", [name for name, lead in LEADS.items() if lead.tried])
 def test_what_the_template_calls_tried_runs_on_a_real_download(recipe, data, danish, name):
     lead = LEADS[name]
-    path = min((data / "downloads").glob(f"statbank-*{lead.tables[0]}.*"))
+    path = min((data / "downloads").glob(f"statbank-*{lead.tables[0]}.*"), key=str)
     rebase = "rebase = 2010" if name in ("phk", "pibh") else ""
     made = adamref.bank(recipe(f'[series.{name}]\nfile = "{path.as_posix()}"\n{lead.tried}\n{rebase}')).frame[name]
     both = pd.concat([made, danish[name]], axis=1).dropna().mean()

@@ -37,12 +37,16 @@ def stored(path):
 
 
 def assert_same_cells(ours, theirs, place):
+    """An add-factor such as jnbs may be 0 but for its variable's rounding, which differs between platforms."""
     assert len(ours) <= len(theirs)
+    names = theirs[3] if len(theirs) > 3 else []
+    variables = {j: names.index(name[1:]) for j, name in enumerate(names) if name in (f"j{x}" for x in names)}
     for row, other in zip(ours, theirs):
-        for value, expected in zip(row, other):
-            assert value == (
-                pytest.approx(expected, rel=1e-9, abs=1e-10) if isinstance(expected, int | float) else expected
-            ), place
+        for j, (value, expected) in enumerate(zip(row, other)):
+            if isinstance(expected, int | float):
+                rounding = 1e-13 * abs(other[variables[j]] or 0) if j in variables else 0
+                expected = pytest.approx(expected, rel=1e-9, abs=1e-10 + rounding)
+            assert value == expected, place
 
 
 def assert_recalculates_to_its_stored_values(calc, path):
