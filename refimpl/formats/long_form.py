@@ -21,6 +21,7 @@ from refimpl.formats.cells import (
     is_same_time,
     label_of,
     looks_like_period,
+    year_of,
 )
 from refimpl.formats.layout import NO_HEADER, is_regular
 
@@ -165,9 +166,15 @@ class Keys:
         self.series = combined(self.series, labels.of_line)
 
     def _numbers_the_lines(self, labels: Labels) -> bool:
-        """Or the periods, as the World Bank's YR2020 does."""
-        is_numbering = len(labels.texts) == len(self.times) or np.array_equal(labels.of_line, self.times)
+        is_numbering = len(labels.texts) == len(self.times) or self._spells_the_periods(labels)
         return is_numbering and count(self.times) > 1
+
+    def _spells_the_periods(self, labels: Labels) -> bool:
+        """As the World Bank's YR2020 does. A name that only changes with the period starts another series."""
+        if not np.array_equal(labels.of_line, self.times):
+            return False
+        stamps = dict(zip(labels.of_line.tolist(), self.block.layout.stamps))
+        return all(str(year_of(stamp)) in labels.texts[i] for i, stamp in stamps.items())
 
     def _consider_words(self, j: int) -> None:
         labels = self._labels(j)

@@ -153,6 +153,13 @@ def test_a_code_for_the_period_tells_no_series_apart(read):
         assert list(values(read("\n".join(["Country,Time,Time Code,gdp", *lines]))).values()) == TWO
 
 
+@pytest.mark.parametrize(("heading", "old", "new"), [("name", "a", "b"), ("unit", "y2015", "y2020"), ("code", 7, 8)])
+def test_a_series_that_takes_over_from_another_is_not_joined_to_it(read, heading, old, new):
+    lines = [f"east,{old},2020,1", f"west,{old},2020,2", f"east,{new},2021,3", f"west,{new},2021,4"]
+    found = values(read("\n".join([f"region,{heading},year,value", *lines])))
+    assert sorted(found.values(), key=str) == [{"2020": 1}, {"2020": 2}, {"2021": 3}, {"2021": 4}]
+
+
 def test_the_column_that_is_called_year_is_the_time(read):
     found = read("region,year,number\n101,2020,2010\n147,2020,2011\n101,2021,2012\n147,2021,2013")
     assert values(found)["region=147 | number"] == {"2020": 2011, "2021": 2013}
