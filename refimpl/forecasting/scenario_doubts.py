@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from refimpl.data.periods import Span, describe
+from refimpl.data.periods import Span
 from refimpl.errors import Kind, Option, Remedy, short
 from refimpl.forecasting.method import Log
 from refimpl.graph.model import Relation
@@ -38,11 +38,10 @@ def check_held(baseline: Setup, assumed: Sequence[Shock], log: Log) -> None:
         relation = baseline.model.relations.get(name)
         if not relation or relation.switch_name not in baseline.model.switches:
             continue
-        is_held = (baseline.data[relation.switch_name] == 1) & baseline.in_run
-        if is_held.any():
-            periods = describe((np.flatnonzero(is_held) + baseline.window.first).tolist(), baseline.span.frequency)
-            text = f"The baseline holds {name} in {periods}, so there no scenario can move it."
-            log.doubt(text, *_by_add_factor(relation, baseline, np.flatnonzero(is_held)), kind=Kind.SHOCK, names=[name])
+        held = np.flatnonzero((baseline.data[relation.switch_name] == 1) & baseline.in_run)
+        if held.size:
+            text = f"The baseline holds {name} in {baseline.describe(held)}, so there no scenario can move it."
+            log.doubt(text, *_by_add_factor(relation, baseline, held), kind=Kind.SHOCK, names=[name])
 
 
 def _by_add_factor(relation: Relation, baseline: Setup, held: np.ndarray) -> list[Remedy]:

@@ -75,7 +75,9 @@ def read_grid(
 
 def _periods_once_more(block: Block) -> list[int]:
     """As a text or a code. Under a name, numbers such as `tid` are a series."""
-    return [j for j in block.other_columns if repeats_periods(block, j) and block.series and j not in block.series]
+    if not block.series:
+        return []
+    return [j for j in block.other_columns if j not in block.series and repeats_periods(block, j)]
 
 
 def _of_one_frequency(block: Block, frequency: int | None) -> Block:

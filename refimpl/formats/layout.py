@@ -22,14 +22,20 @@ from refimpl.formats.cells import (
     period_text,
     unquoted,
 )
-from refimpl.formats.offices import MAX_TITLE_ROWS, Rows, with_parted_header, with_plain_codes, without_footer
+from refimpl.formats.offices import (
+    MAX_LONG_WIDTH,
+    MAX_TITLE_ROWS,
+    Rows,
+    with_parted_header,
+    with_plain_codes,
+    without_footer,
+)
 from refimpl.formats.splitting import TALL
 from refimpl.formats.stamps import MONTH
 from refimpl.formats.words import word
 
 MAX_LABEL_COLUMNS = 30  # how far into the table the periods and the names may stand
 MAX_FAR_COLUMN, FAR_HEADER_ROWS = 16_384, 10
-MAX_LONG_WIDTH = 100  # columns of a table in long form
 OTHER_PERIOD = re.compile(
     r"\d{4}(?:-?[hswu]\d\d?|[-/:]\d{4}|[-/]\d\d?)|"  # half-years, weeks, split years and 2020-1
     r"\d\d?/\d{4}|[a-z]{3}-\d\d|\dq\d\d|\d\d?[-/]\d\d?[-/]\d\d|"  # 1/2020, and years of two digits

@@ -8,13 +8,13 @@ from refimpl.formats.words import word
 
 Rows = Sequence[Sequence[Any]]
 MAX_TITLE_ROWS = 100
-MAX_SDMX_WIDTH = 100
+MAX_LONG_WIDTH = 100  # columns of a table in long form
 
 
 def with_plain_codes(rows: Rows) -> Rows:
     """SDMX may head a column `OBS_VALUE: Observation value`."""
     for i, row in enumerate(rows[:MAX_TITLE_ROWS]):
-        if any(word(cell).startswith("obs_value:") for cell in row[:MAX_SDMX_WIDTH]):
+        if any(word(cell).startswith("obs_value:") for cell in row[:MAX_LONG_WIDTH]):
             return [*rows[:i], [label_of(cell).partition(":")[0] for cell in row], *rows[i + 1 :]]
     return rows
 

@@ -56,10 +56,12 @@ def check_structure(block: Block, label_rows: Collection[int], is_named: bool) -
 def check_dated_labels(block: Block, title: str) -> None:
     """Labels such as years of construction may be the time. A title lists the variables with the heading's last."""
     layout = block.layout
+    if not layout.turned:
+        return
     time = TIME_IN_TITLE.search(title)
     for line in range(layout.lines[0]):
         labels = {cell for cell in layout.rows[line][layout.axis + 1 :] if not is_blank(cell)}
-        if not layout.turned or line == layout.header or not labels or not all(map(looks_like_period, labels)):
+        if line == layout.header or not labels or not all(map(looks_like_period, labels)):
             continue
         corner, place = word(layout.cell(line, layout.axis)), block.place(line, layout.axis + 1)
         if corner in words.PERIOD_WORDS or (not corner and time and time["before_others"] and not layout.spent):

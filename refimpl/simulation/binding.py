@@ -65,7 +65,8 @@ def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engi
     if borrowed:
         notes.append(Note(Kind.STAND_IN, stand_in_note(borrowed), names=borrowed))
     derived = {name for entry in derivers(tuple(chosen.entries)).values() for name in coefficients_of(entry)}
-    used = {name: value for name, value in settings.coefficients.items() if name in {*chosen.coefficients, *derived}}
+    wanted = {*chosen.coefficients, *derived}
+    used = {name: value for name, value in settings.coefficients.items() if name in wanted}
     values = settings.constants | used | borrowed
     engine = Engine(
         chosen,

@@ -96,12 +96,21 @@ def remarks(model: Model, changes: Sequence[Change]) -> list[str]:
 
 def warn_of_leap(change: Change, before: Array, model: Model) -> None:
     """Of an amount that is set to another order of size than it had, and of a rate that moves by tens of points."""
-    t = change.positions.start
     if change.operation in ("+", "-") and type(change.shock) is Shock and model.block and is_low_rate(change.name):
-        size = abs(change.values[0, 0])
-        if LARGEST_STEP <= size <= LARGEST_RATE:
-            warn(f"{change.shock} is {100 * size:g} percentage points. For {size:g} of a point, write {size:g}pp.")
-    if change.operation != "=" or change.name in model.adjustments or t >= len(before):
+        _warn_of_points(change)
+    elif change.operation == "=" and change.name not in model.adjustments:
+        _warn_of_unit(change, before)
+
+
+def _warn_of_points(change: Change) -> None:
+    size = abs(change.values[0, 0])
+    if LARGEST_STEP <= size <= LARGEST_RATE:
+        warn(f"{change.shock} is {100 * size:g} percentage points. For {size:g} of a point, write {size:g}pp.")
+
+
+def _warn_of_unit(change: Change, before: Array) -> None:
+    t = change.positions.start
+    if t >= len(before):
         return
     old, new = abs(before[t]), abs(change.applied(before)[t])
     if min(old, new) >= 1 and max(old, new) > LEAP * min(old, new):

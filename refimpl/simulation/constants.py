@@ -55,11 +55,10 @@ def unsolved_levels(whole: Model, chosen: Model, bank: Bank, values: Mapping[str
     for relation, longrun, _, constants in _corrected_equations(whole):
         if not longrun or relation.name not in chosen.relations or longrun.name in chosen.relations:
             continue
-        inputs = _inputs(longrun, bank, values)
-        if not is_set(constants[-1], values) or inputs.absent(longrun.core):
+        if not is_set(constants[-1], values):
             continue
-        computed = inputs.value(longrun.core)[bank.span.within(inputs.span)]
-        if (np.abs(bank.values(longrun.name) / computed - 1) > SAME).any():
+        computed = _computed_level(longrun, bank, values)
+        if computed is not None and (np.abs(bank.values(longrun.name) / computed - 1) > SAME).any():
             text = (
                 f"{longrun.name} comes from {bank.source}, where it was made with another constant than yours. So "
                 f"{relation.name} is steered to another level. Solve {longrun.name} too, or remove it from the data."
@@ -90,10 +89,9 @@ def _agreed_on(equation: _Equation, so_far: Agreed, span: Span, values: Mapping[
     longrun, g = equation.longrun, equation.parts.g
     if not longrun:
         return so_far._replace(notes=[*notes, *_kept_add_factors(equation, bank, span)])
-    inputs = _inputs(longrun, bank, {**estimated, **values})
-    if inputs.absent(longrun.core):
+    computed = _computed_level(longrun, bank, {**estimated, **values})
+    if computed is None:
         return so_far
-    computed = inputs.value(longrun.core)[bank.span.within(inputs.span)]
     shift = np.nan_to_num(bank.values(longrun.add_factor_name))
     shifted = computed * (1 + shift) if longrun.add_factor == "JR" else computed + shift
     is_shifted = (np.abs(shift) > NO_SHIFT) & ~np.isnan(computed)
@@ -116,10 +114,14 @@ def _agreed_on(equation: _Equation, so_far: Agreed, span: Span, values: Mapping[
     return Agreed(_with_level(bank, longrun, computed), estimated, [*notes, *remarks])
 
 
-def _inputs(longrun: Relation, bank: Bank, values: Mapping[str, float]) -> Inputs:
+def _computed_level(longrun: Relation, bank: Bank, values: Mapping[str, float]) -> Array | None:
+    """Over the bank's span, with these values. None if an input is absent."""
     assert longrun.entry
     used = {typed: value for typed, value in values.items() if any(is_set(name, [typed]) for name in longrun.inputs)}
-    return Inputs.of(bank, used, [longrun.entry])
+    inputs = Inputs.of(bank, used, [longrun.entry])
+    if inputs.absent(longrun.core):
+        return None
+    return inputs.value(longrun.core)[bank.span.within(inputs.span)]
 
 
 def _with_level(bank: Bank, longrun: Relation, values: Array) -> Bank:
