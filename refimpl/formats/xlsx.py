@@ -112,7 +112,8 @@ def sheet_rows(content: bytes, names: list[str], source: str) -> Iterator[tuple[
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         for name in names:
-            yield name, book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+            sheet = book.get_sheet_by_name(name, load_merged_cells=False)  # a merged value is in its first cell anyway
+            yield name, sheet.to_python(skip_empty_area=False)
     except Exception as error:  # the library's errors share no base class
         raise damaged(source, error) from error
 
