@@ -91,4 +91,4 @@ class DataWarning(UserWarning):
 
 def warn(message: str, *remedies: Remedy) -> None:
     """`message` is a text or a `Note`."""
-    warnings.warn(DataWarning(as_note(message, *remedies)), stacklevel=3)
+    warnings.warn(DataWarning(as_note(message, *remedies).changed(is_warning=True)), stacklevel=3)

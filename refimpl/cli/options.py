@@ -13,7 +13,7 @@ import click
 from refimpl.cli.messages import fitted
 from refimpl.cli.spelling import worded
 from refimpl.data.periods import FREQUENCY_LETTERS, frequency_of
-from refimpl.errors import InputError, short
+from refimpl.errors import InputError, as_note, short
 from refimpl.formats.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -131,6 +131,9 @@ as_json = click.option("--json", "as_json", is_flag=True, help="Print the result
 stand_in = click.option(
     "--stand-in", is_flag=True, help="Use Apr23's logistic trend for the 2018 study's illegible one."
 )
+allow = click.option(
+    "--allow", multiple=True, metavar="CODE", help="Go on with a warning where a refusal names this code."
+)
 engine = click.option(
     "--engine",
     type=click.Choice(["auto", "numpy", "native"], case_sensitive=False),
@@ -173,9 +176,13 @@ def protect(inputs: Sequence[Path | str | None], outputs: Sequence[Path | None])
 
 
 def tell(notes: Sequence[str]) -> None:
-    """Notes go to standard error, so that they show even when the result goes to a file or a pipe."""
-    for note in notes:
-        click.echo(fitted(worded(note)), err=True)
+    """Notes go to standard error, so that they show even when the result goes to a file or a pipe.
+
+    The warnings among them are left out, since the public function has issued those.
+    """
+    for note in map(as_note, notes):
+        if not note.is_warning:
+            click.echo(fitted(worded(note)), err=True)
 
 
 def tell_engine(*names: str) -> None:

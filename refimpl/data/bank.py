@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from refimpl.data.labels import About, choices, matching
 from refimpl.data.periods import FREQUENCY_NAMES, YEARS, Span
-from refimpl.errors import InputError, Option, Remedy, listed, short, warn
+from refimpl.errors import InputError, Note, Option, Remedy, listed, short, warn
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for
@@ -46,6 +46,7 @@ class Bank:
     problems: Mapping[str, str] = field(default_factory=dict)  # why a series cannot be used; a Note keeps its remedies
     texts: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # columns of words, by period
     about: Mapping[str, About] = field(default_factory=dict)
+    notes: tuple[Note, ...] = ()  # what its reader found
 
     @property
     def first(self) -> int:
@@ -127,6 +128,9 @@ class Bank:
             texts=moved(self.texts),
             about=moved(self.about),
         )
+
+    def noting(self, *notes: Note) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
 
     def only(self, names: Collection[str]) -> Self:
         return self.rekeyed({name: name for name in names})

@@ -4,7 +4,7 @@ import difflib
 from collections.abc import Iterable
 from typing import Any, Self
 
-from refimpl.equations.messages import Note, Remedy, Speller, as_note
+from refimpl.equations.messages import Remedy, Speller, as_note
 
 
 class InputError(ValueError):
@@ -32,6 +32,11 @@ class InputError(ValueError):
         return self.note.text
 
     @property
+    def code(self) -> str:
+        """That of its note. Where the message offers it, `allow=` takes it."""
+        return self.note.code
+
+    @property
     def remedies(self) -> tuple[Remedy, ...]:
         return self.note.remedies
 
@@ -40,7 +45,7 @@ class InputError(ValueError):
 
     def within(self, place: str) -> Self:
         """The same error, with the words for its place in front."""
-        self.note = Note(self.note.kind, place + self.cause, *self.remedies, names=self.note.names)
+        self.note = self.note.changed(text=place + self.cause)
         self.args = (str(self.note),)
         return self
 

@@ -80,24 +80,49 @@ class Kind(Enum):
 
 
 class Note(str):
-    """A remark on a result. It is a string, worded for Python, that also has a `kind`, `names` and `remedies`.
+    """A finding about a result. It is a string, worded for Python, that also has the fields below.
+
+    Attributes
+    ----------
+    code : str
+        Such as "short-sample". Unlike the words, it stays the same from release to release.
+    is_warning : bool
+        Whether the result is uncertain. Any other note says what was done.
+    kind : Kind
+        What it is about.
+    names : tuple of str
+        The series that it is about, also those cut from the text.
 
     Examples
     --------
     >>> run = adamref.simulate("apr23", period="2025:2027")
-    >>> held = next(note for note in run.notes if note.kind is adamref.Kind.HELD_FIXED)
-    >>> "cpuxh" in held.names
-    True
+    >>> held = next(note for note in run.notes if note.code == "held-fixed")
+    >>> "cpuxh" in held.names, held.is_warning
+    (True, False)
     """
 
     kind: Kind
     text: str  # without the remedies
     remedies: tuple[Remedy, ...]
-    names: tuple[str, ...]  # the series that it is about, also those cut from the text
+    names: tuple[str, ...]
+    code: str
+    is_warning: bool
+    is_refusal: bool  # it stops the job, unless the user allows its code
 
-    def __new__(cls, kind: Kind, text: str, *remedies: Remedy, names: Iterable[str] = ()) -> Self:
+    def __new__(
+        cls,
+        kind: Kind,
+        text: str,
+        *remedies: Remedy,
+        names: Iterable[str] = (),
+        code: str = "",
+        is_warning: bool = False,
+        is_refusal: bool = False,
+    ) -> Self:
         note = super().__new__(cls, _joined(text, remedies, in_python))
         note.kind, note.text, note.remedies, note.names = kind, text, remedies, tuple(names)
+        note.code = code or kind.name.lower().replace("_", "-")
+        note.is_warning, note.is_refusal = is_warning, is_refusal
         return note
 
     def __getnewargs__(self) -> tuple[Any, ...]:
@@ -106,10 +131,15 @@ class Note(str):
     def worded(self, spell: Speller) -> str:
         return _joined(self.text, self.remedies, spell)
 
+    def changed(self, **fields: Any) -> "Note":
+        """The same note with other values in some fields."""
+        fields = vars(self) | fields
+        return Note(fields.pop("kind"), fields.pop("text"), *fields.pop("remedies"), **fields)
+
 
 def as_note(message: str, *remedies: Remedy) -> Note:
     if isinstance(message, Note):
-        return Note(message.kind, message.text, *message.remedies, *remedies, names=message.names)
+        return message.changed(remedies=(*message.remedies, *remedies))
     return Note(Kind.GENERAL, message, *remedies)
 
 
