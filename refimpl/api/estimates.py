@@ -11,7 +11,7 @@ from refimpl.data.periods import parse_span
 from refimpl.data.settings import parse_number
 from refimpl.equations import catalogue
 from refimpl.errors import InputError
-from refimpl.formats.files import decode, read_bytes
+from refimpl.formats.reading import decode, read_bytes
 from refimpl.simulation.estimates import Estimated
 
 SPLIT = ", split"  # in a table, it ends the label of a part of the one constant

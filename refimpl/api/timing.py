@@ -13,7 +13,8 @@ import numpy as np
 from refimpl.api.simulation import Simulator
 from refimpl.data.bank import Bank
 from refimpl.errors import InputError, Option, Remedy
-from refimpl.formats.files import decode, read_bytes, write_file
+from refimpl.formats.files import write_file
+from refimpl.formats.reading import decode, read_bytes
 from refimpl.formats.sources import as_model
 from refimpl.graph.model import Model
 from refimpl.simulation.shocks import Shock, parse_shocks

@@ -10,8 +10,8 @@ from typing import Any
 from refimpl.data.aggregation import METHODS
 from refimpl.data.periods import FREQUENCY_LETTERS
 from refimpl.errors import InputError, Option, Tool, listed, short, suggestion
-from refimpl.formats.files import MEGABYTE, decode, read_bytes
 from refimpl.formats.options import ReadOptions
+from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 from refimpl.formats.writing import GEKKO_NAME
 
 FORMAT = 1

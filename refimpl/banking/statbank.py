@@ -16,9 +16,10 @@ from refimpl.banking.recipe import Entry
 from refimpl.banking.table_info import TableInfo, parse_table_info, selection
 from refimpl.data.bank import Bank
 from refimpl.errors import InputError, short
-from refimpl.formats.files import MEGABYTE, decode, make_folder, read_bytes, write_file
+from refimpl.formats.files import make_folder, write_file
 from refimpl.formats.jsonstat import read_jsonstat
 from refimpl.formats.options import ReadOptions
+from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 
 ADDRESS = "https://api.statbank.dk/v1"
 ADDRESS_VARIABLE = "ADAMREF_STATBANK_URL"

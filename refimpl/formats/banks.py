@@ -7,8 +7,8 @@ from refimpl.data.bank import Bank, Record, bank_of, pick
 from refimpl.data.periods import DAILY
 from refimpl.errors import InputError, Remedy, Tool, listed, short, warn
 from refimpl.formats import gbk, jsonstat, pcim, px, tables, tsd, xlsx
-from refimpl.formats.files import decode, read_bytes, unpack
 from refimpl.formats.options import ReadOptions
+from refimpl.formats.reading import decode, read_bytes, unpack
 from refimpl.formats.writing import write_bank, write_banks
 
 __all__ = ["pick", "read_bank", "read_banks", "write_bank", "write_banks"]
@@ -52,7 +52,7 @@ def read_as_given(path: Path, options: ReadOptions) -> dict[int, Bank]:
     if path.suffix.lower() in (".gbk", ".tsdx", ".xlsx"):
         raise InputError(f"{source}: it is damaged or misnamed, since a {path.suffix} file is a zip archive.")
     if path.suffix.lower() == ".tsd":
-        return _by_frequency(list(tsd.parse_tsd(decode(content), source)), source, options)
+        return _by_frequency(list(tsd.parse_tsd(tsd.tsd_decoded(content), source)), source, options)
     text = decode(content)
     if path.suffix.lower() == ".px" or px.is_px(text):
         return px.read_px(text, source, options)

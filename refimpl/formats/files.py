@@ -1,79 +1,16 @@
-"""Reading within limits, and writing whole or not at all."""
+"""Writing whole or not at all."""
 
-import codecs
 import contextlib
-import io
 import os
 import shutil
 import stat
 import tempfile
 import uuid
-import zipfile
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
 from refimpl.errors import InputError, warn
-
-MEGABYTE = 1 << 20
-MAX_FILE = 256 * MEGABYTE  # on disk, and again when unpacked
-LOCKED = (5, 32, 33)  # Windows: access denied, and a file or a part of it in use
-IS_WINDOWS = os.name == "nt"
-
-
-def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
-    try:
-        with path.open("rb") as file:
-            size = os.fstat(file.fileno()).st_size  # a pipe tells none
-            content = b"" if size > limit else file.read() if size else file.read(limit + 1)
-    except OSError as error:
-        raise InputError(f"{path}: {_cause(error, path)}") from error
-    if max(size, len(content)) > limit:
-        raise InputError(f"{path}: the file is larger than the limit of {limit // MEGABYTE} MB.")
-    if not content:
-        raise InputError(f"{path}: the file is empty.")
-    return content
-
-
-def _cause(error: OSError, path: Path) -> str:
-    """Windows locks a file that is open in Excel. Python's `open` then reports just a lack of permission."""
-    is_denied = IS_WINDOWS and isinstance(error, PermissionError) and error.filename in (path, str(path))
-    if (is_denied or getattr(error, "winerror", None) in LOCKED) and os.path.isfile(path):  # noqa: PTH113 (never raises)
-        return "it seems to be open in another program. Close it in Excel, or wherever it is open, and try again."
-    return f"{error.strerror or error}."
-
-
-def decode(content: bytes) -> str:
-    """UTF-16 or UTF-8 if it looks so, else Windows-1252; lines end in LF."""
-    head = content[:200]
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        text = content.decode("utf-16", "replace")
-    elif any(half and half.count(0) > 0.9 * len(half) for half in (head[::2], head[1::2])):
-        text = content.decode("utf-16-le" if head[0] else "utf-16-be", "replace")
-    else:
-        try:
-            text = content.decode("utf-8-sig")
-        except UnicodeDecodeError:
-            text = content.decode("cp1252", "replace")
-    text = text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
-    return text.replace("\xa0", " ").replace("\0", " ").replace("\xad", "").replace("\ufeff", "")
-
-
-def unpack(content: bytes, source: str) -> dict[str, bytes]:
-    """The members of a zip archive."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = archive.infolist()
-            if sum(member.file_size for member in members) > MAX_FILE:
-                raise InputError(f"{source}: it unpacks to more than the limit of {MAX_FILE // MEGABYTE} MB.")
-            if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for member in members):
-                raise InputError(f"{source}: the archive uses a compression that is not supported.")
-            # Reading no more than the declared size keeps an archive that lies about it in bounds.
-            return {member.filename: archive.open(member).read(member.file_size + 1) for member in members}
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError) as error:
-        raise InputError(f"{source}: the archive is damaged or cut short ({error}).") from error
+from refimpl.formats.reading import cause_of
 
 
 @contextlib.contextmanager
@@ -99,7 +36,7 @@ def replacing(path: Path) -> Iterator[Path]:
             if old and old.st_nlink > 1:  # writing in place would reach them, but could leave half a file
                 warn(f"{path} was replaced. Its other names (hard links) keep the old content.")
     except OSError as error:
-        raise InputError(f"{path} cannot be written: {_cause(error, path)}") from error
+        raise InputError(f"{path} cannot be written: {cause_of(error, path)}") from error
     finally:
         if temporary:
             with contextlib.suppress(OSError):

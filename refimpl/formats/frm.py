@@ -7,8 +7,9 @@ from pathlib import Path
 
 from refimpl.data.periods import FREQUENCY_LETTERS
 from refimpl.errors import InputError, listed, short, warn
-from refimpl.formats.files import MEGABYTE, decode, read_bytes, write_file
+from refimpl.formats.files import write_file
 from refimpl.formats.modelflow import ModelFlowParser
+from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 from refimpl.formats.syntax import END, Parser, locate, lower_ascii
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.expression import ONE, Expr, call, fold, no_collection, nodes, number, with_values

@@ -10,8 +10,8 @@ import numpy as np
 from refimpl.data import periods
 from refimpl.data.bank import MAX_CELLS, Array, Record
 from refimpl.errors import InputError, listed, short, warn
-from refimpl.formats.files import decode
-from refimpl.formats.tsd import parse_tsd
+from refimpl.formats.reading import decode
+from refimpl.formats.tsd import parse_tsd, tsd_decoded
 
 INFO = "databankinfo.xml"
 FREQUENCIES = {0: 1, 1: 4, 2: 12}
@@ -104,7 +104,7 @@ def parse_gbk(members: dict[str, bytes], source: str) -> list[Record]:
     if data is None:
         raise InputError(f"{source}: the archive holds no data for a databank of version {version}.")
     if version == "1.0":
-        return list(parse_tsd(decode(data), source, width=21))
+        return list(parse_tsd(tsd_decoded(data), source, width=21))
     return _records(data, version, source)
 
 

@@ -17,8 +17,8 @@ import numpy as np
 from refimpl.data.bank import Bank, Record, bank_of, require_room
 from refimpl.data.periods import Span, parse_period
 from refimpl.errors import InputError, short
-from refimpl.formats.files import MEGABYTE, decode, read_bytes
 from refimpl.formats.frm import MAX_MODEL_FILE, ModelFile, parse_frm
+from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 
 MAX_PCIM = 128 * MEGABYTE  # on disk, and again when unpacked; FRB/US with its bank has 4 MB
 GZIP, PICKLE, ZIP = b"\x1f\x8b", b"\x80", b"PK\x03\x04"

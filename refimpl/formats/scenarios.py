@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
 from refimpl.errors import InputError, listed, short, warn
-from refimpl.formats.files import MEGABYTE, decode, read_bytes, unpack
+from refimpl.formats.reading import MEGABYTE, decode, read_bytes, unpack
 from refimpl.formats.splitting import lines_of, separators, split
 from refimpl.formats.xlsx import damaged, mark_unreadable, sheet_parts, sheet_rows, survey_xlsx
 

@@ -9,10 +9,10 @@ from refimpl.data.bank import Bank
 from refimpl.equations.catalogue import BLOCKS
 from refimpl.equations.glossary import explain
 from refimpl.errors import InputError, Remedy, Tool
-from refimpl.formats.files import decode, read_bytes
 from refimpl.formats.frm import read_frm
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.pcim import is_pcim, read_pcim_descriptions, read_pcim_model
+from refimpl.formats.reading import decode, read_bytes
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.model import Model, vintage_model
 

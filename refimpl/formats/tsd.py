@@ -11,6 +11,7 @@ from refimpl.data.bank import MAX_CELLS, Bank, Record
 from refimpl.data.periods import FREQUENCY_LETTERS, Span
 from refimpl.errors import InputError, listed, short, warn
 from refimpl.formats.cells import GEKKO_MISSING
+from refimpl.formats.reading import decode
 from refimpl.formats.splitting import lines_of
 
 DATES = re.compile(r"(\d{4})([ \d]\d)..(\d{4})([ \d]\d)..([AQMWD])", re.IGNORECASE | re.ASCII)
@@ -20,9 +21,14 @@ NAME_WIDTH = 16
 PER_LINE = 5
 
 
+def tsd_decoded(content: bytes) -> str:
+    """AREMOS pads its columns with NUL."""
+    return decode(content.replace(b"\0", b" "))
+
+
 def parse_tsd(text: str, source: str, width: int = 15) -> Iterator[Record]:
     """Fields are 15 wide in a .tsd file, and 21 inside a version 1.0 databank."""
-    numbered = enumerate(lines_of(text.replace("\0", " "), source), 1)
+    numbered = enumerate(lines_of(text, source), 1)
     lines = deque((number, line) for number, line in numbered if line.strip())
     skipped = []
     count = 0

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple, Protocol
 
 from refimpl.errors import InputError, short
-from refimpl.formats.files import decode, read_bytes
+from refimpl.formats.reading import decode, read_bytes
 from refimpl.releases.signatures import DIGITS
 from refimpl.releases.wording import clipped
 
