@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from refimpl.data.bank import Bank
-from refimpl.errors import DataWarning, Kind, Note, Speller, as_note, warn
+from refimpl.errors import DataWarning, Kind, Note, Speller, warn
 from refimpl.formats.grid import Table
 from xl_addin.arguments import as_cells
 from xl_addin.cells import Grid
@@ -48,7 +48,7 @@ def in_lines(texts: Iterable[tuple[str, str]]) -> list[list[str]]:
 @contextlib.contextmanager
 def collected(table: Table | None = None) -> Iterator[list[Note]]:
     """Once the block has ended, the list holds what was left out of the table, and what the block warned of."""
-    doubts = [as_note(remark) for remark in table.remarks] if table else []
+    doubts = list(table.bank.notes) if table else []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
         yield doubts

@@ -46,8 +46,6 @@ def read_table(grid: Grid | None) -> Table:
     table = read_grid(rows, "the table", ReadOptions(), partial(_StoredNumbers, decimal="point"), is_range=True)
     if table.bank.frequency == DAILY:
         raise cells.CellError(cells.VALUE, "the table holds days, but years, quarters or months are needed.")
-    if table.doubts:  # a cell cannot carry a warning
-        raise cells.CellError(cells.VALUE, table.doubts[0])
     _recent[:] = [(content, table), *_recent[: REMEMBERED - 1]]
     return table
 

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from refimpl.api.findings import announce
 from refimpl.api.types import DataSource, FilePath, Frame
 from refimpl.data.labels import Descriptions
 from refimpl.formats import banks
@@ -37,6 +38,7 @@ def read_bank(
     pandas.DataFrame
         A row for each period and a column for each series, under its name in lower case. A missing value is NaN.
         For a download, `attrs["about"]` gives each series' labels, unit and source.
+        `attrs["notes"]` has what the reader found, which goes on into any result that is made from the frame.
 
     Raises
     ------
@@ -52,6 +54,8 @@ def read_bank(
     """
     bank = banks.read_bank(Path(path), ReadOptions(decimal, duplicates, frequency, sheet))
     frame = bank.frame()
+    frame.attrs["notes"] = list(bank.notes)
+    announce(bank.notes)
     if bank.about:
         frame.attrs["about"] = Descriptions(bank.about)
     return frame

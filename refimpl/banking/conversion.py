@@ -36,7 +36,8 @@ def converted(
         for name, about in bank.about.items()
     ]
     described = [about for bank in banks.values() for about in bank.about.values()]
-    return Built(banks, origins, notes=[*_credits(origins), *_common_labels(described), *notes])
+    found = dict.fromkeys(note for bank in banks.values() for note in bank.notes)
+    return Built(banks, origins, notes=[*_credits(origins), *_common_labels(described), *found, *notes])
 
 
 def _other_labels(about: About) -> list[str]:

@@ -6,7 +6,8 @@ import numpy as np
 
 from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import DAILY, DAYS_A_MONTH, FREQUENCY_NAMES, Span, describe
-from refimpl.errors import InputError, listed, short
+from refimpl.errors import InputError, Note, listed, short
+from refimpl.findings import remark
 
 METHODS = ("mean", "sum", "last", "first")
 PERIOD_NAMES = {1: "years", 4: "quarters", 12: "months"}
@@ -14,7 +15,7 @@ FEWEST_STEPS = 2  # of one length, to show a series' own frequency
 LONGEST_BREAK = 7  # days without a value, as at Easter or Christmas
 
 
-def aggregated(bank: Bank, frequency: int, method: str) -> tuple[Bank, list[str]]:
+def aggregated(bank: Bank, frequency: int, method: str) -> tuple[Bank, list[Note]]:
     """The bank at a lower frequency, and notes on the periods that are left out as incomplete."""
     if method not in METHODS:
         raise InputError(f"'{short(method)}' is no way to join periods. Choose one of {', '.join(METHODS)}.")
@@ -46,14 +47,14 @@ def aggregated(bank: Bank, frequency: int, method: str) -> tuple[Bank, list[str]
         partial = np.flatnonzero(present.any(axis=1) & ~complete) + span.first
         if partial.size:
             left_out.setdefault(describe(partial.tolist(), frequency), []).append(spelt)
-    notes = [
+    sentences = [
         f"Left out as incomplete: {periods} of {listed(names, most=3, separator='; ')}."
         for periods, names in left_out.items()
     ]
-    if len(notes) > 3:
-        notes = [listed(notes, 3, " ")]
+    notes = [remark("incomplete-periods", listed(sentences, 3, " "))] if sentences else []
     for own, names in slower.items():
-        notes.append(f"Taken to be {FREQUENCY_NAMES[own]}, from the spacing of the values: {listed(names, 3, '; ')}.")
+        text = f"Taken to be {FREQUENCY_NAMES[own]}, from the spacing of the values: {listed(names, 3, '; ')}."
+        notes.append(remark("own-frequency", text))
     return replace(bank, span=span, series=series), notes
 
 

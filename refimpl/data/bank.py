@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from refimpl.data.labels import About, choices, matching
 from refimpl.data.periods import FREQUENCY_NAMES, YEARS, Span
-from refimpl.errors import InputError, Note, Option, Remedy, listed, short, warn
+from refimpl.errors import InputError, Note, Option, Remedy, listed, short
+from refimpl.findings import remark
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for
@@ -85,7 +86,7 @@ class Bank:
         for name in other.series:
             new = other.values(name, span)
             series[name] = np.where(np.isnan(new), series.get(name, np.nan), new)
-        return replace(self, span=span, series=series)
+        return replace(self, span=span, series=series).noting(*other.notes)
 
     def with_constants(self, constants: Mapping[str, float]) -> Self:
         series = {name: np.full(len(self.span.periods), value) for name, value in constants.items()}
@@ -130,7 +131,7 @@ class Bank:
         )
 
     def noting(self, *notes: Note) -> Self:
-        return replace(self, notes=(*self.notes, *notes))
+        return replace(self, notes=tuple(dict.fromkeys((*self.notes, *notes))))
 
     def only(self, names: Collection[str]) -> Self:
         return self.rekeyed({name: name for name in names})
@@ -146,19 +147,15 @@ class Bank:
         span = Span(self.first + filled[0], self.first + filled[-1], self.frequency)
         return replace(self, span=span, series={name: x[span.within(self.span)] for name, x in self.series.items()})
 
-    def warn_of_text(self) -> None:
-        """For work on the whole bank, which passes over columns of words."""
-        names = [short(name) for name in self.texts if name not in self.series]
-        if names:
-            warn(f"{self.source}: left out, as text: {listed(names)}.")
-
     def frame(self) -> Framed:
         import pandas as pd
 
-        self.warn_of_text()
         index, columns = (axis.copy(deep=True) for axis in _axes(self.span, tuple(self.series)))
         values = np.array([self.values(name) for name in self.series]).reshape(-1, len(index))
-        return pd.DataFrame(values.T, index, columns, copy=False)
+        frame = pd.DataFrame(values.T, index, columns, copy=False)
+        if self.notes:
+            frame.attrs["notes"] = list(self.notes)
+        return frame
 
     def rows(self) -> list[list[Any]]:
         """A header, then one row a period."""
@@ -171,7 +168,7 @@ class Record(NamedTuple):
     """One series as a file gives it."""
 
     name: str
-    frequency: int
+    frequency: int  # 0 for what is no series of a frequency that we read
     first: int
     values: Array
     label: str = ""
@@ -198,7 +195,9 @@ def _laid_out(record: Record, span: Span) -> Array:
     return values
 
 
-def _chosen(records: Sequence[Record], span: Span, source: str, duplicates: str | None) -> dict[str, Record]:
+def _chosen(
+    records: Sequence[Record], span: Span, source: str, duplicates: str | None
+) -> tuple[dict[str, Record], list[Note]]:
     """One record for each name. Of two that agree, one that cannot be read is kept, so that its fault shows."""
     chosen: dict[str, Record] = {}
     clashing: dict[str, str] = {}
@@ -219,9 +218,8 @@ def _chosen(records: Sequence[Record], span: Span, source: str, duplicates: str 
         if len(clashing) == 1:
             raise InputError(f"{source}: {names} {cause}. Rename or remove one.", KEEP_ONE)
         raise InputError(f"{source}: each of {names} {cause}. Rename or remove one of each.")
-    if clashing:
-        warn(f"{source}: of different series with one name, only the {duplicates} is kept: {names}.")
-    return chosen
+    text = f"{source}: of different series with one name, only the {duplicates} is kept: {names}."
+    return chosen, [remark("duplicate-dropped", text, names=clashing)] if clashing else []
 
 
 def bank_of(records: Sequence[Record], source: str, duplicates: str | None) -> Bank:
@@ -231,7 +229,11 @@ def bank_of(records: Sequence[Record], source: str, duplicates: str | None) -> B
         raise InputError(next((r.problem for r in records if r.problem), f"{source}: it holds no numbers."))
     span = Span(min(r.first for r in dated), max(r.first + len(r.values) for r in dated) - 1, dated[0].frequency)
     require_room(len(records), span, source)
-    chosen = _chosen(records, span, source, duplicates).items()
+    by_name, notes = _chosen(records, span, source, duplicates)
+    chosen = by_name.items()
+    if words := [name for name, record in chosen if record.texts]:
+        text = f"{source}: no series, since they hold only text: {listed(map(short, words))}."
+        notes.append(remark("only-text", text, names=words))
     return Bank(
         span,
         series={name: _laid_out(record, span) for name, record in chosen if not record.texts},
@@ -241,12 +243,18 @@ def bank_of(records: Sequence[Record], source: str, duplicates: str | None) -> B
         problems={name: record.problem for name, record in chosen if record.problem},
         texts={name: record.texts for name, record in chosen if record.texts},
         about={name: record.about for name, record in chosen if record.about},
+        notes=tuple(notes),
     )
 
 
 def by_frequency(records: Sequence[Record], source: str, duplicates: str | None) -> dict[int, Bank]:
     frequencies = sorted({record.frequency for record in records})
     return {f: bank_of([r for r in records if r.frequency == f], source, duplicates) for f in frequencies}
+
+
+def noted(banks: Mapping[int, Bank], *notes: Note) -> dict[int, Bank]:
+    """What is found about a file holds for each of its frequencies."""
+    return {frequency: bank.noting(*notes) for frequency, bank in banks.items()}
 
 
 def pick(banks: dict[int, Bank], frequency: int | None) -> Bank:

@@ -3,9 +3,10 @@
 from pathlib import Path
 
 from refimpl.data.aggregation import PERIOD_NAMES, aggregated
-from refimpl.data.bank import Bank, Record, bank_of, pick
+from refimpl.data.bank import Bank, Record, bank_of, noted, pick
 from refimpl.data.periods import DAILY
-from refimpl.errors import InputError, Remedy, Tool, listed, short, warn
+from refimpl.errors import InputError, Remedy, Tool, listed, short
+from refimpl.findings import remark, warning
 from refimpl.formats import gbk, jsonstat, pcim, px, tables, tsd, xlsx
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import decode, read_bytes, unpack
@@ -28,12 +29,11 @@ def without_days(banks: dict[int, Bank], frequency: int | None) -> dict[int, Ban
         return banks
     source, frequency = banks[DAILY].source, frequency or 12
     if frequency in others:
-        warn(f"{source}: its daily series are left out.")
-        return others
+        return noted(others, remark("other-frequency", f"{source}: its daily series are left out."))
     bank, notes = aggregated(banks[DAILY], frequency, "mean")
-    said = [f"{source}: its daily values are made into the means of {PERIOD_NAMES[frequency]}.", *notes]
-    warn(" ".join(said), Remedy("For a sum or the last value, see {}.", Tool("convert")))
-    return others | {frequency: bank}
+    text = f"{source}: its daily values are made into the means of {PERIOD_NAMES[frequency]}."
+    means = warning("daily-means", text, Remedy("For a sum or the last value, see {}.", Tool("convert")))
+    return others | {frequency: bank.noting(means, *notes)}
 
 
 def read_as_given(path: Path, options: ReadOptions) -> dict[int, Bank]:
@@ -62,12 +62,13 @@ def read_as_given(path: Path, options: ReadOptions) -> dict[int, Bank]:
 
 
 def _by_frequency(records: list[Record], source: str, options: ReadOptions) -> dict[int, Bank]:
-    frequencies = sorted({r.frequency for r in records if r.values.size and not r.timeless})
+    frequencies = sorted({r.frequency for r in records if r.frequency and r.values.size and not r.timeless})
     if not frequencies:
         raise InputError(f"{source}: it holds no annual, quarterly or monthly series.")
-    if stranded := [short(r.name) for r in records if r.frequency not in frequencies]:
-        warn(f"{source}: left out, since no series of their frequency has any periods: {listed(stranded)}.")
-    return {f: bank_of([r for r in records if r.frequency == f], source, options.duplicates) for f in frequencies}
+    banks = {f: bank_of([r for r in records if r.frequency == f], source, options.duplicates) for f in frequencies}
+    others = [r.name for r in records if r.frequency not in frequencies]
+    text = f"{source}: left out, as no annual, quarterly or monthly series with periods: {listed(map(short, others))}."
+    return noted(banks, remark("other-frequency", text, names=map(str.lower, others))) if others else banks
 
 
 def read_bank(path: Path, options: ReadOptions, likely: int | None = None) -> Bank:

@@ -11,7 +11,7 @@ import pandas as pd
 
 from refimpl.data.bank import PANDAS_EPOCH, Array, Bank, Record, bank_of, require_room
 from refimpl.data.periods import DAILY, Span, label
-from refimpl.errors import InputError, short
+from refimpl.errors import InputError, Note, short
 from refimpl.formats.cells import looks_like_period, read_periods
 
 SOURCE = "the data frame"
@@ -52,7 +52,13 @@ def from_frame(frame: pd.DataFrame) -> Bank:
             found = f"{short(frame.iloc[i, j])!r} in {label(int(periods[i]), frequency)}"
             problem = f"The column {short(name)} must hold finite numbers, but has {found}."
         records.append(Record(name, frequency, span.first, table[j], problem=problem))
-    return bank_of(records, SOURCE, None)
+    return bank_of(records, SOURCE, None).noting(*_notes(frame))
+
+
+def _notes(frame: pd.DataFrame) -> list[Note]:
+    """What the frame's reader found. A user may keep something else under that key."""
+    kept = frame.attrs.get("notes")
+    return [note for note in kept if isinstance(note, Note)] if isinstance(kept, list | tuple) else []
 
 
 def _numbers(frame: pd.DataFrame) -> Array:

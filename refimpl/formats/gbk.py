@@ -9,7 +9,7 @@ import numpy as np
 
 from refimpl.data import periods
 from refimpl.data.bank import MAX_CELLS, Array, Record
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, short
 from refimpl.formats.reading import decode
 from refimpl.formats.tsd import parse_tsd, tsd_decoded
 
@@ -118,21 +118,15 @@ def _data_member(members: dict[str, bytes], version: str) -> bytes | None:
 
 def _records(data: bytes, version: str, source: str) -> list[Record]:
     records: list[Record] = []
-    skipped: list[str] = []
     count = 0
     try:
         for record in _variables(data, version):
             count += record.values.size
-            if count > MAX_CELLS or len(records) + len(skipped) > MAX_FIELDS:
+            if count > MAX_CELLS or len(records) > MAX_FIELDS:
                 raise InputError(f"{source}: it passes the limit of {MAX_CELLS:,} values or {MAX_FIELDS:,} series.")
-            if record.frequency:
-                records.append(_with_problem(record, source))
-            else:
-                skipped.append(short(record.name))
+            records.append(_with_problem(record, source) if record.frequency else record)
     except DamagedError as error:
         raise InputError(f"{source}: the databank is damaged: {error}.") from error
-    if skipped:
-        warn(f"{source}: left out, as not annual, quarterly or monthly series: {listed(skipped)}.")
     return records
 
 

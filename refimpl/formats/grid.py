@@ -8,10 +8,11 @@ from typing import NoReturn
 
 import numpy as np
 
-from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, by_frequency, pick, require_room, say_frequency
+from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, by_frequency, noted, pick, require_room, say_frequency
 from refimpl.data.labels import About
 from refimpl.data.periods import FREQUENCY_NAMES, Span, describe, label, parse_period
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, listed, short
+from refimpl.findings import warning
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_missing, period_text, read_periods
 from refimpl.formats.completing import with_whole_periods
@@ -29,19 +30,10 @@ class Table:
     banks: dict[int, Bank]  # only long form can hold several frequencies
     layout: Layout
     periods: list[int]  # one for each of the layout's lines
-    doubts: list[str]  # values may stand under the wrong name or period
-    remarks: list[str]  # something was left out
 
     @property
     def bank(self) -> Bank:
         return pick(self.banks, None)
-
-    def warned(self) -> dict[int, Bank]:
-        """The banks, once the user has been told of the doubts and remarks."""
-        for messages in (self.doubts, self.remarks):
-            if messages:
-                warn(listed(messages, most=3, separator=" "))
-        return self.banks
 
 
 def read_grid(
@@ -70,7 +62,10 @@ def read_grid(
         periods, records = _wide_series(block, headings, read, options)
     if read.flags:
         block.remarks.append(f"{source}: the flags after some numbers are left out: {listed(sorted(read.flags))}.")
-    return Table(by_frequency(records, source, options.duplicates), block.layout, periods, block.doubts, block.remarks)
+    if block.doubts:
+        raise InputError(block.doubts[0])
+    notes = [warning("cells-left-out", text) for text in block.remarks]
+    return Table(noted(by_frequency(records, source, options.duplicates), *notes), block.layout, periods)
 
 
 def _periods_once_more(block: Block) -> list[int]:

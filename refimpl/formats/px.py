@@ -5,8 +5,9 @@ import re
 
 import numpy as np
 
-from refimpl.data.bank import MAX_CELLS, Array, Bank
-from refimpl.errors import InputError, short, warn
+from refimpl.data.bank import MAX_CELLS, Array, Bank, noted
+from refimpl.errors import InputError, short
+from refimpl.findings import warning
 from refimpl.formats.cube import Category, Cube, Dimension, cell_count, cube_banks
 from refimpl.formats.options import ReadOptions
 
@@ -32,7 +33,10 @@ def read_px(text: str, source: str, options: ReadOptions) -> dict[int, Bank]:
     cell_count(dimensions, source)
     title = keywords.get(("TITLE",), [])[:1] + keywords.get(("SOURCE",), [])[:1]
     cube = Cube(dimensions, _values(data, source), "; ".join(title), unit="".join(keywords.get(("UNITS",), [])))
-    return cube_banks(cube, source, options)
+    banks = cube_banks(cube, source, options)
+    if '"-"' in data:
+        return noted(banks, warning("dash-as-missing", f'{source}: "-" is read as missing, but may stand for nil.'))
+    return banks
 
 
 def _texts(content: str) -> list[str]:
@@ -72,8 +76,6 @@ def _dimension(keywords: Keywords, name: str, source: str) -> Dimension:
 def _values(data: str, source: str) -> Array:
     cells = data.replace(";", " ").replace(",", " ").split(maxsplit=MAX_CELLS)
     numbers = {cell: _number(cell.strip('"'), source) for cell in set(cells)}
-    if '"-"' in numbers:
-        warn(f'{source}: "-" is read as missing, but may stand for nil.')
     return np.fromiter(map(numbers.__getitem__, cells), float, len(cells))
 
 

@@ -23,7 +23,8 @@ def selected(bank: Bank, series: str | Iterable[str], span: Span | None = None) 
     """A column for each name, match and expression. Lags reach into the bank before `span`."""
     span = span or bank.span
     chosen = choose(series, bank.series, frequency=bank.frequency, source=bank.source)
-    return Bank(span, {label: values_over(expr, span, bank.values) for label, expr in chosen.items()}, bank.source)
+    columns = {label: values_over(expr, span, bank.values) for label, expr in chosen.items()}
+    return Bank(span, columns, bank.source, notes=bank.notes)
 
 
 def choose(series: str | Iterable[str], available: Collection[str], *, frequency: int, source: str) -> dict[str, Expr]:

@@ -29,7 +29,7 @@ def read_text_table(text: str, source: str, options: ReadOptions) -> dict[int, B
         _check_lengths(table, rows, source)
         if separator == ",":
             _check_split_numbers(table, rows, source)
-        return table.warned()
+        return table.banks
     assert failure
     raise failure
 
@@ -64,7 +64,7 @@ def _check_split_numbers(table: Table, rows: Rows, source: str) -> None:
         if len(rows[line]) <= usual:
             continue
         if any(a.lstrip("-").isdecimal() and b.isdecimal() for a, b in pairwise(rows[line][1:])):
-            table.doubts.append(
+            raise InputError(
                 f"{source}, line {line + 1}: {len(rows[line])} cells where the table has {usual}. "
                 "If one of the commas is a decimal mark, values have moved."
             )

@@ -9,7 +9,7 @@ import numpy as np
 
 from refimpl.data.bank import MAX_CELLS, Bank, Record
 from refimpl.data.periods import FREQUENCY_LETTERS, Span
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, short
 from refimpl.formats.cells import GEKKO_MISSING
 from refimpl.formats.reading import decode
 from refimpl.formats.splitting import lines_of
@@ -30,7 +30,6 @@ def parse_tsd(text: str, source: str, width: int = 15) -> Iterator[Record]:
     """Fields are 15 wide in a .tsd file, and 21 inside a version 1.0 databank."""
     numbered = enumerate(lines_of(text, source), 1)
     lines = deque((number, line) for number, line in numbered if line.strip())
-    skipped = []
     count = 0
     while lines:
         number, title = lines.popleft()
@@ -40,7 +39,7 @@ def parse_tsd(text: str, source: str, width: int = 15) -> Iterator[Record]:
             raise InputError(f"{source}, line {number}: no line with dates and a frequency follows {short(name)!r}.")
         header, _ = lines.popleft()
         if dates[5].lower() not in FREQUENCY_LETTERS:
-            skipped.append(short(name))
+            yield Record(name, 0, 0, np.empty(0))
             while lines and FIELD.fullmatch(lines[0][1][:width]):
                 lines.popleft()
             continue
@@ -59,8 +58,6 @@ def parse_tsd(text: str, source: str, width: int = 15) -> Iterator[Record]:
             wanted = min(PER_LINE, len(span.periods) - start)
             values += _values(line.rstrip(), wanted, width, f"{source}, line {number}, {short(name)}")
         yield Record(name, span.frequency, span.first, np.array(values), label)
-    if skipped:
-        warn(f"{source}: left out, as weekly or daily: {listed(skipped)}.")
 
 
 def _name_and_label(title: str) -> tuple[str, str]:

@@ -30,8 +30,6 @@ def write_banks(path: Path, banks: dict[int, Bank], notes: Sequence[str] = (), l
         raise InputError(f"{path}: the name must end in one of {', '.join(WRITABLE)}.")
     if layout is not None and layout not in LAYOUTS:
         raise InputError(f"'{short(layout)}' is no layout; choose one of {', '.join(LAYOUTS)}.")
-    for bank in banks.values():
-        bank.warn_of_text()
     if suffix in (".tsd", ".gbk") or layout == "gekko":
         _require_gekko_names(path, banks.values())
     if suffix == ".tsd":

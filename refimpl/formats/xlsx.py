@@ -67,7 +67,7 @@ def read_workbook(content: bytes, members: dict[str, bytes], source: str, option
     result = next(iter(tables.values()), found[fullest])
     if isinstance(result, InputError):
         raise result
-    return result.warned()
+    return result.banks
 
 
 def _surveys(members: dict[str, bytes], source: str, sheet: str | None) -> dict[str, Survey]:

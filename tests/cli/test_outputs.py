@@ -11,7 +11,7 @@ import pytest
 from refimpl.cli.messages import fitted
 from refimpl.data.periods import describe
 from refimpl.errors import InputError
-from refimpl.formats import banks, files, reading
+from refimpl.formats import banks, reading
 from refimpl.formats.files import replacing, write_file
 
 TABLE = "period,x\n2020,1.5\n"
@@ -66,7 +66,7 @@ def test_on_windows_a_file_that_will_not_open_may_be_in_excel(source, monkeypatc
     monkeypatch.setattr(reading, "IS_WINDOWS", is_windows)
     monkeypatch.setattr(type(source), "open", denied)
     with pytest.raises(InputError, match="Close it in Excel" if is_windows else "Permission denied"):
-        files.read_bytes(source)
+        reading.read_bytes(source)
 
 
 @posix

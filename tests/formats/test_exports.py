@@ -45,18 +45,16 @@ def test_periods_that_do_not_tell_their_length_need_a_frequency(series, text, fr
 def test_dated_series_in_long_form_have_each_their_own_frequency(series):
     text = "s,date,value|a,2019-01-01,1|a,2020-01-01,2|a,2021-01-01,3|q,2020-01-01,4|q,2020-04-01,5|q,2020-07-01,6"
     text += "".join(f"|d,2020-01-{day:02},9" for day in range(1, 32))
-    with pytest.warns(DataWarning, match="daily series are left out"):
-        assert series(text, frequency=1) == {"a": {"2019": 1, "2020": 2, "2021": 3}}
-        assert series(text, frequency=4) == {"q": {"2020Q1": 4, "2020Q2": 5, "2020Q3": 6}}
+    assert series(text, frequency=1) == {"a": {"2019": 1, "2020": 2, "2021": 3}}
+    assert series(text, frequency=4) == {"q": {"2020Q1": 4, "2020Q2": 5, "2020Q3": 6}}
 
 
 def test_years_beside_quarters(series):
     text = ",2020,2020Q3,2020Q4,2021|a,1,2,3,4"
     with pytest.raises(InputError, match="annual and quarterly"):
         series(text)
-    with pytest.warns(DataWarning, match="only the"):
-        assert series(text, frequency=1) == {"a": {"2020": 1, "2021": 4}}
-        assert series(text, frequency=4) == {"a": {"2020Q3": 2, "2020Q4": 3}}
+    assert series(text, frequency=1) == {"a": {"2020": 1, "2021": 4}}
+    assert series(text, frequency=4) == {"a": {"2020Q3": 2, "2020Q4": 3}}
 
 
 @pytest.mark.parametrize(

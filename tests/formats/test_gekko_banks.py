@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adamref
-from adamref import DataWarning, InputError
+from adamref import InputError
 from refimpl.formats.banks import _by_frequency
 from refimpl.formats.gbk import parse_gbk
 from refimpl.formats.options import ReadOptions
@@ -84,8 +84,8 @@ def test_timeless_and_array_series_and_scalars(tmp_path):
     child = message((1, message((1, "a"), (1, "b"))), (2, message((1, SERIES_12))))
     parent = message((2, 1), (3, "x!q"), (8, message((1, child))), (10, 3))
     content = bank_12(("k!q", message((1, timeless))), ("x!q", message((1, parent))), ("%s", message((2, b""))))
-    with pytest.warns(DataWarning, match="%s"):
-        bank = read(tmp_path / "b.gbk", members("1.2", "databank.data", content))
+    bank = read(tmp_path / "b.gbk", members("1.2", "databank.data", content))
+    assert [(note.code, note.names) for note in bank.attrs["notes"]] == [("other-frequency", ("%s",))]
     assert (bank.k.tolist(), bank["x___a___b"].iloc[0]) == ([7, 7, 7], 1.25)
 
 
@@ -141,8 +141,8 @@ def test_a_fifth_quarter_does_not_move_to_the_next_year(tmp_path):
 
 def test_a_long_list_of_what_is_left_out_gives_its_count(tmp_path):
     scalars = [(f"%s{i}", message((2, b""))) for i in range(30)]
-    with pytest.warns(DataWarning, match="30 in all"):
-        read(tmp_path / "b.gbk", members("1.2", "databank.data", BANK_12 + bank_12(*scalars)))
+    bank = read(tmp_path / "b.gbk", members("1.2", "databank.data", BANK_12 + bank_12(*scalars)))
+    assert "30 in all" in bank.attrs["notes"][0]
 
 
 @pytest.mark.parametrize(("letter", "frequency"), [("a", 1), ("q", 4), ("m", 12)])

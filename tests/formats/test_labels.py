@@ -10,6 +10,7 @@ from refimpl.formats.splitting import TALL
 from tests.formats.test_structure import table  # noqa: F401 (a fixture)
 from tests.formats.test_tables import assert_same
 from tests.support.builders import frame
+from tests.support.findings import codes
 
 
 def values(found):
@@ -147,8 +148,8 @@ def test_days_become_whole_months(read, spelling):
     days = pd.bdate_range("2020-01-15", "2020-04-28")
     heading = "year,month,day" if "," in spelling else "date"
     text = f"{heading},x\n" + "".join(f"{day.strftime(spelling)},{day.day}\n" for day in days)
-    with pytest.warns(DataWarning, match="means of months.* incomplete: 2020m1, 2020m4"):
-        found = read(text)
+    found = read(text)
+    assert codes(found.attrs["notes"]) == {"daily-means", "incomplete-periods"}
     assert values(found) == {"x": {f"2020-0{m}": np.mean(days[days.month == m].day) for m in (2, 3)}}
 
 

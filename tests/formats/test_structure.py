@@ -35,7 +35,6 @@ def table(request, read):
         cells = [list(map(typed, row)) for row in rows]
         with warnings.catch_warnings():
             warnings.simplefilter("error", DataWarning)
-            warnings.filterwarnings("ignore", ".*left out, as text")
             if "range" in request.param:
                 return read_table(cells).bank.frame()
             if "xlsx" in request.param:
@@ -89,7 +88,7 @@ def test_a_second_table_is_refused(table, text):
     ],
 )
 def test_what_may_be_long_form_is_not_spliced(table, text):
-    with pytest.raises((InputError, DataWarning), match="several series") as refusal:
+    with pytest.raises(InputError, match="several series") as refusal:
         table(text)
     assert "duplicates" not in str(refusal.value)
 
@@ -153,7 +152,7 @@ def test_known_names_win_over_unknown_units(table):
     ],
 )
 def test_what_is_ambiguous_is_named(table, text, message):
-    with pytest.raises((InputError, DataWarning), match=message) as refusal:
+    with pytest.raises(InputError, match=message) as refusal:
         table(text)
     assert "duplicates" not in str(refusal.value)
 
@@ -183,8 +182,8 @@ def test_no_flag_makes_one_series_of_a_real_long_download(data, name, duplicates
 
 @pytest.mark.parametrize("text", ["t,x\n2020,1\n2020,2\n", "t,x,x\n2020,1,2\n"])
 def test_dropping_a_duplicate_is_said(read, text):
-    with pytest.warns(DataWarning, match="only the last is kept"):
-        assert read(text, duplicates="last").x.tolist() == [2]
+    found = read(text, duplicates="last")
+    assert found.x.tolist() == [2] and "only the last is kept" in found.attrs["notes"][0]
 
 
 @pytest.mark.parametrize(
@@ -212,7 +211,7 @@ def test_a_note_may_have_line_breaks(read):
 
 
 def test_a_decimal_comma_that_fills_an_empty_cell(read):
-    with pytest.warns(DataWarning, match="line 3: 4 cells"):
+    with pytest.raises(InputError, match="line 3: 4 cells"):
         read("t,x,y\n2020,1,\n2021,1,5,\n")
 
 

@@ -12,7 +12,7 @@ import pytest
 import xlsxwriter
 
 import adamref
-from adamref import DataWarning, InputError
+from adamref import InputError
 from refimpl.formats.sources import as_bank
 from tests.formats.test_tables import assert_same, workbook
 from tests.support.builders import frame, model
@@ -111,9 +111,8 @@ def test_a_series_that_is_unreadable_throughout(run, read, layout, cell):
 
 
 def test_a_column_of_words_is_left_out_aloud(run, read):
-    with pytest.warns(DataWarning, match="left out, as text: note"):
-        assert list(read("t,x,note\n2020,1,revised\n")) == ["x"]
-    assert "as text: note" in run("convert", "bank.csv", "out.csv").output
+    assert list(read("t,x,note\n2020,1,revised\n")) == ["x"]
+    assert "only text: note" in run("convert", "bank.csv", "out.csv").output
 
 
 def test_a_repeated_name_does_not_hide_an_error(read):
