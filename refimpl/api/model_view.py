@@ -8,7 +8,7 @@ from pathlib import Path
 from refimpl.api.types import Frame, Result
 from refimpl.data.bank import Bank
 from refimpl.equations.messages import WHOLE_LISTS
-from refimpl.errors import InputError, Option, Remedy, listed
+from refimpl.errors import InputError, Note, Option, Remedy, listed
 from refimpl.graph.printing import wrapped_terms
 from refimpl.releases.inspection import Structure, Variable
 from refimpl.report.tables import Rows, Summary
@@ -30,7 +30,7 @@ class ModelView(Result):
     variables : dict
         For each name, a `Variable` with its `description`, `kind`, `equation`, `inputs`, `users` and `block`.
         `view["phk"]` is one of them.
-    notes : list of str
+    notes : list of Note
 
     Examples
     --------
@@ -43,7 +43,7 @@ class ModelView(Result):
     variables: Mapping[str, Variable]
     descriptions: Mapping[str, str]
     kinds: Mapping[str, str]  # of the variables' inputs
-    notes: Sequence[str]
+    notes: Sequence[Note]
 
     def __repr__(self) -> str:
         return f"<View of {Path(self.name).name}: {listed(self.variables, most=5) or 'its structure'}>"

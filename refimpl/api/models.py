@@ -4,11 +4,13 @@ import fnmatch
 from collections.abc import Mapping
 from pathlib import Path
 
+from refimpl.api.findings import announce
 from refimpl.api.model_view import ModelView
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Values
 from refimpl.data.inputs import require_frequency
 from refimpl.data.periods import frequency_of, parse_span
-from refimpl.errors import InputError, Option, Remedy, short, suggestion, warn
+from refimpl.errors import InputError, Option, Remedy, short, suggestion
+from refimpl.findings import admitted, remark
 from refimpl.formats.frm import write_frm
 from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of, vintage_name
 from refimpl.graph.model import Model, vintage_model
@@ -25,7 +27,7 @@ def load_model(model: FilePath, *, frequency: int | None = None) -> Model:
     Parameters
     ----------
     model : str or path
-        A vintage such as "apr23", or a .frm or .pcim file.
+        A vintage such as "apr23", or a file of Gekko's or ModelFlow's, such as a .frm or a .pcim.
     frequency : 1, 4 or 12, optional
         Periods a year, for a file that uses dlogy or its kin and does not state its own.
 
@@ -39,7 +41,9 @@ def load_model(model: FilePath, *, frequency: int | None = None) -> Model:
     >>> adamref.load_model("apr23.wage").endogenous
     ['ddloglna', 'bulbw', 'lna']
     """
-    return as_model(model, frequency)
+    loaded = as_model(model, frequency)
+    announce(loaded.notes)
+    return loaded
 
 
 def baseline(
@@ -148,11 +152,13 @@ def show(
     if bank:
         require_frequency(loaded.frequency, bank, loaded.name)
     span = parse_span(period, bank.frequency, bank.span) if bank and period else None
-    notes = list(loaded.notes)
+    notes = admitted([*loaded.notes, *(bank.notes if bank else ())])
     if loaded is not given:
-        notes.append(f"This shows all the vintage's equations. A run of {given.name} solves only its own block.")
+        text = f"This shows all the vintage's equations. A run of {given.name} solves only its own block."
+        notes.append(remark("whole-vintage", text))
     inspector = Inspector(loaded, bank, descriptions_of(loaded, varlist, bank))
     variables = {name: inspector.variable(name, span) for name in _matching(wanted, loaded)}
+    announce(notes)
     return ModelView(
         name=loaded.name,
         structure=inspector.structure(),
@@ -209,5 +215,4 @@ def export(
     """
     text, notes = vintage_text(vintage_name(vintage, "be exported"), values or {}, stand_in=stand_in, closed=closed)
     write_frm(Path(path), text)
-    for note in notes:
-        warn(note)
+    announce(notes)

@@ -8,7 +8,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.errors import InputError, Option, Remedy, listed, short, warn
-from refimpl.formats.syntax import Parser, lower_ascii, parse_expressions
+from refimpl.formats.syntax import TypedParser, lower_ascii, parse_expressions
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, nodes
 from refimpl.graph.printing import text
@@ -53,7 +53,7 @@ def degree(expr: Expr, unknowns: set[str]) -> int:
     return fold(expr, visit)
 
 
-class _TermParser(Parser):
+class _TermParser(TypedParser):
     """Remembers what was typed as one term: dif(x) names one regressor, where x - x(-1) may name two."""
 
     terms: set[Expr]

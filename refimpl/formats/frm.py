@@ -1,18 +1,19 @@
-"""Model files, in Gekko's own dialect and in ModelFlow's expanded one."""
+"""Model files, in Gekko's own dialect and in ModelFlow's, which may be plain text with one equation a line."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, Note, listed, short
+from refimpl.findings import remark, warning
 from refimpl.formats.files import write_file
 from refimpl.formats.modelflow import ModelFlowParser
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 from refimpl.formats.syntax import END, Parser, locate, lower_ascii
 from refimpl.formats.varlist import parse_varlist
-from refimpl.graph.expression import ONE, Expr, call, fold, no_collection, nodes, number, with_values
+from refimpl.graph.expression import ONE, Expr, call, fold, names, no_collection, nodes, number, with_values
 from refimpl.graph.forms import natural
 from refimpl.graph.model import Model, Relation
 from refimpl.graph.operations import COMPARISONS
@@ -27,8 +28,13 @@ SECTION = re.compile(r"^[ \t]*(varlist|runbefore|runafter)[$;]", re.IGNORECASE |
 COMMENT = re.compile(r"//.*|\(\).*|£.*|/\*")
 LOOSE_COMMENT = re.compile(r"//.*|^[ \t]*\(\).*|/\*(?:[^*/]|\*(?!/)|/(?!\*))*+\*/", re.MULTILINE)  # in free text
 NESTED = re.compile(r"/\*|\*/")
-FREQUENCY = re.compile(r"^[ \t]*(?://|\(\))[ \t]*Freq: +([aqmAQM])", re.MULTILINE)
-STATEMENT = re.compile(r"[^$;\s][^$;]*")
+FREQUENCY = re.compile(r"\bFreq: +([aqmAQM])")
+OPEN_VAL = r"val\b[\s%]*+\w++\s*+=[\s-]*+[\d.]++(?:e[-+]?\d++)?(?=\s++(?:frml|val|after2?)\b|\s*+\Z)"
+STATEMENT = re.compile(rf"(?P<needs_no_end>{OPEN_VAL})|[^$;\s][^$;]*")
+LINE = re.compile(r"\S.*")
+FRAMING = re.compile(r"[$;]|\bfrml\b")  # which plain text lacks
+BARE_EQUATION = re.compile(r"\s*+(?:<[^<>]*+>\s*+)?\w++ *+(?:\([\w ]*+\))?\s*+=")
+TEMPLATE_TAGS = frozenset(("j", "jled", "jr", "jrled", "exo"))  # in plain text, ModelFlow adds terms for them
 TAGGED = re.compile(r"\bfrml\s*<")  # the mark of ModelFlow's dialect
 ROLES = {"y": "Y", "t": "T", "p": "P"}  # by a code's first letter
 CODE = re.compile(r"_(?:.(?:(j[dr_]?|__?)(?:([d_])(?:.[z_]?)?)?)?)?_*")
@@ -55,15 +61,17 @@ def parse_frm(
 ) -> ModelFile:
     """`frequency` gives dlogy and its kin their lag, unless the header states one.
 
-    A code in angle brackets makes the whole text ModelFlow's. With `only_modelflow`, other codes are mere labels too.
+    A code in angle brackets makes the whole text ModelFlow's, and so does the lack of any FRML or terminator. With
+    `only_modelflow`, other codes are mere labels too.
     """
     body, sections = _sections(text, source)
-    header = FREQUENCY.search(body)
-    stated = FREQUENCY_LETTERS[header[1].lower()] if header else None
-    bare = lower_ascii(_without_comments(body, source))
-    dialect = ModelFlowParser if only_modelflow or TAGGED.search(bare) else Parser
+    uncommented, comments = _without_comments(body, source)
+    stated = _stated_frequency(comments, source)
+    bare = lower_ascii(uncommented)
+    is_plain = bool(BARE_EQUATION.match(bare)) and not FRAMING.search(bare)
+    dialect = ModelFlowParser if only_modelflow or is_plain or TAGGED.search(bare) else Parser
     parser = dialect(bare, source, stated or frequency or 1)
-    reader = _Reader(parser, reads_codes=not only_modelflow)
+    reader = _Reader(parser, reads_codes=not only_modelflow, is_plain=is_plain)
     with no_collection():
         reader.read()
     descriptions = parse_varlist(sections.pop("VARLIST", ""))
@@ -74,22 +82,25 @@ def parse_frm(
         relations=reader.relations,
         frequency=stated or assumed,
         descriptions=descriptions,
-        notes=_notes(source, reader.relations, sections),
+        notes=tuple(_notes(reader, sections)),
         commands=sections,
         undated_text=text if is_undated else "",
         add_factor_formulas=reader.add_factor_formulas,
     )
 
 
-def _notes(source: str, relations: Mapping[str, Relation], commands: Mapping[str, str]) -> tuple[str, ...]:
-    notes = [
-        f"{source}: the Gekko commands under {name} are not run, though results may depend on them."
-        for name in commands
-    ]
-    predicted = [short(name) for name, relation in relations.items() if relation.role == "P"]
+def _notes(reader: "_Reader", commands: Mapping[str, str]) -> Iterator[Note]:
+    source = reader.parser.source
+    for name in commands:
+        text = f"{source}: the Gekko commands under {name} are not run, though results may depend on them."
+        yield warning("commands-not-run", text)
+    predicted = [name for name, relation in reader.relations.items() if relation.role == "P"]
     if predicted:
-        notes.append(f"{source}: as in Gekko, P equations are not simulated: {listed(predicted)}.")
-    return tuple(notes)
+        text = f"{source}: as in Gekko, P equations are not simulated: {listed(map(short, predicted))}."
+        yield remark("p-equations", text, names=predicted)
+    if reader.open_powers:
+        lines = listed(f"line {line}" for line in dict.fromkeys(reader.open_powers))
+        yield warning("power-order", f"{source}, {lines}: {reader.parser.POWERS}")
 
 
 def _sections(text: str, source: str) -> tuple[str, dict[str, str]]:
@@ -113,17 +124,28 @@ def _refuse_stray_equation(text: str, start: int, source: str, section: str) -> 
         )
 
 
-def _without_comments(text: str, source: str) -> str:
-    """Comments become blanks, so that lines and columns stay true."""
+def _without_comments(text: str, source: str) -> tuple[str, list[str]]:
+    """The text with blanks for comments, so that lines and columns stay true, and the comments."""
     pieces = []
+    comments = []
     position = 0
     while comment := COMMENT.search(text, position):
         start = comment.start()
         end = _end_of_nested(text, source, start) if comment[0] == "/*" else comment.end()
-        blanks = "\n".join(" " * len(line) for line in text[start:end].split("\n"))
+        comments.append(text[start:end])
+        blanks = "\n".join(" " * len(line) for line in comments[-1].split("\n"))
         pieces += [text[position:start], blanks]
         position = end
-    return "".join([*pieces, text[position:]])
+    return "".join([*pieces, text[position:]]), comments
+
+
+def _stated_frequency(comments: list[str], source: str) -> int | None:
+    """`Freq: q` at the start of a line comment, or anywhere in a block comment."""
+    headers = [text for text in comments if text.startswith("/*") or text[2:].lstrip().startswith("Freq:")]
+    letters = sorted({letter.lower() for text in headers for letter in FREQUENCY.findall(text)})
+    if len(letters) > 1:
+        raise InputError(f"{source}: its comments state both Freq: {letters[0]} and Freq: {letters[1]}. Keep one.")
+    return FREQUENCY_LETTERS[letters[0]] if letters else None
 
 
 def _end_of_nested(text: str, source: str, start: int) -> int:
@@ -138,19 +160,20 @@ def _end_of_nested(text: str, source: str, start: int) -> int:
 class _Reader:
     """Collects the statements of a model's text."""
 
-    def __init__(self, parser: Parser, reads_codes: bool) -> None:
+    def __init__(self, parser: Parser, *, reads_codes: bool, is_plain: bool) -> None:
         self.parser = parser
+        self.is_plain = is_plain
         self.reads_codes = reads_codes
         self.relations: dict[str, Relation] = {}
         self.add_factor_formulas: dict[str, Relation] = {}
-        self.unlike_gekko: list[int] = []  # the lines of equations whose powers Gekko would read otherwise
+        self.open_powers: list[int] = []  # the lines of equations that the other dialect would read otherwise
         self.size = 0
 
     def read(self) -> None:
         parser = self.parser
         equations = []
         for statement in self._statements():  # a VAL holds before it is stated, too
-            if statement[0].startswith("frml"):
+            if self.is_plain or statement[0].startswith("frml"):
                 equations.append(statement)
             else:
                 parser.start(*statement.span())
@@ -165,12 +188,13 @@ class _Reader:
         if not self.relations:
             raise InputError(f"{parser.source}: there is no FRML statement in it.")
         self._refuse_second_reversal()
-        self._warn_of_powers()
 
     def _statements(self) -> list[re.Match[str]]:
         text = self.parser.text
+        if self.is_plain:
+            return list(LINE.finditer(text))
         statements = list(STATEMENT.finditer(text))
-        if statements and statements[-1].end() == len(text):
+        if statements and statements[-1].end() == len(text) and not statements[-1]["needs_no_end"]:
             place = locate(text, self.parser.source, statements[-1].start())
             raise InputError(f"{place}: this statement has no closing $ or ;. Is the file whole, and a model file?")
         return statements
@@ -190,14 +214,18 @@ class _Reader:
 
     def _equation(self, line: int) -> None:
         parser = self.parser
-        parser.expect("frml")
-        tags = _tags(parser) if parser.accept("<") else []
-        relation = _tagged(parser, tags, line) if tags else _coded(parser, line, self.reads_codes)
+        if self.is_plain:
+            tags = _tags(parser) if parser.accept("<") else [""]
+            relation = _plain(parser, tags, line)
+        else:
+            parser.expect("frml")
+            tags = _tags(parser) if parser.accept("<") else []
+            relation = _tagged(parser, tags, line) if tags else _coded(parser, line, self.reads_codes)
         self.size += relation.core.size
         if self.size > MAX_MODEL_SIZE:
             parser.fail(f"the model passes the limit of {MAX_MODEL_SIZE:,} operations.")
-        if isinstance(parser, ModelFlowParser) and parser.differs_from_gekko:
-            self.unlike_gekko.append(line)
+        if parser.has_open_power:
+            self.open_powers.append(line)
         group = self.add_factor_formulas if "calc_add_factor" in tags else self.relations
         if relation.name in group:
             first = group[relation.name]
@@ -213,14 +241,6 @@ class _Reader:
                         f"{self.parser.source}, line {other.line}, column 1: {short(name)} is reversed automatically "
                         f"by the code in line {relation.line}, and cannot have a Y equation too."
                     )
-
-    def _warn_of_powers(self) -> None:
-        if self.unlike_gekko:
-            lines = listed(f"line {line}" for line in dict.fromkeys(self.unlike_gekko))
-            warn(
-                f"{self.parser.source}, {lines}: as in ModelFlow, -a**b is read as -(a**b), and a**b**c as "
-                "a**(b**c). Gekko reads them otherwise."
-            )
 
 
 def _tags(parser: Parser) -> list[str]:
@@ -243,6 +263,18 @@ def _tagged(parser: Parser, tags: list[str], line: int) -> Relation:
     return unwrapped(relation) if len(tags) > 1 else relation
 
 
+def _plain(parser: Parser, tags: list[str], line: int) -> Relation:
+    relation = _tagged(parser, tags, line)
+    asked = sorted(TEMPLATE_TAGS.intersection(tags))
+    own_terms = {f"{relation.name}_{suffix}" for suffix in ("j", "jr", "d")}
+    if asked and own_terms.isdisjoint(names(relation.core)) and not unwrapped(relation).adjustments:
+        parser.fail(
+            f"ModelFlow would add a term for the tag {asked[0].upper()}. Write it out, or give the model as a .pcim.",
+            back=parser.position,
+        )
+    return relation
+
+
 def _coded(parser: Parser, line: int, reads_code: bool) -> Relation:
     """Gekko's code gives the equation its role, add-factor and switch."""
     code = parser.name()
@@ -258,7 +290,7 @@ def _adjustments(parser: Parser, code: str) -> tuple[str, bool]:
     """The kind of add-factor, and whether there is a switch."""
     if not code.startswith("_"):
         return "", False
-    positions = CODE.fullmatch(code)
+    positions = CODE.fullmatch(code[:7])  # Gekko reads no further
     if not positions:
         parser.fail(
             f"{code.upper()} is no equation code: positions 3-4 take J_, JD, JR or __, position 5 D or _, "

@@ -24,10 +24,7 @@ class ModelFlowParser(Parser):
         "normcdf",
         "norm.cdf",
     )
-
-    def start(self, begin: int, end: int) -> None:
-        super().start(begin, end)
-        self.differs_from_gekko = False  # whether Gekko would read a power in this statement otherwise
+    POWERS = "as in ModelFlow, -a**b is read as -(a**b), and a**b**c as a**(b**c). Gekko reads them otherwise."
 
     def expression(self) -> Expr:
         """As in Python, a < b < c means that both comparisons hold."""
@@ -49,7 +46,7 @@ class ModelFlowParser(Parser):
         if self.tokens[self.position] in POWER:
             self.position += 1
             self.descend()
-            self.differs_from_gekko |= is_negative
+            self.has_open_power |= is_negative
             result = self.within_limit(result ** self.exponent())
             self.depth -= 1
         return -result if is_negative else result
@@ -57,7 +54,7 @@ class ModelFlowParser(Parser):
     def exponent(self) -> Expr:
         start = self.position
         exponent = self.power()
-        self.differs_from_gekko |= _has_bare_power(self.tokens[start : self.position])
+        self.has_open_power |= _has_bare_power(self.tokens[start : self.position])
         return exponent
 
     def signs(self) -> bool:

@@ -1,12 +1,13 @@
 """ModelFlow's .pcim: JSON, plain or gzipped, with a model's text, its descriptions and its last databank.
 
-Nothing in it is evaluated or unpickled.
+It may be named .json too. Nothing in it is evaluated or unpickled.
 """
 
 import gzip
 import io
 import json
 import math
+import re
 import zlib
 from dataclasses import replace
 from pathlib import Path
@@ -23,11 +24,31 @@ from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 MAX_PCIM = 128 * MEGABYTE  # on disk, and again when unpacked; FRB/US with its bank has 4 MB
 GZIP, PICKLE, ZIP = b"\x1f\x8b", b"\x80", b"PK\x03\x04"
 SUFFIXES = (".pcim", ".pc")
+MODEL_KEY = re.compile(r'"frml"\s*:')
 
 
 def is_pcim(path: Path) -> bool:
-    """By its name. ModelFlow's pickles count, so that they are refused for what they are."""
-    return path.name.lower().removesuffix(".gz").endswith(SUFFIXES)
+    """By its name, or for a .json by its content. Pickles count, so that they are refused for what they are."""
+    return _is_named(path, *SUFFIXES) or (is_json(path) and _holds_model(path))
+
+
+def is_json(path: Path) -> bool:
+    return _is_named(path, ".json")
+
+
+def _is_named(path: Path, *suffixes: str) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(suffixes)
+
+
+def _holds_model(path: Path) -> bool:
+    """A file that has the key and is cut short counts, and one that cannot be opened is left to the other readers."""
+    has_key = False
+    try:
+        text = _text(path)
+        has_key = bool(MODEL_KEY.search(text))
+        return has_key and "frml" in _parsed(text, str(path))
+    except InputError:
+        return has_key
 
 
 def read_pcim_model(path: Path, frequency: int | None = None) -> ModelFile:
@@ -64,6 +85,13 @@ def read_pcim_bank(path: Path) -> Bank:
 
 
 def _document(path: Path) -> dict[str, Any]:
+    document = _parsed(_text(path), str(path))
+    if not isinstance(document, dict):
+        raise InputError(f"{path}: it is JSON, but no .pcim file of ModelFlow's.")
+    return document
+
+
+def _text(path: Path) -> str:
     content = read_bytes(path, MAX_PCIM)
     if content.startswith(GZIP):
         content = _unpacked(content, path)
@@ -74,10 +102,7 @@ def _document(path: Path) -> dict[str, Any]:
         )
     if content.startswith(ZIP):
         raise InputError(f"{path}: this is a zip archive. Only a .pcim that is JSON, plain or gzipped, can be read.")
-    document = _parsed(decode(content), str(path))
-    if not isinstance(document, dict):
-        raise InputError(f"{path}: it is JSON, but no .pcim file of ModelFlow's.")
-    return document
+    return decode(content)
 
 
 def _unpacked(content: bytes, path: Path) -> bytes:

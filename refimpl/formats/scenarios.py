@@ -1,11 +1,12 @@
 """A table of scenarios: the columns `scenario` and `assumption`, in a text file, a workbook or a range of cells."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
-from refimpl.errors import InputError, listed, short, warn
+from refimpl.errors import InputError, listed, short
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes, unpack
 from refimpl.formats.splitting import lines_of, separators, split
 from refimpl.formats.xlsx import damaged, mark_unreadable, sheet_parts, sheet_rows, survey_xlsx
@@ -15,7 +16,14 @@ MAX_TEXT = 4 * MEGABYTE
 MAX_ROWS = 10_000
 SCENARIO = ("scenario", "scenarios", "scenarie", "scenarier")
 ASSUMPTION = ("assumption", "assumptions", "shock", "shocks", "antagelse", "antagelser")
-REMARKS = ("comment", "comments", "note", "notes", "description", "source", "kommentar", "beskrivelse", "kilde")
+REMARKS = (
+    *("comment", "comments", "note", "notes", "remark", "remarks", "description", "source", "reason", "author"),
+    *("kommentar", "kommentarer", "noter", "bemærkning", "bemærkninger", "beskrivelse", "kilde", "begrundelse"),
+    *("#", "id", "no", "no.", "nr", "nr."),
+)
+COMMENT = re.compile(r"\s*(?://|#(?!\d))")  # #2 is a number
+NAME_OR_COMMENT = re.compile(r"#\s+\d|#[^\W\d]")
+SHOCK_START = re.compile(r"\w+\s*(?:[-+*=−–×]|(?:grows?|to)\b).*\d", re.IGNORECASE)
 NO_HEADER = "no row has the headings scenario and assumption"
 
 
@@ -79,7 +87,8 @@ def _sheet_cells(content: bytes, source: str) -> dict[str, Cells]:
 
 
 def _from_text(text: str, source: str) -> list[ScenarioRow]:
-    lines = ["" if line.lstrip().startswith(("//", "#")) else line for line in lines_of(text, source)]
+    typed = lines_of(text, source)
+    lines = ["" if COMMENT.match(line) else line for line in typed]
     if sum(map(bool, lines)) > MAX_ROWS:
         raise InputError(f"{source}: it has more than the limit of {MAX_ROWS:,} rows for scenarios.")
     for separator in separators(lines):
@@ -90,8 +99,34 @@ def _from_text(text: str, source: str) -> list[ScenarioRow]:
         if header and separator == ",":
             cells = [_rejoined(row, header, lines, f"{source}, row {i}") for i, row in enumerate(cells, 1)]
         if header:
+            _refuse_doubtful_comments(typed, separator, header, source)
             return _rows(cells, header, source)
     raise InputError(f"{source}: {NO_HEADER}, with a comma, a semicolon or a tab between them.")
+
+
+def _refuse_doubtful_comments(lines: list[str], separator: str, header: Header, source: str) -> None:
+    """A comment may be a row that is switched off. It must not be a name, nor hand its rows to another scenario."""
+    current = ""
+    switched_off = ""
+    for number, line in enumerate(lines[header.row + 1 :], header.row + 2):
+        place = f"{source}, row {number}"
+        cells = dict(enumerate(cell.strip('" ') for cell in line.lstrip("#/ ").split(separator)))
+        name, assumption = cells.get(header.scenario, ""), cells.get(header.assumption, "")
+        if not COMMENT.match(line):
+            if assumption and not name and switched_off.casefold() not in ("", current.casefold()):
+                raise InputError(
+                    f"{place}: this row could belong to '{short(current)}', or to '{short(switched_off)}', which is "
+                    "in a comment. Write its scenario's name."
+                )
+            if name:
+                current, switched_off = name, ""
+        elif SHOCK_START.match(assumption):
+            if NAME_OR_COMMENT.match(line.lstrip()):
+                raise InputError(
+                    f"{place}: '{short(line)}' could be a scenario or a comment. Begin a comment with //, "
+                    "or take the # out of the name."
+                )
+            switched_off = name or switched_off
 
 
 def _rejoined(row: list[str], header: Header, lines: list[str], place: str) -> list[str]:
@@ -133,7 +168,6 @@ def _rows(cells: Cells, header: Header, source: str) -> list[ScenarioRow]:
     """A row without a name continues the scenario above it, as under a merged cell."""
     rows = []
     name = ""
-    unused: dict[str, None] = {}
     for number, row in enumerate(cells[header.row + 1 :], header.row + 2):
         place = f"{source}, row {number}"
         filled = {j: _text(cell) for j, cell in enumerate(row) if _text(cell)}
@@ -142,16 +176,16 @@ def _rows(cells: Cells, header: Header, source: str) -> list[ScenarioRow]:
             continue
         for j, text in filled.items():
             heading = header.headings[j] if j < len(header.headings) else ""
-            if heading:
-                unused[heading] = None
-            elif j > header.assumption:
+            if heading and heading not in REMARKS:
+                raise InputError(
+                    f"{place}: '{short(text)}' would have no effect, as the column '{short(heading)}' is not read. Put "
+                    "it into the assumption, as in iwbz+1pp@2025:2030, or head the column 'note' if it is only that."
+                )
+            if not heading and j > min(header.scenario, header.assumption):
                 raise InputError(f"{place}: '{short(text)}' has no heading. Write each assumption in one cell.")
         name = own_name or name
         if own_name or assumption:
             rows.append(ScenarioRow(place, name, assumption))
-    ignored = [short(heading) for heading in unused if heading not in REMARKS]
-    if ignored:
-        warn(f"{source}: only the scenario and the assumption are read, not {listed(ignored)}.")
     if not rows:
         raise InputError(f"{source}: there are no scenarios under the headings.")
     return rows

@@ -11,7 +11,7 @@ from refimpl.equations.glossary import explain
 from refimpl.errors import InputError, Remedy, Tool
 from refimpl.formats.frm import read_frm
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.pcim import is_pcim, read_pcim_descriptions, read_pcim_model
+from refimpl.formats.pcim import is_json, is_pcim, read_pcim_descriptions, read_pcim_model
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.model import Model, vintage_model
@@ -38,7 +38,7 @@ def is_file(model: str | PathLike[str]) -> bool:
     text = str(model).strip().lower()
     if isinstance(model, str) and text in BLOCKS:
         return False
-    looks_like_path = text.endswith((".frm", ".pcim")) or "/" in text or "\\" in text
+    looks_like_path = text.endswith((".frm", ".pcim", ".json", ".txt")) or "/" in text or "\\" in text
     return isinstance(model, PathLike) or looks_like_path or Path(model).exists()
 
 
@@ -48,7 +48,7 @@ def as_model(model: str | PathLike[str] | Model, frequency: int | None = None) -
     if not is_file(model):
         return vintage_model(str(model).strip().lower())
     path = Path(model)
-    return read_pcim_model(path, frequency) if is_pcim(path) else read_frm(path, frequency)
+    return read_pcim_model(path, frequency) if is_json(path) or is_pcim(path) else read_frm(path, frequency)
 
 
 def vintage_name(name: str, purpose: str) -> str:

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import ClassVar, NamedTuple, NoReturn
 
-from refimpl.errors import InputError, short, warn
+from refimpl.errors import InputError, short
 from refimpl.formats.ces import CES
 from refimpl.graph.expression import ONE, Expr, call, number, shifted, total, variable
 
@@ -69,6 +69,7 @@ class Parser:
         **{name: (function.__code__.co_argcount,) for name, function in CES.items()},
     }
     NEVER_VARIABLES: ClassVar[Collection[str]] = ("log", "exp", "abs")
+    POWERS = "as in Gekko, -a**b is read as (-a)**b, and a**b**c as (a**b)**c."
 
     def __init__(self, text: str, source: str, frequency: int = 1, scalars: Mapping[str, Expr] | None = None):
         self.text = text
@@ -82,6 +83,7 @@ class Parser:
         self.tokens = [*TOKEN.findall(self.text, begin, end), END]
         self.position = 0
         self.depth = 0
+        self.has_open_power = False  # whether this statement has one that another dialect reads otherwise
 
     def place(self, back: int = 0) -> str:
         """Where the next token stands, or one so many tokens before it."""
@@ -165,11 +167,14 @@ class Parser:
         powers = 0
         while self.tokens[self.position] in POWER:
             if powers == first_surprise:
-                warn(f"{self.place()}: as in Gekko, -a**b is read as (-a)**b, and a**b**c as (a**b)**c.")
+                self.meet_open_power()
             self.position += 1
             result = self.within_limit(result ** self.signed())
             powers += 1
         return result
+
+    def meet_open_power(self) -> None:
+        self.has_open_power = True
 
     def signed(self) -> Expr:
         return -self.atom() if self.accept("-") else self.atom()
@@ -289,13 +294,23 @@ class Parser:
         return first, name
 
 
+class TypedParser(Parser):
+    """For what a user types, which belongs to no dialect."""
+
+    def meet_open_power(self) -> None:
+        self.fail(
+            "this power has two readings, and programs differ on it. Add brackets: -(a^b) or (-a)^b, "
+            "and a^(b^c) or (a^b)^c."
+        )
+
+
 def locate(text: str, source: str, offset: int) -> str:
     line = text.count("\n", 0, offset) + 1
     column = offset - text.rfind("\n", 0, offset)
     return f"{source}, line {line}, column {column}"
 
 
-def parse_expressions(text: str, frequency: int = 1, dialect: type[Parser] = Parser) -> list[Expr]:
+def parse_expressions(text: str, frequency: int = 1, dialect: type[Parser] = TypedParser) -> list[Expr]:
     """Expressions that a user typed, separated by commas."""
     parser = dialect(lower_ascii(text), repr(short(text)), frequency)
     parser.start(0, len(text))

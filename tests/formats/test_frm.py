@@ -10,6 +10,7 @@ import adamref
 from adamref import DataWarning, InputError
 from refimpl.formats.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
+from tests.support.findings import codes, warned
 
 VALID = "VAL k = 2;\nFRML _SJRD dlog(x) = %k*dif(y[-1]) /* a /* b */ */ + movavg(z, 2)$ // c\n"
 VALID += "FRML <_G,J> Y = X**2 + JY $\nAFTER $"
@@ -42,9 +43,31 @@ def test_expressions(right, expected):
 
 
 @pytest.mark.parametrize(("right", "expected"), [("-x**2", 100), ("2**3**2", 64)])
-def test_gekkos_precedence_is_followed_with_a_warning(right, expected):
-    with pytest.warns(DataWarning, match="line 1"):
-        assert value(f"FRML _I y = {right};") == expected
+def test_gekkos_precedence_is_followed_with_a_warning(right, expected, tmp_path):
+    (path := tmp_path / "m.frm").write_text(f"FRML _I y = {right};")
+    assert value(path.read_text()) == expected
+    for job in (adamref.load_model, adamref.show):
+        with pytest.warns(DataWarning):
+            assert warned(job(path).notes) == {"power-order"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "VAL c = -2.5e-1\nVAL %d = 3 FRML _I y = %c*%d $",
+        "VAL c = -.25 // a remark\nFRML _I y = %c*%d $ VAL d = 3",
+        "VAL d = 3; FRML _I y = %c*%d $\nVAL c = -0.25\nAFTER$",
+    ],
+)
+def test_a_val_needs_no_terminator(text):
+    assert value(text) == -0.75
+
+
+@pytest.mark.parametrize(
+    "header", ["/* Freq: q */", "/*\n * Info: x\n * Freq: Q\n */", "/* /* */ Freq: q */", "() Freq: q"]
+)
+def test_the_frequency_is_found_in_any_comment(header):
+    assert value(f"{header}\nFRML _I y = dify(x) $ // with Freq: m it would be 12") == 4
 
 
 def test_the_ces_functions_describe_one_cheapest_way_to_produce():
@@ -72,6 +95,8 @@ def test_the_ces_functions_describe_one_cheapest_way_to_produce():
         ("_SJRDFZ y", 0.55 * 0.75 + 2),
         ("_D__D y", 0.5 * 0.75 + 2),
         ("_D____Z dify(y)", 6.5),
+        ("_SJRDFZ_old2 y", 0.55 * 0.75 + 2),
+        ("_GJ____JRD y", 1.5),
         ("<_GJ> y", 0.5),
     ],
 )
@@ -90,6 +115,12 @@ def test_left_sides_and_codes(head, expected):
         ("FRML _I y = x $\nFRML _I z = x", "line 2, column 1: .* no closing"),
         ("FRML _I phk = 1 $\n\nFRML _I PHK = 2 $", "line 3, column 1: phk has an equation already, in line 1"),
         ("FRML _SXX y = 1 $", "column 6: _SXX is no equation code"),
+        ("FRML _SJRDFX_ y = 1 $", "is no equation code"),
+        ("VAL c = 1 + 2\nFRML _I y = %c $", "column 11: expected an operator or the end"),
+        ("// Freq: a\n/* Freq: q */ FRML _I y = x $", "both Freq: a and Freq: q"),
+        ("year,y\n2020,1\n", "no closing"),
+        ("y = x\n  + z\n", "line 2, column 3: expected a name"),
+        ("y = x\n<EXO> z = y\n", "line 2, column 1: .* tag EXO"),
         ("FRML y = 1 $", "needs a code"),
         ("FRML _I y = %c $", "%c has no VAL"),
         ("FRML _I y = 1 $ /* open", "column 17: this comment is never closed"),
@@ -115,7 +146,7 @@ def test_sections_and_encodings(tmp_path, encoding):
     (path := tmp_path / "m.frm").write_bytes(text.replace("\n", "\r\n").encode(encoding))
     model = adamref.load_model(path)
     assert (model.endogenous, model.descriptions["xb"]) == (["x", "y"], "Pris på b (kr)")
-    assert "RUNBEFORE are not run" in model.notes[0]
+    assert warned(model.notes) == {"commands-not-run"}
 
 
 def test_a_section_may_speak_of_equations_and_may_come_twice():
@@ -134,7 +165,8 @@ def test_a_long_name_is_shortened_in_a_message(text):
 
 
 def test_many_p_equations_are_counted():
-    assert "40 in all" in parse_frm("".join(f"FRML P y{i} = x $" for i in range(40))).notes[0]
+    notes = parse_frm("".join(f"FRML P y{i} = x $" for i in range(40))).notes
+    assert (codes(notes), len(notes[0].names)) == ({"p-equations"}, 40)
 
 
 def test_the_real_models(data, jul17x_file):

@@ -14,7 +14,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import adamref
-from adamref import DataWarning, InputError, Shock, SolveError
+from adamref import InputError, Shock, SolveError
 from refimpl.formats import pcim
 from refimpl.formats.frm import parse_frm
 from refimpl.graph.evaluation import evaluate, on_floats
@@ -22,6 +22,7 @@ from refimpl.graph.expression import identical, references
 from refimpl.graph.printing import text
 from tests.support.builders import assert_close, frame
 from tests.support.expressions import modelflow_expressions
+from tests.support.findings import warned
 
 
 def level(right):
@@ -53,23 +54,21 @@ def value(right):
     ],
 )
 def test_expressions(right, expected):
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        assert value(right) == pytest.approx(expected, rel=1e-14)
+    assert value(right) == pytest.approx(expected, rel=1e-14)
+    assert not parse_frm(f"FRML <> Y = {right} $").notes
 
 
 @pytest.mark.parametrize(
     ("right", "expected"), [("-X**2", -4), ("X**3**2", 512), ("3*-X**2", -12), ("X**-X**2", 1 / 16)]
 )
 def test_pythons_precedence_is_followed_with_a_warning(right, expected):
-    with pytest.warns(DataWarning, match="line 1: as in ModelFlow"):
-        assert value(right) == expected
+    assert value(right) == expected
+    assert warned(parse_frm(f"FRML <> Y = {right} $").notes) == {"power-order"}
 
 
 def test_one_tag_decides_the_dialect_of_the_whole_file_unless_it_is_a_comment():
     for other, expected in [("FRML <> Z = 1 $", -4), ("// FRML <> Z = 1 $", 4)]:
-        with pytest.warns(DataWarning):
-            model = parse_frm(f"FRML I Y = -2**2 $\n{other}")
+        model = parse_frm(f"FRML I Y = -2**2 $\n{other}")
         assert evaluate(model.relations["y"].full, None) == expected
 
 
@@ -221,3 +220,41 @@ def test_the_commands_take_a_pcim_as_a_databank(run, tmp_path):
     run("convert", "m.pcim", "b.csv")
     assert (tmp_path / "b.csv").read_text() == "period,X\n2000,1.0\n2001,2.5\n"
     assert run("simulate", "m.pcim", "--data", "m.pcim", "--period", 2001).stdout.split()[-2:] == ["5", "5"]
+
+
+def test_plain_text_has_one_equation_a_line():
+    model = parse_frm("£ costs in $\n\n <Z> val = -X**2\r\nafter=val(-1) £ a lag\n<STOC,J> dlog(c) = 0.5 + c_j")
+    assert [(name, r.line, r.is_estimated) for name, r in model.relations.items()] == [
+        ("val", 3, False),
+        ("after", 4, False),
+        ("c", 5, True),
+    ]
+    assert evaluate(model.relations["val"].full, lambda leaf: 3.0) == -9
+
+
+def test_frbus_as_plain_text_is_the_same_as_with_frml(data):
+    path = data / "frbus-leads/ffrbusmce.txt"
+    lines = [line if line.startswith("<") else f"<> {line}" for line in path.read_text().splitlines()]
+    plain, framed = adamref.load_model(path), parse_frm("".join(f"FRML {line} $\n" for line in lines))
+    assert (len(plain.relations), plain.reach[1]) == (285, 8)
+    assert all(identical(plain.relations[name].full, r.full) for name, r in framed.relations.items())
+
+
+@pytest.mark.parametrize(("name", "pack"), [("m.JSON", bytes), ("m.json.gz", gzip.compress)])
+def test_a_pcim_saved_as_json_is_a_model_and_a_bank(tmp_path, name, pack):
+    bank = json.dumps({"Y": {"2020": 1, "2021": None}, "X": {"2020": 2, "2021": 3}})
+    content = json.dumps({"lastdf": bank, "frml": "FRML <> Y = Y(-1) + X $"}).encode()
+    (path := tmp_path / name).write_bytes(pack(content))
+    assert adamref.simulate(path, path, period="2021").levels.y.tolist() == [4]
+    path.write_bytes(pack(content[:-5]))
+    with pytest.raises(InputError, match="cut short"):
+        adamref.read_bank(path)
+
+
+def test_other_json_is_no_pcim_whatever_its_series_are_called(tmp_path):
+    dimensions = {"s": {"category": {"label": {"frml": "frml"}}}, "time": {"category": {"index": ["2020", "2021"]}}}
+    table = {"class": "dataset", "id": ["s", "time"], "size": [1, 2], "dimension": dimensions, "value": [5, 6]}
+    (path := tmp_path / "t.json").write_text(json.dumps(table))
+    assert adamref.read_bank(path).iloc[:, 0].tolist() == [5, 6]
+    with pytest.raises(InputError, match="no model text"):
+        adamref.load_model(path)
