@@ -19,9 +19,10 @@ from refimpl.equations.glossary import explain
 from refimpl.equations.registry import Entry
 from refimpl.errors import listed, short, warn
 from refimpl.formats.grid import Table
-from refimpl.graph.evaluation import FAULTS, fault, on_floats
+from refimpl.graph.evaluation import fault, on_floats
 from refimpl.graph.expression import references
 from refimpl.graph.model import coefficients_of
+from refimpl.graph.operations import FAULTS
 from refimpl.graph.tracing import trace
 from xl_addin import cells
 from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid

@@ -9,10 +9,8 @@ import numpy as np
 
 from refimpl.errors import listed
 from refimpl.graph.expression import Expr, fold, nodes
-from refimpl.graph.operations import FAULTS, FLOAT_FUNCTIONS, UFUNCS
+from refimpl.graph.operations import FLOAT_FUNCTIONS, UFUNCS
 from refimpl.graph.printing import brief, text
-
-__all__ = ["FAULTS", "FLOAT_FUNCTIONS", "UFUNCS", "Lookup", "OnFloats", "evaluate", "fault", "on_floats"]
 
 OnFloats = Callable[[Sequence[float]], float]
 Lookup = Callable[[Expr], Any]  # the value of a variable or a coefficient

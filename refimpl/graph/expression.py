@@ -66,6 +66,9 @@ def call(function: str, *args: Expr) -> Expr:
 
 
 ONE = number(1)
+Signed = tuple[int, Expr]  # a term with its sign, or a factor with its power
+SUM = {"+": 1, "-": -1, "neg": -1}
+PRODUCT = {"*": 1, "/": -1}
 
 
 @contextlib.contextmanager
@@ -145,20 +148,44 @@ def is_difference(node: Expr) -> bool:
     return node.op == "-" and identical(node.args[0], node.args[1], -1) and bool(names(node.args[0]))
 
 
-def terms(root: Expr) -> Iterator[tuple[int, Expr]]:
-    """The signed terms of a sum, from the left. A difference over time counts as one term."""
+def _flattened(root: Expr, chain: Mapping[str, int], stays_whole: Callable[[int, Expr], bool]) -> Iterator[Signed]:
+    """The operands of a chain of operations, from the left. `chain` has the sign that each gives its last argument."""
     stack = [(1, root)]
     while stack:
         sign, node = stack.pop()
-        if node.op == "neg":
-            stack.append((-sign, node.args[0]))
-        elif node.op in ("+", "-") and not is_difference(node):
-            stack += [(sign if node.op == "+" else -sign, node.args[1]), (sign, node.args[0])]
-        else:
+        if node.op not in chain or stays_whole(sign, node):
             yield sign, node
+            continue
+        stack.append((sign * chain[node.op], node.args[-1]))
+        if len(node.args) == 2:
+            stack.append((sign, node.args[0]))
 
 
-def total(signed: list[tuple[int, Expr]]) -> Expr:
+def terms(root: Expr, open_differences: bool = False) -> Iterator[Signed]:
+    """The signed terms of a sum. A difference over time counts as one term, unless it is opened."""
+    return _flattened(root, SUM, lambda sign, node: not open_differences and is_difference(node))
+
+
+def factors(root: Expr, open_divisors: bool = True) -> Iterator[Signed]:
+    """The factors of a product, each with its power of 1 or -1."""
+    return _flattened(root, PRODUCT, lambda power, node: power < 0 and not open_divisors)
+
+
+def signed_factors(root: Expr) -> tuple[int, list[Signed]]:
+    """The sign that the minuses in a product come to, and its factors without them."""
+    sign, found = 1, []
+    pending = list(factors(root))[::-1]
+    while pending:
+        power, node = pending.pop()
+        if node.op == "neg":
+            sign = -sign
+            pending += [(power * inner, factor) for inner, factor in factors(node.args[0])][::-1]
+        else:
+            found.append((power, node))
+    return sign, found
+
+
+def total(signed: list[Signed]) -> Expr:
     """The sum of signed terms."""
     (sign, first), *rest = signed
     result = first if sign > 0 else -first

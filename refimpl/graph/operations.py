@@ -1,4 +1,4 @@
-"""What each operation of the graph computes, on arrays and on plain floats.
+"""What each operation of the graph computes, on arrays and on plain floats, and its slopes.
 
 A comparison is 1 or 0, and `recode(condition, a, b)` is `a` unless the condition is 0. None of them hides a NaN,
 but `recode` ignores the branch that it does not take.
@@ -60,6 +60,27 @@ UFUNCS: dict[str, Any] = {
     "normcdf": _normal_cdf_of_arrays,
     "recode": _recode_arrays,
     **{op: _compare_arrays(holds) for op, holds in COMPARISONS.items()},
+}
+
+# From an operation's result and arguments to its slope in each argument. At a kink, that of one side.
+SLOPES: dict[str, Callable[..., tuple[Any, ...]]] = {
+    "+": lambda y, a, b: (1, 1),
+    "-": lambda y, a, b: (1, -1),
+    "neg": lambda y, a: (-1,),
+    "*": lambda y, a, b: (b, a),
+    "/": lambda y, a, b: (np.divide(1, b), -y / b),
+    "%": lambda y, a, b: (1, (y - a) / b),
+    "**": lambda y, a, b: (b * np.power(a, b - 1), y * np.log(a)),
+    "log": lambda y, a: (1 / a,),
+    "exp": lambda y, a: (y,),
+    "abs": lambda y, a: (np.where(a < 0, -1, 1),),
+    "min": lambda y, a, b: (a <= b, a > b),
+    "max": lambda y, a, b: (a >= b, a < b),
+    "sqrt": lambda y, a: (0.5 / y,),
+    "logit_inverse": lambda y, a: (y * (1 - y),),
+    "normcdf": lambda y, a: (np.exp(-a * a / 2) / math.sqrt(2 * math.pi),),
+    "recode": lambda y, condition, a, b: (0, condition != 0, condition == 0),
+    **dict.fromkeys(COMPARISONS, lambda y, a, b: (0, 0)),
 }
 
 

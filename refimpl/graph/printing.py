@@ -77,9 +77,12 @@ def _starts_with_power(node: Expr) -> bool:
     return node.op == "**"
 
 
+def clipped(words: str, width: int) -> str:
+    return words if len(words) <= width else f"{words[: width - 3]}..."
+
+
 def brief(root: Expr, width: int = 160) -> str:
-    whole = text(root)
-    return whole if len(whole) <= width else f"{whole[: width - 3]}..."
+    return clipped(text(root), width)
 
 
 def equation_text(name: str, level: Expr) -> str:

@@ -7,8 +7,8 @@ from typing import Any, NoReturn
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from refimpl.equations.registry import Entry
-from refimpl.graph.evaluation import UFUNCS
 from refimpl.graph.expression import Expr, number, shifted, variable
+from refimpl.graph.operations import UFUNCS
 
 OPERATIONS = {ufunc: op for op, ufunc in UFUNCS.items()}
 

@@ -8,8 +8,8 @@ from typing import NamedTuple, Protocol
 
 from refimpl.errors import InputError, short
 from refimpl.formats.reading import decode, read_bytes
+from refimpl.graph.printing import clipped
 from refimpl.releases.signatures import DIGITS
-from refimpl.releases.wording import clipped
 
 HEADER = "# adamref accepted changes, format 2. A name alone accepts any change to it."
 ANY_HEADER = re.compile(r"\s*# adamref accepted changes, format (\d+)\.(?: A name alone accepts any change to it\.)?")

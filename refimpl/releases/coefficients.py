@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
-from refimpl.graph.expression import Expr, fold, identical, variable
+from refimpl.graph.expression import Expr, fold, identical, signed_factors, terms, variable
 from refimpl.graph.forms import natural
 from refimpl.releases.expansion import multiplied_out
 from refimpl.releases.meaning import exact_value
@@ -102,32 +102,12 @@ def _folded(expr: Expr) -> Expr:
     return fold(expr, visit)
 
 
-def _products(expr: Expr) -> list[Product]:
-    """The terms of a sum."""
-    found, stack = [], [(1, expr)]
-    while stack:
-        sign, node = stack.pop()
-        if node.op == "neg":
-            stack.append((-sign, node.args[0]))
-        elif node.op in ("+", "-"):
-            stack += [(sign if node.op == "+" else -sign, node.args[1]), (sign, node.args[0])]
-        else:
-            found.append(_product(sign, node))
-    return found
-
-
 def _product(sign: int, term: Expr) -> Product:
-    coefficient, is_written = Decimal(sign), False
+    own_sign, parts = signed_factors(term)
+    coefficient, is_written = Decimal(sign * own_sign), False
     factors: dict[int, list[Expr]] = {1: [], -1: []}
-    stack = [(1, term)]
-    while stack:
-        power, node = stack.pop()
-        if node.op == "neg":
-            coefficient = -coefficient
-            stack.append((power, node.args[0]))
-        elif node.op in ("*", "/"):
-            stack += [(power if node.op == "*" else -power, node.args[1]), (power, node.args[0])]
-        elif node.op == "num" and (power == 1 or Decimal(node.name)):
+    for power, node in parts:
+        if node.op == "num" and (power == 1 or Decimal(node.name)):
             coefficient, is_written = coefficient * Decimal(node.name) ** power, True
         else:
             factors[power].append(node)
@@ -150,15 +130,15 @@ def _gathered(products: list[Product]) -> list[Product]:
 
 
 def _sum(expr: Expr, is_top: bool) -> Parts:
-    products = _gathered(_products(expr))
+    products = _gathered([_product(sign, term) for sign, term in terms(expr, open_differences=True)])
     # In x = tid - 2010 the constant is at the top, yet a date.
     is_date = any(not p.is_written and len(p.above) == 1 and p.above[0].name == "tid" for p in products)
-    terms = []
+    parts = []
     for product in products:
         is_constant = not product.above and not product.below
         is_free = is_top and not is_date if is_constant else product.is_written
-        terms.append(_term(product, is_free))
-    return _joined("sum", terms)
+        parts.append(_term(product, is_free))
+    return _joined("sum", parts)
 
 
 def _term(product: Product, is_free: bool) -> Parts:

@@ -5,7 +5,7 @@ from decimal import Decimal
 from functools import cached_property, reduce
 from typing import NamedTuple
 
-from refimpl.graph.expression import ONE, Expr, is_difference, nodes, references, terms, total
+from refimpl.graph.expression import ONE, Expr, is_difference, nodes, references, signed_factors, terms, total
 from refimpl.graph.printing import text
 from refimpl.releases.fingerprint import Fingerprints
 from refimpl.releases.meaning import exact_value
@@ -115,17 +115,7 @@ def _opened(term: Term) -> list[Term]:
 
 def _term(sign: int, expr: Expr) -> Term:
     written = expr if sign > 0 else -expr
-    numbers, factors = [], []
-    stack = [Factor(expr, divides=False)]
-    while stack:
-        node, divides = factor = stack.pop()
-        if node.op == "neg":
-            sign = -sign
-            stack.append(Factor(node.args[0], divides))
-        elif node.op in ("*", "/"):
-            stack += [Factor(node.args[1], divides != (node.op == "/")), Factor(node.args[0], divides)]
-        elif references(node):
-            factors.append(factor)
-        else:
-            numbers.append(factor)
-    return Term(written, coefficient=product(numbers) if sign > 0 else -product(numbers), factors=factors)
+    own_sign, parts = signed_factors(expr)
+    factors = [Factor(node, divides=power < 0) for power, node in parts if references(node)]
+    size = product([Factor(node, divides=power < 0) for power, node in parts if not references(node)])
+    return Term(written, coefficient=size if sign * own_sign > 0 else -size, factors=factors)

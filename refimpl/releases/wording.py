@@ -26,10 +26,6 @@ class Wording(NamedTuple):
     new: list[str]
 
 
-def clipped(words: str, width: int) -> str:
-    return words if len(words) <= width else f"{words[: width - 3]}..."
-
-
 def remark(words: str) -> Edit:
     """An edit that lies in no one part of the equation."""
     return Edit("", words, gist=words)

@@ -9,6 +9,7 @@ from typing import Any
 from xml.etree import ElementTree
 
 from refimpl.errors import listed, short
+from refimpl.graph.printing import clipped
 from refimpl.report.tables import WIDTH, table
 
 WORST_RESIDUALS = 15
@@ -25,10 +26,6 @@ EFFECTS = (
     "An edit's effects are the most that it moves a multiplier, in percentage points, and the most that it moves its "
     "own variable on the data, in per cent."
 )
-
-
-def clipped(words: str, width: int) -> str:
-    return words if len(words) <= width else f"{words[: width - 3]}..."
 
 
 def multiplier_rows(result: Any) -> list[list[Any]]:

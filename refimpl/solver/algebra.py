@@ -5,15 +5,15 @@ parts change, so that what stays the same inside a loop, or across scenarios, is
 Conditions are left as written, since another rounding could tip them.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from itertools import count, groupby
 from typing import Any, NamedTuple
 
-from refimpl.graph.expression import Expr, nodes_above
+from refimpl.graph.expression import PRODUCT, SUM, Expr, factors, nodes_above, terms
 from refimpl.graph.operations import COMPARISONS, FAULTS, FLOAT_FUNCTIONS
 from refimpl.solver.plan import Constant, Load, Operation, Step, Value, Varies
 
-FAMILY = {"+": "sum", "-": "sum", "neg": "sum", "*": "product", "/": "product"}
+FAMILY = dict.fromkeys(SUM, "sum") | dict.fromkeys(PRODUCT, "product")
 CONDITIONAL = frozenset({"recode", *COMPARISONS})
 FALLIBLE = {"log": 0, "exp": 0, "sqrt": 0, "**": 0, "/": 1, "%": 1}  # the argument that is safe when it is 1
 
@@ -40,23 +40,6 @@ def add(parts: Sequence[tuple[float, Linear]]) -> Linear:
         for value, weight in part.weights.items():
             weights[value] = weights.get(value, 0.0) + factor * weight
     return Linear(constant, {value: weight for value, weight in weights.items() if weight})
-
-
-def _operands(root: Expr) -> Iterator[tuple[int, Expr]]:
-    """The parts of a chain of sums or of products; -1 marks what is subtracted, or divided by."""
-    family = FAMILY[root.op]
-    stack = [(1, root)]
-    while stack:
-        sign, node = stack.pop()
-        is_denominator = sign < 0 and family == "product"  # it stays whole, or a/(b/c) would hide a c of 0
-        if FAMILY.get(node.op) != family or is_denominator:
-            yield sign, node
-        elif node.op == "neg":
-            stack.append((-sign, node.args[0]))
-        else:
-            left, right = node.args
-            stack.append((sign if node.op in "+*" else -sign, right))
-            stack.append((sign, left))
 
 
 def _heads(root: Expr) -> list[Expr]:
@@ -115,9 +98,11 @@ class Builder:
                 built[node] = leaf(node)
             elif node.op in CONDITIONAL:
                 built[node] = linear(self._as_written(node, leaf, taken=None))
-            elif node.op in FAMILY:
-                parts = [(sign, built[part]) for sign, part in _operands(node)]
-                built[node] = add(parts) if FAMILY[node.op] == "sum" else self._multiply(parts)
+            elif node.op in SUM:
+                built[node] = add([(sign, built[term]) for sign, term in terms(node, open_differences=True)])
+            elif node.op in PRODUCT:  # a divisor stays whole, or a/(b/c) would hide a c of 0
+                parts = factors(node, open_divisors=False)
+                built[node] = self._multiply([(power, built[factor]) for power, factor in parts])
             else:
                 built[node] = self._call(node.op, [built[arg] for arg in node.args])
         return built[root]

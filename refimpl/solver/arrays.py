@@ -12,8 +12,9 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.graph.evaluation import FAULTS, UFUNCS, evaluate
+from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr
+from refimpl.graph.operations import FAULTS, UFUNCS
 from refimpl.solver.lanes import LaneSolver
 from refimpl.solver.paths import CHUNK, Paths, Rows
 from refimpl.solver.source import namespace, runner

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.graph.evaluation import FAULTS, FLOAT_FUNCTIONS
+from refimpl.graph.operations import FAULTS, FLOAT_FUNCTIONS
 from refimpl.solver.diagnosis import diagnose
 from refimpl.solver.guesses import FASTEST, SLOWEST, Guide, onward
 from refimpl.solver.newton import (

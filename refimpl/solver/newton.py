@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.graph.evaluation import FAULTS
+from refimpl.graph.operations import FAULTS
 from refimpl.solver.plateaus import Push, pushed
 from refimpl.solver.precision import NEGLIGIBLE, SHARE_OF_TERMS, inverted, is_within, nonzero, term_sizes
 from refimpl.solver.source import Block

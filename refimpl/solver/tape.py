@@ -1,32 +1,12 @@
 """An expression over many periods at once, with its exact slopes and the size of its rounding errors."""
 
-import math
 from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from refimpl.graph.expression import Expr, fold
-from refimpl.graph.operations import COMPARISONS, UFUNCS
-
-ADDITIVE = {"+": (1, 1), "-": (1, -1), "neg": (-1,)}
-# From an operation's result and arguments to its slope in each argument. At a kink, that of one side.
-SLOPES: dict[str, Callable[..., tuple[Any, ...]]] = {
-    "*": lambda y, a, b: (b, a),
-    "/": lambda y, a, b: (np.divide(1, b), -y / b),
-    "%": lambda y, a, b: (1, (y - a) / b),
-    "**": lambda y, a, b: (b * np.power(a, b - 1), y * np.log(a)),
-    "log": lambda y, a: (1 / a,),
-    "exp": lambda y, a: (y,),
-    "abs": lambda y, a: (np.where(a < 0, -1, 1),),
-    "min": lambda y, a, b: (a <= b, a > b),
-    "max": lambda y, a, b: (a >= b, a < b),
-    "sqrt": lambda y, a: (0.5 / y,),
-    "logit_inverse": lambda y, a: (y * (1 - y),),
-    "normcdf": lambda y, a: (np.exp(-a * a / 2) / math.sqrt(2 * math.pi),),
-    "recode": lambda y, condition, a, b: (0, condition != 0, condition == 0),
-    **dict.fromkeys(COMPARISONS, lambda y, a, b: (0, 0)),
-}
+from refimpl.graph.expression import SUM, Expr, fold
+from refimpl.graph.operations import SLOPES, UFUNCS
 
 
 class Linearised(NamedTuple):
@@ -74,10 +54,10 @@ class Tape:
         for place, op, args in reversed(self._steps):
             weight = weights[place]
             size = size + _product(weight, values[place], absolute=True)
-            slopes = ADDITIVE.get(op) or SLOPES[op](values[place], *(values[arg] for arg in args))
+            slopes = SLOPES[op](values[place], *(values[arg] for arg in args))
             for arg, slope in zip(args, slopes):
                 if self._fixed[arg] is None:
-                    weights[arg] = weights[arg] + (weight * slope if op in ADDITIVE else _product(weight, slope))
+                    weights[arg] = weights[arg] + (weight * slope if op in SUM else _product(weight, slope))
         for place in self._leaf_places:
             size = size + _product(weights[place], values[place], absolute=True)
         return Linearised(values[-1], [weights[place] for place in self._leaf_places], size)

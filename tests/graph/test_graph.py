@@ -6,8 +6,9 @@ from hypothesis import strategies as st
 from adamref import lag
 from refimpl.equations import catalogue
 from refimpl.graph.evaluation import evaluate
-from refimpl.graph.expression import identical, variable
+from refimpl.graph.expression import factors, identical, signed_factors, terms, variable
 from refimpl.graph.forms import natural, solved
+from refimpl.graph.operations import SLOPES, UFUNCS
 from refimpl.graph.ordering import order
 from refimpl.graph.printing import text
 from refimpl.graph.tracing import Symbol, trace
@@ -93,3 +94,25 @@ def test_jul17x_has_the_published_core(jul17x_file):
     (core,) = (stage for stage in load_model(jul17x_file).stages if stage.feedback)
     assert len(core.feedback + core.recursive) == 1716
     assert len(core.feedback) < 195  # ModelFlow finds 195 to 206
+
+
+def test_terms_and_factors():
+    def shown(parts):
+        return [(sign, text(part)) for sign, part in parts]
+
+    total = expression("a - (b - dif(c))")
+    assert shown(terms(total)) == [(1, "a"), (-1, "b"), (1, "dif(c)")]
+    assert shown(terms(total, open_differences=True))[2:] == [(1, "c"), (-1, "c(-1)")]
+    product = expression("a/(b/(-(c*d)))")
+    assert shown(factors(product)) == [(1, "a"), (-1, "b"), (1, "-c*d")]
+    assert shown(factors(product, open_divisors=False)) == [(1, "a"), (-1, "b/(-c*d)")]
+    sign, parts = signed_factors(product)
+    assert (sign, shown(parts)) == (-1, [(1, "a"), (-1, "b"), (1, "c"), (1, "d")])
+
+
+@pytest.mark.parametrize("op", UFUNCS)
+def test_each_slope_is_that_of_a_small_step(op):
+    point = np.array([0.7, 1.9, 2.3][: SLOPES[op].__code__.co_argcount - 1])
+    steps = 1e-6 * np.eye(len(point))
+    expected = [(UFUNCS[op](*point + step) - UFUNCS[op](*point - step)) / 2e-6 for step in steps]
+    assert np.array(SLOPES[op](UFUNCS[op](*point), *point), dtype=float) == pytest.approx(expected, abs=1e-8)

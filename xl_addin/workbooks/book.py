@@ -18,8 +18,9 @@ from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.glossary import GLOSSARY, explain
 from refimpl.errors import SolveError
 from refimpl.formats.files import write_file
-from refimpl.graph.evaluation import FAULTS, on_floats
+from refimpl.graph.evaluation import on_floats
 from refimpl.graph.expression import Expr, references
+from refimpl.graph.operations import FAULTS
 from refimpl.graph.printing import text
 from xl_addin.excel import links
 
