@@ -11,7 +11,7 @@ from refimpl.errors import InputError, listed
 from refimpl.formats.files import write_file
 from refimpl.releases import check as checking
 from refimpl.releases import compare as comparing
-from refimpl.releases.accepted import Accepted, read_accepted
+from refimpl.releases.accepted.file import Accepted, read_accepted
 from refimpl.releases.outcome import Outcome
 from refimpl.report import release as reports
 from refimpl.report.release_page import html

@@ -9,12 +9,12 @@ from refimpl.graph.expression import Expr, names, substitute
 from refimpl.graph.model import Model
 from refimpl.releases import equations
 from refimpl.releases.changes import Change
-from refimpl.releases.edits import Edit
 from refimpl.releases.equations import Side
-from refimpl.releases.meaning import proved_equal, verdict
-from refimpl.releases.renames import Renames, mentioned
-from refimpl.releases.substitution import Helpers, can_stand_in, suits
-from refimpl.releases.wording import remark, worded, wrapper_changes
+from refimpl.releases.equivalence.meaning import proved_equal, verdict
+from refimpl.releases.equivalence.renames import Renames, mentioned
+from refimpl.releases.equivalence.substitution import Helpers, can_stand_in, suits
+from refimpl.releases.wording.edits import Edit
+from refimpl.releases.wording.formulas import plain_edit, worded, wrapper_changes
 
 
 class Attempt(NamedTuple):
@@ -88,12 +88,12 @@ class _Sorter:
     def _as_rename(self, change: Change, old_name: str) -> None:
         read = [f"{name} → {self.renames(name)}" for name in change.renames if name != old_name]
         change.cause = "rename"
-        change.tell([*map(remark, self._own_rename(change) + read)])
+        change.tell([*map(plain_edit, self._own_rename(change) + read)])
 
     def _as_restructuring(self, change: Change, name: str, proof: Attempt) -> None:
         change.cause, change.helpers = "restructure", proof.helpers
         words = f"the same after substituting {listed(map(short, proof.helpers))}"
-        change.tell([*map(remark, [*self._own_rename(change), words])])
+        change.tell([*map(plain_edit, [*self._own_rename(change), words])])
         old, new = self._sides(name)
         _, change.old_pieces, change.new_pieces = worded(name, old.core, new.core)
         for helper in proof.helpers:
@@ -160,4 +160,4 @@ class _Sorter:
             return
         change.cause, change.helpers = "restructure", [name]
         words = [f"{'split out of' if is_added else 'inlined into'} {listed(map(short, self.users[name]))}"]
-        change.tell([*map(remark, words)])
+        change.tell([*map(plain_edit, words)])

@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
-from refimpl.releases.edits import Edit, Move
+from refimpl.releases.wording.edits import Edit, Move
 
 
 @dataclass

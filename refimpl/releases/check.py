@@ -17,14 +17,13 @@ from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of
 from refimpl.graph.expression import no_collection
 from refimpl.graph.model import Model
 from refimpl.releases import equations, settings
-from refimpl.releases.accepted import Accepted, read_accepted
+from refimpl.releases.accepted.file import Accepted, read_accepted
 from refimpl.releases.causes import sorted_by_cause
 from refimpl.releases.changes import Change
-from refimpl.releases.exogenous import lone_exogenous
+from refimpl.releases.equivalence.rename_search import find_renames
+from refimpl.releases.equivalence.renames import NO_RENAMES, Renames, lone_exogenous
+from refimpl.releases.equivalence.substitution import shifted_readings
 from refimpl.releases.outcome import Outcome
-from refimpl.releases.rename_search import find_renames
-from refimpl.releases.renames import NO_RENAMES, Renames
-from refimpl.releases.substitution import shifted_readings
 
 
 @no_collection()

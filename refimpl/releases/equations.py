@@ -9,12 +9,12 @@ from refimpl.formats.frm import unwrapped
 from refimpl.graph.expression import ONE, Expr, names, references, without
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text, text
-from refimpl.releases.adjustments import bare, inside_modelflow_switch, with_numbers
 from refimpl.releases.changes import Change
-from refimpl.releases.coefficients import largest_move
-from refimpl.releases.meaning import verdict
+from refimpl.releases.equivalence.adjustments import bare, inside_modelflow_switch, with_numbers
+from refimpl.releases.equivalence.coefficients import largest_move
+from refimpl.releases.equivalence.meaning import verdict
 from refimpl.releases.signatures import digest, signature
-from refimpl.releases.wording import remark, role_changes, worded, wrapper_changes
+from refimpl.releases.wording.formulas import plain_edit, role_changes, worded, wrapper_changes
 
 
 class Side(NamedTuple):
@@ -87,10 +87,10 @@ def describe(change: Change, old: Side, new: Side, first: Sequence[str] = ()) ->
     with decimal.localcontext(Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX):  # a product of numbers has any size
         edits, change.old_pieces, change.new_pieces = worded(name, before, after)
         change.largest_edit_beyond = None if others else largest_move(name, before, after)
-    edits = [*edits, *map(remark, others)] or [remark("the add-factor or the switch is written otherwise")]
+    edits = [*edits, *map(plain_edit, others)] or [plain_edit("the add-factor or the switch is written otherwise")]
     if change.status == "undecided":
         first = ["neither equality nor a difference could be shown", *first]
-    change.tell([*map(remark, first), *edits])
+    change.tell([*map(plain_edit, first), *edits])
 
 
 def _one_sided(side: Side, status: str, other: Model) -> Change:
@@ -104,10 +104,10 @@ def _one_sided(side: Side, status: str, other: Model) -> Change:
         format_1_signature=signature(status, text(side.level), version=1),
     )
     if status == "added":
-        change.tell([remark("was exogenous, and is now endogenous" if is_used else "a new variable")])
+        change.tell([plain_edit("was exogenous, and is now endogenous" if is_used else "a new variable")])
         change.new = equation_text(name, side.core)
     else:
-        change.tell([remark("was endogenous, and is now exogenous" if is_used else "the variable is gone")])
+        change.tell([plain_edit("was endogenous, and is now exogenous" if is_used else "the variable is gone")])
         change.old = equation_text(name, side.core)
     return change
 

@@ -12,15 +12,15 @@ from refimpl.data.periods import Span, describe, parse_span
 from refimpl.data.settings import settle
 from refimpl.errors import DataWarning, InputError, Option, Remedy, listed, short, warn
 from refimpl.graph.model import Model, vintage_model
-from refimpl.releases import experiments
-from refimpl.releases.contradictions import Contradiction, revised_series, stale_helpers, unlike_series
-from refimpl.releases.corrections import correction_changes
-from refimpl.releases.experiments import Release
-from refimpl.releases.multipliers import NOISE, multipliers
+from refimpl.releases.effects import experiments
+from refimpl.releases.effects.contradictions import Contradiction, revised_series, stale_helpers, unlike_series
+from refimpl.releases.effects.corrections import correction_changes
+from refimpl.releases.effects.experiments import Release
+from refimpl.releases.effects.multipliers import NOISE, multipliers
+from refimpl.releases.effects.residuals import own_effects, residuals
+from refimpl.releases.equivalence.renames import Renames
+from refimpl.releases.equivalence.substitution import Helpers
 from refimpl.releases.outcome import Outcome
-from refimpl.releases.renames import Renames
-from refimpl.releases.residuals import own_effects, residuals
-from refimpl.releases.substitution import Helpers
 from refimpl.simulation.shocks import parse_shock
 from refimpl.solver.backends import backend_for
 

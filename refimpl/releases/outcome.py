@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from refimpl.data.bank import Array
-from refimpl.releases.accepted import Acceptable, Accepted, Finding
+from refimpl.releases.accepted.file import Acceptable, Accepted, Finding
 from refimpl.releases.changes import Change
 from refimpl.releases.groups import Group, edit_groups, rename_groups, restructure_groups
 
 if TYPE_CHECKING:  # a check without data does not load the solver
-    from refimpl.releases.corrections import CorrectionChange
-    from refimpl.releases.multipliers import Multipliers
-    from refimpl.releases.residuals import Residual
+    from refimpl.releases.effects.corrections import CorrectionChange
+    from refimpl.releases.effects.multipliers import Multipliers
+    from refimpl.releases.effects.residuals import Residual
 
 STATUSES = ("same", "changed", "added", "removed", "undecided")
 

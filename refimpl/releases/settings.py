@@ -5,7 +5,7 @@ import re
 from refimpl.data.periods import FREQUENCY_NAMES
 from refimpl.formats.frm import ModelFile, parse_frm
 from refimpl.graph.model import Model
-from refimpl.releases.accepted import Finding
+from refimpl.releases.accepted.file import Finding
 from refimpl.releases.signatures import signature
 
 

@@ -12,7 +12,7 @@ from refimpl.graph.operations import SLOPES, UFUNCS
 from refimpl.graph.ordering import order
 from refimpl.graph.printing import text
 from refimpl.graph.tracing import Symbol, trace
-from refimpl.releases.meaning import verdict
+from refimpl.releases.equivalence.meaning import verdict
 from tests.support.builders import assert_close, expression
 from tests.support.expressions import expressions
 from xl_addin.workbooks.samples import is_quarterly, sample_bank

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 
 from refimpl.formats.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
-from refimpl.releases.meaning import exact_value, proved_equal, verdict
+from refimpl.releases.equivalence.meaning import exact_value, proved_equal, verdict
 from refimpl.releases.signatures import digest
 from tests.support.builders import expression
 from tests.support.expressions import expressions, modelflow_expressions

@@ -12,7 +12,7 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.graph.expression import Expr, call, variable, with_values
 from refimpl.graph.model import Relation
-from refimpl.releases.experiments import Release, Run
+from refimpl.releases.effects.experiments import Release, Run
 from refimpl.simulation.setup import Data, Setup
 from refimpl.solver.variants import Variants
 
@@ -25,7 +25,7 @@ def _given(name: str) -> str:
     return f"given.{name}"
 
 
-class Undoing:
+class Attribution:
     def __init__(self, old: Release, new: Release, edited: Sequence[str]) -> None:
         self.old, self.new = old, new
         solved = {*old.model.endogenous, *new.model.endogenous}

@@ -10,7 +10,7 @@ from typing import Any
 
 from refimpl.graph.expression import Expr, fold, identical, names, nodes, references
 from refimpl.graph.operations import COMPARISONS
-from refimpl.releases.fingerprint import Fingerprints
+from refimpl.releases.equivalence.fingerprint import Fingerprints
 
 FLAT_TAILS = 12  # beyond it, the normal distribution's series is not summed
 

@@ -12,8 +12,8 @@ from refimpl.data.periods import Span
 from refimpl.errors import Remedy, Tool
 from refimpl.graph.expression import call, variable
 from refimpl.graph.model import Model, Relation
-from refimpl.releases.adjustments import with_switch
-from refimpl.releases.renames import NO_RENAMES, Renames
+from refimpl.releases.equivalence.adjustments import with_switch
+from refimpl.releases.equivalence.renames import NO_RENAMES, Renames
 from refimpl.simulation.engine import Engine
 from refimpl.simulation.leads import refuse_leads
 from refimpl.simulation.runs import OneRun, one_run

@@ -7,9 +7,9 @@ from refimpl.data.bank import Bank
 from refimpl.data.lookup import values_over
 from refimpl.data.periods import Span
 from refimpl.errors import short
-from refimpl.releases.experiments import Release
-from refimpl.releases.renames import Renames, differ_in
-from refimpl.releases.substitution import Helpers, shifted_readings
+from refimpl.releases.effects.experiments import Release
+from refimpl.releases.equivalence.renames import Renames, differ_in
+from refimpl.releases.equivalence.substitution import Helpers, shifted_readings
 
 ROUNDING = 1e-5  # of 1 + the value, since a bank is solved and stored to a few digits only
 

@@ -11,10 +11,10 @@ from refimpl.data.bank import Bank
 from refimpl.equations.glossary import GLOSSARY
 from refimpl.graph.expression import Expr, names, nodes
 from refimpl.graph.model import Model, Relation
-from refimpl.releases.adjustments import companion_names
-from refimpl.releases.meaning import proved_equal
-from refimpl.releases.renames import Renames, differ_in, mentioned, own_companions, renamed, stated_renames
-from refimpl.releases.substitution import Helpers
+from refimpl.releases.equivalence.adjustments import companion_names
+from refimpl.releases.equivalence.meaning import proved_equal
+from refimpl.releases.equivalence.renames import Renames, differ_in, mentioned, own_companions, renamed, stated_renames
+from refimpl.releases.equivalence.substitution import Helpers
 
 MOST_PERMUTED = 4  # names of one equation; more are tried in the order of the text and of the alphabet
 MOST_RIVALS = 8  # added equations that look like a removed one; more are tried in the order of the files

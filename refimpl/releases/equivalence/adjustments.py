@@ -8,7 +8,7 @@ from refimpl.formats.frm import unwrapped
 from refimpl.graph.expression import ONE, Expr, call, identical, names, variable, with_values, without
 from refimpl.graph.forms import natural
 from refimpl.graph.model import Model, Relation
-from refimpl.releases.meaning import proved_equal
+from refimpl.releases.equivalence.meaning import proved_equal
 
 
 def with_switch(name: str) -> Relation:

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from refimpl.graph.expression import Expr, fold, identical, signed_factors, terms, variable
 from refimpl.graph.forms import natural
-from refimpl.releases.expansion import multiplied_out
-from refimpl.releases.meaning import exact_value
+from refimpl.releases.equivalence.expansion import multiplied_out
+from refimpl.releases.equivalence.meaning import exact_value
 from refimpl.releases.signatures import digest
 
 DIGITS = 40

@@ -8,8 +8,8 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.periods import Span
 from refimpl.errors import InputError, listed, short
-from refimpl.releases.experiments import Release, Run, directly_moved
-from refimpl.releases.undoing import Undoing
+from refimpl.releases.effects.attribution import Attribution
+from refimpl.releases.effects.experiments import Release, Run, directly_moved
 from refimpl.simulation.runs import ZERO, OneRun, distance
 from refimpl.simulation.setup import Data
 
@@ -87,7 +87,7 @@ def multipliers(
     shown = list(watch) or ([name for name in usual if name in shared] or list(shared))[:MAX_SHOWN]
     rates = directly_moved(old, new)
     runs = [(old.run(shock, rates), new.run(shock, rates)) for shock in shocks]
-    undoing = Undoing(old, new, edited) if edited else None
+    attribution = Attribution(old, new, edited) if edited else None
     results = []
     for shock, (before, after) in zip(shocks, runs):
         names = shown
@@ -95,8 +95,8 @@ def multipliers(
             whole = _compared(shock, before.result, after.result, names=list(shared))
             names = [*shown, whole.worst[0]] if whole.differ else shown
         results.append(_compared(shock, before.result, after.result, names=names))
-        if undoing:
-            _weigh_edits(results[-1], undoing, before, after, counts_own={} if watch else shared)
+        if attribution:
+            _weigh_edits(results[-1], attribution, before, after, counts_own={} if watch else shared)
     return results
 
 
@@ -123,12 +123,12 @@ def _compared(shock: str, old: OneRun, new: OneRun, names: Sequence[str]) -> Mul
     )
 
 
-def _weigh_edits(result: Multipliers, undoing: Undoing, old: Run, new: Run, counts_own: Container[str]) -> None:
+def _weigh_edits(result: Multipliers, attribution: Attribution, old: Run, new: Run, counts_own: Container[str]) -> None:
     """An edit's effect is that on the shown series, and on its own variable if that is in `counts_own`."""
     engine = new.result.engine
     shown = list(result.new)
     is_gap = result.differ
-    for name, undone in undoing.runs(old, new, shown):
+    for name, undone in attribution.runs(old, new, shown):
         if undone is None:
             result.unsolved.append(name)
             continue

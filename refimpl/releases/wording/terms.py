@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from refimpl.graph.expression import ONE, Expr, is_difference, nodes, references, signed_factors, terms, total
 from refimpl.graph.printing import text
-from refimpl.releases.fingerprint import Fingerprints
-from refimpl.releases.meaning import exact_value
+from refimpl.releases.equivalence.fingerprint import Fingerprints
+from refimpl.releases.equivalence.meaning import exact_value
 
 DIGITS = 60
 LONGEST_NAME = 100  # a longer term is known by its start

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 
 from refimpl.graph.expression import Expr, identical, is_difference, names, nodes, total
 from refimpl.graph.printing import text
-from refimpl.releases.fingerprint import Fingerprints
-from refimpl.releases.meaning import edited_leaves, proved_equal
-from refimpl.releases.terms import Factor, Term, is_bracket, name_of, product, terms_of
+from refimpl.releases.equivalence.fingerprint import Fingerprints
+from refimpl.releases.equivalence.meaning import edited_leaves, proved_equal
+from refimpl.releases.wording.terms import Factor, Term, is_bracket, name_of, product, terms_of
 
 T = TypeVar("T")
 MAX_PAIRINGS = 2500  # leftovers are matched two by two only while they are few

@@ -8,8 +8,8 @@ from refimpl.graph.expression import Expr, fold, identical, is_difference, nodes
 from refimpl.graph.forms import Form, natural
 from refimpl.graph.model import Relation
 from refimpl.graph.printing import text
-from refimpl.releases.edits import Edit, edits_between
-from refimpl.releases.meaning import proved_equal
+from refimpl.releases.equivalence.meaning import proved_equal
+from refimpl.releases.wording.edits import Edit, edits_between
 
 ROLES = {"": "an ordinary equation", "T": "a table equation", "Y": "a reverse equation", "P": "a P equation"}
 START, END = "\x02", "\x03"  # around a marked name or number
@@ -26,7 +26,7 @@ class Wording(NamedTuple):
     new: list[str]
 
 
-def remark(words: str) -> Edit:
+def plain_edit(words: str) -> Edit:
     """An edit that lies in no one part of the equation."""
     return Edit("", words, gist=words)
 
@@ -39,7 +39,7 @@ def worded(name: str, old: Expr, new: Expr) -> Wording:
             words = f"left side {text(before.left)} → {text(after.left)}"
             edits.append(Edit("", words, gist=words, old=[before.left], new=[after.left]))
         edits += edits_between(before.right, after.right)
-        edits = edits or [remark("the right side is rewritten")]
+        edits = edits or [plain_edit("the right side is rewritten")]
     return Wording(
         edits,
         old=_pieces(before, (part for edit in edits for part in edit.old)),

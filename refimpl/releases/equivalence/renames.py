@@ -1,7 +1,8 @@
-"""Series that go by another name in the new release."""
+"""Series that go by another name in the new release, or that only one release has."""
 
 import re
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +12,7 @@ from refimpl.data.bank import Bank
 from refimpl.errors import InputError, listed, short, suggestion
 from refimpl.graph.expression import Expr, rewrite, variable
 from refimpl.graph.model import Model, Relation
-from refimpl.releases.adjustments import companion_names
+from refimpl.releases.equivalence.adjustments import companion_names
 from refimpl.releases.settings import command_words
 
 WORD = re.compile(r"(?<![\w.])[A-Za-z_]\w*")
@@ -109,3 +110,20 @@ def stated_renames(stated: Mapping[str, str], old: Model, new: Model) -> dict[st
     if len(set(pairs.values())) < len(pairs):
         raise InputError("Two series cannot be renamed to one name.")
     return pairs
+
+
+def lone_exogenous(model: Model, other: Model, edited: Sequence[str]) -> dict[str, list[str]]:
+    """The exogenous series that `other` lacks, in order, each with the equations that read it.
+
+    A misspelt name shows up as one. Add-factors and switches do not count.
+    """
+    edits = set(edited)
+    readers = defaultdict(list)
+    companions = set(model.adjustments)
+    for name, relation in model.relations.items() if edits else ():
+        for series in {series for series, _ in relation.references if series not in model.relations}:
+            if series not in other.variables or series in other.relations:
+                readers[series].append(name)
+                companions.update(own_companions(model, name).values())
+    concerned = (series for series, names in readers.items() if series in edits or edits.intersection(names))
+    return {series: readers[series] for series in sorted(concerned) if series not in companions}

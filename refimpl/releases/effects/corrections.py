@@ -8,8 +8,8 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import Span
 from refimpl.equations.series import TREND_CORRECTIONS
-from refimpl.releases.accepted import Finding
-from refimpl.releases.experiments import Release
+from refimpl.releases.accepted.file import Finding
+from refimpl.releases.effects.experiments import Release
 from refimpl.releases.signatures import signature
 
 ROUNDING = 1e-8  # a .tsd file keeps nine digits

@@ -1,0 +1,1 @@
+"""What two releases do on their databanks."""

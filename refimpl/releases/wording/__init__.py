@@ -1,0 +1,1 @@
+"""An edit in an economist's words."""
