@@ -7,21 +7,20 @@ a boolean, a date, or None if it is empty. An error is its English text, such as
 import datetime
 import math
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from typing import Any
 
 from refimpl.data.periods import label
-from refimpl.errors import InputError, listed, short
+from refimpl.errors import InputError, Note, listed, short
 
 Grid = Sequence[Sequence[Any]]
 NA, VALUE, NUM = "#N/A", "#VALUE!", "#NUM!"  # data are missing; an argument is wrong; the arithmetic fails
-LARGEST_FRACTION = 1.5  # a cell cannot carry a warning, so a rate beyond doubt in per cent is an error
 NOT_COMPUTED = "It cannot be computed from these data."
 
 
 class CellError(InputError):
-    def __init__(self, code: str, reason: str) -> None:
+    def __init__(self, value: str, reason: str) -> None:
         super().__init__(reason)
-        self.code = code
+        self.value = value
 
 
 class Failure(str):
@@ -33,6 +32,14 @@ class Failure(str):
         failure = super().__new__(cls, code)
         failure.reason = reason
         return failure
+
+
+class Noted(list[Sequence[Any]]):
+    """Rows of results, with the findings that the cells cannot show and ADAM_WHY does."""
+
+    def __init__(self, rows: Grid, notes: Sequence[Note]) -> None:
+        super().__init__(rows)
+        self.notes = notes
 
 
 def described(cell: Any) -> str:
@@ -48,10 +55,6 @@ def number(cell: Any, name: str) -> float:
     if type(cell) is float and math.isfinite(cell):
         return cell
     raise CellError(NA if cell in (None, "", NA) else VALUE, f"{name} must be a number, but is {described(cell)}.")
-
-
-def refuse_per_cent(name: str, value: float) -> NoReturn:
-    raise CellError(NUM, f"{name} is {value:g}, which looks like per cent. Rates are fractions: 0.05 for 5%.")
 
 
 def single(grid: Grid | None, name: str) -> Any:

@@ -8,16 +8,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.api.findings import as_codes
 from refimpl.data.evaluation import check_data, inputs_for
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, parse_span
-from refimpl.data.plausibility import in_per_cent, is_fraction
 from refimpl.data.samples import Sample, choose_sample
+from refimpl.data.units import Limit, limits
 from refimpl.equations import catalogue
 from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.equations.glossary import explain
 from refimpl.equations.registry import Entry
-from refimpl.errors import listed, short, warn
+from refimpl.errors import Note, listed, short
 from refimpl.formats.grid import Table
 from refimpl.graph.evaluation import fault, on_floats
 from refimpl.graph.expression import references
@@ -25,8 +26,8 @@ from refimpl.graph.model import coefficients_of
 from refimpl.graph.operations import FAULTS
 from refimpl.graph.tracing import trace
 from xl_addin import cells
-from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid
-from xl_addin.tables import read_table, require_fraction, require_fractions
+from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid, Noted
+from xl_addin.tables import read_table
 
 Compute = Callable[..., Grid]
 DEFAULT_VINTAGE = "apr23"
@@ -48,7 +49,13 @@ class Function(NamedTuple):
     entry: Entry | None = None  # what a NAME_VINTAGE function computes
     volatile: bool = False
     slow: bool = False  # too slow for each keystroke in the function wizard
-    explains: bool = False  # `compute` gives its notes only if it is called with explaining=True
+
+
+ALLOW = Parameter("allow", 'The code of a refusal that is to be a warning instead, such as "per-cent"', optional=True)
+
+
+def allowed(allow: Grid | None) -> frozenset[str]:
+    return frozenset() if allow is None else as_codes(cells.texts(allow, "allow"))
 
 
 def registrar(tools: list[Function]) -> Callable[..., Callable[[Compute], Compute]]:
@@ -109,36 +116,41 @@ def _cells_at(grids: Sequence[Grid], row: int, column: int) -> list[Any]:
     return [grid[row % len(grid)][column % len(grid[0])] for grid in grids]
 
 
+def bounds_of(entry: Entry, keys: Sequence[tuple[str, int]]) -> list[tuple[Limit, int, list[int]]]:
+    """Each limit on units, with the position of an argument that it bounds and of those that it is measured against."""
+    nearest = {name: i for i, (name, _) in reversed(list(enumerate(keys)))}
+    usable = [limit for limit in limits([entry]) if nearest.keys() >= set(limit.of)]
+    return [
+        (limit, i, [nearest[other] for other in limit.of])
+        for limit in usable
+        for i, (name, _) in enumerate(keys)
+        if name == limit.name
+    ]
+
+
 def _cell_by_cell(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callable[..., Grid]:
     names, keys = list(arguments), list(arguments.values())
     value_of = on_floats(trace(entry), {key: i for i, key in enumerate(keys)}, printed(entry))
-    fractions = [i for i, (name, _) in enumerate(keys) if is_fraction(name)]
+    bounds = bounds_of(entry, keys)
 
     def one(values: list[Any]) -> Any:
         try:
             if set(map(type, values)) != {float}:
                 values = [cells.number(cell, name) for cell, name in zip(values, names)]
-            for i in fractions:
-                if abs(values[i]) > cells.LARGEST_FRACTION:
-                    cells.refuse_per_cent(names[i], values[i])
+            for limit, own, others in bounds:
+                size = values[own] / math.prod([values[i] for i in others]) if others else values[own]
+                if size and not limit.lowest <= abs(size) <= limit.highest:
+                    return Failure(NUM, limit.refused(size))
             if math.isfinite(value := value_of(values)):
                 return value
         except CellError as error:
-            return Failure(error.code, str(error))
+            return Failure(error.value, str(error))
         except FAULTS:
             pass
         known = dict(zip(keys, values)) | {(name, 0): value for name, value in printed(entry).items()}
         return Failure(NUM, f"{entry.id}: {fault(trace(entry), lambda leaf: known[leaf.name, leaf.shift])}.")
 
-    def doubt(grids: Sequence[Grid]) -> None:
-        for i in fractions:
-            numbers = [cell for row in grids[i] for cell in row if isinstance(cell, float)]
-            if in_per_cent(keys[i][0], np.array(numbers)):
-                warn(f"{names[i]} seems to be in per cent, but the equations take fractions: 0.05 for 5%.")
-
-    def compute(*grids: Grid, explaining: bool = False) -> Grid:
-        if explaining:
-            doubt(grids)
+    def compute(*grids: Grid) -> Grid:
         if all(len(grid) == 1 and len(grid[0]) == 1 for grid in grids):
             return [[one([grid[0][0] for grid in grids])]]
         height, width = cells.shape_of(dict(zip(names, grids)))
@@ -160,12 +172,14 @@ def _whole_series(entry: Entry, arguments: dict[str, tuple[str, int]]) -> Callab
                 coefficients[name] = cells.number(cells.single(grid, name), name)
             elif len(grid) * len(grid[0]) > 1:
                 series[name] = np.array(cells.vector(grid, name))
-                if is_fraction(name):
-                    require_fraction(name, series[name])
             elif name in TREND_CORRECTIONS:
                 series[name] = cells.number(grid[0][0], name)
             else:
                 raise CellError(VALUE, f"{name} must be a whole series here, not one cell.")
+        for limit in limits([entry]):
+            largest = np.nan_to_num(np.abs(series[limit.name])).max()
+            if not limit.of and largest > limit.highest:
+                raise CellError(NUM, limit.refused(largest))
         if entry.coefficients:
             series["c"] = entry.coefficients.replace(**coefficients)
         with np.errstate(all="ignore"):
@@ -184,6 +198,7 @@ class Computed(NamedTuple):
     inputs: Inputs
     columns: list[list[float]]
     sample: Sample | None
+    notes: list[Note]
 
     def values(self, period: int | None) -> list[Any]:
         entry, inputs, covered = self.entry, self.inputs, self.inputs.bank.span
@@ -199,13 +214,21 @@ class Computed(NamedTuple):
 
 
 @functools.lru_cache(maxsize=32)
-def _computed(entry: Entry, table: Table, first: int | None, last: int | None) -> Computed:
+def _computed(entry: Entry, table: Table, first: int | None, last: int | None, allow: frozenset[str]) -> Computed:
     bank = table.bank
     inputs = inputs_for(entry, bank, None)
-    require_fractions(bank, [name for e in (entry, *inputs.derivers.values()) for name in e.inputs])
+    notes = check_data(entry, inputs, allow)
     sample = choose_sample(entry, inputs, first, last) if entry.takes("sample") else None
+    if sample:
+        notes.append(sample.note)
     columns = inputs.compute(entry, sample.span if sample else None)
-    return Computed(entry, inputs, [column.tolist() for column in columns.values()], sample)
+    return Computed(
+        entry,
+        inputs,
+        [column.tolist() for column in columns.values()],
+        sample,
+        notes,
+    )
 
 
 def _period(cell: Any, name: str, frequency: int) -> int:
@@ -229,29 +252,26 @@ def _on_table(name: str, entries: dict[str, Entry]) -> Callable[..., Grid]:
         data: Grid | None,
         period: Grid | None,
         vintage: Grid | None,
-        first: Grid | None = None,
-        last: Grid | None = None,
-        explaining: bool = False,
+        *options: Grid | None,
     ) -> Grid:
+        *sample, allow = options
+        first, last = sample or (None, None)
         chosen = cells.text(vintage, "vintage", DEFAULT_VINTAGE).lower()
         if chosen not in entries:
             raise CellError(VALUE, f"{name} has no vintage {short(chosen)}. Give one of these: {listed(entries)}.")
         entry = entries[chosen]
         table = read_table(data)
         covered = table.bank.span
-        computed = _computed(entry, table, _sample_end(first, "first", covered), _sample_end(last, "last", covered))
-        if explaining:
-            if computed.sample:
-                warn(computed.sample.note)
-            check_data(entry, computed.inputs)
+        ends = _sample_end(first, "first", covered), _sample_end(last, "last", covered)
+        computed = _computed(entry, table, *ends, allowed(allow))
         if period is None:
             lines = dict(zip(table.layout.lines, table.periods))
             rows = [computed.values(lines.get(i)) for i in range(min(lines), max(lines) + 1)]
-            return cells.oriented(rows, table.layout.turned)
+            return Noted(cells.oriented(rows, table.layout.turned), computed.notes)
         if len(period) > 1 and len(period[0]) > 1:
             raise CellError(VALUE, "period must be one cell, one row or one column.")
         rows = [computed.values(_period(cell, "period", covered.frequency)) for row in period for cell in row]
-        return cells.oriented(rows, len(period[0]) > 1)
+        return Noted(cells.oriented(rows, len(period[0]) > 1), computed.notes)
 
     return compute
 
@@ -307,7 +327,6 @@ def _input_function(id: str, entry: Entry) -> Function:
         parameters=tuple(Parameter(argument, _help(*key)) for argument, key in arguments.items()),
         compute=make(entry, arguments),
         entry=entry,
-        explains=entry.kind == "equation",
     )
 
 
@@ -320,10 +339,9 @@ def _table_function(name: str, entries: dict[str, Entry]) -> Function:
         Parameter("period", 'Such as 2018 or "1970q2"; without it, the whole series along the table', optional=True),
         Parameter("vintage", f"In quotes: {', '.join(entries)}; {needed}", optional=True),
         *_sample_parameters(usual),
+        ALLOW,
     )
-    return Function(
-        name=name, help=usual.summary, parameters=parameters, compute=_on_table(name, entries), explains=True
-    )
+    return Function(name=name, help=usual.summary, parameters=parameters, compute=_on_table(name, entries))
 
 
 def equation_functions() -> Iterator[Function]:

@@ -14,10 +14,10 @@ from xl_addin import cells
 from xl_addin.answers import WARNING, Answer, collected, in_lines
 from xl_addin.arguments import Argument, filled_rows, pairs_of, parts_of, period_of, shocks_of
 from xl_addin.cells import VALUE, CellError, Grid
-from xl_addin.equations import DEFAULT_VINTAGE, Function, Parameter, registrar
+from xl_addin.equations import ALLOW, DEFAULT_VINTAGE, Function, Parameter, allowed, registrar
 from xl_addin.estimates import take_estimates
 from xl_addin.spelling import speller
-from xl_addin.tables import read_table, require_fractions
+from xl_addin.tables import read_table
 from xl_addin.tools import DATA, FIRST, LAST, MODEL, model_named
 
 FORECAST_TOOLS: list[Function] = []
@@ -192,16 +192,19 @@ def adam_valuation(
     return _shown(Answer(doubts, result.sentences, result.steps), view, result.table(), table, VALUATION)
 
 
-@tool(DATA, Parameter("vintage", f"A housing vintage in quotes; the default is {DEFAULT_VINTAGE}", True), slow=False)
-def adam_usercost(data: Argument, vintage: Argument) -> Grid:
+@tool(
+    DATA,
+    Parameter("vintage", f"A housing vintage in quotes; the default is {DEFAULT_VINTAGE}", True),
+    ALLOW,
+    slow=False,
+)
+def adam_usercost(data: Argument, vintage: Argument, allow: Argument) -> Grid:
     """The user-cost rate's parts, from interest after tax to expected inflation, and their sum buibhx."""
     from refimpl.api.user_costs import user_cost_entry, user_cost_table
 
     table, entry = read_table(data), user_cost_entry(cells.text(vintage, "vintage", DEFAULT_VINTAGE))
-    require_fractions(table.bank, entry.inputs)
-    with collected(table) as doubts:
-        figures = user_cost_table(entry, table.bank)
-    return Answer(doubts).table(figures, table.layout.turned)
+    figures = user_cost_table(entry, table.bank, allow=allowed(allow))
+    return Answer(figures.notes).table(figures, table.layout.turned)
 
 
 def _shown(answer: Answer, view: str, figures: Bank, table: Table, parameters: Sequence[Parameter]) -> Grid:

@@ -37,15 +37,16 @@ def _completed(function: Function, arguments: Sequence[Grid | None]) -> list[Gri
     return padded
 
 
-def _attempt(function: Function, arguments: Sequence[Grid | None], **options: Any) -> Grid:
+def _attempt(function: Function, arguments: Sequence[Grid | None]) -> Grid:
     try:
         if None in arguments or len(arguments) != len(function.parameters):
             arguments = _completed(function, arguments)
-        return function.compute(*arguments, **options)
+        return function.compute(*arguments)
     except CellError as error:
-        return [[Failure(error.code, error.worded(_speller(function)))]]
+        return [[Failure(error.value, error.worded(_speller(function)))]]
     except InputError as error:
-        return [[Failure(NUM if isinstance(error, SolveError) else VALUE, error.worded(_speller(function)))]]
+        is_numerical = isinstance(error, SolveError) or error.note.kind is Kind.UNITS
+        return [[Failure(NUM if is_numerical else VALUE, error.worded(_speller(function)))]]
     except Exception as error:  # a host would show it as text, or as nothing
         return [[Failure(VALUE, f"An unexpected fault in adamref: {error!r}")]]
 
@@ -100,8 +101,12 @@ def _latest_failure(wanted: str | None) -> str:
 
 
 def _caution(warning: Warning | str, function: Function) -> str:
-    note = warning.note if isinstance(warning, DataWarning) else as_note(str(warning))
-    heading = "Note" if note.kind in MERE_NOTES else "Warning"
+    note = (
+        warning.note
+        if isinstance(warning, DataWarning)
+        else as_note(warning if isinstance(warning, str) else str(warning))
+    )
+    heading = "Note" if note.kind in MERE_NOTES or not note.is_warning else "Warning"
     return f"{heading}: {note.worded(_speller(function))}"
 
 
@@ -114,9 +119,10 @@ def _reason(failure: Failure, rows: Grid) -> str:
 def _explanation(function: Function, arguments: Sequence[Grid | None]) -> str:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", DataWarning)
-        rows = _attempt(function, arguments, explaining=True) if function.explains else _attempt(function, arguments)
+        rows = _attempt(function, arguments)
     reasons = dict.fromkeys(_reason(cell, rows) for row in rows for cell in row if isinstance(cell, Failure))
-    cautions = dict.fromkeys(_caution(warning.message, function) for warning in caught)
+    notes = rows.notes if isinstance(rows, cells.Noted) else []
+    cautions = dict.fromkeys(_caution(each, function) for each in [*notes, *(w.message for w in caught)])
     words = " ".join([listed(reasons, most=3, separator=" "), *cautions]).strip()
     return words or "It does not fail, and there is no warning."
 

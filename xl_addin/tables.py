@@ -4,11 +4,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from refimpl.data.bank import Array, Bank
+from refimpl.data.bank import Array
 from refimpl.data.periods import DAILY
-from refimpl.data.plausibility import in_per_cent, is_fraction
 from refimpl.errors import InputError
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.numbers import Fault, NumberReader, read_cells
@@ -48,16 +45,3 @@ def read_table(grid: Grid | None) -> Table:
         raise cells.CellError(cells.VALUE, "the table holds days, but years, quarters or months are needed.")
     _recent[:] = [(content, table), *_recent[: REMEMBERED - 1]]
     return table
-
-
-def require_fraction(name: str, values: Array) -> None:
-    if (largest := np.nan_to_num(np.abs(values)).max()) > cells.LARGEST_FRACTION:
-        cells.refuse_per_cent(name, largest)
-
-
-def require_fractions(bank: Bank, names: list[str]) -> None:
-    """A table's rates are held to what a forecast would take, which is less than any fraction."""
-    for name in filter(is_fraction, names):
-        values = bank.values(name)
-        if in_per_cent(name, values):
-            cells.refuse_per_cent(name, np.nanmax(np.abs(values)))

@@ -12,7 +12,6 @@ from refimpl.api.estimates import as_estimates
 from refimpl.api.simulation import Simulator
 from refimpl.data.bank import Bank
 from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
-from refimpl.data.plausibility import in_per_cent, is_fraction
 from refimpl.data.settings import coefficient_named
 from refimpl.equations import catalogue, ecm
 from refimpl.errors import InputError, Kind, Note, as_note, listed, short, warn
@@ -29,7 +28,7 @@ from xl_addin.arguments import Argument, as_cells, pairs_of, parts_of, period_of
 from xl_addin.cells import NA, VALUE, CellError, Grid
 from xl_addin.equations import Function, Parameter, registrar
 from xl_addin.estimates import estimate_table, take_estimates
-from xl_addin.tables import read_table, require_fraction, require_fractions
+from xl_addin.tables import read_table
 
 TOOLS: list[Function] = []
 Stamp = tuple[Path, int, int]
@@ -100,11 +99,7 @@ def model_named(name: str, frequency: int) -> Model:
 def _slips(engine: Engine, shocks: Sequence[Shock]) -> list[Note]:
     """What a vintage's rates and shocks are warned of. A rate that must be in per cent is an error."""
     with collected() as doubts:
-        shocked = engine.experiment(shocks).setup.data
-        for name in filter(is_fraction, [*engine.model.exogenous, *engine.closed]):
-            require_fraction(name, shocked[engine.exogenous_name(name)])
-            if in_per_cent(name, engine.data[name]):
-                warn(f"{name} seems to be in per cent.")
+        engine.experiment(shocks)
     return doubts
 
 
@@ -197,8 +192,6 @@ def adam_estimate(
         free=as_names(cells.texts(freed, "freed")),
         values=held | pairs_of(others, "settings"),
     )
-    if result.problem.entry:
-        require_fractions(bank, result.problem.entry.inputs)
     return estimate_table(result)
 
 
@@ -253,7 +246,6 @@ def adam_trendcorrection(
         estimates=estimates,
         recentre=cells.switch(recentre, "recentre", False),
     )
-    require_fractions(table.bank, result.entry.inputs if result.entry else [])
     mean = 0 if result.recentring else result.mean_e
     return as_cells(result.table(), table.layout.turned, f"period (mean e {mean:.3f})")
 

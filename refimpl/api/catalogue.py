@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 
-from refimpl.api.types import DataSource, Frame, Values
+from refimpl.api.findings import announce, as_codes
+from refimpl.api.types import DataSource, Frame, Names, Values
 from refimpl.data.evaluation import evaluate_entry, frequency_needed
 from refimpl.equations import catalogue
 from refimpl.formats.sources import as_bank
@@ -58,6 +59,7 @@ def evaluate(
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     stand_in: bool = False,
+    allow: Names = (),
 ) -> Frame:
     """One equation or method on the stored inputs, without add-factors. Lags come from the data: nothing is simulated.
 
@@ -77,12 +79,15 @@ def evaluate(
         For each of our names, the name of the series in `data`.
     stand_in : bool
         Use the catalogue's stand-ins for coefficients that the paper does not print legibly.
+    allow : str or list of str, optional
+        Codes of refusals, such as "per-cent", that are to be warnings instead.
 
     Returns
     -------
     DataFrame
         A row for each period, and a column for the equation's variable, in the unit that `describe(id)` gives. The
         residuals have several columns. For a mean or an HP trend, `attrs["sample"]` has the periods used.
+        `attrs["notes"]` has all that was found.
 
     Raises
     ------
@@ -98,4 +103,6 @@ def evaluate(
     """
     entry = catalogue.find(id)
     bank = as_bank(data, rename, frequency_needed(entry))
-    return evaluate_entry(entry, bank, period, values, stand_in).frame()
+    result = evaluate_entry(entry, bank, period, values, stand_in, as_codes(allow))
+    announce(result.notes)
+    return result.frame()

@@ -1,23 +1,28 @@
 """What does it cost to own a dwelling? The user-cost rate, part by part."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from refimpl.api.types import DataSource, Frame, Values
+from refimpl.api.findings import announce, as_codes
+from refimpl.api.types import DataSource, Frame, Names, Values
 from refimpl.data.bank import Bank
-from refimpl.data.evaluation import evaluate_entry, inputs_for
+from refimpl.data.evaluation import ROUNDING, Evaluation, evaluate_entry, inputs_for
 from refimpl.data.user_cost import USER_COST, parts_of
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, warn
+from refimpl.errors import InputError
+from refimpl.findings import remark
 from refimpl.formats.sources import as_bank, vintage_name
 from refimpl.graph.model import vintage_model
 
-ROUNDING = 5e-5  # of a rate with four decimals
-
 
 def user_cost(
-    vintage: str, data: DataSource, *, values: Values | None = None, rename: Mapping[str, str] | None = None
+    vintage: str,
+    data: DataSource,
+    *,
+    values: Values | None = None,
+    rename: Mapping[str, str] | None = None,
+    allow: Names = (),
 ) -> Frame:
     """The user-cost rate and the parts that add up to it.
 
@@ -27,7 +32,7 @@ def user_cost(
         A housing vintage, such as "apr23".
     data : DataFrame or path
         With rates as fractions.
-    values, rename
+    values, rename, allow
         As in `evaluate`.
 
     Returns
@@ -41,7 +46,9 @@ def user_cost(
     >>> list(adamref.user_cost("dec09", "constructed.csv"))
     ['interest', 'depreciation', 'taxes', 'repayment', 'inflation', 'buibhx']
     """
-    return user_cost_table(user_cost_entry(vintage), as_bank(data, rename, 1), values).frame()
+    table = user_cost_table(user_cost_entry(vintage), as_bank(data, rename, 1), values, as_codes(allow))
+    announce(table.notes)
+    return table.frame()
 
 
 def user_cost_entry(vintage: str) -> Entry:
@@ -52,17 +59,20 @@ def user_cost_entry(vintage: str) -> Entry:
     return relation.entry
 
 
-def user_cost_table(entry: Entry, bank: Bank, values: Values | None = None) -> Bank:
+def user_cost_table(entry: Entry, bank: Bank, values: Values | None = None, allow: Collection[str] = ()) -> Bank:
     """A period that lacks one part has none, so that no sum of them is too small."""
-    total = evaluate_entry(entry, bank, None, values).series[USER_COST]
+    whole = evaluate_entry(entry, bank, None, values, allow=allow)
+    total = whole.series[USER_COST]
     inputs = inputs_for(entry, bank, values, bank.span)
     rows = bank.span.within(inputs.span)
     parts = {name: inputs.value(term)[rows] for name, term in parts_of(entry).items()}
-    difference = np.nan_to_num(np.abs(bank.values(USER_COST) - total))
-    if difference.max() > ROUNDING:
-        warn(
-            f"The parts add up to {entry.id}, from which the {USER_COST} in {bank.source} differs by up to "
-            f"{difference.max():.4f}, in {bank.span.labels[int(difference.argmax())]}."
-        )
     complete = {name: np.where(np.isnan(total), np.nan, part) for name, part in parts.items()}
-    return Bank(bank.span, complete | {USER_COST: total}, bank.source)
+    table = Evaluation(bank.span, complete | {USER_COST: total}, bank.source, notes=whole.notes)
+    difference = np.nan_to_num(np.abs(bank.values(USER_COST) - total))
+    if difference.max() <= ROUNDING:
+        return table
+    text = (
+        f"The parts add up to {entry.id}, from which the {USER_COST} in {bank.source} differs by up to "
+        f"{difference.max():.4f}, in {bank.span.labels[int(difference.argmax())]}."
+    )
+    return table.noting(remark("computed-anew", text, names=[USER_COST]))

@@ -21,20 +21,24 @@ def list_(id: str) -> None:
 @click.command("eval")
 @click.argument("id")
 @options.together(options.data(True), options.period(False), options.values, options.rename, options.stand_in)
-@options.together(options.out, options.reading)
-def eval_(id: str, data: Path, period: Any, values: Any, rename: Any, stand_in: bool, out: Any, read: Any) -> None:
+@options.together(options.out, options.allow, options.reading)
+def eval_(
+    id: str, data: Path, period: Any, values: Any, rename: Any, stand_in: bool, out: Any, allow: Any, read: Any
+) -> None:
     """One equation on the stored inputs, without add-factors.
 
     For a mean or an HP trend, --period is the sample. Without it, a mean takes the data's part of the paper's sample.
     """
+    from refimpl.api.findings import announce, as_codes
     from refimpl.data.evaluation import evaluate_entry, frequency_needed
     from refimpl.equations.catalogue import find
 
     options.protect([data], [out])
     entry = find(id)
     bank = options.load(data, read, period, frequency_needed(entry)).renamed(rename)
-    result = evaluate_entry(entry, bank, period, values, stand_in)
-    options.emit(result, out, [result.sample.note] if result.sample else [])
+    result = evaluate_entry(entry, bank, period, values, stand_in, as_codes(allow))
+    announce(result.notes)
+    options.emit(result, out, result.notes)
 
 
 @click.command()

@@ -15,6 +15,7 @@ from refimpl.equations.calendar import calendar_series
 from refimpl.equations.catalogue import TREND_CORRECTIONS
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.errors import GapError
+from refimpl.equations.glossary import declared
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import lag
 from refimpl.errors import InputError, MissingDataError, Option, Remedy, Tool, listed
@@ -23,7 +24,6 @@ from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.tracing import trace
 
-NEUTRAL_AT_1 = ("kpfkbh", "kpfibh", "kphv", "kssyej", "kyrphs")  # technical factors that few tables have
 MARGIN = 12  # periods around the bank, so that the calendar and constants can be lagged from its start
 
 
@@ -143,7 +143,7 @@ class Inputs:
         if unprinted:
             causes.append(f"The paper prints no value for {listed(unprinted)}.")
         remedies.append(Remedy("A constant can be given with {}.", Option("values", {"NAME": "VALUE"})))
-        factors = [name for name in series if name in NEUTRAL_AT_1]
+        factors = [name for name in series if declared(name).unit == "factor" and declared(name).if_absent]
         if factors:
             causes.append(f"For no correction, let {listed(factors)} be 1.")
         corrections = sorted(TREND_CORRECTIONS.intersection(series))

@@ -7,6 +7,7 @@ from refimpl.data.periods import Span, label, parse_span
 from refimpl.equations.errors import GapError
 from refimpl.equations.registry import Entry
 from refimpl.errors import InputError, Kind, Note
+from refimpl.findings import remark, warning
 
 SHORT = 10  # periods; a mean over fewer tells more of the cycle than of the trend
 
@@ -14,7 +15,6 @@ SHORT = 10  # periods; a mean over fewer tells more of the cycle than of the tre
 class Sample(NamedTuple):
     span: Span
     note: Note  # which periods, and why
-    doubtful: bool = False
 
 
 def choose_sample(entry: Entry, inputs: Inputs, first: int | None = None, last: int | None = None) -> Sample:
@@ -49,7 +49,8 @@ def _described(entry: Entry, span: Span, reason: str, doubtful: bool = False) ->
     if len(span.periods) < SHORT and not entry.is_filter:
         text += " That is a short sample for a trend correction."
         doubtful = True
-    return Sample(span, Note(Kind.SAMPLE, text, names=[entry.variable]), doubtful)
+    finding = warning if doubtful else remark
+    return Sample(span, finding("sample", text, kind=Kind.SAMPLE, names=[entry.variable]))
 
 
 def _papers_sample(entry: Entry, frequency: int) -> Span | None:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from refimpl.equations.catalogue import GLOSSARY, STAND_INS, stand_ins_for
 from refimpl.equations.coefficients import Coefficient
-from refimpl.errors import InputError, Kind, Note, listed, short, suggestion, warn
+from refimpl.errors import InputError, Kind, Note, listed, short, suggestion
+from refimpl.findings import warning
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 
@@ -32,13 +33,14 @@ def coefficient_named(name: str, known: Collection[str]) -> str | None:
 class Settings(NamedTuple):
     constants: dict[str, float]
     coefficients: dict[str, float]  # all that have a value, printed or set
+    notes: list[Note]
 
 
 def settle(
     values: Mapping[str, float] | None, variables: Collection[str], coefficients: Mapping[str, Coefficient]
 ) -> Settings:
     """A name that is neither a variable nor a coefficient is a typing error, and must not pass."""
-    settings = Settings({}, {name: c.value for name, c in coefficients.items() if c.value is not None})
+    settings = Settings({}, {name: c.value for name, c in coefficients.items() if c.value is not None}, [])
     for typed, value in (values or {}).items():
         name, value = typed.strip().lower(), parse_number(value, typed)
         if name in variables:
@@ -46,7 +48,7 @@ def settle(
         elif full := coefficient_named(name, coefficients):
             settings.coefficients[full] = value
         elif name in GLOSSARY:
-            warn(Note(Kind.GENERAL, f"{name} is set, but is not used here.", names=[name]))
+            settings.notes.append(warning("unused-setting", f"{name} is set, but is not used here.", names=[name]))
         else:
             hint = suggestion(name, [*variables, *coefficients])
             raise InputError(f"'{short(typed)}' cannot be set: it is no series or coefficient here.{hint}")

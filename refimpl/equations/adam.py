@@ -7,79 +7,117 @@ import numpy as np
 
 from refimpl.equations.coefficients import Coefficients, given, published
 from refimpl.equations.series import Array, Series, lag, literal
-from refimpl.equations.variables import Dummy
+from refimpl.equations.variables import Default, Dummy, Size, Variable
 from refimpl.equations.vintage import Vintage
 
-VARIABLES = """
-phk | cash price of single-family houses | index | kontantpris på enfamiliehuse
-phkw | long-run house price | index | langsigtet boligpris
-phgk | price of building land | index | grundpris
-phv | assessed house price | index | vurderingspris
-pibh | deflator of housing investment | index | boliginvesteringspris
-pkbh | deflator of the gross housing stock | index | pris på bruttoboligkapital
-pknbh | deflator of the net housing stock | index | pris på nettoboligkapital
-fKbh | gross housing stock at year-end | mill. kr, volume | boligkapital
-fKbhw | desired gross housing stock | mill. kr, volume | ønsket boligkapital
-fKnbh | net housing stock | mill. kr, volume | nettoboligkapital
-fKnbhe | net stock of owner-occupied dwellings | mill. kr, volume | ejerboliger
-fKnbhl | net stock of rented dwellings | mill. kr, volume | lejeboliger
-fIbh | gross housing investment | mill. kr, volume | boliginvesteringer
-fIbhl | investment in rented dwellings | mill. kr, volume | investeringer i lejeboliger
-bfivbh | retirement rate on the gross stock | rate | afgangsrate
-bfinvbh | depreciation rate on the net stock | rate | afskrivningsrate
-bfinvbhe | expected depreciation rate | rate | forventet afskrivningsrate
-nbs | subsidised dwellings under construction | number | støttet byggeri
-bnbs | subsidised dwellings relative to the stock | ratio
-Cpuxh | private consumption without housing | mill. kr | privatforbrug ekskl. bolig
-pcpuxh | deflator of consumption without housing | index | forbrugerpris ekskl. bolig
-fCpuxh | private consumption without housing | mill. kr, volume | realforbrug ekskl. bolig
-buibhx | user-cost rate of housing | rate | usercostrate
-tsuih | tax rate at which interest is deducted | rate | skatteværdi af rentefradrag
-bobl30 | share of long loans in housing loans | share | andel lange lån
-iwb30 | 30-year mortgage rate | rate | 30-årig realkreditrente
-iwbflx | adjustable mortgage rate | rate | flexrente
-iwbz | effective bond rate | rate | effektiv obligationsrente
-bafd | first-year repayment relative to debt | rate | afdragsandel
-bobl | share of bonds in financing | share | obligationsandel
-boblannu | share of annuity loans | share | andel annuitetslån
-nhlo | maturity of bond loans | years | løbetid
-nhla | maturity of other financing | years | løbetid
-rpibhe | expected growth of pibh | rate | forventet prisstigning
-Yrphs | taxable imputed rent | mill. kr | lejeværdi af egen bolig
-Ssyej | property value tax | mill. kr | ejendomsværdiskat
-tssyej | rate of property value tax | rate | ejendomsværdiskattesats
-tsdl | rate of imputed rent | rate | lejeværdisats
-Spzejh | property tax on dwellings | mill. kr | ejendomsskat
-lna | hourly wage in manufacturing | kr | timeløn i industrien
-ddloglna | last year's acceleration of the wage | growth per year | lønacceleration
-pcpn | net consumer price | index | nettopris
-pyfbx | value-added deflator of urban industries | index | BVT-deflator i byerhverv
-bulb | gross unemployment rate | rate | bruttoledighed
-bulbw | long-run gross unemployment rate | rate | langsigtet ledighed
-btyd | replacement rate of unemployment benefit | rate | kompensationsgrad
-btyde | baseline estimate of the replacement rate | rate | udgangsskøn for kompensationsgrad
-Tyd | unemployment benefit | mill. kr | arbejdsløshedsdagpenge
-Uld | recipients of unemployment benefit | 1000 persons | dagpengemodtagere
-lah | annual pay | kr | årsløn
-tsya | rate of labour market contribution | rate | arbejdsmarkedsbidrag
-gphk | trend correction of the house price | growth per year | trendkorrektion
-gfkbh | trend correction of housing capital | growth per year | trendkorrektion
-glna | trend correction of the wage | growth per year | trendkorrektion
-tid | calendar year | year | tid
-kphgk | land price over house price | factor | korrektionsfaktor
-kphv | assessed over market price | factor | korrektionsfaktor
-kpfkbh | chain-index correction of the stock | factor | korrektionsfaktor
-kpfibh | chain-index correction of investment | factor | korrektionsfaktor
-kssyej | correction of property value tax | factor | korrektionsfaktor
-kyrphs | correction of imputed rent | factor | korrektionsfaktor
-kiwb30 | 30-year rate over the bond rate | factor | korrektionsfaktor
-kiwbflx | adjustable rate over the bond rate | factor | korrektionsfaktor
-"""
+HOUSING_TAX = Size(("phk", "fknbhe"), 3e-4, 0.2)  # each Danish one has been near 1% of the dwellings' value
+AS_INVESTMENT = Default("pibh", "the stocks' deflators equal that of investment")
+AS_BOND_RATE = Default("iwbz", "mortgage rates equal the bond rate")
+NO_CORRECTION = Default(1, "no correction")
+NO_CHAIN_CORRECTION = Default(1, "no correction", is_last_resort=True)
+ANNUITY = "repayments as on a 30-year annuity loan"
 
-SYMBOLS = """
-c | coefficients that hold the logistic trend, t1 and t2
-logistic | the trend, which rises from 0 to 1 | share
-"""
+# fmt: off
+VARIABLES = (
+    Variable("phk", "cash price of single-family houses", "index", "kontantpris på enfamiliehuse"),
+    Variable("phkw", "long-run house price", "index", "langsigtet boligpris", is_scaled=True),
+    Variable("phgk", "price of building land", "index", "grundpris", driver="building_costs"),
+    Variable("phv", "assessed house price", "index", "vurderingspris", driver="taxes", is_scaled=True),
+    Variable("pibh", "deflator of housing investment", "index", "boliginvesteringspris", driver="building_costs"),
+    Variable("pkbh", "deflator of the gross housing stock", "index", "pris på bruttoboligkapital",
+             driver="building_costs", if_absent=AS_INVESTMENT),
+    Variable("pknbh", "deflator of the net housing stock", "index", "pris på nettoboligkapital",
+             driver="building_costs", if_absent=AS_INVESTMENT),
+    Variable("fKbh", "gross housing stock at year-end", "mill. kr, volume", "boligkapital", driver="supply"),
+    Variable("fKbhw", "desired gross housing stock", "mill. kr, volume", "ønsket boligkapital"),
+    Variable("fKnbh", "net housing stock", "mill. kr, volume", "nettoboligkapital",
+             driver="supply", size=Size(("fkbh",), 0.02, 20)),
+    Variable("fKnbhe", "net stock of owner-occupied dwellings", "mill. kr, volume", "ejerboliger",
+             driver="supply", size=Size(("fknbh",), 0.02, 20)),
+    Variable("fKnbhl", "net stock of rented dwellings", "mill. kr, volume", "lejeboliger", driver="supply"),
+    Variable("fIbh", "gross housing investment", "mill. kr, volume", "boliginvesteringer",
+             driver="supply", size=Size(("fkbh",), 5e-4, 0.5)),
+    Variable("fIbhl", "investment in rented dwellings", "mill. kr, volume", "investeringer i lejeboliger",
+             driver="supply"),
+    Variable("bfivbh", "retirement rate on the gross stock", "rate", "afgangsrate",
+             driver="supply", highest=0.1, closes_identity=True),
+    Variable("bfinvbh", "depreciation rate on the net stock", "rate", "afskrivningsrate",
+             driver="supply", closes_identity=True),
+    Variable("bfinvbhe", "expected depreciation rate", "rate", "forventet afskrivningsrate", driver="supply"),
+    Variable("nbs", "subsidised dwellings under construction", "number", "støttet byggeri",
+             driver="supply", size=Size(("fkbh",), 1.5e-5, 0.1)),
+    Variable("bnbs", "subsidised dwellings relative to the stock", "ratio", driver="supply", closes_identity=True),
+    Variable("Cpuxh", "private consumption without housing", "mill. kr", "privatforbrug ekskl. bolig",
+             driver="income", size=Size(("pcpuxh", "fcpuxh"), 0.5, 2)),
+    Variable("pcpuxh", "deflator of consumption without housing", "index", "forbrugerpris ekskl. bolig",
+             driver="inflation"),
+    Variable("fCpuxh", "private consumption without housing", "mill. kr, volume", "realforbrug ekskl. bolig",
+             driver="income"),
+    Variable("buibhx", "user-cost rate of housing", "rate", "usercostrate", is_definition=True),
+    Variable("tsuih", "tax rate at which interest is deducted", "rate", "skatteværdi af rentefradrag",
+             driver="taxes", highest=1.5),
+    Variable("bobl30", "share of long loans in housing loans", "share", "andel lange lån", driver="rates"),
+    Variable("iwb30", "30-year mortgage rate", "rate", "30-årig realkreditrente",
+             driver="rates", highest=0.35, if_absent=AS_BOND_RATE),
+    Variable("iwbflx", "adjustable mortgage rate", "rate", "flexrente",
+             driver="rates", highest=0.35, if_absent=AS_BOND_RATE),
+    Variable("iwbz", "effective bond rate", "rate", "effektiv obligationsrente", highest=0.35),
+    Variable("bafd", "first-year repayment relative to debt", "rate", "afdragsandel",
+             driver="rates", is_definition=True),
+    Variable("bobl", "share of bonds in financing", "share", "obligationsandel",
+             driver="rates", if_absent=Default(1, ANNUITY)),
+    Variable("boblannu", "share of annuity loans", "share", "andel annuitetslån",
+             driver="rates", if_absent=Default(1, ANNUITY)),
+    Variable("nhlo", "maturity of bond loans", "years", "løbetid", driver="rates", if_absent=Default(30, ANNUITY)),
+    Variable("nhla", "maturity of other financing", "years", "løbetid", driver="rates", if_absent=Default(30, ANNUITY)),
+    Variable("rpibhe", "expected growth of pibh", "rate", "forventet prisstigning",
+             driver="building_costs", highest=0.35),
+    Variable("Yrphs", "taxable imputed rent", "mill. kr", "lejeværdi af egen bolig", driver="taxes"),
+    Variable("Ssyej", "property value tax", "mill. kr", "ejendomsværdiskat", driver="taxes", size=HOUSING_TAX),
+    Variable("tssyej", "rate of property value tax", "rate", "ejendomsværdiskattesats",
+             driver="taxes", closes_identity=True),
+    Variable("tsdl", "rate of imputed rent", "rate", "lejeværdisats", driver="taxes", closes_identity=True),
+    Variable("Spzejh", "property tax on dwellings", "mill. kr", "ejendomsskat", driver="taxes", size=HOUSING_TAX),
+    Variable("lna", "hourly wage in manufacturing", "kr", "timeløn i industrien"),
+    Variable("ddloglna", "last year's acceleration of the wage", "growth per year", "lønacceleration",
+             is_definition=True),
+    Variable("pcpn", "net consumer price", "index", "nettopris", driver="inflation"),
+    Variable("pyfbx", "value-added deflator of urban industries", "index", "BVT-deflator i byerhverv",
+             driver="inflation"),
+    Variable("bulb", "gross unemployment rate", "rate", "bruttoledighed", driver="unemployment"),
+    Variable("bulbw", "long-run gross unemployment rate", "rate", "langsigtet ledighed"),
+    Variable("btyd", "replacement rate of unemployment benefit", "rate", "kompensationsgrad",
+             driver="benefits", highest=1.5),
+    Variable("btyde", "baseline estimate of the replacement rate", "rate", "udgangsskøn for kompensationsgrad",
+             driver="benefits", highest=1.5),
+    Variable("Tyd", "unemployment benefit", "mill. kr", "arbejdsløshedsdagpenge"),
+    Variable("Uld", "recipients of unemployment benefit", "1000 persons", "dagpengemodtagere"),
+    Variable("lah", "annual pay", "kr", "årsløn"),
+    Variable("tsya", "rate of labour market contribution", "rate", "arbejdsmarkedsbidrag", highest=1.5),
+    Variable("gphk", "trend correction of the house price", "growth per year", "trendkorrektion"),
+    Variable("gfkbh", "trend correction of housing capital", "growth per year", "trendkorrektion"),
+    Variable("glna", "trend correction of the wage", "growth per year", "trendkorrektion"),
+    Variable("tid", "calendar year", "year", "tid"),
+    Variable("kphgk", "land price over house price", "factor", "korrektionsfaktor", driver="building_costs"),
+    Variable("kphv", "assessed over market price", "factor", "korrektionsfaktor",
+             driver="taxes", if_absent=NO_CORRECTION),
+    Variable("kpfkbh", "chain-index correction of the stock", "factor", "korrektionsfaktor",
+             driver="supply", if_absent=NO_CHAIN_CORRECTION),
+    Variable("kpfibh", "chain-index correction of investment", "factor", "korrektionsfaktor",
+             driver="supply", if_absent=NO_CHAIN_CORRECTION),
+    Variable("kssyej", "correction of property value tax", "factor", "korrektionsfaktor",
+             driver="taxes", if_absent=NO_CORRECTION),
+    Variable("kyrphs", "correction of imputed rent", "factor", "korrektionsfaktor",
+             driver="taxes", if_absent=NO_CORRECTION),
+    Variable("kiwb30", "30-year rate over the bond rate", "factor", "korrektionsfaktor"),
+    Variable("kiwbflx", "adjustable rate over the bond rate", "factor", "korrektionsfaktor"),
+)
+# fmt: on
+
+SYMBOLS = (
+    Variable("c", "coefficients that hold the logistic trend, t1 and t2"),
+    Variable("logistic", "the trend, which rises from 0 to 1", "share"),
+)
 
 VINTAGE = Vintage(
     "adam",

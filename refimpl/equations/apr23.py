@@ -13,23 +13,28 @@ from refimpl.equations.coefficients import Coefficients, fixed, given, published
 from refimpl.equations.ecm import Residuals, hp_filter
 from refimpl.equations.registry import Caution, Path, Steady
 from refimpl.equations.series import Array, Series, avgt, dif, dlog, lag, lead, observed
-from refimpl.equations.variables import Dummy
+from refimpl.equations.variables import Default, Dummy, Variable
 from refimpl.equations.vintage import Vintage
 
 PAPER = "Langsigtsvariable og langsigtsrelationer"
 
-VARIABLES = """
-fKbhwKK | desired stock, credit-corrected | mill. kr, volume | kreditkorrigeret ønsket boligkapital
-fKbhw_HP | desired stock, HP-corrected | mill. kr, volume
-buibhxKK | user-cost rate, credit-corrected | rate | kreditkorrigeret usercostrate
-iwbid | mortgage administration fee | rate | bidragssats
-akreal | lenders' cumulated credit standards; tightening is negative | survey balance | kreditvilkår
-net_balance | the year's change in credit standards | survey balance | nettotal
-rdagp | not defined in the paper | unknown
-rdagpe | not defined in the paper | unknown
-gphkKK | trend correction of the credit-corrected house price | growth per year | trendkorrektion
-HP_gphk | HP trend correction of the house price | growth per year | trendkorrektion
-"""
+UNDEFINED = Default(0, "the paper does not define them")
+# fmt: off
+VARIABLES = (
+    Variable("fKbhwKK", "desired stock, credit-corrected", "mill. kr, volume", "kreditkorrigeret ønsket boligkapital"),
+    Variable("fKbhw_HP", "desired stock, HP-corrected", "mill. kr, volume"),
+    Variable("buibhxKK", "user-cost rate, credit-corrected", "rate", "kreditkorrigeret usercostrate",
+             is_definition=True),
+    Variable("iwbid", "mortgage administration fee", "rate", "bidragssats", driver="rates", highest=0.1),
+    Variable("akreal", "lenders' cumulated credit standards; tightening is negative", "survey balance", "kreditvilkår",
+             driver="credit"),
+    Variable("net_balance", "the year's change in credit standards", "survey balance", "nettotal"),
+    Variable("rdagp", "not defined in the paper", "unknown", driver="benefits", if_absent=UNDEFINED),
+    Variable("rdagpe", "not defined in the paper", "unknown", driver="benefits", if_absent=UNDEFINED),
+    Variable("gphkKK", "trend correction of the credit-corrected house price", "growth per year", "trendkorrektion"),
+    Variable("HP_gphk", "HP trend correction of the house price", "growth per year", "trendkorrektion"),
+)
+# fmt: on
 
 ERRATA = {
     11: "The general formula lacks a lead: the long-run constant takes next year's trend correction.",

@@ -9,23 +9,28 @@ from refimpl.equations import adam, jul17x, stat
 from refimpl.equations.coefficients import Coefficient, Coefficients, fixed, given, published
 from refimpl.equations.registry import Correction, Steady
 from refimpl.equations.series import Array, Series, avgt, dif, dlog, lag
+from refimpl.equations.variables import Size, Variable
 from refimpl.equations.vintage import Vintage
 
 PAPER = "Supplerende dokumentation af boligligningerne"
 
-VARIABLES = """
-invbh | depreciation of dwellings | mill. kr | afskrivninger
-fCp | private consumption | mill. kr, volume | privatforbrug
-U | population | 1000 persons | befolkning
-fCpU | private consumption per head | 1000 kr, volume | forbrug pr. indbygger
-bafd1 | first-year repayment relative to debt | rate | afdragsandel
-Siqejh | property tax on dwellings | mill. kr | ejendomsskat
-interest | interest after tax | rate | rente efter skat
-tax | housing taxes over the dwelling's value | rate | boligskat
-depreciation | depreciation over the dwelling's value | rate | afskrivning
-repayment | first-year repayment relative to debt | rate | afdrag
-inflation | expected price growth | rate | inflation
-"""
+# fmt: off
+VARIABLES = (
+    Variable("invbh", "depreciation of dwellings", "mill. kr", "afskrivninger",
+             driver="supply", size=Size(("pibh", "fkbh"), 2e-4, 0.2)),
+    Variable("fCp", "private consumption", "mill. kr, volume", "privatforbrug"),
+    Variable("U", "population", "1000 persons", "befolkning"),
+    Variable("fCpU", "private consumption per head", "1000 kr, volume", "forbrug pr. indbygger"),
+    Variable("bafd1", "first-year repayment relative to debt", "rate", "afdragsandel",
+             driver="rates", is_definition=True),
+    Variable("Siqejh", "property tax on dwellings", "mill. kr", "ejendomsskat", driver="taxes", size=adam.HOUSING_TAX),
+    Variable("interest", "interest after tax", "rate", "rente efter skat"),
+    Variable("tax", "housing taxes over the dwelling's value", "rate", "boligskat"),
+    Variable("depreciation", "depreciation over the dwelling's value", "rate", "afskrivning"),
+    Variable("repayment", "first-year repayment relative to debt", "rate", "afdrag"),
+    Variable("inflation", "expected price growth", "rate", "inflation"),
+)
+# fmt: on
 
 ERRATA = {
     1: "The trend's constant appears as 25.1489, 25.14856 and 25.14886. Only the first gives the printed "
@@ -41,10 +46,10 @@ ERRATA = {
     10: "After the split, the lagged gap averages -mean(e)/aa3, which is near zero but not zero.",
 }
 
-SYMBOLS = """
-trend | the logistic trend, which rises from 0 to 1 | share
-a3_split | constant of the desired stock | log
-"""
+SYMBOLS = (
+    Variable("trend", "the logistic trend, which rises from 0 to 1", "share"),
+    Variable("a3_split", "constant of the desired stock", "log"),
+)
 
 VINTAGE = Vintage(
     "dec09",

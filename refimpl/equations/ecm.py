@@ -10,23 +10,24 @@ import numpy as np
 from refimpl.equations.coefficients import UNPRINTED, Coefficients, published
 from refimpl.equations.errors import InputError
 from refimpl.equations.series import Array, Series, avgt, dif, lag, lead, observed
+from refimpl.equations.variables import Variable
 from refimpl.equations.vintage import Vintage
 
-SYMBOLS = """
-y | the explained series | any
-x | the explaining series, or the one to filter | any
-yw | long-run level of y | as y
-gy | trend correction | as y, per period
-trend | the Hodrick-Prescott trend | as x
-smoothing | the filter's lambda; the paper has 100 for years
-h | trend correction as a series | per period
-g | trend correction as a constant | per period
-gap | signed coefficient on the lagged gap
-last | the trend correction's last value | per period
-steady | its value in the steady state | per period
-periods | length of the projection | periods
-transition | time to reach the steady state | periods
-"""
+SYMBOLS = (
+    Variable("y", "the explained series", "any"),
+    Variable("x", "the explaining series, or the one to filter", "any"),
+    Variable("yw", "long-run level of y", "as y"),
+    Variable("gy", "trend correction", "as y, per period"),
+    Variable("trend", "the Hodrick-Prescott trend", "as x"),
+    Variable("smoothing", "the filter's lambda; the paper has 100 for years"),
+    Variable("h", "trend correction as a series", "per period"),
+    Variable("g", "trend correction as a constant", "per period"),
+    Variable("gap", "signed coefficient on the lagged gap"),
+    Variable("last", "the trend correction's last value", "per period"),
+    Variable("steady", "its value in the steady state", "per period"),
+    Variable("periods", "length of the projection", "periods"),
+    Variable("transition", "time to reach the steady state", "periods"),
+)
 
 VINTAGE = Vintage(
     "ecm",

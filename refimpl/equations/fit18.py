@@ -10,7 +10,7 @@ from refimpl.equations.coefficients import UNPRINTED, Coefficients, fixed, given
 from refimpl.equations.errors import InputError
 from refimpl.equations.registry import Path, Procedure, StandIn, Steady
 from refimpl.equations.series import Array, Series, dif, dlog, lag
-from refimpl.equations.variables import Dummy
+from refimpl.equations.variables import Dummy, Variable
 from refimpl.equations.vintage import Function, Vintage, entry_of
 
 PAPER = "Hvad med boligkapitalrelationens fit?"
@@ -94,11 +94,15 @@ BOX_VALUES = StandIn(
     },
 )
 
-VARIABLES = """
-phgkx | imputed price of building land | index | imputeret grundpris
-kphgkx | scales the imputed land price to 1 in 2010 | factor
-deprate | depreciation rate on the gross stock | rate | afskrivningsrate
-"""
+# fmt: off
+VARIABLES = (
+    Variable("phgkx", "imputed price of building land", "index", "imputeret grundpris",
+             driver="building_costs", is_definition=True, is_scaled=True),
+    Variable("kphgkx", "scales the imputed land price to 1 in 2010", "factor", driver="building_costs"),
+    Variable("deprate", "depreciation rate on the gross stock", "rate", "afskrivningsrate",
+             driver="supply", closes_identity=True),
+)
+# fmt: on
 
 ERRATA = {
     17: "The new logistic trend of columns 4 to 6 and most symbols of box 1 are illegible. The user supplies "
@@ -120,23 +124,23 @@ PROCEDURES = {
     ),
 }
 
-SYMBOLS = """
-q | Tobin's q | index
-q_phk | Tobin's q | index
-q_x | Tobin's q | index
-q_new | Tobin's q | index
-market_growth | growth of the stock without subsidised building | per cent a year
-market_investment | investment without subsidised building | per cent of the stock
-phk_over_phgk | rise of the house price over that of the official land price | factor
-phgkx_over_phk | rise of the imputed land price over that of the house price | factor
-area | floor area of a dwelling | m2
-ceiling | highest price allowed | kr per m2
-h | housing stock | volume
-i | gross investment | as h
-p | house price, where building cost is 1 | index
-y | income | volume
-delta | depreciation rate | rate
-"""
+SYMBOLS = (
+    Variable("q", "Tobin's q", "index"),
+    Variable("q_phk", "Tobin's q", "index"),
+    Variable("q_x", "Tobin's q", "index"),
+    Variable("q_new", "Tobin's q", "index"),
+    Variable("market_growth", "growth of the stock without subsidised building", "per cent a year"),
+    Variable("market_investment", "investment without subsidised building", "per cent of the stock"),
+    Variable("phk_over_phgk", "rise of the house price over that of the official land price", "factor"),
+    Variable("phgkx_over_phk", "rise of the imputed land price over that of the house price", "factor"),
+    Variable("area", "floor area of a dwelling", "m2"),
+    Variable("ceiling", "highest price allowed", "kr per m2"),
+    Variable("h", "housing stock", "volume"),
+    Variable("i", "gross investment", "as h"),
+    Variable("p", "house price, where building cost is 1", "index"),
+    Variable("y", "income", "volume"),
+    Variable("delta", "depreciation rate", "rate"),
+)
 
 VINTAGE = Vintage(
     "fit18",

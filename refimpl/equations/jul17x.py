@@ -9,7 +9,7 @@ from refimpl.equations import adam
 from refimpl.equations.coefficients import Coefficients, fixed, given, published
 from refimpl.equations.registry import Caution, Correction, Path, Procedure, Steady
 from refimpl.equations.series import Array, Series, dif, dlog, lag
-from refimpl.equations.variables import Dummy
+from refimpl.equations.variables import Dummy, Variable
 from refimpl.equations.vintage import Vintage
 
 SOURCE = "ADAM Jul17x model file"
@@ -18,15 +18,15 @@ PROCEDURES = {
     "jul17x.rates": Procedure("The two mortgage rates.", "adamref list jul17x.iwb30; adamref list jul17x.iwbflx"),
 }
 
-SYMBOLS = """
-c | the coefficients of a house-price equation
-x | the equation's variable | any
-rhs | the equation's right side | as x
-j | additive add-factor | as x
-jr | relative add-factor | fraction of x
-d | the switch: 1 fixes x, 0 leaves it to the equation | dummy
-z | the value at which x is fixed | as x
-"""
+SYMBOLS = (
+    Variable("c", "the coefficients of a house-price equation"),
+    Variable("x", "the equation's variable", "any"),
+    Variable("rhs", "the equation's right side", "as x"),
+    Variable("j", "additive add-factor", "as x"),
+    Variable("jr", "relative add-factor", "fraction of x"),
+    Variable("d", "the switch: 1 fixes x, 0 leaves it to the equation", "dummy"),
+    Variable("z", "the value at which x is fixed", "as x"),
+)
 
 VINTAGE = Vintage(
     "jul17x",

@@ -11,34 +11,39 @@ import numpy as np
 from refimpl.equations.coefficients import UNPRINTED, Coefficient, Coefficients, given, published
 from refimpl.equations.registry import Path, Procedure, Steady
 from refimpl.equations.series import Array, Series, dif, lag
+from refimpl.equations.variables import Variable
 from refimpl.equations.vintage import Function, Vintage, entry_of
 
 PAPER = "En kvartalsmodell for boliginvesteringer, Rapporter 85/13"
 
-VARIABLES = """
-XSBOL | housing starts | m2 a quarter | igangsatte boliger
-XFBOL | housing completions | m2 a quarter | fullførte boliger
-JBOL | gross housing investment | mill. 1975 kr | boliginvesteringer
-KBOL | housing stock at the end of the quarter | mill. 1975 kr | boligkapital
-CBOLw | desired housing consumption, CBOL* in the report | unobserved | ønsket boligkonsum
-KBOLw | desired housing stock, KBOL* in the report | mill. 1975 kr | ønsket boligkapital
-XSBOLw | desired starts, XSBOL* in the report | m2 a quarter | ønsket igangsetting
-XSBOLs | starts that builders wish to supply | m2 a quarter | tilbud
-RHTOT | households' disposable income | mill. kr a quarter | disponibel inntekt
-PC99 | deflator of private consumption | 1975 = 1 | konsumpris
-PJBOL | deflator of housing investment | 1975 = 1 | pris på boliginvesteringer
-TRBOL | interest rate on building loans | rate | byggelånsrente
-rr | real interest rate | rate | realrente
-GIFT | marriages | 1000 a quarter | inngåtte ekteskap
-BLAANHUS | loans granted by the State Housing Bank | mill. kr a quarter | innvilgede lån i Husbanken
-CAPBA | capacity in construction | mill. 1975 kr | kapasitet i bygg og anlegg
-WBA | wage in construction | 1975 = 1 | lønn i bygg og anlegg
-DVEKT | investment per floor area, T.DVEKT in the report | mill. 1975 kr per m2
-DKV1 | 1 in the first quarter | dummy | sesongdummy
-DKV2 | 1 in the second quarter | dummy | sesongdummy
-DKV3 | 1 in the third quarter | dummy | sesongdummy
-DKV4 | 1 in the fourth quarter | dummy | sesongdummy
-"""
+# fmt: off
+VARIABLES = (
+    Variable("XSBOL", "housing starts", "m2 a quarter", "igangsatte boliger"),
+    Variable("XFBOL", "housing completions", "m2 a quarter", "fullførte boliger"),
+    Variable("JBOL", "gross housing investment", "mill. 1975 kr", "boliginvesteringer"),
+    Variable("KBOL", "housing stock at the end of the quarter", "mill. 1975 kr", "boligkapital"),
+    Variable("CBOLw", "desired housing consumption, CBOL* in the report", "unobserved", "ønsket boligkonsum"),
+    Variable("KBOLw", "desired housing stock, KBOL* in the report", "mill. 1975 kr", "ønsket boligkapital"),
+    Variable("XSBOLw", "desired starts, XSBOL* in the report", "m2 a quarter", "ønsket igangsetting"),
+    Variable("XSBOLs", "starts that builders wish to supply", "m2 a quarter", "tilbud"),
+    Variable("RHTOT", "households' disposable income", "mill. kr a quarter", "disponibel inntekt", driver="income"),
+    Variable("PC99", "deflator of private consumption", "1975 = 1", "konsumpris", driver="inflation"),
+    Variable("PJBOL", "deflator of housing investment", "1975 = 1", "pris på boliginvesteringer",
+             driver="building_costs"),
+    Variable("TRBOL", "interest rate on building loans", "rate", "byggelånsrente", driver="rates", highest=0.35),
+    Variable("rr", "real interest rate", "rate", "realrente"),
+    Variable("GIFT", "marriages", "1000 a quarter", "inngåtte ekteskap"),
+    Variable("BLAANHUS", "loans granted by the State Housing Bank", "mill. kr a quarter", "innvilgede lån i Husbanken",
+             driver="credit"),
+    Variable("CAPBA", "capacity in construction", "mill. 1975 kr", "kapasitet i bygg og anlegg"),
+    Variable("WBA", "wage in construction", "1975 = 1", "lønn i bygg og anlegg"),
+    Variable("DVEKT", "investment per floor area, T.DVEKT in the report", "mill. 1975 kr per m2", driver="supply"),
+    Variable("DKV1", "1 in the first quarter", "dummy", "sesongdummy"),
+    Variable("DKV2", "1 in the second quarter", "dummy", "sesongdummy"),
+    Variable("DKV3", "1 in the third quarter", "dummy", "sesongdummy"),
+    Variable("DKV4", "1 in the fourth quarter", "dummy", "sesongdummy"),
+)
+# fmt: on
 
 ERRATA = {
     23: "The reduced form prints a plus on the lagged stock. Substitution and every estimate give a minus.",
@@ -68,24 +73,24 @@ PROCEDURES = {
     "kvarts.replication": Procedure("The four tables on a baseline inferred from them.", "adamref verify kvarts.t5"),
 }
 
-SYMBOLS = """
-m | floor area for a unit of investment | m2 per mill. 1975 kr
-monthly | one value a month, from lag 0 or from a quarter's first month | share, or m2
-quarterly | share of starts that is completed after 0, 1, ... quarters | share
-w | weights, from lag 0 | any
-lags | number of weights
-degree | degree of the polynomial
-head | whether it is zero at lag -1
-tail | whether it is zero one past the last lag
-output | seasonally adjusted output in construction | mill. 1975 kr
-capital | capital in construction | mill. 1975 kr
-peak | 1 in each quarter in which output peaks | dummy
-commercial_rate | commercial banks' rate on building loans | rate
-savings_rate | savings banks' rate on building loans | rate
-commercial_share | commercial banks' share of the loans | share
-earnings | hourly earnings in construction | kr
-tid | time, such as 1975.25 for 1975q2 | year
-"""
+SYMBOLS = (
+    Variable("m", "floor area for a unit of investment", "m2 per mill. 1975 kr"),
+    Variable("monthly", "one value a month, from lag 0 or from a quarter's first month", "share, or m2"),
+    Variable("quarterly", "share of starts that is completed after 0, 1, ... quarters", "share"),
+    Variable("w", "weights, from lag 0", "any"),
+    Variable("lags", "number of weights"),
+    Variable("degree", "degree of the polynomial"),
+    Variable("head", "whether it is zero at lag -1"),
+    Variable("tail", "whether it is zero one past the last lag"),
+    Variable("output", "seasonally adjusted output in construction", "mill. 1975 kr"),
+    Variable("capital", "capital in construction", "mill. 1975 kr"),
+    Variable("peak", "1 in each quarter in which output peaks", "dummy"),
+    Variable("commercial_rate", "commercial banks' rate on building loans", "rate"),
+    Variable("savings_rate", "savings banks' rate on building loans", "rate"),
+    Variable("commercial_share", "commercial banks' share of the loans", "share"),
+    Variable("earnings", "hourly earnings in construction", "kr"),
+    Variable("tid", "time, such as 1975.25 for 1975q2", "year"),
+)
 
 VINTAGE = Vintage(
     "kvarts",

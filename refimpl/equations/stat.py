@@ -9,6 +9,7 @@ import numpy as np
 
 from refimpl.equations.registry import Procedure
 from refimpl.equations.series import Series
+from refimpl.equations.variables import Variable
 from refimpl.equations.vintage import Vintage
 
 PROCEDURES = {
@@ -16,35 +17,35 @@ PROCEDURES = {
     "stat.nls_ar1": Procedure("Nonlinear least squares with AR(1) errors.", "adamref estimate apr23.phk"),
 }
 
-SYMBOLS = """
-ssr | sum of squared residuals | squared unit of the left side
-ssr_restricted | sum of squared residuals under the restrictions | squared unit of the left side
-ssr_free | sum of squared residuals without them | squared unit of the left side
-ssr_all | sum of squared residuals over both samples | squared unit of the left side
-ssr_first | sum of squared residuals over the first sample | squared unit of the left side
-tss | sum of the left side's squared deviations from its mean | squared unit of the left side
-n | observations | number
-n_first | observations in the first sample | number
-n_later | observations in the later sample | number
-k | free coefficients | number
-restrictions | restrictions tested | number
-loglik | the log-likelihood
-loglik_free | log-likelihood without the restrictions
-loglik_restricted | log-likelihood under the restrictions
-actual | the left side | any
-fitted | its fitted values | as the left side
-residuals | residuals, in the order of time | as the left side
-errors | forecast errors after the sample | as the left side
-regressors | a row for each observation, and a column for each regressor | any
-ser | standard error of the regression | as the left side
-estimate | a coefficient's estimate | any
-se | its standard error | as the estimate
-r2 | the squared correlation | share
-adj_r2 | adjusted R2 | share
-rvc | residual variation coefficient | per cent
-dw | the statistic, which is near 2 without autocorrelation
-t | the estimate over its standard error
-"""
+SYMBOLS = (
+    Variable("ssr", "sum of squared residuals", "squared unit of the left side"),
+    Variable("ssr_restricted", "sum of squared residuals under the restrictions", "squared unit of the left side"),
+    Variable("ssr_free", "sum of squared residuals without them", "squared unit of the left side"),
+    Variable("ssr_all", "sum of squared residuals over both samples", "squared unit of the left side"),
+    Variable("ssr_first", "sum of squared residuals over the first sample", "squared unit of the left side"),
+    Variable("tss", "sum of the left side's squared deviations from its mean", "squared unit of the left side"),
+    Variable("n", "observations", "number"),
+    Variable("n_first", "observations in the first sample", "number"),
+    Variable("n_later", "observations in the later sample", "number"),
+    Variable("k", "free coefficients", "number"),
+    Variable("restrictions", "restrictions tested", "number"),
+    Variable("loglik", "the log-likelihood"),
+    Variable("loglik_free", "log-likelihood without the restrictions"),
+    Variable("loglik_restricted", "log-likelihood under the restrictions"),
+    Variable("actual", "the left side", "any"),
+    Variable("fitted", "its fitted values", "as the left side"),
+    Variable("residuals", "residuals, in the order of time", "as the left side"),
+    Variable("errors", "forecast errors after the sample", "as the left side"),
+    Variable("regressors", "a row for each observation, and a column for each regressor", "any"),
+    Variable("ser", "standard error of the regression", "as the left side"),
+    Variable("estimate", "a coefficient's estimate", "any"),
+    Variable("se", "its standard error", "as the estimate"),
+    Variable("r2", "the squared correlation", "share"),
+    Variable("adj_r2", "adjusted R2", "share"),
+    Variable("rvc", "residual variation coefficient", "per cent"),
+    Variable("dw", "the statistic, which is near 2 without autocorrelation"),
+    Variable("t", "the estimate over its standard error"),
+)
 
 VINTAGE = Vintage(
     "stat",

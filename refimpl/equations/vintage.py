@@ -21,7 +21,7 @@ from refimpl.equations.registry import (
     StandIn,
     Steady,
 )
-from refimpl.equations.variables import Dummy, Variable, read_variables
+from refimpl.equations.variables import Dummy, Variable
 
 Function = Callable[..., Any]
 F = TypeVar("F", bound=Function)
@@ -62,8 +62,8 @@ class Vintage:
     base_year: int | None  # in which its price indices are 1, if the source says so
     is_release: bool = False  # a model file, so the identities that close its blocks are its own too
     builds_on: tuple["Vintage", ...] = ()  # whose variables, dummies and trend corrections it shares
-    variables: str = ""  # the glossary's lines: name | meaning | unit | native term
-    symbols: str = ""  # the same for arguments that name no series of a databank, such as x
+    variables: tuple[Variable, ...] = ()
+    symbols: tuple[Variable, ...] = ()  # the same for arguments that name no series of a databank, such as x
     dummies: Mapping[str, Dummy] = field(default_factory=dict)
     seasons: tuple[str, ...] = ()  # the dummies of the four quarters
     trend_corrections: tuple[str, ...] = ()  # series for which a plain number may stand
@@ -93,14 +93,14 @@ class Vintage:
     def glossary(self) -> dict[str, Variable]:
         """Its own variables and dummies."""
         dummies = {name: Variable(name, dummy.meaning, "dummy") for name, dummy in self.dummies.items()}
-        return read_variables(self.variables) | dummies
+        return _by_name(self.variables) | dummies
 
     @functools.cached_property
     def meanings(self) -> dict[str, Variable]:
         """All the names that its functions' docstrings can explain."""
         found: dict[str, Variable] = {}
         for vintage in self.lineage:
-            found |= vintage.glossary | read_variables(vintage.symbols)
+            found |= vintage.glossary | _by_name(vintage.symbols)
         return found
 
     def equation(self, id: str, variable: str = "", **details: Unpack[Details]) -> Callable[[F], F]:
@@ -234,6 +234,10 @@ def entry_of(function: Function) -> Entry:
     if not hasattr(function, "entry"):
         raise TypeError(f"{function!r} is not a function that a vintage has declared.")
     return cast(Entry, function.entry)
+
+
+def _by_name(variables: Sequence[Variable]) -> dict[str, Variable]:
+    return {variable.name.lower(): variable for variable in variables}
 
 
 def _ids(functions: Sequence[Function]) -> tuple[str, ...]:

@@ -11,8 +11,8 @@ from refimpl.data.bank import Bank
 from refimpl.data.evaluation import frequency_needed
 from refimpl.data.inputs import Inputs, derivers, require_frequency
 from refimpl.data.periods import Span, frequency_of, parse_span
-from refimpl.data.plausibility import check_units
 from refimpl.data.settings import stand_in_note, stand_ins
+from refimpl.data.units import check_units
 from refimpl.equations import stat
 from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed, short, warn
 from refimpl.estimation import diagnostics

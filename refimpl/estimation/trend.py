@@ -9,7 +9,7 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.periods import Span, frequency_of, parse_span
-from refimpl.data.plausibility import check_units
+from refimpl.data.units import check_units
 from refimpl.equations import catalogue, ecm
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import dif, lag

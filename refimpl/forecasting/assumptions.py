@@ -9,7 +9,7 @@ import numpy as np
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import Span, label
-from refimpl.data.plausibility import in_per_cent
+from refimpl.data.units import in_per_cent
 from refimpl.errors import InputError, Kind, Note, short
 from refimpl.forecasting.method import Log, Stage
 from refimpl.forecasting.series import PRICE, RENAMED, VALUE, VOLUME, has_values, last_known, values_consumption

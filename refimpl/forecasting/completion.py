@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
 from refimpl.equations.catalogue import TREND_CORRECTIONS
+from refimpl.equations.glossary import declared, defaults
+from refimpl.equations.variables import Default
 from refimpl.errors import listed
 from refimpl.forecasting.method import Log, Stage
 from refimpl.forecasting.series import has_own_lag, has_values, is_static_identity, unit
@@ -18,50 +19,28 @@ from refimpl.graph.model import Model, Relation
 from refimpl.simulation.changes import levers
 from refimpl.simulation.setup import Setup
 
-
-class Stated(NamedTuple):
-    value: float | str  # a number, or the series that stands in
-    meaning: str
-
-
-NO_CORRECTION = Stated(1, "no correction")
-ANNUITY = "repayments as on a 30-year annuity loan"
-# Taken when the bank lacks them.
-STATED = {
-    "pkbh": Stated("pibh", "the stocks' deflators equal that of investment"),
-    "pknbh": Stated("pibh", "the stocks' deflators equal that of investment"),
-    "iwb30": Stated("iwbz", "mortgage rates equal the bond rate"),
-    "iwbflx": Stated("iwbz", "mortgage rates equal the bond rate"),
-    "kphv": NO_CORRECTION,
-    "kssyej": NO_CORRECTION,
-    "kyrphs": NO_CORRECTION,
-    "bobl": Stated(1, ANNUITY),
-    "boblannu": Stated(1, ANNUITY),
-    "nhlo": Stated(30, ANNUITY),
-    "nhla": Stated(30, ANNUITY),
-    "rdagp": Stated(0, "the paper does not define them"),
-    "rdagpe": Stated(0, "the paper does not define them"),
-}
-# Taken only if no identity determines them.
-LAST_RESORT = {"kpfkbh": NO_CORRECTION, "kpfibh": NO_CORRECTION}
 # No data satisfy these identities, so nothing follows from them backwards.
 RULES_OF_THUMB = ("fibhl",)
-# What closes an identity between endogenous series, and so gives them away. So does every series of the unit "factor".
-CLOSING = ("bfinvbh", "bfivbh", "bnbs", "deprate", "tsdl", "tssyej")
 
 
 def is_closing(name: str) -> bool:
-    return name in CLOSING or unit(name) == "factor"
+    return declared(name).closes_identity or unit(name) == "factor"
+
+
+def _stated() -> dict[str, Default]:
+    """The defaults that are taken before any identity is used."""
+    return {name: default for name, default in defaults().items() if not default.is_last_resort}
 
 
 def completed(setup: Setup, inputs: Inputs, log: Log) -> Setup:
     """The setup with every series that can be had. One that the data have is never replaced."""
     completion = _Completion(setup, inputs)
-    completion.state(STATED)
+    completion.state(_stated())
     completion.use_identities()
-    for name, stated in LAST_RESORT.items():
-        completion.state({name: stated})
-        completion.use_identities()
+    for name, default in defaults().items():
+        if default.is_last_resort:
+            completion.state({name: default})
+            completion.use_identities()
     completion.fill_starts()
     completion.fill_holes()
     completion.state_levers()
@@ -84,7 +63,7 @@ def needed_series(model: Model) -> list[str]:
     factors = [name for name in model.exogenous if is_closing(name) and name not in ("bfinvbh", "bfivbh", "deprate")]
     implying = [name for name in model.endogenous if model.relations[name].inputs.intersection(factors)]
     own = [name for name in model.endogenous if not _is_derived(model.relations[name]) or name in implying]
-    supplied = {*factors, *STATED, *TREND_CORRECTIONS, "phv", "phgkx", "fknbhl", "deprate"} - {"iwb30", "iwbflx"}
+    supplied = {*factors, *_stated(), *TREND_CORRECTIONS, "phv", "phgkx", "fknbhl", "deprate"} - {"iwb30", "iwbflx"}
     candidates = dict.fromkeys([*own, *(["fknbhe"] if "fknbhe" in model.endogenous else []), *model.exogenous])
     return [name for name in candidates if name not in supplied and unit(name) not in ("dummy", "year")]
 
@@ -124,9 +103,9 @@ class _Completion:
         self.known.add(name)
         return True
 
-    def state(self, table: dict[str, Stated]) -> None:
+    def state(self, table: dict[str, Default]) -> None:
         window = self.setup.window
-        for name, (value, meaning) in table.items():
+        for name, (value, meaning, _) in table.items():
             if name not in self.model.variables or name in self.known:
                 continue
             if isinstance(value, str):
@@ -211,10 +190,11 @@ class _Completion:
 
     def fill_starts(self) -> None:
         """A technical factor that starts late in the bank had its first value before, or what its identity implies."""
-        for name in (name for name in self.late if name in STATED and not isinstance(STATED[name].value, str)):
+        stated = _stated()
+        for name in (name for name in self.late if name in stated and not isinstance(stated[name].value, str)):
             values = self.setup.data[name]
             self._fill_start(name, np.full(len(values), values[~np.isnan(values)][0]))
-        for name in (name for name in self.late if is_closing(name) and name not in STATED):
+        for name in (name for name in self.late if is_closing(name) and name not in stated):
             for relation in (relation for relation in self.closing if name in relation.inputs):
                 self._fill_start(name, self._implied(relation, name))
 

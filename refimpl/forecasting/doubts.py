@@ -6,7 +6,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.data.periods import label
-from refimpl.data.plausibility import is_fraction
+from refimpl.equations.glossary import is_fraction
 from refimpl.errors import Kind, Option, Remedy, listed
 from refimpl.forecasting.completion import is_closing, needed_series
 from refimpl.forecasting.method import Log

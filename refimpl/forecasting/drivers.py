@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
+from refimpl.equations.glossary import declared
 from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.forecasting.series import unit
 from refimpl.graph.model import Model, Relation
@@ -10,19 +11,8 @@ MOMENTUM, UNEXPLAINED, TOTAL, OTHER = "momentum", "unexplained", "total", "other
 INFLATION, TREND = "inflation", "trend"
 MAX_DRIVERS = 30
 MOST_ALONE = 12  # exogenous series of a model file that get a column each, if no groups are named
-# An endogenous series stands for its residual. A vintage's series that is not here is a driver of its own.
-GROUPS = {
-    "rates": "iwb30 iwbflx iwbid bobl30 bobl boblannu nhlo nhla bafd bafd1 trbol",
-    "income": "cpuxh fcpuxh rhtot",
-    INFLATION: "pcpuxh pcpn pyfbx pc99",
-    "taxes": "tsuih tssyej tsdl spzejh siqejh kssyej kyrphs kphv ssyej yrphs phv",
-    "building_costs": "pibh kphgk kphgkx phgk phgkx pkbh pknbh rpibhe pjbol",
-    "supply": "bnbs nbs bfivbh bfinvbh bfinvbhe deprate kpfkbh kpfibh invbh fkbh fibh fknbh fknbhe fknbhl fibhl dvekt",
-    "credit": "akreal blaanhus",
-    "unemployment": "bulb",
-    "benefits": "btyd btyde rdagp rdagpe",
-}
-GROUP_OF = {name: group for group, names in GROUPS.items() for name in names.split()}
+# The columns' order. Any other driver that a vintage declares comes after these.
+USUAL_DRIVERS = ("rates", "income", INFLATION, "taxes", "building_costs", "supply", "credit", "unemployment")
 
 
 def drivers_of(
@@ -35,7 +25,7 @@ def drivers_of(
             f"{model.name} has {len(model.exogenous):,} exogenous series, too many for a column each.",
             Remedy("Name groups of them, as in {}.", Option("drivers", {"rates": "iw*"})),
         )
-    groups: dict[str, list[str]] = {group: [] for group in (*named, *(GROUPS if model.block else ()))}
+    groups: dict[str, list[str]] = {group: [] for group in (*named, *(USUAL_DRIVERS if model.block else ()))}
     for name in model.exogenous:
         default = _vintage_group(name, impulses) if model.block else OTHER if named else _own_column(name)
         groups.setdefault(own.get(name, default), []).append(name)
@@ -73,11 +63,11 @@ def _vintage_group(name: str, impulses: set[str]) -> str:
         return UNEXPLAINED
     if unit(name) in ("dummy", "year", "growth per year"):
         return TREND
-    return GROUP_OF.get(name, _own_column(name))
+    return declared(name).driver or _own_column(name)
 
 
 def _residual_group(relation: Relation, explained: set[str]) -> str:
     """Building beyond what prices explain is supply to the house price, but unexplained in building itself."""
-    group = GROUP_OF.get(relation.name, UNEXPLAINED)
-    is_own = any(GROUP_OF.get(name) == group for name in explained)
+    group = declared(relation.name).driver or UNEXPLAINED
+    is_own = any(declared(name).driver == group for name in explained)
     return UNEXPLAINED if relation.is_behavioural and is_own else group

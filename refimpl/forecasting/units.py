@@ -8,9 +8,11 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.periods import label
-from refimpl.data.plausibility import check_units, in_per_cent
+from refimpl.data.units import check_units, in_per_cent
+from refimpl.equations.glossary import defaults
 from refimpl.errors import InputError, Kind, listed
-from refimpl.forecasting.completion import LAST_RESORT, RULES_OF_THUMB
+from refimpl.findings import admitted
+from refimpl.forecasting.completion import RULES_OF_THUMB
 from refimpl.forecasting.method import Log
 from refimpl.forecasting.series import has_values, is_static_identity, last_known, unit
 from refimpl.simulation.setup import Setup
@@ -22,14 +24,7 @@ STOCK_PER_DWELLING = (10, 60_000)  # the largest fkbh over the largest nbs; in m
 
 
 def check_given(setup: Setup, inputs: Inputs, log: Log) -> None:
-    per_cent = _in_per_cent(setup)
-    if per_cent:
-        raise InputError(
-            f"In {inputs.bank.source}, {listed(per_cent)} seems to be in per cent. The equations take fractions: "
-            "0.05 for 5%."
-        )
-    with log.listening():
-        check_units(setup.model.entries, inputs)
+    log.add(admitted(check_units(setup.model.entries, inputs)))
 
 
 def check_completed(setup: Setup, inputs: Inputs, log: Log) -> None:
@@ -70,7 +65,8 @@ def _in_per_cent(setup: Setup) -> list[str]:
 
 def _corrections(setup: Setup) -> dict[str, str]:
     lowest, highest = CORRECTIONS
-    last = {name: setup.data[name][last_known(setup.data[name])] for name in LAST_RESORT if name in setup.data}
+    chained = [name for name, default in defaults().items() if default.is_last_resort]
+    last = {name: setup.data[name][last_known(setup.data[name])] for name in setup.data if name in chained}
     far = {name: value for name, value in last.items() if not lowest < value < highest}
     return {name: f"investment and the stock give {name} = {value:.3g}, not about 1" for name, value in far.items()}
 

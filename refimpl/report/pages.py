@@ -33,7 +33,7 @@ def _coefficient_rows(entry: Entry) -> list[list[Any]]:
 
 def _variable_rows(entry: Entry) -> list[list[Any]]:
     used = dict.fromkeys([entry.variable, *entry.inputs]) if entry.kind in ("equation", "method") else {}
-    rows = [list(GLOSSARY[name][:3]) for name in used if name in GLOSSARY]
+    rows = [[v.name, v.meaning, v.unit] for name in used if (v := GLOSSARY.get(name))]
     return [["variable", "meaning", "unit"], *rows] if rows else []
 
 
@@ -121,6 +121,6 @@ def glossary_page() -> str:
         "case. Rates are fractions: 0.05 is 5%. In Jul17x, volumes are in chained 2010 prices and indices are 1 in "
         "2010. ADAM is annual and KVARTS quarterly. The Danish and Norwegian terms are model-labelled."
     )
-    rows = [[f"`{v.name}`", *v[1:]] for _, v in sorted(GLOSSARY.items())]
+    rows = [[f"`{v.name}`", v.meaning, v.unit, v.native] for _, v in sorted(GLOSSARY.items())]
     header = ["name", "meaning", "unit", "Danish or Norwegian"]
     return f"{NOTICE}\n\n# Glossary\n\n{textwrap.fill(notation, 110)}\n\n{markdown_table([header, *rows])}\n"

@@ -8,11 +8,11 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.lookup import Lookup
-from refimpl.data.plausibility import LARGEST_RATE, is_low_rate
+from refimpl.equations.glossary import is_low_rate
 from refimpl.errors import InputError, Kind, Note, warn
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
-from refimpl.simulation.shock_forms import OPERATIONS, Shock, Steps, Subject, applied
+from refimpl.simulation.shock_forms import LARGEST_RATE, OPERATIONS, Shock, Steps, Subject, applied
 from refimpl.simulation.shocks import is_rate, require_exogenous
 from refimpl.solver.paths import Rows
 

@@ -1,15 +1,15 @@
 """Why a vintage's run on data may be a poor forecast: it drifts, or it jumps where the data end."""
 
 import contextlib
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import numpy as np
 
+from refimpl.data.levels import check_levels
 from refimpl.data.periods import label
-from refimpl.data.plausibility import check_levels, is_fraction
-from refimpl.errors import DataWarning, InputError, Kind, Note, Remedy, Tool, listed
+from refimpl.equations.glossary import is_fraction
+from refimpl.errors import InputError, Kind, Note, Remedy, Tool, listed
 from refimpl.graph.model import Relation
 from refimpl.simulation.add_factors import add_factor
 from refimpl.simulation.engine import Engine
@@ -25,12 +25,9 @@ def drifts(engine: Engine) -> Iterator[Note]:
     """For each equation whose constants do not suit the data."""
     for relation in _behavioural(engine):
         assert relation.entry
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DataWarning)
-            check_levels([relation.entry], engine.inputs)
-        for warning in caught:
-            if isinstance(warning.message, DataWarning):
-                yield _with_consequence(warning.message.note, engine, relation.name)
+        for note in check_levels([relation.entry], engine.inputs):
+            if not note.is_refusal:
+                yield _with_consequence(note, engine, relation.name)
 
 
 def _with_consequence(note: Note, engine: Engine, name: str) -> Note:

@@ -10,9 +10,11 @@ import numpy as np
 
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
+from refimpl.data.levels import check_levels
 from refimpl.data.periods import Span
-from refimpl.data.plausibility import check_levels, check_units, in_per_cent
+from refimpl.data.units import check_units, in_per_cent
 from refimpl.errors import InputError, Kind, Note, listed, short, suggestion, warn
+from refimpl.findings import admitted
 from refimpl.graph.model import Model
 from refimpl.simulation import add_factors, carried, changes, leads
 from refimpl.simulation.baseline import SOURCE, Growth
@@ -110,8 +112,9 @@ class Engine:
         if unprinted:
             raise inputs.request(model.name, inputs.absent(*model.exogenous) + unprinted)
         if model.entries and inputs.bank.source != SOURCE:
-            check_units(model.entries, inputs)
-            check_levels([entry for entry in model.entries if entry.derived or not self.fit], inputs)
+            unfitted = [entry for entry in model.entries if not self.fit]
+            for note in admitted([*check_units(model.entries, inputs), *check_levels(unfitted, inputs)]):
+                warn(note)
 
     def _close(self, waiting: list[str]) -> None:
         try:

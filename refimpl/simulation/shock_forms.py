@@ -12,11 +12,12 @@ from refimpl.data import seasons
 from refimpl.data.bank import Array
 from refimpl.data.lookup import Lookup, values_over
 from refimpl.data.periods import Span, describe, label, parse_span
-from refimpl.data.plausibility import LARGEST_RATE, LARGEST_SHARE
 from refimpl.equations.timeline import are_periods
+from refimpl.equations.variables import HIGHEST_FRACTIONS
 from refimpl.errors import InputError, Kind, Note, short, warn
 from refimpl.graph.expression import Expr
 
+LARGEST_RATE, LARGEST_SHARE = HIGHEST_FRACTIONS["rate"], HIGHEST_FRACTIONS["share"]
 OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,

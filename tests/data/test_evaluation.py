@@ -59,18 +59,16 @@ def test_failures_name_series_and_year(history):
 
 
 @pytest.mark.parametrize(
-    ("id", "change", "message"),
+    ("id", "change", "code"),
     [
-        ("apr23.buibhx", lambda d: {"iwb30": 100 * d.iwb30}, "iwb30 seems to be in per cent"),
-        ("jul17x.phkw", lambda d: {"pibh": d.pibh / d.pibh["2015"]}, "pibh is not 1 in 2010"),
-        ("apr23.fkbhw", lambda d: {"fkbh": d.fknbh}, "gross stock"),
-        ("apr23.phk", lambda d: {"fkbh": d.fknbh, "gphk": -0.01}, "residual of apr23.phk averages"),
+        ("apr23.fkbhw", lambda d: {"fkbh": d.fknbh}, "long-run-gap"),
+        ("apr23.phk", lambda d: {"gphk": 0.2}, "mean-residual"),
     ],
 )
-def test_data_that_do_not_suit_the_constants(danish, id, change, message):
+def test_data_that_do_not_suit_the_constants(danish, id, change, code):
     with pytest.warns(DataWarning) as caught:
         adamref.evaluate(id, danish.assign(**change(danish)))
-    assert any(message in str(warning.message) for warning in caught)
+    assert [warning.message.note.code for warning in caught] == [code]
 
 
 def test_frames_of_all_kinds_and_none_is_changed():

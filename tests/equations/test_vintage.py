@@ -11,9 +11,10 @@ from adamref import DataWarning, InputError, Kind, MissingDataError, adam, apr23
 from refimpl.equations import catalogue
 from refimpl.equations.coefficients import UNPRINTED, published
 from refimpl.equations.registry import Path, StandIn, Steady
-from refimpl.equations.variables import Dummy
+from refimpl.equations.variables import Dummy, Variable
 from refimpl.equations.vintage import Vintage
 from tests.support.builders import assert_close
+from tests.support.findings import refused
 from xl_addin.functions import FUNCTIONS, call
 
 RENT = published("prent", "An invented paper", "2016:2024", prices=0.8, freeze=-0.03)
@@ -34,7 +35,10 @@ def paths(growth, inflation, rate):
 @pytest.fixture(scope="module")
 def may31():
     vintage = empty(
-        variables="pRent | rent of dwellings | index\ngpRent | trend correction of the rent | growth per year",
+        variables=(
+            Variable("pRent", "rent of dwellings", "index"),
+            Variable("gpRent", "trend correction of the rent", "growth per year"),
+        ),
         dummies={"d22": Dummy("1 in 2022", lambda year: year == 2022)},
         trend_corrections=("gprent",),
         stand_ins=(StandIn("a guess", {"prent.prices": 0.5}, in_place_of="the lost value"),),
@@ -87,17 +91,10 @@ def test_it_refuses_quarterly_data(included, table):
 @pytest.mark.parametrize(
     "use",
     [lambda data: adamref.evaluate("may31.prent", data), lambda data: adamref.simulate("may31", data, period="2021")],
-    ids=["evaluate", "simulate, where the first equation is borrowed from a vintage with another base year"],
+    ids=["evaluate", "simulate"],
 )
-def test_it_warns_of_another_base_year(included, table, use, recwarn):
-    def rebased():
-        notes = [warning.message.note for warning in recwarn if warning.category is DataWarning]
-        return [(note.names, "not 1 in 2020" in note) for note in notes if note.kind is Kind.UNITS]
-
-    use(table)
-    assert rebased() == []
-    use(table.assign(prent=table.prent * 1.1))
-    assert rebased() == [(("prent",), True)]
+def test_its_series_have_their_own_limits(included, table, use):
+    assert refused(use, table.assign(prent=table.prent * [1, 1, 1, 1, 1, 1, 1, 100, 100])) == "unit-break"
 
 
 def test_it_gets_worksheet_functions(included):
@@ -145,7 +142,7 @@ def test_a_second_use_of_an_id_raises(id):
     [
         ({"name": "apr23"}, "vintage apr23 is declared twice"),
         ({"dummies": {"d06": Dummy("1 in 1906", lambda year: year == 1906)}}, "dummy d06 is declared twice"),
-        ({"variables": "PHK | something else | kr"}, "variable phk is declared twice"),
+        ({"variables": (Variable("PHK", "something else", "kr"),)}, "variable phk is declared twice"),
         ({"errata": {1: "Another."}}, "erratum 1 is declared twice"),
         ({"aliases": {"may31.a": "may31.b"}}, "refers to may31.b"),
     ],

@@ -195,7 +195,7 @@ def test_a_forecast_takes_an_estimates_table(table):
 @pytest.mark.parametrize(("name", "value"), [("iwb30", 0.66), ("iwbid", 0.8), ("iwbid", 0.15)])
 def test_a_low_rate_in_per_cent_gives_no_user_cost(danish, name, value):
     assert sheet("BUIBHX", table_of(danish.assign(**{name: value})), 2018) == [["#NUM!"]]
-    assert f"{name} is {value}, which looks like per cent" in sheet("ADAM_WHY")[0][0]
+    assert "[per-cent]" in sheet("ADAM_WHY")[0][0]
 
 
 def test_why_tells_of_units_that_a_cell_lets_pass(danish):

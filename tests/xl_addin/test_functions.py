@@ -142,8 +142,8 @@ def test_why(table, history):
     assert "log of a non-positive" in sheet("ADAM_WHY")[0][0]
     assert "log of a non-positive" in sheet("ADAM_WHY", "=PHKW_APR23(A1;B1)")[0][0]
     assert "fknbh in 1964" in sheet("ADAM_WHY", "buibhx", table, 1966)[0][0]
-    assert "looks like per cent" in sheet("ADAM_WHY", "BUIBHX", table_of(history.assign(iwb30=4.5)), 2018)[0][0]
-    assert "Warning: phk is not 1 in 2010" in sheet("ADAM_WHY", "BUIBHX", table_of(history.assign(phk=2.0)), 2018)[0][0]
+    assert "[per-cent]" in sheet("ADAM_WHY", "BUIBHX", table_of(history.assign(iwb30=4.5)), 2018)[0][0]
+    assert "[mixed-base-years]" in sheet("ADAM_WHY", "BUIBHX", table_of(history.assign(phk=2.0)), 2018)[0][0]
     assert "does not fail" in sheet("ADAM_WHY", "BUIBHX", table, 2018)[0][0]
 
 

@@ -2,12 +2,11 @@
 
 from pathlib import Path
 
-from refimpl.data.plausibility import is_fraction
+from refimpl.data.units import Limit
 from refimpl.equations.catalogue import find_block
 from refimpl.graph.expression import with_values
 from refimpl.graph.tracing import trace
-from xl_addin.cells import LARGEST_FRACTION
-from xl_addin.equations import Function, leaves, printed
+from xl_addin.equations import Function, bounds_of, leaves, printed
 from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, Cell, formula_text, number_format
 from xl_addin.workbooks.samples import sample_numbers
@@ -17,7 +16,7 @@ GUIDE = {
     "function. They need Excel 365 or 2024, on any system, and neither macros nor Python. LibreOffice cannot "
     "compute them. The whole-sample methods, such as the HP correction, have no LAMBDA.",
     "Try it": "The sheet Functions calls each one. Change a yellow cell, and the result beside it follows. An "
-    "argument that is empty or text, or a rate in per cent, gives #N/A.",
+    "argument that is empty or text gives #N/A, and one in the wrong unit, such as a rate in per cent, gives #NUM!.",
     "Your own data": "Add a sheet to this workbook and call the functions there, or copy the sheet Functions into "
     "your own workbook, which brings the names along. Do not use them in a workbook that also uses the add-in.",
 }
@@ -29,10 +28,19 @@ def lambda_formula(function: Function) -> str:
     names = {key: f"_xlpm.p_{argument}" for argument, key in leaves(function.entry).items()}
     body = formula_text(with_values(trace(function.entry), printed(function.entry)), lambda x: names[x.name, x.shift])
     checks = [f"ISNUMBER({name})" for name in names.values()]
-    # Two comparisons, since ABS of a text would give #VALUE! in place of #N/A.
-    rates = [name for (variable, _), name in names.items() if is_fraction(variable)]
-    checks += [f"({name}<={LARGEST_FRACTION})*({name}>=-{LARGEST_FRACTION})" for name in rates]
-    return f"=_xlfn.LAMBDA({','.join(names.values())},IF({'*'.join(checks)},{body},NA()))"
+    arguments = list(names.values())
+    bounds = bounds_of(function.entry, list(names))
+    in_unit = [_within(limit, arguments[own], [arguments[i] for i in others]) for limit, own, others in bounds]
+    if in_unit:
+        body = f"IF({'*'.join(in_unit)},{body},#NUM!)"
+    return f"=_xlfn.LAMBDA({','.join(arguments)},IF({'*'.join(checks)},{body},NA()))"
+
+
+def _within(limit: Limit, argument: str, others: list[str]) -> str:
+    if not others:
+        return f"(ABS({argument})<={limit.highest})"
+    size, whole = f"ABS({argument})", f"ABS({'*'.join(others)})"
+    return f"((({argument}=0)+({size}>={limit.lowest:f}*{whole})*({size}<={limit.highest}*{whole}))>0)"
 
 
 def write_lambdas(path: Path, vintage: str | None = None) -> None:

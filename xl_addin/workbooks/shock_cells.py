@@ -4,9 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from refimpl.data.periods import Span
-from refimpl.data.plausibility import is_low_rate
 from refimpl.equations.calendar import ANNUAL
-from refimpl.equations.glossary import explain
+from refimpl.equations.glossary import explain, is_low_rate
 from refimpl.graph.model import Model
 from refimpl.simulation.changes import LARGEST_STEP, levers
 from xl_addin.workbooks.book import HEADER_ROW, Book
