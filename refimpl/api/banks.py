@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import overload
 
-from refimpl.api.types import FilePath, Frame, Result
+from refimpl.api.findings import announce, as_codes
+from refimpl.api.types import FilePath, Frame, Names, Result
 from refimpl.banking.building import built_by
 from refimpl.banking.built import Built, observed
 from refimpl.banking.conversion import converted
@@ -13,6 +14,7 @@ from refimpl.banking.template import template as recipe_template
 from refimpl.data.bank import pick
 from refimpl.equations import catalogue
 from refimpl.errors import InputError, Option, Remedy, listed, short
+from refimpl.findings import admitted
 from refimpl.formats.banks import write_banks
 from refimpl.formats.files import is_same_file, write_file
 from refimpl.formats.options import ReadOptions
@@ -73,8 +75,8 @@ class Databank(Built, Result):
         write_banks(Path(path), self.banks, account, layout)
 
 
-def _published(built: Built) -> Databank:
-    return Databank(built.banks, built.origins, built.splices, built.notes)
+def _published(built: Built, allow: Names = ()) -> Databank:
+    return Databank(built.banks, built.origins, built.splices, admitted(built.notes, as_codes(allow)))
 
 
 def _for_gekko(path: FilePath, layout: str | None) -> bool:
@@ -143,13 +145,14 @@ def convert(
         for_gekko=_for_gekko(target, layout),
     )
     databank = _published(built)
+    announce(databank.notes)
     databank.write(target, layout=layout)
     return databank
 
 
 @overload
 def bank(
-    recipe: FilePath, *, out: FilePath | None = ..., offline: bool = ..., layout: str | None = ...
+    recipe: FilePath, *, out: FilePath | None = ..., offline: bool = ..., layout: str | None = ..., allow: Names = ...
 ) -> Databank: ...
 @overload
 def bank(*, template: str, out: FilePath | None = ...) -> str: ...
@@ -160,6 +163,7 @@ def bank(
     offline: bool = False,
     layout: str | None = None,
     template: str | None = None,
+    allow: Names = (),
 ) -> Databank | str:
     """Build a databank by a recipe, or write a recipe to fill in.
 
@@ -175,6 +179,8 @@ def bank(
         As for `write_bank`.
     template : str, optional
         In place of a recipe: a vintage, such as "apr23", whose forecast the bank is for.
+    allow : str or list of str
+        The codes of refusals that are to be warnings.
 
     Returns
     -------
@@ -196,7 +202,8 @@ def bank(
     steps = read_recipe(Path(recipe))
     if out:
         _keep(steps.inputs, out)
-    databank = _published(built_by(steps, offline))
+    databank = _published(built_by(steps, offline), allow)
+    announce(databank.notes)
     if out:
         databank.write(out, layout=layout)
     return databank

@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from refimpl.api.estimates import SPLIT
-from refimpl.api.types import DataSource, FilePath, Frame, Result, Values
-from refimpl.errors import Kind, Note, Remedy, Tool, listed, short, warn
+from refimpl.api.findings import announce, as_codes
+from refimpl.api.types import DataSource, FilePath, Frame, Names, Result, Values
+from refimpl.errors import listed, short
 from refimpl.estimation import estimate as estimating
 from refimpl.estimation.diagnostics import p_value
-from refimpl.formats.frm import frm_text, write_frm
+from refimpl.findings import admitted
+from refimpl.formats.frm import UNADJUSTED, frm_text, write_frm
 from refimpl.graph.printing import text
 from refimpl.report import charts
 from refimpl.report.drawing import Chart, Panel, Shade, lines
@@ -34,8 +36,6 @@ TESTS = {
     "forecast_chi2": "fit after the sample",
     "chow": "Chow, after the sample",
 }
-LAGGED_LEVEL = "A run reads the lags of {} from its databank, where they must be those of this file's equation."
-USE_ESTIMATES = Remedy("{} computes them, if it is given the estimate in place of the file.", Tool("simulate"))
 
 
 class Estimate(estimating.Estimation, Result):
@@ -53,7 +53,7 @@ class Estimate(estimating.Estimation, Result):
         The one estimated constant, as the two that a model takes: a trend correction and a long-run constant.
     values : dict
         All that a model takes, under the whole names.
-    notes : list of str
+    notes : list of Note
 
     Examples
     --------
@@ -126,11 +126,10 @@ class Estimate(estimating.Estimation, Result):
     def write_frml(self, path: FilePath) -> None:
         """Writes `model()` as a .frm file."""
         remarks = [f"{self.problem.title}, estimated by {self.method} on {self.span}.", *self.notes]
-        levels = [part.variable for part in self.problem.parts if self.split]
-        lagged = [Note(Kind.CONSTANTS, LAGGED_LEVEL.format(name), USE_ESTIMATES, names=[name]) for name in levels]
-        write_frm(Path(path), frm_text(self.model(), {}, [*remarks, *(note.text for note in lagged)]))
-        for note in lagged:
-            warn(note)
+        for level in self.lagged_levels:
+            remarks.append(f"The lags of {level.name} are written out, since a stored one has other coefficients.")
+            remarks.append(f"{UNADJUSTED} {', '.join(level.adjustments)}")
+        write_frm(Path(path), frm_text(self.model(), {}, remarks))
 
     def chart(self, path: FilePath) -> None:
         """Draws the fit and the residuals to a .png, .svg or .pdf file."""
@@ -160,6 +159,7 @@ def estimate(
     test_periods: int = 3,
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
+    allow: Names = (),
 ) -> Estimate:
     """Estimates an equation of the catalogue under its paper's restrictions, or a formula of your own.
 
@@ -193,6 +193,8 @@ def estimate(
         Constant series, and coefficients to hold.
     rename : dict, optional
         For each of our names, the name of the series in `data`.
+    allow : str or list of str
+        The codes of refusals that are to be warnings.
 
     Returns
     -------
@@ -220,4 +222,6 @@ def estimate(
         values=values,
         rename=rename,
     )
-    return Estimate(**vars(result))
+    notes = admitted(result.notes, as_codes(allow))
+    announce(notes)
+    return Estimate(**vars(result) | {"notes": notes})

@@ -5,11 +5,13 @@ from pathlib import Path
 from typing import Literal
 
 from refimpl.api.estimates import Estimates, as_estimates
-from refimpl.api.types import DataSource, FilePath, Frame, Result, Values
+from refimpl.api.findings import announce, as_codes
+from refimpl.api.types import DataSource, FilePath, Frame, Names, Result, Values
 from refimpl.data.bank import Bank
 from refimpl.equations import ecm
 from refimpl.errors import InputError, Option, Remedy, short
 from refimpl.estimation import trend as correcting
+from refimpl.findings import admitted
 from refimpl.graph.printing import text
 from refimpl.report import charts
 from refimpl.report.drawing import Chart, Panel, lines
@@ -26,7 +28,7 @@ class Trend(correcting.Corrected, Result):
         The equation's constant trend correction, which the series `g` takes the place of.
     mean_e : float
         The mean of its residual, before any recentring.
-    notes : list of str
+    notes : list of Note
 
     Examples
     --------
@@ -139,6 +141,7 @@ def trend(
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     estimates: Estimates = (),
+    allow: Names = (),
 ) -> Trend:
     """Replaces an error-correction equation's constant by the mean or the HP trend of its short-run terms.
 
@@ -169,6 +172,8 @@ def trend(
         For each of our names, the name of the series in `data`.
     estimates : Estimate, dict or path, optional
         A result of `estimate`, or its JSON file, to correct in place of the published equation.
+    allow : str or list of str
+        The codes of refusals that are to be warnings.
 
     Returns
     -------
@@ -196,4 +201,6 @@ def trend(
         values={**estimated_values(as_estimates(estimates), constructed=False), **(values or {})},
         rename=rename,
     )
-    return Trend(**vars(result))
+    notes = admitted(result.notes, as_codes(allow))
+    announce(notes)
+    return Trend(**vars(result) | {"notes": notes})

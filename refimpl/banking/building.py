@@ -17,7 +17,8 @@ from refimpl.data.bank import Array, Bank, require_room
 from refimpl.data.labels import choices
 from refimpl.data.lookup import values_over
 from refimpl.data.periods import DAILY, FREQUENCY_NAMES, Span, describe
-from refimpl.errors import InputError, listed, short, suggestion
+from refimpl.errors import InputError, Note, listed, short, suggestion
+from refimpl.findings import remark, warning
 from refimpl.formats.banks import read_as_given, read_bank, without_days
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.selection import typed_expression
@@ -31,7 +32,7 @@ def built_by(recipe: Recipe, offline: bool) -> Built:
 class _Builder:
     def __init__(self, recipe: Recipe, offline: bool) -> None:
         self.recipe = recipe
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
         self.statbank = StatBank(recipe.beside(recipe.cache), self.notes, offline=offline)
         self.files: dict[tuple[str, ReadOptions], dict[int, Bank]] = {}
         self.made: dict[str, Series] = {}
@@ -53,6 +54,7 @@ class _Builder:
         if recipe.base:
             with self._at("base"):
                 self.base = read_bank(recipe.beside(recipe.base), ReadOptions(), likely=1)
+            self.notes += self.base.notes
         unfilled = []
         for key in self._order():
             entry = recipe.entries[key]
@@ -61,7 +63,8 @@ class _Builder:
             else:
                 unfilled.append(entry.name)
         if unfilled:
-            self.notes.append(f"Left out, since the recipe gives no source: {listed(unfilled, 30)}.")
+            text = f"Left out, since the recipe gives no source: {listed(unfilled, 30)}."
+            self.notes.append(remark("no-source", text, names=map(str.lower, unfilled)))
         origins = [self.origins[key] for key in recipe.entries if key in self.origins]
         bank = self._assembled()
         kept = {key for key in self.made if recipe.entries[key].keep}
@@ -134,6 +137,7 @@ class _Builder:
             bank = _only_one(banks, entry)
             (key,) = bank.series
             series = Series.of(bank, key, entry.name)
+        self.notes += bank.notes
         about = bank.described(key)
         return series, Origin(entry.name, entry.file or bank.source, about.name, about.unit, about.source)
 
@@ -170,9 +174,8 @@ class _Builder:
         inputs = [values_over(node, span, lookup) for node in nodes(formula) if node.op == "var"]
         failed = np.flatnonzero(np.isnan(values) & ~np.isnan(inputs).any(axis=0)) + span.first
         if failed.size:
-            self.notes.append(
-                f"{entry.name}: the formula has no finite value in {describe(failed.tolist(), span.frequency)}."
-            )
+            text = f"{entry.name}: the formula has no finite value in {describe(failed.tolist(), span.frequency)}."
+            self.notes.append(warning("no-finite-value", text, names=[entry.name.lower()]))
         return Series(entry.name, span, values)
 
     def _assembled(self) -> Bank:

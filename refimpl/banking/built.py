@@ -8,6 +8,7 @@ import numpy as np
 
 from refimpl.data.bank import Bank
 from refimpl.data.periods import describe
+from refimpl.errors import Note
 
 
 class Origin(NamedTuple):
@@ -37,7 +38,7 @@ class Built:
     banks: dict[int, Bank]
     origins: Sequence[Origin] = ()
     splices: Sequence[Splice] = ()
-    notes: Sequence[str] = ()
+    notes: Sequence[Note] = ()
 
 
 def observed(bank: Bank, name: str) -> str:

@@ -12,7 +12,8 @@ from refimpl.banking.steps import joined
 from refimpl.data.bank import Bank, say_frequency
 from refimpl.data.labels import HEADED, About
 from refimpl.data.periods import DAILY
-from refimpl.errors import InputError, listed
+from refimpl.errors import InputError, Note, listed
+from refimpl.findings import remark
 from refimpl.formats.banks import read_as_given, without_days
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.writing import GEKKO_NAME
@@ -26,7 +27,7 @@ def converted(
     """`joining` is the frequency that is wanted, and the way to get there."""
     banks = chosen(read_as_given(path, options), select, options.frequency)
     banks = {key: _labelled(bank, for_gekko) for key, bank in banks.items()}
-    notes: list[str] = []
+    notes: list[Note] = []
     if joining:
         banks, notes = _joined(banks, *joining)
     banks = without_days(banks, options.frequency)
@@ -50,13 +51,14 @@ def _whole_label(about: About) -> str:
     return " | ".join([about.name, *_other_labels(about)])
 
 
-def _common_labels(described: Sequence[About]) -> list[str]:
+def _common_labels(described: Sequence[About]) -> list[Note]:
     first = _other_labels(described[0]) if described else []
     common = [text for text in first if all(text in about.aliases for about in described)]
-    return [f"Of all the series: {listed(common, separator='; ').rstrip('.')}."] if common else []
+    text = f"Of all the series: {listed(common, separator='; ').rstrip('.')}."
+    return [remark("common-labels", text)] if common else []
 
 
-def _joined(banks: dict[int, Bank], frequency: int, method: str) -> tuple[dict[int, Bank], list[str]]:
+def _joined(banks: dict[int, Bank], frequency: int, method: str) -> tuple[dict[int, Bank], list[Note]]:
     first, *others = banks.values()
     if others:
         raise InputError(f"{first.source} holds series of several frequencies.", say_frequency(*banks.keys() - {DAILY}))
@@ -86,10 +88,11 @@ def _gekko_name(name: str) -> str:
     return word if GEKKO_NAME.fullmatch(word) else f"_{word}"
 
 
-def _credits(origins: Sequence[Origin]) -> list[str]:
+def _credits(origins: Sequence[Origin]) -> list[Note]:
     """The titles and units, which a CSV file has no place for."""
-    titles = [f"Source: {title.rstrip('.')}." for title in dict.fromkeys(origin.title for origin in origins) if title]
+    titles = dict.fromkeys(origin.title.rstrip(".") for origin in origins if origin.title)
+    notes = [remark("source", f"Source: {title}.") for title in titles]
     units = list(dict.fromkeys(origin.unit.rstrip(".") for origin in origins if origin.unit))
-    if not units:
-        return titles
-    return [*titles, f"Unit{'s' if len(units) > 1 else ''}: {listed(units, most=6, separator='; ')}."]
+    if units:
+        notes.append(remark("unit", f"Unit{'s' if len(units) > 1 else ''}: {listed(units, most=6, separator='; ')}."))
+    return notes

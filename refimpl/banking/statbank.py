@@ -15,7 +15,8 @@ from typing import Any, TypeVar
 from refimpl.banking.recipe import Entry
 from refimpl.banking.table_info import TableInfo, parse_table_info, selection
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, short
+from refimpl.errors import InputError, Note, short
+from refimpl.findings import remark, warning
 from refimpl.formats.files import make_folder, write_file
 from refimpl.formats.jsonstat import read_jsonstat
 from refimpl.formats.options import ReadOptions
@@ -30,6 +31,10 @@ LONGEST_WAIT = 300.0  # seconds for one whole reply
 PAUSES = (1.0, 4.0)  # seconds before the second and the third try
 MAX_REPLY = 64 * MEGABYTE  # a million cells take about ten
 BUSY = (408, 429, 500, 502, 503, 504)
+TRUST_IT = (
+    "If your office inspects secure connections, have its root certificate put in the system's store, or name a PEM "
+    "file that holds it in the environment variable REQUESTS_CA_BUNDLE."
+)
 Parsed = TypeVar("Parsed")
 
 
@@ -40,7 +45,7 @@ class UnavailableError(InputError):
 class StatBank:
     """Nothing is sent before `fetch` is called. What a user should know is added to `notes`."""
 
-    def __init__(self, cache: Path, notes: list[str], offline: bool) -> None:
+    def __init__(self, cache: Path, notes: list[Note], offline: bool) -> None:
         self.cache, self.notes, self.offline = cache, notes, offline
         self.failure: UnavailableError | None = None  # after one, the other tables do not wait too
         self.replies: dict[Path, tuple[Any, str]] = {}
@@ -52,18 +57,16 @@ class StatBank:
         asked = {"table": table, "lang": entry.language}
         info: TableInfo = self._ask("tableinfo", asked | {"format": "JSON"}, parse_table_info)[0]
         if not info.is_active:
-            self._note(f"StatBank has closed {table}, so it is no longer updated. Look for the table that replaces it.")
+            text = f"StatBank has closed {table}, so it is no longer updated. Look for the table that replaces it."
+            self.notes.append(warning("closed-table", text))
         variables, summed = selection(info, entry)
         if summed:
-            self._note(f"{entry.name}: {table} gives the total over {', '.join(summed)}, since none is chosen.")
+            text = f"{entry.name}: {table} gives the total over {', '.join(summed)}, since none is chosen."
+            self.notes.append(remark("table-total", text))
         request = asked | {"format": "JSONSTAT", "variables": variables}
         read = partial(read_jsonstat, source=f"StatBank {table}", options=ReadOptions())
         banks, day = self._ask("data", request, read)
         return {key: replace(bank, source=f"{bank.source}, fetched {day}") for key, bank in banks.items()}
-
-    def _note(self, note: str) -> None:
-        if note not in self.notes:
-            self.notes.append(note)
 
     def _ask(self, endpoint: str, request: dict[str, Any], parse: Callable[[str], Parsed]) -> tuple[Parsed, str]:
         """The reply, and the day on which it was fetched."""
@@ -101,7 +104,8 @@ class StatBank:
         except (ValueError, LookupError, TypeError, RecursionError) as error:
             raise InputError(f"{why} Its copy {path} cannot be read ({short(error)}).") from error
         if self.failure:
-            self._note(f"{why} The copy of {request['table']} from {day} is used instead.")
+            text = f"{why} The copy of {request['table']} from {day} is used instead."
+            self.notes.append(warning("old-copy", text))
         return parsed, day
 
 
@@ -122,10 +126,15 @@ def _post_once(url: str, request: dict[str, Any]) -> str:
     import requests
     import urllib3
 
+    from refimpl.banking import connection
+
     deadline = time.monotonic() + LONGEST_WAIT
     content = bytearray()
     try:
-        with requests.post(url, json=request, timeout=TIMEOUT, stream=True, allow_redirects=False) as reply:
+        with (
+            connection.session() as session,
+            session.post(url, json=request, timeout=TIMEOUT, stream=True, allow_redirects=False) as reply,
+        ):
             while piece := reply.raw.read1(MEGABYTE, decode_content=True):
                 content += piece
                 if len(content) > MAX_REPLY:
@@ -134,8 +143,12 @@ def _post_once(url: str, request: dict[str, Any]) -> str:
                     raise UnavailableError("its reply came too slowly.")
     except (requests.Timeout, urllib3.exceptions.TimeoutError) as error:
         raise UnavailableError(f"it did not answer within {TIMEOUT:g} seconds.") from error
+    except requests.exceptions.SSLError as error:
+        raise UnavailableError(f"no secure connection could be made ({connection.fault(error)}). {TRUST_IT}") from error
     except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
         raise UnavailableError(f"the connection could not be made, or broke ({type(error).__name__}).") from error
+    except OSError as error:  # as requests says that the bundle is absent
+        raise InputError(f"{error}. See to the environment variable REQUESTS_CA_BUNDLE.") from error
     return _accepted(reply.status_code, decode(bytes(content)), request["table"])
 
 

@@ -8,7 +8,8 @@ from refimpl.banking.built import Splice, observed
 from refimpl.data.aggregation import aggregated
 from refimpl.data.bank import Array, Bank
 from refimpl.data.periods import DAILY, FREQUENCY_NAMES, Span, label, parse_span
-from refimpl.errors import InputError
+from refimpl.errors import InputError, Kind, Note
+from refimpl.findings import refusal, remark, warning
 
 SHOWN = 2  # periods on each side of a splice
 USUAL_RATIOS = (0.1, 10)  # of two series in the same unit
@@ -38,11 +39,11 @@ class Series(NamedTuple):
         return float(values.mean())
 
 
-def joined(bank: Bank, frequency: int, method: str) -> tuple[Bank, list[str]]:
+def joined(bank: Bank, frequency: int, method: str) -> tuple[Bank, list[Note]]:
     """The bank in longer periods, with notes. A holiday cannot be told from a lost day, and a sum feels the loss."""
     longer, notes = aggregated(bank, frequency, method)
     if bank.frequency == DAILY and method == "sum":
-        notes = [*notes, f"{bank.source}: in the sums, a day without a value counts as 0."]
+        notes = [*notes, warning("daily-sums", f"{bank.source}: in the sums, a day without a value counts as 0.")]
     return longer, notes
 
 
@@ -58,7 +59,7 @@ class Spliced(NamedTuple):
     series: Series
     step: str
     shown: Splice
-    notes: list[str]
+    notes: list[Note]
 
 
 def spliced(new: Series, old: Series, period: str, method: str) -> Spliced:
@@ -75,14 +76,14 @@ def spliced(new: Series, old: Series, period: str, method: str) -> Spliced:
     if np.isnan(result.values[is_later]).all():
         raise InputError(f"the new series has no value after {joint}.")
     if not np.isnan(old.over(span)[is_later]).all():
-        notes.append(f"{new.name}: the old series' values after {joint} are not used.")
+        notes.append(remark("old-values-unused", f"{new.name}: the old series' values after {joint} are not used."))
     around = joint.widened(SHOWN, SHOWN)
     columns = [series.over(around).tolist() for series in (old, new, result)]
     shown = Splice(new.name, [["period", "old", "new", "spliced"], *map(list, zip(around.labels, *columns))])
     return Spliced(result, f"Spliced onto {old.name} in {joint}: later values {how}.", shown, notes)
 
 
-def _moved(new: Series, old: Series, joint: Span, method: str) -> tuple[Series, str, list[str]]:
+def _moved(new: Series, old: Series, joint: Span, method: str) -> tuple[Series, str, list[Note]]:
     before = old.mean(joint, "the old series")
     if method == "level":  # they need not overlap
         joint = Span(joint.last + 1, joint.last + 1, joint.frequency)
@@ -94,7 +95,8 @@ def _moved(new: Series, old: Series, joint: Span, method: str) -> tuple[Series, 
     notes = []
     if before and not USUAL_RATIOS[0] < abs(after / before) < USUAL_RATIOS[1]:
         at = label(joint.last, joint.frequency)
-        notes.append(f"{new.name}: the new series is {after:g} in {at}, and the old {before:g}. Is a scale missing?")
+        text = f"{new.name}: the new series is {after:g} in {at}, and the old {before:g}. Is a scale missing?"
+        notes.append(refusal("splice-scale", text, kind=Kind.UNITS, names=[new.name.lower()]))
     if method == "level":
         return new, "are taken as they are", notes
     return new._replace(values=new.values + (before - after)), f"are moved by {before - after:+.8g}", notes

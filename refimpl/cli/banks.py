@@ -34,13 +34,12 @@ def convert(source: Path, target: Path, read: ReadOptions, **choices: Any) -> No
 @options.output("--out", (*options.TABLES, ".toml"), "The databank to write; for a template, the .toml file.")
 @click.option("--offline", is_flag=True, help="Take StatBank's tables from the copies of an earlier build.")
 @click.option("--template", metavar="VINTAGE", help="Write a recipe with each series that a forecast needs.")
-@options.layout
-def bank(recipe: Path | None, out: Path | None, offline: bool, template: str | None) -> None:
+@options.together(options.layout, options.allow)
+def bank(recipe: Path | None, out: Path | None, **settings: Any) -> None:
     """Build a databank from downloads and StatBank's tables, by a RECIPE in TOML."""
     from refimpl.api import banks
 
-    arguments: dict[str, Any] = {"offline": offline, "template": template, "layout": options.chosen_layout()}
-    made = banks.bank(recipe, out=out, **arguments)  # type: ignore[arg-type]
+    made = banks.bank(recipe, out=out, layout=options.chosen_layout(), **settings)  # type: ignore[arg-type]
     if isinstance(made, str):
         click.echo("" if out else made, nl=False)
     else:

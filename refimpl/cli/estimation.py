@@ -9,7 +9,13 @@ import click
 from refimpl.cli import options
 from refimpl.cli.options import FILE, NUMBER, RATE
 from refimpl.cli.spelling import worded
-from refimpl.errors import InputError
+from refimpl.errors import InputError, Note
+from refimpl.findings import remark
+
+
+def _in_flags(note: Note) -> Note:
+    """Reports and files quote a note's remedies as this command spells them."""
+    return note.changed(text=worded(note), remedies=())
 
 
 @click.command()
@@ -27,7 +33,7 @@ from refimpl.errors import InputError
 @options.output("--out", options.TABLES, "Write actual, fitted and residual values.")
 @options.layout
 @options.output("--frml", (".frm",), "Write the result as a model file.")
-@options.reading
+@options.together(options.reading, options.allow)
 def estimate(
     equation: str, data: Path, read: Any, as_json: bool, chart: Any, out: Any, frml: Any, **settings: Any
 ) -> None:
@@ -36,7 +42,7 @@ def estimate(
 
     options.protect([data], [out, frml, chart])
     result = estimate(equation, options.load(data, read, settings["period"]), **settings)
-    result = replace(result, notes=[worded(note) for note in result.notes])
+    result = replace(result, notes=[_in_flags(note) for note in result.notes])
     if frml:
         result.write_frml(frml)
     if out:
@@ -71,7 +77,7 @@ def estimate(
 @click.option(
     "--constant", type=click.Choice(["keep", "estimated"]), default="keep", help="The long-run constant ahead."
 )
-@options.together(options.values, options.rename, options.out, options.chart, options.reading)
+@options.together(options.values, options.rename, options.out, options.chart, options.reading, options.allow)
 @click.option("--estimates", multiple=True, type=FILE, help="Correct the equation as `estimate --json` has it.")
 def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: Any, **settings: Any) -> None:
     """Trend-correct an equation of the catalogue, or your own, by the mean or the HP trend."""
@@ -85,10 +91,11 @@ def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: 
     if (looks_ahead and not ahead["until"]) or (ahead["until"] and not forecast):
         raise InputError("A projection needs --until, and --forecast to name the databank that it goes into.")
     result = trend(equation, options.load(data, read, settings["period"]), **settings)
+    result = replace(result, notes=[_in_flags(note) for note in result.notes])
     notes = list(result.notes)
     if has_rates:
         ahead["steady"] = result.steady_state(ahead["steady"], **rates)
-        notes.append(f"The steady-state correction is {ahead['steady']:.6g}.")
+        notes.append(remark("steady-state", f"The steady-state correction is {ahead['steady']:.6g}."))
     if forecast:
         options.write(forecast, result.forecast_bank(**ahead), notes)
     if chart:

@@ -1,7 +1,7 @@
 """Estimates an equation, tests it, splits its constant, and makes a model of it."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,15 +14,16 @@ from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.data.units import check_units
 from refimpl.equations import stat
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed, short, warn
+from refimpl.errors import InputError, Note, Option, Remedy, listed, short
 from refimpl.estimation import diagnostics
 from refimpl.estimation.diagnostics import p_value
 from refimpl.estimation.error_correction import from_entry
+from refimpl.estimation.formulas import parse_regressors
 from refimpl.estimation.least_squares import Fit, Regression
 from refimpl.estimation.problem import Problem, catalogue_problem, formula_problem
+from refimpl.findings import refusal, remark, warning
 from refimpl.formats.sources import as_bank
-from refimpl.formats.syntax import parse_expressions
-from refimpl.graph.expression import ONE, names, with_values
+from refimpl.graph.expression import ONE, Expr, names, rewrite, shifted, with_values
 from refimpl.graph.forms import solved
 from refimpl.graph.model import Model, Relation, relation_of
 from refimpl.graph.printing import text
@@ -45,7 +46,7 @@ class Estimation:
     split: dict[str, float]  # the one constant as a trend correction and a long-run constant
     values: dict[str, float]  # for `values=` of a simulation
     fit: Bank  # actual, fitted and residual, to the end of the data
-    notes: list[str]
+    notes: list[Note]
 
     @property
     def published(self) -> dict[str, tuple[float, float | None]]:
@@ -57,7 +58,10 @@ class Estimation:
         return printed | {name: (value, None) for name, value in entry.printed.items()}
 
     def model(self) -> Model:
-        """The estimated equation, with its long-run equation, ready to simulate."""
+        """The estimated equation, with its long-run equation, ready to simulate.
+
+        A stored long-run level was made with other coefficients, so its lags are written out, and none is read.
+        """
         problem = self.problem
         if problem.entry:
             # ddloglna is only the variable's own lags, and must move with it.
@@ -66,11 +70,26 @@ class Estimation:
         else:
             name, level = solved(problem.left, problem.right)
             relations = [Relation(name, level, "JR" if level.op == "exp" else "J", switch=True)]
-        numbers = {
-            r.name: Relation(r.name, with_values(r.core, self.values), r.add_factor, switch=True, code="_s")
-            for r in relations
-        }
+        levels = {level.name: level.core for level in self.lagged_levels}
+
+        def written_out(leaf: Expr) -> Expr:
+            return shifted(levels[leaf.name], leaf.shift) if leaf.shift and leaf.name in levels else leaf
+
+        numbers = {}
+        for r in relations:
+            core = with_values(rewrite(r.core, written_out), self.values)
+            if r.name in levels:  # it only shows the level now, so an add-factor or a switch would steer nothing
+                numbers[r.name] = Relation(r.name, core)
+            else:
+                numbers[r.name] = Relation(r.name, core, r.add_factor, switch=True, code="_s")
         return Model(f"the estimate of {problem.title}", numbers, self.span.frequency)
+
+    @property
+    def lagged_levels(self) -> list[Relation]:
+        """The long-run equations whose lags the estimated equation reads."""
+        entry = self.problem.entry
+        lagged = {name for name, shift in relation_of(entry).references if shift} if entry else set()
+        return [relation_of(part) for part in self.problem.parts if part.variable in lagged]
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON, which a simulation takes as its `estimates`."""
@@ -122,9 +141,9 @@ def estimate(
     bank = as_bank(data, rename, frequency_of(period))
     span = parse_span(period, bank.frequency, bank.span)
     problem = _problem(equation, bank.frequency, almon=_as_list(almon), instruments=instruments, constant=constant)
-    problem.adjust(fix or {}, _as_list(free), _as_list(restrict))
+    notes = [*bank.notes, *problem.adjust(fix or {}, _as_list(free), _as_list(restrict))]
     inputs = _inputs(problem, bank, span, values)
-    notes = _settle_trend(problem, inputs, span, two_step=two_step, stand_in=stand_in)
+    notes += _settle_trend(problem, inputs, span, two_step=two_step, stand_in=stand_in)
     _hold_what_is_set(problem, inputs, values or {}, fix or {})
     start = _starting_values(problem, inputs)
     _check_data(problem, inputs, span)
@@ -132,12 +151,11 @@ def estimate(
     regression = Regression(problem, inputs, span, start=start, held=problem.held, restrictions=problem.restrictions)
     fit = regression.fit(several_starts=starts)
     inputs.settings.coefficients.update(fit.values)
-    given = [name for name in problem.coefficients if name in problem.given]
-    notes += [f"Held as given: {problem.labels[name]} = {fit.values[name]:.8g}" for name in given]
-    doubt = _doubt(problem, fit)
-    if doubt:
-        warn(doubt)
-        notes.append(doubt)
+    for name in problem.coefficients:
+        if name in problem.given:
+            notes.append(remark("held-as-given", f"Held as given: {problem.labels[name]} = {fit.values[name]:.8g}"))
+    notes += _check_minimum(problem, fit)
+    notes += _check_gap_sign(problem, fit)
     return _result(regression, fit, notes=notes, test_periods=test_periods, refits=starts)
 
 
@@ -146,6 +164,8 @@ def _as_list(typed: Iterable[str]) -> list[str]:
 
 
 def _problem(equation: str, frequency: int, *, almon: list[str], instruments: str | None, constant: bool) -> Problem:
+    if "~" in equation:
+        raise InputError(f"'{short(equation)}' is R's way to write a formula. Here it reads y = a, b.")
     if "=" in equation:
         problem = formula_problem(equation, frequency, almon, constant)
     elif almon or not constant:
@@ -153,7 +173,7 @@ def _problem(equation: str, frequency: int, *, almon: list[str], instruments: st
     else:
         problem = catalogue_problem(equation)
     if instruments:
-        problem.instruments = parse_expressions(instruments, frequency)
+        problem.instruments = parse_regressors(instruments, frequency)
         if constant:
             problem.instruments.append(ONE)
     return problem
@@ -187,7 +207,7 @@ def _trend_coefficients(problem: Problem) -> list[str]:
     return [name for name in problem.coefficients if name.endswith((".t1", ".t2"))]
 
 
-def _settle_trend(problem: Problem, inputs: Inputs, span: Span, *, two_step: bool, stand_in: bool) -> list[str]:
+def _settle_trend(problem: Problem, inputs: Inputs, span: Span, *, two_step: bool, stand_in: bool) -> list[Note]:
     """Takes the logistic trend from a first step or a stand-in, if asked to, and gives the note that says so."""
     trend, known = _trend_coefficients(problem), inputs.settings.coefficients
     if two_step:
@@ -195,7 +215,9 @@ def _settle_trend(problem: Problem, inputs: Inputs, span: Span, *, two_step: boo
             raise InputError(f"{short(problem.title)} has no logistic trend.")
         first_step = estimate("dec09.trend_input", inputs.bank, period=str(span)).coef
         known |= {name: first_step[problem.labels[name]] for name in trend}
-        return ["The logistic trend is from a first step: log(fCp/U) on time, over the same sample."]
+        return [
+            remark("two-step", "The logistic trend is from a first step: log(fCp/U) on time, over the same sample.")
+        ]
     borrowed = stand_ins({name: problem.coefficients[name] for name in trend}, known) if stand_in else {}
     known |= borrowed
     return [stand_in_note(borrowed)] if borrowed else []
@@ -214,17 +236,26 @@ def _hold_what_is_set(problem: Problem, inputs: Inputs, values: Iterable[str], f
         problem.fixed[name] = value
 
 
-def _doubt(problem: Problem, fit: Fit) -> Note | None:
+def _check_minimum(problem: Problem, fit: Fit) -> Iterator[Note]:
     """Why a nonlinear estimate may not be the least-squares one."""
+    doubt = f"The data do not pin down this estimate of {problem.title}."
+    remedy = Remedy("Hold a coefficient with {}, or change the sample.", Option("fix"))
+    if not fit.is_minimum:
+        reason = "The search stopped in a valley that is almost flat, short of a minimum."
+        yield refusal("no-minimum", f"{doubt} {reason}", remedy)
     if fit.rival:
         reason = f"Its SSR is {fit.ssr:.4g}, but another start reaches {fit.rival.ssr:.4g}, at {_moves(problem, fit)}."
-    elif not fit.is_minimum:
-        reason = "The search stopped in a valley that is almost flat, short of a minimum."
-    else:
-        return None
-    doubt = f"The data do not pin down this estimate of {problem.title}. {reason}"
-    remedy = Remedy("Hold a coefficient with {}, or change the sample.", Option("fix"))
-    return Note(Kind.GENERAL, f"{doubt} The standard errors understate the doubt.", remedy)
+        yield warning("several-minima", f"{doubt} {reason} The standard errors understate the doubt.", remedy)
+
+
+def _check_gap_sign(problem: Problem, fit: Fit) -> Iterator[Note]:
+    entry = problem.entry
+    if not entry or not entry.coefficients or not entry.correction:
+        return
+    right_sign = 1 if entry.correction.actual == "phk" else -1  # a high price makes the stock grow
+    if fit.values[f"{entry.coefficients.group}.{entry.correction.gap}"] * right_sign < 0:
+        text = "The gap coefficient has the wrong sign: the equation moves away from its long-run level."
+        yield warning("gap-sign", text)
 
 
 def _moves(problem: Problem, fit: Fit) -> str:
@@ -236,7 +267,7 @@ def _moves(problem: Problem, fit: Fit) -> str:
     return listed(f"{problem.labels[name]} = {other[name]:.4g} (here {fit.values[name]:.4g})" for name in moved)
 
 
-def _result(regression: Regression, fit: Fit, *, notes: list[str], test_periods: int, refits: bool) -> Estimation:
+def _result(regression: Regression, fit: Fit, *, notes: list[Note], test_periods: int, refits: bool) -> Estimation:
     problem, span = regression.problem, regression.span
     table = _actual_and_fitted(problem, regression.inputs, span)
     split = _split(problem, regression.inputs, span)
@@ -279,9 +310,6 @@ def _split(problem: Problem, inputs: Inputs, span: Span) -> dict[str, float]:
     relation = from_entry(entry, known)
     if not relation.gap:
         raise InputError("With a gap coefficient of 0 there is no long-run level. Estimate it as a formula.")
-    right_sign = 1 if parts.actual == "phk" else -1  # a high price makes the stock grow
-    if relation.gap * right_sign < 0:
-        warn("The gap coefficient has the wrong sign: the equation moves away from its long-run level.")
     g = float(inputs.complete(relation.corrected, span, problem.title).mean())
     longrun = f"{group}.{parts.constant}"
     if parts.rho:  # the one constant was estimated in the long-run equation

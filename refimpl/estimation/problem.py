@@ -15,8 +15,10 @@ from refimpl.equations import catalogue
 from refimpl.equations.coefficients import Coefficient
 from refimpl.equations.kvarts_methods import almon_basis
 from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, Option, Remedy, listed, short, warn
+from refimpl.errors import InputError, Note, Option, Remedy, listed, short
+from refimpl.estimation.formulas import RegressorParser
 from refimpl.estimation.restrictions import Restriction, degree, read_restriction
+from refimpl.findings import remark
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, fold, names, shifted, substitute, terms, total, without
 from refimpl.graph.forms import natural
@@ -80,7 +82,10 @@ class Problem:
             known = listed(map(short, self.labels.values()))
             raise InputError(f"'{short(typed)}' names no one coefficient. They are: {known}.")
         if by_label and by_name and by_label != by_name:
-            warn(f"{key} is taken as the regressor of that name, not as regressor number {key[1:]}.")
+            raise InputError(
+                f"{key} could be the regressor of that name, or regressor number {key[1:]}. Write "
+                f"{by_label[0].partition('.')[2]} for the first, or {short(self.labels[by_name[0]])} for the second."
+            )
         return matches[0]
 
     def _spelt(self, typed: str) -> str:
@@ -94,13 +99,14 @@ class Problem:
         """A linear equation in the coefficients, such as `b1 + b2 = 0.8` or `x + x(-1) = 1`."""
         self.restrictions.append(read_restriction(typed, self.frequency, self.regressors, self.find))
 
-    def adjust(self, fix: Mapping[str, float], free: Iterable[str], restrictions: Iterable[str]) -> None:
+    def adjust(self, fix: Mapping[str, float], free: Iterable[str], restrictions: Iterable[str]) -> list[Note]:
         held = self.held
+        notes = []
         for typed in sorted(free, key=lambda typed: typed.strip().lower() != "all"):
             if typed.strip().lower() == "all":
                 self.fixed, self.restrictions = {}, []
             else:
-                self._release(self.find(typed), held)
+                notes += self._release(self.find(typed), held)
         chosen: dict[str, float] = {}
         for typed, number in fix.items():
             name, value = self.find(typed), parse_number(number, short(typed))
@@ -110,16 +116,18 @@ class Problem:
         self.fixed |= chosen
         for typed in restrictions:
             self.restrict(typed)
+        return notes
 
-    def _release(self, name: str, held: set[str]) -> None:
+    def _release(self, name: str, held: set[str]) -> list[Note]:
         self.fixed.pop(name, None)
         self.given.discard(name)
+        if name in held:
+            return []
         label = short(self.labels[name])
         if any(restriction.weights.get(name) for restriction in self.restrictions):
             remedy = Remedy("{} lifts that.", Option("free", "all"))
-            warn(f"{label} stays bound by a restriction on several coefficients.", remedy)
-        elif name not in held:
-            warn(f"{label} is estimated anyway, so freeing it changes nothing.")
+            raise InputError(f"{label} cannot be freed alone: a restriction binds it to other coefficients.", remedy)
+        return [remark("already-free", f"{label} is estimated anyway, so freeing it changes nothing.")]
 
 
 def _less_factor(term: Expr, coefficient: str) -> Expr:
@@ -201,7 +209,7 @@ def _almon(typed: str, frequency: int) -> Almon:
 
 def formula_problem(formula: str, frequency: int, almon: Sequence[str] = (), constant: bool = True) -> Problem:
     """`Y = X1, X2`. The coefficients are b1, b2 and so on, then the Almon lags, then the constant."""
-    left, regressors = parse_equality(formula, frequency)
+    left, regressors = parse_equality(formula, frequency, RegressorParser)
     polynomials = [_almon(typed, frequency) for typed in almon]
     distributed = {text(polynomial.lags[0]) for polynomial in polynomials}
     regressors = [x for x in regressors if text(x) not in distributed]

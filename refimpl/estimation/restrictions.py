@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.errors import InputError, Option, Remedy, listed, short, warn
+from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.formats.syntax import TypedParser, lower_ascii, parse_expressions
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, nodes
@@ -95,9 +95,9 @@ def read_restriction(
     weights = dict(zip(spellings, at_unit.imag.tolist()))
     for name, weight in weights.items():
         if name in regressors and _may_mean_the_whole(spellings[name], weight, regressors[name]):
-            warn(
-                f"{what} is read with {spellings[name]} as the coefficient of {short(regressors[name])}, times "
-                f"{weight:g}. If you mean the whole regressor, put it in brackets."
+            raise InputError(
+                f"{what} is ambiguous: {spellings[name]} alone could be the coefficient of {short(regressors[name])}, "
+                f"here times {weight:g}. Put the whole regressor in brackets, or write {name.partition('.')[2]}."
             )
     return Restriction(typed, weights, -float(at_unit.real[0]))
 

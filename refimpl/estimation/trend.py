@@ -13,8 +13,10 @@ from refimpl.data.units import check_units
 from refimpl.equations import catalogue, ecm
 from refimpl.equations.registry import Entry
 from refimpl.equations.series import dif, lag
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, short, warn
+from refimpl.errors import InputError, Kind, Note, Option, Remedy, short
 from refimpl.estimation.error_correction import ErrorCorrection, from_entry, from_formula
+from refimpl.estimation.gap_term import check_gap_term
+from refimpl.findings import remark, warning
 from refimpl.formats.sources import as_bank
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names, references
@@ -24,6 +26,7 @@ from refimpl.simulation.baseline import Growth, steady_lookup, steady_paths
 from refimpl.simulation.estimates import is_set
 
 OWN_EQUATION = ("actual", "longrun", "gap", "rho")
+NO_ADD_FACTOR = 1e-8  # a databank may hold no more digits
 LAGS = 2  # a run from the period's start reads g and the long-run level this far back
 
 
@@ -36,7 +39,7 @@ class Corrected:
     span: Span
     own_g: float
     mean_e: float  # before any recentring
-    notes: list[str]
+    notes: list[Note]
     relation: ErrorCorrection
     entry: Entry | None
     inputs: Inputs
@@ -100,16 +103,25 @@ class Corrected:
         held = np.append(self.g[:past], np.full(ahead, last_g))
         shift = self.shift(g if constant == "estimated" else held)
         series = self._under_adam_names(g, shift, past) if self.entry else {"g": g, "longrun_shift": shift}
-        self._warn_of_lost_add_factors(series, Span(self.span.last + 1, end, frequency))
         first = max(self.span.first - LAGS, self.inputs.bank.first)
         written = Bank(whole._replace(last=end + 1), series).over(Span(first, end, frequency))
+        self._refuse_lost_add_factors(written, Span(self.span.last + 1, end, frequency))
         return self.inputs.bank.updated(written)
 
-    def _warn_of_lost_add_factors(self, written: Iterable[str], later: Span) -> None:
-        add_factors = [name for name in written if name.startswith("j")]
-        lost = [name for name in add_factors if np.nan_to_num(self.inputs.bank.values(name, later)).any()]
+    def _refuse_lost_add_factors(self, written: Bank, later: Span) -> None:
+        """They may be the user's judgement, which must stay, or an earlier correction, which must go."""
+        bank = self.inputs.bank
+
+        def is_lost(name: str) -> bool:
+            own, new = bank.values(name, later), written.values(name, later)
+            return bool(((np.abs(own) > NO_ADD_FACTOR) & (np.abs(own - new) > NO_ADD_FACTOR)).any())
+
+        lost = [name for name in written.series if name.startswith("j") and is_lost(name)]
         if lost:
-            warn(f"The databank's own {' and '.join(lost)} in {later} are replaced. Add back what you want to keep.")
+            raise InputError(
+                f"{bank.source} has its own {' and '.join(lost)} in {later}, which the correction would replace. "
+                "Clear those values, and give what is your own judgement as shocks to the run."
+            )
 
     def _under_adam_names(self, g: Array, shift: Array, past: int) -> dict[str, Array]:
         assert self.entry and self.entry.correction
@@ -202,6 +214,7 @@ def trend(
 
     own = _own_g(entry, inputs, span, given=g, longrun=relation.longrun, set_names=values or ())
     _check_data([relation.short_run, relation.actual, own.longrun], inputs, span, entry=entry, title=short(title))
+    notes = [*bank.notes, *([] if entry else check_gap_term(relation, inputs, span))]
     figures = _corrections(relation, inputs, samples, method=method, smoothing=smoothing, title=short(title))
     figures |= {"actual": inputs.value(relation.actual), "uncorrected": inputs.value(own.longrun)}
     own_g = float(figures["mean"][0]) if own.value is None else own.value
@@ -212,7 +225,7 @@ def trend(
         span=span,
         own_g=own_g,
         mean_e=0,
-        notes=[f"The equation's own trend correction is {own_g:.6g}: {origin}."],
+        notes=[*notes, remark("own-correction", f"The equation's own trend correction is {own_g:.6g}: {origin}.")],
         relation=relation,
         entry=entry,
         inputs=inputs,
@@ -278,10 +291,11 @@ def _judged(result: Corrected, recentre: bool) -> Corrected:
     """With the mean of its residual, which is either taken out or, if it is far from 0, warned of."""
     e = _residuals(result)
     mean_e = float(e.mean())
-    notes = [*result.notes, f"The residual e averages {mean_e:.4g} over {result.span}."]
+    notes = [*result.notes, remark("mean-residual", f"The residual e averages {mean_e:.4g} over {result.span}.")]
     if recentre:
         move = -mean_e / result.relation.gap
-        notes.append(f"Recentred: the long-run constant is moved by {move:.6g}, so that e averages 0.")
+        text = f"Recentred: the long-run constant is moved by {move:.6g}, so that e averages 0."
+        notes.append(remark("recentred", text))
         return replace(result, mean_e=mean_e, recentring=move, notes=notes)
     memory = min(abs(result.relation.rho or 0), 0.9)
     standard_error = e.std() * np.sqrt((1 + memory) / (1 - memory) / e.size)
@@ -290,7 +304,8 @@ def _judged(result: Corrected, recentre: bool) -> Corrected:
             f"The residual e of {short(result.title)} averages {mean_e:.3g}, not 0: the long-run constant does not "
             "suit these data, and a forecast would drift."
         )
-        warn(Note(Kind.CONSTANTS, doubt, Remedy("{} moves the constant so that it does.", Option("recentre", True))))
+        remedy = Remedy("{} moves the constant so that it does.", Option("recentre", True))
+        notes.append(warning("off-centre", doubt, remedy, kind=Kind.CONSTANTS))
     return replace(result, mean_e=mean_e, notes=notes)
 
 

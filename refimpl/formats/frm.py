@@ -36,6 +36,7 @@ FRAMING = re.compile(r"[$;]|\bfrml\b")  # which plain text lacks
 BARE_EQUATION = re.compile(r"\s*+(?:<[^<>]*+>\s*+)?\w++ *+(?:\([\w ]*+\))?\s*+=")
 TEMPLATE_TAGS = frozenset(("j", "jled", "jr", "jrled", "exo"))  # in plain text, ModelFlow adds terms for them
 TAGGED = re.compile(r"\bfrml\s*<")  # the mark of ModelFlow's dialect
+UNADJUSTED = "The databank must have 0 or nothing in:"  # an estimate's file says so in a comment
 ROLES = {"y": "Y", "t": "T", "p": "P"}  # by a code's first letter
 CODE = re.compile(r"_(?:.(?:(j[dr_]?|__?)(?:([d_])(?:.[z_]?)?)?)?)?_*")
 STRAY_EQUATION = re.compile(
@@ -50,6 +51,7 @@ class ModelFile(Model):
     commands: Mapping[str, str] = field(default_factory=dict)  # the text under RUNBEFORE and under RUNAFTER
     undated_text: str = ""  # the whole file, if it uses dlogy or its kin and nothing gave their lag
     add_factor_formulas: Mapping[str, Relation] = field(default_factory=dict)  # ModelFlow's CALC_ADD_FACTOR
+    unadjusted: tuple[str, ...] = ()  # series in which a databank would hold a correction that the model cannot use
 
 
 def read_frm(path: Path, frequency: int | None = None) -> ModelFile:
@@ -86,6 +88,7 @@ def parse_frm(
         commands=sections,
         undated_text=text if is_undated else "",
         add_factor_formulas=reader.add_factor_formulas,
+        unadjusted=tuple(name for text in comments for name in text.partition(UNADJUSTED)[2].replace(",", " ").split()),
     )
 
 

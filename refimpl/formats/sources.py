@@ -5,16 +5,20 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from refimpl.data.bank import Bank
 from refimpl.equations.catalogue import BLOCKS
 from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, Remedy, Tool
-from refimpl.formats.frm import read_frm
+from refimpl.errors import InputError, Option, Remedy, Tool, listed
+from refimpl.formats.frm import ModelFile, read_frm
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.pcim import is_json, is_pcim, read_pcim_descriptions, read_pcim_model
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.model import Model, vintage_model
+
+NO_CORRECTION = 1e-9
 
 
 def as_bank(data: Any, rename: Mapping[str, str] | None = None, likely: int | None = None) -> Bank:
@@ -49,6 +53,18 @@ def as_model(model: str | PathLike[str] | Model, frequency: int | None = None) -
         return vintage_model(str(model).strip().lower())
     path = Path(model)
     return read_pcim_model(path, frequency) if is_json(path) or is_pcim(path) else read_frm(path, frequency)
+
+
+def refuse_other_correction(model: Model, bank: Bank) -> None:
+    """An estimate's file has its own constants. A trend correction in the bank would come on top, or be lost."""
+    unadjusted = model.unadjusted if isinstance(model, ModelFile) else ()
+    found = [name for name in unadjusted if (np.abs(bank.values(name)) > NO_CORRECTION).any()]
+    if found:
+        raise InputError(
+            f"{bank.source} adjusts the long-run level in {listed(found)}, but {model.name} has its own constants. "
+            "Use a databank without that correction.",
+            Remedy("Or run the vintage with {}, which sorts this out.", Option("estimates")),
+        )
 
 
 def vintage_name(name: str, purpose: str) -> str:

@@ -321,10 +321,10 @@ def parse_expressions(text: str, frequency: int = 1, dialect: type[Parser] = Typ
     return found
 
 
-def parse_equality(text: str, frequency: int = 1) -> tuple[Expr, list[Expr]]:
-    """`left = a, b, ...`"""
+def parse_equality(text: str, frequency: int = 1, dialect: type[Parser] = TypedParser) -> tuple[Expr, list[Expr]]:
+    """`left = a, b, ...`, with the right side in that dialect."""
     left, equals, right = text.partition("=")
     lefts = parse_expressions(left, frequency) if equals else []
     if len(lefts) != 1:
         raise InputError(f"'{short(text)}' must be one expression, then '=', then its right side.")
-    return lefts[0], parse_expressions(right, frequency)
+    return lefts[0], parse_expressions(right, frequency, dialect)

@@ -15,6 +15,7 @@ from hypothesis import strategies as st
 import adamref
 from adamref import InputError
 from refimpl.banking.template import LEADS, TABLES
+from tests.support.findings import codes, refused, warned
 
 OLD = "t,x,y/2018,1,5/2019,2,6/2020,4,7"
 NEW = "t,v/2019,10/2020,30/2021,60"
@@ -45,13 +46,30 @@ def test_formulas_in_any_order_and_series_that_only_help(recipe):
     made = adamref.bank(recipe(text + '[series.z]\nformula = "log(x - 1)"', old=OLD, new=NEW))
     assert list(made.frame) == ["x", "y", "z"]
     np.testing.assert_array_equal(made.frame["y"], [np.nan, np.nan, 9.5])
-    assert made.notes == ["z: the formula has no finite value in 2018."]
+    assert warned(made.notes) == {"no-finite-value"}
 
 
-def test_a_forgotten_scale_and_dropped_values_are_noted(recipe):
-    text = START + 'scale = 100\nsplice = 2019\nsplice_by = "difference"'
-    notes = " ".join(adamref.bank(recipe(text, old=OLD, new=NEW)).notes)
-    assert "Is a scale missing?" in notes and "values after 2019 are not used" in notes
+def test_a_forgotten_scale_is_refused_and_dropped_values_are_noted(recipe, run):
+    path = recipe(START + 'scale = 100\nsplice = 2019\nsplice_by = "difference"', old=OLD, new=NEW)
+    assert refused(adamref.bank, path, out="bank.csv") == "splice-scale"
+    assert not Path("bank.csv").exists()
+    with pytest.warns(adamref.DataWarning):
+        notes = adamref.bank(path, allow="splice-scale").notes
+    assert (codes(notes), warned(notes)) == ({"splice-scale", "old-values-unused"}, {"splice-scale"})
+    assert "Warning" in run("bank", path, "--allow", "splice-scale").stderr
+
+
+@pytest.mark.parametrize("formula", ["exp(-x^2)", "2*-x**2", "x^2^3"])
+def test_a_power_with_two_readings_asks_for_brackets(recipe, formula):
+    with pytest.raises(adamref.InputError, match=r"line 3: .*Add brackets"):
+        adamref.bank(recipe(f'base = "old.csv"\n[series.z]\nformula = "{formula}"', old=OLD))
+
+
+def test_what_the_readers_found_is_among_the_notes(recipe):
+    days = "date,v/" + "/".join(f"2021-01-{day:02},1" for day in range(1, 32))
+    for text in ('[series.v]\nfile = "days.csv"', 'base = "days.csv"\n[series.w]\nformula = "v"'):
+        with pytest.warns(adamref.DataWarning):
+            assert warned(adamref.bank(recipe(text, days=days)).notes) == {"daily-means"}
 
 
 @pytest.mark.parametrize(

@@ -125,8 +125,7 @@ def test_the_split_keeps_the_residuals_and_centres_the_short_run(history, tmp_pa
     assert_close(corrected.iloc[:, -1], result.residuals.residual[:"2020"], 1e-10)
     assert_close(corrected.g, next(iter(result.split.values())))
     result.write_frml(tmp_path / "new.frm")
-    data[catalogue.find(id).correction.longrun] = corrected.longrun
-    later = adamref.simulate(tmp_path / "new.frm", data, period="2021:2024", fit=True).add_factors[f"jr{name}"]
+    later = adamref.simulate(tmp_path / "new.frm", history, period="2021:2024", fit=True).add_factors[f"jr{name}"]
     residual = later / (1 + later) * data[name] / data[name].shift() if name == "fkbh" else np.log1p(later)
     assert_close(residual["2021":], result.residuals.residual["2021":], 1e-9)
 

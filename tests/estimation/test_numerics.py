@@ -12,6 +12,7 @@ from statsmodels.sandbox.regression.gmm import IV2SLS
 
 from adamref import DataWarning, InputError, estimate
 from tests.support.builders import frame
+from tests.support.findings import refused, warned
 
 seeds = st.integers(0, 2**32)
 units = st.integers(-15, 15).map(lambda power: 10.0**power)
@@ -111,14 +112,17 @@ def test_a_better_minimum_elsewhere_is_told_of_but_not_taken(danish):
     with pytest.warns(DataWarning, match=r"do not pin down.*0\.04134.*0\.03866, at a1 = 10\.14"):
         result = estimate("dec09.phk", danish, period="1974:2018")
     assert result.coef["a1"] == pytest.approx(-0.654737, abs=1e-6)
-    assert "do not pin down" in result.as_dict()["notes"][-1]
+    assert "several-minima" in warned(result.as_dict()["notes"])
     held_there = estimate("dec09.phk", danish, period="1974:2018", fix={"a1": 10.14})
     assert held_there.statistics["ssr"] == pytest.approx(0.03866, abs=5e-6)
 
 
-def test_a_search_that_runs_off_along_a_flat_valley_is_told_of(history):
-    with pytest.warns(DataWarning, match="do not pin down"):  # by 1995 the logistic trend is all but a constant
-        result = estimate("dec09.phk", history, period="1995:2018")
+def test_a_search_that_runs_off_along_a_flat_valley_is_refused(history):
+    # By 1995 the logistic trend is all but a constant.
+    assert refused(estimate, "dec09.phk", history, period="1995:2018") == "no-minimum"
+    with pytest.warns(DataWarning):
+        result = estimate("dec09.phk", history, period="1995:2018", allow="no-minimum")
+    assert "no-minimum" in warned(result.notes)
     assert abs(result.coef["a1"]) > 1000
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 import statsmodels.api as sm
 
-from adamref import DataWarning, InputError, estimate, trend
+from adamref import InputError, estimate, trend
 from tests.support.builders import frame
+from tests.support.findings import codes
 
 
 @pytest.fixture(scope="module")
@@ -127,18 +128,51 @@ def test_a_papers_coefficient_goes_by_its_regressor_too(history):
 @pytest.mark.parametrize(
     ("formula", "options", "message"),
     [
-        ("y = a, b", {"free": "a"}, "estimated anyway"),
-        ("y = b", {"almon": ["a:4:2"], "free": "a(-1)"}, "stays bound"),
-        ("y = a/100, b", {"restrict": "2*a/100 = 1"}, r"coefficient of a/100, times 0\.02"),
+        ("y = b", {"almon": ["a:4:2"], "free": "a(-1)"}, "cannot be freed alone"),
+        ("y = a/100, b", {"restrict": "2*a/100 = 1"}, r"coefficient of a/100, here times 0\.02"),
         ("y = a, b1", {"fix": {"b1": 0}}, "regressor of that name"),
     ],
 )
-def test_an_option_that_may_not_do_what_was_meant_warns(data, formula, options, message):
-    with pytest.warns(DataWarning, match=message):
+def test_an_option_that_may_not_do_what_was_meant_is_refused(data, formula, options, message):
+    with pytest.raises(InputError, match=message):
         fit(formula, data, **options)
 
 
-LONG = " + ".join(["a"] * 300)
+def test_freeing_what_is_free_is_noted(data):
+    assert codes(fit("y = a, b", data, free="a").notes) == {"already-free"}
+
+
+@pytest.mark.parametrize(
+    "right", ["a - 1", "a + b", "0 + a", "-1 + a", "a - b", "(a) + (b)", "log(a) + b*c", "a, b - 1"]
+)
+def test_a_formula_that_r_reads_otherwise_is_refused(data, right):
+    with pytest.raises(InputError, match=r"commas.*brackets.*constant=False"):
+        fit(f"y = {right}", data)
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "message"),
+    [
+        ("y ~ a + b", {}, "R's way"),
+        ("y = a", {"instruments": "b + c"}, "commas"),
+        ("y = exp(-a^2)", {}, "Add brackets"),
+        ("y = a", {"instruments": "b^c^2"}, "Add brackets"),
+        ("y = a", {"almon": "-b^2:3:1"}, "Add brackets"),
+        ("y = a, b", {"restrict": "a = -2^2"}, "Add brackets"),
+    ],
+)
+def test_nothing_typed_is_read_in_one_of_two_ways(data, formula, options, message):
+    with pytest.raises(InputError, match=message):
+        fit(formula, data, **options)
+
+
+def test_brackets_make_a_sum_one_regressor(data):
+    data = data.assign(s=data.a + data.b, d=data.c - data.b)
+    expected = fit("y = s, d", data).coef.values()
+    assert list(fit("y = (a + b), c - b", data).coef.values()) == pytest.approx(list(expected))
+
+
+LONG = f"({' + '.join(['a'] * 300)})"
 
 
 @pytest.mark.parametrize(
@@ -146,6 +180,7 @@ LONG = " + ".join(["a"] * 300)
     [
         (f"y = {LONG}, a(-9)", {}),
         (f"y = {LONG}, a", {}),
+        (f"y = {LONG[1:-1]}", {}),
         (f"y = {LONG}, {LONG}", {}),
         (f"y = {LONG}, lacking", {}),
         (f"y = {LONG}", {"two_step": True}),
@@ -154,7 +189,7 @@ LONG = " + ".join(["a"] * 300)
         ("y = a", {"almon": [LONG]}),
         ("y = b", {"almon": ["a:99:2"], "fix": {"q": 1}}),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_a_message_fits_a_screen(data, formula, options):
     with pytest.raises(InputError) as caught:
@@ -170,7 +205,7 @@ def test_a_level_is_one_expression(data):
 def test_a_minus_that_may_belong_to_the_regressor():
     x, z, noise = np.random.default_rng(1).normal(size=(3, 30))
     data = frame(1990, x=x, z=z, y=x - z + noise)
-    with pytest.warns(DataWarning, match="read with z as the coefficient of -z, times -1"):
+    with pytest.raises(InputError, match="coefficient of -z, here times -1"):
         estimate("y = x, -z", data, period="1990:2019", restrict="x - z = 1")
     whole = estimate("y = x, -z", data, period="1990:2019", restrict="x + (-z) = 1", instruments=["x", "z"])
     assert whole.coef["x"] + whole.coef["-z"] == pytest.approx(1)

@@ -5,6 +5,7 @@ import adamref
 from adamref import DataWarning, InputError, trend
 from refimpl.equations import catalogue
 from tests.support.builders import assert_close
+from tests.support.findings import refused, warned
 
 PERIOD = "1972:2015"
 RELATIONS = [id for id, entry in catalogue.ENTRIES.items() if entry.correction and not id.endswith((".kk", ".free"))]
@@ -94,6 +95,45 @@ def test_the_kept_constant_and_the_way_to_the_steady_state(history):
     assert bank.gphk["2030"] == pytest.approx(steady)
 
 
-def test_replacing_the_banks_own_add_factors_warns(history):
-    with pytest.warns(DataWarning, match="own jrphk in 2016:2020"):
-        trend("apr23.phk", history.assign(jrphk=0.01), period=PERIOD, recentre=True).forecast("2020", steady=0)
+def test_the_banks_own_add_factors_are_not_replaced(history):
+    with pytest.raises(InputError, match="own jrphk in 2016:2020"):
+        trend("apr23.phk", history.assign(jrphk=0.01), period=PERIOD).forecast("2020", steady=0)
+    once = trend("jul17x.phk", history.drop(columns="fkbhw"), period=PERIOD)
+    bank = once.forecast("2020", steady=0)
+    assert_close(trend("jul17x.phk", bank, period=PERIOD, g=once.own_g).forecast("2020", steady=0), bank)
+
+
+OWN = {"period": PERIOD, "method": "mean", "actual": "log(fcpuxh)", "longrun": "log(lna/pcpn) + 8.1", "gap": -0.2}
+SHORT_RUN = "dlog(fcpuxh) = 0.4*dlog(lna/pcpn)"
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [
+        f"{SHORT_RUN} - 0.2*(log(fcpuxh(-1)) - log(lna(-1)/pcpn(-1)) - 8.1)",
+        f"{SHORT_RUN} - 0.2*log(fcpuxh(-1)) + 0.19*lag(log(lna/pcpn), 1)",
+        f"{SHORT_RUN} - 0.2*stored_gap(-1)",
+        f"{SHORT_RUN}, -0.2*log(fcpuxh(-1)/stored_level(-1))",
+        f"{SHORT_RUN} + 0.5*(dlog(fcpuxh(-1)) + 0.2*log(fcpuxh(-2)*pcpn(-2)/lna(-2)))",
+        "dlog(fcpuxh) + 0.2*log(fcpuxh(-1)*pcpn(-1)/lna(-1)) = 0.4*dlog(lna/pcpn)",
+    ],
+)
+def test_a_formula_that_still_holds_its_gap_term_is_refused(history, formula):
+    level = history.lna / history.pcpn
+    data = history.assign(stored_level=level, stored_gap=np.log(history.fcpuxh / level).round(6))
+    with pytest.raises(InputError, match="count twice"):
+        trend(formula, data, **OWN)
+
+
+@pytest.mark.parametrize(
+    "formula",
+    [f"{SHORT_RUN} + 0.1*nbs/fcpuxh(-1) + 0.01", "log(fcpuxh) = log(fcpuxh(-1)) + 0.4*log(lna) - 0.4*log(lna(-1))"],
+)
+def test_other_terms_in_levels_are_no_gap(history, formula):
+    assert not warned(trend(formula, history, recentre=True, **OWN).notes)
+
+
+def test_what_only_looks_like_a_gap_can_be_allowed(history):
+    formula = f"{SHORT_RUN} + 0.1*nbs/fcpuxh(-1) + 0.1*d06*pcpn + 1/lna"
+    assert refused(trend, formula, history, **OWN) == "gap-in-formula"
+    assert warned(trend(formula, history, recentre=True, allow="gap-in-formula", **OWN).notes) == {"gap-in-formula"}

@@ -140,11 +140,8 @@ def test_a_stored_level_that_is_not_solved_is_warned_of(history, choice):
     assert "another constant" not in simulated("apr23", history, period="2016", **choice)[1]
 
 
-def test_an_estimates_file_says_what_it_needs_and_spares_a_databank(history, tmp_path):
+def test_an_estimates_file_spares_a_databank(history, tmp_path):
     estimate = adamref.estimate("apr23.phk", history, period="1975:2015")
-    with pytest.warns(DataWarning, match="reads the lags of fkbhw from its databank"):
-        estimate.write_frml(tmp_path / "phk.frm")
-    assert "reads the lags of fkbhw" in (tmp_path / "phk.frm").read_text()
     (bank := tmp_path / "bank.csv").write_text("kept")
     for write in (estimate.write_frml, lambda path: adamref.export("apr23", path)):
         with pytest.raises(adamref.InputError, match="is a databank, and would be overwritten"):
