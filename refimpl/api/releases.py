@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal
 
 from refimpl.api.types import DataSource, FilePath, ModelSource, Names, Result, Values
 from refimpl.data.bank import Bank
@@ -13,6 +13,7 @@ from refimpl.releases import check as checking
 from refimpl.releases import compare as comparing
 from refimpl.releases.accepted.file import Accepted, read_accepted
 from refimpl.releases.outcome import Outcome
+from refimpl.releases.request import Request
 from refimpl.report import release as reports
 from refimpl.report.release_page import html
 from refimpl.report.tables import Summary, excerpt
@@ -21,30 +22,14 @@ from refimpl.solver import EngineName
 Banks = DataSource | dict[int, Bank]  # a file may hold a bank of each frequency
 
 
-class Verdict(str):
-    """`Check.summary`: a line of text, which gives the longer summary when it is called."""
-
-    longer: Callable[[], Summary]
-
-    def __new__(cls, line: str, longer: Callable[[], Summary]) -> Self:
-        verdict = super().__new__(cls, line)
-        verdict.longer = longer
-        return verdict
-
-    def __call__(self) -> Summary:
-        return self.longer()
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return str, (str(self),)
-
-
-class Check(Outcome, Result):
+class Check(Result):
     """What `check` found.
 
-    `passed` tells whether `failures`, which maps each name to why it fails, is empty. `equations` has an entry for
-    each equation, `differing` those that are not the same, and `counts` the number with each status. `groups` sorts the
-    differences by cause; see also `renames`, `new_exogenous` and `dropped_exogenous`. With data there
-    are also `residuals`, `corrections` and `multipliers`. `as_dict()` gives it all as plain values, for JSON.
+    `passed` tells whether `failures`, which maps each name to why it fails, is empty, and `verdict` says so in a line.
+    `equations` has an entry for each equation, `differing` those that are not the same, and `counts` the number with
+    each status. `groups` sorts the differences by cause; see also `renames`, `new_exogenous` and `dropped_exogenous`.
+    `other_differences` are those outside the equations' arithmetic, such as a code or a stored switch. With data there
+    are also `residuals`, `corrections` and `multipliers`. `as_dict()` gives it all, with the `notes`, as plain values.
 
     Examples
     --------
@@ -53,37 +38,52 @@ class Check(Outcome, Result):
     True
     """
 
+    def __init__(self, outcome: Outcome) -> None:
+        self._outcome = outcome
+        self.new, self.against = outcome.new, outcome.against
+        self.passed, self.failures, self.verdict = outcome.passed, outcome.failures, outcome.verdict
+        self.equations, self.differing, self.counts = outcome.equations, outcome.differing, outcome.counts
+        self.groups, self.renames, self.other_differences = outcome.groups, outcome.renames, outcome.findings
+        self.new_exogenous, self.dropped_exogenous = outcome.new_exogenous, outcome.dropped_exogenous
+        self.data, self.period, self.solved_by = outcome.data, outcome.period, outcome.solved_by
+        self.residuals, self.corrections, self.multipliers = outcome.residuals, outcome.corrections, outcome.multipliers
+        self.notes = outcome.notes
+
     def __repr__(self) -> str:
         return f"<Check of {self.new}: {self.verdict}>"
 
-    @property
-    def summary(self) -> Verdict:  # it can be called, as on the other results
-        """The verdict in one line. `summary()` adds the first differences and the notes."""
-        return Verdict(self.verdict, self._summary)
-
-    def _summary(self) -> Summary:
-        rows = reports.overview_rows(self)
+    def summary(self) -> Summary:
+        """The verdict, the first differences and the notes."""
+        rows = reports.overview_rows(self._outcome)
         title = f"{self.new} against {self.against}. Check {self.verdict}"
-        lone = "\n".join(reports.exogenous_lines(self))
+        lone = "\n".join(reports.exogenous_lines(self._outcome))
         return Summary(title, lone, excerpt(rows) if rows[1:] else [], "\n".join(self.notes))
+
+    def report(self, worded: Callable[[str], str] = str) -> str:
+        """The whole report, as the command prints it. `worded` is applied to each note."""
+        return reports.plain(self._outcome, worded)
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values for JSON."""
+        return self._outcome.as_dict()
 
     def write_html(self, path: FilePath) -> None:
         """Writes the report as one page, which needs no other file and no network."""
-        self._write_report(Path(path), html(self))
+        self._write_report(Path(path), html(self._outcome))
 
     def write_junit(self, path: FilePath) -> None:
         """Writes JUnit XML, with a test case for each equation."""
-        self._write_report(Path(path), reports.junit(self))
+        self._write_report(Path(path), reports.junit(self._outcome))
 
     def write_accepted(self, path: FilePath) -> None:
         """Writes this run's changes. Written to the file that the check accepted from, they are merged into it."""
-        path = Path(path)
-        _refuse_overwriting(path, self.inputs)
-        is_merged = self.accepted_file is not None and _is_same_file(path, self.accepted_file)
-        write_file(path, self.accepted_text(read_accepted(path) if is_merged else Accepted()))
+        path, outcome = Path(path), self._outcome
+        _refuse_overwriting(path, outcome.inputs)
+        is_merged = outcome.accepted_file is not None and _is_same_file(path, outcome.accepted_file)
+        write_file(path, outcome.accepted_text(read_accepted(path) if is_merged else Accepted()))
 
     def _write_report(self, path: Path, content: str) -> None:
-        _refuse_overwriting(path, [*self.inputs, *filter(None, [self.accepted_file])])
+        _refuse_overwriting(path, [*self._outcome.inputs, *filter(None, [self._outcome.accepted_file])])
         write_file(path, content)
 
 
@@ -173,30 +173,10 @@ def check(
     >>> result.passed, list(result.failures)
     (False, ['phk'])
     """
-    outcome = checking.check(
-        release,
-        against,
-        data=data,
-        old_data=old_data,
-        period=period,
-        only=only,
-        shocks=shocks,
-        watch=watch,
-        values=values,
-        rename=rename,
-        renamed=renamed,
-        accept=accept,
-        accept_equivalent=accept_equivalent,
-        varlist=varlist,
-        coefficient_tolerance=coefficient_tolerance,
-        residual_tolerance=residual_tolerance,
-        multiplier_tolerance=multiplier_tolerance,
-        engine=engine,
-    )
-    return Check(**vars(outcome))
+    return Check(checking.check(Request(**locals())))
 
 
-class Comparison(comparing.Comparison, Result):
+class Comparison(Result):
     """What `compare` found: the `differences`, among the `compared` series that both databanks have.
 
     `only_working` and `only_reference` name the series of the first and of the second alone. `equal` tells whether
@@ -207,6 +187,10 @@ class Comparison(comparing.Comparison, Result):
     >>> adamref.compare("constructed.csv", "constructed.csv").equal
     True
     """
+
+    def __init__(self, found: comparing.Differences) -> None:
+        self.compared, self.differences, self.equal = found.compared, found.differences, found.equal
+        self.only_working, self.only_reference = found.only_working, found.only_reference
 
     def __repr__(self) -> str:
         alone = len(self.only_working) + len(self.only_reference)
@@ -238,12 +222,12 @@ class Comparison(comparing.Comparison, Result):
             return None if isinstance(value, float) and not math.isfinite(value) else value
 
         differences = [{key: plain(value) for key, value in d._asdict().items()} for d in self.differences]
-        return {**vars(self), "differences": differences, "equal": self.equal}
+        return {**vars(self), "differences": differences}
 
 
 def compare(
-    first: Banks | None = None,
-    second: Banks | None = None,
+    first: Banks,
+    second: Banks,
     *,
     absolute: float = 0,
     relative: float = 0,
@@ -251,8 +235,6 @@ def compare(
     missing_as_zero: bool = False,
     historical: bool = False,
     sort: Literal["alpha", "abs", "rel"] = "alpha",
-    working: Banks | None = None,
-    reference: Banks | None = None,
 ) -> Comparison:
     """Finds the differences between two databanks, by the rules of Gekko's COMPARE.
 
@@ -272,8 +254,6 @@ def compare(
         Measures against the second bank's two latest changes, in place of its level.
     sort : "alpha", "abs" or "rel"
         By name, or with the largest absolute or relative difference first.
-    working, reference : DataFrame or path
-        Other names for `first` and `second`.
 
     Returns
     -------
@@ -287,8 +267,8 @@ def compare(
     [('phk', 0.01)]
     """
     found = comparing.compare(
-        _one_of(first=first, working=working),
-        _one_of(second=second, reference=reference),
+        first,
+        second,
         absolute=absolute,
         relative=relative,
         period=period,
@@ -296,11 +276,4 @@ def compare(
         historical=historical,
         sort=sort,
     )
-    return Comparison(**vars(found))
-
-
-def _one_of(**synonyms: Banks | None) -> Banks:
-    given = [bank for bank in synonyms.values() if bank is not None]
-    if len(given) != 1:
-        raise TypeError(f"compare() takes exactly one of the arguments {' and '.join(synonyms)}")
-    return given[0]
+    return Comparison(found)

@@ -47,8 +47,7 @@ def check(
 ) -> None:
     """Which equations of a release changed, how, and what it does to the results."""
     from refimpl.api import releases
-    from refimpl.releases.check import input_files
-    from refimpl.report.release import plain
+    from refimpl.releases.request import input_files
 
     inputs = input_files(release, settings["against"], data, old_data, settings["varlist"])
     options.protect(inputs, [html, junit, write_accepted])
@@ -65,7 +64,7 @@ def check(
     if as_json:
         options.emit_json(result.as_dict())
     else:
-        click.echo(plain(result, worded))
+        click.echo(result.report(worded))
     options.tell_engine(result.solved_by)
     raise SystemExit(int(not result.passed))
 

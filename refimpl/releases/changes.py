@@ -25,7 +25,6 @@ class Change:
     vintage: str = ""
     description: str = ""
     accepted: bool = False
-    format_1_signature: str = field(default="", repr=False)
     cause: str = ""  # edit, restructure or rename, unless it is the same
     other_name: str = ""  # of a variable that was renamed
     renames: list[str] = field(default_factory=list)  # the old names that were replaced to compare it

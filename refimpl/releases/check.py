@@ -1,19 +1,17 @@
 """The regression check of a release."""
 
-import math
-import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 from refimpl.data.bank import Bank
-from refimpl.data.periods import frequency_of
+from refimpl.data.periods import frequency_of, parse_span
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, Option, Remedy, Tool, as_note, listed, short
-from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of
+from refimpl.errors import InputError, Option, Remedy, Tool, listed, short
+from refimpl.formats.sources import as_bank, as_model, descriptions_of
 from refimpl.graph.expression import no_collection
 from refimpl.graph.model import Model
 from refimpl.releases import equations, settings
@@ -24,89 +22,39 @@ from refimpl.releases.equivalence.rename_search import find_renames
 from refimpl.releases.equivalence.renames import NO_RENAMES, Renames, lone_exogenous
 from refimpl.releases.equivalence.substitution import shifted_readings
 from refimpl.releases.outcome import Outcome
+from refimpl.releases.request import Request, input_files
 
 
 @no_collection()
-def check(
-    release: str | PathLike[str] | Model,
-    against: str | PathLike[str] | Model | None = None,
-    *,
-    data: Any = None,
-    old_data: Any = None,
-    period: str | None = None,
-    only: Iterable[str] = (),
-    shocks: Iterable[str] = (),
-    watch: Iterable[str] = (),
-    values: Mapping[str, float] | None = None,
-    rename: Mapping[str, str] | None = None,
-    renamed: Mapping[str, str] | None = None,
-    accept: str | PathLike[str] | None = None,
-    accept_equivalent: bool = False,
-    varlist: str | PathLike[str] | None = None,
-    coefficient_tolerance: float = 0,
-    residual_tolerance: float | None = None,
-    multiplier_tolerance: float | None = None,
-    engine: str = "auto",
-) -> Outcome:
+def check(request: Request) -> Outcome:
     """Compares a release with another, with a vintage, or with whichever vintage is nearest."""
-    shocks = [shocks] if isinstance(shocks, str) else list(shocks)
-    watch, chosen = as_names(watch), as_names(only)
-    _require_tolerances(coefficient_tolerance, residual_tolerance, multiplier_tolerance)
-    needs_other = bool(shocks) or old_data is not None or multiplier_tolerance is not None
-    needs_data = needs_other or any((period, watch, values, rename)) or residual_tolerance is not None
-    _require_inputs(lacks_data=needs_data and data is None, lacks_other=needs_other and against is None)
+    request.require_inputs(has_data=request.data is not None)
+    banks = _banks(request)
+    old, new = _models(request.against, request.release, frequency=banks[-1].frequency if banks else None)
+    accepted = read_accepted(Path(request.accept)) if request.accept else Accepted()
 
-    banks = _banks(data, old_data, rename, period)
-    old, new = _models(against, release, frequency=banks[-1].frequency if banks else None)
-    accepted = read_accepted(Path(accept)) if accept else Accepted()
-    renames = _renames(old, new, stated=renamed or {}, banks=banks)
-    result = _check_files(old, new, renames, chosen)
-    _add_descriptions(result, old, new, varlist)
+    renames = _renames(old, new, stated=request.renamed or {}, banks=banks)
+    result = _check_files(old, new, renames, chosen=list(request.only))
+    _add_descriptions(result, old, new, request.varlist)
     if banks:
-        from refimpl.releases.numbers import Request, check_numbers
+        from refimpl.releases.numbers import check_numbers
 
-        result.data = " and ".join(dict.fromkeys(Path(bank.source).name for bank in banks))
-        request = Request(
-            old_bank=banks[0],
-            new_bank=banks[-1],
-            period=period,
-            chosen=chosen,
-            shocks=shocks,
-            watch=watch,
-            values=values or {},
-            residual_tolerance=residual_tolerance,
-            multiplier_tolerance=multiplier_tolerance,
-            engine=engine,
-        )
-        check_numbers(result, old, new, renames, request)
+        banks = check_numbers(result, old, new, renames, banks, request)
+    if 1 in accepted.formats:
+        _renew_format_1(result, old, new, banks, accepted, request)
+    _judge(result, accepted.renewed(result.renewals), request)
 
-    _judge(result, accepted, coefficient_tolerance, accept_equivalent)
-    if accepted.is_format_1:
-        result.notes.append(_format_1_note(str(accept), accepted))
-    result.inputs = input_files(new, old, data, old_data, varlist)
-    result.accepted_file = Path(accept).absolute() if accept else None
+    result.inputs = input_files(new, old, request.data, request.old_data, request.varlist)
+    result.accepted_file = Path(request.accept).absolute() if request.accept else None
     return result
 
 
-def _require_inputs(lacks_data: bool, lacks_other: bool) -> None:
-    if lacks_data:
-        raise InputError(
-            "Periods, shocks, a second bank and tolerances for numbers all need data.",
-            Remedy("Give {}.", Option("data")),
-        )
-    if lacks_other:
-        raise InputError(
-            "Multipliers and a second bank need a release or vintage to compare with.",
-            Remedy("Give {}.", Option("against")),
-        )
-
-
-def _banks(data: Any, old_data: Any, rename: Mapping[str, str] | None, period: str | None) -> list[Bank]:
+def _banks(request: Request) -> list[Bank]:
     """None, one for both releases, or the old one and the new."""
-    if data is None:
+    if request.data is None:
         return []
-    bank = as_bank(data, rename, frequency_of(period))
-    return [bank] if old_data is None else [as_bank(old_data, rename, bank.frequency), bank]
+    bank = as_bank(request.data, request.rename, frequency_of(request.period))
+    return [bank] if request.old_data is None else [as_bank(request.old_data, request.rename, bank.frequency), bank]
 
 
 def _models(against: Any, release: Any, frequency: int | None) -> tuple[Model | None, Model]:
@@ -119,49 +67,31 @@ def _models(against: Any, release: Any, frequency: int | None) -> tuple[Model | 
     return old, new
 
 
-def input_files(release: Any, *others: Any) -> list[Path]:
-    """The files behind a check's arguments, and the variable lists beside the release."""
-    paths = [Path(_source(argument)) for argument in (release, *others) if _source(argument)]
-    return [path.absolute() for path in paths + _varlists_beside(_source(release))]
+def _renew_format_1(
+    result: Outcome, old: Model | None, new: Model, banks: Sequence[Bank], accepted: Accepted, request: Request
+) -> None:
+    from refimpl.releases.accepted import format_1
+
+    result.notes.append(format_1.note(str(request.accept), accepted))
+    result.renewals |= format_1.of_equations(result.differing, old, new)
+    if corrections := [finding for finding in result.findings if finding.kind == "trend correction"]:
+        before, after = banks
+        span = parse_span(result.period, after.frequency) if request.period else after.span
+        result.renewals |= format_1.of_corrections(corrections, before, after, span)
 
 
-def _source(argument: Any) -> str:
-    if isinstance(argument, str | PathLike):
-        return os.fspath(argument)
-    if isinstance(argument, Model):
-        return "" if argument.block else argument.name
-    return argument.source if isinstance(argument, Bank) else ""
-
-
-def _varlists_beside(release: str) -> list[Path]:
-    paths = [Path(release).parent / name for name in ("varlist.txt", "varlist.dat")]
-    return [path for path in paths if path.is_file()]
-
-
-def _require_tolerances(*tolerances: float | None) -> None:
-    if any(tolerance is not None and (math.isnan(tolerance) or tolerance < 0) for tolerance in tolerances):
-        raise InputError("A tolerance must be a number, and cannot be negative.")
-
-
-def _judge(result: Outcome, accepted: Accepted, coefficient_tolerance: float, accept_equivalent: bool) -> None:
+def _judge(result: Outcome, accepted: Accepted, request: Request) -> None:
     """Puts the differences that are not accepted ahead of the other failures."""
     failures = {}
     for change in result.differing:
-        change.accepted = change.is_within(coefficient_tolerance, accept_equivalent) or accepted.accepts(change)
+        is_within = change.is_within(request.coefficient_tolerance, request.accept_equivalent)
+        change.accepted = is_within or accepted.accepts(change.name, change.signature)
         if not change.accepted:
             failures[change.name] = f"{change.status}: {change.words}"
     for finding in result.findings:
-        if not accepted.accepts(finding):
+        if not accepted.accepts(finding.name, finding.signature):
             failures.setdefault(finding.name, finding.words)
     result.failures = failures | result.failures
-
-
-def _format_1_note(path: str, accepted: Accepted) -> str:
-    text = f"{path} is in format 1, whose signatures let some further edits pass."
-    if accepted.in_format_1:
-        text += f" Its lines in format 1 are for {listed(map(short, accepted.in_format_1))}."
-    rewrite = "To rewrite it in format 2, review the changes, and write the accepted changes to the file given as {}."
-    return as_note(text, Remedy(rewrite, Option("accept")))
 
 
 # The model files
@@ -263,8 +193,6 @@ def _changes_at_any_frequency(old: Model | None, new: Model, renames: Renames) -
         return changes
     frequency = settings.stated_frequency(old) or settings.stated_frequency(new)
     others = _changes(settings.dated(old, frequency or 4), settings.dated(new, frequency or 4), renames)
-    for change, other in zip(changes, others):
-        other.format_1_signature = change.format_1_signature
     return others if frequency else list(map(_worse, changes, others))
 
 

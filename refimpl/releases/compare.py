@@ -29,8 +29,8 @@ class Difference(NamedTuple):
     reference: float
 
 
-@dataclass(repr=False)
-class Comparison:
+@dataclass
+class Differences:
     compared: int = 0
     differences: list[Difference] = field(default_factory=list)
     only_working: list[str] = field(default_factory=list)
@@ -62,7 +62,7 @@ def compare(
     missing_as_zero: bool = False,
     historical: bool = False,
     sort: str = "alpha",
-) -> Comparison:
+) -> Differences:
     """A series is listed if it passes both tolerances. Missing on one side only is an infinite difference.
 
     `historical` measures against the reference's two latest changes instead of its level.
@@ -70,7 +70,7 @@ def compare(
     if sort not in ("alpha", "abs", "rel") or not (absolute >= 0 and relative >= 0):
         raise InputError("Tolerances cannot be negative, and the order is alpha, abs or rel.")
     ours, theirs = _banks(working), _banks(reference)
-    result = Comparison()
+    result = Differences()
     frequencies = _frequencies({*ours, *theirs}, period)
     for frequency in frequencies:
         a, b = ours.get(frequency), theirs.get(frequency)

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 from refimpl.equations.catalogue import BLOCKS, vintage_of, vintages
 from refimpl.formats.frm import unwrapped
-from refimpl.graph.expression import ONE, Expr, names, references, without
+from refimpl.graph.expression import ONE, Expr, names, references
 from refimpl.graph.model import Model, Relation, vintage_model
-from refimpl.graph.printing import equation_text, text
+from refimpl.graph.printing import equation_text
 from refimpl.releases.changes import Change
-from refimpl.releases.equivalence.adjustments import bare, inside_modelflow_switch, with_numbers
+from refimpl.releases.equivalence.adjustments import bare, inside_modelflow_switch
 from refimpl.releases.equivalence.coefficients import largest_move
 from refimpl.releases.equivalence.meaning import verdict
 from refimpl.releases.signatures import digest, signature
@@ -96,13 +96,7 @@ def describe(change: Change, old: Side, new: Side, first: Sequence[str] = ()) ->
 def _one_sided(side: Side, status: str, other: Model) -> Change:
     name = side.relation.name
     is_used = name in other.variables
-    change = Change(
-        name,
-        status,
-        cause="edit",
-        signature=signature(status, *side.signed_texts()),
-        format_1_signature=signature(status, text(side.level), version=1),
-    )
+    change = Change(name, status, cause="edit", signature=signature(status, *side.signed_texts()))
     if status == "added":
         change.tell([plain_edit("was exogenous, and is now endogenous" if is_used else "a new variable")])
         change.new = equation_text(name, side.core)
@@ -119,7 +113,7 @@ def between_releases(old: Model, new: Model) -> list[Change]:
     for name, relation in new.relations.items():
         if name in old.relations:
             before, after = whole(old.relations[name], old_sequences[name]), whole(relation, new_sequences[name])
-            changes.append(_between_equations(before, after))
+            changes.append(_compared(before, after))
         else:
             changes.append(_one_sided(Side(relation, relation.full, relation.core, new_sequences[name]), "added", old))
     for name, relation in old.relations.items():
@@ -131,15 +125,6 @@ def between_releases(old: Model, new: Model) -> list[Change]:
 def whole(relation: Relation, sequence: dict[str, bool]) -> Side:
     wrapped = unwrapped(relation)
     return Side(relation, level=relation.full, core=wrapped.core, sequence=sequence, wrapped=wrapped)
-
-
-def _between_equations(old: Side, new: Side) -> Change:
-    change = _compared(old, new)
-    if change.status != "same":
-        words = wrapper_changes(unwrapped(old.relation), unwrapped(new.relation))
-        words += role_changes(old.relation, new.relation)
-        change.format_1_signature = signature(text(old.level), text(new.level), *words, version=1)
-    return change
 
 
 def rewrapped(old: Model, new: Model, changes: list[Change]) -> list[str]:
@@ -183,17 +168,8 @@ def against_vintage(vintage: Model, release: Model) -> list[Change]:
         if change.status != "same":
             describe(change, old, new)
             change.largest_edit = change.largest_edit_beyond
-            texts = _format_1_text(reference, vintage), _format_1_text(relation, release)
-            change.format_1_signature = signature(*texts, *role_changes(reference, relation), version=1)
         changes.append(change)
     return changes
-
-
-def _format_1_text(relation: Relation, model: Model) -> str:
-    """What format 1 signs: the equation without any series that is named like its switch or an add-factor."""
-    name = relation.name
-    alike = {v for v in names(relation.full) if v == f"d{name}" or (v[0] == "j" and v != name and v.endswith(name))}
-    return text(with_numbers(without(relation.full, alike - set(model.endogenous)), model))
 
 
 def reference_model(name: str) -> Model:

@@ -1,8 +1,9 @@
 """The part of the check that needs data: residuals, trend corrections, and the effects of the edits."""
 
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -21,45 +22,36 @@ from refimpl.releases.effects.residuals import own_effects, residuals
 from refimpl.releases.equivalence.renames import Renames
 from refimpl.releases.equivalence.substitution import Helpers
 from refimpl.releases.outcome import Outcome
+from refimpl.releases.request import Request
 from refimpl.simulation.shocks import parse_shock
 from refimpl.solver.backends import backend_for
 
 DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given
 
 
-@dataclass(frozen=True, kw_only=True)
-class Request:
-    """What the user asks of the numbers. A series may go by its old name or its new one."""
-
-    old_bank: Bank
-    new_bank: Bank
-    period: str | None
-    chosen: Sequence[str]
-    shocks: Sequence[str]
-    watch: Sequence[str]
-    values: Mapping[str, float]
-    residual_tolerance: float | None
-    multiplier_tolerance: float | None
-    engine: str = "auto"
-
-
-def check_numbers(result: Outcome, old: Model | None, new: Model, renames: Renames, request: Request) -> None:
-    is_one_bank = request.old_bank is request.new_bank
-    unlike = list(unlike_series(request.new_bank, renames)) if is_one_bank else []
-    if not is_one_bank and (revised := revised_series(request.old_bank, request.new_bank, renames)):
+def check_numbers(
+    result: Outcome, old: Model | None, new: Model, renames: Renames, banks: Sequence[Bank], request: Request
+) -> list[Bank]:
+    """Takes one bank for both releases, or the old one and the new. Returns the banks as the releases read them."""
+    result.data = " and ".join(dict.fromkeys(Path(bank.source).name for bank in banks))
+    is_one_bank = len(banks) == 1
+    unlike = list(unlike_series(banks[0], renames)) if is_one_bank else []
+    if not is_one_bank and (revised := revised_series(banks[0], banks[1], renames)):
         result.notes.append(f"The two databanks have other values for these renamed series: {listed(revised)}.")
-    request = _under_new_names(request, renames, reads_old_names=bool(unlike) or not is_one_bank)
-    before, after = _releases(result, old and renames.in_model(old), new, renames, request)
+    banks = [renames.in_bank(banks[0], is_old=bool(unlike) or not is_one_bank), renames.in_bank(banks[-1])]
+    request = _under_new_names(request, renames)
+    before, after = _releases(result, old and renames.in_model(old), new, renames, banks, request)
     _check_residuals(result, after, request.residual_tolerance)
     if not before:
-        return
+        return [after.bank]
     helpers = {name for change in result.differing for name in change.helpers}
     _withdraw_proofs(result, [*unlike, *stale_helpers(before, helpers), *stale_helpers(after, helpers)])
-    _check_corrections(result, before, after, format_1_span=after.span if request.period else after.bank.span)
+    _check_corrections(result, before, after)
     effects = own_effects(before.model, after.model, result.edited, (before.bank, after.bank), after.span)
     for change in result.differing:
         change.own_effect = effects.get(renames(change.name))
     _check_multipliers(result, before, after, request)
+    return [before.bank, after.bank]
 
 
 def _withdraw_proofs(result: Outcome, contradictions: list[Contradiction]) -> None:
@@ -71,29 +63,27 @@ def _withdraw_proofs(result: Outcome, contradictions: list[Contradiction]) -> No
         result.notes.append(f"On this databank the releases are not equivalent: {listed(reasons, separator='; ')}.")
 
 
-def _under_new_names(request: Request, renames: Renames, reads_old_names: bool) -> Request:
+def _under_new_names(request: Request, renames: Renames) -> Request:
     return replace(
         request,
-        old_bank=renames.in_bank(request.old_bank, is_old=reads_old_names),
-        new_bank=renames.in_bank(request.new_bank),
-        chosen=[*map(renames, request.chosen)],
+        only=[*map(renames, request.only)],
         shocks=[*map(renames.in_text, request.shocks)],
         watch=[*map(renames, request.watch)],
-        values={renames.in_text(name): value for name, value in request.values.items()},
+        values={renames.in_text(name): value for name, value in (request.values or {}).items()},
     )
 
 
 def _releases(
-    result: Outcome, old: Model | None, new: Model, renames: Renames, request: Request
+    result: Outcome, old: Model | None, new: Model, renames: Renames, banks: Sequence[Bank], request: Request
 ) -> tuple[Release | None, Release]:
     """Each model, cut down to what is run, with its bank."""
     helpers = {name for change in result.differing if change.cause == "restructure" for name in change.helpers}
-    chosen = [*request.chosen, *sorted(helpers)] if request.chosen else []
+    chosen = [*request.only, *sorted(helpers)] if request.only else []
     if old and old.block:  # a vintage is a part of a release, and is run beside that part
         old = vintage_model(old.name)
         chosen = chosen or [name for name in old.relations if name in new.relations]
     constants = settle(request.values, new.variables | (old.variables if old else set()), {}).constants
-    span = _span(new, request)
+    span = _span(new, banks, request.period)
     backend = backend_for(request.engine, _cut(new, chosen), len(span.periods)).name  # one for both releases
 
     if request.residual_tolerance is None:  # which asks for the data of every equation
@@ -103,8 +93,8 @@ def _releases(
         complete = _with_helpers(bank.with_constants(constants), model, helpers)
         return Release(_cut(model, chosen), complete, span, renames, backend)
 
-    after = release(new, request.new_bank)
-    return release(old, request.old_bank) if old else None, after
+    after = release(new, banks[1])
+    return release(old, banks[0]) if old else None, after
 
 
 def _with_helpers(bank: Bank, model: Model, helpers: set[str]) -> Bank:
@@ -116,14 +106,14 @@ def _with_helpers(bank: Bank, model: Model, helpers: set[str]) -> Bank:
     return bank
 
 
-def _span(model: Model, request: Request) -> Span:
-    old_bank, bank = request.old_bank, request.new_bank
+def _span(model: Model, banks: Sequence[Bank], period: str | None) -> Span:
+    old_bank, bank = banks
     if old_bank.frequency != bank.frequency:
         raise InputError("The two databanks have different frequencies.")
     if old_bank.last < bank.first or bank.last < old_bank.first:
         raise InputError(f"The two databanks have no period in common: they cover {old_bank.span} and {bank.span}.")
-    if request.period:
-        return parse_span(request.period, bank.frequency, bank.span)
+    if period:
+        return parse_span(period, bank.frequency, bank.span)
     last = min(old_bank.last, bank.last)
     first_with_lags = min(bank.first + model.reach[0], last)
     return Span(max(last - DEFAULT_PERIODS + 1, first_with_lags), last, bank.frequency)
@@ -156,8 +146,8 @@ def _check_residuals(result: Outcome, new: Release, tolerance: float | None) -> 
             result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
 
 
-def _check_corrections(result: Outcome, old: Release, new: Release, format_1_span: Span) -> None:
-    for change, finding in correction_changes(old, new, format_1_span):
+def _check_corrections(result: Outcome, old: Release, new: Release) -> None:
+    for change, finding in correction_changes(old, new):
         result.corrections.append(change)
         result.findings.append(finding)
 
@@ -184,7 +174,7 @@ def _check_multipliers(result: Outcome, old: Release, new: Release, request: Req
 
 
 def _find_multipliers(result: Outcome, old: Release, new: Release, request: Request) -> None:
-    shocks = request.shocks or experiments.standard_shocks(old, new)
+    shocks = list(request.shocks) or experiments.standard_shocks(old, new)
     if not shocks:
         raise InputError(
             "None of the standard shocks suits these models.", Remedy("Give one with {}.", Option("shocks"))
@@ -192,7 +182,12 @@ def _find_multipliers(result: Outcome, old: Release, new: Release, request: Requ
     with warnings.catch_warnings():  # the residuals say what a fit would warn of
         warnings.simplefilter("ignore", DataWarning)
         result.multipliers = multipliers(
-            old, new, shocks, watch=request.watch, edited=result.edited, search=request.multiplier_tolerance is not None
+            old,
+            new,
+            shocks,
+            watch=list(request.watch),
+            edited=result.edited,
+            search=request.multiplier_tolerance is not None,
         )
     result.solved_by = new.backend
     for change in result.differing:

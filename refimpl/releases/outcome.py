@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from refimpl.data.bank import Array
-from refimpl.releases.accepted.file import Acceptable, Accepted, Finding
+from refimpl.releases.accepted.file import Accepted
 from refimpl.releases.changes import Change
 from refimpl.releases.groups import Group, edit_groups, rename_groups, restructure_groups
+from refimpl.releases.signatures import Finding
 
 if TYPE_CHECKING:  # a check without data does not load the solver
     from refimpl.releases.effects.corrections import CorrectionChange
@@ -38,6 +39,7 @@ class Outcome:
     findings: list[Finding] = field(default_factory=list)  # the differences outside the equations
     inputs: list[Path] = field(default_factory=list)  # never overwritten
     accepted_file: Path | None = None
+    renewals: dict[tuple[str, str], str] = field(default_factory=dict)  # of that file's signatures in format 1
     is_between_releases: bool = False
     renames: dict[str, str] = field(default_factory=dict)  # from old names to new
     new_exogenous: list[str] = field(default_factory=list)
@@ -97,10 +99,8 @@ class Outcome:
 
     def accepted_text(self, kept: Accepted) -> str:
         """A file of accepted changes: the lines of `kept`, and this run's other changes."""
-        changes: list[Acceptable] = [
-            Finding(c.name, f"{c.status}: {c.words}", c.signature, c.format_1_signature) for c in self.differing
-        ]
-        return kept.text_with(changes + self.findings)
+        changes = [Finding(c.name, "equation", f"{c.status}: {c.words}", c.signature) for c in self.differing]
+        return kept.renewed(self.renewals).text_with(changes + self.findings)
 
 
 def _plain(value: float) -> float | None:

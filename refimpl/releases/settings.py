@@ -5,8 +5,7 @@ import re
 from refimpl.data.periods import FREQUENCY_NAMES
 from refimpl.formats.frm import ModelFile, parse_frm
 from refimpl.graph.model import Model
-from refimpl.releases.accepted.file import Finding
-from refimpl.releases.signatures import signature
+from refimpl.releases.signatures import Finding, signature
 
 
 def stated_frequency(model: Model) -> int | None:
@@ -29,7 +28,7 @@ def frequency_changes(old: Model, new: Model) -> list[Finding]:
     if not before or not after or before == after:
         return []
     words = f"the model was {FREQUENCY_NAMES[before]}, and is now {FREQUENCY_NAMES[after]}"
-    return [Finding("freq", words, signature("frequency", str(before), str(after)))]
+    return [Finding("freq", "frequency", words, signature("frequency", str(before), str(after)))]
 
 
 def command_changes(old: Model, new: Model) -> list[Finding]:
@@ -39,7 +38,7 @@ def command_changes(old: Model, new: Model) -> list[Finding]:
         before, after = _commands(old, section), _commands(new, section)
         if before != after:
             words = f"the Gekko commands under {section} differ"
-            found.append(Finding(section.lower(), words, signature("commands", before, after)))
+            found.append(Finding(section.lower(), "commands", words, signature("commands", before, after)))
     return found
 
 

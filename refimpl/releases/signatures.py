@@ -5,16 +5,27 @@ Users keep them in files, so what this module returns is a stored format: any ch
 
 import functools
 import hashlib
+from dataclasses import dataclass
 from decimal import Decimal
 
 from refimpl.graph.expression import Expr, fold
 
-DIGITS = {1: 10, 2: 16}  # the length of a signature tells its format
+DIGITS = 16
 PRIME = 160062468465631685202804394058411625061
 
 
-def signature(*texts: str, version: int = 2) -> str:
-    return hashlib.sha256("\n".join(texts).encode()).hexdigest()[: DIGITS[version]]
+@dataclass
+class Finding:
+    """A difference that lies outside the equations' arithmetic. It fails the check until it is accepted."""
+
+    name: str
+    kind: str
+    words: str
+    signature: str
+
+
+def signature(*texts: str) -> str:
+    return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:DIGITS]
 
 
 def digest(expr: Expr) -> str:

@@ -287,8 +287,8 @@ def test_a_name_alone_stays_so_when_the_file_is_rewritten(tmp_path):
 
 def test_the_file_of_a_bank_that_was_read_before_is_an_input_too(released):
     result = check("new.frm", "old.frm", data=as_bank("new.csv"))
-    assert result.inputs == [released / name for name in ("new.frm", "old.frm", "new.csv")]
-    assert check("apr23.frm", "apr23").inputs == [released / "apr23.frm"]
+    with pytest.raises(InputError, match="is an input"):
+        result.write_junit("new.csv")
 
 
 @pytest.mark.parametrize(
@@ -302,14 +302,12 @@ def test_the_file_of_a_bank_that_was_read_before_is_an_input_too(released):
     ],
 )
 def test_what_format_1_overlooks_against_a_vintage(tmp_path, term, others, passes):
-    (change,) = check(model("phkw = pibh"), "apr23", only="phkw").equations
-    (path := tmp_path / "a.txt").write_text(f"phkw {change.format_1_signature}")
+    (path := tmp_path / "a.txt").write_text("phkw 4a1130a158")  # of phkw = pibh
     assert check(model(f"phkw = pibh + {term}", *others), "apr23", only="phkw", accept=path).passed is passes
 
 
 def test_format_1_read_a_yearly_change_as_annual(tmp_path):
-    (change,) = check(model("y = 2*dif(x)"), model("y = dif(x)")).equations
-    (path := tmp_path / "a.txt").write_text(f"y {change.format_1_signature}")
+    (path := tmp_path / "a.txt").write_text("y 4fde921c78")  # of dif(x) → 2*dif(x)
     assert check(model("y = 2*dify(x)"), model("y = dify(x)"), accept=path).passed
 
 

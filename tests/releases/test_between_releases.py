@@ -5,7 +5,7 @@ import pytest
 
 from adamref import InputError, check
 from refimpl.formats.frm import parse_frm
-from refimpl.report.release import junit, plain
+from refimpl.report.release import junit
 from refimpl.report.release_page import html
 from tests.support.builders import frame, model
 
@@ -17,7 +17,7 @@ def test_added_and_removed_equations_fail():
     assert (removed.passed, removed.failures) == (False, {"b": "removed: the variable is gone"})
     assert [(c.old, c.new) for c in added.differing + removed.differing] == [("", "b = 2*a"), ("b = 2*a", "")]
     assert not check(large, small, coefficient_tolerance=10).passed
-    assert (added.summary, check(small, small).summary) == ("FAILED: 1 same, 1 added", "passed: 1 same")
+    assert (added.verdict, check(small, small).verdict) == ("FAILED: 1 same, 1 added", "passed: 1 same")
 
 
 def test_an_undecided_equation_fails():
@@ -170,15 +170,15 @@ def test_changes_in_words(old, new, words):
 def test_the_reports_of_a_small_change():
     old, new = model("a = x", "b = 2*x", "c = 2*x + 0*z"), model("a = x", "b = 2.01*x", "c = 2*x + 0*z(-1)")
     result = check(new, old, coefficient_tolerance=0.01)
-    assert plain(result).split("\n")[2:] == [
+    assert result.report().split("\n")[2:] == [
         "c: z → z(-1) (no numerical effect) [changed]",
         "b: coefficient on x 2 → 2.01 [changed, accepted]",
         "",
         "Check FAILED: 1 same, 2 changed (1 accepted)",
     ]
     assert [change.fails for change in result.equations] == [False, False, True]
-    assert ElementTree.fromstring(junit(result)).attrib["failures"] == "1"
-    assert "b = <ins>2.01</ins>*x" in html(result)
+    assert ElementTree.fromstring(junit(result._outcome)).attrib["failures"] == "1"
+    assert "b = <ins>2.01</ins>*x" in html(result._outcome)
     entry = json.loads(json.dumps(result.as_dict()))["equations"][1]
     assert len(entry.pop("signature")) == 16
     assert entry == {
@@ -229,13 +229,13 @@ def test_a_long_change_is_whole_but_for_its_comment_in_the_accepted_file(tmp_pat
 
 def test_long_lists_are_cut_aloud():
     names = [f"x{i}" for i in range(500)]
-    report = plain(check(model(f"y = {' + '.join(names)}"), model("y = x0")))
+    report = check(model(f"y = {' + '.join(names)}"), model("y = x0")).report()
     assert "499 in all" in report and len(report) < 1200
     with pytest.raises(InputError, match="501 in all") as error:
         check(model("y = x"), model("y = x"), only=["a" * 5000, *names])
     assert len(str(error.value)) < 400
     many = model("y = x", *(f"{name} = z" for name in names))
-    report = plain(check(many, many, data=frame(2020, x=[1], y=1), residual_tolerance=1))
+    report = check(many, many, data=frame(2020, x=[1], y=1), residual_tolerance=1).report()
     assert report.count("500 in all") == 2
 
 
@@ -306,8 +306,10 @@ def test_the_json_of_an_equation_that_is_the_same_has_no_cause():
 
 def test_only_between_releases_do_coefficients_get_a_table(released):
     release = parse_frm((released / "apr23.frm").read_text().replace("5.69049", "6"))
-    assert "old" in plain(check(release, "apr23.frm")).split() and "old" not in plain(check(release, "apr23")).split()
-    assert "old" not in plain(check(release)).split()
+    assert (
+        "old" in check(release, "apr23.frm").report().split() and "old" not in check(release, "apr23").report().split()
+    )
+    assert "old" not in check(release).report().split()
 
 
 def test_a_renamed_variable_keeps_its_description():

@@ -7,7 +7,6 @@ import pytest
 from adamref import InputError, check, load_model
 from refimpl.formats.frm import parse_frm
 from refimpl.graph.printing import text as printed
-from refimpl.report.release import plain
 from tests.support.builders import frame, model
 
 
@@ -39,7 +38,7 @@ def test_jul17x_and_our_edit_of_it(data, jul17x_file, run):
 def test_every_entry_on_indonesia_says_what_changed(data):
     result = check(data / "modelflow/indonesia-2025.pcim", data / "modelflow/indonesia-2024.pcim")
     assert (len(result.differing), len(result.groups), result.renames) == (33, 21, {})
-    assert not re.search(r"\.\.\.|rewritten|written otherwise", plain(result).partition("\n")[2])
+    assert not re.search(r"\.\.\.|rewritten|written otherwise", result.report().partition("\n")[2])
     rule = next(group for group in result.groups if group.title == "idnfmlblpolyfr")
     assert rule.names == ["idnfmlblpolyfr", "idnfmlblpolyfr_fitted"]
     moves = [(move.old, move.new) for move in rule.changes[0].coefficients]
@@ -111,7 +110,7 @@ def test_what_only_looks_like_a_rename_is_an_edit(old, new):
 def test_a_slip_in_a_name_is_named_near_the_top():
     result = compared(["fcp = x", "fy = fcp + fi + z", "z = fcp"], ["fcp = x", "fy = fpc + fi", "z = fcp"])
     assert (result.new_exogenous, result.dropped_exogenous) == (["fpc"], [])
-    assert plain(result).split("\n")[2] == "New exogenous series: fpc (in fy)"
+    assert result.report().split("\n")[2] == "New exogenous series: fpc (in fy)"
 
 
 def test_series_that_become_or_cease_to_be_exogenous_are_listed_but_add_factors_are_not():
@@ -148,7 +147,7 @@ def test_two_equations_cannot_both_become_one():
 
 def test_edited_variables_that_are_read_alike_are_paired_by_their_names():
     result = compared(["a = 2*x", "b = 3*x", "y = a + b"], ["a_new = 4*x", "b_new = 5*x", "y = b_new + a_new"])
-    assert result.renames == {"a": "a_new", "b": "b_new"} and result.edited == ["a_new", "b_new"]
+    assert result.renames == {"a": "a_new", "b": "b_new"} and result._outcome.edited == ["a_new", "b_new"]
 
 
 def test_a_rename_hides_no_new_order():
@@ -293,7 +292,7 @@ def test_a_yearly_change_must_be_harmless_at_either_frequency():
 def test_the_report_has_one_entry_for_each_cause():
     old = ["y = 2*a + 3*(b - c) + 1", "p = x*t", "o = 0.5*a", "v = 0.5*b", "w = t(-1)*log(c + 1)", "m = a", "n = a"]
     new = ["y = 2.5*a + 3*(b - 2*c) + 1 + b", "p = x*s", "o = 0.6*a", "v = 0.6*b", "w = s(-1)*h", "h = log(c + 1)"]
-    assert plain(compared(old, [*new, "m = a(-1)", "n = a(-1)"])).split("\n")[2:] == [
+    assert compared(old, [*new, "m = a(-1)", "n = a(-1)"]).report().split("\n")[2:] == [
         "8 equations differ: 3 edits, 1 restructuring, 1 rename.",
         "",
         "Edits:",

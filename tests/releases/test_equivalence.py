@@ -3,7 +3,6 @@
 import pytest
 
 from adamref import check
-from refimpl.report.release import plain
 from tests.support.builders import frame, model
 
 NAN = float("nan")
@@ -29,7 +28,7 @@ def contradictions(result):
 )
 def test_a_rename_inside_an_inlined_helper_is_shown(old, new, only):
     result = compared(old, new, only=only)
-    assert result.renames == {"x": "w"} and "x → w in " in plain(result)
+    assert result.renames == {"x": "w"} and "x → w in " in result.report()
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,6 @@ import pytest
 import adamref
 from adamref import DataWarning, InputError, check
 from refimpl.formats.frm import parse_frm
-from refimpl.report.release import plain
 from refimpl.report.release_page import html
 from tests.support.builders import frame, model
 
@@ -93,7 +92,9 @@ def test_beside_a_vintage_only_its_part_of_the_release_is_run(released):
     release = parse_frm((released / "apr23.frm").read_text() + "FRML _I elsewhere = unknown $")
     result = check(release, "apr23", data=adamref.baseline("apr23", "2030:2032"), period="2030:2032")
     assert "lna" not in result.multipliers[0].new and not any("elsewhere" in note for note in result.notes)
-    assert result.data == "the data frame" and "The two give the same multipliers for phk, fkbh, fibh." in plain(result)
+    assert (
+        result.data == "the data frame" and "The two give the same multipliers for phk, fkbh, fibh." in result.report()
+    )
 
 
 def test_only_shocks_that_suit_both_are_standard():
@@ -121,12 +122,15 @@ def test_each_changed_equation_gets_its_share_of_the_gap():
     result = check(new, old, data=frame(2020, x=[1], a=1, b=1, c=1, idle=1, y=3), shocks="x+1", watch="y")
     causes = result.multipliers[0].causes
     assert list(causes) == ["c", "b", "a"] and list(causes.values()) == pytest.approx([0.6, 0.3, 0.1])
-    assert "The largest gap is 333.3 points, for y in 2020." in plain(result) and "c 60%, b 30%, a 10%" in plain(result)
+    assert (
+        "The largest gap is 333.3 points, for y in 2020." in result.report()
+        and "c 60%, b 30%, a 10%" in result.report()
+    )
 
 
 def test_a_gap_on_a_zero_baseline_is_reported_with_its_cause():
     result = check(model("y = 100*x"), model("y = 3*x"), data=frame(2020, x=[0], y=0), shocks="x+1")
-    assert "the effect on y goes from 3 to 100 in 2020" in plain(result) and "y 100%" in html(result)
+    assert "the effect on y goes from 3 to 100 in 2020" in result.report() and "y 100%" in html(result._outcome)
     entry = result.as_dict()["multipliers"][0]
     assert (entry["new"], entry["old_differences"], entry["new_differences"]) == (
         {"y": [None]},
@@ -153,7 +157,7 @@ def test_without_a_shock_edits_are_ranked_by_what_they_do_on_the_data():
     old, new = model("a = x", "b = x", "c = x", "d = x"), model("a = 1.25*x", "b = x + w", "c = x/2", "d = x(-1)")
     result = check(new, old, data=frame(2020, x=[2, 2], a=2, b=2, c=2, d=2))
     assert [(group.title, group.own_effect) for group in result.groups] == [("c", 50), ("a", 20), ("b", None), ("d", 0)]
-    assert "Effect: 50% on its own variable" in plain(result)
+    assert "Effect: 50% on its own variable" in result.report()
 
 
 @pytest.mark.parametrize(

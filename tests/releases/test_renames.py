@@ -159,7 +159,7 @@ def test_the_entries_of_an_equation_that_is_renamed_and_edited():
         ("edit", "gone", ["gone"], []),
         ("rename", "p → q", ["y"], ["q"]),
     ]
-    assert result.edited == ["q", "gone"]
+    assert result._outcome.edited == ["q", "gone"]
     assert entries(compared(["y = 2*a"], ["y = 3*b"], renamed={"a": "b"}))[1] == ("rename", "a → b", [], ["y"])
 
 
@@ -268,7 +268,7 @@ def test_an_equation_that_nothing_reads_is_known_under_a_stated_rename():
 def test_a_stated_name_for_an_add_factor_comes_before_the_usual_one():
     assert compared(["_GJ p = x"], ["q = x + extra"], renamed={"p": "q", "jp": "extra"}, accept_equivalent=True).passed
     taken = compared(["_GJ p = x", "z = w"], ["_GJ q = x", "z = jq"], renamed={"p": "q", "w": "jq"})
-    assert taken.edited == ["q"]
+    assert taken._outcome.edited == ["q"]
 
 
 def test_a_renamed_equation_with_another_code_is_told_by_its_code():

@@ -13,25 +13,16 @@ def result():
     return check(model("y = 2*x"), model("y = x"), data=frame(2020, x=[1], y=2), shocks="x+1")
 
 
-def test_the_summary_of_a_check_is_a_line_and_can_be_called(result):
-    assert result.summary == "FAILED: 1 changed" and repr(result) == "<Check of the model: FAILED: 1 changed>"
+def test_a_check_has_a_verdict_and_a_summary(result):
+    assert result.verdict == "FAILED: 1 changed" and repr(result) == "<Check of the model: FAILED: 1 changed>"
     assert "coefficient on x 1 → 2" in result.summary()
     assert "<td>coefficient on x 1 → 2</td>" in result._repr_html_()
 
 
 def test_results_pickle(result):
     assert pickle.loads(pickle.dumps(result)).as_dict() == result.as_dict()
-    assert pickle.loads(pickle.dumps(result.summary)) == "FAILED: 1 changed"
     comparison = compare(frame(2020, x=[1]), frame(2020, x=[2]))
-    assert pickle.loads(pickle.dumps(comparison)) == comparison
-
-
-def test_compare_takes_its_banks_under_either_name():
-    a, b = frame(2020, x=[1], y=1), frame(2020, x=[2])
-    assert compare(first=a, second=b) == compare(working=a, reference=b) == compare(a, reference=b) != compare(b, a)
-    for arguments in ({"first": a}, {"first": a, "working": a, "second": b}):
-        with pytest.raises(TypeError, match="exactly one of"):
-            compare(**arguments)
+    assert pickle.loads(pickle.dumps(comparison)).as_dict() == comparison.as_dict()
 
 
 def test_a_comparison_is_shown_in_short():
@@ -48,7 +39,9 @@ def test_a_check_without_data_loads_neither_the_solver_nor_the_readers_of_banks(
     program = "import sys, adamref; adamref.check(sys.argv[1], sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program, path], text=True).split()
     assert "refimpl.releases.check" in loaded
-    assert not {"refimpl.solver.plan", "refimpl.formats.tables"}.intersection(loaded)
+    assert not {"refimpl.solver.plan", "refimpl.formats.tables", "refimpl.releases.accepted.format_1"}.intersection(
+        loaded
+    )
 
 
 def test_a_new_helper_that_hides_an_edit_comes_from_its_equation():

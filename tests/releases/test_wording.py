@@ -4,7 +4,6 @@ import pytest
 
 from adamref import check
 from refimpl.formats.frm import parse_frm
-from refimpl.report.release import plain
 from tests.support.builders import frame, model
 
 KEEPS = "keeps = a + b + c + d + e + f + g + h + w + x + z"  # so that nothing is a rename
@@ -244,13 +243,13 @@ def test_a_fitted_copy_is_shown_like_its_equation():
 
 def test_short_remarks_are_the_headline():
     result = check(model("T y = q", "T q = x", "_GJ w = x"), model("T p = x", "T z = p", "w = x"))
-    assert "y: renamed from z; it is computed before q, which it uses, and was computed after it [" in plain(result)
+    assert "y: renamed from z; it is computed before q, which it uses, and was computed after it [" in result.report()
 
 
 def test_one_residual_is_not_counted():
     one, two, bank = model("a = x"), model("a = x", "b = x"), frame(2020, a=[1], b=1, x=1)
-    assert "Largest residual in 2020," in plain(check(one, one, data=bank, shocks="x+1"))
-    assert "Largest of 2 residuals in 2020," in plain(check(two, two, data=bank, shocks="x+1"))
+    assert "Largest residual in 2020," in check(one, one, data=bank, shocks="x+1").report()
+    assert "Largest of 2 residuals in 2020," in check(two, two, data=bank, shocks="x+1").report()
 
 
 def test_brackets_stay_shut_where_every_part_has_a_counterpart():

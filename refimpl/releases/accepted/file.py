@@ -1,44 +1,29 @@
 """The file of accepted changes: a name a line, with the signature of the very change that was accepted."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from refimpl.errors import InputError, short
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.graph.printing import clipped
-from refimpl.releases.signatures import DIGITS
+from refimpl.releases.signatures import DIGITS, Finding
 
 HEADER = "# adamref accepted changes, format 2. A name alone accepts any change to it."
 ANY_HEADER = re.compile(r"\s*# adamref accepted changes, format (\d+)\.(?: A name alone accepts any change to it\.)?")
 ENTRY = re.compile(r"(\w+)(?:[\s,;]+([0-9a-f]{16}|[0-9a-f]{10}))?[\s,;]*")
-
-
-class Acceptable(Protocol):
-    name: str
-    signature: str
-    format_1_signature: str  # empty for what format 1 did not see
-
-    @property
-    def words(self) -> str: ...
-
-
-@dataclass
-class Finding:
-    """A difference between the releases that lies outside their equations."""
-
-    name: str
-    words: str
-    signature: str
-    format_1_signature: str = ""
+Renewals = Mapping[tuple[str, str], str]  # from a name and its signature in format 1 to that in format 2
 
 
 class Line(NamedTuple):
     text: str
     name: str = ""  # none on a line of comment
     signature: str = ""  # none where any change is accepted
+
+    def signed(self, signature: str) -> "Line":
+        _, mark, comment = self.text.partition("#")
+        return Line(f"{self.name} {signature}  {mark}{comment}".rstrip(), self.name, signature)
 
 
 class Accepted:
@@ -48,36 +33,32 @@ class Accepted:
         self.lines = list(lines)
         self.entries = {(line.name, line.signature) for line in self.lines}
 
-    def accepts(self, change: Acceptable) -> bool:
-        signatures = ("", change.signature, change.format_1_signature)
-        return any((change.name, signature) in self.entries for signature in signatures)
+    def accepts(self, name: str, signature: str) -> bool:
+        return (name, "") in self.entries or (name, signature) in self.entries
 
     @property
-    def in_format_1(self) -> list[str]:
-        """The names with a signature of format 1."""
-        return [line.name for line in self.lines if len(line.signature) == DIGITS[1]]
-
-    @property
-    def is_format_1(self) -> bool:
+    def formats(self) -> set[int]:
+        """Those that its header states, and those that its signatures have."""
         headers = (ANY_HEADER.match(line.text) for line in self.lines)
-        return bool(self.in_format_1) or any(header and header[1] == "1" for header in headers)
+        signed = {2 if len(line.signature) == DIGITS else 1 for line in self.lines if line.signature}
+        return signed | {int(header[1]) for header in headers if header}
 
-    def text_with(self, changes: Sequence[Acceptable]) -> str:
-        """Every line is kept, with the format 2 signature where it accepts one of the changes. The others are added."""
-        renewed = {(c.name, c.format_1_signature): c.signature for c in changes if c.format_1_signature}
+    def renewed(self, renewals: Renewals) -> "Accepted":
+        signatures = (renewals.get((line.name, line.signature)) for line in self.lines)
+        return Accepted(line.signed(new) if new else line for line, new in zip(self.lines, signatures))
+
+    def text_with(self, differences: Sequence[Finding]) -> str:
+        """Every line is kept, and one is added for each difference that they do not accept."""
         lines = [HEADER]
         for line in self.lines:
             header = ANY_HEADER.match(line.text)
-            if header and line.text[header.end() :].strip():
-                lines.append(f"#{line.text[header.end() :]}")
-            elif (line.name, line.signature) in renewed:
-                _, mark, comment = line.text.partition("#")
-                lines.append(f"{line.name} {renewed[line.name, line.signature]}  {mark}{comment}".rstrip())
-            elif not header:
+            if not header:
                 lines.append(line.text)
-        for change in changes:
-            if not self.accepts(change):
-                lines.append(f"{change.name} {change.signature}  # {clipped(change.words, 200)}")
+            elif line.text[header.end() :].strip():
+                lines.append(f"#{line.text[header.end() :]}")
+        for found in differences:
+            if not self.accepts(found.name, found.signature):
+                lines.append(f"{found.name} {found.signature}  # {clipped(found.words, 200)}")
         return "\n".join(lines) + "\n"
 
 

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.data.bank import Array, Bank
+from refimpl.data.bank import Array
 from refimpl.data.periods import Span
 from refimpl.equations.series import TREND_CORRECTIONS
-from refimpl.releases.accepted.file import Finding
 from refimpl.releases.effects.experiments import Release
-from refimpl.releases.signatures import signature
+from refimpl.releases.signatures import Finding, signature
 
 ROUNDING = 1e-8  # a .tsd file keeps nine digits
 
@@ -24,8 +23,8 @@ class CorrectionChange(NamedTuple):
     new: float
 
 
-def correction_changes(old: Release, new: Release, format_1_span: Span) -> list[tuple[CorrectionChange, Finding]]:
-    """Over all periods that both banks cover. `format_1_span` holds those that a format 1 signature rests on."""
+def correction_changes(old: Release, new: Release) -> list[tuple[CorrectionChange, Finding]]:
+    """Over all periods that both banks cover."""
     old_bank, new_bank = old.bank, new.bank
     span = Span(max(old_bank.first, new_bank.first), min(old_bank.last, new_bank.last), new_bank.frequency)
     found = []
@@ -41,9 +40,9 @@ def correction_changes(old: Release, new: Release, format_1_span: Span) -> list[
         change = CorrectionChange(name, labels[at], float(before[at]), float(after[at]))
         finding = Finding(
             name,
+            kind="trend correction",
             words=_words(change, others=moved.size - 1),
             signature=signature("correction", *(f"{labels[i]} {before[i] + 0:.8e} {after[i] + 0:.8e}" for i in moved)),
-            format_1_signature=_format_1_signature(name, old_bank, new_bank, format_1_span),
         )
         found.append((change, finding))
     return found
@@ -76,12 +75,3 @@ def _words(change: CorrectionChange, others: int) -> str:
     old, new = ("blank" if math.isnan(value) else f"{value:.8g}" for value in (change.old, change.new))
     words = f"trend correction {old} → {new} in {change.period}"
     return f"{words}, and other values in {others:,} more period{'s' if others > 1 else ''}" if others else words
-
-
-def _format_1_signature(name: str, old_bank: Bank, new_bank: Bank, span: Span) -> str:
-    """It binds the largest move alone."""
-    before, after = old_bank.values(name, span), new_bank.values(name, span)
-    if not _moved(before, after).any():
-        return ""
-    at = np.nan_to_num(np.abs(after - before)).argmax()
-    return signature(repr((name, span.labels[at], float(before[at]), float(after[at]))), version=1)
