@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from refimpl.equations.catalogue import VINTAGES
+from refimpl.equations.declare.catalogue import VINTAGES
 from refimpl.report.pages import NOTICE, glossary_page, markdown_table, paper_page
 from xl_addin.equations import table_entries
 from xl_addin.functions import FUNCTIONS

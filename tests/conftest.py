@@ -75,7 +75,7 @@ def cases(data):
 
 @pytest.fixture(scope="session")
 def history():
-    from refimpl.simulation.history import constructed_history
+    from refimpl.simulation.constructed.history import constructed_history
 
     return constructed_history().frame()
 

@@ -4,7 +4,7 @@ import ast
 import re
 from pathlib import Path
 
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 
 PACKAGE = Path(__file__).parents[1] / "refimpl"
 FLAG = re.compile(r"(?<![\w<!-])--[a-z][a-z-]*")

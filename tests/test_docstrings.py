@@ -6,7 +6,7 @@ import inspect
 import pytest
 
 import adamref
-from refimpl.equations.coefficients import Coefficients
+from refimpl.equations.declare.coefficients import Coefficients
 
 # They shape the constructed baselines of later vintages, and are no equations.
 FOR_VINTAGES = ("jul17x.housing_paths", "jul17x.wage_paths")

@@ -3,8 +3,8 @@ import pickle
 import pytest
 
 from refimpl.api.findings import announce
-from refimpl.errors import DataWarning, InputError
-from refimpl.findings import admitted, refusal, remark, warning
+from refimpl.base.errors import DataWarning, InputError
+from refimpl.base.findings import admitted, refusal, remark, warning
 from tests.support.findings import refused
 
 DONE = remark("computed-anew", "x is computed anew.")

@@ -4,9 +4,11 @@ import pickle
 import pytest
 
 import adamref
+from refimpl.base.errors import InputError, MissingDataError
+from refimpl.base.notes import Kind, Note, Option, Remedy, Tool
+from refimpl.base.text import listed
 from refimpl.cli import adamref as root
 from refimpl.cli.spelling import speller
-from refimpl.errors import InputError, Kind, MissingDataError, Note, Option, Remedy, Tool, listed
 
 NAMES = [f"x{i}" for i in range(35)]
 

@@ -7,7 +7,7 @@ import click
 
 import adamref
 from refimpl.cli import adamref as root
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from xl_addin.functions import FUNCTIONS
 
 LISTED = Path(__file__).with_name("public_surface.txt")

@@ -6,8 +6,9 @@ import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from refimpl.base.errors import DataWarning, warn
+from refimpl.base.notes import Kind, Note, Speller
 from refimpl.data.bank import Bank
-from refimpl.errors import DataWarning, Kind, Note, Speller, warn
 from refimpl.formats.grid import Table
 from xl_addin.arguments import as_cells
 from xl_addin.cells import Grid

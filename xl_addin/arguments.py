@@ -3,10 +3,11 @@
 from typing import Any
 
 from refimpl.api.scenarios import as_shocks
+from refimpl.base.text import short
 from refimpl.data.bank import Bank
 from refimpl.data.settings import parse_number
-from refimpl.errors import short
-from refimpl.simulation.shocks import Shock, split_shocks
+from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.language import split_shocks
 from xl_addin import cells
 from xl_addin.cells import Grid
 

@@ -9,8 +9,10 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
-from refimpl.data.periods import label
-from refimpl.errors import InputError, Note, listed, short
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note
+from refimpl.base.periods import label
+from refimpl.base.text import listed, short
 
 Grid = Sequence[Sequence[Any]]
 NA, VALUE, NUM = "#N/A", "#VALUE!", "#NUM!"  # data are missing; an argument is wrong; the arithmetic fails

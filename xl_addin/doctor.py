@@ -4,7 +4,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from refimpl.errors import InputError
+from refimpl.base.errors import InputError
 from xl_addin.calc import extension
 from xl_addin.excel import addin, checks
 from xl_addin.finding import TRIAL, Finding, is_trial_result

@@ -9,16 +9,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refimpl.api.findings import as_codes
+from refimpl.base.notes import Note
+from refimpl.base.periods import Span, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.evaluation import check_data, inputs_for
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import Span, parse_span
 from refimpl.data.samples import Sample, choose_sample
 from refimpl.data.units import Limit, limits
-from refimpl.equations import catalogue
-from refimpl.equations.catalogue import TREND_CORRECTIONS
-from refimpl.equations.glossary import explain
-from refimpl.equations.registry import Entry
-from refimpl.errors import Note, listed, short
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.glossary import explain
+from refimpl.equations.declare.parts import Entry
+from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.formats.grid import Table
 from refimpl.graph.evaluation import fault, on_floats
 from refimpl.graph.expression import references

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from refimpl.api.estimates import SPLIT
 from refimpl.data.settings import parse_number
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from xl_addin import cells
 from xl_addin.cells import VALUE, CellError, Grid
 

@@ -4,9 +4,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from refimpl.api.estimates import as_estimates
+from refimpl.base.notes import as_note
+from refimpl.base.periods import Span, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span, parse_span
-from refimpl.errors import as_note, listed, short
 from refimpl.formats.grid import Table
 from refimpl.graph.model import Model
 from refimpl.simulation.estimates import estimated_values, mismatches

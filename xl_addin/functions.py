@@ -5,8 +5,10 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from refimpl.equations import catalogue
-from refimpl.errors import DataWarning, InputError, Kind, SolveError, Speller, as_note, listed
+from refimpl.base.errors import DataWarning, InputError, SolveError
+from refimpl.base.notes import Kind, Speller, as_note
+from refimpl.base.text import listed
+from refimpl.equations.declare import catalogue
 from xl_addin import cells
 from xl_addin.cells import NUM, VALUE, CellError, Failure, Grid
 from xl_addin.equations import Function, Parameter, equation_functions

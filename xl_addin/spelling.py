@@ -2,9 +2,8 @@
 
 from collections.abc import Collection, Mapping
 
-from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.equations.messages import READING_OPTIONS
-from refimpl.errors import Option, Speller, Tool
+from refimpl.base.notes import READING_OPTIONS, Option, Speller, Tool
+from refimpl.base.periods import FREQUENCY_LETTERS
 
 # For an option's name in Python, the argument that takes it, where that has another name.
 ARGUMENTS = {"values": "settings", "only": "equations", "fix": "fixed", "free": "freed"}

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import DAILY
 from refimpl.data.bank import Array
-from refimpl.data.periods import DAILY
-from refimpl.errors import InputError
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.numbers import Fault, NumberReader, read_cells
 from refimpl.formats.options import ReadOptions

@@ -10,18 +10,21 @@ import numpy as np
 
 from refimpl.api.estimates import as_estimates
 from refimpl.api.simulation import Simulator
+from refimpl.base.errors import InputError, warn
+from refimpl.base.notes import Kind, Note, as_note
+from refimpl.base.periods import FREQUENCY_LETTERS, Span, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.data.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.data.settings import coefficient_named
-from refimpl.equations import catalogue, ecm
-from refimpl.errors import InputError, Kind, Note, as_note, listed, short, warn
+from refimpl.equations import ecm
+from refimpl.equations.declare import catalogue
 from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
-from refimpl.simulation.engine import Engine
+from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.estimates import estimated_values
-from refimpl.simulation.shocks import Shock
+from refimpl.simulation.shocks.forms import Shock
 from xl_addin import cells
 from xl_addin.answers import IN_DOUBT, collected
 from xl_addin.arguments import Argument, as_cells, pairs_of, parts_of, period_of, shocks_of
@@ -96,7 +99,7 @@ def model_named(name: str, frequency: int) -> Model:
     return _model_file(_stamp(name), frequency) if is_file(name) else as_model(name)
 
 
-def _slips(engine: Engine, shocks: Sequence[Shock]) -> list[Note]:
+def _slips(engine: BoundModel, shocks: Sequence[Shock]) -> list[Note]:
     """What a vintage's rates and shocks are warned of. A rate that must be in per cent is an error."""
     with collected() as doubts:
         engine.experiment(shocks)

@@ -9,9 +9,11 @@ import numpy as np
 
 from refimpl.api.forecasting import AddFactors, Calibrate, TrendMethod, model_and_bank, warn_of
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note
+from refimpl.base.periods import Span, describe, label, parse_span
+from refimpl.base.text import listed
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span, describe, label, parse_span
-from refimpl.errors import InputError, Note, listed
 from refimpl.forecasting import backtest as core
 from refimpl.forecasting.method import Method
 from refimpl.forecasting.series import main_series

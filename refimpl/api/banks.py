@@ -11,10 +11,12 @@ from refimpl.banking.built import Built, observed
 from refimpl.banking.conversion import converted
 from refimpl.banking.recipe import read_recipe
 from refimpl.banking.template import template as recipe_template
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import listed, short
 from refimpl.data.bank import pick
-from refimpl.equations import catalogue
-from refimpl.errors import InputError, Option, Remedy, listed, short
-from refimpl.findings import admitted
+from refimpl.equations.declare import catalogue
 from refimpl.formats.banks import write_banks
 from refimpl.formats.files import is_same_file, write_file
 from refimpl.formats.options import ReadOptions
@@ -210,7 +212,7 @@ def bank(
 
 
 def _template(vintage: str, out: FilePath | None) -> str:
-    from refimpl.forecasting.completion import needed_series
+    from refimpl.forecasting.steps.fill_gaps import needed_series
 
     model = vintage_model(vintage.strip().lower())
     assert model.block

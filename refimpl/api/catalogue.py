@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from refimpl.api.findings import announce, as_codes
 from refimpl.api.types import DataSource, Frame, Names, Values
 from refimpl.data.evaluation import evaluate_entry, frequency_needed
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.formats.sources import as_bank
 from refimpl.report.pages import listing
 

@@ -7,24 +7,26 @@ from pathlib import Path
 from refimpl.api.forecasting import Calibrate, model_and_bank, warn_of
 from refimpl.api.scenarios import as_shocks
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind, Note
+from refimpl.base.periods import label, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.data.periods import label, parse_span
-from refimpl.errors import InputError, Kind, Note, listed, short
 from refimpl.forecasting import decomposition
-from refimpl.forecasting.doubts import check_constants
 from refimpl.forecasting.drivers import MOMENTUM, TOTAL, UNEXPLAINED
+from refimpl.forecasting.forecast import baseline_of
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.projection import baseline_of
+from refimpl.forecasting.steps.checks import check_constants
 from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_names
 from refimpl.graph.expression import Expr
 from refimpl.report import charts
 from refimpl.report.drawing import Chart, Line, Panel
 from refimpl.report.tables import Rows, Summary, excerpt
-from refimpl.simulation.changes import levers
 from refimpl.simulation.setup import Setup
-from refimpl.simulation.shocks import Shocks
+from refimpl.simulation.shocks.interpreter import levers
+from refimpl.simulation.shocks.language import Shocks
 from refimpl.solver import EngineName
 
 

@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any, Protocol, TypeAlias
 
 from refimpl.api.types import FilePath
-from refimpl.data.periods import parse_span
+from refimpl.base.errors import InputError
+from refimpl.base.periods import parse_span
 from refimpl.data.settings import parse_number
-from refimpl.equations import catalogue
-from refimpl.errors import InputError
+from refimpl.equations.declare import catalogue
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.simulation.estimates import Estimated
 

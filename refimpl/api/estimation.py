@@ -8,10 +8,10 @@ from typing import Any
 from refimpl.api.estimates import SPLIT
 from refimpl.api.findings import announce, as_codes
 from refimpl.api.types import DataSource, FilePath, Frame, Names, Result, Values
-from refimpl.errors import listed, short
+from refimpl.base.findings import admitted
+from refimpl.base.text import listed, short
 from refimpl.estimation import estimate as estimating
 from refimpl.estimation.diagnostics import p_value
-from refimpl.findings import admitted
 from refimpl.formats.frm import UNADJUSTED, frm_text, write_frm
 from refimpl.graph.printing import text
 from refimpl.report import charts

@@ -4,8 +4,9 @@ import warnings
 from collections.abc import Iterable
 
 from refimpl.api.types import Names
-from refimpl.errors import DataWarning, Note
-from refimpl.findings import admitted, warnings_among
+from refimpl.base.errors import DataWarning
+from refimpl.base.findings import admitted, warnings_among
+from refimpl.base.notes import Note
 from refimpl.formats.sources import as_names
 
 

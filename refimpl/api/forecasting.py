@@ -7,16 +7,18 @@ from refimpl.api.forecasts import Forecast
 from refimpl.api.runs import Fan
 from refimpl.api.scenarios import ScenarioSource, as_scenarios
 from refimpl.api.types import DataSource, ModelSource, Names, Values
+from refimpl.base.errors import InputError, warn
+from refimpl.base.notes import Note
+from refimpl.base.periods import frequency_of, parse_span
+from refimpl.base.text import short
 from refimpl.data.bank import Bank
-from refimpl.data.periods import frequency_of, parse_span
-from refimpl.errors import InputError, Note, short, warn
+from refimpl.forecasting.forecast import project
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.projection import project
 from refimpl.forecasting.series import main_series
 from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model
 from refimpl.graph.model import Model
-from refimpl.simulation.shocks import Shocks
+from refimpl.simulation.shocks.language import Shocks
 from refimpl.solver import EngineName
 
 Calibrate: TypeAlias = Literal["estimate", "constants", "published"]

@@ -10,12 +10,14 @@ import numpy as np
 from refimpl.api.outlook import default_series, outlook_of
 from refimpl.api.runs import Fan
 from refimpl.api.types import FilePath, Frame, Names, Result
+from refimpl.base.errors import InputError, warn
+from refimpl.base.notes import Note, as_note
+from refimpl.base.periods import Span
+from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
-from refimpl.data.periods import Span
-from refimpl.equations.series import lag
-from refimpl.errors import InputError, Note, as_note, listed, short, suggestion, warn
-from refimpl.forecasting.projection import Projection
+from refimpl.equations.declare.series import lag
+from refimpl.forecasting.forecast import Projection
 from refimpl.forecasting.series import deflator, main_series, nominal_series
 from refimpl.formats import writing
 from refimpl.formats.files import write_file
@@ -29,7 +31,7 @@ from refimpl.report.memo import memo_bytes
 from refimpl.report.outlook import MOST_LINES, Outlook, chart_of
 from refimpl.report.tables import Rows, Summary, excerpt
 from refimpl.simulation.runs import distance
-from refimpl.simulation.scenarios import BASELINE
+from refimpl.simulation.shocks.scenarios import BASELINE
 
 Show = Literal["level", "growth", "real", "diff", "pct"]
 Language = Literal["en", "da"]

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from refimpl.api.types import Frame, Result
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.text import WHOLE_LISTS, listed
 from refimpl.data.bank import Bank
-from refimpl.equations.messages import WHOLE_LISTS
-from refimpl.errors import InputError, Note, Option, Remedy, listed
+from refimpl.exchange.inspection import Structure, Variable
 from refimpl.graph.printing import wrapped_terms
-from refimpl.releases.inspection import Structure, Variable
 from refimpl.report.tables import Rows, Summary
 
 MOST_ROWS = 25

@@ -7,17 +7,20 @@ from pathlib import Path
 from refimpl.api.findings import announce
 from refimpl.api.model_view import ModelView
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Values
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted, remark
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.periods import frequency_of, parse_span
+from refimpl.base.text import short, suggestion
 from refimpl.data.inputs import require_frequency
-from refimpl.data.periods import frequency_of, parse_span
-from refimpl.errors import InputError, Option, Remedy, short, suggestion
-from refimpl.findings import admitted, remark
+from refimpl.equations.declare.parts import Growth
+from refimpl.exchange.export import vintage_text
+from refimpl.exchange.inspection import Inspector
 from refimpl.formats.frm import write_frm
 from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of, vintage_name
 from refimpl.graph.model import Model, vintage_model
-from refimpl.releases.export import vintage_text
-from refimpl.releases.inspection import Inspector
-from refimpl.simulation import experiments
-from refimpl.simulation.baseline import Growth, constructed_bank
+from refimpl.simulation.constructed import experiments
+from refimpl.simulation.constructed.baseline import constructed_bank
 from refimpl.solver import EngineName
 
 

@@ -4,20 +4,20 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from refimpl.api.runs import Fan
+from refimpl.base.notes import Note, as_note
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import Note, as_note
-from refimpl.forecasting.completion import is_closing, needed_series
+from refimpl.equations.declare.catalogue import GLOSSARY
+from refimpl.forecasting.forecast import Projection
 from refimpl.forecasting.method import Stage
-from refimpl.forecasting.projection import Projection
 from refimpl.forecasting.series import deflator, main_series, nominal_series, unit
+from refimpl.forecasting.steps.fill_gaps import is_closing, needed_series
 from refimpl.graph.expression import Expr, names, variable
 from refimpl.graph.model import Model
 from refimpl.report.labels import Labels
 from refimpl.report.outlook import Measure, Outlook
-from refimpl.simulation.changes import levers
-from refimpl.simulation.scenarios import BASELINE
+from refimpl.simulation.shocks.interpreter import levers
+from refimpl.simulation.shocks.scenarios import BASELINE
 
 MOST_DRIVERS = 20
 

@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any, Literal
 
 from refimpl.api.types import DataSource, FilePath, ModelSource, Names, Result, Values
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, listed
+from refimpl.exchange import compare as comparing
 from refimpl.formats.files import write_file
 from refimpl.releases import check as checking
-from refimpl.releases import compare as comparing
 from refimpl.releases.accepted.file import Accepted, read_accepted
 from refimpl.releases.outcome import Outcome
 from refimpl.releases.request import Request

@@ -5,15 +5,16 @@ from pathlib import Path
 from typing import Literal
 
 from refimpl.api.types import FilePath, Frame, Names, Result
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind, Note, Remedy, Tool
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, Kind, Note, Remedy, Tool
 from refimpl.formats.selection import choose
 from refimpl.graph.expression import Expr
 from refimpl.report import charts
 from refimpl.report.drawing import MAX_PANELS, Band, Chart, Line, Panel, heading, lines
 from refimpl.report.tables import Summary, excerpt
+from refimpl.simulation.draws.quantiles import Quantiles
 from refimpl.simulation.runs import SHOWS, ManyRuns, OneRun
-from refimpl.simulation.stochastic import Quantiles
 
 Show = Literal["level", "diff", "pct"]
 FAVOURITES = ("phk", "fkbh", "fibh", "buibhx", "lna", "fy", "xsbol", "jbol", "kbol")
@@ -139,7 +140,7 @@ class Run(OneRun, Result):
         >>> [path.name for path in run.write_gekko("for_gekko")]
         ['model.frm', 'baseline.csv', 'scenario.csv', 'run.gcm']
         """
-        from refimpl.releases.gekko import write_gekko
+        from refimpl.exchange.gekko import write_gekko
 
         return write_gekko(self, Path(folder), main_series(self.names))
 

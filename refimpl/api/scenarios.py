@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from refimpl.api.types import FilePath
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import short
 from refimpl.formats.scenarios import read_scenarios, scenario_rows
 from refimpl.formats.selection import typed_expression
-from refimpl.simulation.scenarios import BASELINE, Row, Scenario, parse_scenarios
-from refimpl.simulation.shocks import ExpressionParser, Shock, Shocks, parse_shocks
+from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.language import ExpressionParser, Shocks, parse_shocks
+from refimpl.simulation.shocks.scenarios import BASELINE, Row, Scenario, parse_scenarios
 
 if TYPE_CHECKING:
     from pandas import DataFrame

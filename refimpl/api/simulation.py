@@ -9,9 +9,11 @@ from refimpl.api.estimates import Estimates, as_estimates
 from refimpl.api.runs import Fan, Run, Scenarios, Show
 from refimpl.api.scenarios import as_shocks, expression_parser
 from refimpl.api.types import DataSource, ModelSource, Names, Result, Values
+from refimpl.base.errors import InputError, warn
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.periods import Span, frequency_of, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span, frequency_of, parse_span
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed, short, warn
 from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model, as_names
 from refimpl.graph.model import Model
@@ -19,11 +21,12 @@ from refimpl.report.tables import Summary
 from refimpl.simulation import runs
 from refimpl.simulation.binding import Choices, bind, growth_shape
 from refimpl.simulation.constants import agreed, unsolved_levels
-from refimpl.simulation.doubts import drifts, jumps, leaves_the_data, other_constants
+from refimpl.simulation.draws.quantiles import QUANTILES, Drawing, stochastic
+from refimpl.simulation.drift import drifts, jumps, leaves_the_data, other_constants
 from refimpl.simulation.estimates import Estimated, by_variable, estimated_values, mismatches
-from refimpl.simulation.leads import Terminal
-from refimpl.simulation.shocks import Shock, Shocks
-from refimpl.simulation.stochastic import QUANTILES, Drawing, stochastic
+from refimpl.simulation.lookahead.leads import Terminal
+from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.language import Shocks
 from refimpl.solver import EngineName
 from refimpl.solver.paths import CHUNK
 

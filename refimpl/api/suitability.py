@@ -4,9 +4,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from refimpl.api.types import DataSource, Result
-from refimpl.data.periods import Span, label
-from refimpl.equations.glossary import GLOSSARY, explain
-from refimpl.errors import InputError, Note, as_note, listed, short, suggestion
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note, as_note
+from refimpl.base.periods import Span, label
+from refimpl.base.text import listed, short, suggestion
+from refimpl.equations.declare.catalogue import GLOSSARY
+from refimpl.equations.declare.glossary import explain
 from refimpl.forecasting.suitability import Trial, candidates, trial_of
 from refimpl.formats.sources import as_bank, vintage_name
 from refimpl.graph.model import vintage_model

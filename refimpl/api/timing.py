@@ -11,13 +11,15 @@ from typing import TypeVar
 import numpy as np
 
 from refimpl.api.simulation import Simulator
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, Option, Remedy
 from refimpl.formats.files import write_file
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.formats.sources import as_model
 from refimpl.graph.model import Model
-from refimpl.simulation.shocks import Shock, parse_shocks
+from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.language import parse_shocks
 
 FORMAT = 1
 KEPT_SERIES = 20

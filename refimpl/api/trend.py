@@ -7,11 +7,13 @@ from typing import Literal
 from refimpl.api.estimates import Estimates, as_estimates
 from refimpl.api.findings import announce, as_codes
 from refimpl.api.types import DataSource, FilePath, Frame, Names, Result, Values
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import short
 from refimpl.data.bank import Bank
 from refimpl.equations import ecm
-from refimpl.errors import InputError, Option, Remedy, short
 from refimpl.estimation import trend as correcting
-from refimpl.findings import admitted
 from refimpl.graph.printing import text
 from refimpl.report import charts
 from refimpl.report.drawing import Chart, Panel, lines

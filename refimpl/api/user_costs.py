@@ -6,12 +6,12 @@ import numpy as np
 
 from refimpl.api.findings import announce, as_codes
 from refimpl.api.types import DataSource, Frame, Names, Values
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark
 from refimpl.data.bank import Bank
 from refimpl.data.evaluation import ROUNDING, Evaluation, evaluate_entry, inputs_for
 from refimpl.data.user_cost import USER_COST, parts_of
-from refimpl.equations.registry import Entry
-from refimpl.errors import InputError
-from refimpl.findings import remark
+from refimpl.equations.declare.parts import Entry
 from refimpl.formats.sources import as_bank, vintage_name
 from refimpl.graph.model import vintage_model
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from refimpl.api.forecasting import Calibrate, model_and_bank, warn_of
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Result, Values
+from refimpl.base.notes import Note
 from refimpl.data.bank import Bank
-from refimpl.errors import Note
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
 from refimpl.forecasting.valuation import Gaps, desired_stock, gaps

@@ -1,8 +1,8 @@
 """The papers' printed figures, recomputed."""
 
 from refimpl.api.types import Result
-from refimpl.estimation import verify as verifying
-from refimpl.estimation.verify import Figure, tally
+from refimpl.estimation.verify import figures as verifying
+from refimpl.estimation.verify.figures import Figure, tally
 from refimpl.report.tables import Summary
 from refimpl.report.text import verify_report
 

@@ -13,12 +13,14 @@ from refimpl.banking.choosing import chosen
 from refimpl.banking.recipe import Entry, Recipe, as_key
 from refimpl.banking.statbank import StatBank
 from refimpl.banking.steps import Series, joined, rebased, spliced
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark, warning
+from refimpl.base.notes import Note
+from refimpl.base.periods import DAILY, FREQUENCY_NAMES, Span, describe
+from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Array, Bank, require_room
 from refimpl.data.labels import choices
 from refimpl.data.lookup import values_over
-from refimpl.data.periods import DAILY, FREQUENCY_NAMES, Span, describe
-from refimpl.errors import InputError, Note, listed, short, suggestion
-from refimpl.findings import remark, warning
 from refimpl.formats.banks import read_as_given, read_bank, without_days
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.selection import typed_expression

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.notes import Note
+from refimpl.base.periods import describe
 from refimpl.data.bank import Bank
-from refimpl.data.periods import describe
-from refimpl.errors import Note
 
 
 class Origin(NamedTuple):

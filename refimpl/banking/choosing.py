@@ -3,10 +3,11 @@
 import re
 from collections.abc import Mapping, Sequence
 
+from refimpl.base.errors import warn
+from refimpl.base.periods import DAILY
+from refimpl.base.text import short
 from refimpl.data.bank import Bank, pick
 from refimpl.data.labels import About, choices, folded, matching, require_matching
-from refimpl.data.periods import DAILY
-from refimpl.errors import short, warn
 
 DENIAL = re.compile(
     r"\b(?:not|non|nor|neither|without|excl|excluding|except|outside|other than|"

@@ -9,11 +9,13 @@ from pathlib import Path
 from refimpl.banking.built import Built, Origin
 from refimpl.banking.choosing import chosen
 from refimpl.banking.steps import joined
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark
+from refimpl.base.notes import Note
+from refimpl.base.periods import DAILY
+from refimpl.base.text import listed
 from refimpl.data.bank import Bank, say_frequency
 from refimpl.data.labels import HEADED, About
-from refimpl.data.periods import DAILY
-from refimpl.errors import InputError, Note, listed
-from refimpl.findings import remark
 from refimpl.formats.banks import read_as_given, without_days
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.writing import GEKKO_NAME

@@ -7,9 +7,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Tool
+from refimpl.base.periods import FREQUENCY_LETTERS
+from refimpl.base.text import listed, short, suggestion
 from refimpl.data.aggregation import METHODS
-from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.errors import InputError, Option, Tool, listed, short, suggestion
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 from refimpl.formats.writing import GEKKO_NAME

@@ -14,9 +14,11 @@ from typing import Any, TypeVar
 
 from refimpl.banking.recipe import Entry
 from refimpl.banking.table_info import TableInfo, parse_table_info, selection
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark, warning
+from refimpl.base.notes import Note
+from refimpl.base.text import short
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, Note, short
-from refimpl.findings import remark, warning
 from refimpl.formats.files import make_folder, write_file
 from refimpl.formats.jsonstat import read_jsonstat
 from refimpl.formats.options import ReadOptions

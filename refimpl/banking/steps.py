@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.banking.built import Splice, observed
+from refimpl.base.errors import InputError
+from refimpl.base.findings import refusal, remark, warning
+from refimpl.base.notes import Kind, Note
+from refimpl.base.periods import DAILY, FREQUENCY_NAMES, Span, label, parse_span
 from refimpl.data.aggregation import aggregated
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import DAILY, FREQUENCY_NAMES, Span, label, parse_span
-from refimpl.errors import InputError, Kind, Note
-from refimpl.findings import refusal, remark, warning
 
 SHOWN = 2  # periods on each side of a splice
 USUAL_RATIOS = (0.1, 10)  # of two series in the same unit

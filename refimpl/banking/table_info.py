@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from refimpl.banking.recipe import Entry
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed, short
 from refimpl.data.labels import About, choices, folded, matching
-from refimpl.errors import InputError, listed, short
 
 CELL_LIMIT = 1_000_000  # StatBank's own, for one reply
 ALL = "*"

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from refimpl.banking.recipe import FORMAT
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import short
+from refimpl.base.text import short
+from refimpl.equations.declare.catalogue import GLOSSARY
 
 WIDTH = 110
 

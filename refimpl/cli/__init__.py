@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 
 import click
 
+from refimpl.base.errors import DataWarning, InputError
 from refimpl.cli import (
     banks,
     catalogue,
@@ -23,7 +24,6 @@ from refimpl.cli import (
 )
 from refimpl.cli.messages import fitted
 from refimpl.cli.spelling import worded
-from refimpl.errors import DataWarning, InputError
 
 BAD_INPUT, INTERRUPTED = 2, 130
 

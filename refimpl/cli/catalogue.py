@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
+from refimpl.base.errors import InputError
 from refimpl.cli import options
-from refimpl.errors import InputError
 
 
 @click.command("list")
@@ -31,7 +31,7 @@ def eval_(
     """
     from refimpl.api.findings import announce, as_codes
     from refimpl.data.evaluation import evaluate_entry, frequency_needed
-    from refimpl.equations.catalogue import find
+    from refimpl.equations.declare.catalogue import find
 
     options.protect([data], [out])
     entry = find(id)
@@ -46,8 +46,9 @@ def eval_(
 @options.as_json
 def verify(prefix: str, as_json: bool) -> None:
     """Recompute the papers' printed figures, or those whose id starts with PREFIX, and say what each shows."""
-    from refimpl.errors import short
-    from refimpl.estimation import evidence, verify
+    from refimpl.base.text import short
+    from refimpl.estimation.verify import evidence
+    from refimpl.estimation.verify import figures as verify
     from refimpl.report.text import verify_report
 
     figures = verify.verify(prefix)

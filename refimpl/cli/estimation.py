@@ -6,11 +6,12 @@ from typing import Any
 
 import click
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark
+from refimpl.base.notes import Note
 from refimpl.cli import options
 from refimpl.cli.options import FILE, NUMBER, RATE
 from refimpl.cli.spelling import worded
-from refimpl.errors import InputError, Note
-from refimpl.findings import remark
 
 
 def _in_flags(note: Note) -> Note:

@@ -25,7 +25,14 @@ def kvarts(model: str, values: Any, engine: str, out: Path | None, chart: Path |
     from refimpl.report import charts
     from refimpl.report.drawing import Chart, Line, Panel
     from refimpl.report.tables import table
-    from refimpl.simulation.experiments import EFFECTS, HORIZONS, SHIFT_NOTES, SHIFT_SPAN, SHIFTS, kvarts_shifts
+    from refimpl.simulation.constructed.experiments import (
+        EFFECTS,
+        HORIZONS,
+        SHIFT_NOTES,
+        SHIFT_SPAN,
+        SHIFTS,
+        kvarts_shifts,
+    )
     from refimpl.solver.backends import backend_for
 
     solved_by = backend_for(engine, vintage_model(model), len(SHIFT_SPAN.periods)).name
@@ -64,7 +71,7 @@ def depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, values
     from refimpl.data.bank import Bank
     from refimpl.report import charts
     from refimpl.report.drawing import Chart, Line, Panel
-    from refimpl.simulation.experiments import PASS_THROUGH, depreciation_model, depreciation_shocks
+    from refimpl.simulation.constructed.experiments import PASS_THROUGH, depreciation_model, depreciation_shocks
 
     options.protect([data], [out, chart])
     bank = options.load(data, read, settings["period"])

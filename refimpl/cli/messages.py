@@ -2,7 +2,7 @@
 
 import os
 
-from refimpl.equations.messages import WHOLE_LISTS
+from refimpl.base.text import WHOLE_LISTS
 
 MOST_CHARACTERS = 1600
 MOST_LINES = 20

@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import as_note
+from refimpl.base.periods import FREQUENCY_LETTERS, frequency_of
+from refimpl.base.text import short
 from refimpl.cli.messages import fitted
 from refimpl.cli.spelling import worded
-from refimpl.data.periods import FREQUENCY_LETTERS, frequency_of
-from refimpl.errors import InputError, as_note, short
 from refimpl.formats.options import ReadOptions
 
 if TYPE_CHECKING:

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from refimpl.base.errors import InputError
 from refimpl.cli import options
 from refimpl.cli.options import FILE, NUMBER
-from refimpl.errors import InputError
 
 if TYPE_CHECKING:
     from refimpl.api.runs import Fan

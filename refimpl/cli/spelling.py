@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import click
 
-from refimpl.errors import Option, Speller, Tool, as_note
+from refimpl.base.notes import Option, Speller, Tool, as_note
 
 COMMANDS = {"evaluate": "eval", "describe": "list"}  # where the Python function has another name
 

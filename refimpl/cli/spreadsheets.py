@@ -7,9 +7,9 @@ from typing import Any
 
 import click
 
+from refimpl.base.errors import InputError
 from refimpl.cli import options
 from refimpl.cli.options import FILE
-from refimpl.errors import InputError
 
 host = click.argument("host", type=click.Choice(["excel", "libreoffice"], case_sensitive=False))
 profile = click.option("--profile", type=FILE, help="A LibreOffice profile other than your usual one.")
@@ -21,11 +21,11 @@ def demo(out: Path) -> None:
     """The tour, on built-in constructed data: workbooks, a databank, a shock and its chart."""
     from refimpl.api.simulation import simulate
     from refimpl.data.evaluation import evaluate_entry
-    from refimpl.equations.catalogue import find
+    from refimpl.equations.declare.catalogue import find
     from refimpl.formats.banks import write_bank
     from refimpl.formats.files import make_folder, replacing
     from refimpl.report.text import bank_table
-    from refimpl.simulation.history import constructed_history
+    from refimpl.simulation.constructed.history import constructed_history
     from xl_addin.workbooks.examples import write_examples
 
     make_folder(out)

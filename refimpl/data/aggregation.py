@@ -4,10 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark
+from refimpl.base.notes import Note
+from refimpl.base.periods import DAILY, DAYS_A_MONTH, FREQUENCY_NAMES, Span, describe
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import DAILY, DAYS_A_MONTH, FREQUENCY_NAMES, Span, describe
-from refimpl.errors import InputError, Note, listed, short
-from refimpl.findings import remark
 
 METHODS = ("mean", "sum", "last", "first")
 PERIOD_NAMES = {1: "years", 4: "quarters", 12: "months"}

@@ -8,16 +8,19 @@ from typing import Any, NamedTuple, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.periods import FREQUENCY_NAMES, YEARS, Span
+from refimpl.base.text import listed, short
 from refimpl.data.labels import About, choices, matching
-from refimpl.data.periods import FREQUENCY_NAMES, YEARS, Span
-from refimpl.errors import InputError, Note, Option, Remedy, listed, short
-from refimpl.findings import remark
 
 Array: TypeAlias = NDArray[np.floating[Any]]
 Framed: TypeAlias = Any  # a pandas frame with a PeriodIndex; pandas loads only when one is asked for
 PANDAS_CODES = {1: "Y", 4: "Q", 12: "M"}
 PANDAS_EPOCH = 1970  # where pandas counts periods from
 MAX_CELLS = 20_000_000  # series times periods; ADAM's bank has about a million
+CONSTRUCTED_SOURCE = "the constructed baseline"
 KEEP_ONE = Remedy("Or keep just one, with {} or {}.", Option("duplicates", "first"), Option("duplicates", "last"))
 
 

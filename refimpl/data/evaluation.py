@@ -5,18 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted, warning
+from refimpl.base.notes import Note, Remedy, Tool
+from refimpl.base.periods import Span, describe, parse_span
 from refimpl.data.bank import Bank, Framed
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.levels import check_levels
-from refimpl.data.periods import Span, describe, parse_span
 from refimpl.data.samples import Sample, choose_sample
 from refimpl.data.settings import coefficient_named, stand_in_note, stand_ins
 from refimpl.data.units import check_units
-from refimpl.equations import catalogue
-from refimpl.equations.glossary import declared
-from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, Note, Remedy, Tool
-from refimpl.findings import admitted, warning
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.glossary import declared
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.tracing import trace
 

@@ -7,18 +7,18 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import GapError, InputError, MissingDataError
+from refimpl.base.notes import Option, Remedy, Tool
+from refimpl.base.periods import FREQUENCY_NAMES, Span, label
+from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import FREQUENCY_NAMES, Span, label
 from refimpl.data.settings import Settings, settle
-from refimpl.equations import catalogue
-from refimpl.equations.calendar import calendar_series
-from refimpl.equations.catalogue import TREND_CORRECTIONS
-from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.errors import GapError
-from refimpl.equations.glossary import declared
-from refimpl.equations.registry import Entry
-from refimpl.equations.series import lag
-from refimpl.errors import InputError, MissingDataError, Option, Remedy, Tool, listed
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.coefficients import Coefficient
+from refimpl.equations.declare.glossary import declared
+from refimpl.equations.declare.parts import Entry
+from refimpl.equations.declare.series import TREND_CORRECTIONS, lag
 from refimpl.graph.evaluation import evaluate, fault
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import coefficients_of

@@ -6,7 +6,8 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from refimpl.errors import InputError, listed, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed, short
 
 HEADED = re.compile(r"[^\W\d][\w ]*=(.+)")  # such as kommune=101
 LONGEST_LABEL = 160  # in a message

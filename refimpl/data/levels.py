@@ -4,13 +4,14 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from refimpl.base.findings import refusal, warning
+from refimpl.base.notes import Kind, Note, Remedy, Tool
+from refimpl.base.text import listed
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
 from refimpl.data.units import SAME_BASE, indices_in_levels, is_multiple, yearly_indices
-from refimpl.equations import catalogue
-from refimpl.equations.registry import Entry
-from refimpl.errors import Kind, Note, Remedy, Tool, listed
-from refimpl.findings import refusal, warning
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.forms import natural
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.tracing import trace

@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr
 

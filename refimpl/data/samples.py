@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
+from refimpl.base.errors import GapError, InputError
+from refimpl.base.findings import remark, warning
+from refimpl.base.notes import Kind, Note
+from refimpl.base.periods import Span, label, parse_span
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import Span, label, parse_span
-from refimpl.equations.errors import GapError
-from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, Kind, Note
-from refimpl.findings import remark, warning
+from refimpl.equations.declare.parts import Entry
 
 SHORT = 10  # periods; a mean over fewer tells more of the cycle than of the trend
 

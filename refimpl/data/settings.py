@@ -5,10 +5,13 @@ import re
 from collections.abc import Collection, Container, Mapping
 from typing import NamedTuple
 
-from refimpl.equations.catalogue import GLOSSARY, STAND_INS, stand_ins_for
-from refimpl.equations.coefficients import Coefficient
-from refimpl.errors import InputError, Kind, Note, listed, short, suggestion
-from refimpl.findings import warning
+from refimpl.base.errors import InputError
+from refimpl.base.findings import warning
+from refimpl.base.notes import Kind, Note
+from refimpl.base.text import listed, short, suggestion
+from refimpl.equations.declare.catalogue import GLOSSARY, stand_ins_for
+from refimpl.equations.declare.coefficients import Coefficient
+from refimpl.equations.declare.parts import STAND_INS
 
 NUMBER = r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d+)?"
 

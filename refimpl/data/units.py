@@ -7,14 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.findings import refusal
+from refimpl.base.notes import Kind, Note
+from refimpl.base.periods import label
+from refimpl.base.text import listed
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import label
-from refimpl.equations import catalogue
-from refimpl.equations.glossary import declared, is_fraction
-from refimpl.equations.registry import Entry
-from refimpl.errors import Kind, Note, listed
-from refimpl.findings import refusal
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.glossary import declared, is_fraction
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr
 from refimpl.graph.forms import natural

@@ -1,6 +1,6 @@
 """The user-cost rate, term by term. The terms are cut from the equation itself, so they add up to it."""
 
-from refimpl.equations.registry import Entry
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.expression import Expr, names, terms
 from refimpl.graph.tracing import trace
 

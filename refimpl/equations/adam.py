@@ -5,10 +5,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from refimpl.equations.coefficients import Coefficients, given, published
-from refimpl.equations.series import Array, Series, lag, literal
-from refimpl.equations.variables import Default, Dummy, Size, Variable
-from refimpl.equations.vintage import Vintage
+from refimpl.equations.declare.coefficients import Coefficients, given, published
+from refimpl.equations.declare.series import Array, Series, lag, literal
+from refimpl.equations.declare.variables import Default, Dummy, Size, Variable
+from refimpl.equations.declare.vintage import Vintage
 
 HOUSING_TAX = Size(("phk", "fknbhe"), 3e-4, 0.2)  # each Danish one has been near 1% of the dwellings' value
 AS_INVESTMENT = Default("pibh", "the stocks' deflators equal that of investment")

@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.equations import adam, ecm, jul17x
-from refimpl.equations.coefficients import Coefficients, fixed, given, published
+from refimpl.equations.declare.coefficients import Coefficients, fixed, given, published
+from refimpl.equations.declare.parts import Caution, Path, Steady
+from refimpl.equations.declare.series import Array, Series, avgt, dif, dlog, lag, lead, observed
+from refimpl.equations.declare.variables import Default, Dummy, Variable
+from refimpl.equations.declare.vintage import Vintage
 from refimpl.equations.ecm import Residuals, hp_filter
-from refimpl.equations.registry import Caution, Path, Steady
-from refimpl.equations.series import Array, Series, avgt, dif, dlog, lag, lead, observed
-from refimpl.equations.variables import Default, Dummy, Variable
-from refimpl.equations.vintage import Vintage
 
 PAPER = "Langsigtsvariable og langsigtsrelationer"
 

@@ -6,11 +6,11 @@ from __future__ import annotations
 import numpy as np
 
 from refimpl.equations import adam, jul17x, stat
-from refimpl.equations.coefficients import Coefficient, Coefficients, fixed, given, published
-from refimpl.equations.registry import Correction, Steady
-from refimpl.equations.series import Array, Series, avgt, dif, dlog, lag
-from refimpl.equations.variables import Size, Variable
-from refimpl.equations.vintage import Vintage
+from refimpl.equations.declare.coefficients import Coefficient, Coefficients, fixed, given, published
+from refimpl.equations.declare.parts import Correction, Steady
+from refimpl.equations.declare.series import Array, Series, avgt, dif, dlog, lag
+from refimpl.equations.declare.variables import Size, Variable
+from refimpl.equations.declare.vintage import Vintage
 
 PAPER = "Supplerende dokumentation af boligligningerne"
 

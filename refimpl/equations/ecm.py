@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.equations.coefficients import UNPRINTED, Coefficients, published
-from refimpl.equations.errors import InputError
-from refimpl.equations.series import Array, Series, avgt, dif, lag, lead, observed
-from refimpl.equations.variables import Variable
-from refimpl.equations.vintage import Vintage
+from refimpl.base.errors import InputError
+from refimpl.equations.declare.coefficients import UNPRINTED, Coefficients, published
+from refimpl.equations.declare.series import Array, Series, avgt, dif, lag, lead, observed
+from refimpl.equations.declare.variables import Variable
+from refimpl.equations.declare.vintage import Vintage
 
 SYMBOLS = (
     Variable("y", "the explained series", "any"),

@@ -5,13 +5,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from refimpl.base.errors import InputError
 from refimpl.equations import adam, apr23, jul17x
-from refimpl.equations.coefficients import UNPRINTED, Coefficients, fixed, given, published
-from refimpl.equations.errors import InputError
-from refimpl.equations.registry import Path, Procedure, StandIn, Steady
-from refimpl.equations.series import Array, Series, dif, dlog, lag
-from refimpl.equations.variables import Dummy, Variable
-from refimpl.equations.vintage import Function, Vintage, entry_of
+from refimpl.equations.declare.coefficients import UNPRINTED, Coefficients, fixed, given, published
+from refimpl.equations.declare.parts import Path, Procedure, StandIn, Steady
+from refimpl.equations.declare.series import Array, Series, dif, dlog, lag
+from refimpl.equations.declare.variables import Dummy, Variable
+from refimpl.equations.declare.vintage import Function, Vintage, entry_of
 
 PAPER = "Hvad med boligkapitalrelationens fit?"
 

@@ -6,11 +6,11 @@ from __future__ import annotations
 import numpy as np
 
 from refimpl.equations import adam
-from refimpl.equations.coefficients import Coefficients, fixed, given, published
-from refimpl.equations.registry import Caution, Correction, Path, Procedure, Steady
-from refimpl.equations.series import Array, Series, dif, dlog, lag
-from refimpl.equations.variables import Dummy, Variable
-from refimpl.equations.vintage import Vintage
+from refimpl.equations.declare.coefficients import Coefficients, fixed, given, published
+from refimpl.equations.declare.parts import Caution, Correction, Path, Procedure, Steady
+from refimpl.equations.declare.series import Array, Series, dif, dlog, lag
+from refimpl.equations.declare.variables import Dummy, Variable
+from refimpl.equations.declare.vintage import Vintage
 
 SOURCE = "ADAM Jul17x model file"
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.equations.coefficients import UNPRINTED, Coefficient, Coefficients, given, published
-from refimpl.equations.registry import Path, Procedure, Steady
-from refimpl.equations.series import Array, Series, dif, lag
-from refimpl.equations.variables import Variable
-from refimpl.equations.vintage import Function, Vintage, entry_of
+from refimpl.equations.declare.coefficients import UNPRINTED, Coefficient, Coefficients, given, published
+from refimpl.equations.declare.parts import Path, Procedure, Steady
+from refimpl.equations.declare.series import Array, Series, dif, lag
+from refimpl.equations.declare.variables import Variable
+from refimpl.equations.declare.vintage import Function, Vintage, entry_of
 
 PAPER = "En kvartalsmodell for boliginvesteringer, Rapporter 85/13"
 

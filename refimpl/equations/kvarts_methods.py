@@ -5,9 +5,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from refimpl.equations.errors import InputError
+from refimpl.base.errors import InputError
+from refimpl.equations.declare.series import Array, Series, observed
 from refimpl.equations.kvarts import VINTAGE
-from refimpl.equations.series import Array, Series, observed
 
 
 @VINTAGE.weights(

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.equations.registry import Procedure
-from refimpl.equations.series import Series
-from refimpl.equations.variables import Variable
-from refimpl.equations.vintage import Vintage
+from refimpl.equations.declare.parts import Procedure
+from refimpl.equations.declare.series import Series
+from refimpl.equations.declare.variables import Variable
+from refimpl.equations.declare.vintage import Vintage
 
 PROCEDURES = {
     "stat.ols": Procedure("Least squares, with fixed coefficients and restrictions.", "adamref estimate 'Y = X1, X2'"),

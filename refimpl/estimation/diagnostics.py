@@ -4,9 +4,9 @@ import contextlib
 
 import numpy as np
 
+from refimpl.base.errors import InputError
 from refimpl.data.bank import Array
 from refimpl.equations import stat
-from refimpl.errors import InputError
 from refimpl.estimation.least_squares import Fit, Regression, projected
 
 

@@ -3,9 +3,11 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from refimpl.equations.catalogue import ENTRIES
-from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, Option, Remedy, listed, short
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import listed, short
+from refimpl.equations.declare.catalogue import ENTRIES
+from refimpl.equations.declare.parts import Entry
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, total, without
 from refimpl.graph.forms import natural

@@ -7,21 +7,23 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import refusal, remark, warning
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.periods import Span, frequency_of, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
 from refimpl.data.evaluation import frequency_needed
 from refimpl.data.inputs import Inputs, derivers, require_frequency
-from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.data.units import check_units
 from refimpl.equations import stat
-from refimpl.errors import InputError, Note, Option, Remedy, listed, short
 from refimpl.estimation import diagnostics
 from refimpl.estimation.diagnostics import p_value
 from refimpl.estimation.error_correction import from_entry
 from refimpl.estimation.formulas import parse_regressors
 from refimpl.estimation.least_squares import Fit, Regression
 from refimpl.estimation.problem import Problem, catalogue_problem, formula_problem
-from refimpl.findings import refusal, remark, warning
 from refimpl.formats.sources import as_bank
 from refimpl.graph.expression import ONE, Expr, names, rewrite, shifted, with_values
 from refimpl.graph.forms import solved

@@ -1,6 +1,8 @@
 """Regressors as a user types them, with commas between. What means something else in R is refused."""
 
-from refimpl.errors import InputError, Option, Remedy, short
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import short
 from refimpl.formats.syntax import TypedParser, parse_expressions
 from refimpl.graph.expression import Expr, terms
 

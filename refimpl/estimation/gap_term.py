@@ -4,12 +4,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import refusal
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.periods import Span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import Span
-from refimpl.errors import InputError, Note, Option, Remedy, listed, short
 from refimpl.estimation.error_correction import ErrorCorrection
-from refimpl.findings import refusal
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names, shifted, terms
 from refimpl.graph.printing import text

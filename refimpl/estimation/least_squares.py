@@ -5,10 +5,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError, SolveError
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.periods import Span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import Span
-from refimpl.errors import InputError, Option, Remedy, SolveError, listed, short
 from refimpl.estimation.minimum import Descent, Surface, best_of_other_starts, descend, unit_columns
 from refimpl.estimation.problem import Problem
 from refimpl.estimation.restrictions import Feasible, Restriction, degree, feasible

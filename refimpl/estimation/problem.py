@@ -9,16 +9,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
 from refimpl.data.settings import parse_number
-from refimpl.equations import catalogue
-from refimpl.equations.coefficients import Coefficient
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.coefficients import Coefficient
+from refimpl.equations.declare.parts import Entry
 from refimpl.equations.kvarts_methods import almon_basis
-from refimpl.equations.registry import Entry
-from refimpl.errors import InputError, Note, Option, Remedy, listed, short
 from refimpl.estimation.formulas import RegressorParser
 from refimpl.estimation.restrictions import Restriction, degree, read_restriction
-from refimpl.findings import remark
 from refimpl.formats.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, fold, names, shifted, substitute, terms, total, without
 from refimpl.graph.forms import natural

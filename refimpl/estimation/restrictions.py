@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
-from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.formats.syntax import TypedParser, lower_ascii, parse_expressions
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, nodes

@@ -6,23 +6,26 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark, warning
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.periods import Span, frequency_of, parse_span
+from refimpl.base.text import short
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
-from refimpl.data.periods import Span, frequency_of, parse_span
 from refimpl.data.units import check_units
-from refimpl.equations import catalogue, ecm
-from refimpl.equations.registry import Entry
-from refimpl.equations.series import dif, lag
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, short
+from refimpl.equations import ecm
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.parts import Entry, Growth
+from refimpl.equations.declare.series import dif, lag
 from refimpl.estimation.error_correction import ErrorCorrection, from_entry, from_formula
 from refimpl.estimation.gap_term import check_gap_term
-from refimpl.findings import remark, warning
 from refimpl.formats.sources import as_bank
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import relation_of
 from refimpl.graph.tracing import trace
-from refimpl.simulation.baseline import Growth, steady_lookup, steady_paths
+from refimpl.simulation.constructed.baseline import steady_lookup, steady_paths
 from refimpl.simulation.estimates import is_set
 
 OWN_EQUATION = ("actual", "longrun", "gap", "rho")

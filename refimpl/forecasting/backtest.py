@@ -6,14 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.periods import Span, describe, label
+from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import Span, describe, label
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed, short, suggestion
-from refimpl.forecasting.doubts import driver_ends
+from refimpl.forecasting.forecast import baseline_of
 from refimpl.forecasting.history import History, as_of, history_of
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.projection import baseline_of
 from refimpl.forecasting.series import deflator, is_rate, nominal_series
+from refimpl.forecasting.steps.checks import driver_ends
 from refimpl.graph.model import Model
 from refimpl.solver.backends import backend_for
 

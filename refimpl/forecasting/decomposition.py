@@ -6,22 +6,24 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind
+from refimpl.base.periods import Span, label
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import Span, label
-from refimpl.equations.catalogue import ANNUAL, SEASONAL
-from refimpl.equations.series import lag
-from refimpl.errors import InputError, Kind, listed, short
+from refimpl.equations.declare.catalogue import ANNUAL, SEASONAL
+from refimpl.equations.declare.series import lag
 from refimpl.forecasting import drivers
-from refimpl.forecasting.assumptions import shocked
-from refimpl.forecasting.doubts import after_ends
 from refimpl.forecasting.drivers import INFLATION, MAX_DRIVERS, MOMENTUM, TOTAL, UNEXPLAINED
+from refimpl.forecasting.forecast import under
 from refimpl.forecasting.history import History
-from refimpl.forecasting.projection import under
 from refimpl.forecasting.series import deflator, is_static_identity, nominal_series
+from refimpl.forecasting.steps.assumptions import shocked
+from refimpl.forecasting.steps.checks import after_ends
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shocks import Shock
+from refimpl.simulation.shocks.forms import Shock
 from refimpl.solver.paths import CHUNK
 
 STEPS = 8  # along the way from no cause to all; the split's error falls with their square

@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from refimpl.equations.glossary import declared
-from refimpl.errors import InputError, Option, Remedy, listed, short
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import listed, short
+from refimpl.equations.declare.glossary import declared
 from refimpl.forecasting.series import unit
 from refimpl.graph.model import Model, Relation
 

@@ -5,24 +5,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy, Tool
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
-from refimpl.data.periods import Span
 from refimpl.data.settings import stand_in_note, stand_ins
-from refimpl.equations.catalogue import TREND_CORRECTIONS
-from refimpl.errors import InputError, Option, Remedy, Tool
-from refimpl.forecasting import residuals, units
-from refimpl.forecasting.calibration import calibrated
-from refimpl.forecasting.completion import completed, is_closing, with_completed
+from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
 from refimpl.forecasting.series import behavioural, has_values, last_known
+from refimpl.forecasting.steps import implied_units as units
+from refimpl.forecasting.steps import residuals
+from refimpl.forecasting.steps.calibration import calibrated
+from refimpl.forecasting.steps.fill_gaps import completed, is_closing, with_completed
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
-from refimpl.simulation.changes import levers
-from refimpl.simulation.leads import refuse_leads
+from refimpl.simulation.lookahead.leads import refuse_leads
 from refimpl.simulation.requirements import require_data, require_solvable
 from refimpl.simulation.setup import Setup
-from refimpl.simulation.shocks import require_exogenous
+from refimpl.simulation.shocks.interpreter import levers
+from refimpl.simulation.shocks.language import require_exogenous
 from refimpl.solver.backends import Backend, backend_for
 from refimpl.solver.task import Task
 

@@ -7,8 +7,10 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import NamedTuple
 
-from refimpl.data.periods import Span
-from refimpl.errors import DataWarning, InputError, Kind, Note, Remedy, as_note, short
+from refimpl.base.errors import DataWarning, InputError
+from refimpl.base.notes import Kind, Note, Remedy, as_note
+from refimpl.base.periods import Span
+from refimpl.base.text import short
 
 CHOICES = {
     "calibrate": ("estimate", "constants", "published"),

@@ -4,13 +4,14 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from refimpl.data.periods import Span
-from refimpl.errors import Kind, Option, Remedy, short
+from refimpl.base.notes import Kind, Option, Remedy
+from refimpl.base.periods import Span
+from refimpl.base.text import short
 from refimpl.forecasting.method import Log
 from refimpl.graph.model import Relation
 from refimpl.simulation.add_factors import add_factor
 from refimpl.simulation.setup import Setup
-from refimpl.simulation.shocks import Shock
+from refimpl.simulation.shocks.forms import Shock
 
 LIKE_BASELINE = {"base", "base case", "base line", "basis", "basisforløb", "grundscenarie", "reference"}
 UNSEEN = 5e-5  # a relative change that shows as 0.00%

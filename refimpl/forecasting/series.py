@@ -3,10 +3,9 @@
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.equations.registry import Path
+from refimpl.equations.declare.catalogue import GLOSSARY
+from refimpl.equations.declare.parts import Growth, Path
 from refimpl.graph.model import Model, Relation
-from refimpl.simulation.baseline import Growth
 
 LARGEST_RATE = 0.5  # in a model file, a series that stays within this is taken for a rate or a share
 RENAMED = {"spzejh": "siqejh", "siqejh": "spzejh"}  # the property tax, between Dec09 and Jul17x

@@ -5,15 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from refimpl.base.errors import InputError, MissingDataError
+from refimpl.base.notes import Kind, Note, Option
+from refimpl.base.periods import describe
+from refimpl.base.text import listed
 from refimpl.data.bank import Bank
-from refimpl.data.periods import describe
-from refimpl.equations import catalogue
-from refimpl.errors import InputError, Kind, MissingDataError, Note, Option, listed
-from refimpl.forecasting.completion import needed_series
+from refimpl.equations.declare import catalogue
+from refimpl.forecasting.forecast import project
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.projection import project
 from refimpl.forecasting.series import main_series
+from refimpl.forecasting.steps.fill_gaps import needed_series
 from refimpl.graph.model import Model, vintage_model
 
 REFIT = Option("calibrate", "constants")  # the remedy for constants that do not suit the data

@@ -5,10 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.periods import Span, label
+from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import Span, label
 from refimpl.equations.adam import building_cost
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Calibrated, Log
 from refimpl.forecasting.series import has_values, last_known

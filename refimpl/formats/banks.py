@@ -2,11 +2,13 @@
 
 from pathlib import Path
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark, warning
+from refimpl.base.notes import Remedy, Tool
+from refimpl.base.periods import DAILY
+from refimpl.base.text import listed, short
 from refimpl.data.aggregation import PERIOD_NAMES, aggregated
 from refimpl.data.bank import Bank, Record, bank_of, noted, pick
-from refimpl.data.periods import DAILY
-from refimpl.errors import InputError, Remedy, Tool, listed, short
-from refimpl.findings import remark, warning
 from refimpl.formats import gbk, jsonstat, pcim, px, tables, tsd, xlsx
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import decode, read_bytes, unpack

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import short
 from refimpl.formats.cells import has_number
 from refimpl.formats.layout import Layout, holds_numbers, transposed
 from refimpl.formats.words import VALUE_WORDS, word

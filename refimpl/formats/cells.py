@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
-from refimpl.data.periods import YEARS, parse_period
+from refimpl.base.periods import YEARS, parse_period
 from refimpl.formats import stamps
 
 GEKKO_MISSING = 1e15

@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import Span, label
+from refimpl.base.text import listed, short
 from refimpl.data.bank import MAX_CELLS, Array, Bank, Record, by_frequency, require_room
 from refimpl.data.labels import About
-from refimpl.data.periods import Span, label
-from refimpl.errors import InputError, listed, short
 from refimpl.formats import words
 from refimpl.formats.cells import label_of, looks_like_period, mixed_periods, period_text
 from refimpl.formats.completing import part_of

@@ -9,7 +9,7 @@ import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
-from refimpl.errors import InputError, warn
+from refimpl.base.errors import InputError, warn
 from refimpl.formats.reading import cause_of
 
 

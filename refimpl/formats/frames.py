@@ -9,9 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note
+from refimpl.base.periods import DAILY, Span, label
+from refimpl.base.text import short
 from refimpl.data.bank import PANDAS_EPOCH, Array, Bank, Record, bank_of, require_room
-from refimpl.data.periods import DAILY, Span, label
-from refimpl.errors import InputError, Note, short
 from refimpl.formats.cells import looks_like_period, read_periods
 
 SOURCE = "the data frame"

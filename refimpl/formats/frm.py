@@ -5,9 +5,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from refimpl.data.periods import FREQUENCY_LETTERS
-from refimpl.errors import InputError, Note, listed, short
-from refimpl.findings import remark, warning
+from refimpl.base.errors import InputError
+from refimpl.base.findings import remark, warning
+from refimpl.base.notes import Note
+from refimpl.base.periods import FREQUENCY_LETTERS
+from refimpl.base.text import listed, short
 from refimpl.formats.files import write_file
 from refimpl.formats.modelflow import ModelFlowParser
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes

@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.data import periods
+from refimpl.base import periods
+from refimpl.base.errors import InputError
+from refimpl.base.text import short
 from refimpl.data.bank import MAX_CELLS, Array, Record
-from refimpl.errors import InputError, short
 from refimpl.formats.reading import decode
 from refimpl.formats.tsd import parse_tsd, tsd_decoded
 

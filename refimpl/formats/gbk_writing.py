@@ -8,8 +8,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from refimpl.base.periods import FREQUENCY_LETTERS
 from refimpl.data.bank import Bank
-from refimpl.data.periods import FREQUENCY_LETTERS
 from refimpl.formats.gbk import FREQUENCIES
 
 CODES = {frequency: code for code, frequency in FREQUENCIES.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from refimpl.data.periods import FREQUENCY_LETTERS, Span
+from refimpl.base.periods import FREQUENCY_LETTERS, Span
 
 MODEL_FILE = "model.frm"
 COMMAND_FILE = "run.gcm"

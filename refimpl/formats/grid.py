@@ -8,11 +8,12 @@ from typing import NoReturn
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import warning
+from refimpl.base.periods import FREQUENCY_NAMES, Span, describe, label, parse_period
+from refimpl.base.text import listed, short
 from refimpl.data.bank import KEEP_ONE, Array, Bank, Record, by_frequency, noted, pick, require_room, say_frequency
 from refimpl.data.labels import About
-from refimpl.data.periods import FREQUENCY_NAMES, Span, describe, label, parse_period
-from refimpl.errors import InputError, listed, short
-from refimpl.findings import warning
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_missing, period_text, read_periods
 from refimpl.formats.completing import with_whole_periods

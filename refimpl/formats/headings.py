@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
+from refimpl.base.text import short
 from refimpl.data.labels import About
-from refimpl.errors import short
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_code, is_error, is_figure, is_missing, is_numeric, label_of

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
-from refimpl.errors import InputError, listed, short
 from refimpl.formats.cells import is_missing
 from refimpl.formats.cube import Category, Cube, Dimension, cell_count, cube_banks
 from refimpl.formats.options import ReadOptions

@@ -6,9 +6,10 @@ from itertools import pairwise, zip_longest
 from operator import itemgetter
 from typing import Any, NamedTuple
 
-from refimpl.data.periods import parse_period
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.periods import parse_period
+from refimpl.base.text import short
+from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.formats import words
 from refimpl.formats.cells import (
     is_blank,

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import InputError, listed
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed
+from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import (

@@ -5,10 +5,11 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import Span, describe
+from refimpl.base.text import listed, short
 from refimpl.data.bank import KEEP_ONE, Array, Record, require_room
 from refimpl.data.labels import About
-from refimpl.data.periods import Span, describe
-from refimpl.errors import InputError, listed, short
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import label_of, looks_like_period, mixed_periods, period_text

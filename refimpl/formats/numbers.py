@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.text import short
 from refimpl.data.bank import Array
-from refimpl.errors import InputError, Note, Option, Remedy, short
 from refimpl.formats.cells import GEKKO_MISSING, NUMERIC, Uncalculated, bare, is_missing
 
 GEKKO_MISSING_TEXT = re.compile(r"1[.,]0+e\+0?15", re.IGNORECASE)  # it has a point also among decimal commas

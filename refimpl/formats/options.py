@@ -2,7 +2,8 @@
 
 from dataclasses import dataclass
 
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import short
 
 
 @dataclass(frozen=True)

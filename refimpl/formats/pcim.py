@@ -15,9 +15,10 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import Span, parse_period
+from refimpl.base.text import short
 from refimpl.data.bank import Bank, Record, bank_of, require_room
-from refimpl.data.periods import Span, parse_period
-from refimpl.errors import InputError, short
 from refimpl.formats.frm import MAX_MODEL_FILE, ModelFile, parse_frm
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 

@@ -5,9 +5,10 @@ import re
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.findings import warning
+from refimpl.base.text import short
 from refimpl.data.bank import MAX_CELLS, Array, Bank, noted
-from refimpl.errors import InputError, short
-from refimpl.findings import warning
 from refimpl.formats.cube import Category, Cube, Dimension, cell_count, cube_banks
 from refimpl.formats.options import ReadOptions
 

@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from pathlib import Path
 
-from refimpl.errors import InputError
+from refimpl.base.errors import InputError
 
 MEGABYTE = 1 << 20
 MAX_FILE = 256 * MEGABYTE  # on disk, and again when unpacked

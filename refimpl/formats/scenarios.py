@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import ParseError
 
-from refimpl.errors import InputError, listed, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed, short
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes, unpack
 from refimpl.formats.splitting import lines_of, separators, split
 from refimpl.formats.xlsx import damaged, mark_unreadable, sheet_parts, sheet_rows, survey_xlsx

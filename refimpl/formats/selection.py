@@ -4,10 +4,11 @@ import re
 from collections.abc import Collection, Iterable
 from fnmatch import fnmatchcase
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import Span
+from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Bank
 from refimpl.data.lookup import values_over
-from refimpl.data.periods import Span
-from refimpl.errors import InputError, listed, short, suggestion
 from refimpl.formats.syntax import Parser, parse_expressions
 from refimpl.graph.expression import Expr, names, variable
 

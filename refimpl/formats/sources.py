@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy, Tool
+from refimpl.base.text import listed
 from refimpl.data.bank import Bank
-from refimpl.equations.catalogue import BLOCKS
-from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, Option, Remedy, Tool, listed
+from refimpl.equations.declare.catalogue import BLOCKS
+from refimpl.equations.declare.glossary import explain
 from refimpl.formats.frm import ModelFile, read_frm
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.pcim import is_json, is_pcim, read_pcim_descriptions, read_pcim_model

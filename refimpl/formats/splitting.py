@@ -6,8 +6,8 @@ import shlex
 import sys
 from collections.abc import Iterator
 
+from refimpl.base.errors import InputError
 from refimpl.data.bank import MAX_CELLS
-from refimpl.errors import InputError
 from refimpl.formats.cells import is_numeric, looks_like_period
 
 MAX_LINES = 4_000_000

@@ -7,9 +7,11 @@ import statistics
 from collections.abc import Callable, Sequence
 from itertools import pairwise
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.periods import DAILY, YEARS, day_period, parse_period
+from refimpl.base.text import short
 from refimpl.data.bank import say_frequency
-from refimpl.data.periods import DAILY, YEARS, day_period, parse_period
-from refimpl.errors import InputError, Option, Remedy, short
 
 Date = tuple[int, int, int]  # year, month and day
 MONTH_NAMES = (  # in English, Danish and Norwegian

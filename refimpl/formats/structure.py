@@ -5,9 +5,10 @@ from collections.abc import Collection, Sequence
 from itertools import pairwise
 from typing import Any
 
-from refimpl.data.periods import parse_period
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.periods import parse_period
+from refimpl.base.text import short
+from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import (

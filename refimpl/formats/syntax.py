@@ -5,7 +5,8 @@ import re
 from collections.abc import Callable, Collection, Mapping
 from typing import ClassVar, NamedTuple, NoReturn
 
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import short
 from refimpl.formats.ces import CES
 from refimpl.graph.expression import ONE, Expr, call, number, shifted, total, variable
 

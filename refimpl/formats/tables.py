@@ -3,8 +3,8 @@
 from functools import partial
 from itertools import pairwise
 
+from refimpl.base.errors import InputError
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.layout import NoTableError, Rows
 from refimpl.formats.numbers import NumberReader

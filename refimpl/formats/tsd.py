@@ -7,9 +7,10 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import FREQUENCY_LETTERS, Span
+from refimpl.base.text import short
 from refimpl.data.bank import MAX_CELLS, Bank, Record
-from refimpl.data.periods import FREQUENCY_LETTERS, Span
-from refimpl.errors import InputError, short
 from refimpl.formats.cells import GEKKO_MISSING
 from refimpl.formats.reading import decode
 from refimpl.formats.splitting import lines_of

@@ -10,8 +10,9 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank, pick
-from refimpl.errors import InputError, listed, short
 from refimpl.formats.files import write_file
 from refimpl.formats.gbk_writing import gbk_bytes
 from refimpl.formats.tsd import tsd_text

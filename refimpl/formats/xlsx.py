@@ -11,8 +11,10 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, Option, Remedy, listed, short
 from refimpl.formats.cells import Uncalculated
 from refimpl.formats.grid import Table, read_grid
 from refimpl.formats.layout import NO_HEADER, NoTableError

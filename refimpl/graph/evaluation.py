@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.errors import listed
+from refimpl.base.text import listed
 from refimpl.graph.expression import Expr, fold, nodes
 from refimpl.graph.operations import FLOAT_FUNCTIONS, UFUNCS
 from refimpl.graph.printing import brief, text

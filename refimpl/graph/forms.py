@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from refimpl.errors import InputError
+from refimpl.base.errors import InputError
 from refimpl.graph.expression import ONE, Expr, call, nodes, rewrite, terms, total, variable
 
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from typing import Any, Self
 
-from refimpl.equations import catalogue
-from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.registry import Block, Entry
-from refimpl.errors import InputError, listed, suggestion
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed, suggestion
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.coefficients import Coefficient
+from refimpl.equations.declare.parts import Block, Entry
 from refimpl.graph.expression import ONE, Expr, names, no_collection, references, variable
 from refimpl.graph.forms import natural
 from refimpl.graph.ordering import Stage, order

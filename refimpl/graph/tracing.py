@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from refimpl.equations.registry import Entry
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.expression import Expr, number, shifted, variable
 from refimpl.graph.operations import UFUNCS
 

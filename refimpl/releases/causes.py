@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from refimpl.errors import listed, short
+from refimpl.base.text import listed, short
 from refimpl.graph.expression import Expr, names, substitute
 from refimpl.graph.model import Model
 from refimpl.releases import equations

@@ -6,11 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy, Tool
+from refimpl.base.periods import frequency_of, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.data.periods import frequency_of, parse_span
 from refimpl.data.settings import stand_in_note, stand_ins
-from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, Option, Remedy, Tool, listed, short
+from refimpl.equations.declare.glossary import explain
 from refimpl.formats.sources import as_bank, as_model, descriptions_of
 from refimpl.graph.expression import no_collection
 from refimpl.graph.model import Model

@@ -4,7 +4,7 @@ import decimal
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from refimpl.equations.catalogue import BLOCKS, vintage_of, vintages
+from refimpl.equations.declare.catalogue import BLOCKS, vintage_of, vintages
 from refimpl.formats.frm import unwrapped
 from refimpl.graph.expression import ONE, Expr, names, references
 from refimpl.graph.model import Model, Relation, vintage_model

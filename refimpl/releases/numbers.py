@@ -7,11 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from refimpl.base.errors import DataWarning, InputError, warn
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.periods import Span, describe, parse_span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
 from refimpl.data.lookup import values_over
-from refimpl.data.periods import Span, describe, parse_span
 from refimpl.data.settings import settle
-from refimpl.errors import DataWarning, InputError, Option, Remedy, listed, short, warn
 from refimpl.graph.model import Model, vintage_model
 from refimpl.releases.effects import experiments
 from refimpl.releases.effects.contradictions import Contradiction, revised_series, stale_helpers, unlike_series
@@ -23,7 +25,7 @@ from refimpl.releases.equivalence.renames import Renames
 from refimpl.releases.equivalence.substitution import Helpers
 from refimpl.releases.outcome import Outcome
 from refimpl.releases.request import Request
-from refimpl.simulation.shocks import parse_shock
+from refimpl.simulation.shocks.language import parse_shock
 from refimpl.solver.backends import backend_for
 
 DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given

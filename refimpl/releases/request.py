@@ -8,8 +8,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, Option, Remedy
 from refimpl.formats.sources import as_names
 from refimpl.graph.model import Model
 

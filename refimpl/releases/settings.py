@@ -2,7 +2,7 @@
 
 import re
 
-from refimpl.data.periods import FREQUENCY_NAMES
+from refimpl.base.periods import FREQUENCY_NAMES
 from refimpl.formats.frm import ModelFile, parse_frm
 from refimpl.graph.model import Model
 from refimpl.releases.signatures import Finding, signature

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from refimpl.errors import InputError
+from refimpl.base.errors import InputError
 from refimpl.formats.files import write_file
 from refimpl.report.drawing import Chart, Panel, years
 

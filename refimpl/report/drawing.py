@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from refimpl.base.notes import Kind, as_note
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import Kind, as_note
+from refimpl.equations.declare.catalogue import GLOSSARY
 
 MAX_PANELS = 12
 

@@ -1,7 +1,8 @@
 """The labels of a forecast's memo and charts, in English and Danish."""
 
-from refimpl.equations.glossary import GLOSSARY
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import short
+from refimpl.equations.declare.catalogue import GLOSSARY
 
 LANGUAGES = ("en", "da")
 DANISH = {

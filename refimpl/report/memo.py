@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
-from refimpl.errors import InputError
 from refimpl.report.charts import COLOURS
 from refimpl.report.memo_sheet import Column, Page, Styles
 from refimpl.report.outlook import BASELINE, MOST_LINES, Measure, Outlook, View

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
 from refimpl.report.outlook import Outlook
 
 A4 = 9

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
-from refimpl.equations.series import lag
+from refimpl.equations.declare.series import lag
 from refimpl.report.drawing import Band, Chart, Line, Panel, Shade
 from refimpl.report.labels import Labels
 

@@ -4,9 +4,9 @@ import inspect
 import textwrap
 from typing import Any
 
-from refimpl.equations import catalogue
-from refimpl.equations.catalogue import ERRATA, GLOSSARY, PROCEDURES
-from refimpl.equations.registry import Entry
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.catalogue import ERRATA, GLOSSARY, PROCEDURES
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.printing import equation_text
 from refimpl.graph.tracing import trace

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from refimpl.errors import listed, short
+from refimpl.base.text import listed, short
 from refimpl.graph.printing import clipped
 from refimpl.report.tables import WIDTH, table
 

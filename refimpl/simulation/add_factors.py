@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import SolveError, warn
+from refimpl.base.periods import Span
+from refimpl.base.text import listed
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
-from refimpl.errors import SolveError, listed, warn
 from refimpl.graph.expression import Expr, number, variable
 from refimpl.graph.model import Model, Relation
-from refimpl.simulation import leads
+from refimpl.simulation.lookahead import leads
 from refimpl.simulation.setup import Data, Setup
 from refimpl.solver.floats import solve_path
-from refimpl.solver.stack import Equation
+from refimpl.solver.lookahead.stack import Equation
 
 ROUNDING = 1e-12  # a relative miss that needs no add-factor
 WORTH_A_WARNING = 1e-4  # relative to the size of the equation's terms

@@ -3,14 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.periods import parse_span
+from refimpl.base.text import listed
 from refimpl.data.bank import Bank
 from refimpl.data.inputs import derivers
-from refimpl.data.periods import parse_span
 from refimpl.data.settings import settle, stand_in_note, stand_ins
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, listed
+from refimpl.equations.declare.parts import Growth
 from refimpl.graph.model import Model, coefficients_of
-from refimpl.simulation.baseline import Growth, assumed_levels, constructed_bank
-from refimpl.simulation.engine import Engine
+from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.constructed.baseline import assumed_levels, constructed_bank
 from refimpl.simulation.estimates import Estimated, estimated_values
 
 
@@ -37,7 +40,7 @@ def growth_shape(growth: float | None, inflation: float | None, rate: float | No
     return {name: value for name, value in shape.items() if value is not None}
 
 
-def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engine:
+def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> BoundModel:
     """Without a bank, a vintage runs on its constructed baseline."""
     chosen = _chosen(whole, choices)
     values = {**estimated_values(choices.estimates, constructed=bank is None), **choices.values}
@@ -68,7 +71,7 @@ def bind(whole: Model, bank: Bank | None, period: str, choices: Choices) -> Engi
     wanted = {*chosen.coefficients, *derived}
     used = {name: value for name, value in settings.coefficients.items() if name in wanted}
     values = settings.constants | used | borrowed
-    engine = Engine(
+    engine = BoundModel(
         chosen,
         bank,
         span,

@@ -11,12 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.notes import Kind, Note, Remedy, Tool
+from refimpl.base.periods import Span
+from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import Span
-from refimpl.equations import catalogue
-from refimpl.equations.registry import Correction
-from refimpl.errors import Kind, Note, Remedy, Tool, listed
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.parts import Correction
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.estimates import is_set
 

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
+from refimpl.base.errors import InputError
 from refimpl.data.bank import Array
-from refimpl.equations.series import lag
-from refimpl.errors import InputError
+from refimpl.equations.declare.series import lag
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model, Relation

@@ -4,9 +4,10 @@ from graphlib import TopologicalSorter
 
 import numpy as np
 
-from refimpl.equations.glossary import declared
-from refimpl.errors import Kind, Note, listed
-from refimpl.findings import remark
+from refimpl.base.findings import remark
+from refimpl.base.notes import Kind, Note
+from refimpl.base.text import listed
+from refimpl.equations.declare.glossary import declared
 from refimpl.simulation.setup import Setup
 
 ROUNDING = 1e-6  # relative; a databank may hold no more than seven digits

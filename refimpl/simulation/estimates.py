@@ -3,8 +3,9 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 
-from refimpl.equations.registry import Entry
-from refimpl.errors import Note, as_note, listed
+from refimpl.base.notes import Note, as_note
+from refimpl.base.text import listed
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.model import Model
 
 

@@ -8,16 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError, SolveError, warn
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.text import listed
 from refimpl.data.bank import Array
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, SolveError, listed, warn
-from refimpl.simulation import horizon
-from refimpl.simulation.engine import Engine, Experiment
-from refimpl.simulation.horizon import Reach
-from refimpl.simulation.leads import carried_on, leads_of, model_equations, solve_together, terminal_equations
+from refimpl.simulation.bound import BoundModel, Experiment
+from refimpl.simulation.lookahead import horizon
+from refimpl.simulation.lookahead.horizon import Reach
+from refimpl.simulation.lookahead.leads import carried_on, leads_of, model_equations, solve_together, terminal_equations
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shock_forms import turns_after
+from refimpl.simulation.shocks.forms import turns_after
 from refimpl.simulation.targets import Target, delay_note, require_met, target_equations
-from refimpl.solver.stacked import Solution
+from refimpl.solver.lookahead.newton import Solution
 
 TERMINAL_WORDS = {
     "bank": "are the bank's",
@@ -39,7 +41,7 @@ def needs_foresight(setup: Setup, aims: Sequence[Target], surprise: bool) -> boo
     return steers_across or bool(leads_of(model)) or (surprise and model.reach[1] > 0)
 
 
-def foreseen_run(engine: Engine, experiment: Experiment, aims: Sequence[Target], surprise: bool) -> Outcome:
+def foreseen_run(engine: BoundModel, experiment: Experiment, aims: Sequence[Target], surprise: bool) -> Outcome:
     run = _Foresight(engine, experiment, aims, surprise)
     try:
         solution, solved = run.solve()
@@ -62,7 +64,7 @@ def foreseen_run(engine: Engine, experiment: Experiment, aims: Sequence[Target],
 
 @dataclass(frozen=True, eq=False)
 class _Foresight:
-    engine: Engine
+    engine: BoundModel
     experiment: Experiment
     aims: Sequence[Target]
     surprise: bool

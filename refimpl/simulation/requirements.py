@@ -2,10 +2,12 @@
 
 import numpy as np
 
+from refimpl.base.errors import InputError, MissingDataError, warn
+from refimpl.base.notes import Option, Remedy
+from refimpl.base.text import listed
 from refimpl.data.inputs import Inputs
-from refimpl.errors import InputError, MissingDataError, Option, Remedy, listed, warn
 from refimpl.graph.model import Model
-from refimpl.simulation.leads import leads_of
+from refimpl.simulation.lookahead.leads import leads_of
 from refimpl.simulation.setup import Setup
 from refimpl.solver.task import Task
 

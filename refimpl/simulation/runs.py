@@ -6,21 +6,24 @@ from functools import partial
 
 import numpy as np
 
+from refimpl.base.errors import InputError, warn
+from refimpl.base.notes import Note
+from refimpl.base.periods import Span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
-from refimpl.data.periods import Span
-from refimpl.errors import InputError, Note, listed, short, warn
 from refimpl.graph.expression import Expr, variable
-from refimpl.simulation import changes
 from refimpl.simulation.add_factors import reverse
-from refimpl.simulation.beside import with_other_equations
+from refimpl.simulation.bound import BoundModel, Experiment
+from refimpl.simulation.constructed.other_equations import with_other_equations
 from refimpl.simulation.contributions import Movement, contributions
-from refimpl.simulation.engine import Engine, Experiment
 from refimpl.simulation.foresight import Outcome, foreseen_run, needs_foresight
-from refimpl.simulation.horizon import runaway_instrument
-from refimpl.simulation.leads import leads_of
+from refimpl.simulation.lookahead.horizon import runaway_instrument
+from refimpl.simulation.lookahead.leads import leads_of
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shocks import ExpressionParser, Shock, Shocks, parse_shocks, require_exogenous
+from refimpl.simulation.shocks import interpreter as changes
+from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.language import ExpressionParser, Shocks, parse_shocks, require_exogenous
 from refimpl.simulation.targets import (
     LARGEST_MISS,
     Target,
@@ -53,7 +56,7 @@ def require_show(show: str) -> None:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class OneRun:
-    engine: Engine
+    engine: BoundModel
     solved: Data  # every series, over the window
     names: Sequence[str]  # those that are shown unasked
     shocks: Sequence[str]
@@ -168,7 +171,7 @@ class ManyRuns:
 
 
 def one_run(
-    engine: Engine,
+    engine: BoundModel,
     shocks: Shocks = (),
     targets: Sequence[tuple[str | Shock, str]] = (),
     *,
@@ -199,7 +202,7 @@ def one_run(
     )
 
 
-def _in_turn(engine: Engine, experiment: Experiment, aims: Sequence[Target]) -> Outcome:
+def _in_turn(engine: BoundModel, experiment: Experiment, aims: Sequence[Target]) -> Outcome:
     """One period after another."""
     setup = experiment.setup
     for aim in aims:
@@ -217,7 +220,7 @@ def _in_turn(engine: Engine, experiment: Experiment, aims: Sequence[Target]) -> 
 
 
 def _target(
-    engine: Engine, wanted: str | Shock, moved: list[str], instruments: list[str], parser: ExpressionParser | None
+    engine: BoundModel, wanted: str | Shock, moved: list[str], instruments: list[str], parser: ExpressionParser | None
 ) -> Target:
     """`moved` is the instrument, or the series that a lever moves."""
     instrument, *followers = moved
@@ -242,7 +245,7 @@ def _first_change(experiment: Experiment, aims: Sequence[Target]) -> int | None:
     return min(starts) - longest_lead if starts else None
 
 
-def _solve_from(engine: Engine, setup: Setup, first: int | None) -> Data:
+def _solve_from(engine: BoundModel, setup: Setup, first: int | None) -> Data:
     """Until the first change the two runs are one, to the last digit."""
     if first is None:
         return engine.baseline
@@ -253,7 +256,7 @@ def _solve_from(engine: Engine, setup: Setup, first: int | None) -> Data:
     return engine.solve(setup.with_series(shared), range(first, engine.periods.stop), "the shocked run")
 
 
-def many_runs(engine: Engine, shocks: Shocks, keep: Sequence[str] = (), chunk: int = CHUNK) -> ManyRuns:
+def many_runs(engine: BoundModel, shocks: Shocks, keep: Sequence[str] = (), chunk: int = CHUNK) -> ManyRuns:
     """One scenario for each of the shocks' values. If any has no solution, that is an error."""
     parsed, names = parse_shocks(shocks), engine.kept(keep)
     counts = {len(shock.value) for shock in parsed if np.ndim(shock.value)}

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from refimpl.base.periods import Span, describe
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span, describe
-from refimpl.equations.series import lag
+from refimpl.equations.declare.series import lag
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model

@@ -8,15 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.errors import InputError, SolveError
+from refimpl.base.notes import Kind, Note
 from refimpl.data.bank import Array
 from refimpl.data.lookup import Lookup
-from refimpl.errors import InputError, Kind, Note, SolveError
 from refimpl.graph.expression import ONE, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shock_forms import Growth, Ramp, turns_after
-from refimpl.simulation.shocks import ExpressionParser, Shock, apply_shock, is_rate, parse_shock
-from refimpl.solver.stack import Equation
+from refimpl.simulation.shocks.forms import Growth, Ramp, Shock, turns_after
+from refimpl.simulation.shocks.language import ExpressionParser, apply_shock, is_rate, parse_shock
+from refimpl.solver.lookahead.stack import Equation
 
 LARGEST_MISS = 1e-8  # of a target, relative to the size of its equation's terms
 

@@ -6,8 +6,10 @@ The choice rests on the job alone, never on what the process has done before, so
 from collections.abc import Callable, Mapping
 from typing import NamedTuple, get_args
 
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.text import short
 from refimpl.data.bank import Array
-from refimpl.errors import InputError, Kind, Note, Option, Remedy, short
 from refimpl.graph.model import Model
 from refimpl.solver import EngineName, floats
 from refimpl.solver.arrays import ManyPaths

@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import SolveError
+from refimpl.base.notes import Kind, Note, Option, Remedy
+from refimpl.base.text import listed
 from refimpl.data.bank import Array
-from refimpl.errors import Kind, Note, Option, Remedy, SolveError, listed
 from refimpl.graph.evaluation import Lookup, evaluate, fault
 from refimpl.graph.expression import Expr
 from refimpl.graph.ordering import Stage

@@ -9,6 +9,7 @@ import numpy as np
 from refimpl.data.bank import Array
 from refimpl.graph.operations import FAULTS, FLOAT_FUNCTIONS
 from refimpl.solver.diagnosis import diagnose
+from refimpl.solver.false_roots import LEAP, has_leapt
 from refimpl.solver.guesses import FASTEST, SLOWEST, Guide, onward
 from refimpl.solver.newton import (
     GOOD_PROGRESS,
@@ -21,7 +22,6 @@ from refimpl.solver.newton import (
     substituted,
 )
 from refimpl.solver.plan import Loop
-from refimpl.solver.plateaus import LEAP, has_leapt
 from refimpl.solver.precision import TOLERANCE
 from refimpl.solver.source import Block, namespace, runner
 from refimpl.solver.task import Task

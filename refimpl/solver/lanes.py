@@ -11,10 +11,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Array
+from refimpl.solver.false_roots import has_leapt
 from refimpl.solver.guesses import Guide, onward
 from refimpl.solver.newton import GOOD_PROGRESS, LONG_STEP, NUDGES, PROBE, SHORT_STEP, SMALL_BLOCK, is_too_long
 from refimpl.solver.plan import Loop
-from refimpl.solver.plateaus import has_leapt
 from refimpl.solver.precision import SHARE_OF_TERMS, TOLERANCE, inverted, is_within, nonzero, term_sizes
 from refimpl.solver.source import Block
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.graph.operations import FAULTS
-from refimpl.solver.plateaus import Push, pushed
+from refimpl.solver.false_roots import Push, pushed
 from refimpl.solver.precision import NEGLIGIBLE, SHARE_OF_TERMS, inverted, is_within, nonzero, term_sizes
 from refimpl.solver.source import Block
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base.errors import SolveError
 from refimpl.data.bank import Array
-from refimpl.errors import SolveError
 from refimpl.solver.rescue import Known, Rescuer
 from refimpl.solver.task import Task
 

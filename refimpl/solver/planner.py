@@ -6,8 +6,8 @@ from refimpl.graph.expression import Expr, no_collection, without
 from refimpl.graph.model import Model, Relation
 from refimpl.graph.ordering import Stage
 from refimpl.solver.algebra import Builder, Linear, add, linear
+from refimpl.solver.false_roots import exponents_of
 from refimpl.solver.plan import Loop, Plan, Store, Value, Varies
-from refimpl.solver.plateaus import exponents_of
 
 MAX_CACHED = 16
 

@@ -8,8 +8,8 @@ from operator import is_not
 
 import numpy as np
 
+from refimpl.base.periods import Span, label
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span, label
 from refimpl.solver.guesses import Guide
 from refimpl.solver.plan import Loop, Plan
 

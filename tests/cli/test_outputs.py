@@ -8,9 +8,9 @@ import sys
 
 import pytest
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import describe
 from refimpl.cli.messages import fitted
-from refimpl.data.periods import describe
-from refimpl.errors import InputError
 from refimpl.formats import banks, reading
 from refimpl.formats.files import replacing, write_file
 

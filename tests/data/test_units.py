@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import adamref
-from refimpl.equations.glossary import declared
+from refimpl.equations.declare.glossary import declared
 from tests.support.builders import assert_close
 from tests.support.findings import refused, warned
 from tests.support.sheets import sheet, table_of

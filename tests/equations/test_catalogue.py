@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import adamref
-from refimpl.equations import catalogue
-from refimpl.equations.catalogue import ERRATA, PROCEDURES
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.catalogue import ERRATA, PROCEDURES
 
 ENTRIES = catalogue.ENTRIES.values()
 
@@ -38,7 +38,7 @@ def test_every_entry_is_documented():
 @pytest.mark.parametrize(
     ("module", "unwanted"),
     [
-        ("refimpl.equations.catalogue", "pandas scipy click refimpl.graph refimpl.errors"),
+        ("refimpl.equations.declare.catalogue", "pandas scipy click refimpl.graph refimpl.errors"),
         ("refimpl.cli", "pandas scipy statsmodels matplotlib xlwings"),
         ("xl_addin.functions", "pandas scipy statsmodels matplotlib"),
     ],

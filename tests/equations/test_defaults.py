@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 from adamref import InputError, apr23, baseline, dec09, ecm, evaluate, fit18, kvarts, kvarts_methods, load_model, stat
-from refimpl.equations import catalogue
-from refimpl.equations.calendar import ANNUAL, calendar_series
-from refimpl.equations.messages import LONGEST_QUOTE, short
-from refimpl.equations.registry import STAND_INS, Path
+from refimpl.base.text import LONGEST_QUOTE, short
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.catalogue import ANNUAL
+from refimpl.equations.declare.parts import STAND_INS, Path
 from tests.equations.pins import kvarts as report
 from tests.equations.pins.adam import logistic
 from tests.support.builders import assert_close, frame

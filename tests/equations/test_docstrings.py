@@ -7,8 +7,8 @@ import pytest
 
 import adamref
 from adamref import apr23, jul17x
-from refimpl.equations import catalogue
-from refimpl.equations.docstrings import ONE_STEP
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.docstrings import ONE_STEP
 
 
 def test_help_describes_a_variant_as_itself():

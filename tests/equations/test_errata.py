@@ -2,7 +2,7 @@
 
 import pytest
 
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 
 TOUCHED = {
     1: "adam.logistic adam.logistic.shape dec09.trend dec09.fkbhw dec09.fkbh",  # the trend's constant

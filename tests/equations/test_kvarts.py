@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 import adamref
 from adamref import dif, kvarts, kvarts_methods, lag
-from refimpl.equations.calendar import SEASONAL, calendar_series
+from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.catalogue import SEASONAL
 from tests.support.builders import N, assert_close, frame, numbers, on, series
 
 SETS = [kvarts.OLS67, kvarts.OLS68, kvarts.TSLS67]

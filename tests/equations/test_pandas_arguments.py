@@ -10,8 +10,8 @@ import pytest
 
 import adamref
 from adamref import InputError
-from refimpl.equations import catalogue
-from refimpl.equations.series import observed
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.series import observed
 
 YEARS = pd.period_range("2020", periods=3, freq="Y")
 FRAME = pd.DataFrame({"a": [1, 2, 8], "b": [100, 110, 99]}, YEARS)
@@ -103,7 +103,7 @@ def test_tools():
 
 
 def test_the_equations_load_no_pandas():
-    program = "import sys, refimpl.equations.catalogue; sys.exit('pandas' in sys.modules)"
+    program = "import sys, refimpl.equations.declare.catalogue; sys.exit('pandas' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", program]).returncode == 0
 
 

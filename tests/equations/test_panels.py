@@ -8,7 +8,7 @@ import pytest
 
 import adamref
 from adamref import InputError, adam, jul17x
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.graph.expression import references
 from refimpl.graph.tracing import trace
 

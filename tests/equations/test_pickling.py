@@ -11,7 +11,7 @@ import pytest
 
 import adamref
 from adamref import apr23, fit18
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.graph.expression import identical, total, variable
 from refimpl.graph.model import Model, Relation
 from tests.support.builders import assert_close

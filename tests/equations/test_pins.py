@@ -6,8 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from refimpl.equations.catalogue import ENTRIES
-from refimpl.equations.coefficients import Coefficient
+from refimpl.equations.declare.catalogue import ENTRIES
+from refimpl.equations.declare.coefficients import Coefficient
 from tests.equations.pins.by_hand import CASES
 from tests.equations.pins.harness import BY_PERIOD, BY_SAMPLE, by_period, inputs, invented
 from tests.equations.pins.tables import PRINTED_SERIES, TABLES

@@ -8,11 +8,11 @@ import pytest
 
 import adamref
 from adamref import DataWarning, InputError, Kind, MissingDataError, adam, apr23, dlog, jul17x, lag
-from refimpl.equations import catalogue
-from refimpl.equations.coefficients import UNPRINTED, published
-from refimpl.equations.registry import Path, StandIn, Steady
-from refimpl.equations.variables import Dummy, Variable
-from refimpl.equations.vintage import Vintage
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.coefficients import UNPRINTED, published
+from refimpl.equations.declare.parts import Path, StandIn, Steady
+from refimpl.equations.declare.variables import Dummy, Variable
+from refimpl.equations.declare.vintage import Vintage
 from tests.support.builders import assert_close
 from tests.support.findings import refused
 from xl_addin.functions import FUNCTIONS, call

@@ -8,7 +8,7 @@ from statsmodels.stats import diagnostic, stattools
 
 import adamref
 from adamref import InputError, estimate, kvarts, stat
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from tests.support.builders import assert_close, frame
 
 seeds = st.integers(0, 2**32)
@@ -221,7 +221,7 @@ def test_an_estimate_is_a_model(history):
 
 def test_one_start_gives_the_same_estimate_without_the_tests_that_estimate_again():
     from refimpl.estimation.estimate import estimate as core
-    from refimpl.simulation.history import constructed_history
+    from refimpl.simulation.constructed.history import constructed_history
 
     full = core("apr23.phk", constructed_history(), period="1974:2019")
     quick = core("apr23.phk", constructed_history(), period="1974:2019", starts=False)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import adamref
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.formats.sources import as_bank, refuse_other_correction
 from tests.support.builders import assert_close
 

@@ -3,7 +3,7 @@ import pytest
 
 import adamref
 from adamref import DataWarning, InputError, trend
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from tests.support.builders import assert_close
 from tests.support.findings import refused, warned
 

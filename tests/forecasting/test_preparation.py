@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import adamref
-from refimpl.equations import catalogue
-from refimpl.forecasting.completion import needed_series
+from refimpl.equations.declare import catalogue
+from refimpl.forecasting.steps.fill_gaps import needed_series
 
 HOUSING = [name for name in catalogue.BLOCKS if "phk" in adamref.load_model(name).endogenous]
 

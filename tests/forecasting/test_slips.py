@@ -9,7 +9,7 @@ import pytest
 
 import adamref
 from adamref import DataWarning, InputError
-from refimpl.equations.glossary import GLOSSARY
+from refimpl.equations.declare.catalogue import GLOSSARY
 
 pytestmark = pytest.mark.filterwarnings("ignore::adamref.DataWarning")
 

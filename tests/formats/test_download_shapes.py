@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 
 from adamref import DataWarning, InputError
 from tests.formats.test_labels import TWO, values
-from tests.formats.test_structure import table  # noqa: F401 (a fixture)
 
 pytestmark = pytest.mark.filterwarnings("error")
 CAPTION = "Dwellings\nEnhed: Antal\n"
@@ -21,7 +20,7 @@ def test_one_period_without_a_header(read, counts):
 
 def test_two_columns_of_years_without_a_header_are_refused(read):
     text = "".join(f"Flats;{year};{built};{year - built}\n" for year in (2020, 2021) for built in (2015, 2016, 2017))
-    with pytest.raises(InputError, match="cell B1 .* taken for labels, and the column with 2015 for the time"):
+    with pytest.raises(InputError, match=r"cell B1 .* taken for labels, and the column with 2015 for the time"):
         read(text)
     assert values(read(f"use;time;built;value\n{text}"))["flats | built=2015"] == {"2020": 5, "2021": 6}
 
@@ -42,13 +41,13 @@ def test_counts_near_2000_are_no_second_table(read, counts):
         ",,Index,,,Change,/,2020,2021,2022,2020,2021,2022/dk,1,2,3,4,5,6",
     ],
 )
-def test_an_outer_label_that_is_not_at_the_start_of_its_group(table, text):  # noqa: F811
+def test_an_outer_label_that_is_not_at_the_start_of_its_group(table, text):
     with pytest.raises(InputError, match="'Index' seems to stand in the middle of what it labels"):
         table(text)
 
 
 def test_a_total_after_the_last_group_is_refused(read):
-    with pytest.raises(InputError, match="cell F2 .* 'I alt' is taken to belong to 'Women'"):
+    with pytest.raises(InputError, match=r"cell F2 .* 'I alt' is taken to belong to 'Women'"):
         read(",Men,,Women,,\n,a,b,a,b,I alt\n2020,1,2,3,4,10\n2021,5,6,7,8,26")
     assert read(",Men,,Women,\n,a,Total,a,Total\n2020,1,2,3,4\n2021,5,6,7,8")["women | total"].tolist() == [4, 8]
 
@@ -113,7 +112,7 @@ def test_the_time_among_the_labels_is_refused(read, text):
 
 
 def test_years_on_both_sides_are_refused_unless_the_title_tells(read):
-    with pytest.raises(InputError, match="cell B4 .* these are taken for labels"):
+    with pytest.raises(InputError, match=r"cell B4 .* these are taken for labels"):
         read(CAPTION + BY_YEAR_BUILT)
     found = read(f"Boliger efter område, opførelsesår og tid\nEnhed: Antal\n{BY_YEAR_BUILT}")
     assert values(found)["denmark | 2022"] == {"2008": 24001, "2009": 17001}

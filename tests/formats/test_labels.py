@@ -7,7 +7,6 @@ import pytest
 from adamref import DataWarning, InputError
 from refimpl.formats.sources import as_bank
 from refimpl.formats.splitting import TALL
-from tests.formats.test_structure import table  # noqa: F401 (a fixture)
 from tests.formats.test_tables import assert_same
 from tests.support.builders import frame
 from tests.support.findings import codes
@@ -47,7 +46,7 @@ TWO = [{"2020": 1, "2021": 2}, {"2020": 3, "2021": 4}]
         ("year,Apr 2023,Oct 2023/2020,1,3/2021,2,4", ["apr 2023", "oct 2023"]),
     ],
 )
-def test_two_series(table, text, names):  # noqa: F811
+def test_two_series(table, text, names):
     assert values(table(text)) == dict(zip(names, TWO))
 
 
@@ -58,17 +57,17 @@ def test_two_series(table, text, names):  # noqa: F811
         ",DK,,,SE,,/,,Men,Women,,Men,Women/2020,,1,2,,3,4",
     ],
 )
-def test_an_outer_label_is_written_once(table, text):  # noqa: F811
+def test_an_outer_label_is_written_once(table, text):
     names = ["dk | men", "dk | women", "se | men", "se | women"]
     assert table(text).iloc[0].to_dict() == dict(zip(names, [1, 2, 3, 4]))
 
 
-def test_codes_tell_series_apart_where_no_period_recurs(table):  # noqa: F811
+def test_codes_tell_series_apart_where_no_period_recurs(table):
     found = table("year,kommune,value/2020,101,1/2021,101,2/2022,147,3")
     assert values(found) == {"kommune=101": TWO[0], "kommune=147": {"2022": 3}}
 
 
-def test_a_dummy_beside_a_column_called_value_stays_a_series(table):  # noqa: F811
+def test_a_dummy_beside_a_column_called_value_stays_a_series(table):
     assert list(table("year,d,value/2020,0,1/2021,0,2/2022,1,3/2023,1,3")) == ["d", "value"]
 
 
@@ -87,7 +86,7 @@ def test_a_dummy_beside_a_column_called_value_stays_a_series(table):  # noqa: F8
         ("t,x/2020TIV,1/2021T1,2/2021 Q2,3", "2020q4"),
     ],
 )
-def test_spellings_of_periods(table, text, first):  # noqa: F811
+def test_spellings_of_periods(table, text, first):
     assert values(table(text)) == {"x": {str(pd.Period(first) + i): i + 1 for i in range(3)}}
 
 
@@ -97,7 +96,7 @@ def test_a_colon_may_be_a_quarter_or_a_month(read):
     assert_same(read("t,x\n2020:1,1\n2020:2,2\n", frequency=4), frame("2020q1", x=[1, 2]))
 
 
-def test_a_quarter_does_not_take_the_year_before(table):  # noqa: F811
+def test_a_quarter_does_not_take_the_year_before(table):
     with pytest.raises(InputError):
         table("year,quarter,x/2020,4,1/,1,2/2021,2,3")
 
@@ -160,7 +159,7 @@ def test_a_tall_download(read, last):
     assert (found["n150"]["1950"], found["b, c"]["2021"], found.count().sum()) == (15_050, 7.5, TALL + 1)
 
 
-def test_one_series_with_no_name(table, read):  # noqa: F811
+def test_one_series_with_no_name(table, read):
     assert values(table("2019,../2020,1/2021,2")) == {"value": TWO[0]}
     with pytest.warns(DataWarning, match="beside 2019 are taken for names"):
         read("2019,about 3\n2020,1\n2021,2\n2022,3\n")

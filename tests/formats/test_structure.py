@@ -1,49 +1,15 @@
 """No value moves to another name or period. Each constructed table is written with / between its lines."""
 
 import contextlib
-import csv
-import io
-import warnings
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import adamref
-from adamref import DataWarning, InputError
+from adamref import InputError
 from tests.formats.test_tables import assert_same, workbook
 from tests.support.builders import frame
-from xl_addin.tables import read_table
-
-FORMS = ["csv", "turned csv", "xlsx", "turned xlsx", "range", "turned range"]
-
-
-def typed(cell):
-    with contextlib.suppress(ValueError):
-        return float(cell)
-    return cell or None
-
-
-@pytest.fixture(params=FORMS)
-def table(request, read):
-    """Reads a table in each form, with warnings as errors."""
-
-    def table(text):
-        rows = [line.split(",") for line in text.split("/")]
-        rows = [row + [""] * (max(map(len, rows)) - len(row)) for row in rows]
-        rows = list(zip(*rows)) if "turned" in request.param else rows
-        cells = [list(map(typed, row)) for row in rows]
-        with warnings.catch_warnings():
-            warnings.simplefilter("error", DataWarning)
-            if "range" in request.param:
-                return read_table(cells).bank.frame()
-            if "xlsx" in request.param:
-                return read(workbook(cells), "bank.xlsx")
-            buffer = io.StringIO()
-            csv.writer(buffer).writerows(rows)
-            return read(buffer.getvalue())
-
-    return table
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from adamref import lag
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import factors, identical, signed_factors, terms, variable
 from refimpl.graph.forms import natural, solved

@@ -7,7 +7,7 @@ import pytest
 
 import adamref
 from adamref import check
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.formats.frm import parse_frm
 from refimpl.releases.equations import reference_model
 from tests.support.builders import frame, model

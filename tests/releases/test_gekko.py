@@ -10,7 +10,7 @@ import pytest
 
 import adamref
 from adamref import DataWarning, InputError
-from refimpl.equations.catalogue import BLOCKS
+from refimpl.equations.declare.catalogue import BLOCKS
 from refimpl.formats.frm import parse_frm
 from tests.support.builders import assert_close, frame, model
 

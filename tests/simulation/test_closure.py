@@ -5,7 +5,7 @@ import pytest
 
 import adamref
 from adamref import InputError, Shock, Simulator, simulate
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from tests.support.builders import assert_close
 
 PERIOD = "2025:2040"

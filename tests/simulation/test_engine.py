@@ -6,10 +6,10 @@ from hypothesis import given, settings
 
 import adamref
 from adamref import DataWarning, InputError, Shock, Simulator, SolveError, lag, simulate
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.model import Model, Relation
-from refimpl.simulation.experiments import PASS_THROUGH, depreciation_model, depreciation_shocks
+from refimpl.simulation.constructed.experiments import PASS_THROUGH, depreciation_model, depreciation_shocks
 from tests.support.builders import assert_close, frame, model
 from tests.support.expressions import expressions
 

@@ -8,10 +8,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from adamref import DataWarning, InputError, Shock, Simulator, simulate
+from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span
 from refimpl.formats.selection import selected
-from refimpl.simulation.shocks import apply_shock, parse_shock
+from refimpl.simulation.shocks.language import apply_shock, parse_shock
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from refimpl.data.periods import Span
+from refimpl.base.periods import Span
 from refimpl.simulation.setup import Setup
 from refimpl.solver.planner import plan_of
 from tests.support.builders import model

@@ -5,7 +5,7 @@ import pytest
 
 import adamref
 from adamref import InputError, Simulator
-from refimpl.simulation.carried import held_by, moved_by
+from refimpl.simulation.closing import held_by, moved_by
 from tests.support.builders import assert_close
 
 PERIOD = "2021:2024"

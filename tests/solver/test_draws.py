@@ -9,8 +9,10 @@ import pytest
 from adamref import DataWarning, InputError, Simulator, SolveError
 from refimpl.formats.frm import parse_frm
 from refimpl.graph.expression import Expr
-from refimpl.simulation import coefficient_draws, residual_draws, stochastic
-from refimpl.simulation.residual_draws import generator
+from refimpl.simulation.draws import coefficients as coefficient_draws
+from refimpl.simulation.draws import quantiles as stochastic
+from refimpl.simulation.draws import residuals as residual_draws
+from refimpl.simulation.draws.residuals import generator
 from tests.solver.parts import NAN, vector
 from tests.support.builders import assert_close, expression, frame, model
 

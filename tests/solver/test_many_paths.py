@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from refimpl.errors import SolveError
+from refimpl.base.errors import SolveError
 from refimpl.solver.arrays import ManyPaths
 from refimpl.solver.native.many import NativePaths
 from tests.solver.parts import NAN, setup_of, vector

@@ -5,7 +5,7 @@ from math import log
 import numpy as np
 import pytest
 
-from refimpl.errors import SolveError
+from refimpl.base.errors import SolveError
 from refimpl.solver.diagnosis import diagnose
 from refimpl.solver.floats import PathSolver, solve_path
 from refimpl.solver.guesses import Guide

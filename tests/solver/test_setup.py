@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from refimpl.errors import DataWarning
+from refimpl.base.errors import DataWarning
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.add_factors import add_factor, fit, not_reproduced, reverse

@@ -8,7 +8,7 @@ import pandas as pd
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from refimpl.equations.calendar import calendar_series
+from refimpl.equations.declare.calendar import calendar_series
 from refimpl.formats.frm import parse_frm
 from refimpl.formats.syntax import parse_expressions
 

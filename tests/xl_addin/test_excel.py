@@ -11,7 +11,7 @@ import pytest
 import pyvbaanalysis
 from oletools.olevba import VBA_Parser
 
-from refimpl.errors import InputError
+from refimpl.base.errors import InputError
 from tests.xl_addin.test_functions import table_of
 from xl_addin.excel import addin, checks, settings, vba
 from xl_addin.functions import FUNCTIONS

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import adamref
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from tests.support.builders import assert_close, frame
 from xl_addin.equations import leaves, table_entries
 from xl_addin.functions import FUNCTIONS, call

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import adamref
-from refimpl.equations import catalogue
+from refimpl.equations.declare import catalogue
 from refimpl.solver import floats, precision
 from tests.support.builders import assert_close
 from xl_addin.functions import FUNCTIONS, call

@@ -13,7 +13,8 @@ import zlib
 from pathlib import Path
 from xml.sax.saxutils import escape
 
-from refimpl.errors import InputError, listed
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed
 from refimpl.formats.files import write_file
 from xl_addin.equations import Function
 from xl_addin.functions import FUNCTIONS

@@ -5,7 +5,7 @@ import os
 import sys
 from pathlib import Path
 
-from refimpl.errors import InputError
+from refimpl.base.errors import InputError
 from refimpl.formats.files import make_folder, replacing, write_file
 from xl_addin.excel import settings, vba
 from xl_addin.excel.links import FILE_NAME

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path, PureWindowsPath
 
-from refimpl.errors import InputError
+from refimpl.base.errors import InputError
 from refimpl.formats.files import make_folder, write_file
 from xl_addin.excel.server import ANSI, start_log
 

@@ -12,11 +12,12 @@ import numpy as np
 import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
+from refimpl.base.errors import SolveError
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import Span
-from refimpl.equations.coefficients import Coefficient
-from refimpl.equations.glossary import GLOSSARY, explain
-from refimpl.errors import SolveError
+from refimpl.equations.declare.catalogue import GLOSSARY
+from refimpl.equations.declare.coefficients import Coefficient
+from refimpl.equations.declare.glossary import explain
 from refimpl.formats.files import write_file
 from refimpl.graph.evaluation import on_floats
 from refimpl.graph.expression import Expr, references

@@ -5,10 +5,10 @@ from pathlib import Path
 from typing import Any
 
 from refimpl.api.simulation import Simulator
+from refimpl.base.periods import Span
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import Span
-from refimpl.equations import catalogue
-from refimpl.equations.registry import STAND_INS
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.parts import STAND_INS
 from refimpl.formats.files import make_folder
 from refimpl.formats.syntax import parse_expressions
 from refimpl.graph.expression import Expr, names, rewrite
@@ -16,9 +16,9 @@ from refimpl.graph.forms import natural
 from refimpl.graph.model import coefficients_of, vintage_model
 from refimpl.graph.printing import text
 from refimpl.graph.tracing import trace
-from refimpl.simulation import experiments
-from refimpl.simulation.engine import Engine
-from refimpl.simulation.history import constructed_history
+from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.constructed import experiments
+from refimpl.simulation.constructed.history import constructed_history
 from xl_addin.calc.extension import SERVICE
 from xl_addin.equations import leaves
 from xl_addin.functions import FUNCTIONS, call
@@ -119,7 +119,7 @@ def housing_scenarios(path: Path) -> None:
 
 def kvarts_shifts(path: Path) -> None:
     notes = [experiments.CONSTRUCTED]
-    engine = Engine(vintage_model("kvarts"), experiments.shift_baseline(), experiments.SHIFT_SPAN, notes=notes)
+    engine = BoundModel(vintage_model("kvarts"), experiments.shift_baseline(), experiments.SHIFT_SPAN, notes=notes)
     shifts = experiments.SHIFTS.values()
     scenarios = [
         Scenario(name, {shift.name: shift.size}, [shift.name])

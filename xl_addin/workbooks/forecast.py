@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from refimpl.api.forecasts import Forecast
+from refimpl.base.errors import InputError, SolveError, warn
+from refimpl.base.notes import Kind, Note
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
-from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, Kind, Note, SolveError, listed, short, warn
+from refimpl.equations.declare.glossary import explain
 from refimpl.forecasting.series import main_series
 from refimpl.graph.expression import without
 from refimpl.report.outlook import MOST_LINES, Measure
-from refimpl.simulation.scenarios import BASELINE
+from refimpl.simulation.shocks.scenarios import BASELINE
 from xl_addin.workbooks import shock_cells, solving
 from xl_addin.workbooks.book import (
     CONSTRUCTED,

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from refimpl.data.units import Limit
-from refimpl.equations.catalogue import find_block
+from refimpl.equations.declare.catalogue import find_block
 from refimpl.graph.expression import with_values
 from refimpl.graph.tracing import trace
 from xl_addin.equations import Function, bounds_of, leaves, printed

@@ -5,14 +5,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from refimpl.equations.glossary import explain
-from refimpl.errors import InputError, Note, Option, Remedy, as_note, listed
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note, Option, Remedy, as_note
+from refimpl.base.text import listed
+from refimpl.data.bank import CONSTRUCTED_SOURCE
+from refimpl.equations.declare.glossary import explain
 from refimpl.graph.expression import variable, without
 from refimpl.simulation.add_factors import solved_for_add_factor
-from refimpl.simulation.baseline import SOURCE
-from refimpl.simulation.carried import moved_by
-from refimpl.simulation.engine import Engine
-from refimpl.simulation.leads import refuse_leads
+from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.closing import moved_by
+from refimpl.simulation.lookahead.leads import refuse_leads
 from xl_addin.workbooks import pasting, shock_cells, solving
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, WARNINGS, Book, SeriesSheet, place_charts, required
 from xl_addin.workbooks.shock_cells import Scenario, ShockCells, ShockSheet
@@ -21,7 +23,7 @@ CHARTED = ("phk", "fkbh", "fibh", "buibhx", "lna", "bulbw", "xsbol", "jbol", "kb
 
 
 class ModelBook:
-    def __init__(self, engine: Engine, scenarios: Sequence[Scenario], show: str = "pct") -> None:
+    def __init__(self, engine: BoundModel, scenarios: Sequence[Scenario], show: str = "pct") -> None:
         self.engine, self.model, self.show = engine, engine.model, show
         self.span, self.window = engine.span, engine.window
         refuse_leads(self.model, "a workbook's formulas solve one period at a time")
@@ -40,7 +42,9 @@ class ModelBook:
         self.book = Book()
         self.book.coefficients = dict(engine.coefficients)
         self.source = (
-            CONSTRUCTED if engine.inputs.bank.source == SOURCE else f"Data: {Path(engine.inputs.bank.source).name}."
+            CONSTRUCTED
+            if engine.inputs.bank.source == CONSTRUCTED_SOURCE
+            else f"Data: {Path(engine.inputs.bank.source).name}."
         )
         self.solver = solving.Solver(self.book, self.model, self.span, self.window, engine.baseline)
 

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from refimpl.data.bank import Bank
-from refimpl.simulation.history import constructed_history
+from refimpl.simulation.constructed.history import constructed_history
 from xl_addin.cells import NA, Grid
 from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks import own_data_charts as charts

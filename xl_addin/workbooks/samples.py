@@ -5,15 +5,14 @@ import zlib
 
 import numpy as np
 
-from refimpl.data.bank import Array, Bank
-from refimpl.data.periods import Span
-from refimpl.equations import catalogue
-from refimpl.equations.calendar import calendar_series
-from refimpl.equations.registry import Entry
+from refimpl.base.periods import Span
+from refimpl.data.bank import CONSTRUCTED_SOURCE, Array, Bank
+from refimpl.equations.declare import catalogue
+from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.parts import Entry
 from refimpl.graph.model import coefficients_of
-from refimpl.simulation.baseline import SOURCE
-from refimpl.simulation.experiments import shift_baseline
-from refimpl.simulation.history import constructed_history
+from refimpl.simulation.constructed.experiments import shift_baseline
+from refimpl.simulation.constructed.history import constructed_history
 from xl_addin.equations import leaves
 
 
@@ -56,7 +55,7 @@ def sample_bank(quarterly: bool) -> Bank:
         for name in unprinted:
             series[name] = np.full(len(span.periods), realistic.get(name, _filler(name, span)[0]))
     series["peak"] = (np.arange(len(span.periods)) % 9 == 3).astype(float)
-    return Bank(span, {name: np.round(series[name], 9) for name in sorted(series)}, SOURCE)
+    return Bank(span, {name: np.round(series[name], 9) for name in sorted(series)}, CONSTRUCTED_SOURCE)
 
 
 catalogue.on_change(sample_bank.cache_clear)

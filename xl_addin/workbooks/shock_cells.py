@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
-from refimpl.data.periods import Span
-from refimpl.equations.calendar import ANNUAL
-from refimpl.equations.glossary import explain, is_low_rate
+from refimpl.base.periods import Span
+from refimpl.equations.declare.catalogue import ANNUAL
+from refimpl.equations.declare.glossary import explain, is_low_rate
 from refimpl.graph.model import Model
-from refimpl.simulation.changes import LARGEST_STEP, levers
+from refimpl.simulation.shocks.interpreter import LARGEST_STEP, levers
 from xl_addin.workbooks.book import HEADER_ROW, Book
 
 FIRST_SHOCKS = ["iwbz", "iwb30", "iwbflx", "cpuxh", "pibh", "nbs", "tsuih", "bulb", "pcpn"]

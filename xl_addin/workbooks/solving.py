@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from refimpl.data.periods import Span, describe
-from refimpl.errors import InputError, SolveError
+from refimpl.base.errors import InputError, SolveError
+from refimpl.base.periods import Span, describe
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model, coefficients_of
 from refimpl.graph.ordering import Stage

@@ -10,10 +10,11 @@ from refimpl.api.estimates import Estimates
 from refimpl.api.forecasts import Forecast
 from refimpl.api.simulation import Simulator
 from refimpl.api.types import DataSource, FilePath, Names, Values
+from refimpl.base.errors import DataWarning, InputError, warn
+from refimpl.base.periods import Span
+from refimpl.base.text import listed
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span
 from refimpl.data.settings import parse_number
-from refimpl.errors import DataWarning, InputError, listed, warn
 from refimpl.formats.sources import as_bank, vintage_name
 from refimpl.graph.model import vintage_model
 from refimpl.simulation.runs import one_run

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from refimpl.errors import InputError, short
+from refimpl.base.errors import InputError
+from refimpl.base.text import short
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.graph.printing import clipped
 from refimpl.releases.signatures import DIGITS, Finding

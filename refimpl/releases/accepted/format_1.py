@@ -7,10 +7,11 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from refimpl.base.findings import warning
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.periods import Span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span
-from refimpl.errors import Note, Option, Remedy, listed, short
-from refimpl.findings import warning
 from refimpl.formats.frm import unwrapped
 from refimpl.graph.expression import names, without
 from refimpl.graph.model import Model, Relation

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from refimpl.base.periods import Span
+from refimpl.base.text import short
 from refimpl.data.bank import Bank
 from refimpl.data.lookup import values_over
-from refimpl.data.periods import Span
-from refimpl.errors import short
 from refimpl.releases.effects.experiments import Release
 from refimpl.releases.equivalence.renames import Renames, differ_in
 from refimpl.releases.equivalence.substitution import Helpers, shifted_readings

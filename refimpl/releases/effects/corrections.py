@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
-from refimpl.equations.series import TREND_CORRECTIONS
+from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.releases.effects.experiments import Release
 from refimpl.releases.signatures import Finding, signature
 

@@ -7,18 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.notes import Remedy, Tool
+from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
-from refimpl.data.periods import Span
-from refimpl.errors import Remedy, Tool
 from refimpl.graph.expression import call, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.equivalence.adjustments import with_switch
 from refimpl.releases.equivalence.renames import NO_RENAMES, Renames
-from refimpl.simulation.engine import Engine
-from refimpl.simulation.leads import refuse_leads
+from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.lookahead.leads import refuse_leads
 from refimpl.simulation.runs import OneRun, one_run
 from refimpl.simulation.setup import Setup
-from refimpl.simulation.shocks import Shock, parse_shock
+from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.language import parse_shock
 
 BOND_RATE = "iwbz"
 MORTGAGE_RATES = ("iwb30", "iwbflx")
@@ -50,10 +51,10 @@ class Release:
         return [rate for rate in known if rate in self.model.exogenous or rate in self.model.endogenous]
 
     @cached_property
-    def engine(self) -> Engine:
+    def engine(self) -> BoundModel:
         advice = Remedy("{} gives them for each release.", Tool("simulate"))
         refuse_leads(self.model, "its multipliers depend on the horizon and the terminal values", advice)
-        engine = Engine(self.model, self.bank, self.span, fit=True, backend=self.backend)
+        engine = BoundModel(self.model, self.bank, self.span, fit=True, backend=self.backend)
         engine.setup = _with_holds(engine.setup, [rate for rate in self.rates if rate in self.model.endogenous])
         return engine
 

@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.periods import Span
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
-from refimpl.data.periods import Span
-from refimpl.errors import InputError, listed, short
 from refimpl.releases.effects.attribution import Attribution
 from refimpl.releases.effects.experiments import Release, Run, directly_moved
 from refimpl.simulation.runs import ZERO, OneRun, distance

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.periods import Span, label
 from refimpl.data.bank import Bank
 from refimpl.data.inputs import Inputs
-from refimpl.data.periods import Span, label
 from refimpl.graph.model import Model
 
 

@@ -8,7 +8,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from refimpl.data.bank import Bank
-from refimpl.equations.glossary import GLOSSARY
+from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.graph.expression import Expr, names, nodes
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.equivalence.adjustments import companion_names

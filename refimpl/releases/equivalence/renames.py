@@ -8,8 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
+from refimpl.base.errors import InputError
+from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Bank
-from refimpl.errors import InputError, listed, short, suggestion
 from refimpl.graph.expression import Expr, rewrite, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.equivalence.adjustments import companion_names

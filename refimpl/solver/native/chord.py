@@ -8,11 +8,11 @@ No lane's numbers depend on another's.
 import math
 from collections.abc import Callable
 
+from refimpl.solver.false_roots import LEAP, PUSH
 from refimpl.solver.lanes import MAX_SWEEPS, SURE_PROGRESS
 from refimpl.solver.native.block import ROWS_AT_ONCE, Block, is_small, larger, nonzero, square, uneven
 from refimpl.solver.native.ir import PACK, Code, Memory, Term, Variable, intrinsic, where
 from refimpl.solver.newton import LONG_STEP, SHORT_STEP, SMALL_BLOCK
-from refimpl.solver.plateaus import LEAP, PUSH
 from refimpl.solver.precision import SHARE_OF_TERMS
 
 ALL_BUT_LINEAR = 0.05  # the share of a miss that a long first step may leave

@@ -5,11 +5,11 @@ It gives up wherever that solver would need one of its rarer remedies.
 
 import math
 
+from refimpl.solver.false_roots import AT_REST, BACK, MAX_STEPS_BACK, PUSH
 from refimpl.solver.native.block import is_small, larger, nonzero, square, uneven
 from refimpl.solver.native.ir import FLAG, FLOAT, INTEGER, Code, Term, Variable, intrinsic, where
 from refimpl.solver.native.search import Search, find_floor, find_inverse
 from refimpl.solver.newton import DAMPINGS, GOOD_PROGRESS, ILL_CONDITIONED
-from refimpl.solver.plateaus import AT_REST, BACK, MAX_STEPS_BACK, PUSH
 from refimpl.solver.precision import NEGLIGIBLE, SHARE_OF_TERMS
 
 MAX_ITERATIONS = 40

@@ -1,0 +1,1 @@
+"""Notes, errors, and the one grammar of periods."""

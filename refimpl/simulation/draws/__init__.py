@@ -1,0 +1,1 @@
+"""Stochastic runs: what is drawn, and the quantiles that come of it."""

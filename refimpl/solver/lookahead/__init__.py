@@ -1,0 +1,1 @@
+"""All periods solved at once."""

@@ -1,0 +1,176 @@
+"""Newton's method on all periods at once, for equations that read later periods. It loads scipy's sparse solver."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from refimpl.base.errors import SolveError
+from refimpl.data.bank import Array
+from refimpl.solver.lookahead.stack import ROUNDING, Point, Stack
+from refimpl.solver.newton import AT_EDGE, DAMPINGS, MAX_ITERATIONS, UNDETERMINED, further
+
+PIVOT = 0.01  # an equation keeps its own unknown unless the slope is below this share of the largest
+POOR_STEPS = 10  # that do not help at once, as across the kink of a max, or only when cut very short
+VERY_SHORT = 0.1  # of a whole step
+CANCELLED = 1e-13  # of an unknown's last value; a step that leaves less was heading for 0
+MOVED_BY_ROUNDING = 1e-6  # relative; see `_require_determined`
+FED_BACK = 1e-4
+
+
+class Factors:
+    """The Jacobian at a point, ready to solve with."""
+
+    def __init__(self, stack: Stack, point: Point) -> None:
+        from scipy.sparse import csc_matrix
+        from scipy.sparse.linalg import splu
+
+        self.units = point.units
+        scaled = point.slopes / self.units[stack.rows]
+        self.matrix = csc_matrix((scaled, (stack.rows, stack.columns)), shape=(stack.count, stack.count))
+        self.matrix.eliminate_zeros()
+        unread = np.flatnonzero(np.diff(self.matrix.indptr) == 0)
+        if unread.size:
+            raise _undetermined(stack, int(unread[0]))
+        try:  # in the order of time the factors stay within a band, so they grow only as the periods do
+            self.lu = splu(self.matrix, permc_spec="NATURAL", diag_pivot_thresh=PIVOT)
+        except RuntimeError:
+            raise _undetermined(stack, None) from None
+
+    def solve(self, residuals: Array) -> Array:
+        return self.lu.solve(residuals / self.units)
+
+    def reached_from(self, rows: Any) -> Any:
+        """For each unknown, whether it can move when the marked equations do."""
+        from scipy.sparse.csgraph import dijkstra
+
+        return np.isfinite(dijkstra(abs(self.matrix).T, indices=np.flatnonzero(rows), unweighted=True, min_only=True))
+
+
+class Solution(NamedTuple):
+    stack: Stack
+    point: Point
+    factors: Factors
+
+    @property
+    def series(self) -> dict[str, Array]:
+        return self.stack.series(self.point.x)
+
+    def response(self, periods: range) -> dict[str, Array]:
+        """How far each series moves, to first order, when the equations of these periods are disturbed."""
+        stack = self.stack
+        is_disturbed = (stack.period_of >= periods.start) & (stack.period_of < periods.stop)
+        moves = self.factors.solve(is_disturbed * _uneven(stack.count) * self.point.units)
+        return stack.series(np.abs(moves), elsewhere=0)
+
+
+def solve_stack(stack: Stack, starts: Iterable[Mapping[str, Array]]) -> Solution:
+    """From the first start that leads to a solution. If none does, the error is that of the first."""
+    failures: dict[bytes, SolveError] = {}
+    for start in starts:
+        x = stack.unknowns(start)
+        if x.tobytes() in failures:
+            continue
+        try:
+            with np.errstate(all="ignore"):
+                return _newton(stack, x)
+        except SolveError as failure:
+            failures[x.tobytes()] = failure.with_traceback(None)  # which would keep the factors alive
+    raise next(iter(failures.values()))
+
+
+def _newton(stack: Stack, x: Array) -> Solution:
+    """It goes on until only rounding is left, since equations also nearly hold on a plateau."""
+    start = point = stack.point(x)
+    undefined = np.flatnonzero(~np.isfinite(point.residuals))
+    if undefined.size:
+        raise stack.undefined(x, int(undefined[0]))
+    held_to = np.inf  # the worst miss when the equations last held
+    poor_steps = 0
+    for _ in range(MAX_ITERATIONS):
+        factors = Factors(stack, point)
+        if point.holds:
+            if not 0 < point.worst < held_to / 2:
+                _require_determined(stack, point, factors)
+                _require_inside(stack, start, point)
+                return Solution(stack, _unstirred(stack, start, point, factors), factors)
+            held_to = point.worst
+        x, helps = _advanced(stack, point, factors)
+        poor_steps += not helps
+        if poor_steps > POOR_STEPS:
+            _require_determined(stack, point, factors)  # rounding may stand in for a slope of 0
+            raise _stuck(stack, point, "no step brings it closer to a solution")
+        del factors  # before the next are made
+        point = stack.point(x)
+    raise _stuck(stack, point, f"it did not converge in {MAX_ITERATIONS} iterations")
+
+
+def _advanced(stack: Stack, point: Point, factors: Factors) -> tuple[Array, bool]:
+    """Where the longest step that helps leads, or else the longest that is defined; and whether it was a good one."""
+    step = np.where(factors.reached_from(point.misses), factors.solve(point.misses), 0)  # or rounding stirs a 0
+    scale = np.maximum(point.units, np.abs(step))
+    length, miss = np.linalg.norm(step / scale), np.linalg.norm(point.misses / point.units)
+    defined = []
+    for damping in DAMPINGS:
+        x = point.x - damping * step
+        x[np.abs(x) < CANCELLED * np.abs(point.x)] = 0
+        residuals = stack.residuals(x)
+        if not np.isfinite(residuals).all():
+            continue
+        step_left = np.linalg.norm(factors.solve(residuals) / scale) / length
+        miss_left = np.linalg.norm(residuals / point.units) / miss
+        if min(step_left, miss_left) <= 1 - damping / 4 or point.holds:
+            return x, damping > VERY_SHORT
+        defined.append(x)
+    return (defined[0] if defined else point.x), False
+
+
+def _unstirred(stack: Stack, start: Point, point: Point, factors: Factors) -> Point:
+    """What a shock cannot reach keeps the unshocked run's last digits, if the equations still hold then."""
+    if start.holds:
+        return point
+    x = np.where(factors.reached_from(start.is_off), point.x, start.x)
+    restored = point if np.array_equal(x, point.x) else stack.point(x)
+    return restored if restored.holds else point
+
+
+def _require_determined(stack: Stack, point: Point, factors: Factors) -> None:
+    """Refuses a solution that rounding errors move visibly, if the rounding of that move does so again."""
+    uneven = ROUNDING * _uneven(stack.count)
+    first = np.abs(factors.solve(uneven * point.units))
+    terms = np.bincount(stack.rows, np.abs(point.slopes) * first[stack.columns], minlength=stack.count)
+    second = np.abs(factors.solve(uneven * terms))
+    is_firm = (first <= MOVED_BY_ROUNDING * np.maximum(point.units, np.abs(point.x))) | (second <= FED_BACK * first)
+    if not is_firm.all():
+        raise _undetermined(stack, int(is_firm.argmin()))
+
+
+def _require_inside(stack: Stack, start: Point, point: Point) -> None:
+    """Refuses a point that the search has crept up to, just short of where a logarithm or root fails."""
+    if point.worst and not np.isfinite(stack.residuals(further(point.x, point.x - start.x))).all():
+        raise _stuck(stack, point, AT_EDGE)
+
+
+def _uneven(count: int) -> Any:
+    """Weights near 1 that do not cancel in a difference."""
+    return 1 + np.sin(np.arange(count)) / 2
+
+
+def _undetermined(stack: Stack, row: int | None) -> SolveError:
+    text = f"In {stack.scenario}, with all periods solved together, {UNDETERMINED}"
+    if row is None:
+        return SolveError(f"{text}.")
+    equation, period = stack.place(row)
+    return SolveError(
+        f"{text}: nothing fixes {equation.unknown} in {period}.", equation=equation.unknown, period=period
+    )
+
+
+def _stuck(stack: Stack, point: Point, reason: str) -> SolveError:
+    row = int(np.abs(point.misses / point.units).argmax())
+    equation, period = stack.place(row)
+    text = (
+        f"No solution for {stack.scenario}, with all periods solved together: {reason}. The {equation.title} is "
+        f"furthest off: in {period}, {equation.unknown} = {point.x[row]:.6g} misses by {point.residuals[row]:.3g}."
+    )
+    return SolveError(text, equation=equation.unknown, period=period)
