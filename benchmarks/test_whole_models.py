@@ -21,7 +21,7 @@ import adamref
 warnings.simplefilter("ignore")
 options = {"period": "2020:2029", "fit": True}
 model, bank = adamref.load_model(sys.argv[1]), adamref.read_bank(sys.argv[2])
-simulator = adamref.Simulator(model, bank, engine="numpy", **options).engine
+simulator = adamref.Simulator(model, bank, engine="numpy", **options).bound
 start = time.perf_counter()
 from refimpl.solver.backends import backend_for
 simulator.backend = backend_for("native", model, 10)
@@ -113,11 +113,11 @@ def test_jul17x_one_path(record, jul17x, engine):
     """The bank is invented and has no known answer, so the run is put back into its equations."""
     simulator = adamref.Simulator(*jul17x, period="2020:2029", fit=True, engine=engine)
     run = record(f"{engine} Jul17x path", lambda: simulator.run("tg+0.01"), 5)
-    setup = simulator.engine.setup
+    setup = simulator.bound.setup
     assert (run["fy"] != run.unshocked.fy).all()
-    for name, level in simulator.engine.task(setup).plan.equations.items():
-        miss = np.abs(setup.value(level, run.solved) - run.solved[name])
-        assert (miss <= 1e-8 * setup.term_size(name, run.solved) + 1e-12)[setup.rows].all(), name
+    for name, level in simulator.bound.task(setup).plan.equations.items():
+        miss = np.abs(setup.value(level, run.path.solved) - run.path.solved[name])
+        assert (miss <= 1e-8 * setup.term_size(name, run.path.solved) + 1e-12)[setup.rows].all(), name
 
 
 def test_jul17x_first_native_path(record, jul17x):

@@ -2,7 +2,7 @@ import pickle
 
 import pytest
 
-from refimpl.api.findings import announce
+from refimpl.api.jobs import announce
 from refimpl.base.errors import DataWarning, InputError
 from refimpl.base.findings import admitted, refusal, remark, warning
 from tests.support.findings import refused

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from refimpl.api.findings import as_codes
+from refimpl.api.jobs import as_codes
 from refimpl.base.notes import Note
 from refimpl.base.periods import Span, parse_span
 from refimpl.base.text import listed, short

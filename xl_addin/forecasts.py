@@ -10,9 +10,9 @@ from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
 from refimpl.formats.grid import Table
 from refimpl.graph.model import Model
-from refimpl.simulation.estimates import estimated_values, mismatches
+from refimpl.simulation.estimates import estimated_values, require_own
 from xl_addin import cells
-from xl_addin.answers import WARNING, Answer, collected, in_lines
+from xl_addin.answers import WARNING, Answer, answer_of, in_lines
 from xl_addin.arguments import Argument, filled_rows, pairs_of, parts_of, period_of, shocks_of
 from xl_addin.cells import VALUE, CellError, Grid
 from xl_addin.equations import ALLOW, DEFAULT_VINTAGE, Function, Parameter, allowed, registrar
@@ -45,12 +45,13 @@ FORECAST = (
     ),
     Parameter("series", "Names, patterns or expressions to show; without it, the main ones", True),
     Parameter("first", "The first period to show; without it, the table's", True),
-    Parameter("add_factors", 'The last residuals: "fade" (the default), "hold", "mean" or "zero"', True),
+    Parameter("add_factors", 'The last residuals: "auto" (the default), "fade", "hold", "mean" or "zero"', True),
     *CALIBRATION,
-    Parameter("trend", 'How the trend corrections are found: "mean" (the default) or "hp"', True),
+    Parameter("trend", 'How the trend corrections are found: "auto" (the default), "mean" or "hp"', True),
     Parameter("growth", "Yearly growth of the exogenous volumes; the default is 0.015", True),
     Parameter("inflation", "Yearly growth of the exogenous prices; the default is 0.02", True),
     Parameter("start", "The first period to forecast, if the endogenous data from then on are to be left aside", True),
+    ALLOW,
 )
 DECOMPOSE = (
     MODEL,
@@ -63,8 +64,9 @@ DECOMPOSE = (
     Parameter("shocks", 'Texts such as "iwbz+1pp", to split their joint effect instead', True),
     ASSUME,
     *CALIBRATION,
+    ALLOW,
 )
-VALUATION = (Parameter("model", 'A housing vintage in quotes, such as "apr23"'), DATA, SHOW, *CALIBRATION)
+VALUATION = (Parameter("model", 'A housing vintage in quotes, such as "apr23"'), DATA, SHOW, *CALIBRATION, ALLOW)
 
 
 @tool(DATA, Parameter("vintage", 'The one model to try, such as "apr23"; without it, each vintage', True))
@@ -73,11 +75,10 @@ def adam_check(data: Argument, vintage: Argument) -> Grid:
     from refimpl.api.suitability import suitability
 
     table = read_table(data)
-    with collected(table) as doubts:
-        result = suitability(table.bank, cells.text(vintage, "vintage", "") or None)
+    result = suitability(table.bank, cells.text(vintage, "vintage", "") or None)
     span, spell = result.span, speller([parameter.name for parameter in FORECAST])
     observed = span.cells[result.last_observed - span.first]
-    findings = [*((WARNING, doubt) for doubt in doubts), *result.findings()]
+    findings = [*((WARNING if n.is_warning else "note", n) for n in table.bank.notes), *result.findings()]
     return [
         ["verdict", result.verdict],
         ["first period", span.cells[0]],
@@ -107,6 +108,7 @@ def adam_forecast(
     growth: Argument,
     inflation: Argument,
     start: Argument,
+    allow: Argument,
 ) -> Grid:
     """History, a forecast and its scenarios, from a table as it is. The corner tells of any warning."""
     from refimpl.api.forecasting import forecast
@@ -120,16 +122,15 @@ def adam_forecast(
         "assume": shocks_of(assume, frequency, "assume"),
         "scenarios": scenarios if filled_rows(scenarios) else None,
         "series": cells.texts(series, "series") or list(default_series(solved)),
-        "add_factors": cells.text(add_factors, "add_factors", "fade").lower(),
-        "trend": cells.text(trend, "trend", "mean").lower(),
+        "add_factors": cells.text(add_factors, "add_factors", "auto").lower(),
+        "trend": cells.text(trend, "trend", "auto").lower(),
         "growth": _number(growth, "growth"),
         "inflation": _number(inflation, "inflation"),
         **_calibration(solved, calibrate, settings, (sample_first, sample_last), frequency),
     }
-    with collected(table) as doubts:
-        result = forecast(solved, table.bank, **choices)
-        figures = result.table("level" if view == NOTES else view)
-    answer = Answer(doubts, result.caveats, result.steps)
+    result = forecast(solved, table.bank, allow=allowed(allow), **choices)
+    figures = result.table("level" if view == NOTES else view)
+    answer = Answer([*result.warnings, *figures.notes], result.caveats, result.steps)
     return _shown(answer, view, _from(figures, _period(first, "first", frequency)), table, FORECAST)
 
 
@@ -148,27 +149,27 @@ def adam_decompose(
     settings: Argument,
     sample_first: Argument,
     sample_last: Argument,
+    allow: Argument,
 ) -> Grid:
     """Splits a series' change since the period before first into its drivers, in 100 times log points."""
     from refimpl.api.decompositions import decompose
 
     table, view = read_table(data), _choice(show, ("table", NOTES))
     solved, frequency = _model(model, table), table.bank.frequency
-    with collected(table) as doubts:
-        result = decompose(
-            solved,
-            cells.text(series, "series"),
-            table.bank,
-            period=period_of(first, last, frequency),
-            drivers=_groups(drivers),
-            shocks=shocks_of(shocks, frequency),
-            assume=shocks_of(assume, frequency, "assume"),
-            **_calibration(solved, calibrate, settings, (sample_first, sample_last), frequency),
-        )
+    result = decompose(
+        solved,
+        cells.text(series, "series"),
+        table.bank,
+        period=period_of(first, last, frequency),
+        drivers=_groups(drivers),
+        allow=allowed(allow),
+        shocks=shocks_of(shocks, frequency),
+        assume=shocks_of(assume, frequency, "assume"),
+        **_calibration(solved, calibrate, settings, (sample_first, sample_last), frequency),
+    )
     unit = as_note(f"{result.title}.")
-    if not result.split.in_logs:
-        doubts.append(unit)  # the cells look the same in either unit
-    answer = Answer(doubts, [unit, *result.reading], result.steps)
+    own_unit = [] if result.split.in_logs else [unit.changed(is_warning=True)]  # the cells look the same in either
+    answer = Answer([*result.warnings, *own_unit], [unit, *result.reading], result.steps)
     return _shown(answer, view, result.table(), table, DECOMPOSE)
 
 
@@ -181,6 +182,7 @@ def adam_valuation(
     settings: Argument,
     sample_first: Argument,
     sample_last: Argument,
+    allow: Argument,
 ) -> Grid:
     """The house price beside its fundamental and cost-based prices. It is no verdict: read its notes."""
     from refimpl.api.valuations import valuation
@@ -188,9 +190,8 @@ def adam_valuation(
     table, view = read_table(data), _choice(show, ("table", NOTES))
     solved = _model(model, table)
     choices = _calibration(solved, calibrate, settings, (sample_first, sample_last), table.bank.frequency)
-    with collected(table) as doubts:
-        result = valuation(solved, table.bank, **choices)
-    return _shown(Answer(doubts, result.sentences, result.steps), view, result.table(), table, VALUATION)
+    result = valuation(solved, table.bank, allow=allowed(allow), **choices)
+    return _shown(Answer(result.warnings, result.sentences, result.steps), view, result.table(), table, VALUATION)
 
 
 @tool(
@@ -205,7 +206,7 @@ def adam_usercost(data: Argument, vintage: Argument, allow: Argument) -> Grid:
 
     table, entry = read_table(data), user_cost_entry(cells.text(vintage, "vintage", DEFAULT_VINTAGE))
     figures = user_cost_table(entry, table.bank, allow=allowed(allow))
-    return Answer(figures.notes).table(figures, table.layout.turned)
+    return answer_of(figures.notes).table(figures, table.layout.turned)
 
 
 def _shown(answer: Answer, view: str, figures: Bank, table: Table, parameters: Sequence[Parameter]) -> Grid:
@@ -239,8 +240,7 @@ def _calibration(
 ) -> dict[str, Any]:
     tables, others = take_estimates(settings)
     estimates = as_estimates(tables)
-    for mismatch in mismatches(estimates, model):
-        raise CellError(VALUE, mismatch)
+    require_own(estimates, model)
     ends = [_period(end, name, frequency) for end, name in zip(sample, ("sample_first", "sample_last"))]
     return {
         "calibrate": cells.text(calibrate, "calibrate", "estimate").lower(),

@@ -1,12 +1,12 @@
 """Every worksheet function, and the one way in which all hosts call them."""
 
 import re
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from refimpl.base.errors import DataWarning, InputError, SolveError
-from refimpl.base.notes import Kind, Speller, as_note
+from refimpl.api.jobs import listening
+from refimpl.base.errors import InputError, SolveError
+from refimpl.base.notes import Kind, Note, Speller
 from refimpl.base.text import listed
 from refimpl.equations.declare import catalogue
 from xl_addin import cells
@@ -17,7 +17,6 @@ from xl_addin.spelling import speller
 from xl_addin.tools import TOOLS
 
 FUNCTIONS: dict[str, Function] = {}
-MERE_NOTES = (Kind.SAMPLE, Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED)
 LONGEST_REASON = 32_000  # a cell holds little more
 
 # For a function's name and the cell that calls it, the reason. The newest comes last. Calc names no cell.
@@ -43,7 +42,10 @@ def _attempt(function: Function, arguments: Sequence[Grid | None]) -> Grid:
     try:
         if None in arguments or len(arguments) != len(function.parameters):
             arguments = _completed(function, arguments)
-        return function.compute(*arguments)
+        if not function.slow:
+            return function.compute(*arguments)
+        with listening(lambda note: None):  # a tool's answer holds its notes
+            return function.compute(*arguments)
     except CellError as error:
         return [[Failure(error.value, error.worded(_speller(function)))]]
     except InputError as error:
@@ -51,13 +53,6 @@ def _attempt(function: Function, arguments: Sequence[Grid | None]) -> Grid:
         return [[Failure(NUM if is_numerical else VALUE, error.worded(_speller(function)))]]
     except Exception as error:  # a host would show it as text, or as nothing
         return [[Failure(VALUE, f"An unexpected fault in adamref: {error!r}")]]
-
-
-def _attempt_quietly(function: Function, arguments: Sequence[Grid | None]) -> Grid:
-    """A tool's warnings and steps are for ADAM_WHY."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)
-        return _attempt(function, arguments)
 
 
 def _remember(name: str, place: str, reason: str | None) -> None:
@@ -78,8 +73,7 @@ def call(name: str, arguments: Sequence[Grid | None], place: str = "") -> list[l
     `place` is the calling cell's address, if the host tells it.
     """
     function = FUNCTIONS[name]
-    attempt = _attempt_quietly if function.slow else _attempt
-    rows = [list(row) for row in attempt(function, arguments)]
+    rows = [list(row) for row in _attempt(function, arguments)]
     reason = None
     for row in rows:
         for i, cell in enumerate(row):
@@ -102,14 +96,8 @@ def _latest_failure(wanted: str | None) -> str:
     return "No failure has been seen."
 
 
-def _caution(warning: Warning | str, function: Function) -> str:
-    note = (
-        warning.note
-        if isinstance(warning, DataWarning)
-        else as_note(warning if isinstance(warning, str) else str(warning))
-    )
-    heading = "Note" if note.kind in MERE_NOTES or not note.is_warning else "Warning"
-    return f"{heading}: {note.worded(_speller(function))}"
+def _headed(note: Note, function: Function) -> str:
+    return f"{'Warning' if note.is_warning else 'Note'}: {note.worded(_speller(function))}"
 
 
 def _reason(failure: Failure, rows: Grid) -> str:
@@ -119,13 +107,11 @@ def _reason(failure: Failure, rows: Grid) -> str:
 
 
 def _explanation(function: Function, arguments: Sequence[Grid | None]) -> str:
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        rows = _attempt(function, arguments)
+    rows = _attempt(function, arguments)
     reasons = dict.fromkeys(_reason(cell, rows) for row in rows for cell in row if isinstance(cell, Failure))
     notes = rows.notes if isinstance(rows, cells.Noted) else []
-    cautions = dict.fromkeys(_caution(each, function) for each in [*notes, *(w.message for w in caught)])
-    words = " ".join([listed(reasons, most=3, separator=" "), *cautions]).strip()
+    headed = dict.fromkeys(_headed(note, function) for note in notes)
+    words = " ".join([listed(reasons, most=3, separator=" "), *headed]).strip()
     return words or "It does not fail, and there is no warning."
 
 

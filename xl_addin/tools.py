@@ -2,7 +2,6 @@
 
 import functools
 import hashlib
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +9,8 @@ import numpy as np
 
 from refimpl.api.estimates import as_estimates
 from refimpl.api.simulation import Simulator
-from refimpl.base.errors import InputError, warn
-from refimpl.base.notes import Kind, Note, as_note
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Kind
 from refimpl.base.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
@@ -22,14 +21,12 @@ from refimpl.formats.banks import pick, read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
-from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.estimates import estimated_values
-from refimpl.simulation.shocks.forms import Shock
 from xl_addin import cells
-from xl_addin.answers import IN_DOUBT, collected
+from xl_addin.answers import answer_of
 from xl_addin.arguments import Argument, as_cells, pairs_of, parts_of, period_of, shocks_of
 from xl_addin.cells import NA, VALUE, CellError, Grid
-from xl_addin.equations import Function, Parameter, registrar
+from xl_addin.equations import ALLOW, Function, Parameter, allowed, registrar
 from xl_addin.estimates import estimate_table, take_estimates
 from xl_addin.tables import read_table
 
@@ -91,19 +88,12 @@ def _bank_file(stamp: Stamp, options: ReadOptions) -> dict[int, Bank]:
 @functools.lru_cache(maxsize=8)
 def _bank_table(stamp: Stamp, options: ReadOptions, span: Span, names: tuple[str, ...]) -> Grid:
     bank = pick(_bank_file(stamp, options), options.frequency)
-    return as_cells(bank.over(span, list(names)), turned=False)
+    return cells.Noted(as_cells(bank.over(span, list(names)), turned=False), bank.notes)
 
 
 def model_named(name: str, frequency: int) -> Model:
     """A vintage, or a model file by its whole path."""
     return _model_file(_stamp(name), frequency) if is_file(name) else as_model(name)
-
-
-def _slips(engine: BoundModel, shocks: Sequence[Shock]) -> list[Note]:
-    """What a vintage's rates and shocks are warned of. A rate that must be in per cent is an error."""
-    with collected() as doubts:
-        engine.experiment(shocks)
-    return doubts
 
 
 @tool(
@@ -117,6 +107,7 @@ def _slips(engine: BoundModel, shocks: Sequence[Shock]) -> list[Note]:
     SETTINGS,
     Parameter("equations", 'The equations to solve: their names, or "paper"; without it, all', True),
     Parameter("fit", "Whether add-factors are first fitted to the data; the default is TRUE", True),
+    ALLOW,
 )
 def adam_simulate(
     model: Argument,
@@ -129,6 +120,7 @@ def adam_simulate(
     settings: Argument,
     equations: Argument,
     fit: Argument,
+    allow: Argument,
 ) -> Grid:
     """Simulates a model. With no shock it returns your own data. A block's results are not the full model's."""
     name, table = cells.text(model, "model"), None if data is None else read_table(data)
@@ -145,22 +137,15 @@ def adam_simulate(
         only=[] if chosen == ["paper"] else chosen,
         paper=chosen == ["paper"],
         fit=cells.switch(fit, "fit", True) and table is not None,
+        allow=allowed(allow),
     )
-    parsed = shocks_of(shocks, frequency)
-    slips = _slips(simulator.engine, parsed) if solved.block else []
-    run = simulator.run(parsed)
+    run = simulator.run(shocks_of(shocks, frequency))
     result = run.table(cells.text(show, "show", "level").lower(), cells.texts(series, "series"))
-    notes = [as_note(note) for note in run.notes]
-    for note in notes:
-        if note.kind in (Kind.SHOCK, Kind.STAND_IN, Kind.ASSUMED):
-            warn(note)  # a cell cannot show it, but ADAM_WHY does
-    is_in_doubt = bool(simulator.doubts or run.doubts or slips)
+    answer = answer_of([*run.notes, *result.notes])
     if table:
-        return as_cells(result, table.layout.turned, IN_DOUBT if is_in_doubt else "period")
-    if is_in_doubt:
-        return as_cells(result, False, IN_DOUBT.replace("(", "(constructed; "))
-    has_stand_in = any(note.kind is Kind.STAND_IN for note in notes)
-    return as_cells(result, False, "period (constructed, stand-in)" if has_stand_in else "period (constructed)")
+        return answer.table(result, table.layout.turned)
+    has_stand_in = any(note.kind is Kind.STAND_IN for note in run.notes)
+    return answer.table(result, False, "constructed, stand-in" if has_stand_in else "constructed")
 
 
 @tool(
@@ -171,6 +156,7 @@ def adam_simulate(
     Parameter("fixed", 'Coefficients to hold: texts such as "rho=0.5", or rows of name and value', True),
     Parameter("freed", 'Coefficients that the paper holds and you would estimate, or "all"', True),
     SETTINGS,
+    ALLOW,
 )
 def adam_estimate(
     equation: Argument,
@@ -180,6 +166,7 @@ def adam_estimate(
     fixed: Argument,
     freed: Argument,
     settings: Argument,
+    allow: Argument,
 ) -> Grid:
     """Estimates an equation, with standard errors and statistics. Its table serves as ADAM_SIMULATE's settings."""
     from refimpl.api.estimation import estimate
@@ -194,8 +181,9 @@ def adam_estimate(
         fix=pairs_of(fixed, "fixed"),
         free=as_names(cells.texts(freed, "freed")),
         values=held | pairs_of(others, "settings"),
+        allow=allowed(allow),
     )
-    return estimate_table(result)
+    return cells.Noted(estimate_table(result), result.notes)
 
 
 @tool(
@@ -222,6 +210,7 @@ def _smoothing(grid: Argument) -> float:
     Parameter("smoothing", "The filter's lambda; the default is 100", True),
     SETTINGS,
     Parameter("recentre", "Whether the long-run constant is moved so that e averages 0; the default is FALSE", True),
+    ALLOW,
 )
 def adam_trendcorrection(
     equation: Argument,
@@ -232,6 +221,7 @@ def adam_trendcorrection(
     smoothing: Argument,
     settings: Argument,
     recentre: Argument,
+    allow: Argument,
 ) -> Grid:
     """The trend correction g, the long-run level, and the residuals ek, el, e and u. The corner shows e's mean."""
     from refimpl.api.trend import trend
@@ -248,9 +238,10 @@ def adam_trendcorrection(
         values=pairs_of(others, "settings"),
         estimates=estimates,
         recentre=cells.switch(recentre, "recentre", False),
+        allow=allowed(allow),
     )
-    mean = 0 if result.recentring else result.mean_e
-    return as_cells(result.table(), table.layout.turned, f"period (mean e {mean:.3f})")
+    mean = 0 if result.corrected.recentring else result.mean_e
+    return answer_of(result.notes).table(result.table(), table.layout.turned, f"mean e {mean:.3f}")
 
 
 @tool(

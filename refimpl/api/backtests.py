@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.api.forecasting import AddFactors, Calibrate, TrendMethod, model_and_bank, warn_of
+from refimpl.api.forecasting import AddFactors, Calibrate, TrendMethod, model_and_bank
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Note
@@ -16,8 +17,8 @@ from refimpl.base.text import listed
 from refimpl.data.bank import Array
 from refimpl.forecasting import backtest as core
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.series import main_series
 from refimpl.formats.sources import as_names
+from refimpl.graph.structure import main_series
 from refimpl.report import charts
 from refimpl.report.drawing import MAX_PANELS, Chart, Line, Panel
 from refimpl.report.tables import Rows, Summary
@@ -132,6 +133,7 @@ class Backtest(Result):
         """Error and bias by horizon, beside the random walk, and the notes."""
         return Summary(*self.report(), "\n".join(self.notes))
 
+    @job
     def chart(self, path: FilePath) -> None:
         """Draws the errors by horizon, to a .png, .svg or .pdf file."""
         panels = []
@@ -149,6 +151,7 @@ def _rounded(key: str, value: float) -> float:
     return value if key == "count" else float(f"{value:.3g}") if abs(value) >= 100 else round(value, 2) + 0
 
 
+@job
 def backtest(
     model: ModelSource,
     data: DataSource,
@@ -157,12 +160,13 @@ def backtest(
     horizon: int = 5,
     series: Names = (),
     calibrate: Calibrate = "estimate",
-    add_factors: AddFactors = "fade",
-    trend: TrendMethod = "mean",
+    add_factors: AddFactors = "auto",
+    trend: TrendMethod = "auto",
     hold: Names = (),
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     engine: EngineName = "auto",
+    allow: Names = (),
 ) -> Backtest:
     """Forecasts from past origins with the actual exogenous series, calibrating only on the data up to each.
 
@@ -178,7 +182,7 @@ def backtest(
         Endogenous series; by default the main one.
     hold : str or list of str, optional
         Exogenous series that would give the outcome away. After each origin they are extended, not known.
-    calibrate, add_factors, trend, values, rename, engine
+    calibrate, add_factors, trend, values, rename, engine, allow
         As in `forecast`.
 
     Returns
@@ -197,11 +201,18 @@ def backtest(
     trial = core.backtest(
         whole,
         bank,
-        Method(calibrate=calibrate, add_factors=add_factors, trend=trend, values=values or {}, engine=engine),
+        Method(
+            calibrate=calibrate,
+            add_factors=add_factors,
+            trend=trend,
+            values=values or {},
+            engine=engine,
+            allow=as_codes(allow),
+        ),
         origins=parse_span(str(origins), bank.frequency),
         horizon=horizon,
         names=list(dict.fromkeys(as_names(series))) or main_series(whole)[:1],
         held=as_names(hold),
     )
-    warn_of(trial.warnings)
+    announce(trial.warnings)
     return Backtest(trial)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import overload
 
-from refimpl.api.findings import announce, as_codes
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import FilePath, Frame, Names, Result
 from refimpl.banking.building import built_by
 from refimpl.banking.built import Built, observed
@@ -18,7 +18,7 @@ from refimpl.base.text import listed, short
 from refimpl.data.bank import pick
 from refimpl.equations.declare import catalogue
 from refimpl.formats.banks import write_banks
-from refimpl.formats.files import is_same_file, write_file
+from refimpl.formats.files import write_file
 from refimpl.formats.options import ReadOptions
 from refimpl.graph.model import vintage_model
 from refimpl.report.tables import Rows, Summary, excerpt
@@ -27,7 +27,7 @@ GEKKO_FILES = (".gbk", ".tsd")
 ASK_FOR_TEMPLATE = Remedy("To start, try {}.", Option("template", "apr23"))
 
 
-class Databank(Built, Result):
+class Databank(Result):
     """A databank that `convert` or `bank` has made.
 
     `origins` says where each series came from, `splices` shows each splice, and `notes` says what was left out.
@@ -39,6 +39,10 @@ class Databank(Built, Result):
     >>> adamref.convert("rates.csv", "rates.xlsx")
     <Databank of 1 series, 2020:2021>
     """
+
+    def __init__(self, built: Built, allow: Names = ()) -> None:
+        self.banks, self.origins, self.splices = built.banks, built.origins, built.splices
+        self.notes = admitted(built.notes, as_codes(allow))
 
     def __repr__(self) -> str:
         parts = (f"{len(bank.series):,} series, {bank.span}" for bank in self.banks.values())
@@ -67,6 +71,7 @@ class Databank(Built, Result):
         ]
         return [["series", "periods", "from"], *rows]
 
+    @job
     def write(self, path: FilePath, *, layout: str | None = None) -> None:
         """Write it as .csv, .xlsx, .gbk, .tsd or .prn. A workbook gets the origins and splices on a sheet, Notes."""
         account = [*self.notes, *map(str, self.origins)]
@@ -77,20 +82,11 @@ class Databank(Built, Result):
         write_banks(Path(path), self.banks, account, layout)
 
 
-def _published(built: Built, allow: Names = ()) -> Databank:
-    return Databank(built.banks, built.origins, built.splices, admitted(built.notes, as_codes(allow)))
-
-
 def _for_gekko(path: FilePath, layout: str | None) -> bool:
     return layout == "gekko" or Path(path).suffix.lower() in GEKKO_FILES
 
 
-def _keep(inputs: Sequence[Path], out: FilePath) -> None:
-    for path in inputs:
-        if is_same_file(path, Path(out)):
-            raise InputError(f"{out} is an input here ({path}), and would be overwritten. Choose another name.")
-
-
+@job
 def convert(
     source: FilePath,
     target: FilePath,
@@ -138,7 +134,6 @@ def convert(
     joinings = [(wanted, method) for wanted, method in ((1, annual), (4, quarterly), (12, monthly)) if method]
     if len(joinings) > 1:
         raise InputError("Ask for only one of annual, quarterly and monthly values.")
-    _keep([Path(source)], target)
     built = converted(
         Path(source),
         ReadOptions(decimal, duplicates, frequency, sheet),
@@ -146,7 +141,7 @@ def convert(
         joining=next(iter(joinings), None),
         for_gekko=_for_gekko(target, layout),
     )
-    databank = _published(built)
+    databank = Databank(built)
     announce(databank.notes)
     databank.write(target, layout=layout)
     return databank
@@ -158,6 +153,7 @@ def bank(
 ) -> Databank: ...
 @overload
 def bank(*, template: str, out: FilePath | None = ...) -> str: ...
+@job
 def bank(
     recipe: FilePath | None = None,
     *,
@@ -202,9 +198,7 @@ def bank(
     if recipe is None or template is not None:
         raise InputError("Give either a recipe, or a vintage to write a template for.", ASK_FOR_TEMPLATE)
     steps = read_recipe(Path(recipe))
-    if out:
-        _keep(steps.inputs, out)
-    databank = _published(built_by(steps, offline), allow)
+    databank = Databank(built_by(steps, offline), allow)
     announce(databank.notes)
     if out:
         databank.write(out, layout=layout)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from refimpl.api.findings import announce, as_codes
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, Frame, Names, Values
 from refimpl.data.evaluation import evaluate_entry, frequency_needed
 from refimpl.equations.declare import catalogue
@@ -51,6 +51,7 @@ def describe(id: str = "") -> str:
     return listing(id)
 
 
+@job
 def evaluate(
     id: str,
     data: DataSource,

@@ -4,7 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from refimpl.api.forecasting import Calibrate, model_and_bank, warn_of
+from refimpl.api.forecasting import Calibrate, model_and_bank
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.scenarios import as_shocks
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.errors import InputError
@@ -15,7 +16,6 @@ from refimpl.data.bank import Bank
 from refimpl.forecasting import decomposition
 from refimpl.forecasting.drivers import MOMENTUM, TOTAL, UNEXPLAINED
 from refimpl.forecasting.forecast import baseline_of
-from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
 from refimpl.forecasting.steps.checks import check_constants
 from refimpl.formats.selection import choose
@@ -109,6 +109,7 @@ class Decomposition(Result):
         """The table, how to read it, and the steps and warnings."""
         return Summary(*self.report(), "\n".join(self.notes))
 
+    @job
     def chart(self, path: FilePath) -> None:
         """Draws stacked bars and the total, to a .png, .svg or .pdf file."""
         table = self.split.table
@@ -121,6 +122,7 @@ class Decomposition(Result):
         charts.save(Chart(self.title, [panel], [f"Data: {self.source}.", *self.reading, *self.warnings]), Path(path))
 
 
+@job
 def decompose(
     model: ModelSource,
     series: str,
@@ -135,6 +137,7 @@ def decompose(
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     engine: EngineName = "auto",
+    allow: Names = (),
 ) -> Decomposition:
     """Splits a series' history into its drivers, or a scenario into its shocks, through the whole model.
 
@@ -151,7 +154,7 @@ def decompose(
         remaining series are `other`. An endogenous name stands for its residual.
     shocks : str or list of str, optional
         Split the distance that these make from the baseline, with a column for each.
-    assume, calibrate, sample, values, rename, engine
+    assume, calibrate, sample, values, rename, engine, allow
         As in `forecast`.
 
     Returns
@@ -171,21 +174,16 @@ def decompose(
     parsed = as_shocks(shocks, bank.frequency)
     if parsed and drivers:
         raise InputError("Split by drivers or by shocks, not both.")
-    method = Method(calibrate=calibrate, sample=sample, values=values or {}, engine=engine)
-    history = history_of(whole, bank, method, span.last)
-    with history.log.listening():
-        baseline = baseline_of(history, method, span.last, as_shocks(assume, bank.frequency))
-        setup = decomposition.within(baseline, span, history)
-        title, expr = _one_series(series, setup)
-        if parsed:
-            split = decomposition.by_shocks(setup, history, expr, parsed)
-        else:
-            split = decomposition.by_drivers(setup, history, expr, _groups(drivers or {}, setup))
-    if not parsed:
-        decomposition.check_observed(expr, span, history)
-        check_constants(baseline, history.samples, history.log)
-    warn_of(history.log.warnings)
-    log = history.log
+    method = Method(calibrate=calibrate, sample=sample, values=values or {}, engine=engine, allow=as_codes(allow))
+    history, baseline = baseline_of(whole, bank, method, span.last, as_shocks(assume, bank.frequency))
+    setup, log = decomposition.within(baseline, span, history), history.log
+    title, expr = _one_series(series, setup)
+    if parsed:
+        split = decomposition.by_shocks(setup, history, expr, parsed)
+    else:
+        split = decomposition.by_drivers(setup, history, expr, _groups(drivers or {}, setup))
+        log.add([*decomposition.check_observed(expr, span, history), *check_constants(baseline, history.samples)])
+    announce(log.warnings)
     return Decomposition(title, Path(bank.source).name, split, log.notes, log.warnings, solved_by=log.solved_by)
 
 

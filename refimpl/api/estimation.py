@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from refimpl.api.estimates import SPLIT
-from refimpl.api.findings import announce, as_codes
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, Frame, Names, Result, Values
 from refimpl.base.findings import admitted
 from refimpl.base.text import listed, short
 from refimpl.estimation import estimate as estimating
 from refimpl.estimation.diagnostics import p_value
 from refimpl.formats.frm import UNADJUSTED, frm_text, write_frm
+from refimpl.graph.model import Model
 from refimpl.graph.printing import text
 from refimpl.report import charts
 from refimpl.report.drawing import Chart, Panel, Shade, lines
@@ -38,7 +40,7 @@ TESTS = {
 }
 
 
-class Estimate(estimating.Estimation, Result):
+class Estimate(Result):
     """An estimated equation. Give it to a simulation as `estimates`.
 
     Attributes
@@ -61,6 +63,20 @@ class Estimate(estimating.Estimation, Result):
     >>> print(round(result.coef["gap"], 2))
     -1.4
     """
+
+    def __init__(self, found: estimating.Estimation) -> None:
+        self._found, self.problem, self.span, self.method = found, found.problem, found.span, found.method
+        self.coef, self.se, self.statistics, self.tests = found.coef, found.se, found.statistics, found.tests
+        self.restrictions, self.split, self.values = found.restrictions, found.split, found.values
+        self.published, self.fit, self.notes = found.published, found.fit, found.notes
+
+    def model(self) -> Model:
+        """The estimated equation, with its long-run equation, ready to simulate."""
+        return self._found.model()
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values for JSON, which a simulation takes as its `estimates`."""
+        return self._found.as_dict() | {"notes": self.notes}
 
     def __repr__(self) -> str:
         coefficients = listed((f"{short(name)} {value:.4g}" for name, value in self.coef.items()), most=10)
@@ -123,14 +139,16 @@ class Estimate(estimating.Estimation, Result):
         has_published = any(cell(row[4]) for row in rows[1:])
         return rows if has_published else [row[:4] for row in rows]
 
+    @job
     def write_frml(self, path: FilePath) -> None:
         """Writes `model()` as a .frm file."""
         remarks = [f"{self.problem.title}, estimated by {self.method} on {self.span}.", *self.notes]
-        for level in self.lagged_levels:
+        for level in self._found.lagged_levels:
             remarks.append(f"The lags of {level.name} are written out, since a stored one has other coefficients.")
             remarks.append(f"{UNADJUSTED} {', '.join(level.adjustments)}")
         write_frm(Path(path), frm_text(self.model(), {}, remarks))
 
+    @job
     def chart(self, path: FilePath) -> None:
         """Draws the fit and the residuals to a .png, .svg or .pdf file."""
         span, series = self.fit.span, self.fit.series
@@ -143,6 +161,7 @@ class Estimate(estimating.Estimation, Result):
         charts.save(Chart(title, [top, bottom], self.notes, per_row=1), Path(path))
 
 
+@job
 def estimate(
     equation: str,
     data: DataSource,
@@ -221,7 +240,8 @@ def estimate(
         test_periods=test_periods,
         values=values,
         rename=rename,
+        allow=as_codes(allow),
     )
     notes = admitted(result.notes, as_codes(allow))
     announce(notes)
-    return Estimate(**vars(result) | {"notes": notes})
+    return Estimate(replace(result, notes=notes))

@@ -1,31 +1,32 @@
 """From a databank as it is to a forecast and its scenarios."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Literal, TypeAlias
 
 from refimpl.api.forecasts import Forecast
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.runs import Fan
 from refimpl.api.scenarios import ScenarioSource, as_scenarios
 from refimpl.api.types import DataSource, ModelSource, Names, Values
-from refimpl.base.errors import InputError, warn
-from refimpl.base.notes import Note
+from refimpl.base.errors import InputError
 from refimpl.base.periods import frequency_of, parse_span
 from refimpl.base.text import short
 from refimpl.data.bank import Bank
 from refimpl.forecasting.forecast import project
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.series import main_series
 from refimpl.formats.selection import choose
-from refimpl.formats.sources import as_bank, as_model
+from refimpl.formats.sources import as_bank, as_model, refuse_other_correction
 from refimpl.graph.model import Model
+from refimpl.graph.structure import main_series
 from refimpl.simulation.shocks.language import Shocks
 from refimpl.solver import EngineName
 
 Calibrate: TypeAlias = Literal["estimate", "constants", "published"]
-AddFactors: TypeAlias = Literal["fade", "hold", "mean", "zero"]
-TrendMethod: TypeAlias = Literal["mean", "hp"]
+AddFactors: TypeAlias = Literal["auto", "fade", "hold", "mean", "zero"]
+TrendMethod: TypeAlias = Literal["auto", "mean", "hp"]
 
 
+@job
 def forecast(
     model: ModelSource,
     data: DataSource,
@@ -34,8 +35,8 @@ def forecast(
     assume: Shocks = (),
     scenarios: ScenarioSource | None = None,
     calibrate: Calibrate = "estimate",
-    add_factors: AddFactors = "fade",
-    trend: TrendMethod = "mean",
+    add_factors: AddFactors = "auto",
+    trend: TrendMethod = "auto",
     growth: float | None = None,
     inflation: float | None = None,
     start: str | int | None = None,
@@ -46,6 +47,7 @@ def forecast(
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     engine: EngineName = "auto",
+    allow: Names = (),
 ) -> Forecast:
     """Completes the bank, calibrates, extends the exogenous series, carries the residuals on, and solves.
 
@@ -60,16 +62,16 @@ def forecast(
     until : str or int
         The last period to forecast.
     assume : str or list of str
-        Such as "iwbz to 0.03 by 2023" or "cpuxh grows 3%". One on an exogenous series starts where its data end.
+        Such as "iwbz to 0.03 by 2023" or "cpuxh grows 3%". Without periods, it starts with the forecast.
     scenarios : path, dict or DataFrame, optional
         Such as {"high rates": "iwbz+2pp"}, or a table with the columns scenario and assumption. They start with the
         forecast, and come on top of the baseline.
     calibrate : "estimate", "constants" or "published"
         Re-estimate a vintage under its paper's restrictions, fit only its constants, or change nothing.
-    add_factors : "fade", "hold", "mean" or "zero"
-        What becomes of each equation's last residual.
-    trend : "mean" or "hp"
-        How a vintage's trend corrections are found.
+    add_factors : "auto", "fade", "hold", "mean" or "zero"
+        What becomes of each equation's last residual. With "auto" it fades, but an equation with an AR term drops it.
+    trend : "auto", "mean" or "hp"
+        How a vintage's trend corrections are found. "auto" is "hp" for wages, and otherwise "mean".
     growth, inflation : float, optional
         For a vintage's exogenous volumes and prices, as fractions a year. The defaults are 0.015 and 0.02.
     start : str or int, optional
@@ -86,6 +88,8 @@ def forecast(
         For each of our names, the name of the series in `data`.
     engine : "auto", "numpy" or "native"
         As in `Simulator`.
+    allow : str or list of str, optional
+        Codes of refusals, such as "per-cent", that are to be warnings instead.
 
     Returns
     -------
@@ -108,6 +112,7 @@ def forecast(
         sample=sample,
         values=values or {},
         engine=engine,
+        allow=as_codes(allow),
     )
     projection = project(
         whole,
@@ -121,8 +126,8 @@ def forecast(
     available = dict.fromkeys([*setup.model.endogenous, *setup.model.exogenous, *setup.data])
     chosen = choose(series, available, frequency=bank.frequency, source=whole.name)
     drawn = [name for name in chosen if name in setup.model.endogenous] or main_series(setup.model)
-    fan = Fan(**vars(projection.quantiles(draws, seed, drawn))) if draws else None
-    warn_of(projection.log.warnings)
+    fan = Fan(projection.quantiles(draws, seed, drawn)) if draws else None
+    announce(projection.log.warnings)
     return Forecast(projection, chosen, fan)
 
 
@@ -130,12 +135,9 @@ def model_and_bank(
     model: ModelSource, data: DataSource, rename: Mapping[str, str] | None, period: str | None = None
 ) -> tuple[Model, Bank]:
     bank = as_bank(data, rename, frequency_of(period))
-    return as_model(model, bank.frequency), bank
-
-
-def warn_of(doubts: Iterable[Note]) -> None:
-    for doubt in doubts:
-        warn(doubt)
+    whole = as_model(model, bank.frequency)
+    refuse_other_correction(whole, bank)
+    return whole, bank
 
 
 def _period(text: str | int, bank: Bank) -> tuple[int, int]:

@@ -7,30 +7,32 @@ from typing import Literal
 
 import numpy as np
 
+from refimpl.api.jobs import announce, job
 from refimpl.api.outlook import default_series, outlook_of
 from refimpl.api.runs import Fan
 from refimpl.api.types import FilePath, Frame, Names, Result
-from refimpl.base.errors import InputError, warn
+from refimpl.base.errors import InputError
 from refimpl.base.notes import Note, as_note
 from refimpl.base.periods import Span
-from refimpl.base.text import listed, short, suggestion
+from refimpl.base.text import short, suggestion
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
 from refimpl.equations.declare.series import lag
 from refimpl.forecasting.forecast import Projection
-from refimpl.forecasting.series import deflator, main_series, nominal_series
+from refimpl.forecasting.series import deflator, nominal_series
 from refimpl.formats import writing
 from refimpl.formats.files import write_file
 from refimpl.formats.frm import frm_text, write_frm
 from refimpl.formats.selection import choose
 from refimpl.graph.expression import Expr, variable
+from refimpl.graph.structure import main_series
 from refimpl.report import charts
 from refimpl.report.drawing import MAX_PANELS
 from refimpl.report.labels import Labels
 from refimpl.report.memo import memo_bytes
 from refimpl.report.outlook import MOST_LINES, Outlook, chart_of
 from refimpl.report.tables import Rows, Summary, excerpt
-from refimpl.simulation.runs import distance
+from refimpl.simulation.runs import distance, left_empty
 from refimpl.simulation.shocks.scenarios import BASELINE
 
 Show = Literal["level", "growth", "real", "diff", "pct"]
@@ -110,6 +112,7 @@ class Forecast(Result):
         return [*self.projection.caveats, *(map(as_note, self.fan.notes) if self.fan else [])]
 
     @property
+    @job
     def levels(self) -> Frame:
         """The series that were asked for, or every endogenous and exogenous one."""
         return self.table().frame()
@@ -117,20 +120,24 @@ class Forecast(Result):
     frame = levels
 
     @property
+    @job
     def growth(self) -> Frame:
         """In per cent over a year."""
         return self.table("growth").frame()
 
     @property
+    @job
     def diff(self) -> Frame:
         """Each scenario's difference from the baseline."""
         return self.table("diff").frame()
 
     @property
+    @job
     def pct(self) -> Frame:
         """Each scenario's difference from the baseline, in per cent."""
         return self.table("pct").frame()
 
+    @job
     def select(self, series: Names, show: Show = "level") -> Frame:
         """Some series, in history, the baseline and every scenario.
 
@@ -147,6 +154,7 @@ class Forecast(Result):
         """
         return self.table(show, series).frame()
 
+    @job
     def table(self, show: str = "level", series: Names = ()) -> Bank:
         """As `select`, but a databank. Levels include the quantiles of any draws."""
         if show not in SHOWS:
@@ -169,12 +177,12 @@ class Forecast(Result):
             for label, expr in chosen.items()
             if expr.args and np.isnan(self._values(expr, BASELINE, self.span)).any()
         ]
-        if gaps:
-            warn(f"Left empty where a series is missing or a step is undefined: {listed(map(short, gaps))}.")
+        announce(left_empty(gaps))
         if self.fan and show == "level":
             columns |= self.fan.table().over(span).series
-        return Bank(span, columns)
+        return Bank(span, columns).noting(*left_empty(gaps))
 
+    @job
     def main_table(self, show: str) -> Bank:
         """The few series of the summary, from the last observations on."""
         table = self.table(show, main_series(self.projection.setup.model))
@@ -244,6 +252,7 @@ class Forecast(Result):
             parts += self.fan.summary().parts[:2]
         return [*parts, "\n".join(self.caveats)]
 
+    @job
     def chart(self, path: FilePath, show: Show = "level", series: Names = (), language: Language = "en") -> None:
         """Draws history and one line a scenario, to a .png, .svg or .pdf file."""
         outlook = self.outlook(series, language, real=show == "real")
@@ -253,16 +262,19 @@ class Forecast(Result):
         view = {"growth": "growth", "diff": "distance", "pct": "distance"}.get(show, "level")
         charts.save(chart_of(outlook, view), path=Path(path))
 
+    @job
     def write_memo(self, path: FilePath, series: Names = (), language: Language = "en") -> None:
         """Writes an .xlsx file with a summary, native charts, the tables, the assumptions and the warnings."""
         if Path(path).suffix.lower() != ".xlsx":
             raise InputError(f"{path}: a memo's name must end in .xlsx.")
         write_file(Path(path), memo_bytes(self.outlook(series, language)))
 
+    @job
     def write_bank(self, path: FilePath, layout: str | None = None) -> None:
         """Writes the baseline's whole databank. With the model of `write_frml`, `simulate` returns the baseline."""
         writing.write_bank(Path(path), self.projection.bank(), self.notes, layout)
 
+    @job
     def write_frml(self, path: FilePath) -> None:
         """Writes the calibrated model as a .frm file."""
         setup = self.projection.setup

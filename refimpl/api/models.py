@@ -4,7 +4,7 @@ import fnmatch
 from collections.abc import Mapping
 from pathlib import Path
 
-from refimpl.api.findings import announce
+from refimpl.api.jobs import announce, job
 from refimpl.api.model_view import ModelView
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Values
 from refimpl.base.errors import InputError
@@ -24,6 +24,7 @@ from refimpl.simulation.constructed.baseline import constructed_bank
 from refimpl.solver import EngineName
 
 
+@job
 def load_model(model: FilePath, *, frequency: int | None = None) -> Model:
     """Reads a model once, to use many times over.
 
@@ -107,6 +108,7 @@ def kvarts_shifts(model: str = "kvarts", *, values: Values | None = None, engine
     return experiments.kvarts_shifts(model, values, engine).frame()
 
 
+@job
 def show(
     model: ModelSource,
     names: Names = (),
@@ -189,6 +191,7 @@ def _matching(patterns: list[str], model: Model) -> list[str]:
     return found
 
 
+@job
 def export(
     vintage: str, path: FilePath, *, values: Values | None = None, stand_in: bool = False, closed: bool = False
 ) -> None:

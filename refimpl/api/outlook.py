@@ -10,10 +10,11 @@ from refimpl.data.lookup import values_over
 from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.forecasting.forecast import Projection
 from refimpl.forecasting.method import Stage
-from refimpl.forecasting.series import deflator, main_series, nominal_series, unit
-from refimpl.forecasting.steps.fill_gaps import is_closing, needed_series
+from refimpl.forecasting.series import deflator, is_closing, nominal_series, unit
+from refimpl.forecasting.steps.fill_gaps import needed_series
 from refimpl.graph.expression import Expr, names, variable
 from refimpl.graph.model import Model
+from refimpl.graph.structure import main_series
 from refimpl.report.labels import Labels
 from refimpl.report.outlook import Measure, Outlook
 from refimpl.simulation.shocks.interpreter import levers

@@ -1,29 +1,26 @@
 """Simulating a vintage or a model file."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
 from refimpl.api.estimates import Estimates, as_estimates
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.runs import Fan, Run, Scenarios, Show
 from refimpl.api.scenarios import as_shocks, expression_parser
 from refimpl.api.types import DataSource, ModelSource, Names, Result, Values
-from refimpl.base.errors import InputError, warn
-from refimpl.base.notes import Kind, Note, Option, Remedy
-from refimpl.base.periods import Span, frequency_of, parse_span
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.periods import Span, frequency_of
 from refimpl.base.text import listed, short
-from refimpl.data.bank import Bank
 from refimpl.formats.selection import choose
-from refimpl.formats.sources import as_bank, as_model, as_names
+from refimpl.formats.sources import as_bank, as_model, as_names, refuse_other_correction
 from refimpl.graph.model import Model
 from refimpl.report.tables import Summary
 from refimpl.simulation import runs
 from refimpl.simulation.binding import Choices, bind, growth_shape
-from refimpl.simulation.constants import agreed, unsolved_levels
 from refimpl.simulation.draws.quantiles import QUANTILES, Drawing, stochastic
-from refimpl.simulation.drift import drifts, jumps, leaves_the_data, other_constants
-from refimpl.simulation.estimates import Estimated, by_variable, estimated_values, mismatches
+from refimpl.simulation.estimates import by_variable
 from refimpl.simulation.lookahead.leads import Terminal
 from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.language import Shocks
@@ -71,6 +68,8 @@ class Simulator(Result):
     engine : "auto", "numpy" or "native"
         The native engine needs the extra `fast`, and takes about a second to start. "auto" uses it for a job that
         repays that by itself, so name it if you will make many small runs. A result's `solved_by` says which one ran.
+    allow : str or list of str, optional
+        Codes of refusals, such as "per-cent", that are to be warnings instead.
 
     Examples
     --------
@@ -79,6 +78,7 @@ class Simulator(Result):
     -3.17
     """
 
+    @job
     def __init__(
         self,
         model: ModelSource,
@@ -99,12 +99,16 @@ class Simulator(Result):
         estimates: Estimates = (),
         terminal: Terminal = "bank",
         engine: EngineName = "auto",
+        allow: Names = (),
     ) -> None:
         if rename and data is None:
             raise InputError("Renaming series needs a databank.", Remedy("Give {}.", Option("data")))
         likely = frequency_of(period)
         bank = None if data is None else as_bank(data, rename, likely)
+        self.estimates = as_estimates(estimates)
         choices = Choices(
+            estimates=self.estimates,
+            allow=as_codes(allow),
             values=values or {},
             only=as_names(only),
             exogenize=as_names(exogenize),
@@ -116,41 +120,11 @@ class Simulator(Result):
             engine=engine,
             shape=growth_shape(growth, inflation, rate),
         )
-        self.estimates = as_estimates(estimates)
         whole = as_model(model, bank.frequency if bank else likely)
-        self.doubts: list[Note] = list(mismatches(self.estimates, whole))
-        for doubt in self.doubts:
-            warn(doubt)
-        if bank and whole.block:
-            self._bind_vintage_to_data(whole, bank, period, choices)
-        else:
-            self.engine = bind(whole, bank, period, replace(choices, estimates=self.estimates))
-
-    def _bind_vintage_to_data(self, whole: Model, bank: Bank, period: str, choices: Choices) -> None:
-        """Here constants and data can disagree. What is warned of is also kept, in `doubts` and among the notes."""
-        chosen = whole.select(choices.only, choices.exogenize)
-        left_out = whole.variables - chosen.variables
-        estimated = estimated_values(self.estimates, constructed=False)
-        agreement = agreed(
-            chosen,
-            bank,
-            parse_span(period, bank.frequency, bank.span),
-            estimated={name: value for name, value in estimated.items() if name not in left_out},
-            values=choices.values,
-        )
-        estimates = [Estimated(agreement.estimated)]
-        self.engine = engine = bind(whole, agreement.bank, period, replace(choices, estimates=estimates))
-        drifting = list(drifts(engine))
-        foreign = list(other_constants(engine))
-        if not engine.fit:
-            foreign += unsolved_levels(whole, chosen, bank, {**estimated, **choices.values})
-        conflicts = [*(note for note in agreement.notes if note.kind is Kind.CONSTANTS), *foreign]
-        jumping = list(jumps(engine))
-        for note in [*conflicts, *(drifting if engine.fit else []), *jumping]:  # without fit, the engine has warned
-            warn(note)
-        felt = [note for note in drifting if not engine.fit or leaves_the_data(engine, note.names)]
-        self.doubts += [*conflicts, *felt, *jumping]
-        engine.notes += [*agreement.notes, *foreign, *felt, *jumping]
+        if bank:
+            refuse_other_correction(whole, bank)
+        self.bound = bind(whole, bank, period, choices)
+        announce(self.notes)
 
     def __repr__(self) -> str:
         return f"<Simulator of {Path(self.model.name).name}, {self.span}>"
@@ -158,28 +132,29 @@ class Simulator(Result):
     @property
     def model(self) -> Model:
         """The equations that are solved."""
-        return self.engine.model
+        return self.bound.model
 
     @property
     def span(self) -> Span:
-        return self.engine.span
+        return self.bound.span
 
     @property
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """What to know about every run, such as the series that are held fixed."""
-        return self.engine.notes
+        return self.bound.notes
 
     def summary(self) -> Summary:
         """The model's size, the data's source, and the notes."""
         facts = [
             ["model", self.model.name],
             ["period", str(self.span)],
-            ["data", self.engine.inputs.bank.source],
+            ["data", self.bound.inputs.bank.source],
             ["endogenous series", str(len(self.model.endogenous))],
             ["exogenous series", str(len(self.model.exogenous))],
         ]
         return Summary(facts, "\n".join(self.notes))
 
+    @job
     def run(self, shocks: Shocks = (), targets: Targets | None = None, *, surprise: bool = False) -> Run:
         """Solves one path.
 
@@ -204,8 +179,11 @@ class Simulator(Result):
         """
         parser = expression_parser(self.span.frequency)
         steered = list((targets or {}).items())
-        return Run(**vars(runs.one_run(self.engine, shocks, steered, parser=parser, surprise=surprise)))
+        path = runs.one_run(self.bound, shocks, steered, parser=parser, surprise=surprise)
+        self._announce(path.notes)
+        return Run(path)
 
+    @job
     def run_many(self, shocks: Shocks, keep: Names | None = None, chunk: int = CHUNK) -> Scenarios:
         """Solves a path for each of the shocks' values. If any has no solution, that is an error.
 
@@ -229,7 +207,13 @@ class Simulator(Result):
         (3, 16)
         """
         parsed = as_shocks(shocks, self.span.frequency)
-        return Scenarios(**vars(runs.many_runs(self.engine, parsed, self._kept(keep), chunk)))
+        many = runs.many_runs(self.bound, parsed, self._kept(keep), chunk)
+        self._announce(many.notes)
+        return Scenarios(many)
+
+    def _announce(self, notes: Iterable[Note]) -> None:
+        """Those of a run alone. The others were announced when the data were bound."""
+        announce(note for note in notes if note not in self.notes)
 
     def _kept(self, keep: Names | None) -> list[str]:
         """Names, and the endogenous series that match patterns."""
@@ -244,6 +228,7 @@ class Simulator(Result):
             raise InputError(f"Many paths take names and patterns, but no expressions: {listed(expressions)}.")
         return list(chosen)
 
+    @job
     def stochastic(
         self,
         draws: int,
@@ -308,7 +293,7 @@ class Simulator(Result):
             estimates=by_variable(self.estimates),
         )
         result = stochastic(
-            self.engine,
+            self.bound,
             drawing,
             shocks=as_shocks(shocks, self.span.frequency),
             show=show,
@@ -317,9 +302,11 @@ class Simulator(Result):
             chunk=chunk,
             progress=progress,
         )
-        return Fan(**vars(result))
+        self._announce(result.notes)
+        return Fan(result)
 
 
+@job
 def simulate(
     model: ModelSource,
     data: DataSource | None = None,
@@ -342,6 +329,7 @@ def simulate(
     terminal: Terminal = "bank",
     surprise: bool = False,
     engine: EngineName = "auto",
+    allow: Names = (),
 ) -> Run:
     """Solves a model, with and without shocks. It assumes nothing: missing data are asked for.
 
@@ -359,7 +347,9 @@ def simulate(
         For each target, its instrument: {"phk*1.01@2025:": "jrphk"}.
     surprise : bool
         In a model with leads, each shock is unknown until it begins.
-    values, rename, only, exogenize, paper, static, fit, stand_in, growth, inflation, rate, estimates, terminal, engine
+    values, rename, only, exogenize, paper, static, fit, stand_in, growth, inflation, rate, estimates, terminal
+        As in `Simulator`.
+    engine, allow
         As in `Simulator`.
 
     Returns
@@ -391,5 +381,6 @@ def simulate(
         estimates=estimates,
         terminal=terminal,
         engine=engine,
+        allow=allow,
     )
     return simulator.run(shocks, targets, surprise=surprise)

@@ -48,7 +48,7 @@ class Suitability(Result):
     @property
     def suits(self) -> list[str]:
         """Those that do so without a warning."""
-        return [trial.model for trial in self.trials if trial.runs and not trial.doubts]
+        return [trial.model for trial in self.trials if trial.runs and not trial.warnings]
 
     @property
     def missing(self) -> dict[str, list[str]]:
@@ -85,10 +85,10 @@ class Suitability(Result):
         if trial.missing:
             return [f"It lacks {listed(trial.missing, most=40)}."]
         if trial.last is None:
-            return [*filter(None, [trial.obstacle]), *trial.doubts]
+            return [*filter(None, [trial.obstacle]), *trial.warnings]
         published = "suit the data too" if trial.as_published else "do not suit the data, so keep it calibrated"
         start = label(trial.last + 1, self.span.frequency)
-        return [f"It can forecast from {start}. Its published constants {published}.", *trial.doubts]
+        return [f"It can forecast from {start}. Its published constants {published}.", *trial.warnings]
 
     def summary(self) -> Summary:
         """The verdict and the findings."""

@@ -60,7 +60,7 @@ def measure(
 def _smallest_shock(simulator: Simulator) -> Shock:
     """One that makes a run of its own."""
     for name in simulator.model.exogenous:
-        if np.nan_to_num(simulator.engine.data[name]).all():
+        if np.nan_to_num(simulator.bound.data[name]).all():
             return Shock(name, "*", 1 + 1e-9)
     raise InputError("There is no shock to time.", Remedy("Give {}.", Option("shocks")))
 

@@ -1,11 +1,12 @@
 """Trend correction, and the databank that carries it into a forecast."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal
 
 from refimpl.api.estimates import Estimates, as_estimates
-from refimpl.api.findings import announce, as_codes
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, Frame, Names, Result, Values
 from refimpl.base.errors import InputError
 from refimpl.base.findings import admitted
@@ -21,7 +22,7 @@ from refimpl.report.tables import Summary, excerpt
 from refimpl.simulation.estimates import estimated_values
 
 
-class Trend(correcting.Corrected, Result):
+class Trend(Result):
     """A trend-corrected equation.
 
     Attributes
@@ -37,6 +38,23 @@ class Trend(correcting.Corrected, Result):
     >>> len(adamref.trend("apr23.phk", "constructed.csv", period="1974:2019").frame)
     46
     """
+
+    def __init__(self, corrected: correcting.Corrected) -> None:
+        self.corrected, self.title, self.method = corrected, corrected.title, corrected.method
+        self.span, self.own_g, self.mean_e, self.notes = (
+            corrected.span,
+            corrected.own_g,
+            corrected.mean_e,
+            corrected.notes,
+        )
+
+    def table(self) -> Bank:
+        """As `frame`, but a databank."""
+        return self.corrected.table()
+
+    def steady_g(self, growth: float, inflation: float) -> float:
+        """The correction under balanced growth at these rates, which are fractions a year."""
+        return self.corrected.steady_g(growth, inflation)
 
     def __repr__(self) -> str:
         g = self.table().series["g"]
@@ -56,10 +74,11 @@ class Trend(correcting.Corrected, Result):
         """The first and last periods of `frame`, and the notes."""
         return Summary(f"{self._heading}, {self.span}.", excerpt(self.table().rows()), "\n".join(self.notes))
 
+    @job
     def chart(self, path: FilePath) -> None:
         """Draws the residuals, the correction and the long-run level to a .png, .svg or .pdf file."""
         table = self.table().series
-        drawn = Bank(self.inputs.span, self.figures).over(self.span).series
+        drawn = Bank(self.corrected.inputs.span, self.corrected.figures).over(self.span).series
         groups = {
             "The three residuals": {"e": table["e"], "ek, short run": table["ek"], "el, the gap": table["el"]},
             "Short-run terms": {
@@ -67,7 +86,7 @@ class Trend(correcting.Corrected, Result):
                 "mean": drawn["mean"],
                 "HP trend": drawn["hp"],
             },
-            f"{text(self.relation.actual)} and its long-run level": {
+            f"{text(self.corrected.relation.actual)} and its long-run level": {
                 "actual": drawn["actual"],
                 "long-run, corrected": table["longrun"],
                 "long-run, before": drawn["uncorrected"],
@@ -122,9 +141,10 @@ class Trend(correcting.Corrected, Result):
         -0.0232
         """
         steady = self.steady_state(steady, growth, inflation)
-        return self.forecast_bank(until, steady, transition=transition, constant=constant).frame()
+        return self.corrected.forecast_bank(until, steady, transition=transition, constant=constant).frame()
 
 
+@job
 def trend(
     equation: str,
     data: DataSource,
@@ -202,7 +222,8 @@ def trend(
         g=g,
         values={**estimated_values(as_estimates(estimates), constructed=False), **(values or {})},
         rename=rename,
+        allow=as_codes(allow),
     )
     notes = admitted(result.notes, as_codes(allow))
     announce(notes)
-    return Trend(**vars(result) | {"notes": notes})
+    return Trend(replace(result, notes=notes))

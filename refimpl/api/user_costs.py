@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 import numpy as np
 
-from refimpl.api.findings import announce, as_codes
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, Frame, Names, Values
 from refimpl.base.errors import InputError
 from refimpl.base.findings import remark
@@ -16,6 +16,7 @@ from refimpl.formats.sources import as_bank, vintage_name
 from refimpl.graph.model import vintage_model
 
 
+@job
 def user_cost(
     vintage: str,
     data: DataSource,

@@ -6,12 +6,15 @@ from pathlib import Path
 
 import numpy as np
 
-from refimpl.api.forecasting import Calibrate, model_and_bank, warn_of
-from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Result, Values
+from refimpl.api.forecasting import Calibrate, model_and_bank
+from refimpl.api.jobs import announce, as_codes, job
+from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.notes import Note
 from refimpl.data.bank import Bank
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
+from refimpl.forecasting.steps.calibration import calibrated
+from refimpl.forecasting.steps.fill_gaps import completed
 from refimpl.forecasting.valuation import Gaps, desired_stock, gaps
 from refimpl.report import charts
 from refimpl.report.drawing import Chart, Line, Panel
@@ -75,6 +78,7 @@ class Valuation(Result):
         """The latest figures, what they mean, and the steps and warnings."""
         return Summary(*self.report(), "\n".join([*self.steps, *self.warnings]))
 
+    @job
     def chart(self, path: FilePath) -> None:
         """Draws each gap's history beside the real price and price over consumption, to a .png, .svg or .pdf file."""
         table = self.gaps.table
@@ -92,6 +96,7 @@ class Valuation(Result):
         charts.save(Chart(f"Four views of the house price, by {self.model}", panels, notes), Path(path))
 
 
+@job
 def valuation(
     model: ModelSource,
     data: DataSource,
@@ -100,6 +105,7 @@ def valuation(
     sample: str | None = None,
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
+    allow: Names = (),
 ) -> Valuation:
     """The price at which the desired stock is the actual one, the cost-based price, and the gaps to both.
 
@@ -108,7 +114,7 @@ def valuation(
     model : str
         A housing vintage, such as "apr23".
     data : DataFrame or path
-    calibrate, sample, values, rename
+    calibrate, sample, values, rename, allow
         As in `forecast`.
 
     Returns
@@ -125,7 +131,8 @@ def valuation(
     """
     whole, bank = model_and_bank(model, data, rename)
     desired_stock(whole)  # a model without one is refused before any data are asked for
-    history = history_of(whole, bank, Method(calibrate=calibrate, sample=sample, values=values or {}))
+    method = Method(calibrate=calibrate, trend="mean", sample=sample, values=values or {}, allow=as_codes(allow))
+    history = calibrated(completed(history_of(whole, bank, method)))
     found = gaps(history)
-    warn_of(history.log.warnings)
+    announce(history.log.warnings)
     return Valuation(whole.name, Path(bank.source).name, found, history.log.notes, history.log.warnings)

@@ -1,9 +1,9 @@
-"""Picks series by their labels, so that a text never fetches another series than it says, unwarned."""
+"""Picks series by their labels, so that a text never fetches another series than it says."""
 
 import re
 from collections.abc import Mapping, Sequence
 
-from refimpl.base.errors import warn
+from refimpl.base.errors import InputError
 from refimpl.base.periods import DAILY
 from refimpl.base.text import short
 from refimpl.data.bank import Bank, pick
@@ -34,12 +34,12 @@ def _meant(series: Mapping[str, About], texts: Sequence[str], source: str) -> se
         if matching(found, [text], whole_only=True):
             continue
         saying = {name: about for name, about in found.items() if _says(about, folded(text))}
-        if not saying:  # it may be right, as huse is in Enfamiliehuse
-            warn(
+        if not saying:  # huse is in Enfamiliehuse, but so is men in Women
+            raise InputError(
                 f"{source}: '{short(text)}' stands only inside a word or number, or after a word such as 'not'. "
-                f"Check that you mean {choices(list(found.values()))}."
+                f"If you mean it, give the label from its start: {choices(list(found.values()))}."
             )
-        found = saying or found
+        found = saying
     return set(found)
 
 

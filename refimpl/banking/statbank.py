@@ -91,7 +91,7 @@ class StatBank:
         parsed, today = parse(text), datetime.date.today().isoformat()  # a reply that cannot be read is not kept
         make_folder(self.cache)
         kept = {"format": CACHE_FORMAT, "fetched": today, "request": request, "reply": text}
-        write_file(path, json.dumps(kept, ensure_ascii=False))
+        write_file(path, json.dumps(kept, ensure_ascii=False), is_update=True)
         return parsed, today
 
     def _kept(self, request: dict[str, Any], parse: Callable[[str], Parsed], path: Path) -> tuple[Parsed, str]:

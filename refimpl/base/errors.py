@@ -1,6 +1,5 @@
 """The errors and the warning that users meet."""
 
-import warnings
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
@@ -112,7 +111,7 @@ class DataWarning(UserWarning):
     >>> import warnings
     >>> with warnings.catch_warnings(record=True) as caught:
     ...     warnings.simplefilter("always", adamref.DataWarning)
-    ...     rate = adamref.evaluate("apr23.buibhx", "constructed.csv", values={"tsuih": 33})
+    ...     rate = adamref.evaluate("apr23.buibhx", "constructed.csv", values={"tsuih": 33}, allow="per-cent")
     >>> caught[0].message.note.names
     ('tsuih',)
     """
@@ -120,8 +119,3 @@ class DataWarning(UserWarning):
     @property
     def note(self) -> Note:
         return as_note(self.args[0])
-
-
-def warn(message: str, *remedies: Remedy) -> None:
-    """`message` is a text or a `Note`."""
-    warnings.warn(DataWarning(as_note(message, *remedies).changed(is_warning=True)), stacklevel=3)

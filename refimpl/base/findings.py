@@ -11,6 +11,26 @@ from collections.abc import Collection, Iterable
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Kind, Note, Option, Remedy
 
+REFUSALS = {  # by code: what each has found
+    "per-cent": "A rate or a share seems to be in per cent",
+    "index-at-100": "A price index seems to be 100 in its base year",
+    "amount-unit": "An amount or a stock seems to be in another unit than the others",
+    "unit-break": "A series seems to change its unit",
+    "mixed-base-years": "Price indices have different base years",
+    "base-year": "The published constants are for prices of another base year",
+    "long-run-gap": "The constants put the long-run level far from the data",
+    "other-constants": "A stored long-run level was made with other constants than those in use",
+    "shock-unit": "A shock, an assumption or a target seems to be in another unit than its series",
+    "not-reproduced": "No add-factors were found with which the model gives the data",
+    "failed-draws": "So many draws fail that the quantiles of the others mislead",
+    "failed-origins": "The model has no solution from some origins of a back-test",
+    "impossible-sign": "A quantity that cannot be negative turns so in a forecast",
+    "no-minimum": "An estimate's search stopped short of a minimum",
+    "gap-in-formula": "A formula that is to be trend-corrected seems to hold its gap term",
+    "splice-scale": "Two sources of one series differ so much that a scale seems to be missing",
+    "not-repeated": "Solved afresh, the files for Gekko give another run",
+}
+
 
 def remark(code: str, text: str, *remedies: Remedy, kind: Kind = Kind.GENERAL, names: Iterable[str] = ()) -> Note:
     return Note(kind, text, *remedies, names=names, code=code)
@@ -21,6 +41,7 @@ def warning(code: str, text: str, *remedies: Remedy, kind: Kind = Kind.GENERAL, 
 
 
 def refusal(code: str, text: str, *remedies: Remedy, kind: Kind = Kind.GENERAL, names: Iterable[str] = ()) -> Note:
+    assert code in REFUSALS, code
     return Note(kind, text, *remedies, names=names, code=code, is_warning=True, is_refusal=True)
 
 

@@ -4,13 +4,13 @@ import contextlib
 import io
 import os
 import sys
-import warnings
 from collections.abc import Iterator
 from typing import Any, NoReturn
 
 import click
 
-from refimpl.base.errors import DataWarning, InputError
+from refimpl.base.errors import InputError
+from refimpl.base.notes import Note
 from refimpl.cli import (
     banks,
     catalogue,
@@ -24,6 +24,7 @@ from refimpl.cli import (
 )
 from refimpl.cli.messages import fitted
 from refimpl.cli.spelling import worded
+from refimpl.formats.inputs import job_reading
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -64,17 +65,16 @@ class Commands(click.Group):
             return super().make_context(*args, **kwargs)
 
     def invoke(self, context: click.Context) -> Any:
+        from refimpl.api.jobs import listening
+
         shown: set[str] = set()
 
-        def show(message: Any, category: type[Warning], *place: Any, **more: Any) -> None:
-            words = worded(message.note) if isinstance(message, DataWarning) else str(message)
-            if words not in shown:
-                shown.add(words)
-                click.echo(fitted(f"Warning: {words}"), err=True)
+        def show(note: Note) -> None:
+            if note not in shown:
+                shown.add(note)
+                click.echo(fitted(f"Warning: {worded(note)}"), err=True)
 
-        with warnings.catch_warnings(), _exit_status():
-            warnings.simplefilter("always", DataWarning)
-            warnings.showwarning = show
+        with _exit_status(), job_reading(), listening(show):
             return super().invoke(context)
 
 

@@ -29,7 +29,7 @@ def eval_(
 
     For a mean or an HP trend, --period is the sample. Without it, a mean takes the data's part of the paper's sample.
     """
-    from refimpl.api.findings import announce, as_codes
+    from refimpl.api.jobs import announce, as_codes
     from refimpl.data.evaluation import evaluate_entry, frequency_needed
     from refimpl.equations.declare.catalogue import find
 

@@ -1,6 +1,5 @@
 """estimate and trend."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -43,7 +42,7 @@ def estimate(
 
     options.protect([data], [out, frml, chart])
     result = estimate(equation, options.load(data, read, settings["period"]), **settings)
-    result = replace(result, notes=[_in_flags(note) for note in result.notes])
+    result.notes = [_in_flags(note) for note in result.notes]
     if frml:
         result.write_frml(frml)
     if out:
@@ -92,13 +91,13 @@ def trend(equation: str, data: Path, read: Any, out: Any, chart: Any, forecast: 
     if (looks_ahead and not ahead["until"]) or (ahead["until"] and not forecast):
         raise InputError("A projection needs --until, and --forecast to name the databank that it goes into.")
     result = trend(equation, options.load(data, read, settings["period"]), **settings)
-    result = replace(result, notes=[_in_flags(note) for note in result.notes])
+    result.notes = [_in_flags(note) for note in result.notes]
     notes = list(result.notes)
     if has_rates:
         ahead["steady"] = result.steady_state(ahead["steady"], **rates)
         notes.append(remark("steady-state", f"The steady-state correction is {ahead['steady']:.6g}."))
     if forecast:
-        options.write(forecast, result.forecast_bank(**ahead), notes)
+        options.write(forecast, result.corrected.forecast_bank(**ahead), notes)
     if chart:
         result.chart(chart)
     options.emit(result.table(), out, notes)

@@ -63,7 +63,7 @@ def kvarts(model: str, values: Any, engine: str, out: Path | None, chart: Path |
 @click.option("--period", default="2025:2075", help="[2025:2075]")
 @options.data(False)
 @click.option("--fit", is_flag=True, help="First set the add-factors so that the run reproduces the data.")
-@options.together(options.values, options.rename, options.stand_in, options.growth, options.engine)
+@options.together(options.values, options.rename, options.stand_in, options.growth, options.engine, options.allow)
 @options.together(options.out, options.chart, options.reading)
 def depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, values: Any, **settings: Any) -> None:
     """Column 6 of the 2018 study with higher depreciation, with and without pass-through."""
@@ -79,7 +79,7 @@ def depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, values
     cases = depreciation_shocks(rise)
     effects = {case: simulator.run(shocks).table("pct", DEPRECIATION_SERIES).series for case, shocks in cases.items()}
     notes = [
-        *(note for note in simulator.notes if note not in simulator.doubts),
+        *simulator.notes,
         "In per cent, with and without pass-through.",
     ]
     if chart:
@@ -90,4 +90,4 @@ def depreciation(rise: float, data: Any, read: Any, out: Any, chart: Any, values
         charts.save(Chart(f"Depreciation +{rise:g}: per cent from the baseline", panels, notes), chart)
     columns = {f"{name}_{case}": effects[case][name] for case in cases for name in DEPRECIATION_SERIES}
     options.emit(Bank(simulator.span, columns), out, notes)
-    options.tell_engine(simulator.engine.backend.name)
+    options.tell_engine(simulator.bound.backend.name)

@@ -18,19 +18,19 @@ calibrate = click.option(
 )
 add_factors = click.option(
     "--add-factors",
-    type=click.Choice(["fade", "hold", "mean", "zero"], case_sensitive=False),
-    default="fade",
-    help="What becomes of each equation's last residual [fade].",
+    type=click.Choice(["auto", "fade", "hold", "mean", "zero"], case_sensitive=False),
+    default="auto",
+    help="What becomes of each equation's last residual [auto: it fades, but an equation with an AR term drops it].",
 )
 trend = click.option(
     "--trend",
-    type=click.Choice(["mean", "hp"], case_sensitive=False),
-    default="mean",
-    help="How the trend corrections are found [mean].",
+    type=click.Choice(["auto", "mean", "hp"], case_sensitive=False),
+    default="auto",
+    help="How the trend corrections are found [auto: hp for wages, and otherwise mean].",
 )
 sample = click.option("--sample", help="The periods to calibrate on, such as 1985:2018.")
 assume = click.option("--assume", multiple=True, help="Such as 'iwbz to 0.03 by 2023' or 'cpuxh grows 3%'.")
-settings = options.together(options.values, options.rename, options.reading)
+settings = options.together(options.values, options.rename, options.reading, options.allow)
 
 
 def _print(parts: list[Any]) -> None:

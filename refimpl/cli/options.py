@@ -1,9 +1,7 @@
 """Options that several commands share, and how results leave."""
 
-import contextlib
 import functools
 import json
-import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,6 +14,7 @@ from refimpl.base.periods import FREQUENCY_LETTERS, frequency_of
 from refimpl.base.text import short
 from refimpl.cli.messages import fitted
 from refimpl.cli.spelling import worded
+from refimpl.formats.inputs import identity, record_input, require_no_input
 from refimpl.formats.options import ReadOptions
 
 if TYPE_CHECKING:
@@ -155,26 +154,16 @@ def load(path: Path | None, read: ReadOptions, period: str | None = None, likely
     return read_bank(path, read, likely or frequency_of(period)) if path else None
 
 
-def _identity(path: Path | str) -> tuple[int, int] | str:
-    """What all names of one file have in common, through symbolic and hard links."""
-    with contextlib.suppress(OSError):
-        status = Path(path).stat()
-        if status.st_ino:  # some network drives do not number their files
-            return status.st_dev, status.st_ino
-    return os.path.normcase(os.path.realpath(path))
-
-
 def protect(inputs: Sequence[Path | str | None], outputs: Sequence[Path | None]) -> None:
-    """A result must not take the place of the file that it was computed from, nor of another result."""
-    taken = {_identity(path): path for path in inputs if path and os.path.isfile(path)}  # noqa: PTH113 (never raises)
+    """Refuses before any work what the writing would refuse after it, and two results in one file."""
+    for file in filter(None, inputs):
+        record_input(file)
+    taken = set()
     for path in filter(None, outputs):
-        identity = _identity(path)
-        if identity in taken:
-            alias = "" if Path(taken[identity]) == path else f" (it is the same file as {taken[identity]})"
-            raise InputError(
-                f"{path} is used twice in this command{alias}, and would be overwritten. Choose another name."
-            )
-        taken[identity] = path
+        require_no_input(path)
+        if identity(path) in taken:
+            raise InputError(f"{path} is used twice in this command, and would be overwritten. Choose another name.")
+        taken.add(identity(path))
 
 
 def tell(notes: Sequence[str]) -> None:

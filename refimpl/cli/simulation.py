@@ -1,7 +1,6 @@
 """simulate and benchmark."""
 
 import sys
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +13,6 @@ from refimpl.cli.options import FILE, NUMBER
 if TYPE_CHECKING:
     from refimpl.api.runs import Fan
     from refimpl.api.simulation import Simulator
-    from refimpl.data.bank import Bank
 
 model_options = options.together(
     click.argument("model", metavar="VINTAGE|FILE.frm"),
@@ -37,6 +35,7 @@ model_options = options.together(
     options.stand_in,
     options.growth,
     options.engine,
+    options.allow,
 )
 # Their keywords in Python, and their flags.
 DRAW_OPTIONS = {
@@ -126,10 +125,10 @@ def simulate(
         fan = _draw(simulator, draws, shocks=shocks, show=show, keep=series, **drawing)
         if chart:
             fan.chart(chart)
-        _emit(fan.table(), out, [*fan.notes, engine_note(fan.solved_by)], warned=simulator.doubts)
+        options.emit(fan.table(), out, [*fan.notes, engine_note(fan.solved_by)])
         return
     run = simulator.run(shocks, dict(zip(target, instrument)), surprise=surprise)
-    table = run.explanation(explain, depth or 1) if explain else run.table(show, series)
+    table = run.path.explanation(explain, depth or 1) if explain else run.table(show, series)
     if chart and explain:
         run.chart_contributions(chart, explain, depth or 1)
     elif chart:
@@ -139,16 +138,7 @@ def simulate(
     if bank_out:
         options.write(bank_out, run.whole_bank(), run.notes)
     notes = [*run.notes, run.contributions_note(explain, depth or 1)] if explain else run.notes
-    _emit(table, out, [*notes, engine_note(run.solved_by)], warned=[*simulator.doubts, *run.doubts])
-
-
-def _emit(table: "Bank", out: Path | None, notes: Sequence[str], warned: Sequence[str]) -> None:
-    """A file gets every note, and the screen those that it has not had as warnings."""
-    if out:
-        options.write(out, table, notes)
-    else:
-        options.emit(table, None)
-    options.tell([note for note in notes if note not in warned])
+    options.emit(table, out, [*notes, *table.notes, engine_note(run.solved_by)])
 
 
 def _draw(simulator: "Simulator", draws: int, residuals: Any = "normal", **settings: Any) -> "Fan":

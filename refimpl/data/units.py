@@ -121,8 +121,7 @@ def _period(inputs: Inputs, position: int | np.integer) -> str:
 def _breaks(entries: list[Entry], inputs: Inputs) -> Iterator[Note]:
     """As where the latest years were pasted in from a source with another unit."""
     for name in dict.fromkeys(name for entry in entries for name in entry.inputs):
-        variable = declared(name)
-        if not inputs.is_stored(name) or not (variable.is_index or "kr" in variable.unit):
+        if not inputs.is_stored(name) or not declared(name).is_level:
             continue
         positions = np.flatnonzero(inputs[name] > 0)
         values = inputs[name][positions]

@@ -689,5 +689,10 @@ BTYDE_STAYS = Caution(
 )
 WAGE_STEADY = replace(jul17x.WAGE_STEADY, stand_ins=("rdagp", "rdagpe"))
 VINTAGE.block(
-    "apr23.wage", "ADAM Apr23's wage block", equations=WAGE_BLOCK, steady=WAGE_STEADY, cautions=(BTYDE_STAYS,)
+    "apr23.wage",
+    "ADAM Apr23's wage block",
+    equations=WAGE_BLOCK,
+    steady=WAGE_STEADY,
+    cautions=(BTYDE_STAYS,),
+    trend="hp",
 )

@@ -567,4 +567,5 @@ VINTAGE.block(
     closure=(btyde,),
     steady=WAGE_STEADY,
     cautions=(BTYDE_FOLLOWS,),
+    trend="hp",  # by the mean, the fall in wage growth passes for a structural unemployment near 0
 )

@@ -1,14 +1,14 @@
 """Estimates an equation, tests it, splits its constant, and makes a model of it."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from refimpl.base.errors import InputError
-from refimpl.base.findings import refusal, remark, warning
+from refimpl.base.findings import REFUSALS, admitted, refusal, remark, warning
 from refimpl.base.notes import Note, Option, Remedy
 from refimpl.base.periods import Span, frequency_of, parse_span
 from refimpl.base.text import listed, short
@@ -133,6 +133,7 @@ def estimate(
     values: Mapping[str, float] | None = None,
     rename: Mapping[str, str] | None = None,
     starts: bool = True,
+    allow: Collection[str] = (),
 ) -> Estimation:
     """An id is estimated under its paper's restrictions; `free` lifts some, or "all". A formula reads `Y = X1, X2`.
 
@@ -148,7 +149,7 @@ def estimate(
     notes += _settle_trend(problem, inputs, span, two_step=two_step, stand_in=stand_in)
     _hold_what_is_set(problem, inputs, values or {}, fix or {})
     start = _starting_values(problem, inputs)
-    _check_data(problem, inputs, span)
+    notes += _check_data(problem, inputs, span, allow)
 
     regression = Regression(problem, inputs, span, start=start, held=problem.held, restrictions=problem.restrictions)
     fit = regression.fit(several_starts=starts)
@@ -197,12 +198,14 @@ def _starting_values(problem: Problem, inputs: Inputs) -> dict[str, float]:
     return {name: known[name] for name in problem.coefficients if name in known}
 
 
-def _check_data(problem: Problem, inputs: Inputs, span: Span) -> None:
+def _check_data(problem: Problem, inputs: Inputs, span: Span, allow: Collection[str]) -> list[Note]:
     title = short(problem.title)
     inputs.require(title, *problem.expressions)
-    if problem.entries:
-        check_units(problem.entries, inputs)
+    found = admitted(
+        [*inputs.settings.notes, *(check_units(problem.entries, inputs) if problem.entries else [])], allow
+    )
     inputs.complete(problem.left - problem.right, span, f"The sample {span} has a gap. {title}")
+    return found
 
 
 def _trend_coefficients(problem: Problem) -> list[str]:
@@ -215,7 +218,7 @@ def _settle_trend(problem: Problem, inputs: Inputs, span: Span, *, two_step: boo
     if two_step:
         if not trend:
             raise InputError(f"{short(problem.title)} has no logistic trend.")
-        first_step = estimate("dec09.trend_input", inputs.bank, period=str(span)).coef
+        first_step = estimate("dec09.trend_input", inputs.bank, period=str(span), allow=REFUSALS).coef
         known |= {name: first_step[problem.labels[name]] for name in trend}
         return [
             remark("two-step", "The logistic trend is from a first step: log(fCp/U) on time, over the same sample.")

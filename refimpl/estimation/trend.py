@@ -1,13 +1,13 @@
 """Trend correction by the mean or the HP trend, and its way into a forecast."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from refimpl.base.errors import InputError
-from refimpl.base.findings import remark, warning
+from refimpl.base.findings import admitted, remark, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span, frequency_of, parse_span
 from refimpl.base.text import short
@@ -186,6 +186,7 @@ def trend(
     g: float | None = None,
     values: Mapping[str, float] | None = None,
     rename: Mapping[str, str] | None = None,
+    allow: Collection[str] = (),
 ) -> Corrected:
     """`equation` is an id, or the short-run part of your own, which `actual`, `longrun` and `gap` complete."""
     if method not in ("mean", "hp"):
@@ -216,8 +217,12 @@ def trend(
         raise InputError("A gap coefficient of 0 leaves no long-run level to correct.")
 
     own = _own_g(entry, inputs, span, given=g, longrun=relation.longrun, set_names=values or ())
-    _check_data([relation.short_run, relation.actual, own.longrun], inputs, span, entry=entry, title=short(title))
-    notes = [*bank.notes, *([] if entry else check_gap_term(relation, inputs, span))]
+    parts = [relation.short_run, relation.actual, own.longrun]
+    inputs.require(short(title), *parts)
+    notes = admitted([*bank.notes, *inputs.settings.notes, *(check_units([entry], inputs) if entry else [])], allow)
+    for part in parts:
+        inputs.complete(part, span, short(title))
+    notes += [] if entry else check_gap_term(relation, inputs, span)
     figures = _corrections(relation, inputs, samples, method=method, smoothing=smoothing, title=short(title))
     figures |= {"actual": inputs.value(relation.actual), "uncorrected": inputs.value(own.longrun)}
     own_g = float(figures["mean"][0]) if own.value is None else own.value
@@ -264,14 +269,6 @@ def _own_g(
         return _OwnG(float(stored[0]), "the databank's", longrun)
     printed = entry.printed.get(parts.g, settings.coefficients.get(f"{group}.{parts.g}"))
     return _OwnG(printed, "the printed value", longrun)
-
-
-def _check_data(parts: list[Expr], inputs: Inputs, span: Span, *, entry: Entry | None, title: str) -> None:
-    inputs.require(title, *parts)
-    if entry:
-        check_units([entry], inputs)
-    for part in parts:
-        inputs.complete(part, span, title)
 
 
 def _corrections(

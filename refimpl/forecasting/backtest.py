@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.base.errors import InputError
+from refimpl.base.errors import InputError, SolveError
+from refimpl.base.findings import admitted, refusal, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span, describe, label
 from refimpl.base.text import listed, short, suggestion
@@ -15,7 +16,9 @@ from refimpl.forecasting.forecast import baseline_of
 from refimpl.forecasting.history import History, as_of, history_of
 from refimpl.forecasting.method import Method
 from refimpl.forecasting.series import deflator, is_rate, nominal_series
+from refimpl.forecasting.steps.calibration import calibrated
 from refimpl.forecasting.steps.checks import driver_ends
+from refimpl.forecasting.steps.fill_gaps import completed
 from refimpl.graph.model import Model
 from refimpl.solver.backends import backend_for
 
@@ -54,7 +57,8 @@ def backtest(
     held: Collection[str],
 ) -> Trial:
     _require_known(names, held, model)
-    actual = history_of(model, bank, Method(calibrate="published", values=method.values))
+    published = Method(calibrate="published", values=method.values, allow=method.allow)
+    actual = calibrated(completed(history_of(model, bank, published)))
     _require_room(origins, horizon, actual)
     method = replace(method, engine=backend_for(method.engine, model, len(origins.periods) * horizon).name)
     forecasts: dict[int, Bank] = {}
@@ -63,8 +67,7 @@ def backtest(
     for origin in origins.periods:
         until = min(origin + horizon, actual.last)
         try:
-            history = history_of(model, as_of(bank, model, origin, held), method, until)
-            setup = baseline_of(history, method, until)
+            history, setup = baseline_of(model, as_of(bank, model, origin, held), method, until)
         except InputError as error:
             failures[origin] = error
             continue
@@ -74,6 +77,7 @@ def backtest(
     if not forecasts:
         origin, first_failure = next(iter(failures.items()))
         raise first_failure.within(f"No origin gave a forecast. From {label(origin, bank.frequency)}: ")
+    found = [*_check_data(actual, min(origins.last + horizon, actual.last)), *_check_failures(failures, bank.frequency)]
     return Trial(
         model=model,
         method=method,
@@ -82,7 +86,7 @@ def backtest(
         fell_back=fell_back,
         errors={name: _errors(name, forecasts, actual, horizon) for name in names},
         notes=_notes(model, method, held),
-        warnings=[*_data_doubts(actual, min(origins.last + horizon, actual.last)), *_failed(failures, bank.frequency)],
+        warnings=admitted(found, method.allow),
         solved_by=method.engine,
     )
 
@@ -166,23 +170,25 @@ def _notes(model: Model, method: Method, held: Collection[str]) -> list[Note]:
     return notes
 
 
-def _data_doubts(actual: History, last: int) -> list[Note]:
+def _check_data(actual: History, last: int) -> list[Note]:
     """Those of the bank's units and settings, and of drivers that end before the forecasts do."""
-    doubts = [doubt for doubt in actual.log.warnings if doubt.kind is not Kind.SAMPLE]
+    found = [note for note in actual.log.warnings if note.kind is not Kind.SAMPLE]
     ends = {name: end for name, end in driver_ends(actual.setup).items() if end < last}
     if ends:
         places = (f"{name} after {label(end, actual.setup.span.frequency)}" for name, end in ends.items())
         text = f"The data lack some exogenous series, so the forecasts had to extend them: {listed(places)}."
-        doubts.append(Note(Kind.ASSUMED, text, names=ends))
-    return doubts
+        found.append(warning("ragged-end", text, kind=Kind.ASSUMED, names=ends))
+    return found
 
 
-def _failed(failures: Mapping[int, InputError], frequency: int) -> list[Note]:
+def _check_failures(failures: Mapping[int, InputError], frequency: int) -> list[Note]:
+    """An origin with too few data says nothing of the model. One at which it has no solution is its worst forecast."""
     if not failures:
         return []
-    origin, error = next(iter(failures.items()))
+    unsolved = {origin: error for origin, error in failures.items() if isinstance(error, SolveError)}
+    origin, error = next(iter((unsolved or failures).items()))
     text = (
         f"No forecast could be made from {describe(failures, frequency)}, so the errors leave that out. "
         f"From {label(origin, frequency)}: {error.cause}"
     )
-    return [Note(Kind.SAMPLE, text)]
+    return [(refusal if unsolved else warning)("failed-origins", text, kind=Kind.SAMPLE)]

@@ -1,13 +1,14 @@
 """Splits a change through the whole model, by moving its causes from where they were to where they went."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from refimpl.base.errors import InputError
-from refimpl.base.notes import Kind
+from refimpl.base.findings import warning
+from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span, label
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
@@ -18,12 +19,13 @@ from refimpl.forecasting.drivers import INFLATION, MAX_DRIVERS, MOMENTUM, TOTAL,
 from refimpl.forecasting.forecast import under
 from refimpl.forecasting.history import History
 from refimpl.forecasting.series import deflator, is_static_identity, nominal_series
-from refimpl.forecasting.steps.assumptions import shocked
+from refimpl.forecasting.steps.assumptions import experiment_of, is_holding
 from refimpl.forecasting.steps.checks import after_ends
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.holding import with_switch
 from refimpl.solver.paths import CHUNK
 
 STEPS = 8  # along the way from no cause to all; the split's error falls with their square
@@ -45,7 +47,7 @@ def by_drivers(setup: Setup, history: History, series: Expr, named: Mapping[str,
     groups = drivers.drivers_of(setup.model, names(series), named, impulses)
     if setup.span.last > history.last:
         later = setup.span._replace(first=max(setup.span.first, history.last + 1))
-        history.log.doubt(f"{later} is a forecast, not history.", kind=Kind.ASSUMED)
+        history.log.add([warning("not-history", f"{later} is a forecast, not history.", kind=Kind.ASSUMED)])
     setup = _with_held_values(setup)
     inputs = _moving_drivers(setup, groups, impulses)
     values = _values(setup, history, series, inputs, len(groups))
@@ -73,8 +75,10 @@ def by_shocks(setup: Setup, history: History, series: Expr, shocks: Sequence[Sho
     if len(set(titles)) < len(titles) or len(titles) > MAX_DRIVERS:
         raise InputError(f"Give each shock once, and no more than {MAX_DRIVERS}.")
     final = under(setup, shocks, history, "the scenario")
+    for shock in (shock for shock in shocks if is_holding(shock, setup)):
+        setup = with_switch(setup, shock.name)
     setup = _with_held_values(setup)
-    stages = [shocked(setup, shocks[:count], history.inputs, history.log) for count in range(len(shocks) + 1)]
+    stages = [experiment_of(setup, shocks[:count], history).setup for count in range(len(shocks) + 1)]
     moved = [name for name in setup.data if any(stage.data[name] is not setup.data[name] for stage in stages)]
     steps = {name: np.nan_to_num(np.diff([stage.data[name] for stage in stages], axis=0)) for name in moved}
 
@@ -162,12 +166,11 @@ def _values(setup: Setup, history: History, series: Expr, inputs: Movement, coun
     """The series in each run of the route, as runs by periods."""
     route = _route(count)
     moved = inputs(route)
-    varying = frozenset(moved)
-    task = setup.task(setup.zeros - varying, varying, known=setup.data)
-    history.require_data(setup, task)
     _require_starts(moved, setup)
     rows = {name: values.T.__getitem__ for name, values in moved.items()}
-    paths = history.backend(route.shape[1]).paths(task, rows, route.shape[1], CHUNK)
+    bound = history.bound(setup)
+    paths = bound.paths(setup, rows, route.shape[1], CHUNK)
+    history.log.solved_by = bound.backend_for(route.shape[1]).name
     solved_names = [name for name in names(series) if name in setup.model.endogenous]
     solved = np.array([np.tile(setup.data[name], (route.shape[1], 1)) for name in solved_names])
     for t in setup.periods:
@@ -211,7 +214,7 @@ def _table(setup: Setup, columns: Mapping[str, Array]) -> Bank:
     return Bank(setup.span, {name: np.where(np.abs(x) < 1e-10 * size, 0.0, x) for name, x in columns.items()})
 
 
-def check_observed(expr: Expr, span: Span, history: History) -> None:
+def check_observed(expr: Expr, span: Span, history: History) -> Iterator[Note]:
     """Past the data, it is plainly the forecast that is split. Before that, one would take it for history."""
     model = history.setup.model
     solved = sorted(names(expr).intersection(model.endogenous))
@@ -219,7 +222,7 @@ def check_observed(expr: Expr, span: Span, history: History) -> None:
     early = {name: end for name, end in ends.items() if end < min(span.last, history.last)}
     if early:
         places = after_ends(early, span.frequency)
-        history.log.doubt(f"The model's solution is split, and not history, for {places}.", names=list(early))
+        yield warning("not-history", f"The model's solution is split, and not history, for {places}.", names=early)
 
 
 def within(setup: Setup, span: Span, history: History) -> Setup:

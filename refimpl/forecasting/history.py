@@ -1,32 +1,38 @@
-"""A model and a bank, made ready: the bank completed, and the equations calibrated."""
+"""What every step of a forecast works on: a model, its observations, and the record of what was done."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from refimpl.base.errors import InputError
-from refimpl.base.notes import Option, Remedy, Tool
+from refimpl.base.findings import warning
+from refimpl.base.notes import Note, Option, Remedy, Tool
 from refimpl.base.periods import Span
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.declare.series import TREND_CORRECTIONS
-from refimpl.forecasting.method import Calibrated, Log, Method, Stage
-from refimpl.forecasting.series import behavioural, has_values, last_known
-from refimpl.forecasting.steps import implied_units as units
-from refimpl.forecasting.steps import residuals
-from refimpl.forecasting.steps.calibration import calibrated
-from refimpl.forecasting.steps.fill_gaps import completed, is_closing, with_completed
+from refimpl.forecasting.method import Calibrated, Log, Method
+from refimpl.forecasting.series import (
+    VALUE,
+    VOLUME,
+    behavioural,
+    has_values,
+    is_closing,
+    last_known,
+    values_consumption,
+)
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
+from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.lookahead.leads import refuse_leads
-from refimpl.simulation.requirements import require_data, require_solvable
+from refimpl.simulation.requirements import check_stale_readings, require_solvable
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers
 from refimpl.simulation.shocks.language import require_exogenous
-from refimpl.solver.backends import Backend, backend_for
-from refimpl.solver.task import Task
+from refimpl.solver.backends import backend_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,21 +41,32 @@ class History:
 
     setup: Setup
     inputs: Inputs
-    calibrations: list[Calibrated]
+    method: Method
     log: Log
-    last: int  # the period of the latest observation of an estimated equation's variable
-    engine: str = "auto"
+    calibrations: Sequence[Calibrated] = ()
 
-    def backend(self, scenarios: int | None = None) -> Backend:
-        """The same for all single paths, so that they compare."""
-        periods = len(self.setup.span.periods) if scenarios else max(self.setup.span.last - self.last, 1)
-        chosen = backend_for(self.engine, self.setup.model, periods, scenarios)
-        self.log.solved_by = chosen.name
-        return chosen
+    @cached_property
+    def last(self) -> int:
+        """The period of the latest observation of an estimated equation's variable."""
+        model = self.setup.model
+        observed = [name for name in behavioural(model) if has_values(self.setup.data[name])]
+        last = max(map(self.last_observed, observed or model.endogenous))
+        if last < self.setup.window.first:
+            raise InputError(f"{self.inputs.bank.source} holds none of the endogenous series of {model.name}.")
+        return last
 
-    def require_data(self, setup: Setup, task: Task) -> None:
+    def bound(self, setup: Setup) -> BoundModel:
         """A series that was completed counts as the bank's own, so that a message names its gaps."""
-        require_data(setup, task, with_completed(self.inputs, setup))
+        present = {name: values for name, values in setup.data.items() if has_values(values)}
+        bank = self.inputs.bank
+        kept = {name: bank.series[name] for name in bank.series.keys() - setup.data.keys() - bank.problems.keys()}
+        whole = Bank(setup.window, present | dict(Bank(bank.span, kept).over(setup.window).series), bank.source)
+        inputs = replace(self.inputs, bank=whole, found={})
+        bound = BoundModel(setup, inputs, engine=self.method.engine, allow=self.method.allow, fit=True)
+        periods = max(self.setup.span.last - self.last, 1)  # the same for all single paths, so that they compare
+        bound.backend = backend_for(self.method.engine, self.setup.model, periods)
+        self.log.solved_by = bound.backend.name
+        return bound
 
     def last_observed(self, name: str) -> int:
         """The period in which a series' own data end, or the one before the window."""
@@ -67,38 +84,31 @@ class History:
 
 
 def history_of(whole: Model, bank: Bank, method: Method, until: int | None = None) -> History:
-    """`until` is the last period to leave room for."""
+    """The observations as they are. `until` is the last period to leave room for."""
     require_frequency(whole.frequency, bank, whole.name)
     model = _plain(whole)
     span = bank.span._replace(last=max(bank.last, until or bank.last))
     refuse_leads(model, "this job takes one period at a time", Remedy("{} solves it.", Tool("simulate")))
     require_solvable(model, len(span.periods))
-    log = Log()
     window = span.widened(max(model.reach[0], 2), model.reach[1] + 1)
-    known = [*model.variables, *levers(model)]
+    guides = [*levers(model), *([VOLUME] if values_consumption(model) and VOLUME in bank else [])]
+    known = [*model.variables, *guides]
     inputs = Inputs.of(bank, method.values, model.entries, known, window)
     for name in inputs.settings.constants.keys() & model.relations.keys():
         require_exogenous(name, model, "set")
-    _check_settings(inputs, log)
+    log = Log(method.allow)
+    log.add([*bank.notes, *model.notes, *inputs.settings.notes, *check_stale_readings(model), *_check_settings(inputs)])
     series = {name: _stored(name, inputs, model, window) for name in known}
     setup = Setup(model, series, _coefficients(model, inputs, log), span, window)
-    calibrations: list[Calibrated] = []
-    if model.block:
-        units.check_given(setup, inputs, log)
-        setup = completed(setup, inputs, log)
-        units.check_completed(setup, inputs, log)
-        setup, calibrations = calibrated(setup, bank, method, _held(inputs, method), log)
-    elif method.trend != "mean" or method.sample or method.calibrate == "constants":
-        raise InputError("A model file is used with its own coefficients, so it cannot be calibrated.")
-    else:
-        log.step(Stage.CALIBRATION, "A model file keeps its own coefficients.")
-    last = _last_observed(setup, bank)
-    return History(setup, inputs, calibrations, log, last, method.engine)
+    return History(setup, inputs, method.for_model(model), log)
 
 
 def as_of(bank: Bank, model: Model, origin: int, held: Collection[str] = ()) -> Bank:
     """The bank without what it tells of the endogenous series after `origin`. `held` names more that would."""
     hidden = {*model.relations, *model.adjustments, *model.switches.values(), *held}
+    hidden |= {lever for lever, moved in levers(model).items() if not hidden.isdisjoint(moved)}
+    if values_consumption(model) and VALUE in held:
+        hidden.add(VOLUME)
     if model.block:
         hidden |= {name for name in bank.series if is_closing(name) or name in TREND_CORRECTIONS}
     later = np.array(bank.span.periods) > origin
@@ -144,7 +154,7 @@ def _stored(name: str, inputs: Inputs, model: Model, window: Span) -> Array:
 def _coefficients(model: Model, inputs: Inputs, log: Log) -> dict[str, float]:
     borrowed = stand_ins(model.coefficients, inputs.settings.coefficients)
     if borrowed:
-        log.step(Stage.DATA, stand_in_note(borrowed), borrowed)
+        log.add([stand_in_note(borrowed)])
     coefficients = inputs.settings.coefficients | borrowed
     unprinted = [name for name in model.coefficients if name not in coefficients]
     if unprinted:
@@ -152,25 +162,9 @@ def _coefficients(model: Model, inputs: Inputs, log: Log) -> dict[str, float]:
     return coefficients
 
 
-def _held(inputs: Inputs, method: Method) -> Mapping[str, float]:
-    """The coefficients and constant series that the user has set."""
-    typed = {name.strip().lower() for name in method.values}
-    own = {name: value for name, value in inputs.settings.coefficients.items() if {name, name.split(".")[-1]} & typed}
-    return own | inputs.settings.constants
-
-
-def _check_settings(inputs: Inputs, log: Log) -> None:
-    """A setting rewrites history too, where the residuals may then undo it."""
+def _check_settings(inputs: Inputs) -> Iterator[Note]:
     for name, value in inputs.settings.constants.items():
         if name in inputs.bank.series and has_values(inputs.bank.series[name]) and name not in TREND_CORRECTIONS:
-            text = f"{name} is set to {value:g} in history too, in place of the data, so the forecast sees no change."
-            log.doubt(text, Remedy("{} changes it from now on.", Option("assume", f"{name}={value:g}")), names=[name])
-
-
-def _last_observed(setup: Setup, bank: Bank) -> int:
-    ends = residuals.ends(setup)
-    observed = [name for name in behavioural(setup.model) if has_values(setup.data[name])]
-    last = max(ends[name] for name in observed or ends)
-    if last < 0:
-        raise InputError(f"{bank.source} holds none of the endogenous series of {setup.model.name}.")
-    return setup.window.first + last
+            text = f"{name} is set to {value:g} in history too, in place of the data, so it makes no change ahead."
+            remedy = Remedy("{} changes it from now on.", Option("assume", f"{name}={value:g}"))
+            yield warning("set-in-history", text, remedy, names=[name])

@@ -1,21 +1,21 @@
 """The choices behind a forecast, and the record of what was done."""
 
-import contextlib
-import warnings
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import NamedTuple
 
-from refimpl.base.errors import DataWarning, InputError
-from refimpl.base.notes import Kind, Note, Remedy, as_note
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted, remark
+from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span
 from refimpl.base.text import short
+from refimpl.graph.model import Model
 
 CHOICES = {
     "calibrate": ("estimate", "constants", "published"),
-    "add_factors": ("fade", "hold", "mean", "zero"),
-    "trend": ("mean", "hp"),
+    "add_factors": ("auto", "fade", "hold", "mean", "zero"),
+    "trend": ("auto", "mean", "hp"),
 }
 
 
@@ -24,18 +24,23 @@ class Method:
     """The options of `forecast`, which explains them."""
 
     calibrate: str = "estimate"
-    add_factors: str = "fade"
-    trend: str = "mean"
+    add_factors: str = "auto"
+    trend: str = "auto"
     growth: float | None = None
     inflation: float | None = None
     sample: str | None = None
     values: Mapping[str, float] = field(default_factory=dict)
     engine: str = "auto"
+    allow: Collection[str] = ()
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
             if getattr(self, name) not in choices:
                 raise InputError(f"{name} is {' or '.join(choices)}, not '{short(getattr(self, name))}'.")
+
+    def for_model(self, model: Model) -> "Method":
+        """With the trend correction that the model declares, unless one is chosen."""
+        return replace(self, trend=model.block.trend if model.block else "mean") if self.trend == "auto" else self
 
 
 @dataclass(frozen=True)
@@ -72,6 +77,7 @@ class Step(NamedTuple):
 
 @dataclass
 class Log:
+    allow: Collection[str] = ()
     steps: list[Step] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
     solved_by: str = ""  # the engine of the latest solving
@@ -80,20 +86,13 @@ class Log:
     def notes(self) -> list[Note]:
         return [step.note for step in self.steps]
 
-    def step(self, stage: Stage, text: str, names: Iterable[str] = ()) -> None:
-        self.steps.append(Step(stage, Note(Kind.ASSUMED, text, names=names)))
+    def step(self, stage: Stage, code: str, text: str, names: Iterable[str] = ()) -> None:
+        self.add([remark(code, text, kind=Kind.ASSUMED, names=names)], stage)
 
-    def doubt(self, text: str, *remedies: Remedy, kind: Kind = Kind.GENERAL, names: Sequence[str] = ()) -> None:
-        self.warnings.append(Note(kind, text, *remedies, names=names))
-
-    def add(self, doubts: Iterable[str]) -> None:
-        """Those that are not there already."""
-        self.warnings += [note for note in dict.fromkeys(map(as_note, doubts)) if note not in self.warnings]
-
-    @contextlib.contextmanager
-    def listening(self) -> Iterator[None]:
-        """What the lower floors warn of belongs in the memo too."""
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", DataWarning)
-            yield
-        self.add(each.message.note for each in caught if isinstance(each.message, DataWarning))
+    def add(self, notes: Iterable[Note], stage: Stage = Stage.DATA) -> None:
+        """Each finding once: a remark as a step, and a warning as such. A refusal is raised, unless it is allowed."""
+        for note in admitted(notes, self.allow):
+            if note.is_warning and note not in self.warnings:
+                self.warnings.append(note)
+            elif not note.is_warning and note not in self.notes:
+                self.steps.append(Step(stage, note))

@@ -4,6 +4,7 @@ import numpy as np
 
 from refimpl.data.bank import Array
 from refimpl.equations.declare.catalogue import GLOSSARY
+from refimpl.equations.declare.glossary import declared
 from refimpl.equations.declare.parts import Growth, Path
 from refimpl.graph.model import Model, Relation
 
@@ -11,7 +12,8 @@ LARGEST_RATE = 0.5  # in a model file, a series that stays within this is taken 
 RENAMED = {"spzejh": "siqejh", "siqejh": "spzejh"}  # the property tax, between Dec09 and Jul17x
 VOLUME, VALUE, PRICE = "fcpuxh", "cpuxh", "pcpuxh"  # of consumption
 DEFLATORS = ("pcpuxh", "pcpn", "pc99")
-MAIN_SERIES = ("phk", "fibh", "fkbh", "buibhx", "lna", "lnap", "fy", "fcp", "ul", "xsbol", "jbol", "kbol")
+# No data satisfy these identities, so nothing follows from them backwards.
+RULES_OF_THUMB = ("fibhl",)
 
 
 def last_known(values: Array) -> int:
@@ -66,7 +68,5 @@ def nominal_series(model: Model) -> set[str]:
     return {name for name, path in paths.items() if isinstance(path, Path) and path.price == 1}
 
 
-def main_series(model: Model) -> list[str]:
-    """The few that a reader looks at first."""
-    known = [name for name in MAIN_SERIES if name in model.endogenous]
-    return (known or behavioural(model) or model.endogenous)[:6]
+def is_closing(name: str) -> bool:
+    return declared(name).closes_identity or unit(name) == "factor"

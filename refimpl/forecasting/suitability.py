@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from refimpl.base.errors import InputError, MissingDataError
+from refimpl.base.findings import warning
 from refimpl.base.notes import Kind, Note, Option
 from refimpl.base.periods import describe
 from refimpl.base.text import listed
@@ -14,9 +15,9 @@ from refimpl.equations.declare import catalogue
 from refimpl.forecasting.forecast import project
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
-from refimpl.forecasting.series import main_series
-from refimpl.forecasting.steps.fill_gaps import needed_series
+from refimpl.forecasting.steps.fill_gaps import completed, needed_series
 from refimpl.graph.model import Model, vintage_model
+from refimpl.graph.structure import main_series
 
 REFIT = Option("calibrate", "constants")  # the remedy for constants that do not suit the data
 
@@ -29,7 +30,7 @@ class Trial:
     missing: Sequence[str] = ()
     is_beside_the_point: bool = False  # even its main series is missing
     obstacle: Note | None = None  # what else stops it
-    doubts: Sequence[Note] = ()
+    warnings: Sequence[Note] = ()
     last: int | None = None  # the period after which it starts, if it runs
     as_published: bool = False  # whether the published constants suit the data too
 
@@ -51,25 +52,27 @@ def candidates(frequency: int) -> list[Model]:
 def trial_of(model: Model, bank: Bank) -> Trial:
     holes = _holes(model, bank)
     try:
-        last = history_of(model, bank, Method(calibrate="published")).last
-        doubts = project(model, bank, Method(), until=last + 1).log.warnings
+        last = completed(history_of(model, bank, Method())).last
+        warnings = project(model, bank, Method(), until=last + 1).log.warnings
     except MissingDataError as error:
         absent = [name for name in error.series if name not in bank]
         if absent:
             return Trial(model.name, missing=absent, is_beside_the_point=main_series(model)[0] in absent)
-        return Trial(model.name, obstacle=error.note, doubts=holes)
+        return Trial(model.name, obstacle=error.note, warnings=holes)
     except InputError as error:
-        return Trial(model.name, obstacle=error.note, doubts=holes)
-    return Trial(model.name, doubts=[*holes, *doubts], last=last, as_published=_suits_as_published(model, bank, last))
+        return Trial(model.name, obstacle=error.note, warnings=holes)
+    return Trial(
+        model.name, warnings=[*holes, *warnings], last=last, as_published=_suits_as_published(model, bank, last)
+    )
 
 
 def _suits_as_published(model: Model, bank: Bank, last: int) -> bool:
     try:
-        doubts = project(model, bank, Method(calibrate="published"), until=last + 1).log.warnings
+        warnings = project(model, bank, Method(calibrate="published"), until=last + 1).log.warnings
     except InputError:
         return False
-    remedies = [mention for doubt in doubts for remedy in doubt.remedies for mention in remedy.mentions]
-    return REFIT not in remedies and not any(doubt.kind is Kind.UNITS for doubt in doubts)
+    remedies = [mention for note in warnings for remedy in note.remedies for mention in remedy.mentions]
+    return REFIT not in remedies and not any(note.kind is Kind.UNITS for note in warnings)
 
 
 def _holes(model: Model, bank: Bank) -> list[Note]:
@@ -84,4 +87,4 @@ def _holes(model: Model, bank: Bank) -> list[Note]:
     if not found:
         return []
     text = f"There are holes, which can shorten the sample: {listed(found.values(), separator='; ')}."
-    return [Note(Kind.SAMPLE, text, names=found)]
+    return [warning("holes", text, kind=Kind.SAMPLE, names=found)]

@@ -6,13 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from refimpl.base.errors import InputError
+from refimpl.base.findings import refusal, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span, label
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
 from refimpl.equations.adam import building_cost
 from refimpl.forecasting.history import History
-from refimpl.forecasting.method import Calibrated, Log
+from refimpl.forecasting.method import Calibrated
 from refimpl.forecasting.series import has_values, last_known
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
@@ -64,8 +65,7 @@ def gaps(history: History) -> Gaps:
     table = Bank(setup.window, columns).over(span)
     if not has_values(table.series["gap_pct"]):
         raise InputError(f"{history.inputs.bank.source} has no period with all that the desired stock needs.")
-    _check_means(table, history.log)
-    _check_ends(setup, desired, history.log)
+    history.log.add([*_check_means(table), *_check_ends(setup, desired)])
     basis = _basis(next(each for each in history.calibrations if each.variable == PRICE))
     return Gaps(table, list(_sentences(table, elasticity, basis, cost_basis)))
 
@@ -137,20 +137,21 @@ def _sentences(table: Bank, elasticity: float, basis: str, cost_basis: str) -> I
     yield Note(Kind.SCOPE, "Each gap is a distance from the sample's normal state. Neither is a verdict or a forecast.")
 
 
-def _check_means(table: Bank, log: Log) -> None:
+def _check_means(table: Bank) -> Iterator[Note]:
     for column in ("gap_pct", "cost_gap_pct"):
         logs = np.log1p(table.series[column] / 100)
         if has_values(logs) and abs(np.nanmean(logs)) > max(LOPSIDED, float(np.nanstd(logs))):
             typical = 100 * np.expm1(np.nanmean(logs))
             text = f"{column} is typically {typical:+.0f}, far from 0: the constants do not suit these data."
-            log.doubt(text, Remedy("{} fits them.", Option("calibrate", "constants")), kind=Kind.CONSTANTS)
+            remedy = Remedy("{} fits them.", Option("calibrate", "constants"))
+            yield refusal("long-run-gap", text, remedy, kind=Kind.CONSTANTS, names=[column])
 
 
-def _check_ends(setup: Setup, desired: str, log: Log) -> None:
+def _check_ends(setup: Setup, desired: str) -> Iterator[Note]:
     needed = {STOCK, "pibh", *setup.model.relations[desired].inputs} & setup.data.keys() - setup.model.adjustments
     ends = {name: last_known(setup.data[name]) for name in sorted(needed)}
     earlier = {name: end for name, end in ends.items() if 0 <= end < ends[PRICE]}
     if earlier:
         places = (f"{name} in {label(setup.window.first + end, setup.span.frequency)}" for name, end in earlier.items())
         text = f"The latest prices have no gap, since other series end before them: {listed(places)}."
-        log.doubt(text, names=list(earlier))
+        yield warning("ragged-end", text, names=earlier)

@@ -1,4 +1,4 @@
-"""Writing whole or not at all."""
+"""The one way in which files are written: whole or not at all, never over an input, and as private as before."""
 
 import contextlib
 import os
@@ -9,13 +9,20 @@ import uuid
 from collections.abc import Iterator
 from pathlib import Path
 
-from refimpl.base.errors import InputError, warn
+from refimpl.base.errors import InputError
+from refimpl.formats.inputs import identity, require_no_input
+from refimpl.formats.permissions import create_like
 from refimpl.formats.reading import cause_of
 
 
 @contextlib.contextmanager
-def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path whose content becomes that of `path` if the block succeeds. Symbolic links are followed."""
+def replacing(path: Path, is_update: bool = False) -> Iterator[Path]:
+    """A temporary path whose content becomes that of `path` if the block succeeds. Symbolic links are followed.
+
+    Only an update, which keeps what the file held, may replace a file that the job has read.
+    """
+    if not is_update:
+        require_no_input(path)
     temporary = None
     try:
         old = _status(path)
@@ -25,16 +32,16 @@ def replacing(path: Path) -> Iterator[Path]:
         is_device = old is not None and not stat.S_ISREG(old.st_mode)
         folder = Path(tempfile.gettempdir()) if is_device else target.parent
         temporary = folder / f".adamref-{uuid.uuid4().hex}{path.suffix}"
+        if is_device:
+            temporary.touch(mode=0o600, exist_ok=False)
+        elif old:
+            create_like(temporary, target)
         yield temporary
         if is_device:
             with temporary.open("rb") as new, path.open("wb") as file:
                 shutil.copyfileobj(new, file)
         else:
-            if old:
-                _inherit(temporary, old)
             temporary.replace(target)
-            if old and old.st_nlink > 1:  # writing in place would reach them, but could leave half a file
-                warn(f"{path} was replaced. Its other names (hard links) keep the old content.")
     except OSError as error:
         raise InputError(f"{path} cannot be written: {cause_of(error, path)}") from error
     finally:
@@ -50,26 +57,13 @@ def _status(path: Path) -> os.stat_result | None:
         return None
 
 
-def _inherit(path: Path, old: os.stat_result) -> None:
-    """Gives a file the group, owner and permissions of the one that it replaces, as far as we may."""
-    if hasattr(os, "chown"):
-        with contextlib.suppress(OSError):
-            os.chown(path, -1, old.st_gid)
-            os.chown(path, old.st_uid, -1)
-    with contextlib.suppress(OSError):  # some network drives have no permissions
-        path.chmod(stat.S_IMODE(old.st_mode))
-
-
-def write_file(path: Path, content: str | bytes) -> None:
-    with replacing(path) as temporary:
+def write_file(path: Path, content: str | bytes, is_update: bool = False) -> None:
+    with replacing(path, is_update) as temporary:
         temporary.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def is_same_file(first: Path, second: Path) -> bool:
-    try:
-        return first.samefile(second)
-    except OSError:
-        return False
+    return identity(first) == identity(second)
 
 
 def make_folder(path: Path) -> None:

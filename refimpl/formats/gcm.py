@@ -1,12 +1,14 @@
 """A command file for Gekko 3, which solves a model file on our banks."""
 
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
 
 from refimpl.base.periods import FREQUENCY_LETTERS, Span
 
 MODEL_FILE = "model.frm"
 COMMAND_FILE = "run.gcm"
 GEKKO_FILES = (MODEL_FILE, "baseline.csv", "scenario.csv", COMMAND_FILE)
+DIGESTS = "// adamref replaces only files with these digests: "
 
 
 def gcm_text(span: Span, runs: Sequence[str], shown: Sequence[str], remarks: Sequence[str]) -> str:
@@ -28,3 +30,21 @@ def gcm_text(span: Span, runs: Sequence[str], shown: Sequence[str], remarks: Seq
     else:
         lines.append(f"prt {', '.join(shown)};")
     return "".join(f"{line}\n" for line in lines)
+
+
+def with_digests(commands: str, others: Mapping[str, str]) -> str:
+    """The command file ends with a digest of itself and of each other file, by which a later run knows them."""
+    digests = " ".join(map(_digest, [commands, *others.values()]))
+    return f"{commands}{DIGESTS}{digests}\n"
+
+
+def unchanged(files: Mapping[str, str]) -> set[str]:
+    """Those of a folder's files, given with their texts, whose digests its command file holds."""
+    commands, _, digests = files.get(COMMAND_FILE, "").rpartition(DIGESTS)
+    texts = {**files, COMMAND_FILE: commands} if digests.count("\n") == 1 and digests.endswith("\n") else files
+    return {name for name, text in texts.items() if _digest(text) in digests.split()}
+
+
+def _digest(text: str) -> str:
+    """Of the words, so that line ends and encodings do not count."""
+    return hashlib.sha256(" ".join(text.split()).encode()).hexdigest()[:16]

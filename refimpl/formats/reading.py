@@ -8,6 +8,7 @@ import zlib
 from pathlib import Path
 
 from refimpl.base.errors import InputError
+from refimpl.formats.inputs import record_input
 
 MEGABYTE = 1 << 20
 MAX_FILE = 256 * MEGABYTE  # on disk, and again when unpacked
@@ -18,6 +19,7 @@ ENCODINGS = ["utf_8", "utf_16", "cp1252", "latin_1"]
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE) -> bytes:
+    record_input(path)
     try:
         with path.open("rb") as file:
             size = os.fstat(file.fileno()).st_size  # a pipe tells none

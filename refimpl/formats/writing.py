@@ -62,9 +62,9 @@ def _write_table(path: Path, rows: Rows, notes: Sequence[str], layout: str | Non
     elif suffix == ".xlsx":
         write_xlsx(path, _series_in_rows(rows) if layout == "gekko" else rows, notes)
     elif layout == "gekko":
-        write_file(path, _csv_text(_series_in_rows(rows), delimiter=";", missing="M"))
+        write_file(path, csv_text(_series_in_rows(rows), delimiter=";", missing="M"))
     elif layout == "danish":  # without the mark, Excel would not take it for UTF-8
-        write_file(path, codecs.BOM_UTF8 + _csv_text(rows, delimiter=";", decimal=",").encode())
+        write_file(path, codecs.BOM_UTF8 + csv_text(rows, delimiter=";", decimal=",").encode())
     else:
         write_csv(path, rows)
 
@@ -82,7 +82,7 @@ def _cell_text(cell: Any, missing: str = "", decimal: str = ".") -> str:
     return f"'{cell}" if could_be_formula else str(cell)
 
 
-def _csv_text(rows: Rows, delimiter: str = ",", decimal: str = ".", missing: str = "") -> str:
+def csv_text(rows: Rows, delimiter: str = ",", decimal: str = ".", missing: str = "") -> str:
     buffer = io.StringIO()
     writer = csv.writer(buffer, delimiter=delimiter, lineterminator="\n")
     for row in rows:
@@ -91,7 +91,7 @@ def _csv_text(rows: Rows, delimiter: str = ",", decimal: str = ".", missing: str
 
 
 def write_csv(path: Path, rows: Rows) -> None:
-    write_file(path, _csv_text(rows))
+    write_file(path, csv_text(rows))
 
 
 def prn_text(rows: Rows) -> str:

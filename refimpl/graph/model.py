@@ -7,11 +7,12 @@ from functools import cache, cached_property
 from typing import Any, Self
 
 from refimpl.base.errors import InputError
+from refimpl.base.notes import Note
 from refimpl.base.text import listed, suggestion
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.coefficients import Coefficient
 from refimpl.equations.declare.parts import Block, Entry
-from refimpl.graph.expression import ONE, Expr, names, no_collection, references, variable
+from refimpl.graph.expression import ONE, Expr, names, no_collection, references, variable, without
 from refimpl.graph.forms import natural
 from refimpl.graph.ordering import Stage, order
 from refimpl.graph.overview import Overview
@@ -41,6 +42,7 @@ class Relation:
     line: int = 0
     entry: Entry | None = None
     left: Expr | None = None  # as a file writes it, such as dlog(x)
+    switch_prefixes: tuple[str, str] = ("d", "z")  # of the switch, and of the series that it holds the variable at
 
     __reduce__ = without_caches
 
@@ -69,12 +71,12 @@ class Relation:
 
     @property
     def switch_name(self) -> str:
-        return f"d{self.name}" if self.switch else ""
+        return self.switch_prefixes[0] + self.name if self.switch else ""
 
     @property
     def held_name(self) -> str:
         """The series that the switch holds the variable at."""
-        return f"z{self.name}" if self.switch else ""
+        return self.switch_prefixes[1] + self.name if self.switch else ""
 
     @cached_property
     def full(self) -> Expr:
@@ -83,6 +85,12 @@ class Relation:
             d = variable(self.switch_name)
             level = level * (ONE - d) + variable(self.held_name) * d
         return level
+
+    @cached_property
+    def bare(self) -> Expr:
+        """The core without any add-factor or switch, also those that are written by hand."""
+        by_hand = {prefix + self.name for prefix in ("j", "jd", "jr", "d")}
+        return without(self.core, by_hand) if by_hand & self.inputs else self.core
 
     @cached_property
     def references(self) -> set[tuple[str, int]]:
@@ -112,7 +120,7 @@ class Model:
         The series that it solves for.
     exogenous : list of str
         The series that the data must give, apart from add-factors and switches.
-    notes : tuple of str
+    notes : tuple of Note
         Remarks from reading the model's file.
 
     Examples
@@ -126,7 +134,7 @@ class Model:
     frequency: int | None = None  # periods a year, where the equations depend on it
     block: Block | None = None
     descriptions: Mapping[str, str] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     plans: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)  # the solver's cache
     parts: dict[frozenset[str], "Model"] = field(default_factory=dict, init=False, repr=False)  # by how they differ
 

@@ -1,9 +1,21 @@
 """How a model's equations hang together."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from refimpl.graph.model import Model
+
+MAIN_SERIES = ("phk", "fibh", "fkbh", "buibhx", "lna", "lnap", "fy", "fcp", "ul", "xsbol", "jbol", "kbol")
+MOST_MAIN = 6
+
+
+def main_series(model: Model, among: Sequence[str] | None = None) -> list[str]:
+    """The few that a reader looks at first: the usual ones, or else the estimated ones, or else the first."""
+    names = model.endogenous if among is None else among
+    usual = [name for name in MAIN_SERIES if name in names]
+    estimated = [name for name in names if name in model.relations and model.relations[name].is_behavioural]
+    return (usual or estimated or list(names))[:MOST_MAIN]
 
 
 class Parts(NamedTuple):

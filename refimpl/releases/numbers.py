@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from refimpl.base.errors import DataWarning, InputError, warn
+from refimpl.base.errors import DataWarning, InputError
 from refimpl.base.notes import Option, Remedy
 from refimpl.base.periods import Span, describe, parse_span
 from refimpl.base.text import listed, short

@@ -1,13 +1,15 @@
 """The reverse step: the add-factors with which a model reproduces given values."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from refimpl.base.errors import SolveError, warn
+from refimpl.base.errors import SolveError
+from refimpl.base.findings import refusal, warning
+from refimpl.base.notes import Note
 from refimpl.base.periods import Span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
@@ -45,7 +47,7 @@ def reverse(setup: Setup) -> dict[str, Array]:
     return _held_values(setup) | _add_factors(setup, history)
 
 
-def fit(setup: Setup) -> Setup:
+def fit(setup: Setup) -> tuple[Setup, list[Note]]:
     """The setup that reproduces the endogenous values at hand, over its run.
 
     An equation that misses, and has no add-factor that can mend it, gets a residual series of its own.
@@ -57,6 +59,12 @@ def fit(setup: Setup) -> Setup:
         history = setup.data
     add_factors = _in_run(setup, _add_factors(setup, history))
     return _with_residuals(setup.with_series(add_factors), {**history, **add_factors})
+
+
+def check_reproduced(setup: Setup, solved: Data) -> Iterator[Note]:
+    if missed := not_reproduced(setup, solved):
+        text = f"No add-factors were found with which the model gives the data of {listed(missed)}."
+        yield refusal("not-reproduced", text, names=missed)
 
 
 def not_reproduced(setup: Setup, solved: Data) -> list[str]:
@@ -186,7 +194,7 @@ def solved_for_add_factor(relation: Relation) -> Relation:
     return Relation(relation.add_factor_name, miss)
 
 
-def _with_residuals(setup: Setup, history: Data) -> Setup:
+def _with_residuals(setup: Setup, history: Data) -> tuple[Setup, list[Note]]:
     relations = dict(setup.model.relations)
     residuals = {}
     strained = []
@@ -201,14 +209,14 @@ def _with_residuals(setup: Setup, history: Data) -> Setup:
             relations[name] = replace(relation, core=relation.core + variable(residual_name(name)))
             if (np.abs(miss) > WORTH_A_WARNING * setup.term_size(name, history)).any():
                 strained.append(name)
-    if strained:
-        warn(
-            f"The data do not satisfy the equations for {listed(strained)}, which have no add-factor that can "
-            "make up for it. Their residuals are carried through both runs."
-        )
     if not residuals:
-        return setup
-    return replace(setup.with_series(residuals), model=replace(setup.model, relations=relations))
+        return setup, []
+    text = (
+        f"The data do not satisfy the equations for {listed(strained)}, which have no add-factor that can "
+        "make up for it. Their residuals are carried through both runs."
+    )
+    fitted = replace(setup.with_series(residuals), model=replace(setup.model, relations=relations))
+    return fitted, [warning("identity-residual", text, names=strained)] if strained else []
 
 
 def _is_mended(model: Model, relation: Relation) -> bool:

@@ -3,85 +3,60 @@
 import contextlib
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
-from refimpl.base.errors import InputError, warn
-from refimpl.base.findings import admitted
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted, remark
 from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span
 from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import CONSTRUCTED_SOURCE, Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.levels import check_levels
-from refimpl.data.units import check_units, in_per_cent
+from refimpl.data.units import check_units
 from refimpl.equations.declare.parts import Growth
 from refimpl.graph.model import Model
-from refimpl.simulation import add_factors
-from refimpl.simulation import closing as carried
+from refimpl.simulation import add_factors, closing
 from refimpl.simulation.lookahead import leads
-from refimpl.simulation.requirements import require_data, require_solvable
+from refimpl.simulation.requirements import check_stale_readings, require_data, require_solvable
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shocks import interpreter as changes
 from refimpl.simulation.shocks.forms import Shock
-from refimpl.simulation.shocks.interpreter import Change
+from refimpl.simulation.shocks.holding import held
+from refimpl.simulation.shocks.interpreter import Experiment, interpreted, levers
 from refimpl.simulation.shocks.language import require_exogenous
-from refimpl.solver.backends import Backend, backend_for
+from refimpl.solver.backends import Backend, backend_for, require_engine
 from refimpl.solver.paths import Paths, Rows
 from refimpl.solver.plan import Plan
 from refimpl.solver.task import Task
 
 
-class Experiment(NamedTuple):
-    """What a set of shocks comes to."""
-
-    setup: Setup  # as the first scenario has it
-    unchanged: Setup  # with the same series held, but none changed
-    changes: list[Change]
-    notes: list[str]
-
-
 class BoundModel:
-    """Runs leave the engine as it was, so their order never matters."""
+    """Runs leave it as it was, so their order never matters. `bound_to` makes one from a model and a bank."""
 
     def __init__(
         self,
-        model: Model,
-        bank: Bank,
-        span: Span,
+        setup: Setup,
+        inputs: Inputs,
         *,
-        values: Mapping[str, float] | None = None,
-        static: bool = False,
+        engine: str = "auto",
+        allow: Collection[str] = (),
+        notes: Iterable[Note] = (),
         fit: bool = False,
-        notes: Sequence[str] = (),
-        terminal: str = "bank",
-        backend: str = "auto",
     ) -> None:
-        require_frequency(model.frequency, bank, model.name)
-        require_solvable(model, len(span.periods))
-        leads.require_terminal(terminal)
-        self.span, self.static, self.fit, self.terminal = span, static, fit, terminal
-        self.wanted_backend = backend
-        if backend == "auto" and leads.leads_of(model):  # its periods are solved together, in numpy and scipy
-            backend = "numpy"
-        self.backend = backend_for(backend, model, len(span.periods))  # one for all single paths, so that they compare
-        self.window = span.widened(max(model.reach[0], 2), model.reach[1])
-        self.whole = model  # with every carried identity, also those that the data leave no room for
-        self.growth: Growth | None = None  # the shape of the data, if they are a constructed baseline
-        self.notes = [*notes, *model.notes]
-        self.inputs = Inputs.of(bank, values, model.entries, model.variables, self.window)
-        self._checked: set[Plan] = set()  # plans for which the data are known to be complete
-        self._unchanged: Task | None = None  # the latest plan on the engine's own data
-        self.setup, waiting = carried.started(self._bound(), self.inputs, fit)
-        self._check_inputs()
-        if fit:
-            self.setup = add_factors.fit(self.setup)
-        self.given = self.setup.data  # before the carried identities add their stand-ins
+        """With `fit`, the setup's endogenous data are the solution, from which every search starts."""
+        self.setup, self.inputs = setup, inputs
+        self.span, self.window = setup.span, setup.window
+        self.engine, self.allow, self.fit = engine, allow, fit
+        self.notes = admitted(notes, allow)
+        self.whole = setup.model  # with every carried identity, also those that the data leave no room for
+        self.given = setup.data  # before the carried identities add their stand-ins
         self.closed: list[str] = []  # the carried series that the unshocked run takes from the data
-        if waiting:
-            self._close(waiting)
+        self.growth: Growth | None = None  # the shape of the data, if they are a constructed baseline
+        self._checked: set[Plan] = set()  # plans for which the data are known to be complete
+        self._unchanged: Task | None = None  # the latest plan on its own data
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_checked": set(), "_unchanged": None}  # plans are made anew
@@ -102,52 +77,36 @@ class BoundModel:
     def periods(self) -> range:
         return self.setup.periods
 
-    def _bound(self) -> Setup:
-        model, inputs = self.whole, self.inputs
-        cut = self.window.within(inputs.span)
-        data = {name: inputs[name][cut] for name in model.variables}
-        for name in model.adjustments:
-            data[name] = np.where(np.isnan(data[name]), 0, data[name])
-        return Setup(model, data, inputs.settings.coefficients, self.span, self.window, self.static, self.terminal)
+    @cached_property
+    def backend(self) -> Backend:
+        """One for all single paths, so that they compare."""
+        is_stacked = self.engine == "auto" and leads.leads_of(self.model)  # that is done in numpy and scipy
+        return backend_for("numpy" if is_stacked else self.engine, self.whole, len(self.span.periods))
 
-    def _check_inputs(self) -> None:
-        model, inputs = self.model, self.inputs
-        for name in inputs.settings.constants.keys() & model.relations.keys():
-            require_exogenous(name, model, "set")
-        unprinted = [name for name in model.coefficients if name not in self.coefficients]
-        if unprinted:
-            raise inputs.request(model.name, inputs.absent(*model.exogenous) + unprinted)
-        if model.entries and inputs.bank.source != CONSTRUCTED_SOURCE:
-            unfitted = [entry for entry in model.entries if not self.fit]
-            for note in admitted([*check_units(model.entries, inputs), *check_levels(unfitted, inputs)]):
-                warn(note)
+    def note(self, notes: Iterable[Note]) -> None:
+        """Adds what holds for every run. A refusal is raised, unless it is allowed."""
+        self.notes = admitted([*self.notes, *notes], self.allow)
 
-    def _close(self, waiting: list[str]) -> None:
-        try:
-            unshocked = self.baseline
-        except InputError:  # a run says so, unless its shocks supply what is lacking
-            return
+    def close(self, waiting: list[str]) -> None:
+        """Adds the carried identities that waited for the unshocked run."""
+        unshocked = self.baseline
         solved = {name: unshocked[name] for name in self.model.relations}
-        self.setup = carried.closed(self.setup, self.whole, waiting, unshocked)
+        self.setup = closing.closed(self.setup, self.whole, waiting, unshocked)
         self.closed = [name for name in waiting if name in self.model.relations]
         self.baseline = {**self.data, **solved}
 
     @cached_property
     def baseline(self) -> Data:
         """Every series of the unshocked run, over the window."""
-        solved = self.solve(self.setup, self.periods, "the unshocked run")
-        missed = add_factors.not_reproduced(self.setup, solved) if self.fit else []
-        if missed:
-            warn(f"No add-factors were found with which the run reproduces the data for {listed(missed)}.")
-        return solved
+        return self.solve(self.setup, self.periods, "the unshocked run")
 
     def unshocked(self, name: str, span: Span) -> Array:
         """A series of the unshocked run or of the data, over any periods. The run is solved only if it is needed."""
-        bank, levers = self.inputs.bank, changes.levers(self.model)
-        if name in levers and name not in bank and bank.source == CONSTRUCTED_SOURCE:
-            name = levers[name][0]  # a constructed baseline has one long rate
+        bank, moved = self.inputs.bank, levers(self.model)
+        if name in moved and name not in bank and bank.source == CONSTRUCTED_SOURCE:
+            name = moved[name][0]  # a constructed baseline has one long rate
         if name not in self.data:
-            if name not in bank and name not in levers:
+            if name not in bank and name not in moved:
                 raise InputError(f"There is no series {short(name)}.{suggestion(name, self.model.variables)}")
             return bank.values(name, span)
         is_given = name not in self.model.relations or name in self.closed
@@ -162,28 +121,28 @@ class BoundModel:
         return values
 
     def experiment(self, shocks: Sequence[Shock], instruments: Collection[str] = (), many: bool = False) -> Experiment:
-        """A series with a carried identity is changed through its switch, which holds it."""
+        """Of the endogenous series, only one with a carried identity can be shocked. It is then held throughout."""
         for shock in shocks:
             if np.ndim(shock.value) and not many:
                 raise InputError(f"The shock to {shock.name} has several values: that is for run_many.")
-        resolved = changes.resolve(shocks, self.setup, self.inputs, self.unshocked)
-        notes = changes.remarks(self.model, resolved)
-        held = self._held({*(change.name for change in resolved), *instruments})
-        unchanged = self.setup
-        for name in held:
-            relation = self.model.relations[name]
-            on = np.ones(len(self.window.periods))
-            unchanged = unchanged.with_series({relation.switch_name: on, relation.held_name: self._given(name)})
-        if held:
-            text = f"Taken as given in this run, since it sets one of them: {listed(held)}."
-            notes.append(Note(Kind.SHOCK, text, names=held))
-        resolved = [change._replace(name=self.exogenous_name(change.name)) for change in resolved]
-        data = dict(unchanged.data)
-        for change in resolved:
-            changes.warn_of_leap(change, data[change.name], self.model)
-            data[change.name] = change.applied(data[change.name])
-        self._check_changes(resolved, data)
-        return Experiment(replace(unchanged, data=data), unchanged, resolved, notes)
+            if shock.name in self.model.endogenous and shock.name not in self.model.carried:
+                require_exogenous(shock.name, self.model, "shocked")
+        named = [*(shock.name for shock in shocks), *instruments]
+        given = self._held({moved for name in named for moved in levers(self.model).get(name, [name])})
+        setup, notes = self.setup, []
+        for name in given:
+            setup = held(setup, name, slice(None), self._given(name))
+        if given:
+            text = f"Taken as given in this run, since it sets one of them: {listed(given)}."
+            notes.append(remark("taken-as-given", text, kind=Kind.SHOCK, names=given))
+        experiment = interpreted(shocks, setup, partial(self._as_held, setup, given))
+        return experiment._replace(notes=admitted([*experiment.notes, *notes], self.allow))
+
+    def _as_held(self, setup: Setup, given: Collection[str], name: str, span: Span) -> Array:
+        """As `unshocked`, but a series that is taken as given needs no unshocked run."""
+        if name in given:
+            return self.extended({name: setup.data[self.exogenous_name(name)]}, name, span)
+        return self.unshocked(name, span)
 
     def _given(self, name: str) -> Array:
         """The path at which a carried series is held: the data's or, where they have gaps, the unshocked run's."""
@@ -194,7 +153,7 @@ class BoundModel:
 
     def _held(self, changed: set[str]) -> list[str]:
         """Of those with an identity here. One with gaps in the data is held only if it is changed itself."""
-        names = carried.held_by(self.whole, changed | self.inputs.settings.constants.keys())
+        names = closing.held_by(self.whole, changed | self.inputs.settings.constants.keys())
         present = [name for name in names if name in self.model.relations]
         return [name for name in present if name in changed or not np.isnan(self.data[name][self.setup.rows]).any()]
 
@@ -202,22 +161,13 @@ class BoundModel:
         """The series through which this one is changed."""
         return self.model.relations[name].held_name if name in self.model.carried else name
 
-    def _check_changes(self, resolved: Sequence[Change], data: Data) -> None:
-        switches = {held: switch for switch, held in self.model.switches.items()} if resolved else {}
-        for change in resolved:
-            meant = change.shock.name if change.shock.name in self.model.carried else change.name
-            if self.model.entries and in_per_cent(meant, data[change.name]):
-                warn(f"After {change.shock}, {meant} seems to be in per cent. One point is 0.01.")
-            if change.name in switches and not data[switches[change.name]].any():
-                warn(f"{change.shock} has no effect while {switches[change.name]} is 0.")
-
     def solve(self, setup: Setup, periods: range, scenario: str) -> Data:
         if leads.leads_of(setup.model):
             return {**setup.data, **leads.solve_ahead(setup, self.task(setup), periods, scenario)}
         return {**setup.data, **self.backend.solve_path(self.task(setup), periods, scenario)}
 
     def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
-        """For a setup that derives from the engine's own. It asks for any data that are missing."""
+        """For a setup that derives from its own. It asks for any data that are missing."""
         own = self.data
         changed = {name for name, values in setup.data.items() if values is not own.get(name)}
         in_use = {name for name in changed & self.setup.zeros if setup.data[name].any()}
@@ -244,7 +194,7 @@ class BoundModel:
         return self.backend_for(count).paths(self.task(setup, frozenset(varying)), varying, count, chunk)
 
     def backend_for(self, scenarios: int) -> Backend:
-        return backend_for(self.wanted_backend, self.whole, len(self.span.periods), scenarios)
+        return backend_for(self.engine, self.whole, len(self.span.periods), scenarios)
 
     def kept(self, names: Iterable[str]) -> list[str]:
         """These endogenous series, or with no names all of them."""
@@ -253,3 +203,65 @@ class BoundModel:
         if unknown:
             raise InputError(f"{listed(unknown)} is not endogenous in {self.model.name}.")
         return chosen or self.model.endogenous
+
+
+def bound_to(
+    model: Model,
+    bank: Bank,
+    span: Span,
+    *,
+    values: Mapping[str, float] | None = None,
+    static: bool = False,
+    fit: bool = False,
+    notes: Sequence[Note] = (),
+    terminal: str = "bank",
+    engine: str = "auto",
+    allow: Collection[str] = (),
+) -> BoundModel:
+    """With `fit`, the add-factors are set so that the unshocked run reproduces the data."""
+    require_frequency(model.frequency, bank, model.name)
+    require_solvable(model, len(span.periods))
+    require_engine(engine)
+    leads.require_terminal(terminal)
+    window = span.widened(max(model.reach[0], 2), model.reach[1])
+    inputs = Inputs.of(bank, values, model.entries, model.variables, window)
+    whole = Setup(model, _series(model, inputs, window), inputs.settings.coefficients, span, window, static, terminal)
+    setup, waiting = closing.started(whole, inputs, fit)
+    found = [*notes, *model.notes, *bank.notes, *inputs.settings.notes, *check_stale_readings(model)]
+    found = admitted([*found, *_check_inputs(setup, inputs, fit)], allow)
+    if fit:
+        setup, strained = add_factors.fit(setup)
+        found += strained
+    bound = BoundModel(setup, inputs, engine=engine, allow=allow, notes=found, fit=fit)
+    bound.whole = model
+    if (fit or waiting) and _has_baseline(bound):
+        bound.note(add_factors.check_reproduced(setup, bound.baseline) if fit else ())
+        if waiting:
+            bound.close(waiting)
+    return bound
+
+
+def _series(model: Model, inputs: Inputs, window: Span) -> Data:
+    cut = window.within(inputs.span)
+    data = {name: inputs[name][cut] for name in model.variables}
+    return data | {name: np.where(np.isnan(data[name]), 0, data[name]) for name in model.adjustments}
+
+
+def _check_inputs(setup: Setup, inputs: Inputs, fit: bool) -> list[Note]:
+    model = setup.model
+    for name in inputs.settings.constants.keys() & model.relations.keys():
+        require_exogenous(name, model, "set")
+    unprinted = [name for name in model.coefficients if name not in setup.coefficients]
+    if unprinted:
+        raise inputs.request(model.name, inputs.absent(*model.exogenous) + unprinted)
+    if not model.entries or inputs.bank.source == CONSTRUCTED_SOURCE:
+        return []
+    return [*check_units(model.entries, inputs), *([] if fit else check_levels(model.entries, inputs))]
+
+
+def _has_baseline(bound: BoundModel) -> bool:
+    """If it has none, a run says why, unless its shocks supply what is lacking."""
+    try:
+        return bool(bound.baseline)
+    except InputError:
+        return False

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.findings import refusal, remark, warning
 from refimpl.base.notes import Kind, Note, Remedy, Tool
 from refimpl.base.periods import Span
 from refimpl.base.text import listed
@@ -64,7 +65,7 @@ def unsolved_levels(whole: Model, chosen: Model, bank: Bank, values: Mapping[str
                 f"{longrun.name} comes from {bank.source}, where it was made with another constant than yours. So "
                 f"{relation.name} is steered to another level. Solve {longrun.name} too, or remove it from the data."
             )
-            yield Note(Kind.CONSTANTS, text, names=[longrun.name])
+            yield refusal("other-constants", text, kind=Kind.CONSTANTS, names=[longrun.name])
 
 
 def _corrected_equations(model: Model) -> Iterator[_Equation]:
@@ -104,7 +105,8 @@ def _agreed_on(equation: _Equation, so_far: Agreed, span: Span, values: Mapping[
         if (has_the_level & has_the_constant).any():
             text = f"The path of {g} in {bank.source} was made with these estimates, and is used."
             rest = {name: value for name, value in estimated.items() if name != g}
-            return Agreed(_with_level(bank, longrun, shifted), rest, [*notes, Note(Kind.ASSUMED, text, names=[g])])
+            used = remark("own-path", text, kind=Kind.ASSUMED, names=[g])
+            return Agreed(_with_level(bank, longrun, shifted), rest, [*notes, used])
 
     if is_shifted.any():
         stale = [name for name in (longrun.add_factor_name, equation.relation.add_factor_name) if name in bank]
@@ -136,7 +138,7 @@ def _counted_twice(equation: _Equation, bank: Bank, stale: list[str]) -> Note:
         f"In {bank.source}, the equation for {equation.relation.name} has a correction that was made for other "
         f"coefficients. On top of your own constants it would count twice, so these are set aside: {listed(names)}."
     )
-    return Note(Kind.CONSTANTS, text, KEEP_IT_MOVING, IN_ONE_STEP, names=names)
+    return remark("set-aside", text, KEEP_IT_MOVING, IN_ONE_STEP, kind=Kind.CONSTANTS, names=names)
 
 
 def _replaced_path(g: str, bank: Bank, span: Span, values: Mapping[str, float]) -> Iterator[Note]:
@@ -144,7 +146,7 @@ def _replaced_path(g: str, bank: Bank, span: Span, values: Mapping[str, float]) 
     path = path[~np.isnan(path)]
     if path.size and np.ptp(path) > NO_SHIFT and not is_set(g, values):
         text = f"In {bank.source}, {g} moves over {span}. The estimate's constant takes the place of that path."
-        yield Note(Kind.CONSTANTS, text, KEEP_IT_MOVING, IN_ONE_STEP, names=[g])
+        yield warning("path-replaced", text, KEEP_IT_MOVING, IN_ONE_STEP, kind=Kind.CONSTANTS, names=[g])
 
 
 def _kept_add_factors(equation: _Equation, bank: Bank, span: Span) -> Iterator[Note]:
@@ -155,4 +157,4 @@ def _kept_add_factors(equation: _Equation, bank: Bank, span: Span) -> Iterator[N
             f"The add-factor {name} in {bank.source} is kept. If it was set for other coefficients, as a "
             "trend correction sets it, it counts twice: remove it."
         )
-        yield Note(Kind.CONSTANTS, text, IN_ONE_STEP, names=[name])
+        yield warning("add-factor-kept", text, IN_ONE_STEP, kind=Kind.CONSTANTS, names=[name])

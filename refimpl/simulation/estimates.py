@@ -1,9 +1,9 @@
 """A user's own estimates, as a simulation takes them."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from refimpl.base.notes import Note, as_note
+from refimpl.base.errors import InputError
 from refimpl.base.text import listed
 from refimpl.equations.declare.parts import Entry
 from refimpl.graph.model import Model
@@ -27,22 +27,23 @@ def estimated_values(estimates: Iterable[Estimated], constructed: bool) -> dict[
 
 
 def by_variable(estimates: Iterable[Estimated]) -> dict[str, Estimated]:
-    """Those that name their equation. Of two for one variable, the last counts."""
+    """Those that name their equation."""
     return {estimated.entry.variable: estimated for estimated in estimates if estimated.entry}
 
 
-def mismatches(estimates: Iterable[Estimated], model: Model) -> Iterator[Note]:
+def require_own(estimates: Iterable[Estimated], model: Model) -> None:
     """Variants and vintages share their coefficients' names, so one's estimate would pass for another's."""
     entries = [estimated.entry for estimated in estimates if estimated.entry]
     variables = [entry.variable for entry in entries]
-    twice = sorted({name for name in variables if variables.count(name) > 1})
-    if twice:
-        yield as_note(f"Of the estimates for {listed(twice)}, only the last is used.")
+    if twice := sorted({name for name in variables if variables.count(name) > 1}):
+        raise InputError(f"There are several estimates for {listed(twice)}. Give one.")
     for entry in entries:
         relation = model.relations.get(entry.variable)
         own = relation.entry if relation else None
         if own and own.coefficients is not entry.coefficients:
-            yield as_note(f"The estimate is of {entry.id}, but {model.name} has {own.id}. Estimate that one instead.")
+            raise InputError(
+                f"The estimate is of {entry.id}, but {model.name} has {own.id}. Estimate that one instead."
+            )
 
 
 def is_set(name: str, typed: Iterable[str]) -> bool:

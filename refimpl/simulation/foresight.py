@@ -8,16 +8,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.base.errors import InputError, SolveError, warn
+from refimpl.base.errors import InputError, SolveError
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
-from refimpl.simulation.bound import BoundModel, Experiment
+from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.lookahead import horizon
 from refimpl.simulation.lookahead.horizon import Reach
 from refimpl.simulation.lookahead.leads import carried_on, leads_of, model_equations, solve_together, terminal_equations
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import turns_after
+from refimpl.simulation.shocks.interpreter import Experiment
 from refimpl.simulation.targets import Target, delay_note, require_met, target_equations
 from refimpl.solver.lookahead.newton import Solution
 
@@ -31,7 +32,6 @@ TERMINAL_WORDS = {
 class Outcome(NamedTuple):
     solved: Data
     notes: Sequence[Note] = ()
-    doubts: Sequence[Note] = ()  # those of the notes that were warned of
 
 
 def needs_foresight(setup: Setup, aims: Sequence[Target], surprise: bool) -> bool:
@@ -41,8 +41,8 @@ def needs_foresight(setup: Setup, aims: Sequence[Target], surprise: bool) -> boo
     return steers_across or bool(leads_of(model)) or (surprise and model.reach[1] > 0)
 
 
-def foreseen_run(engine: BoundModel, experiment: Experiment, aims: Sequence[Target], surprise: bool) -> Outcome:
-    run = _Foresight(engine, experiment, aims, surprise)
+def foreseen_run(bound: BoundModel, experiment: Experiment, aims: Sequence[Target], surprise: bool) -> Outcome:
+    run = _Foresight(bound, experiment, aims, surprise)
     try:
         solution, solved = run.solve()
     except SolveError as error:
@@ -51,20 +51,15 @@ def foreseen_run(engine: BoundModel, experiment: Experiment, aims: Sequence[Targ
     for aim in aims:
         require_met(experiment.setup, aim, solved)
     at_work = [aim.at_work(run.last_stage) for aim in aims]
-    doubts = list(horizon.instabilities(solution, run.last_stage, run.watched, at_work))
-    notes = [*run.assumptions(), *doubts]
+    notes = [*run.assumptions(), *horizon.instabilities(solution, run.last_stage, run.watched, at_work)]
     for reach, periods, of_effects in run.reaches(solved):
-        notes.append(horizon.reach_note(engine.setup, reach, periods, of_effects=of_effects))
-        if horizon.is_too_short(reach, periods):
-            doubts.append(notes[-1])
-    for doubt in doubts:
-        warn(doubt)
-    return Outcome(solved, notes, doubts)
+        notes.append(horizon.reach_note(bound.setup, reach, periods, of_effects=of_effects))
+    return Outcome(solved, notes)
 
 
 @dataclass(frozen=True, eq=False)
 class _Foresight:
-    engine: BoundModel
+    bound: BoundModel
     experiment: Experiment
     aims: Sequence[Target]
     surprise: bool
@@ -78,7 +73,7 @@ class _Foresight:
     @cached_property
     def stages(self) -> list[range]:
         """The run is solved anew from each period that brings news."""
-        periods = self.engine.periods
+        periods = self.bound.periods
         return [range(start, periods.stop) for start in self.starts] if self.surprise and self.starts else [periods]
 
     @property
@@ -89,20 +84,20 @@ class _Foresight:
     def unshocked(self) -> Data | None:
         """None if it has no solution or lacks data, and the shocked run can do without it."""
         try:
-            return self.engine.baseline
+            return self.bound.baseline
         except InputError:
-            if not self.starts or self.stages[0] != self.engine.periods:
+            if not self.starts or self.stages[0] != self.bound.periods:
                 raise
             return None
 
     @cached_property
     def leads(self) -> dict[str, int]:
-        return _open_leads(self.experiment.setup, self.aims, self.engine.periods.stop)
+        return _open_leads(self.experiment.setup, self.aims, self.bound.periods.stop)
 
     @cached_property
     def watched(self) -> list[str]:
         """The series through which the periods hang together. The others follow from them."""
-        model = self.engine.model
+        model = self.bound.model
         relations = (model.relations[name] for name in model.endogenous)
         readers = [r.name for r in relations if any(shift > 0 and name in self.leads for name, shift in r.references)]
         return list(dict.fromkeys([*self.leads, *readers, *(aim.instrument for aim in self.aims)]))
@@ -110,7 +105,7 @@ class _Foresight:
     @cached_property
     def prolonged(self) -> list[str]:
         """The shocked or steered series whose change turns after the run, where a terminal rule carries it on."""
-        setup = self.engine.setup
+        setup = self.bound.setup
         if setup.terminal == "bank" or not self.leads:
             return []
         shocked = [change.shock.name for change in self.experiment.changes if turns_after(change.shock, setup.span)]
@@ -125,7 +120,7 @@ class _Foresight:
             solution = self._solved(setup, aims, periods, so_far)
             so_far = {**setup.data, **solution.series}
         assert so_far
-        return solution, so_far if self.starts else self.engine.baseline
+        return solution, so_far if self.starts else self.bound.baseline
 
     def _known(self, position: int) -> Setup:
         """With the shocks that have begun by then."""
@@ -151,12 +146,12 @@ class _Foresight:
                 values = setup.data[equation.unknown].copy()
                 values[equation.periods] = carried_on(values)[equation.periods]
                 setup = setup.with_series({equation.unknown: values})
-        task = self.engine.task(setup, frozenset(moved))
+        task = self.bound.task(setup, frozenset(moved))
         equations = [*model_equations(task, periods), *steering, *terminal]
         return solve_together(setup, task, equations, "the shocked run" if self.starts else "the unshocked run", near)
 
     def assumptions(self) -> Iterator[Note]:
-        setup = self.engine.setup
+        setup = self.bound.setup
         if self.leads:
             text = (
                 f"All periods are solved together. After {setup.span.labels[-1]}, the terminal values of "
@@ -184,8 +179,8 @@ class _Foresight:
             reach = self._in_levels(self.experiment.setup, self.aims, self.last_stage, solved)
             yield from [(reach, self.last_stage, False)] if reach else []
             return
-        setup = self.engine.setup
-        is_the_data = self.engine.fit and not any(np.isnan(setup.data[n][setup.rows]).any() for n in self.watched)
+        setup = self.bound.setup
+        is_the_data = self.bound.fit and not any(np.isnan(setup.data[n][setup.rows]).any() for n in self.watched)
         if leads_of(setup.model) and not is_the_data:
             reach = self._in_levels(setup, (), setup.periods, self.unshocked)
             yield from [(reach, setup.periods, False)] if reach else []
@@ -212,8 +207,8 @@ class _Foresight:
         """Both runs are tried on a shorter horizon, where the unshocked run stands in for the bank."""
         periods = self.last_stage
         shorter = _shortened(periods, self.starts[-1])
-        ends = {n: _spliced(self.engine.data[n], unshocked[n], shorter.stop) for n in leads_of(self.engine.model)}
-        without = self._trial(self.engine.setup.with_series(ends), (), shorter, unshocked)
+        ends = {n: _spliced(self.bound.data[n], unshocked[n], shorter.stop) for n in leads_of(self.bound.model)}
+        without = self._trial(self.bound.setup.with_series(ends), (), shorter, unshocked)
         with_shocks = self._trial(self.experiment.setup.with_series(ends), self.aims, shorter, shocked)
         effects = {name: shocked[name] - unshocked[name] for name in self.watched}
         trial = {name: with_shocks[name] - without[name] for name in self.watched} if with_shocks and without else None

@@ -1,9 +1,12 @@
 """What a model needs before it can be solved, asked for by name."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from refimpl.base.errors import InputError, MissingDataError, warn
-from refimpl.base.notes import Option, Remedy
+from refimpl.base.errors import InputError, MissingDataError
+from refimpl.base.findings import warning
+from refimpl.base.notes import Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.inputs import Inputs
 from refimpl.graph.model import Model
@@ -20,10 +23,9 @@ def require_solvable(model: Model, periods: int) -> None:
         raise InputError(f"{model.name} has only Y and P equations, so there is nothing to solve.")
     if periods > MAX_PERIODS:
         raise InputError(f"A run of {periods:,} periods is longer than the limit of {MAX_PERIODS:,} periods.")
-    _warn_of_stale_readings(model)
 
 
-def _warn_of_stale_readings(model: Model) -> None:
+def check_stale_readings(model: Model) -> Iterator[Note]:
     """A T equation is computed after its period is solved, so the others cannot wait for it."""
     tables = {name for name, relation in model.relations.items() if relation.role == "T"}
     pairs = [
@@ -34,7 +36,8 @@ def _warn_of_stale_readings(model: Model) -> None:
         if (name, 0) in relation.references
     ]
     if pairs:
-        warn(f"A T variable is computed last, so within a period it is read from the data: {listed(pairs)}.")
+        text = f"A T variable is computed last, so within a period it is read from the data: {listed(pairs)}."
+        yield warning("read-from-data", text)
 
 
 def require_data(setup: Setup, task: Task, inputs: Inputs) -> None:

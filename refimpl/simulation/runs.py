@@ -6,23 +6,24 @@ from functools import partial
 
 import numpy as np
 
-from refimpl.base.errors import InputError, warn
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted, warning
 from refimpl.base.notes import Note
 from refimpl.base.periods import Span
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
 from refimpl.graph.expression import Expr, variable
+from refimpl.graph.model import Model
 from refimpl.simulation.add_factors import reverse
-from refimpl.simulation.bound import BoundModel, Experiment
-from refimpl.simulation.constructed.other_equations import with_other_equations
+from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.contributions import Movement, contributions
 from refimpl.simulation.foresight import Outcome, foreseen_run, needs_foresight
 from refimpl.simulation.lookahead.horizon import runaway_instrument
 from refimpl.simulation.lookahead.leads import leads_of
 from refimpl.simulation.setup import Data, Setup
-from refimpl.simulation.shocks import interpreter as changes
 from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.interpreter import Experiment, levers, rows
 from refimpl.simulation.shocks.language import ExpressionParser, Shocks, parse_shocks, require_exogenous
 from refimpl.simulation.targets import (
     LARGEST_MISS,
@@ -49,78 +50,78 @@ def distance(shocked: Array, unshocked: Array, show: str) -> Array:
     return np.where(shocked == unshocked, 0, 100 * (ratio - 1))
 
 
+def left_empty(labels: Sequence[str], where: str = "a series is missing or a step is undefined") -> list[Note]:
+    text = f"Left empty where {where}: {listed(map(short, labels))}."
+    return [warning("left-empty", text, names=labels)] if labels else []
+
+
 def require_show(show: str) -> None:
     if show not in SHOWS:
         raise InputError(f"'{short(show)}' cannot be shown; choose level, diff or pct.")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class OneRun:
-    engine: BoundModel
+class SolvedPath:
+    bound: BoundModel
     solved: Data  # every series, over the window
     names: Sequence[str]  # those that are shown unasked
     shocks: Sequence[str]
-    notes: list[str]
-    doubts: Sequence[str] = ()  # those of the notes that were warned of
+    notes: list[Note]
     is_stacked: bool = False  # its periods were solved together
 
     @property
     def solved_by(self) -> str:
         """The engine that ran: "numpy" or "native"."""
-        return NUMPY.name if self.is_stacked else self.engine.backend.name
+        return NUMPY.name if self.is_stacked else self.bound.backend.name
 
     def __getitem__(self, name: str) -> Array:
-        return self.solved[name.lower()][self.engine.setup.rows].copy()
+        return self.solved[name.lower()][self.bound.setup.rows].copy()
 
     def over_run(self, series: Data) -> Bank:
-        return Bank(self.engine.window, series).over(self.engine.span)
+        return Bank(self.bound.window, series).over(self.bound.span)
 
     def table(self, show: str = "level", names: Sequence[str] = ()) -> Bank:
         names = [name.strip().lower() for name in names] or self.names
         unknown = [name for name in names if name not in self.solved]
         if unknown:
-            raise InputError(f"{self.engine.model.name} has no series {listed(unknown)}.")
+            raise InputError(f"{self.bound.model.name} has no series {listed(unknown)}.")
         return self.columns({name: variable(name) for name in names}, show)
 
     def columns(self, chosen: Mapping[str, Expr], show: str) -> Bank:
         """Expressions in the run's series, by label. A distance is that between an expression's two values."""
         require_show(show)
-        span = self.engine.span
+        span = self.bound.span
         levels = {label: self.value(expr, self.solved) for label, expr in chosen.items()}
         if show == "level":
-            computed = [label for label, expr in chosen.items() if expr.args]
-            gaps = [label for label in computed if np.isnan(levels[label]).any()]
-            if gaps:
-                warn(f"Left empty where a series is missing or a step is undefined: {listed(map(short, gaps))}.")
-            return Bank(span, levels)
-        unshocked = {label: self.value(expr, self.engine.baseline) for label, expr in chosen.items()}
+            gaps = [label for label, expr in chosen.items() if expr.args and np.isnan(levels[label]).any()]
+            return Bank(span, levels).noting(*left_empty(gaps))
+        unshocked = {label: self.value(expr, self.bound.baseline) for label, expr in chosen.items()}
         table = Bank(span, {label: distance(levels[label], unshocked[label], show) for label in chosen})
         undefined = [name for name, values in table.series.items() if np.isnan(values).any()]
-        if undefined:
-            warn(f"Left empty where the unshocked run is 0 or missing: {listed(undefined)}.")
-        return table
+        return table.noting(*left_empty(undefined, "the unshocked run is 0 or missing"))
 
     def value(self, expr: Expr, run: Data) -> Array:
         if expr.op == "var" and not expr.shift:
-            return run[expr.name][self.engine.setup.rows].copy()
-        return values_over(expr, self.engine.span, partial(self.engine.extended, run))
+            return run[expr.name][self.bound.setup.rows].copy()
+        return values_over(expr, self.bound.span, partial(self.bound.extended, run))
 
     def whole_bank(self) -> Bank:
         """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
-        engine = self.engine
+        bound = self.bound
         own = self.over_run({name: self.solved[name] for name in sorted(self.solved) if "." not in name})
-        used = Bank(engine.window, {name: engine.given[name] for name in own.series})
-        bank = engine.inputs.bank.updated(used).updated(own).updated(self._read_ahead()).updated(self.reversed())
+        used = Bank(bound.window, {name: bound.given[name] for name in own.series})
+        bank = bound.inputs.bank.updated(used).updated(own).updated(self._read_ahead()).updated(self.reversed())
         if surprised := self._surprised():
-            warn(f"The bank does not repeat this run: no add-factor can hold the surprise in {listed(surprised)}.")
-        block = engine.model.block
-        return with_other_equations(bank, block, engine.span, engine.growth) if block and block.beside else bank
+            raise InputError(
+                f"No bank can repeat this run: no add-factor can hold the surprise in {listed(surprised)}."
+            )
+        return replace(bank, notes=())
 
     def _surprised(self) -> list[str]:
         """The equations without an add-factor that held with other leads than the run came to have."""
         if not self.is_stacked:
             return []
-        setup, found = self.engine.setup, []
+        setup, found = self.bound.setup, []
         for name in setup.model.endogenous:
             relation = setup.model.relations[name]
             if not relation.add_factor and any(shift > 0 for _, shift in relation.references):
@@ -131,103 +132,98 @@ class OneRun:
 
     def _read_ahead(self) -> Bank:
         """The values after the run that its leads have read."""
-        engine = self.engine
-        after = np.arange(len(engine.window.periods)) >= engine.periods.stop
-        led = leads_of(engine.model, engine.model.variables)
-        return Bank(engine.window, {name: np.where(after, self.solved[name], np.nan) for name in led})
+        bound = self.bound
+        after = np.arange(len(bound.window.periods)) >= bound.periods.stop
+        led = leads_of(bound.model, bound.model.variables)
+        return Bank(bound.window, {name: np.where(after, self.solved[name], np.nan) for name in led})
 
     def reversed(self) -> Bank:
-        return self.over_run(reverse(replace(self.engine.setup, data=self.solved, static=False)))
+        return self.over_run(reverse(replace(self.bound.setup, data=self.solved, static=False)))
 
     def explanation(self, name: str, depth: int = 1) -> Bank:
         """Against the unshocked run, or with no shock against the period before."""
-        engine = self.engine
-        (name,) = engine.kept([name])
+        bound = self.bound
+        (name,) = bound.kept([name])
 
-        window = engine.window.widened(1, 0)  # the first period's change needs one more lag
+        window = bound.window.widened(1, 0)  # the first period's change needs one more lag
 
         def over_window(run: Data) -> Data:
-            return {series: engine.extended(run, series, window) for series in engine.model.variables}
+            return {series: bound.extended(run, series, window) for series in bound.model.variables}
 
         def with_lags(run: Data) -> tuple[Data, Data]:
             current = over_window(run)
-            return current, over_window(engine.data) if engine.static else current
+            return current, over_window(bound.data) if bound.setup.static else current
 
         new = with_lags(self.solved)
-        old = with_lags(engine.baseline) if self.shocks else None
-        parts = contributions(Movement(engine.model, engine.coefficients, new, old), name, depth)
-        return Bank(window, parts).over(engine.span)
+        old = with_lags(bound.baseline) if self.shocks else None
+        parts = contributions(Movement(bound.model, bound.coefficients, new, old), name, depth)
+        return Bank(window, parts).over(bound.span)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ManyRuns:
+    model: Model
     span: Span
     values: Mapping[str, Array]  # scenarios by periods
-    notes: Sequence[str]
+    notes: Sequence[Note]
     solved_by: str = "numpy"
-
-    def __getitem__(self, name: str) -> Array:
-        return self.values[name.lower()]
 
 
 def one_run(
-    engine: BoundModel,
+    bound: BoundModel,
     shocks: Shocks = (),
     targets: Sequence[tuple[str | Shock, str]] = (),
     *,
     parser: ExpressionParser | None = None,
     surprise: bool = False,
-) -> OneRun:
+) -> SolvedPath:
     """`targets` pairs each wanted path with its instrument."""
     parsed = parse_shocks(shocks, parser)
     steered = [(wanted, instrument.strip().lower()) for wanted, instrument in targets]
-    levers = changes.levers(engine.model)
-    moved = [levers.get(instrument, [instrument]) for _, instrument in steered]
+    moved = [levers(bound.model).get(instrument, [instrument]) for _, instrument in steered]
     instruments = [name for names in moved for name in names]
-    experiment = engine.experiment(parsed, instruments)
+    experiment = bound.experiment(parsed, instruments)
     aims: list[Target] = []
     for (wanted, _), own in zip(steered, moved):
-        aims.append(with_delay(engine.setup, _target(engine, wanted, own, instruments, parser), aims))
+        aims.append(with_delay(bound.setup, _target(bound, wanted, own, instruments, parser), aims))
         require_not_held(experiment.setup, aims[-1])
+    aimed = admitted([note for aim in aims for note in aim.notes], bound.allow)
     is_stacked = needs_foresight(experiment.setup, aims, surprise)
-    outcome = foreseen_run(engine, experiment, aims, surprise) if is_stacked else _in_turn(engine, experiment, aims)
-    return OneRun(
-        engine=engine,
+    outcome = foreseen_run(bound, experiment, aims, surprise) if is_stacked else in_turn(bound, experiment, aims)
+    return SolvedPath(
+        bound=bound,
         solved=outcome.solved,
-        doubts=outcome.doubts,
         is_stacked=is_stacked,
-        names=list(dict.fromkeys([*engine.model.endogenous, *instruments])),
+        names=list(dict.fromkeys([*bound.model.endogenous, *instruments])),
         shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered)],
-        notes=[*engine.notes, *experiment.notes, *outcome.notes],
+        notes=[*bound.notes, *experiment.notes, *aimed, *outcome.notes],
     )
 
 
-def _in_turn(engine: BoundModel, experiment: Experiment, aims: Sequence[Target]) -> Outcome:
+def in_turn(
+    bound: BoundModel, experiment: Experiment, aims: Sequence[Target] = (), title: str = "the shocked run"
+) -> Outcome:
     """One period after another."""
     setup = experiment.setup
     for aim in aims:
         setup = with_target(setup, aim)
-    solved = _solve_from(engine, setup, _first_change(experiment, aims))
-    doubts: list[Note] = []
+    solved = _solve_from(bound, setup, _first_change(experiment, aims), title)
+    notes: list[Note] = []
     for aim in aims:
         require_met(setup, aim, solved)
-        doubts += runaway_instrument(aim.instrument, solved[aim.instrument], aim.at_work(engine.periods))
+        notes += runaway_instrument(aim.instrument, solved[aim.instrument], aim.at_work(bound.periods))
         # It is exactly as given where it is not at work, without the solver's rounding.
         solved = {**solved, **{name: np.where(aim.on == 1, solved[name], setup.data[name]) for name in aim.moved}}
-    for doubt in doubts:
-        warn(doubt)
-    return Outcome(solved, notes=doubts, doubts=doubts)
+    return Outcome(solved, notes)
 
 
 def _target(
-    engine: BoundModel, wanted: str | Shock, moved: list[str], instruments: list[str], parser: ExpressionParser | None
+    bound: BoundModel, wanted: str | Shock, moved: list[str], instruments: list[str], parser: ExpressionParser | None
 ) -> Target:
     """`moved` is the instrument, or the series that a lever moves."""
     instrument, *followers = moved
-    target = target_of(
-        wanted, engine.exogenous_name(instrument), engine.setup, unshocked=engine.unshocked, parser=parser
-    )
-    require_exogenous(target.instrument, engine.model, "an instrument")
+    target = target_of(wanted, bound.exogenous_name(instrument), bound.setup, unshocked=bound.unshocked, parser=parser)
+    require_exogenous(target.instrument, bound.model, "an instrument")
     for name in moved:
         if instruments.count(name) > 1:
             raise InputError(f"{name} can be the instrument of one target only.")
@@ -245,39 +241,40 @@ def _first_change(experiment: Experiment, aims: Sequence[Target]) -> int | None:
     return min(starts) - longest_lead if starts else None
 
 
-def _solve_from(engine: BoundModel, setup: Setup, first: int | None) -> Data:
+def _solve_from(bound: BoundModel, setup: Setup, first: int | None, title: str) -> Data:
     """Until the first change the two runs are one, to the last digit."""
     if first is None:
-        return engine.baseline
-    if first <= engine.periods.start or engine.static:
-        return engine.solve(setup, engine.periods, "the shocked run")
-    unshocked = engine.baseline
-    shared = {name: np.append(unshocked[name][:first], setup.data[name][first:]) for name in engine.model.relations}
-    return engine.solve(setup.with_series(shared), range(first, engine.periods.stop), "the shocked run")
+        return bound.baseline
+    if first <= bound.periods.start or bound.setup.static:
+        return bound.solve(setup, bound.periods, title)
+    unshocked = bound.baseline
+    shared = {name: np.append(unshocked[name][:first], setup.data[name][first:]) for name in bound.model.relations}
+    return bound.solve(setup.with_series(shared), range(first, bound.periods.stop), title)
 
 
-def many_runs(engine: BoundModel, shocks: Shocks, keep: Sequence[str] = (), chunk: int = CHUNK) -> ManyRuns:
+def many_runs(bound: BoundModel, shocks: Shocks, keep: Sequence[str] = (), chunk: int = CHUNK) -> ManyRuns:
     """One scenario for each of the shocks' values. If any has no solution, that is an error."""
-    parsed, names = parse_shocks(shocks), engine.kept(keep)
+    parsed, names = parse_shocks(shocks), bound.kept(keep)
     counts = {len(shock.value) for shock in parsed if np.ndim(shock.value)}
     if len(counts) != 1:
         raise InputError("run_many needs shocks with one value for each scenario, and equally many.")
     count = counts.pop()
-    if len(names) * len(engine.periods) * count > MAX_KEPT:
+    if len(names) * len(bound.periods) * count > MAX_KEPT:
         raise InputError(f"The result would pass the limit of {MAX_KEPT:,} numbers. Keep fewer series.")
-    experiment = engine.experiment(parsed, many=True)
+    experiment = bound.experiment(parsed, many=True)
     varying = {}
     for name in {change.name for change in experiment.changes if np.ndim(change.shock.value)}:
         own = [change for change in experiment.changes if change.name == name]
-        varying[name] = changes.rows(experiment.unchanged.data[name], own)
-    paths = engine.paths(experiment.setup, varying, count, chunk)
+        varying[name] = rows(experiment.unchanged.data[name], own)
+    paths = bound.paths(experiment.setup, varying, count, chunk)
     paths.stops_at_failure = True
-    values: Array = np.empty((len(engine.periods), len(names), count))
-    for t, out in zip(engine.periods, values):
+    values: Array = np.empty((len(bound.periods), len(names), count))
+    for t, out in zip(bound.periods, values):
         paths.advance(t, names, out)
     return ManyRuns(
-        span=engine.span,
+        model=bound.model,
+        span=bound.span,
         values=dict(zip(names, values.transpose(1, 2, 0))),
-        notes=[*engine.notes, *experiment.notes],
-        solved_by=engine.backend_for(count).name,
+        notes=[*bound.notes, *experiment.notes],
+        solved_by=bound.backend_for(count).name,
     )

@@ -9,17 +9,20 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.base.errors import InputError, SolveError
+from refimpl.base.findings import remark
 from refimpl.base.notes import Kind, Note
+from refimpl.base.periods import Span
 from refimpl.data.bank import Array
 from refimpl.data.lookup import Lookup
 from refimpl.graph.expression import ONE, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import Growth, Ramp, Shock, turns_after
-from refimpl.simulation.shocks.language import ExpressionParser, apply_shock, is_rate, parse_shock
+from refimpl.simulation.shocks.interpreter import change_of, check_change
+from refimpl.simulation.shocks.language import ExpressionParser, parse_shock
 from refimpl.solver.lookahead.stack import Equation
 
-LARGEST_MISS = 1e-8  # of a target, relative to the size of its equation's terms
+LARGEST_MISS = 1e-8  # of a target, relative to itself or, if they are larger, to its equation's terms
 
 
 class Target(NamedTuple):
@@ -29,6 +32,7 @@ class Target(NamedTuple):
     followers: Sequence[str] = ()  # the series that move as much as the instrument
     delay: int = 0  # the periods that the instrument takes to act; negative if it acts through a lead
     turns_later: bool = False  # it stops, or takes another value, once the run is over
+    notes: Sequence[Note] = ()
 
     @property
     def on(self) -> Array:
@@ -63,14 +67,23 @@ def target_of(
     starts_in_run = isinstance(shock, Growth | Ramp) and where.start > setup.rows.start
     needs_run = not from_data and (shock.operation != "=" or starts_in_run)
     origin = unshocked(shock.name, setup.window) if needs_run else setup.data[shock.name]
-    rate = is_rate(shock.name, setup.model)
-    changed = apply_shock(shock, origin, run=setup.span, window=setup.window, rate=rate, lookup=unshocked)
+
+    def lookup(name: str, span: Span) -> Array:
+        if name == shock.name and not needs_run and span == setup.window:
+            return origin
+        return unshocked(name, span)
+
+    if np.ndim(shock.value):
+        raise InputError(f"The target for {shock.name} has several values, and a run has one path.")
+    change = change_of(shock, setup, lookup)
+    changed = change.applied(origin)
     path = np.full(len(setup.window.periods), np.nan)
     path[where] = changed[where]
     holes = where.start + np.flatnonzero(np.isnan(path[where]))
     if holes.size:
         raise InputError(f"The target {shock.name} has no value in {setup.describe(holes)}.")
-    return Target(shock.name, instrument, path, turns_later=turns_after(shock, setup.span))
+    notes = list(check_change(change, origin, setup.model))
+    return Target(shock.name, instrument, path, turns_later=turns_after(shock, setup.span), notes=notes)
 
 
 def with_target(setup: Setup, target: Target) -> Setup:
@@ -117,7 +130,7 @@ def with_delay(setup: Setup, target: Target, earlier: Sequence[Target]) -> Targe
 def delay_note(setup: Setup, target: Target) -> Note:
     moved = setup.describe(np.flatnonzero(target.on) - target.delay)
     text = f"{target.instrument} acts on {target.name} {_when(target.delay)}. It is solved for in {moved}"
-    return Note(Kind.SHOCK, f"{text}, and is otherwise as given.", names=target.moved)
+    return remark("delayed-instrument", f"{text}, and is otherwise as given.", kind=Kind.SHOCK, names=target.moved)
 
 
 def target_equations(setup: Setup, target: Target, periods: range) -> tuple[Setup, list[Equation]]:
@@ -152,8 +165,10 @@ def require_not_held(setup: Setup, target: Target) -> None:
 
 
 def require_met(setup: Setup, target: Target, solved: Data) -> None:
+    """An instrument that runs away makes terms whose rounding hides any miss, so their first size counts."""
+    first_size = setup.term_size(target.name, solved)[target.on.argmax()]
     miss = np.abs(solved[target.name] - target.path)
-    missed = np.flatnonzero(miss > LARGEST_MISS * setup.term_size(target.name, solved))
+    missed = np.flatnonzero(miss > LARGEST_MISS * np.fmax(np.abs(target.path), first_size))
     if missed.size:
         raise SolveError(f"{target.instrument} cannot bring {target.name} to its target in {setup.describe(missed)}.")
 

@@ -33,10 +33,14 @@ def engine_note(name: str) -> Note:
     return Note(Kind.ENGINE, f"Solved by the {name} engine.")
 
 
-def backend_for(engine: str, model: Model, periods: int, scenarios: int | None = None) -> Backend:
-    """For single paths, or for a number of scenarios at once."""
+def require_engine(engine: str) -> None:
     if engine not in get_args(EngineName):
         raise InputError(f"There is no engine '{short(engine)}'; choose auto, numpy or native.")
+
+
+def backend_for(engine: str, model: Model, periods: int, scenarios: int | None = None) -> Backend:
+    """For single paths, or for a number of scenarios at once."""
+    require_engine(engine)
     if engine == "native":
         return _native()
     if engine == "numpy" or _numpy_seconds(model, periods, scenarios) < NATIVE_START:

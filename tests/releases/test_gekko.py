@@ -87,7 +87,7 @@ def solved_from_files(folder, bank, period, names):
 def test_the_files_for_gekko_give_both_paths(tmp_path, name, period, options):
     run = adamref.simulate(name, period=period, **options)
     run.write_gekko(tmp_path)
-    names = run.engine.model.endogenous
+    names = run.path.bound.model.endogenous
     assert_close(solved_from_files(tmp_path, "baseline.csv", period, names), run.unshocked[names], 1e-8)
     assert_close(solved_from_files(tmp_path, "scenario.csv", period, names), run.levels[names], 1e-8)
 

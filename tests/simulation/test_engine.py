@@ -27,7 +27,7 @@ def test_every_model_stays_on_its_constructed_path(name):
     run, bank = (simulate(name, period="2030:2079", **settings), adamref.baseline(name, "2030:2079", **settings))
     assert_close(run.levels, bank.loc[run.levels.index, run.levels.columns], 1e-8)
     assert "Constructed" in run.notes[0] and "not the full model's" in run.notes[-2]
-    relative = [column for column in run.engine.model.adjustments if column.startswith("jr") and column in bank]
+    relative = [column for column in run.path.bound.model.adjustments if column.startswith("jr") and column in bank]
     relative = [column for column in relative if column != "jrpibhe"]
     assert (bank.loc["2030":, relative].abs() < 1e-9).all(axis=None)  # the trend corrections hold it there
     if "fkbh" in run.levels:
@@ -38,11 +38,11 @@ def test_every_model_stays_on_its_constructed_path(name):
 def test_a_solution_satisfies_the_plain_functions(name):
     shock = {"apr23.wage": "bulb+0.01", "kvarts": "gift+1"}.get(name, "iwb30+0.01")
     run = simulate(name, period="2030:2040", shocks=shock)
-    for entry in run.engine.model.entries:
+    for entry in run.path.bound.model.entries:
         if entry.id == "dec09.invbh":  # it carries the constructed baseline's residual
             continue
         c = {"c": entry.coefficients} if entry.coefficients else {}
-        plain = entry.function(*(run.solved[v] for v in entry.inputs), **c)
+        plain = entry.function(*(run.path.solved[v] for v in entry.inputs), **c)
         assert_close(plain[-len(run[entry.variable]) :], run[entry.variable], 1e-9)
 
 

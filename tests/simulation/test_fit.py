@@ -115,7 +115,7 @@ def test_the_whole_of_adam_returns_its_bank(data):
     with pytest.warns(DataWarning) as caught:
         run = simulate(folder / "jul17x.frm", folder / "invented-bank.csv", period="2020:2023", fit=True)
     assert not any("reproduces" in str(warning.message) for warning in caught)
-    bank = run.engine.inputs.bank.over(run.engine.span, run.names).frame()
+    bank = run.path.bound.inputs.bank.over(run.path.bound.span, run.names).frame()
     assert_close(run.levels, bank, 1e-7)  # some series are 0, as differences of terms near a million
 
 

@@ -24,17 +24,17 @@ def present_values(dividends, terminal):
 
 def assert_equations_hold(run, tolerance=1e-10):
     """On the bank that the run writes, but with the add-factors and residuals that it ran on."""
-    bank, span = run.whole_bank(), run.engine.span
+    bank, span = run.whole_bank(), run.path.bound.span
 
     def read(leaf):
-        is_reversed = leaf.name in run.engine.model.adjustments or leaf.name in run.engine.model.reversed_after
+        is_reversed = leaf.name in run.path.bound.model.adjustments or leaf.name in run.path.bound.model.reversed_after
         if leaf.name not in bank or (is_reversed and not leaf.shift):
-            return run.value(leaf, run.engine.data)
+            return run.path.value(leaf, run.path.bound.data)
         return bank.values(leaf.name, span._replace(first=span.first + leaf.shift, last=span.last + leaf.shift))
 
-    for name in run.engine.model.endogenous:
+    for name in run.path.bound.model.endogenous:
         assert np.isfinite(run[name]).all()
-        assert_close(run[name], evaluate(run.engine.model.relations[name].full, read), tolerance)
+        assert_close(run[name], evaluate(run.path.bound.model.relations[name].full, read), tolerance)
 
 
 def test_terminal_values_from_the_bank():

@@ -38,17 +38,19 @@ def test_unshocked_it_returns_the_bank(shocked, bank):
 
 def test_shocked_it_satisfies_the_files_own_text(shocked, jul17x_file):
     """Python reads each equation, so neither our parser nor our solver is the judge."""
-    rows = shocked.engine.setup.rows
+    rows = shocked.path.bound.setup.rows
 
     def series(name, shift=0):
-        return np.nan_to_num(shocked.solved[name][rows.start + shift : rows.stop + shift])
+        return np.nan_to_num(shocked.path.solved[name][rows.start + shift : rows.stop + shift])
 
     misses = []
     for name, right in STATEMENT.findall(jul17x_file.read_text().lower()):
         code = SERIES.sub(lambda match: f"series('{match[1]}', {match[2] or 0})", " ".join(right.split()))
         value = eval(code, {"series": series, "log": np.log, "exp": np.exp})
-        if f"residual.{name}" in shocked.solved:  # the bank's own miss, which the fit carries inside the add-factor
-            has_jr = shocked.engine.model.relations[name].add_factor == "JR"
+        if (
+            f"residual.{name}" in shocked.path.solved
+        ):  # the bank's own miss, which the fit carries inside the add-factor
+            has_jr = shocked.path.bound.model.relations[name].add_factor == "JR"
             value = value + series(f"residual.{name}") * (1 + series(f"jr{name}") if has_jr else 1)
         misses.append(np.abs(value - series(name)) / (1 + np.abs(series(name))))
     assert len(misses) == 4124 and np.max(misses) < 1e-9

@@ -43,15 +43,15 @@ def test_a_change_to_one_holds_all_that_nothing_else_moves():
 
 def test_they_return_the_data_and_act_on_a_runs_distance(rough):
     simulator = Simulator("apr23", rough, period=PERIOD)
-    assert simulator.engine.closed == ALL
+    assert simulator.bound.closed == ALL
     run = simulator.run("pibh*1.1@2022:")
     assert_close(run.unshocked[ALL], rough.loc["2021":, ALL])
     assert_close(run.pct.pknbh, [0, 10, 10, 10])
     assert_close(run.pct.nbs[1:], run.pct.fkbh[:-1])
     assert_close(run.pct.yrphs.iloc[1], run.pct.phv.iloc[1])
     for name in ALL:
-        assert_close(run.solved[f"z{name}"][-4:], rough[name]["2021":])
-    assert not run.solved["jrpknbh"][:-4].any()
+        assert_close(run.path.solved[f"z{name}"][-4:], rough[name]["2021":])
+    assert not run.path.solved["jrpknbh"][:-4].any()
 
 
 def test_a_factor_in_the_data_is_kept(rough):
@@ -63,7 +63,7 @@ def test_a_factor_in_the_data_is_kept(rough):
 def test_stand_ins_fill_only_what_is_missing(rough):
     data = rough.copy()
     data.loc[:"2020", "rpibhe"] = np.nan
-    series = Simulator("apr23", data, period=PERIOD).engine.data
+    series = Simulator("apr23", data, period=PERIOD).bound.data
     assert_close(series["rpibhe"][-6:], [np.nan, rough.rpibhe["2021"], *rough.rpibhe["2021":]])
     assert_close(series["kyrphs"][-5:], [np.nan, 1, 1, 1, 1])
 

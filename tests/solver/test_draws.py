@@ -193,7 +193,7 @@ def test_a_vintage_disturbs_its_estimated_equations_by_their_published_size():
 
 def quarterly_engine(x, period):
     data = frame("2000q2", x=x)
-    engine = Simulator(parse_frm("FRML _I y = x(-1) $", frequency=4), data, period=period).engine
+    engine = Simulator(parse_frm("FRML _I y = x(-1) $", frequency=4), data, period=period).bound
     engine.coefficients["c"] = 1.0
     return engine
 
@@ -217,7 +217,7 @@ def test_a_drawn_slope_is_centred_on_each_seasons_mean(x, period, means):
 
 
 def test_each_coefficient_is_drawn_around_its_value_in_a_stream_of_its_own():
-    engine = Simulator("dec09", period="2050").engine
+    engine = Simulator("dec09", period="2050").bound
     rows = coefficient_draws.coefficients(engine, engine.model, 3, seed=5, estimates={}).rows
     uncertain = {name: c for name, c in engine.model.coefficients.items() if c.se}
     assert rows.keys() == {*uncertain, "centre.phk", "centre.fkbhw", "centre.fkbh"}
@@ -244,6 +244,6 @@ def test_levels_need_no_unshocked_run():
 def test_autocorrelated_residuals_add_up_as_in_the_closed_form(engine):
     walk = Simulator(model("y = y(-1)"), frame(2000, y=[0]), period="2001:2006", engine=engine)
     drawing = stochastic.Drawing(40_000, sd={"y": 2}, autocorrelation={"y": 0.6})
-    (band,) = stochastic.stochastic(walk.engine, drawing, quantiles=[0.841345], chunk=15_000).bands["y"]
+    (band,) = stochastic.stochastic(walk.bound, drawing, quantiles=[0.841345], chunk=15_000).bands["y"]
     weights = (1 - 0.6 ** np.arange(1, 7)) / (1 - 0.6)  # of the news that is 0, 1, 2, ... years old
     np.testing.assert_allclose(band, 2 * 0.8 * np.sqrt(np.cumsum(weights**2)), rtol=0.02)

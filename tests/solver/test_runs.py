@@ -54,9 +54,9 @@ def test_a_shock_acts_from_the_first_period_that_reads_it(equation, static, shoc
 
 def test_before_a_shock_the_unshocked_run_is_not_solved_again(monkeypatch):
     one = simulator("y = y(-1) + x")
-    unshocked, solve, asked = one.engine.baseline, one.engine.solve, []
-    monkeypatch.setattr(one.engine, "solve", lambda *task: asked.append(len(task[1])) or solve(*task))
-    assert one.run("x+0").solved is unshocked
+    unshocked, solve, asked = one.bound.baseline, one.bound.solve, []
+    monkeypatch.setattr(one.bound, "solve", lambda *task: asked.append(len(task[1])) or solve(*task))
+    assert one.run("x+0").path.solved is unshocked
     one.run("x+1@2003:")
     assert asked == [2]
 

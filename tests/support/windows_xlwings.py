@@ -31,7 +31,7 @@ def pretend_windows():
     ctypes.oledll = ctypes.windll = mock.MagicMock()
     with mock.patch("ctypes.PyDLL"):
         windows = importlib.import_module("xlwings._xlwindows")
-    xlwings.engines.add(xlwings.BoundModel(impl=windows.engine))
+    xlwings.engines.add(xlwings.Engine(impl=windows.engine))
     udfs = importlib.import_module("xlwings.udfs")
     xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
     return udfs, importlib.import_module("xlwings.com_server").XLPython()

@@ -105,7 +105,7 @@ def test_a_model_workbook_follows_its_cells(calc, tmp_path, name):
     for address, content in {"B8": 0.01, "D8": start, "C9": 2, "E9": end}.items():
         calc.type("Shocks", address, content)
     run = adamref.simulate(name, period=period, shocks=[f"{second}*1.02@:{end}", f"{first}+0.01@{start}:"])
-    scenario, offset = columns(calc, "Scenario"), run.engine.periods
+    scenario, offset = columns(calc, "Scenario"), run.path.bound.periods
     for variable in run.names:
         assert_close(scenario[variable][offset.start : offset.stop], run[variable], 1e-10)
     assert calc.read("Shocks", "B5") == [["Converged"]]

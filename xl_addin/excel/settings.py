@@ -99,7 +99,7 @@ def write(chosen: Settings) -> None:
     """Lines that are not ours stay."""
     lines = [f'"{key}","{portable(value, os.environ)}"' for key, value in chosen.items()] + _other_lines()
     make_folder(path().parent)
-    write_file(path(), "".join(f"{line}\r\n" for line in lines).encode(ANSI, "replace"))
+    write_file(path(), "".join(f"{line}\r\n" for line in lines).encode(ANSI, "replace"), is_update=True)
 
 
 def remove() -> None:

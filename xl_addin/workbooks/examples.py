@@ -16,7 +16,7 @@ from refimpl.graph.forms import natural
 from refimpl.graph.model import coefficients_of, vintage_model
 from refimpl.graph.printing import text
 from refimpl.graph.tracing import trace
-from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.bound import bound_to
 from refimpl.simulation.constructed import experiments
 from refimpl.simulation.constructed.history import constructed_history
 from xl_addin.calc.extension import SERVICE
@@ -109,17 +109,17 @@ def user_cost(path: Path, prefix: str = "") -> None:
 
 
 def housing_scenarios(path: Path) -> None:
-    engine = Simulator("apr23", period="2025:2065").engine
+    bound = Simulator("apr23", period="2025:2065").bound
     guide = {
         "The scenario": "The shock to iwbz makes both mortgage rates one percentage point higher from 2025. Set it "
         "back to 0 to try another."
     }
-    ModelBook(engine, [Scenario("Scenario", {"iwbz": 0.01})]).write(path, "Housing scenarios in ADAM Apr23", guide)
+    ModelBook(bound, [Scenario("Scenario", {"iwbz": 0.01})]).write(path, "Housing scenarios in ADAM Apr23", guide)
 
 
 def kvarts_shifts(path: Path) -> None:
     notes = [experiments.CONSTRUCTED]
-    engine = BoundModel(vintage_model("kvarts"), experiments.shift_baseline(), experiments.SHIFT_SPAN, notes=notes)
+    bound = bound_to(vintage_model("kvarts"), experiments.shift_baseline(), experiments.SHIFT_SPAN, notes=notes)
     shifts = experiments.SHIFTS.values()
     scenarios = [
         Scenario(name, {shift.name: shift.size}, [shift.name])
@@ -130,7 +130,7 @@ def kvarts_shifts(path: Path) -> None:
         + "; ".join(shift.title for shift in shifts)
         + "."
     }
-    ModelBook(engine, scenarios, show="diff").write(path, "The shift experiments of KVARTS", guide)
+    ModelBook(bound, scenarios, show="diff").write(path, "The shift experiments of KVARTS", guide)
 
 
 def trend_correction(path: Path, prefix: str = "") -> None:

@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from refimpl.api.forecasts import Forecast
-from refimpl.base.errors import InputError, SolveError, warn
+from refimpl.api.jobs import announce
+from refimpl.base.errors import InputError, SolveError
+from refimpl.base.findings import warning
 from refimpl.base.notes import Kind, Note
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
 from refimpl.equations.declare.glossary import explain
-from refimpl.forecasting.series import main_series
 from refimpl.graph.expression import without
+from refimpl.graph.structure import main_series
 from refimpl.report.outlook import MOST_LINES, Measure
 from refimpl.simulation.shocks.scenarios import BASELINE
 from xl_addin.workbooks import shock_cells, solving
@@ -71,12 +73,12 @@ class ForecastBook:
     def _is_in_use(self, adjustment: str) -> bool:
         return any(np.nan_to_num(path[adjustment]).any() for path in self.paths.values())
 
-    def write(self, path: Path) -> list[str]:
+    def write(self, path: Path) -> list[Note]:
         """Returns the notes."""
         book, source = self.book, self.source
         cut = self._cut()
-        doubts = [*self.forecast.warnings, *cut]
-        book.guide(self.outlook.title, source, self._guide(doubts))
+        warnings = [*self.forecast.warnings, *cut]
+        book.guide(self.outlook.title, source, self._guide(warnings))
         front = book.sheet("Forecast", self.outlook.title, f"{source} The charts follow the yellow cells.")
         own = book.sheet("Shocks", "Your own shocks to the baseline", f"{source} Change the yellow cells.")
         levels = SeriesSheet(book, "Levels", "History and forecast", source, self.charted)
@@ -103,22 +105,21 @@ class ForecastBook:
         front.set_portrait()
         place_charts(own, HEADER_ROW, 8, self._charts(levels, effects, baseline, others[-1:]))
         for sheet in (front, own):
-            book.point_to_warnings(sheet, len(doubts))
+            book.point_to_warnings(sheet, len(warnings))
         self.solver.report(self.shocks)
         book.save(path)
-        for doubt in cut:
-            warn(doubt)
+        announce(cut)
         return [*self.forecast.notes, *cut]
 
     def _cut(self) -> list[Note]:
         left_out = self.forecast.scenarios[MOST_LINES:]
         text = f"A workbook holds {MOST_LINES - 1} scenarios, so it leaves out {listed(map(short, left_out))}."
-        return [Note(Kind.SCOPE, text)] if left_out else []
+        return [warning("scenarios-left-out", text, kind=Kind.SCOPE)] if left_out else []
 
-    def _guide(self, doubts: list[Note]) -> dict[str, str]:
+    def _guide(self, warnings: list[Note]) -> dict[str, str]:
         assumed = self.outlook.scenarios
         return {
-            WARNINGS: "\n".join(doubt.text for doubt in doubts),
+            WARNINGS: "\n".join(note.text for note in warnings),
             "What this is": " ".join(["The forecast as plain formulas: no add-in and no macros.", *self.caveats]),
             "What is live": "Every equation follows the yellow cells: the baseline's drivers and add-factors on "
             "Inputs, what each scenario adds to them on Changes, and Coefficients.\n"

@@ -23,35 +23,35 @@ CHARTED = ("phk", "fkbh", "fibh", "buibhx", "lna", "bulbw", "xsbol", "jbol", "kb
 
 
 class ModelBook:
-    def __init__(self, engine: BoundModel, scenarios: Sequence[Scenario], show: str = "pct") -> None:
-        self.engine, self.model, self.show = engine, engine.model, show
-        self.span, self.window = engine.span, engine.window
+    def __init__(self, bound: BoundModel, scenarios: Sequence[Scenario], show: str = "pct") -> None:
+        self.bound, self.model, self.show = bound, bound.model, show
+        self.span, self.window = bound.span, bound.window
         refuse_leads(self.model, "a workbook's formulas solve one period at a time")
         switches = set(self.model.switches)
-        if on := sorted(name for name in switches if engine.data[name].any()):
+        if on := sorted(name for name in switches if bound.data[name].any()):
             cause = f"A workbook has no switches, but {listed(on)} is not 0."
             raise InputError(cause, Remedy("Use {} instead.", Option("exogenize")))
-        self.carried = {name: self.model.relations[name] for name in engine.closed}
+        self.carried = {name: self.model.relations[name] for name in bound.closed}
         computed = {name for relation in self.carried.values() for name in relation.adjustments}
-        unused = switches | (engine.setup.zeros - solving.estimated_add_factors(self.model))
+        unused = switches | (bound.setup.zeros - solving.estimated_add_factors(self.model))
         self.equations = {name: without(r.full, unused - computed) for name, r in self.model.relations.items()}
         self.add_factors = sorted(self.model.adjustments - unused - computed)
         self.given = shock_cells.in_order([*self.model.exogenous, *self.carried]) + self.add_factors
         shockable = shock_cells.shockable(self.model, self.given)
         self.scenarios = [s._replace(offered=s.offered or shockable) for s in scenarios]
         self.book = Book()
-        self.book.coefficients = dict(engine.coefficients)
+        self.book.coefficients = dict(bound.coefficients)
         self.source = (
             CONSTRUCTED
-            if engine.inputs.bank.source == CONSTRUCTED_SOURCE
-            else f"Data: {Path(engine.inputs.bank.source).name}."
+            if bound.inputs.bank.source == CONSTRUCTED_SOURCE
+            else f"Data: {Path(bound.inputs.bank.source).name}."
         )
-        self.solver = solving.Solver(self.book, self.model, self.span, self.window, engine.baseline)
+        self.solver = solving.Solver(self.book, self.model, self.span, self.window, bound.baseline)
 
-    def write(self, path: Path, title: str, guide: Mapping[str, str], doubts: Sequence[Note] = ()) -> None:
-        book, engine = self.book, self.engine
+    def write(self, path: Path, title: str, guide: Mapping[str, str], warnings: Sequence[Note] = ()) -> None:
+        book, bound = self.book, self.bound
         book.guide(
-            title, self.source, {WARNINGS: "\n".join(doubt.text for doubt in doubts), **guide, **self._guide(doubts)}
+            title, self.source, {WARNINGS: "\n".join(note.text for note in warnings), **guide, **self._guide(warnings)}
         )
         front = book.sheet(
             "Shocks", "Shocks and their effects", f"{self.source} Change the yellow cells, and the charts follow."
@@ -63,9 +63,9 @@ class ModelBook:
             book, "Inputs", "Inputs", f"{self.source} The yellow cells can be changed.", self.window
         )
         for name in self.given:
-            self.inputs.inputs(name, engine.data[name], "add-factor" * (name in self.add_factors))
+            self.inputs.inputs(name, bound.data[name], "add-factor" * (name in self.add_factors))
         for name in (name for name in self.model.endogenous if name not in self.carried):
-            self.inputs.inputs(name, engine.data[name], periods=range(self.window.first, self.span.first))
+            self.inputs.inputs(name, bound.data[name], periods=range(self.window.first, self.span.first))
         solving.write_coefficients(book, self.model)
 
         self.shocks = ShockSheet(book, front, self.model, self.span, self.window)
@@ -76,7 +76,7 @@ class ModelBook:
         for name in dict.fromkeys([*charted, *self.model.endogenous]):
             self._compare(name, baseline, runs, effects, side_by_side)
         place_charts(front, HEADER_ROW, 8, [self._chart(name, unit, effects) for name in charted])
-        book.point_to_warnings(front, len(doubts))
+        book.point_to_warnings(front, len(warnings))
         self.solver.report(self.shocks, pasting.ALARM)
         pasting.watch(self.inputs, self.source)
         book.save(path)
@@ -86,8 +86,8 @@ class ModelBook:
         title = explain(name).partition(" (")[0].capitalize() or name
         return self.book.chart(title, f"{unit} from the baseline", lines)
 
-    def _guide(self, doubts: Sequence[Note]) -> dict[str, str]:
-        notes = [as_note(note).text for note in self.engine.notes if note not in doubts]
+    def _guide(self, warnings: Sequence[Note]) -> dict[str, str]:
+        notes = [as_note(note).text for note in self.bound.notes if note not in warnings]
         return {
             "What this is": " ".join([*notes, "Everything is plain formulas: no add-in and no macros."]),
             "Try it": f"{shock_cells.HOW} The charts, Multipliers and Levels follow.",
@@ -142,8 +142,8 @@ class ModelBook:
             tests = [test for cell in cells for test in cell.tests]
             return f"OR({','.join(tests) or 'FALSE'})", any(cell.added for cell in cells)
 
-        relation, whole = self.carried[series], self.engine.whole
-        settings = self.engine.inputs.settings.constants
+        relation, whole = self.carried[series], self.bound.whole
+        settings = self.bound.inputs.settings.constants
         own, is_own = any_shocked([series])
         group, is_group = any_shocked(self.carried)
         if settings.keys() & whole.carried:

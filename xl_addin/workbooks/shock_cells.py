@@ -106,12 +106,12 @@ class ShockSheet:
             f"ISERROR({first}+{last})": "CHOOSE from AND to from their lists",
             f"{first}>{last}": "THE PERIODS ARE REVERSED",
         }
-        doubts = {}
+        warnings = {}
         if self.model.block and is_low_rate(name):
-            doubts[f"ABS(N(B{row}))>={LARGEST_STEP}"] = "Ten points or more? One point is 0.01"
+            warnings[f"ABS(N(B{row}))>={LARGEST_STEP}"] = "Ten points or more? One point is 0.01"
         if any(name in (lever, *moved) for lever, moved in self.levers.items()):
-            doubts[f"IFERROR(F{row},0)<>0"] = "A per cent of the rate? For one point, add 0.01"
-        for column, checks in ((FAULTS, faults), (DOUBTS, doubts)):
+            warnings[f"IFERROR(F{row},0)<>0"] = "A per cent of the rate? For one point, add 0.01"
+        for column, checks in ((FAULTS, faults), (DOUBTS, warnings)):
             formula = f'{column}{row + 1}&""'
             for test, words in reversed(checks.items()):
                 formula = f'IF({test},"{words} ({name})",{formula})'

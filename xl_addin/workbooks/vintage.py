@@ -1,23 +1,24 @@
 """A vintage's model workbook, from the user's choices."""
 
 import inspect
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
 
 from refimpl.api.estimates import Estimates
 from refimpl.api.forecasts import Forecast
+from refimpl.api.jobs import job, listening
 from refimpl.api.simulation import Simulator
 from refimpl.api.types import DataSource, FilePath, Names, Values
-from refimpl.base.errors import DataWarning, InputError, warn
+from refimpl.base.errors import InputError
+from refimpl.base.findings import REFUSALS, warnings_among
+from refimpl.base.notes import Note
 from refimpl.base.periods import Span
 from refimpl.base.text import listed
 from refimpl.data.bank import Bank
 from refimpl.data.settings import parse_number
 from refimpl.formats.sources import as_bank, vintage_name
 from refimpl.graph.model import vintage_model
-from refimpl.simulation.runs import one_run
 from xl_addin.workbooks.forecast import ForecastBook
 from xl_addin.workbooks.model import ModelBook
 from xl_addin.workbooks.shock_cells import Scenario
@@ -27,6 +28,7 @@ DEFAULT_PERIODS = {1: "2025:2065", 4: "1970q2:1980q1"}
 LATEST_START, EARLIEST_END = 30, 3  # how far from the bank's ends a run is looked for
 
 
+@job
 def workbook(
     vintage: str | Forecast,
     path: FilePath,
@@ -46,7 +48,8 @@ def workbook(
     inflation: float | None = None,
     rate: float | None = None,
     estimates: Estimates = (),
-) -> list[str]:
+    allow: Names = (),
+) -> list[Note]:
     """Writes a vintage or a forecast as live cell formulas, which need no add-in and no macros.
 
     Parameters
@@ -63,7 +66,7 @@ def workbook(
         What to fill in under "add" in the shock cells, such as {"iwbz": 0.01}.
     fit : bool
         With `data`, set the add-factors so that the baseline is the data.
-    rename, values, only, exogenize, paper, stand_in, growth, inflation, rate, estimates
+    rename, values, only, exogenize, paper, stand_in, growth, inflation, rate, estimates, allow
         As in `Simulator`.
     static : bool
         Affects only the fit. The formulas always take their lags from the run.
@@ -85,7 +88,7 @@ def workbook(
     model = vintage_model(vintage_name(vintage, "be written as cell formulas"))
     assert model.block
     bank = None if data is None else as_bank(data, rename, model.frequency)
-    bound = partial(
+    simulator_for = partial(
         Simulator,
         model,
         bank,
@@ -99,23 +102,19 @@ def workbook(
         inflation=inflation,
         rate=rate,
         estimates=list(estimates) if isinstance(estimates, Iterator) else estimates,
+        allow=allow,
     )
     if bank and not period:
-        period = _longest_run(bank, bound)
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always", DataWarning)
-        engine = bound(period=period or DEFAULT_PERIODS[model.frequency or 1], fit=fit and bank is not None).engine
-        one_run(engine)  # a failure is explained far better here than in a cell
-    doubts = list(dict.fromkeys(each.message.note for each in caught if isinstance(each.message, DataWarning)))
-    for doubt in doubts:
-        warn(doubt)
+        period = _longest_run(bank, simulator_for)
+    simulator = simulator_for(period=period or DEFAULT_PERIODS[model.frequency or 1], fit=fit and bank is not None)
+    bound, notes = simulator.bound, simulator.run().notes  # a failure is explained far better here than in a cell
     presets = {name.lower(): parse_number(value, name) for name, value in (add or {}).items()}
-    builder = ModelBook(engine, [Scenario("Scenario", presets)])
+    builder = ModelBook(bound, [Scenario("Scenario", presets)])
     unknown = presets.keys() - set(builder.scenarios[0].offered)
     if unknown:
         raise InputError(f"The workbook has no shock cell for {listed(sorted(unknown))}.")
-    builder.write(Path(path), model.block.title, {}, doubts)
-    return engine.notes
+    builder.write(Path(path), model.block.title, {}, warnings_among(notes))
+    return notes
 
 
 def _refuse_any(choices: Mapping[str, object]) -> None:
@@ -125,19 +124,18 @@ def _refuse_any(choices: Mapping[str, object]) -> None:
         raise InputError(f"A forecast has made its own choices, so its workbook takes no {listed(given)}.")
 
 
-def _longest_run(bank: Bank, bound: Callable[..., Simulator]) -> str:
+def _longest_run(bank: Bank, simulator_for: Callable[..., Simulator]) -> str:
     """The longest period that the data allow. If they allow none, the last one, whose error says what is lacking."""
     starts = range(max(bank.first + 1, bank.last - MAX_PERIODS + 1), min(bank.first + LATEST_START, bank.last) + 1)
     for first in starts:
         for last in range(bank.last, max(bank.last - EARLIEST_END, first) - 1, -1):
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore", DataWarning)  # the run that is chosen has its own
-                engine = bound(period=str(Span(first, last, bank.frequency))).engine
+            with listening(lambda note: None):  # the run that is chosen has its own findings
+                bound = simulator_for(period=str(Span(first, last, bank.frequency)), allow=REFUSALS).bound
             try:
-                engine.task(engine.setup)
+                bound.task(bound.setup)
             except InputError:
-                if engine.inputs.absent(*engine.model.exogenous):
+                if bound.inputs.absent(*bound.model.exogenous):
                     raise
             else:
-                return str(engine.span)
+                return str(bound.span)
     return bank.span.labels[-1]

@@ -131,6 +131,7 @@ class Block:
     carried: tuple[str, ...] = ()  # identities that carry the data's residuals; each after those that it reads
     levers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a shock to one is added to several series
     cautions: tuple[Caution, ...] = ()
+    trend: str = "mean"  # the trend correction that a forecast takes by default
     is_sketch: bool = False  # it illustrates an argument, so no release is compared with it
 
     @property

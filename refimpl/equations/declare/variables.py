@@ -48,6 +48,11 @@ class Variable:
         """Whether it is 1 in the base year. Its unit is "index", or names that year."""
         return not self.is_scaled and (self.unit == "index" or self.unit.endswith(" = 1"))
 
+    @property
+    def is_level(self) -> bool:
+        """Whether it is a price, an amount or a stock, which keeps its order of size from one period to the next."""
+        return self.is_index or "kr" in self.unit
+
 
 class Dummy(NamedTuple):
     """A series that the calendar supplies when the data lack it."""

@@ -173,6 +173,7 @@ class Vintage:
         carried: Sequence[Function] = (),
         levers: Mapping[str, tuple[str, ...]] | None = None,
         cautions: tuple[Caution, ...] = (),
+        trend: str = "mean",
         is_sketch: bool = False,
     ) -> None:
         """Declares a model, from functions that this vintage or another has declared. `Block` explains the parts."""
@@ -191,6 +192,7 @@ class Vintage:
             carried=_ids(carried),
             levers=levers or {},
             cautions=cautions,
+            trend=trend,
             is_sketch=is_sketch,
         )
 
@@ -266,5 +268,5 @@ def _with_own_coefficients(entry: Entry) -> Any:
         bound.apply_defaults()
         return entry.function(**bound.arguments)
 
-    vars(function).update(__signature__=signature, keywords={"c": entry.coefficients})  # `keywords` is released
+    vars(function).update(__signature__=signature)
     return function

@@ -1,22 +1,24 @@
 """Coefficients and constants that suit the data."""
 
-import warnings
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from refimpl.base.errors import DataWarning, InputError
+from refimpl.base.errors import InputError
+from refimpl.base.findings import REFUSALS, warning
 from refimpl.base.notes import Kind, Option, Remedy
 from refimpl.base.periods import Span, describe, parse_span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
+from refimpl.data.inputs import Inputs
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.catalogue import SEASONAL
 from refimpl.equations.declare.parts import Entry
 from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.estimation.estimate import estimate
 from refimpl.estimation.problem import Problem, catalogue_problem
+from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
 from refimpl.forecasting.series import behavioural, has_values, last_known, unit
 from refimpl.forecasting.steps.corrections import with_correction, with_long_run, with_values
@@ -34,10 +36,15 @@ FLAT = 1e-10  # a regressor that moves less is a constant
 FLAT_TREND = 0.01  # the logistic trend is over in a sample where it moves less
 
 
-def calibrated(
-    setup: Setup, bank: Bank, method: Method, held: Mapping[str, float], log: Log
-) -> tuple[Setup, list[Calibrated]]:
-    """`held` are the user's own coefficients and constant series, which no estimate replaces."""
+def calibrated(history: History) -> History:
+    """No estimate replaces the user's own coefficients and constant series."""
+    setup, bank, method, log = history.setup, history.inputs.bank, history.method, history.log
+    if not setup.model.block:
+        if method.trend != "mean" or method.sample or method.calibrate == "constants":
+            raise InputError("A model file is used with its own coefficients, so it cannot be calibrated.")
+        log.step(Stage.CALIBRATION, "not-calibrated", "A model file keeps its own coefficients.")
+        return history
+    held = _held(history.inputs, method)
     stored = {name for name, values in setup.data.items() if has_values(values)}
     setup = before = with_long_run(setup, keep=stored)
     results = []
@@ -49,7 +56,15 @@ def calibrated(
         setup = with_correction(with_values(setup, values), equation.entry, result, method, log)
         results.append(result)
     is_as_published = setup.coefficients == before.coefficients and not held
-    return with_long_run(setup, keep=stored if is_as_published else ()), results
+    setup = with_long_run(setup, keep=stored if is_as_published else ())
+    return replace(history, setup=setup, calibrations=results)
+
+
+def _held(inputs: Inputs, method: Method) -> Mapping[str, float]:
+    """The coefficients and constant series that the user has set."""
+    typed = {name.strip().lower() for name in method.values}
+    own = {name: value for name, value in inputs.settings.coefficients.items() if {name, name.split(".")[-1]} & typed}
+    return own | inputs.settings.constants
 
 
 def _estimable(entry: Entry) -> Entry:
@@ -113,7 +128,7 @@ class _Equation:
             source = (
                 "the coefficients that were set" if self.held or self.has_own_constant else "its published coefficients"
             )
-            log.step(Stage.CALIBRATION, f"{name} is not calibrated, and keeps {source}.", [name])
+            log.step(Stage.CALIBRATION, "not-calibrated", f"{name} is not calibrated, and keeps {source}.", [name])
             return {}, self._result("published", self.published)
         if not self.sample or len(self.sample.periods) < FEWEST_FOR_CONSTANTS * self.setup.span.frequency:
             raise self._too_short()
@@ -121,11 +136,8 @@ class _Equation:
             try:
                 return self._estimated(log)
             except _NotBelievedError as reason:
-                log.doubt(
-                    f"{name} keeps its published slopes, and only its constants are fitted: {reason}",
-                    kind=Kind.SAMPLE,
-                    names=[name],
-                )
+                text = f"{name} keeps its published slopes, and only its constants are fitted: {reason}"
+                log.add([warning("published-slopes", text, kind=Kind.SAMPLE, names=[name])])
         return self._constants(log)
 
     def _too_short(self) -> InputError:
@@ -147,7 +159,7 @@ class _Equation:
         if holes or lost:
             cause = f"there is no value of {listed(holes.values())}" if holes else "it cannot be computed just before"
             text = f"The equation of {self.entry.variable} is calibrated only on {self.sample}, since {cause}."
-            log.doubt(text, kind=Kind.SAMPLE, names=list(holes))
+            log.add([warning("sample-cut", text, kind=Kind.SAMPLE, names=holes)])
 
     def _lost(self) -> range:
         """From the last position before the sample that has all the data, if a hole parts it from the sample."""
@@ -187,7 +199,7 @@ class _Equation:
             done += f" Dropped, as its series does not vary in that sample: {listed(dropped)}."
         if kept:
             done += f" As published, since its series hardly varies in that sample: {listed(kept)}."
-        log.step(Stage.CALIBRATION, done, [self.entry.variable])
+        log.step(Stage.CALIBRATION, "estimated", done, [self.entry.variable])
         return self._in_long_run(fitted), self._result("estimate", fitted, len(free))
 
     def _constants(self, log: Log) -> tuple[dict[str, float], Calibrated]:
@@ -196,14 +208,24 @@ class _Equation:
         name, problem = self.entry.variable, self.problem
         constants = [each for each in self.published if self._is_constant(each) and each not in self.held]
         if not constants:
-            log.step(Stage.CALIBRATION, f"{name} has no constant to fit, and keeps its published coefficients.", [name])
+            log.step(
+                Stage.CALIBRATION,
+                "not-calibrated",
+                f"{name} has no constant to fit, and keeps its published coefficients.",
+                [name],
+            )
             return {}, self._result("published", self.published)
         rows, miss = self.sample.within(self.setup.window), problem.left - problem.right
         misses = self._value(miss)[rows]
         regressors = [misses - self._value(miss, {each: self.published[each] + 1})[rows] for each in constants]
         steps = np.linalg.lstsq(np.transpose(regressors), misses, rcond=1e-10)[0]
         fitted = {each: self.published[each] + float(step) for each, step in zip(constants, steps)}
-        log.step(Stage.CALIBRATION, f"{name} has its published slopes, with constants fitted on {self.sample}.", [name])
+        log.step(
+            Stage.CALIBRATION,
+            "constants-fitted",
+            f"{name} has its published slopes, with constants fitted on {self.sample}.",
+            [name],
+        )
         fitted = self.published | fitted
         return self._in_long_run(fitted), self._result("constants", fitted, len(constants))
 
@@ -221,9 +243,11 @@ class _Equation:
         series |= {name: setup.data[name] for name in used if name in setup.data}
         given = {name: self.published[name] for name in problem.given}
         bank = Bank(setup.window, series, self.bank.source)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", DataWarning)  # what matters here is judged here
-            result = estimate(self.entry.id, bank, period=str(self.sample), fix=fixed, values=given, starts=False)
+        result = estimate(
+            self.entry.id, bank, period=str(self.sample), fix=fixed, values=given, starts=False, allow=REFUSALS
+        )
+        if any(note.code == "no-minimum" for note in result.notes):
+            raise _NotBelievedError(f"on {self.sample}, the search for its coefficients finds no minimum.")
         return given | {name: result.coef[label] for name, label in problem.labels.items() if label in result.coef}
 
     def _factors(self) -> Iterator[tuple[str, Expr]]:

@@ -1,19 +1,19 @@
 """What should make the reader of a forecast pause."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from refimpl.base.notes import Kind, Option, Remedy
+from refimpl.base.findings import warning
+from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import label
-from refimpl.base.text import listed
+from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
-from refimpl.equations.declare.glossary import is_fraction
-from refimpl.forecasting.method import Log
-from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_rate, last_known, main_series
-from refimpl.forecasting.steps.fill_gaps import is_closing, needed_series
+from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_closing, is_rate, last_known
+from refimpl.forecasting.steps.fill_gaps import needed_series
 from refimpl.graph.forms import natural
 from refimpl.graph.printing import text
+from refimpl.graph.structure import main_series
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.interpreter import levers
 
@@ -23,9 +23,11 @@ DRIFT_YEARS = 20
 WILD = 2  # times the largest change in the past
 MOST_ZEROS = 3  # periods at the end of a series; more are likely meant
 UNEXPLAINED = 0.01  # of a series' value
+LIKE_BASELINE = {"base", "base case", "base line", "basis", "basisforløb", "grundscenarie", "reference"}
+UNSEEN = 5e-5  # a relative change that shows as 0.00%
 
 
-def check_jumps(setup: Setup, solved: Data, log: Log) -> None:
+def check_jumps(setup: Setup, solved: Data) -> Iterator[Note]:
     """A first period's change that is larger, up or down, than any in the past."""
     frequency, start = setup.span.frequency, setup.rows.start
     jumps = {}
@@ -40,16 +42,17 @@ def check_jumps(setup: Setup, solved: Data, log: Log) -> None:
             jumps[name] = f"{name} {first:+.3g}{unit} (before, {past.min():+.3g}{unit} to {past.max():+.3g}{unit})"
     if jumps:
         period = label(setup.span.first, frequency)
-        log.doubt(
-            f"The change in {period} is outside past experience: {listed(jumps.values(), 6, '; ')}.", names=[*jumps]
-        )
+        text = f"The change in {period} is outside past experience: {listed(jumps.values(), 6, '; ')}."
+        yield warning("jump", text, names=jumps)
 
 
-def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str, log: Log) -> None:
+def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str) -> Iterator[Note]:
     """An equation that has missed to one side for years will go on doing so, unless its residual is carried."""
     if rule in ("hold", "mean"):
         return
-    drifting = check_constants(setup, samples, log)
+    unsuited = list(check_constants(setup, samples))
+    yield from unsuited
+    drifting = {name for note in unsuited for name in note.names}
     runs = {}
     for name in behavioural(setup.model):
         _, left, misses = _misses(setup, name)
@@ -58,7 +61,8 @@ def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str, log: Log)
         if count >= FEWEST_YEARS * setup.span.frequency and name not in drifting:
             runs[name] = f"{name} has been {'above' if recent[-1] > 0 else 'below'} its equation for {count} periods"
     if runs:
-        log.doubt(
+        yield warning(
+            "one-sided",
             f"{listed(runs.values(), 6, '; ')} in a row. The forecast assumes that this comes to an end.",
             Remedy("{} keeps the recent miss.", Option("add_factors", "mean")),
             kind=Kind.CONSTANTS,
@@ -66,7 +70,7 @@ def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str, log: Log)
         )
 
 
-def check_constants(setup: Setup, samples: Mapping[str, slice], log: Log) -> list[str]:
+def check_constants(setup: Setup, samples: Mapping[str, slice]) -> Iterator[Note]:
     """The variables whose residuals are far from 0 on average."""
     drifts = {}
     for name in behavioural(setup.model):
@@ -76,14 +80,14 @@ def check_constants(setup: Setup, samples: Mapping[str, slice], log: Log) -> lis
             drifts[name] = f"{sample.mean():.3g} in {written}"
     if drifts:
         remedy = Option("calibrate", "constants") if setup.model.block else Option("add_factors", "mean")
-        log.doubt(
+        yield warning(
+            "mean-residual",
             "The constants do not suit these data, so the model drifts away from them. The mean residual is "
             f"{listed(drifts.values(), most=6)}.",
             Remedy("{} makes up for that.", remedy),
             kind=Kind.CONSTANTS,
             names=list(drifts),
         )
-    return list(drifts)
 
 
 def _misses(setup: Setup, name: str) -> tuple[str, Array, Array]:
@@ -114,43 +118,6 @@ def _is_one_sided(residuals: Array, left: Array) -> bool:
     return bool(abs(residuals.mean()) > max(2 * residuals.std(ddof=1) / np.sqrt(len(residuals)), _rounding(left)))
 
 
-def check_signs(setup: Setup, paths: Mapping[str, Data], log: Log) -> None:
-    """A series that has had one sign throughout its past, and loses it. A scenario adds only what is its own."""
-    start, frequency = setup.rows.start, setup.span.frequency
-    fractions = [name for name in setup.model.exogenous if setup.model.block and is_fraction(name)]
-    in_baseline: set[str] = set()
-    for place, (scenario, solved) in enumerate(paths.items()):
-        turns = {}
-        for name in dict.fromkeys([*main_series(setup.model), *setup.model.endogenous, *fractions]):
-            past = solved[name][max(start - EXPERIENCE_YEARS * frequency, 0) : start]
-            past = past[~np.isnan(past)]
-            if name in in_baseline or not past.size or not (past * past[-1] > 0).all():
-                continue
-            turned = solved[name][setup.rows] * past[-1] < -1e-9 * past[-1] ** 2
-            if turned.any():
-                turns[name] = f"{name} in {setup.span.labels[int(turned.argmax())]}"
-        if turns:
-            where = "In the baseline" if place == 0 else f"In the scenario '{scenario}'"
-            log.doubt(
-                f"{where}, these change sign, as they never did before: {listed(turns.values())}.", names=[*turns]
-            )
-        if place == 0:
-            in_baseline = set(turns)
-
-
-def check_observations(setup: Setup, solved: Data, log: Log) -> None:
-    """The baseline must pass through the observations that come after the first series has ended."""
-    missed = [
-        name
-        for name in setup.model.endogenous
-        if (np.abs(solved[name] - setup.data[name]) > 1e-6 * setup.term_size(name, solved)).any()
-    ]
-    if missed:
-        log.doubt(
-            f"No residuals were found with which the model gives the latest data of {listed(missed)}.", names=missed
-        )
-
-
 def driver_ends(observed: Setup) -> dict[str, int]:
     """The last period of each exogenous series that is an observation, rather than a technical factor."""
     model = observed.model
@@ -170,13 +137,14 @@ def after_ends(ends: Mapping[str, int], frequency: int) -> str:
     return listed(f"{name} after {label(end, frequency)}" for name, end in ends.items())
 
 
-def check_ragged_end(observed: Setup, last: int, log: Log) -> None:
+def check_ragged_end(observed: Setup, last: int) -> Iterator[Note]:
     """Observed prices on assumed drivers: the residuals take up the difference, and the forecast then undoes it."""
     frequency = observed.span.frequency
     late = {name: end for name, end in driver_ends(observed).items() if end < last}
     if late:
         places = after_ends(late, frequency)
-        log.doubt(
+        yield warning(
+            "ragged-end",
             f"The observations reach {label(last, frequency)}, but these drivers are assumed: {places}. If "
             "that is wrong, the forecast starts from a false gap to the long run, and moves to close it.",
             kind=Kind.ASSUMED,
@@ -184,7 +152,7 @@ def check_ragged_end(observed: Setup, last: int, log: Log) -> None:
         )
 
 
-def check_later_data(observed: Setup, baseline: Setup, log: Log) -> None:
+def check_later_data(observed: Setup, baseline: Setup) -> Iterator[Note]:
     """Data on an identity's variable in the forecast are met by its residual, which moves none of its causes."""
     start = baseline.rows.start
     forced = []
@@ -196,21 +164,13 @@ def check_later_data(observed: Setup, baseline: Setup, log: Log) -> None:
         if (np.abs(misses[baseline.rows] - misses[start - 1]) > UNEXPLAINED * np.abs(given)).any():
             forced.append(name)
     if forced:
-        log.doubt(
+        yield warning(
+            "later-data",
             f"The data have other values in the forecast than the equations give for {listed(forced)}. They are kept, "
             "but do not move the series that those are computed from.",
             Remedy("Remove them, or give those series a path with {}.", Option("assume")),
             names=forced,
         )
-
-
-def check_fan(setup: Setup, observed: Mapping[str, int], log: Log) -> None:
-    """Draws start with the forecast. `observed` is the last period of each variable's data."""
-    frequency = setup.span.frequency
-    early = {name: end for name, end in observed.items() if end < setup.span.first - 1}
-    if early:
-        places = after_ends(early, frequency)
-        log.doubt(f"The fan is too narrow: it takes the model's solution for known, for {places}.", names=list(early))
 
 
 def wild_last_values(observed: Setup, names: Iterable[str]) -> dict[str, str]:
@@ -237,9 +197,24 @@ def _ends_wildly(values: Array, frequency: int) -> bool:
     return bool(changes[-1] > WILD * _known(changes[:-1]).max(initial=0) > 0)
 
 
-def check_last_values(observed: Setup, given: Iterable[str], log: Log) -> None:
+def check_last_values(observed: Setup, given: Iterable[str]) -> Iterator[Note]:
     """A vintage's forecast goes on from each series' last value. A whole model always has some that leap."""
     wild = wild_last_values(observed, given) if observed.model.block else {}
     if wild:
         found = listed(wild.values(), most=4, separator="; ")
-        log.doubt(f"Check the data, since the forecast goes on from there: {found}.", names=list(wild))
+        yield warning(
+            "wild-last-value", f"Check the data, since the forecast goes on from there: {found}.", names=list(wild)
+        )
+
+
+def check_scenario(name: str, solved: Setup, baseline: Setup) -> Iterator[Note]:
+    """One that does less than it seems to."""
+    if name.casefold() in LIKE_BASELINE:
+        text = f"'{short(name)}' is taken for one scenario among others. If it holds for all, call it baseline."
+        yield warning("like-baseline", text)
+    new, old = (np.array([run.data[v][run.rows] for v in run.model.endogenous]) for run in (solved, baseline))
+    if np.array_equal(new, old, equal_nan=True):
+        yield warning("no-effect", f"The scenario '{name}' changes nothing in the forecast.", kind=Kind.SHOCK)
+    elif np.allclose(new, old, rtol=UNSEEN, atol=0, equal_nan=True):
+        text = f"The scenario '{name}' changes almost nothing. A size without % or pp is in the series' own unit."
+        yield warning("no-effect", text, kind=Kind.SHOCK)

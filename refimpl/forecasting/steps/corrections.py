@@ -40,15 +40,26 @@ def with_correction(setup: Setup, entry: Entry, fit: Calibrated, method: Method,
     if is_fitted or not has_values(setup.data[g]):
         mean = float(terms.mean())
         setup = _split_at(_level(setup, g, 0), entry, mean) if is_fitted else _level(setup, g, mean)
-        log.step(Stage.CALIBRATION, f"The trend correction {g} is {mean:.4g}, by the mean over {fit.sample}.", [g])
+        log.step(
+            Stage.CALIBRATION,
+            "trend-correction",
+            f"The trend correction {g} is {mean:.4g}, by the mean over {fit.sample}.",
+            [g],
+        )
     has_own_series = f"hp_{g}" in setup.model.variables
     if not has_own_series and method.trend != "hp":
         return setup
     smooth = _smoothed(terms, setup.value(relation.filtered)[rows], rows, len(setup.window.periods))
     if has_own_series:
-        log.step(Stage.CALIBRATION, f"hp_{g} is the HP trend over {fit.sample}, and keeps its last value.")
+        log.step(
+            Stage.CALIBRATION,
+            "trend-correction",
+            f"hp_{g} is the HP trend over {fit.sample}, and keeps its last value.",
+        )
         return setup.with_series({f"hp_{g}": smooth})
-    log.step(Stage.CALIBRATION, f"{g} then moves to {smooth[-1]:.4g}, where its HP trend ends.", [g])
+    log.step(
+        Stage.CALIBRATION, "trend-correction", f"{g} then moves to {smooth[-1]:.4g}, where its HP trend ends.", [g]
+    )
     return _split_at(setup, entry, float(smooth[-1]))
 
 

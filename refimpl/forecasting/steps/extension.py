@@ -1,11 +1,13 @@
 """Carries the exogenous series on past their data."""
 
 from collections.abc import Collection, Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from refimpl.base.errors import InputError
+from refimpl.base.findings import warning
 from refimpl.base.notes import Kind, Option, Remedy
 from refimpl.base.periods import label
 from refimpl.base.text import listed
@@ -14,10 +16,12 @@ from refimpl.data.seasons import is_seasonal
 from refimpl.equations.declare.parts import Growth
 from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.estimation.error_correction import from_entry
+from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log, Method, Stage
 from refimpl.forecasting.series import PRICE, VALUE, VOLUME, has_values, is_rate, last_known, values_consumption
 from refimpl.graph.model import Model
 from refimpl.simulation.constructed.baseline import steady_paths
+from refimpl.simulation.definitions import renewed
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers
 
@@ -48,9 +52,10 @@ def yearly_growth(model: Model, method: Method) -> dict[str, float]:
     return steady_paths(model.block, growth, frequency=1)[1]
 
 
-def extended(setup: Setup, method: Method, log: Log, assumed: Collection[str] = ()) -> Setup:
-    """`assumed` names the series that assumptions will go on to change."""
-    model = setup.model
+def extended(history: History, until: int, assumed: Collection[str] = ()) -> Setup:
+    """Its span is the forecast's. `assumed` names the series that assumptions will go on to change."""
+    method, log, model = history.method, history.log, history.setup.model
+    setup = replace(history.setup, span=history.setup.span._replace(first=history.last + 1, last=until))
     if not model.block and (method.growth is not None or method.inflation is not None):
         raise InputError(
             "Growth and inflation shape a vintage's series. A model file's follow their own past, unless an "
@@ -61,6 +66,9 @@ def extended(setup: Setup, method: Method, log: Log, assumed: Collection[str] = 
     factors |= {r.held_name: factors[name] for name, r in model.relations.items() if name in factors}
     if values_consumption(model):
         setup = _following_volume(setup, factors, log)
+        setup = replace(
+            setup, data={name: x for name, x in setup.data.items() if name != VOLUME or name in model.variables}
+        )
     rules = {
         name: Rule(factors.get(name, 1)) if model.block else _own_rule(name, setup) for name in _given_series(setup)
     }
@@ -99,10 +107,11 @@ def _report_rules(setup: Setup, rules: Mapping[str, Rule], assumed: Collection[s
         text = f"After {since}, these {words}: {listed(named.values(), most=30)}."
         if changed := [name for name in named if name in assumed]:
             text += f" Assumptions then change {listed(changed)}."
-        log.step(Stage.EXOGENOUS, text, named)
+        log.step(Stage.EXOGENOUS, "extended", text, named)
     if steep:
         text = f"These are extended at their recent yearly growth, which can hardly last: {listed(steep.values())}."
-        log.doubt(text, Remedy("Give them a path with {}.", Option("assume")), kind=Kind.ASSUMED, names=list(steep))
+        remedy = Remedy("Give them a path with {}.", Option("assume"))
+        log.add([warning("steep-extension", text, remedy, kind=Kind.ASSUMED, names=steep)])
 
 
 def _idle(setup: Setup) -> set[str]:
@@ -122,9 +131,9 @@ def _report_switches(setup: Setup, log: Log) -> None:
     if held:
         text = f"The data switch off the equations of these, so they follow their Z series: {listed(held)}."
         if setup.model.block:
-            log.doubt(text, names=held)
+            log.add([warning("switched-off", text, names=held)])
         else:
-            log.step(Stage.EXOGENOUS, text, held)
+            log.step(Stage.EXOGENOUS, "switched-off", text, held)
 
 
 def _following_levers(setup: Setup, log: Log) -> Setup:
@@ -137,7 +146,9 @@ def _following_levers(setup: Setup, log: Log) -> Setup:
                 values[last:] = values[last] + guide[last:] - guide[last]
                 setup = setup.with_series({name: values})
                 since = label(setup.window.first + last, setup.span.frequency)
-                log.step(Stage.EXOGENOUS, f"After {since}, {name} moves as {leader} does in the data.", [name])
+                log.step(
+                    Stage.EXOGENOUS, "follows", f"After {since}, {name} moves as {leader} does in the data.", [name]
+                )
     return setup
 
 
@@ -155,7 +166,7 @@ def _following_volume(setup: Setup, factors: Mapping[str, float], log: Log) -> S
     text = f"After {since}, {VALUE} moves as {VOLUME} times {PRICE}, each from the data as far as they go."
     if last_known(volumes) < end:
         text += f" Beyond its own, {VOLUME} grows {growth.factor - 1:.2%} a year."
-    log.step(Stage.EXOGENOUS, text, [VALUE])
+    log.step(Stage.EXOGENOUS, "follows", text, [VALUE])
     return setup.with_series({VALUE: values})
 
 
@@ -188,17 +199,24 @@ def _continued(values: Array, rule: Rule, frequency: int) -> Array:
 
 def _to_steady_corrections(setup: Setup, factors: Mapping[str, float], method: Method, log: Log) -> Setup:
     """Each trend correction goes in a straight line to what balanced growth needs. The long-run constant stays."""
-    start = setup.rows.start
-    ahead = np.arange(len(setup.window.periods)) - start + 1.0
-    balanced = {name: values[start - 1] * factors.get(name, 1) ** ahead for name, values in setup.data.items()}
     for entry in setup.model.entries:
         name = entry.correction.g if entry.correction else ""
         if name not in TREND_CORRECTIONS or name in method.values:
             continue
-        steady = setup.value(from_entry(entry, setup.coefficients).corrected, balanced)[start]
+        last = last_known(setup.data[entry.variable])
+        ahead = np.arange(len(setup.window.periods)) - last
+        balanced, _ = renewed(replace(setup, data=_balanced(setup, factors, last)))
+        steady = balanced.value(from_entry(entry, setup.coefficients).corrected)[last + 1]
         values = setup.data[name]
         share = np.clip(ahead / TRANSITION_YEARS, 0, 1)
         setup = setup.with_series({name: values + share * (steady - values)})
         text = f"{name} goes to its steady-state value, {steady:.4g}, in {TRANSITION_YEARS} years."
-        log.step(Stage.EXOGENOUS, text, [name])
+        log.step(Stage.EXOGENOUS, "steady-correction", text, [name])
     return setup
+
+
+def _balanced(setup: Setup, factors: Mapping[str, float], origin: int) -> dict[str, Array]:
+    """Each series on the balanced path through its value at the origin, or through its last one before that."""
+    positions = np.arange(len(setup.window.periods))
+    starts = {name: max(last_known(values[: origin + 1]), 0) for name, values in setup.data.items()}
+    return {name: setup.data[name][t] * float(factors.get(name, 1)) ** (positions - t) for name, t in starts.items()}

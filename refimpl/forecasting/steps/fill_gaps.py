@@ -8,23 +8,20 @@ import numpy as np
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
-from refimpl.equations.declare.glossary import declared, defaults
+from refimpl.data.units import check_units
+from refimpl.equations.declare.glossary import defaults
 from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.equations.declare.variables import Default
-from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_own_lag, has_values, is_static_identity, unit
+from refimpl.forecasting.history import History
+from refimpl.forecasting.method import Stage
+from refimpl.forecasting.series import RULES_OF_THUMB, has_own_lag, has_values, is_closing, is_static_identity, unit
+from refimpl.forecasting.steps.implied_units import check_implied
 from refimpl.graph.expression import Expr, names, nodes, rewrite, variable
 from refimpl.graph.forms import solved
 from refimpl.graph.model import Model, Relation
+from refimpl.simulation.definitions import renewed
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers
-
-# No data satisfy these identities, so nothing follows from them backwards.
-RULES_OF_THUMB = ("fibhl",)
-
-
-def is_closing(name: str) -> bool:
-    return declared(name).closes_identity or unit(name) == "factor"
 
 
 def _stated() -> dict[str, Default]:
@@ -32,8 +29,12 @@ def _stated() -> dict[str, Default]:
     return {name: default for name, default in defaults().items() if not default.is_last_resort}
 
 
-def completed(setup: Setup, inputs: Inputs, log: Log) -> Setup:
-    """The setup with every series that can be had. One that the data have is never replaced."""
+def completed(history: History) -> History:
+    """A vintage gets every series that can be had. Of those in the data, only a stale definition is replaced."""
+    setup, inputs, log = history.setup, history.inputs, history.log
+    if not setup.model.block:
+        return history
+    log.add(check_units(setup.model.entries, inputs))
     completion = _Completion(setup, inputs)
     completion.state(_stated())
     completion.use_identities()
@@ -45,14 +46,16 @@ def completed(setup: Setup, inputs: Inputs, log: Log) -> Setup:
     completion.fill_holes()
     completion.state_levers()
     for text, series in completion.report():
-        log.step(Stage.DATA, text, series)
+        log.step(Stage.DATA, "completed", text, series)
     lacking = completion.lacking()
     if lacking:
         raise inputs.request(setup.model.name, lacking)
-    return completion.setup
+    setup, stale = renewed(completion.setup)
+    log.add([*stale, *check_implied(setup, inputs.bank.source)])
+    return replace(history, setup=setup)
 
 
-def with_completed(inputs: Inputs, setup: Setup) -> Inputs:
+def _with_completed(inputs: Inputs, setup: Setup) -> Inputs:
     """As if the bank held all the setup's series."""
     present = {name: values for name, values in setup.data.items() if has_values(values)}
     return replace(inputs, bank=Bank(setup.window, present, inputs.bank.source), found={})
@@ -165,7 +168,7 @@ class _Completion:
 
     def _derive(self) -> bool:
         """An exogenous series that the paper defines, once what it is defined by has been completed."""
-        inputs = with_completed(self.inputs, self.setup)
+        inputs = _with_completed(self.inputs, self.setup)
         for name in sorted(inputs.derivers.keys() & set(self.model.exogenous) - self.known):
             if self._add(name, inputs[name][self.setup.window.within(inputs.span)]):
                 self.forwards.append(name)

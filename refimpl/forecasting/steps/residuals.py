@@ -1,16 +1,16 @@
 """The equations' residuals: fitted where there are data, and carried on from there."""
 
-import warnings
 from dataclasses import replace
 
 import numpy as np
 
-from refimpl.base.errors import DataWarning
 from refimpl.base.periods import Span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
+from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log, Stage
 from refimpl.forecasting.series import has_values, is_static_identity, last_known
+from refimpl.graph.autoregression import has_ar_term
 from refimpl.graph.model import Relation
 from refimpl.simulation import add_factors
 from refimpl.simulation.setup import Setup
@@ -36,7 +36,14 @@ def first_end(setup: Setup) -> int:
     return min(end for end in ends(setup).values() if end >= 0)
 
 
-def with_history(setup: Setup) -> Setup:
+def with_residuals(setup: Setup, history: History) -> Setup:
+    """Its span starts where the first endogenous series ends, and is empty if none ends by the end of the forecast."""
+    setup = _with_history(setup)
+    setup = replace(setup, span=setup.span._replace(first=setup.window.first + first_end(setup) + 1))
+    return _carried_on(setup, history.method.add_factors, history.log) if setup.periods else setup
+
+
+def _with_history(setup: Setup) -> Setup:
     """The add-factors with which the equations give the data, up to where the first series ends."""
     origin = first_end(setup)
     first = setup.window.first
@@ -55,7 +62,7 @@ def _first_complete(setup: Setup) -> int:
     return max((begins[name] - shift for name, shift in read if name in begins), default=0)
 
 
-def carried_on(setup: Setup, rule: str, log: Log) -> Setup:
+def _carried_on(setup: Setup, rule: str, log: Log) -> Setup:
     """Each residual goes on from its own series' last observation. Until then, it is whatever gives the data."""
     last = ends(setup)
     origin = first_end(setup)
@@ -71,12 +78,8 @@ def carried_on(setup: Setup, rule: str, log: Log) -> Setup:
 
 def _fitted(setup: Setup, span: Span, whole: bool = True) -> Setup:
     """Without `whole`, no hole in the data is solved for, so the periods need not all be complete."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", DataWarning)  # what is not reproduced is found when the model is solved
-        if whole:
-            found = add_factors.fit(replace(setup, span=span)).data
-        else:
-            found = _where_computable(replace(setup, span=span))
+    part = replace(setup, span=span)
+    found = add_factors.fit(part)[0].data if whole else _where_computable(part)  # the solving finds what it misses
     return setup.with_series({name: found[name] for name in setup.model.adjustments})
 
 
@@ -108,10 +111,19 @@ def _continued(setup: Setup, names: list[str], end: int, rule: str) -> dict[str,
             "mean": past[-MEAN_YEARS * frequency :].mean(),
             "zero": 0.0,
         }
-        path = paths["hold" if is_static_identity(relation) else rule]
+        path = paths[_rule_for(relation, rule, setup)]
         values[end + 1 :] = np.where(values[end + 1 :] != 0, values[end + 1 :], path)
         continued[relation.add_factor_name] = values
     return continued
+
+
+def _rule_for(relation: Relation, rule: str, setup: Setup) -> str:
+    """An AR term carries the last residual on by itself, so fading it too would count it twice."""
+    if is_static_identity(relation):
+        return "hold"
+    if rule == "auto":
+        return "zero" if has_ar_term(relation, setup.coefficients) else "fade"
+    return rule
 
 
 def _past(setup: Setup, relation: Relation, end: int) -> Array:
@@ -134,20 +146,20 @@ def _report(setup: Setup, last: dict[str, int], rule: str, log: Log) -> None:
     relations = [setup.model.relations[name] for name in last if last[name] >= 0]
     sizeable = [relation for relation in relations if _is_sizeable(setup, relation, last[relation.name])]
     sizeable.sort(key=lambda relation: not relation.is_behavioural)
-    kept = [relation for relation in sizeable if is_static_identity(relation)]
-    carried = [relation for relation in sizeable if relation not in kept]
-
-    def size(relation: Relation) -> str:
-        end = last[relation.name]
-        words = f"{relation.add_factor_name} {setup.data[relation.add_factor_name][end]:.3g}"
-        if rule != "fade" or relation in kept:
-            return words
-        return f"{words} (times {_persistence(_past(setup, relation, end), setup.span.frequency):.2f} a year)"
-
-    for group, words in ((carried, f"The last residuals {WORDS[rule]}"), (kept, "Identities keep their last residual")):
-        if group:
-            names = [relation.add_factor_name for relation in group]
-            log.step(Stage.RESIDUALS, f"{words}: {listed(map(size, group))}.", names)
+    groups: dict[str, dict[str, str]] = {}
+    for relation in sizeable:
+        name, end, own = relation.add_factor_name, last[relation.name], _rule_for(relation, rule, setup)
+        size = f"{name} {setup.data[name][end]:.3g}"
+        heading = f"The last residuals {WORDS[own]}"
+        if is_static_identity(relation):
+            heading = "Identities keep their last residual"
+        elif own == "fade":
+            size += f" (times {_persistence(_past(setup, relation, end), setup.span.frequency):.2f} a year)"
+        elif rule == "auto":
+            heading = "These last residuals are dropped, since an AR term carries them on"
+        groups.setdefault(heading, {})[name] = size
+    for heading, sizes in groups.items():
+        log.step(Stage.RESIDUALS, "residuals", f"{heading}: {listed(sizes.values())}.", sizes)
 
 
 def _is_sizeable(setup: Setup, relation: Relation, end: int) -> bool:

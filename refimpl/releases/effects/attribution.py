@@ -30,26 +30,26 @@ class Attribution:
         self.old, self.new = old, new
         solved = {*old.model.endogenous, *new.model.endogenous}
         self.edited = [name for name in edited if name in solved and name in new.model.variables]
-        self.window = old.engine.window.covering(new.engine.window)
+        self.window = old.bound.window.covering(new.bound.window)
         self.baseline = Setup(
-            model=new.engine.model,
-            data=self._merged(old.engine.baseline, new.engine.baseline),
-            coefficients=new.engine.coefficients,
+            model=new.bound.model,
+            data=self._merged(old.bound.baseline, new.bound.baseline),
+            coefficients=new.bound.coefficients,
             span=new.span,
             window=self.window,
         )
         self.fitted: dict[str, Array] = {}  # what makes each old equation hold on the new baseline
         self.gone = self._gone_helpers()
         both_forms = {name: self._both_forms(name) for name in (*self.edited, *self.gone)}
-        self.model = replace(new.engine.model, relations={**new.engine.model.relations, **both_forms})
+        self.model = replace(new.bound.model, relations={**new.bound.model.relations, **both_forms})
 
     def _merged(self, old_run: Data, new_run: Data) -> dict[str, Array]:
         """The new run, and the old one for the series that only it has. A missing Z series is not in use."""
         merged: dict[str, Array] = {}
         for release, run in ((self.old, old_run), (self.new, new_run)):
-            engine = release.engine
-            is_wider = self.window != engine.window
-            merged |= {name: engine.extended(run, name, self.window) for name in run} if is_wider else run
+            bound = release.bound
+            is_wider = self.window != bound.window
+            merged |= {name: bound.extended(run, name, self.window) for name in run} if is_wider else run
             for name in self.edited:
                 if name in release.model.relations and (held := release.model.relations[name].held_name):
                     merged[held] = np.nan_to_num(merged[held])
@@ -69,7 +69,7 @@ class Attribution:
     def _both_forms(self, name: str) -> Relation:
         """A variable is given in the release that has no equation for it."""
         old = self.old.model.relations[name] if name in self.old.model.endogenous else None
-        new = self.new.engine.model.relations[name] if name in self.new.model.endogenous else None
+        new = self.new.bound.model.relations[name] if name in self.new.model.endogenous else None
         old_level = self._fitted(old) if old else variable(_given(name))
         new_level = new.full if new else variable(_given(name))
         role = new.role if new else ""
@@ -78,7 +78,7 @@ class Attribution:
     def _fitted(self, relation: Relation) -> Expr:
         """As a fit would have it: times a factor if its add-factor is relative, and else plus a term."""
         name = relation.name
-        level = with_values(relation.full, self.old.engine.coefficients) if relation.entry else relation.full
+        level = with_values(relation.full, self.old.bound.coefficients) if relation.entry else relation.full
         actual, computed = self.baseline.data[name], self.baseline.value(level)
         with np.errstate(all="ignore"):
             ratio = actual / computed
@@ -91,7 +91,7 @@ class Attribution:
         if name in self.old.model.endogenous:
             return shocked[name]
         if name in old.result.solved:
-            return self.old.engine.extended(old.result.solved, name, self.window)
+            return self.old.bound.extended(old.result.solved, name, self.window)
         return self.baseline.data[name]
 
     def runs(self, old: Run, new: Run, shown: Sequence[str]) -> Iterator[tuple[str, Data | None]]:

@@ -14,9 +14,9 @@ from refimpl.graph.expression import call, variable
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.equivalence.adjustments import with_switch
 from refimpl.releases.equivalence.renames import NO_RENAMES, Renames
-from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.bound import BoundModel, bound_to
 from refimpl.simulation.lookahead.leads import refuse_leads
-from refimpl.simulation.runs import OneRun, one_run
+from refimpl.simulation.runs import SolvedPath, one_run
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.language import parse_shock
@@ -27,7 +27,7 @@ STANDARD_SHOCKS = ("iwbz+0.01", "tg+0.01", "cpuxh*1.01", "bulb+0.01", "trbol+0.0
 
 
 class Run(NamedTuple):
-    result: OneRun
+    result: SolvedPath
     given: Sequence[str] = ()  # the rates that the shock sets, whatever their equations say
 
 
@@ -51,35 +51,35 @@ class Release:
         return [rate for rate in known if rate in self.model.exogenous or rate in self.model.endogenous]
 
     @cached_property
-    def engine(self) -> BoundModel:
+    def bound(self) -> BoundModel:
         advice = Remedy("{} gives them for each release.", Tool("simulate"))
         refuse_leads(self.model, "its multipliers depend on the horizon and the terminal values", advice)
-        engine = BoundModel(self.model, self.bank, self.span, fit=True, backend=self.backend)
-        engine.setup = _with_holds(engine.setup, [rate for rate in self.rates if rate in self.model.endogenous])
-        return engine
+        bound = bound_to(self.model, self.bank, self.span, fit=True, engine=self.backend)
+        bound.setup = _with_holds(bound.setup, [rate for rate in self.rates if rate in self.model.endogenous])
+        return bound
 
     def run(self, text: str, moved_rates: Sequence[str]) -> Run:
         """`iwbz+x` adds x to each of `moved_rates`; one that has an equation is held at its baseline first."""
         shock = parse_shock(text)
         rates = [rate for rate in self.rates if rate in moved_rates]
         if shock.name != self.bond_rate or shock.operation not in ("+", "-") or not rates:
-            return Run(one_run(self.engine, shock))
+            return Run(one_run(self.bound, shock))
         return Run(self._with_moved_rates(shock, rates), given=rates)
 
-    def _with_moved_rates(self, shock: Shock, rates: list[str]) -> OneRun:
-        engine = self.engine
+    def _with_moved_rates(self, shock: Shock, rates: list[str]) -> SolvedPath:
+        bound = self.bound
         held = [rate for rate in rates if rate in self.model.endogenous]
         shocks = [replace(shock, name=_path(rate) if rate in held else rate) for rate in rates]
         if not held:
-            return one_run(engine, shocks)
-        setup = engine.experiment(shocks).setup
+            return one_run(bound, shocks)
+        setup = bound.experiment(shocks).setup
         for rate in held:
-            path = engine.baseline[rate] + setup.data[_path(rate)]
+            path = bound.baseline[rate] + setup.data[_path(rate)]
             setup = setup.with_series({_is_held(rate): np.ones_like(path), _path(rate): path})
-            if engine.model.relations[rate].switch:
-                setup = setup.with_series({engine.model.relations[rate].held_name: path})
-        solved = engine.solve(setup, engine.periods, "the shocked run")
-        return OneRun(engine, solved, names=engine.model.endogenous, shocks=[str(shock)], notes=[])
+            if bound.model.relations[rate].switch:
+                setup = setup.with_series({bound.model.relations[rate].held_name: path})
+        solved = bound.solve(setup, bound.periods, "the shocked run")
+        return SolvedPath(bound, solved, names=bound.model.endogenous, shocks=[str(shock)], notes=[])
 
     def follows_bond_rate(self, rate: str) -> bool:
         """Whether the rate's equation uses this period's iwbz, and is not switched off in the bank."""

@@ -9,12 +9,12 @@ from refimpl.base.errors import InputError
 from refimpl.base.periods import Span
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
+from refimpl.graph.structure import MAIN_SERIES
 from refimpl.releases.effects.attribution import Attribution
 from refimpl.releases.effects.experiments import Release, Run, directly_moved
-from refimpl.simulation.runs import ZERO, OneRun, distance
+from refimpl.simulation.runs import ZERO, SolvedPath, distance
 from refimpl.simulation.setup import Data
 
-STANDARD_SERIES = ("phk", "fkbh", "fibh", "lna", "lnap", "fy", "xsbol", "kbol")
 MAX_SHOWN = 6
 NOISE = 1e-6  # in percentage points
 SMALLEST_SHARE = 0.005
@@ -84,7 +84,7 @@ def multipliers(
 ) -> list[Multipliers]:
     """Of the watched series, or else of a few usual ones. `search` adds to those the series with the largest gap."""
     shared = _shared(old, new, watch)
-    usual = dict.fromkeys([*map(new.renames, STANDARD_SERIES), *edited])
+    usual = dict.fromkeys([*map(new.renames, MAIN_SERIES), *edited])
     shown = list(watch) or ([name for name in usual if name in shared] or list(shared))[:MAX_SHOWN]
     rates = directly_moved(old, new)
     runs = [(old.run(shock, rates), new.run(shock, rates)) for shock in shocks]
@@ -112,10 +112,10 @@ def _shared(old: Release, new: Release, watch: Sequence[str]) -> dict[str, None]
     return shared
 
 
-def _compared(shock: str, old: OneRun, new: OneRun, names: Sequence[str]) -> Multipliers:
+def _compared(shock: str, old: SolvedPath, new: SolvedPath, names: Sequence[str]) -> Multipliers:
     return Multipliers(
         shock,
-        span=new.engine.span,
+        span=new.bound.span,
         old=dict(old.table("pct", names).series),
         new=dict(new.table("pct", names).series),
         causes={},
@@ -126,14 +126,14 @@ def _compared(shock: str, old: OneRun, new: OneRun, names: Sequence[str]) -> Mul
 
 def _weigh_edits(result: Multipliers, attribution: Attribution, old: Run, new: Run, counts_own: Container[str]) -> None:
     """An edit's effect is that on the shown series, and on its own variable if that is in `counts_own`."""
-    engine = new.result.engine
+    bound = new.result.bound
     shown = list(result.new)
     is_gap = result.differ
     for name, undone in attribution.runs(old, new, shown):
         if undone is None:
             result.unsolved.append(name)
             continue
-        baseline = {other: engine.baseline[other][engine.setup.rows] for other in undone}
+        baseline = {other: bound.baseline[other][bound.setup.rows] for other in undone}
         moves = [
             _gap(undone[other], new.result[other], baseline[other])
             for other in ([*shown, name] if name in counts_own else shown)

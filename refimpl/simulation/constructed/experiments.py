@@ -12,7 +12,7 @@ from refimpl.equations import kvarts
 from refimpl.equations.declare.series import lag
 from refimpl.equations.kvarts_methods import seasonal_quarter
 from refimpl.graph.model import Model, vintage_model
-from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.bound import bound_to
 from refimpl.simulation.runs import one_run
 from refimpl.simulation.shocks.forms import Shock
 
@@ -78,10 +78,10 @@ def shift_baseline() -> Bank:
 
 def kvarts_shifts(model: str = "kvarts", values: Mapping[str, float] | None = None, backend: str = "auto") -> Bank:
     """The four shifts' effects from 1970q2, in columns such as t52_starts."""
-    engine = BoundModel(vintage_model(model), shift_baseline(), SHIFT_SPAN, values=values, fit=True, backend=backend)
+    bound = bound_to(vintage_model(model), shift_baseline(), SHIFT_SPAN, values=values, fit=True, engine=backend)
     columns: dict[str, Array] = {}
     for table, shift in SHIFTS.items():
-        effects = one_run(engine, Shock(shift.name, "+", shift.size)).table("diff").series
+        effects = one_run(bound, Shock(shift.name, "+", shift.size)).table("diff").series
         columns |= {f"{table}_{effect}": unit * effects[name] for effect, (name, unit) in EFFECTS.items()}
     return Bank(SHIFT_SPAN, columns)
 

@@ -10,7 +10,7 @@ from refimpl.equations import apr23
 from refimpl.equations.declare.parts import Growth
 from refimpl.equations.declare.series import lag
 from refimpl.graph.model import vintage_model
-from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.bound import bound_to
 from refimpl.simulation.constructed.baseline import constructed_bank
 
 SPAN = Span(1966, 2024, 1)
@@ -66,7 +66,5 @@ def constructed_history() -> Bank:
 
 def _solved(name: str, given: dict[str, Array], whole: Span) -> dict[str, Array]:
     model = vintage_model(name, carried=False)
-    engine = BoundModel(model, Bank(whole, given, CONSTRUCTED_SOURCE), SPAN.widened(4, 0))
-    return dict(
-        Bank(whole, given).updated(Bank(engine.window, {v: engine.baseline[v] for v in model.endogenous})).series
-    )
+    bound = bound_to(model, Bank(whole, given, CONSTRUCTED_SOURCE), SPAN.widened(4, 0))
+    return dict(Bank(whole, given).updated(Bank(bound.window, {v: bound.baseline[v] for v in model.endogenous})).series)

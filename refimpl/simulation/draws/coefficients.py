@@ -23,25 +23,25 @@ from refimpl.solver.paths import Rows
 
 
 def coefficients(
-    engine: BoundModel, model: Model, draws: int, seed: int, *, estimates: Mapping[str, Estimated]
+    bound: BoundModel, model: Model, draws: int, seed: int, *, estimates: Mapping[str, Estimated]
 ) -> Draws:
-    """`model` is the engine's, perhaps with room for drawn residuals."""
+    """`model` is the bound's, perhaps with room for drawn residuals."""
     drawn = {
-        name: engine.coefficients[name] + se * generator(seed, name).standard_normal(draws)
+        name: bound.coefficients[name] + se * generator(seed, name).standard_normal(draws)
         for name, se in _standard_errors(model, estimates).items()
     }
     if not drawn:
         cause = f"No standard errors are published for the coefficients of {model.name}."
         remedies = [Remedy("Your own have them: give {}.", Option("estimates"))] if model.block else []
         raise InputError(cause, *remedies)
-    rows = {name: _by_season([values], engine) for name, values in drawn.items()}
+    rows = {name: _by_season([values], bound) for name, values in drawn.items()}
     relations = dict(model.relations)
     for name, relation in model.relations.items():
         if relation.entry and relation.inputs & drawn.keys():
             form = natural(name, relation.core)
             relations[name] = replace(relation, core=form.solve(form.right + variable(f"centre.{name}")))
             right = natural(name, trace(relation.entry)).right
-            rows[f"centre.{name}"] = _by_season(_centring(engine, right, drawn), engine)
+            rows[f"centre.{name}"] = _by_season(_centring(bound, right, drawn), bound)
     note = (
         f"{len(drawn)} coefficients are drawn from their standard errors, and each draw's constants are moved so that "
         "its equations fit the periods before the run as well on average. No covariances are used, so the "
@@ -61,32 +61,32 @@ def _standard_errors(model: Model, estimates: Mapping[str, Estimated]) -> dict[s
     return {name: se for name, se in errors.items() if se}
 
 
-def _by_season(values: list[Array], engine: BoundModel) -> Rows:
-    return lambda t: values[(engine.window.first + t) % len(values)]
+def _by_season(values: list[Array], bound: BoundModel) -> Rows:
+    return lambda t: values[(bound.window.first + t) % len(values)]
 
 
-def _centring(engine: BoundModel, right: Expr, drawn: Mapping[str, Array]) -> list[Array]:
+def _centring(bound: BoundModel, right: Expr, drawn: Mapping[str, Array]) -> list[Array]:
     """For each season, since seasonal terms are constants too: what restores the right side's mean in each draw."""
-    frequency = engine.span.frequency
-    series, first, positions = _history(engine, right)
+    frequency = bound.span.frequency
+    series, first, positions = _history(bound, right)
     shifts: list[Any] = []
     for season in range(frequency):
         own = [t for t in positions if (first + t) % frequency == season] or positions
         gaps = (
-            _at(right, series, t, engine.coefficients) - _at(right, series, t, engine.coefficients, drawn) for t in own
+            _at(right, series, t, bound.coefficients) - _at(right, series, t, bound.coefficients, drawn) for t in own
         )
         shifts.append(sum(gaps) / len(own))
     return shifts
 
 
-def _history(engine: BoundModel, right: Expr) -> tuple[Any, int, list[int]]:
+def _history(bound: BoundModel, right: Expr) -> tuple[Any, int, list[int]]:
     """The series, their first period, and the positions to centre on: before the run, or else its first year."""
-    inputs, frequency = engine.inputs, engine.span.frequency
-    before = inputs.value(right)[: engine.span.first - inputs.span.first]
+    inputs, frequency = bound.inputs, bound.span.frequency
+    before = inputs.value(right)[: bound.span.first - inputs.span.first]
     positions = np.flatnonzero(np.isfinite(before)).tolist()
     if len(positions) >= frequency:
         return inputs, inputs.span.first, positions
-    return engine.baseline, engine.window.first, list(engine.periods[:frequency])
+    return bound.baseline, bound.window.first, list(bound.periods[:frequency])
 
 
 def _at(expr: Expr, series: Data, t: int, values: Mapping[str, float], drawn: Mapping[str, Array] | None = None) -> Any:

@@ -1,26 +1,29 @@
 """Stochastic runs: residuals and coefficients are drawn, and quantiles kept period by period."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from refimpl.base.errors import InputError, warn
-from refimpl.base.notes import Kind, Note
+from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted, refusal, warning
+from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span
-from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
+from refimpl.graph.model import Model
 from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.draws import coefficients as coefficient_draws
 from refimpl.simulation.draws import residuals as residual_draws
 from refimpl.simulation.draws.residuals import Draws
 from refimpl.simulation.estimates import Estimated
 from refimpl.simulation.lookahead.leads import refuse_many
-from refimpl.simulation.runs import MAX_KEPT, distance, require_show
+from refimpl.simulation.runs import MAX_KEPT, distance, left_empty, require_show
 from refimpl.simulation.shocks.language import Shocks, parse_shocks
 from refimpl.solver.paths import CHUNK, Paths
 
 QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
+FEW_FAILURES = 0.1  # of the smallest tail that is shown: so few move no quantile by much
+NO_PER_CENT = "the unshocked value of a draw is 0"
 Progress = Callable[[int], None] | None
 
 
@@ -36,6 +39,7 @@ class Drawing:
     coefficients: bool = False
     estimates: Mapping[str, Estimated] = field(default_factory=dict)  # by their equations' variables
     autocorrelation: Mapping[str, float] = field(default_factory=dict)  # of normal residuals
+    starts: Mapping[str, int] = field(default_factory=dict)  # the first position drawn, if not the run's
 
     def __post_init__(self) -> None:
         if self.residuals not in ("normal", "bootstrap", None) or not (self.residuals or self.coefficients):
@@ -48,13 +52,14 @@ class Drawing:
 class Quantiles:
     """Of each kept series. A draw that fails is left out from that period on."""
 
+    model: Model
     span: Span
     quantiles: Sequence[float]
     bands: Mapping[str, Array]  # quantiles by periods
     draws: int
     failed: int
     show: str
-    notes: Sequence[str]
+    notes: Sequence[Note]
     solved_by: str = "numpy"
 
     def table(self) -> Bank:
@@ -64,7 +69,7 @@ class Quantiles:
 
 
 def stochastic(
-    engine: BoundModel,
+    bound: BoundModel,
     drawing: Drawing,
     *,
     shocks: Shocks = (),
@@ -76,52 +81,62 @@ def stochastic(
 ) -> Quantiles:
     """With `show` as diff or pct, each draw is run with and without the shocks."""
     require_show(show)
-    refuse_many(engine.model)
-    names, levels = engine.kept(keep), np.array(sorted(quantiles), dtype=float)
+    refuse_many(bound.model)
+    names, levels = bound.kept(keep), np.array(sorted(quantiles), dtype=float)
     if not levels.size or not ((levels >= 0) & (levels <= 1)).all():
         raise InputError("Quantiles are fractions between 0 and 1, such as 0.05.")
-    drawn = _drawn(engine, drawing)
+    drawn = _drawn(bound, drawing)
     varying = {name: rows for part in drawn for name, rows in part.rows.items()}
-    experiment = engine.experiment(parse_shocks(shocks))
+    experiment = bound.experiment(parse_shocks(shocks))
     setups = [experiment.setup] if show == "level" else [experiment.setup, experiment.unchanged]
-    runs = [engine.paths(replace(setup, model=drawn[-1].model), varying, drawing.draws, chunk) for setup in setups]
-    bands = _bands(runs, engine.periods, names, levels=levels, show=show, progress=progress)
-    failed = _failures(runs)
+    runs = [bound.paths(replace(setup, model=drawn[-1].model), varying, drawing.draws, chunk) for setup in setups]
+    bands = _bands(runs, bound.periods, names, levels=levels, show=show, progress=progress)
+    failed = int((~(runs[0].alive & runs[-1].alive)).sum())
+    undefined = [name for name, band in zip(names, bands) if np.isnan(band).any()]
+    found = admitted([*_check_failures(runs, failed, levels), *left_empty(undefined, NO_PER_CENT)], bound.allow)
     remarks = [
         f"{drawing.draws:,} draws from seed {drawing.seed}.",
         *(part.note for part in drawn),
         f"{failed:,} of {drawing.draws:,} draws failed.",
     ]
     return Quantiles(
-        span=engine.span,
+        model=bound.model,
+        span=bound.span,
         quantiles=levels.tolist(),
         bands=dict(zip(names, bands)),
         draws=drawing.draws,
         failed=failed,
         show=show,
-        notes=[*engine.notes, *experiment.notes, *(Note(Kind.DRAWS, remark) for remark in remarks)],
-        solved_by=engine.backend_for(drawing.draws).name,
+        notes=[*bound.notes, *experiment.notes, *(Note(Kind.DRAWS, remark) for remark in remarks), *found],
+        solved_by=bound.backend_for(drawing.draws).name,
     )
 
 
-def _drawn(engine: BoundModel, drawing: Drawing) -> list[Draws]:
+def _drawn(bound: BoundModel, drawing: Drawing) -> list[Draws]:
     """The last one's model has room for them all."""
     draws, seed = drawing.draws, drawing.seed
-    limit = MAX_KEPT // (4 * (len(engine.model.relations) - len(engine.closed)))
+    limit = MAX_KEPT // (4 * (len(bound.model.relations) - len(bound.closed)))
     if seed < 0 or not 1 <= draws <= limit:
         raise InputError(f"The seed cannot be negative, and this model takes from 1 to {limit:,} draws.")
-    estimates = {name: own for name, own in drawing.estimates.items() if name in engine.model.relations}
+    estimates = {name: own for name, own in drawing.estimates.items() if name in bound.model.relations}
     drawn = []
     if drawing.residuals == "normal":
         normal = residual_draws.normal(
-            engine, draws, seed, sd=drawing.sd, sample=drawing.sample, estimates=estimates, rho=drawing.autocorrelation
+            bound,
+            draws,
+            seed,
+            sd=drawing.sd,
+            sample=drawing.sample,
+            estimates=estimates,
+            rho=drawing.autocorrelation,
+            starts=drawing.starts,
         )
         drawn.append(normal)
     elif drawing.residuals == "bootstrap":
-        drawn.append(residual_draws.bootstrap(engine, draws, seed, sample=drawing.sample, estimates=estimates))
+        drawn.append(residual_draws.bootstrap(bound, draws, seed, sample=drawing.sample, estimates=estimates))
     if drawing.coefficients:
-        model = drawn[0].model if drawn else engine.model
-        drawn.append(coefficient_draws.coefficients(engine, model, draws, seed, estimates=estimates))
+        model = drawn[0].model if drawn else bound.model
+        drawn.append(coefficient_draws.coefficients(bound, model, draws, seed, estimates=estimates))
     return drawn
 
 
@@ -132,7 +147,6 @@ def _bands(
     draws = len(runs[0].alive)
     values = np.empty((len(runs), len(names), draws))
     bands = np.empty((len(names), len(levels), len(periods)))
-    lacks_per_cent = np.zeros(len(names), dtype=bool)
     for i, t in enumerate(periods):
         for run, out in zip(runs, values):
             run.advance(t, names, out)
@@ -141,14 +155,11 @@ def _bands(
         if failure and not alive.any():
             raise failure.within(f"All {draws:,} draws failed. ")
         shown = values[0] if show == "level" else distance(values[0], values[1], show)
-        if show == "pct":
-            lacks_per_cent |= (np.isnan(shown) & alive).any(axis=1)
+        undefined = (np.isnan(shown) & alive).any(axis=1) if show == "pct" else []
         bands[:, :, i] = [_quantiles(row, levels) for row in shown]
+        bands[undefined, :, i] = np.nan
         if progress:
             progress(1)
-    undefined = [name for name, lacks in zip(names, lacks_per_cent) if lacks]
-    if undefined:
-        warn(f"The bands in per cent leave out the draws whose unshocked value is 0: {listed(undefined)}.")
     return bands
 
 
@@ -164,12 +175,13 @@ def _quantiles(row: Array, levels: Array) -> Array:
     return low + share * (high - low)
 
 
-def _failures(runs: Sequence[Paths]) -> int:
-    alive = runs[0].alive & runs[-1].alive
-    failed = int((~alive).sum())
-    if failed:
-        first = runs[0].first_failure or runs[-1].first_failure
-        warn(
-            f"{failed:,} of {len(alive):,} draws failed, and the bands leave them out from then on. The first: {first}"
-        )
-    return failed
+def _check_failures(runs: Sequence[Paths], failed: int, levels: Array) -> Iterator[Note]:
+    """The draws that fail are the extreme ones, so the others' quantiles are too narrow."""
+    if not failed:
+        return
+    draws, first = len(runs[0].alive), runs[0].first_failure or runs[-1].first_failure
+    text = f"{failed:,} of {draws:,} draws fail, so the quantiles are those of the others. The first: {first}"
+    if failed / draws > FEW_FAILURES * min(levels[0], 1 - levels[-1]):
+        yield refusal("failed-draws", text, Remedy("Draw less widely with {}.", Option("sd")), kind=Kind.DRAWS)
+    else:
+        yield warning("failed-draws", text, kind=Kind.DRAWS)

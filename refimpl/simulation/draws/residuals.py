@@ -43,7 +43,7 @@ def generator(seed: int, name: str, period: int = 0) -> np.random.Generator:
 
 
 def normal(
-    engine: BoundModel,
+    bound: BoundModel,
     draws: int,
     seed: int,
     *,
@@ -51,31 +51,32 @@ def normal(
     sample: str | None,
     estimates: Mapping[str, Estimated],
     rho: Mapping[str, float],
+    starts: Mapping[str, int],
 ) -> Draws:
     """A size is the stated one, else that over the sample, else the user's estimate's, else the published one."""
-    relations = engine.model.relations
-    given = {engine.kept([name])[0]: parse_number(value, name) for name, value in sd.items()}
+    relations = bound.model.relations
+    given = {bound.kept([name])[0]: parse_number(value, name) for name, value in sd.items()}
     if any(value < 0 for value in given.values()):
         raise InputError("A standard deviation cannot be negative.")
-    estimated = _estimated(engine.model, required=not given)
+    estimated = _estimated(bound.model, required=not given)
     printed = {name: size for name in estimated if (size := _published_sd(relations[name]))}
     own = {name: estimate.ser for name, estimate in estimates.items() if estimate.ser is not None}
     sizes = given.copy() if sample else printed | own | given
     rest = [name for name in estimated if name not in sizes]
-    has_data = engine.inputs.bank.source != CONSTRUCTED_SOURCE
+    has_data = bound.inputs.bank.source != CONSTRUCTED_SOURCE
     if rest and (sample or not sizes or (has_data and not printed and not given)):
-        past = _centred(_past_residuals(engine, rest, sample))
+        past = _centred(_past_residuals(bound, rest, sample))
         sizes |= dict(zip(rest, past.std(axis=1, ddof=1)))
         rest = []
     forms = {name: _form(relations[name], stated=name in given) for name in sizes}
 
     def row(name: str, t: int) -> Array:
-        values = generator(seed, name, engine.window.first + t).standard_normal(draws)
-        values *= sizes[name]
+        values = generator(seed, name, bound.window.first + t).standard_normal(draws)
+        values *= sizes[name] if t >= starts.get(name, 0) else 0
         return values
 
     rows: dict[str, Rows] = {name: functools.partial(row, name) for name in sizes}
-    rows |= {name: _lasting(rows[name], rho[name], start=engine.periods.start) for name in rho}
+    rows |= {name: _lasting(rows[name], rho[name], start=bound.periods.start) for name in rho}
     deviations = listed(f"{size:.4g} in {text(forms[name].left)}" for name, size in sizes.items())
     note = f"Residuals are normal{'' if rho else ' and independent'}, with standard deviation {deviations}."
     if rho:
@@ -85,7 +86,7 @@ def normal(
         note += f" From your estimates: {listed(yours)}."
     if rest:
         note += f" Not disturbed, for lack of one: {listed(rest)}."
-    return _disturbed(engine.model, forms, rows, note)
+    return _disturbed(bound.model, forms, rows, note)
 
 
 def _lasting(news: Rows, rho: float, start: int) -> Rows:
@@ -100,28 +101,28 @@ def _lasting(news: Rows, rho: float, start: int) -> Rows:
 
 
 def bootstrap(
-    engine: BoundModel, draws: int, seed: int, *, sample: str | None, estimates: Mapping[str, Estimated]
+    bound: BoundModel, draws: int, seed: int, *, sample: str | None, estimates: Mapping[str, Estimated]
 ) -> Draws:
     """One period's residuals are drawn together, which keeps their correlation."""
-    estimated = _estimated(engine.model, required=True)
+    estimated = _estimated(bound.model, required=True)
     own = {name: estimate.residuals for name, estimate in estimates.items() if estimate.residuals and not sample}
     rest = [name for name in estimated if name not in own]
-    past = own | (_past_residuals(engine, rest, sample) if rest else {})
+    past = own | (_past_residuals(bound, rest, sample) if rest else {})
     table = dict(zip(past, _centred(past)))
     count = len(table[estimated[0]])
 
     @functools.lru_cache(1)
     def picks(t: int) -> Any:
-        return generator(seed, "", engine.window.first + t).integers(count, size=draws)
+        return generator(seed, "", bound.window.first + t).integers(count, size=draws)
 
     def row(name: str, t: int) -> Array:
         return table[name][picks(t)]
 
-    forms = {name: _form(engine.model.relations[name]) for name in estimated}
+    forms = {name: _form(bound.model.relations[name]) for name in estimated}
     note = f"Residuals of {listed(text(form.left) for form in forms.values())} are resampled from {count} periods."
     if own:
         note += f" From your estimates: {listed(own)}."
-    return _disturbed(engine.model, forms, {name: functools.partial(row, name) for name in estimated}, note)
+    return _disturbed(bound.model, forms, {name: functools.partial(row, name) for name in estimated}, note)
 
 
 def _disturbed(model: Model, forms: Mapping[str, Form], rows: Mapping[str, Rows], note: str) -> Draws:
@@ -167,9 +168,9 @@ def _published_sd(relation: Relation) -> float | None:
     return math.sqrt(variance * observations / (observations - estimated))
 
 
-def _past_residuals(engine: BoundModel, names: list[str], sample: str | None) -> dict[str, Residuals]:
+def _past_residuals(bound: BoundModel, names: list[str], sample: str | None) -> dict[str, Residuals]:
     """By default from every period before the run that has them."""
-    inputs = engine.inputs
+    inputs = bound.inputs
     if inputs.bank.source == CONSTRUCTED_SOURCE:
         raise InputError(
             f"A constructed baseline has no residuals to draw on for {listed(names)}.",
@@ -178,14 +179,14 @@ def _past_residuals(engine: BoundModel, names: list[str], sample: str | None) ->
         )
     residuals = {}
     for name in names:
-        relation = engine.model.relations[name]
+        relation = bound.model.relations[name]
         form = _form(relation, core=without(relation.core, {residual_name(name)}))
         residuals[name] = form.left - form.right
     if sample:
-        span = parse_span(sample, engine.span.frequency, inputs.bank.span)
+        span = parse_span(sample, bound.span.frequency, inputs.bank.span)
         values = {name: inputs.complete(expr, span, f"The residual of {name}") for name, expr in residuals.items()}
     else:
-        span = inputs.span._replace(last=engine.span.first - 1)
+        span = inputs.span._replace(last=bound.span.first - 1)
         values = {name: inputs.value(expr)[: len(span.periods)] for name, expr in residuals.items()}
     return {name: {t: x for t, x in zip(span.periods, row) if not math.isnan(x)} for name, row in values.items()}
 

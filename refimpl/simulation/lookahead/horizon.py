@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base.findings import remark, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
@@ -58,7 +59,8 @@ def reach_note(setup: Setup, reach: Reach, periods: range, *, of_effects: bool) 
     if setup.terminal == "bank" and of_effects:
         advice = "A lasting shock needs {} or {}."
         remedies.append(Remedy(advice, Option("terminal", "level"), Option("terminal", "growth")))
-    return Note(Kind.ASSUMED, text, *remedies, names=reach.names)
+    finding = warning if is_too_short(reach, periods) else remark
+    return finding("horizon", text, *remedies, kind=Kind.ASSUMED, names=reach.names)
 
 
 def instabilities(solution: Solution, periods: range, names: Sequence[str], steered: Sequence[range]) -> Iterator[Note]:
@@ -79,7 +81,7 @@ def instabilities(solution: Solution, periods: range, names: Sequence[str], stee
             f"The solution may not be unique: a change at the end of the run moves {listed(unfaded)} at least as much "
             "at its start. The terminal values then decide the answer, however long the run."
         )
-        yield Note(Kind.ASSUMED, text, names=unfaded)
+        yield warning("not-unique", text, kind=Kind.ASSUMED, names=unfaded)
     if explosive:
         yield _not_stable(explosive)
 
@@ -96,7 +98,7 @@ def runaway_instrument(name: str, path: Array, periods: range) -> Iterator[Note]
 
 def _not_stable(names: Sequence[str]) -> Note:
     text = f"The solution is not stable: an early change grows ever larger in {listed(names)}."
-    return Note(Kind.ASSUMED, text, names=names)
+    return warning("not-stable", text, kind=Kind.ASSUMED, names=names)
 
 
 def _explosive(solution: Solution, periods: range, names: Sequence[str]) -> list[str]:

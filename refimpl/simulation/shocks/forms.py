@@ -1,14 +1,16 @@
 """What each form of shock means: the amounts that it adds to a series, multiplies it by, or sets it to."""
 
 import operator
+import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from refimpl.base.errors import InputError, warn
+from refimpl.base.errors import InputError
+from refimpl.base.findings import refusal
 from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span, describe, label, parse_span
 from refimpl.base.text import short
@@ -20,6 +22,7 @@ from refimpl.equations.declare.variables import HIGHEST_FRACTIONS
 from refimpl.graph.expression import Expr
 
 LARGEST_RATE, LARGEST_SHARE = HIGHEST_FRACTIONS["rate"], HIGHEST_FRACTIONS["share"]
+GROUPED = re.compile(r"(?<![\d.,])[1-9]\d{0,2}[.,]\d{3}(?![\d.,e%p])")  # 25.000 is 25, or 25 thousand
 OPERATIONS: dict[str, Callable[[Any, Any], Any]] = {
     "+": operator.add,
     "-": operator.sub,
@@ -133,6 +136,10 @@ class Shock:
             raise InputError(f"The shock to {self.name} has no values.")
         return Amounts(positions, values if values.ndim == 2 else values.reshape(-1, 1))
 
+    def check(self, subject: Subject) -> Iterator[Note]:
+        """Refusals of a size that, as it is typed, does not suit the series."""
+        yield from ()
+
 
 @dataclass(frozen=True, kw_only=True)
 class Steps(Shock):
@@ -148,14 +155,24 @@ class Steps(Shock):
     def amounts(self, subject: Subject) -> Amounts:
         positions, last = super().amounts(subject)
         self._require_room(subject.run.frequency, subject.window.first + positions.start)
-        is_level = subject.size() > LARGEST_SHARE if subject.rate is None else not subject.rate
-        if self.unit and is_level:
-            text = (
-                f"In {short(self)}, 1{self.unit} is 0.01, but {self.name} does not seem to be a fraction. For a "
-                f"relative change, write {self.name}+2% or {self.name} grows 2%."
-            )
-            warn(Note(Kind.UNITS, text, names=[self.name]))
         return Amounts(positions, np.hstack([np.tile(self.earlier, (len(last), 1)), last]))
+
+    def check(self, subject: Subject) -> Iterator[Note]:
+        size, grouped = subject.size(), GROUPED.search(self.typed)
+        is_level = size > LARGEST_SHARE if subject.rate is None else not subject.rate
+        if self.unit and is_level:
+            yield self._refused(
+                f"1{self.unit} is 0.01, but {self.name} does not seem to be a fraction. For a relative change, write "
+                f"{self.name}+2% or {self.name} grows 2%."
+            )
+        elif grouped and self.operation != "*":
+            number = grouped[0].replace(",", ".")
+            if not 0 < size <= 100 * float(number):  # only a series of about that size rules out thousands
+                thousands = number.replace(".", "")
+                yield self._refused(f"{grouped[0]} can be read in two ways. Write {thousands}, or {number}0.")
+
+    def _refused(self, cause: str) -> Note:
+        return refusal("shock-unit", f"In {short(self)}, {cause}", kind=Kind.UNITS, names=[self.name])
 
     def _require_room(self, frequency: int, first: int) -> None:
         """A path may outlast the run, but not its own periods."""
@@ -247,6 +264,10 @@ class Formula(Steps):
     """`fvo+0.01*y`: `value` times an expression in the unshocked run's series."""
 
     expression: Expr
+
+    def check(self, subject: Subject) -> Iterator[Note]:
+        """In the model language a point is always a decimal point."""
+        yield from ()
 
     def amounts(self, subject: Subject) -> Amounts:
         positions, scale = super().amounts(subject)

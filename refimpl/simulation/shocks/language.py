@@ -1,21 +1,27 @@
-"""Shocks such as `iwbz+0.01@2025:` as they are typed, and the one function that applies them to a series."""
+"""Shocks such as `iwbz+0.01@2025:` as they are typed."""
 
 import re
 from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from refimpl.base.errors import InputError, warn
+from refimpl.base.errors import InputError
 from refimpl.base.notes import Option, Remedy
-from refimpl.base.periods import Span
 from refimpl.base.text import short, suggestion
-from refimpl.data.bank import Array
-from refimpl.data.lookup import Lookup
 from refimpl.data.settings import NUMBER, parse_number
 from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model
-from refimpl.simulation.shocks.forms import OPERATIONS, Formula, Growth, PerCent, Ramp, Shock, Steps, Subject, applied
+from refimpl.simulation.shocks.forms import (
+    GROUPED,
+    OPERATIONS,
+    Formula,
+    Growth,
+    PerCent,
+    Ramp,
+    Shock,
+    Steps,
+)
 
 Shocks = str | Shock | Iterable[str | Shock]
 ExpressionParser = Callable[[str], Expr]  # the model language's, which the public layer hands down
@@ -32,7 +38,6 @@ AMOUNT = re.compile(r"(?P<number>[-+]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:e[-+]?\d+)?)
 POINTS = re.compile(r"(?<=[\d.,]) ?(?:pp|p\.p\.?|(?:%|pct\.?|percentage|procent)?[- ]?points?)(?!\w)")
 PER_CENT = re.compile(r"(?<=[\d.,]) ?(?:%|(?:pct\.?|per ?cent|procent)(?!\w))")
 THOUSANDS = re.compile(r"(?<![\d.,e])[1-9]\d{0,2} \d{3}(?!\d)")
-ROUND_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d00")  # few would write 2.500 for 2.5
 SIGNS = str.maketrans("−–×", "--*")
 
 
@@ -68,18 +73,6 @@ def parse_shock(text: str | Shock, parser: ExpressionParser | None = None) -> Sh
     return shock
 
 
-def apply_shock(shock: Shock, values: Array, *, run: Span, window: Span, rate: bool | None, lookup: Lookup) -> Array:
-    """A changed copy of one series.
-
-    `values` covers `window`, which holds the `run` and the period before it. `rate` is as `is_rate` gives it, and
-    `lookup` gives the unshocked series that an expression reads, as `Bank.values` does.
-    """
-    if np.ndim(shock.value):
-        raise InputError(f"The shock to {shock.name} has several values: that is for run_many.")
-    subject = Subject(values[np.newaxis], run=run, window=window, rate=rate, lookup=lookup)
-    return applied(values, shock.operation, *shock.amounts(subject))
-
-
 def is_rate(name: str, model: Model) -> bool | None:
     """None where only the values can tell, as in a model file."""
     if not model.entries or name not in GLOSSARY or GLOSSARY[name].unit in UNTELLING_UNITS:
@@ -113,9 +106,7 @@ def _form(name: str, change: str, period: str | None, parser: ExpressionParser |
     operation, size = change[0], change[1:].strip()
     if operation not in OPERATIONS or not size:
         return None
-    if operation in "+-" and ROUND_THOUSANDS.fullmatch(size):
-        warn(f"In {short(name)}{change}, the size is {parse_number(size, name):g}. Write no thousands separator.")
-    if re.fullmatch(NUMBER, size):
+    if re.fullmatch(NUMBER, size) and not GROUPED.search(size):
         return Shock(name, operation, parse_number(size, "its size"), period)
     return _steps(name, operation, size, period) or _formula(name, operation, size, period, parser)
 

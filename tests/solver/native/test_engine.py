@@ -48,7 +48,7 @@ def test_auto_takes_the_native_engine_only_for_a_large_job():
     assert simulator.run("iwbz+0.01").solved_by == "numpy"
     assert simulator.run_many(Shock("iwbz", "+", [0, 0.01])).solved_by == "numpy"
     assert simulator.stochastic(100, keep="phk").solved_by == "numpy"
-    assert simulator.engine.backend_for(100_000).name == "native"
+    assert simulator.bound.backend_for(100_000).name == "native"
 
 
 def test_an_unknown_engine_is_refused():
@@ -172,7 +172,7 @@ def test_static_and_fitted_runs_and_targets_agree(options, history, no_hand_over
 def test_real_models_need_no_help_and_their_scenarios_share_a_jacobian(data, file, bank, shock, monkeypatch):
     simulator = Simulator(data / file, data / bank, period="2020:2023", engine="native")
     last = Shock(shock.name, "+", shock.value[-1])
-    expected = Simulator(simulator.model, simulator.engine.inputs.bank, period="2020:2023", engine="numpy").run(last)
+    expected = Simulator(simulator.model, simulator.bound.inputs.bank, period="2020:2023", engine="numpy").run(last)
     alone, solve_packs = [], kernel().solve_packs
     monkeypatch.setattr(kernel(), "solve_packs", lambda *arguments: alone.append(solve_packs(*arguments)) or 0)
     monkeypatch.setattr(Rescuer, "solve", None)
