@@ -13,11 +13,11 @@ from refimpl.base.errors import InputError
 from refimpl.base.notes import Kind
 from refimpl.base.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.base.text import listed, short
-from refimpl.data.bank import Bank
+from refimpl.data.bank import Bank, pick
 from refimpl.data.settings import coefficient_named
 from refimpl.equations import ecm
 from refimpl.equations.declare import catalogue
-from refimpl.formats.banks import pick, read_banks
+from refimpl.formats.banks import read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of

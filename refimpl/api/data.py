@@ -5,7 +5,7 @@ from pathlib import Path
 from refimpl.api.jobs import announce, job
 from refimpl.api.types import DataSource, FilePath, Frame
 from refimpl.data.labels import Descriptions
-from refimpl.formats import banks
+from refimpl.formats import banks, writing
 from refimpl.formats.inputs import job_reading
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_bank
@@ -83,4 +83,4 @@ def write_bank(data: DataSource, path: FilePath, *, layout: str | None = None) -
     ['period,phk', '2020,1.25', '2021,1.5']
     """
     with job_reading():  # a frame may go back to the file that it was read from, but no file replaces itself
-        banks.write_bank(Path(path), as_bank(data), layout=layout)
+        writing.write_bank(Path(path), as_bank(data), layout=layout)

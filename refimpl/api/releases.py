@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, ModelSource, Names, Result, Values
-from refimpl.base.errors import InputError
 from refimpl.base.text import listed
 from refimpl.data.bank import Bank
 from refimpl.exchange import compare as comparing
-from refimpl.formats.files import write_file
+from refimpl.formats.files import is_same_file, write_file
 from refimpl.releases import check as checking
-from refimpl.releases.accepted.file import Accepted, read_accepted
-from refimpl.releases.outcome import Outcome
+from refimpl.releases.accepted.file import lines_to_keep
+from refimpl.releases.outcome import Outcome, notes_dict
 from refimpl.releases.request import Request
 from refimpl.report import release as reports
 from refimpl.report.release_page import html
@@ -58,7 +58,8 @@ class Check(Result):
         rows = reports.overview_rows(self._outcome)
         title = f"{self.new} against {self.against}. Check {self.verdict}"
         lone = "\n".join(reports.exogenous_lines(self._outcome))
-        return Summary(title, lone, excerpt(rows) if rows[1:] else [], "\n".join(self.notes))
+        others = listed(reports.difference_lines(self._outcome), separator="\n")
+        return Summary(title, lone, excerpt(rows) if rows[1:] else [], others, reports.notes_text(self.notes))
 
     def report(self, worded: Callable[[str], str] = str) -> str:
         """The whole report, as the command prints it. `worded` is applied to each note."""
@@ -68,39 +69,25 @@ class Check(Result):
         """Plain values for JSON."""
         return self._outcome.as_dict()
 
+    @job
     def write_html(self, path: FilePath) -> None:
         """Writes the report as one page, which needs no other file and no network."""
-        self._write_report(Path(path), html(self._outcome))
+        write_file(Path(path), html(self._outcome))
 
+    @job
     def write_junit(self, path: FilePath) -> None:
         """Writes JUnit XML, with a test case for each equation."""
-        self._write_report(Path(path), reports.junit(self._outcome))
+        write_file(Path(path), reports.junit(self._outcome))
 
+    @job
     def write_accepted(self, path: FilePath) -> None:
-        """Writes this run's changes. Written to the file that the check accepted from, they are merged into it."""
+        """Writes this run's changes. A file of accepted changes keeps all its lines, and no other file is replaced."""
         path, outcome = Path(path), self._outcome
-        _refuse_overwriting(path, outcome.inputs)
-        is_merged = outcome.accepted_file is not None and _is_same_file(path, outcome.accepted_file)
-        write_file(path, outcome.accepted_text(read_accepted(path) if is_merged else Accepted()))
-
-    def _write_report(self, path: Path, content: str) -> None:
-        _refuse_overwriting(path, [*self._outcome.inputs, *filter(None, [self._outcome.accepted_file])])
-        write_file(path, content)
+        was_accepted_from = outcome.accepted_file is not None and is_same_file(path, outcome.accepted_file)
+        write_file(path, outcome.accepted_text(lines_to_keep(path, was_accepted_from)), is_update=True)
 
 
-def _is_same_file(a: Path, b: Path) -> bool:
-    """Also through a link, or in another letter case where the system ignores it."""
-    try:
-        return a.samefile(b)
-    except OSError:
-        return False
-
-
-def _refuse_overwriting(path: Path, inputs: list[Path]) -> None:
-    if any(_is_same_file(path, other) for other in inputs):
-        raise InputError(f"{path} is an input of this check, and would be overwritten. Choose another name.")
-
-
+@job
 def check(
     release: ModelSource,
     against: ModelSource | None = None,
@@ -121,6 +108,7 @@ def check(
     residual_tolerance: float | None = None,
     multiplier_tolerance: float | None = None,
     engine: EngineName = "auto",
+    allow: Names = (),
 ) -> Check:
     """Finds which equations of a release changed, how, and what that does to the results.
 
@@ -131,9 +119,9 @@ def check(
     against : path, Model or name of a vintage, optional
         What to compare it with. Without it, each housing and wage equation is compared with the nearest vintage.
     data : DataFrame or path, optional
-        A databank, for residuals and multipliers.
+        A databank, for residuals and multipliers. Without it, two .pcim files bring their own.
     old_data : DataFrame or path, optional
-        The old release's databank, if it has one of its own.
+        The old release's databank, if it has one of its own. Its switches and constants are compared with the new's.
     period : str, optional
         Such as "2020:2025". By default the bank's last six periods.
     only : names
@@ -156,12 +144,15 @@ def check(
         The variables' descriptions. By default varlist.txt or varlist.dat beside the release.
     coefficient_tolerance : float
         Accepts an equation in which only coefficients moved, each by at most this fraction.
+        It also covers a relative move under 1e-9 in any number.
     residual_tolerance : float, optional
         Fails on a larger residual, measured as |miss| / (1 + |value|).
     multiplier_tolerance : float, optional
         Fails on a larger gap between the multipliers. [percentage points]
     engine : "auto", "numpy" or "native"
         As in `Simulator`.
+    allow : names
+        Codes of refusals that are to be warnings.
 
     Returns
     -------
@@ -174,14 +165,17 @@ def check(
     >>> result.passed, list(result.failures)
     (False, ['phk'])
     """
-    return Check(checking.check(Request(**locals())))
+    allow = as_codes(allow)
+    result = Check(checking.check(Request(**locals())))
+    announce(result.notes)
+    return result
 
 
 class Comparison(Result):
     """What `compare` found: the `differences`, among the `compared` series that both databanks have.
 
     `only_working` and `only_reference` name the series of the first and of the second alone. `equal` tells whether
-    all three lists are empty.
+    all three lists are empty. `notes` holds what the readers found.
 
     Examples
     --------
@@ -192,6 +186,7 @@ class Comparison(Result):
     def __init__(self, found: comparing.Differences) -> None:
         self.compared, self.differences, self.equal = found.compared, found.differences, found.equal
         self.only_working, self.only_reference = found.only_working, found.only_reference
+        self.notes = found.notes
 
     def __repr__(self) -> str:
         alone = len(self.only_working) + len(self.only_reference)
@@ -214,7 +209,7 @@ class Comparison(Result):
             for side, names in (("first", self.only_working), ("second", self.only_reference))
             if names
         ]
-        return Summary(title, rows if whole or not rows else excerpt(rows), *alone)
+        return Summary(title, rows if whole or not rows else excerpt(rows), *alone, reports.notes_text(self.notes))
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values for JSON, with None for a number that is missing or infinite."""
@@ -223,9 +218,10 @@ class Comparison(Result):
             return None if isinstance(value, float) and not math.isfinite(value) else value
 
         differences = [{key: plain(value) for key, value in d._asdict().items()} for d in self.differences]
-        return {**vars(self), "differences": differences}
+        return {**vars(self), "differences": differences, **notes_dict(self.notes)}
 
 
+@job
 def compare(
     first: Banks,
     second: Banks,
@@ -277,4 +273,5 @@ def compare(
         historical=historical,
         sort=sort,
     )
+    announce(found.notes)
     return Comparison(found)

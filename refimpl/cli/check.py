@@ -14,7 +14,7 @@ from refimpl.cli.spelling import worded
 @click.argument("release", type=FILE)
 @click.option("--against", metavar="VINTAGE|OLD.frm", help="Without it, each equation's nearest vintage is named.")
 @options.data(False)
-@click.option("--old-data", type=FILE, help="The old release's databank [--data].")
+@click.option("--old-data", type=FILE, help="The old release's databank [--data, or of two .pcim files its own].")
 @options.period(False, "For residuals and multipliers [the bank's last six periods].")
 @click.option("--only", multiple=True, metavar="NAMES", help="Cut out these equations, and check and run them alone.")
 @click.option("--shock", "shocks", multiple=True, help="A shock such as iwbz+0.01, in place of the standard ones.")
@@ -28,12 +28,10 @@ from refimpl.cli.spelling import worded
 )
 @click.option("--residual-tolerance", type=NUMBER, help="Fail on a larger relative residual.")
 @click.option("--multiplier-tolerance", type=NUMBER, help="Fail on a larger gap, in percentage points.")
-@options.output(
-    "--write-accepted", (), "Write this run's changes as a file for --accept, or merge them into that file."
-)
+@options.output("--write-accepted", (), "Write this run's changes as a file for --accept, or add them to such a file.")
 @options.output("--html", (".html", ".htm"), "Write a self-contained report.")
 @options.output("--junit", (".xml",), "Write JUnit XML.")
-@options.together(options.values, options.rename, options.engine, options.as_json, options.reading)
+@options.together(options.values, options.rename, options.engine, options.allow, options.as_json, options.reading)
 def check(
     release: Path,
     data: Any,
@@ -47,17 +45,16 @@ def check(
 ) -> None:
     """Which equations of a release changed, how, and what it does to the results."""
     from refimpl.api import releases
-    from refimpl.releases.request import input_files
 
-    inputs = input_files(release, settings["against"], data, old_data, settings["varlist"])
+    inputs = [release, settings["against"], data, old_data, settings["varlist"]]
     options.protect(inputs, [html, junit, write_accepted])
     options.protect([settings["accept"]], [html, junit])  # --write-accepted merges into it
     bank, old_bank = (options.load(path, read, settings["period"]) for path in (data, old_data))
     result = releases.check(release, data=bank, old_data=old_bank, **settings)
     for path, write in (
+        (write_accepted, result.write_accepted),  # first, since it may refuse
         (html, result.write_html),
         (junit, result.write_junit),
-        (write_accepted, result.write_accepted),
     ):
         if path:
             write(path)
@@ -70,7 +67,8 @@ def check(
 
 
 def _banks(path: Path, read: Any) -> Any:
-    from refimpl.formats.banks import pick, read_banks
+    from refimpl.data.bank import pick
+    from refimpl.formats.banks import read_banks
 
     banks = read_banks(path, read)
     return {read.frequency: pick(banks, read.frequency)} if read.frequency else banks

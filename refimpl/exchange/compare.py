@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from refimpl.base.errors import InputError
+from refimpl.base.findings import admitted
+from refimpl.base.notes import Note
 from refimpl.base.periods import Span, frequency_of, parse_span
 from refimpl.base.text import short
 from refimpl.data.bank import Bank
@@ -36,6 +38,7 @@ class Differences:
     differences: list[Difference] = field(default_factory=list)
     only_working: list[str] = field(default_factory=list)
     only_reference: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
 
     @property
     def equal(self) -> bool:
@@ -71,8 +74,9 @@ def compare(
     if sort not in ("alpha", "abs", "rel") or not (absolute >= 0 and relative >= 0):
         raise InputError("Tolerances cannot be negative, and the order is alpha, abs or rel.")
     ours, theirs = _banks(working), _banks(reference)
-    result = Differences()
     frequencies = _frequencies({*ours, *theirs}, period)
+    compared = [banks[frequency] for banks in (ours, theirs) for frequency in frequencies if frequency in banks]
+    result = Differences(notes=admitted(note for bank in compared for note in bank.notes))
     for frequency in frequencies:
         a, b = ours.get(frequency), theirs.get(frequency)
         suffix = SUFFIXES[frequency] if len(frequencies) > 1 else ""

@@ -12,9 +12,6 @@ from refimpl.data.bank import Bank, Record, bank_of, noted, pick
 from refimpl.formats import gbk, jsonstat, pcim, px, tables, tsd, xlsx
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import decode, read_bytes, unpack
-from refimpl.formats.writing import write_bank, write_banks
-
-__all__ = ["pick", "read_bank", "read_banks", "write_bank", "write_banks"]
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 

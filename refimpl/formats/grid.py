@@ -18,10 +18,11 @@ from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_missing, period_text, read_periods
 from refimpl.formats.completing import with_whole_periods
 from refimpl.formats.headings import Headings, caption_of
-from refimpl.formats.layout import Layout, Rows, find_layout
+from refimpl.formats.layout import Layout, find_layout
 from refimpl.formats.long_form import Keys, repeats_periods
 from refimpl.formats.long_series import LongSeries, value_columns
 from refimpl.formats.numbers import NumberReader
+from refimpl.formats.offices import Rows
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.structure import check_dated_labels, check_structure
 

@@ -12,7 +12,8 @@ from refimpl.formats import words
 from refimpl.formats.block import Block
 from refimpl.formats.cells import is_blank, is_code, is_error, is_figure, is_missing, is_numeric, label_of
 from refimpl.formats.cells import looks_like_period as is_period
-from refimpl.formats.layout import IDENTIFIER, Rows
+from refimpl.formats.layout import IDENTIFIER
+from refimpl.formats.offices import Rows
 
 UNIT_LINE = re.compile(r"(?:enhed|enhet|units?) ?:(.*)", re.IGNORECASE)
 SOURCE_LINE = re.compile(r"(?:kilde|source) ?: ?(.+)", re.IGNORECASE)

@@ -6,8 +6,9 @@ from itertools import pairwise
 from refimpl.base.errors import InputError
 from refimpl.data.bank import Bank
 from refimpl.formats.grid import Table, read_grid
-from refimpl.formats.layout import NoTableError, Rows
+from refimpl.formats.layout import NoTableError
 from refimpl.formats.numbers import NumberReader
+from refimpl.formats.offices import Rows
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.splitting import lines_of, separators, split, split_tall
 

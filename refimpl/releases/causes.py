@@ -51,6 +51,7 @@ class _Sorter:
         self.old_helpers = Helpers(self.old, self.old.relations.keys() - mentioned(new))
         self.new_helpers = Helpers(new, new.relations.keys() - mentioned(self.old))
         self.users: dict[str, list[str]] = defaultdict(list)  # of each helper, those that are proved the same
+        self.read_by_edits: set[str] = set()  # the helpers
 
     def is_in_both(self, name: str) -> bool:
         return self.renames(name) in self.old.relations and self.renames(name) in self.new.relations
@@ -139,6 +140,8 @@ class _Sorter:
         if self._has_other_companions(new.relation.name):
             old, new = (side._replace(core=side.level, wrapped=None) for side in (old, new))
         equations.describe(change, old, new, first)
+        change.lone_helpers = self._opened(old.level, new.level).helpers
+        self.read_by_edits.update(change.lone_helpers)
         opened = self._opened(old.core, new.core)
         if opened.helpers and _is_shorter(worded(new.relation.name, opened.old, opened.new).edits, than=change.gist):
             change.helpers = opened.helpers
@@ -156,7 +159,10 @@ class _Sorter:
         """An added or removed equation is an edit, unless some other is proved the same with it put in."""
         name = self.renames(change.name)
         is_added = change.status == "added"
-        if name not in (self.new_helpers if is_added else self.old_helpers).levels or not self.users[name]:
+        if name not in (self.new_helpers if is_added else self.old_helpers).levels:
+            return
+        if not self.users[name]:
+            change.is_helper = name in self.read_by_edits
             return
         change.cause, change.helpers = "restructure", [name]
         words = [f"{'split out of' if is_added else 'inlined into'} {listed(map(short, self.users[name]))}"]

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any
 
+from refimpl.releases.equivalence.coefficients import NEGLIGIBLE
 from refimpl.releases.wording.edits import Edit, Move
 
 
@@ -30,7 +31,8 @@ class Change:
     renames: list[str] = field(default_factory=list)  # the old names that were replaced to compare it
     helpers: list[str] = field(default_factory=list)  # the variables whose equations were put in to compare it
     largest_edit_beyond: float | None = field(default=None, repr=False)  # as `largest_edit`, after those two
-    is_contradicted: bool = field(default=False, repr=False)  # one of those does not hold on the databank
+    lone_helpers: list[str] = field(default_factory=list, repr=False)  # that an edit reads, and one release lacks
+    is_helper: bool = field(default=False, repr=False)  # it is one of those, and belongs with that edit
     coefficients: list[Move] = field(default_factory=list)  # those that moved
     own_effect: float | None = None  # on its variable, on the data, in per cent
     multiplier_effect: float | None = None  # in percentage points
@@ -60,13 +62,12 @@ class Change:
         self.gist = list(dict.fromkeys(edit.gist for edit in edits))
         self.coefficients = list(dict.fromkeys(edit.move for edit in edits if edit.move))
 
-    def is_within(self, tolerance: float, accept_equivalent: bool) -> bool:
-        """`accept_equivalent` overlooks renames and restructurings, unless the databank contradicts them."""
-        overlooks = accept_equivalent and not self.is_contradicted
+    def is_within(self, tolerance: float, overlooks: bool) -> bool:
+        """`overlooks` renames and restructurings."""
         if overlooks and self.cause != "edit":
             return True
         move = self.largest_edit_beyond if overlooks else self.largest_edit
-        return tolerance > 0 and move is not None and move <= tolerance
+        return tolerance > 0 and move is not None and move <= max(tolerance, NEGLIGIBLE)
 
     def as_dict(self) -> dict[str, Any]:
         always = ("name", "status", "details", "old", "new", "no_effect", "largest_edit", "signature", "vintage")

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from refimpl.equations.declare.catalogue import BLOCKS, vintage_of, vintages
 from refimpl.formats.frm import unwrapped
-from refimpl.graph.expression import ONE, Expr, names, references
+from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text
 from refimpl.releases.changes import Change
@@ -125,31 +125,6 @@ def between_releases(old: Model, new: Model) -> list[Change]:
 def whole(relation: Relation, sequence: dict[str, bool]) -> Side:
     wrapped = unwrapped(relation)
     return Side(relation, level=relation.full, core=wrapped.core, sequence=sequence, wrapped=wrapped)
-
-
-def rewrapped(old: Model, new: Model, changes: list[Change]) -> list[str]:
-    """The equations whose add-factor or switch comes from the code in one release, and is written out in the other."""
-    found = []
-    for change in changes:
-        if change.is_old_name or (change.cause == "edit" and change.status in ("added", "removed")):
-            continue
-        plain = Relation(change.name, ONE)  # in place of a helper that the release lacks
-        before = old.relations.get(change.other_name or change.name, plain)
-        after = new.relations.get(change.name, plain)
-        is_told = change.cause == "edit" and wrapper_changes(unwrapped(before), unwrapped(after))
-        if wrapper_changes(before, after) and not is_told:
-            found.append(change.name)
-    return found
-
-
-def differently_marked(old: Model, new: Model, changes: list[Change]) -> list[str]:
-    """The equations whose code marks them as estimated in one release only. ModelFlow's codes say nothing of it."""
-    pairs = ((old.relations.get(c.other_name or c.name), new.relations.get(c.name)) for c in changes)
-    return [
-        after.name
-        for before, after in pairs
-        if before and after and before.code[:1] == after.code[:1] == "_" and before.is_estimated != after.is_estimated
-    ]
 
 
 def against_vintage(vintage: Model, release: Model) -> list[Change]:

@@ -9,12 +9,16 @@ from refimpl.releases.changes import Change
 
 @dataclass
 class Group:
-    """The `changes` that have this `cause`. A rename may also occur in `others`, beside another cause."""
+    """The `changes` that have this `cause`. A rename may also occur in `others`, beside another cause.
+
+    `helpers` are the added and removed equations that belong with an edit, since it reads them.
+    """
 
     cause: str
     title: str  # the first equation, the helper variable, or "old → new"
     changes: list[Change]
     others: list[str] = field(default_factory=list)
+    helpers: list[Change] = field(default_factory=list)
 
     @property
     def names(self) -> list[str]:
@@ -22,7 +26,7 @@ class Group:
 
     @property
     def fails(self) -> bool:
-        return any(change.fails for change in self.changes)
+        return any(change.fails for change in (*self.changes, *self.helpers))
 
     @property
     def is_uniform(self) -> bool:
@@ -42,13 +46,19 @@ def edit_groups(changes: list[Change]) -> list[Group]:
     """The largest effect first, and else in the order of the file. What is accepted comes last."""
     alike: dict[object, list[Change]] = defaultdict(list)
     for change in changes:
-        if change.cause != "edit" or change.is_old_name:
+        if change.cause != "edit" or change.is_old_name or change.is_helper:
             continue
         is_one_sided = change.status in ("added", "removed")
         key = frozenset(change.gist), change.status, change.accepted, change.no_effect, change.vintage
         alike[change.name if is_one_sided else key].append(change)
     groups = [Group("edit", members[0].name, members) for members in alike.values()]
-    return sorted(groups, key=lambda g: (not g.fails, -(g.multiplier_effect or 0), -(g.own_effect or 0)))
+    groups.sort(key=lambda group: (-(group.multiplier_effect or 0), -(group.own_effect or 0)))
+    helpers = {change.name: change for change in changes if change.is_helper}
+    for group in groups:  # a helper goes with the first that reads it
+        read = (name for change in group.changes for name in change.lone_helpers)
+        group.helpers = [helpers.pop(name) for name in read if name in helpers]
+    groups += [Group("edit", name, [helper]) for name, helper in helpers.items()]  # chosen without their readers
+    return sorted(groups, key=lambda group: not group.fails)
 
 
 def rename_groups(changes: list[Change], renames: Mapping[str, str]) -> list[Group]:

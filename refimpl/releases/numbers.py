@@ -1,13 +1,13 @@
-"""The part of the check that needs data: residuals, trend corrections, and the effects of the edits."""
+"""The part of the check that needs data: residuals, stored switches and constants, and the effects of the edits."""
 
-import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from refimpl.base.errors import DataWarning, InputError
+from refimpl.base.errors import InputError
+from refimpl.base.findings import REFUSALS, remark, warning
 from refimpl.base.notes import Option, Remedy
 from refimpl.base.periods import Span, describe, parse_span
 from refimpl.base.text import listed, short
@@ -16,12 +16,12 @@ from refimpl.data.lookup import values_over
 from refimpl.data.settings import settle
 from refimpl.graph.model import Model, vintage_model
 from refimpl.releases.effects import experiments
-from refimpl.releases.effects.contradictions import Contradiction, revised_series, stale_helpers, unlike_series
-from refimpl.releases.effects.corrections import correction_changes
+from refimpl.releases.effects.contradictions import stale_helpers, undefined_in_one
 from refimpl.releases.effects.experiments import Release
 from refimpl.releases.effects.multipliers import NOISE, multipliers
 from refimpl.releases.effects.residuals import own_effects, residuals
-from refimpl.releases.equivalence.renames import Renames
+from refimpl.releases.effects.stored_series import structural_changes, unlike_renames
+from refimpl.releases.equivalence.renames import Renames, differ_in
 from refimpl.releases.equivalence.substitution import Helpers
 from refimpl.releases.outcome import Outcome
 from refimpl.releases.request import Request
@@ -37,18 +37,22 @@ def check_numbers(
     """Takes one bank for both releases, or the old one and the new. Returns the banks as the releases read them."""
     result.data = " and ".join(dict.fromkeys(Path(bank.source).name for bank in banks))
     is_one_bank = len(banks) == 1
-    unlike = list(unlike_series(banks[0], renames)) if is_one_bank else []
-    if not is_one_bank and (revised := revised_series(banks[0], banks[1], renames)):
-        result.notes.append(f"The two databanks have other values for these renamed series: {listed(revised)}.")
-    banks = [renames.in_bank(banks[0], is_old=bool(unlike) or not is_one_bank), renames.in_bank(banks[-1])]
-    request = _under_new_names(request, renames)
-    before, after = _releases(result, old and renames.in_model(old), new, renames, banks, request)
+    tells_apart = any(differ_in(banks[0], before, after) for before, after in renames.every.items())
+    banks = [renames.in_bank(banks[0], is_old=tells_apart or not is_one_bank), renames.in_bank(banks[-1])]
+    old, request = old and renames.in_model(old), _under_new_names(request, renames)
+    before, after = _releases(result, old, new, renames, banks, request)
     _check_residuals(result, after, request.residual_tolerance)
-    if not before:
+    if not old or not before:
         return [after.bank]
-    helpers = {name for change in result.differing for name in change.helpers}
-    _withdraw_proofs(result, [*unlike, *stale_helpers(before, helpers), *stale_helpers(after, helpers)])
-    _check_corrections(result, before, after)
+
+    if not is_one_bank:
+        _check_structural_series(result, before, after, whole_models=(old, new))
+    set_alike = request.values or {}
+    followed = renames.every if is_one_bank else renames.series  # between two banks, add-factors may be revised
+    met = [name for name in followed if renames.owner(name) in result.renames and renames(name) not in set_alike]
+    result.findings += unlike_renames(banks[0], banks[1], renames, met)
+    _check_proofs(result, before, after)
+
     effects = own_effects(before.model, after.model, result.edited, (before.bank, after.bank), after.span)
     for change in result.differing:
         change.own_effect = effects.get(renames(change.name))
@@ -56,13 +60,19 @@ def check_numbers(
     return [before.bank, after.bank]
 
 
-def _withdraw_proofs(result: Outcome, contradictions: list[Contradiction]) -> None:
-    names = {found.name for found in contradictions}
-    for change in result.differing:
-        change.is_contradicted = not names.isdisjoint([*change.renames, *change.helpers])
-    met = {name for change in result.differing for name in (*change.renames, *change.helpers)}
-    if reasons := list(dict.fromkeys(found.words for found in contradictions if found.name in met)):
-        result.notes.append(f"On this databank the releases are not equivalent: {listed(reasons, separator='; ')}.")
+def _check_structural_series(result: Outcome, old: Release, new: Release, whole_models: Iterable[Model]) -> None:
+    for change, finding in structural_changes(old, new, whole_models):
+        result.findings.append(finding)
+        if finding.kind == "trend correction":
+            result.corrections.append(change)
+
+
+def _check_proofs(result: Outcome, old: Release, new: Release) -> None:
+    helpers = {name for change in result.differing for name in change.helpers}
+    stale = [*stale_helpers(old, helpers), *stale_helpers(new, helpers)]
+    result.findings += {(found.name, found.signature): found for found in stale}.values()
+    if result.is_between_releases:
+        result.findings += undefined_in_one(old, new, result.edited)
 
 
 def _under_new_names(request: Request, renames: Renames) -> Request:
@@ -71,7 +81,7 @@ def _under_new_names(request: Request, renames: Renames) -> Request:
         only=[*map(renames, request.only)],
         shocks=[*map(renames.in_text, request.shocks)],
         watch=[*map(renames, request.watch)],
-        values={renames.in_text(name): value for name, value in (request.values or {}).items()},
+        values={renames.in_text(name).strip().lower(): value for name, value in (request.values or {}).items()},
     )
 
 
@@ -80,6 +90,7 @@ def _releases(
 ) -> tuple[Release | None, Release]:
     """Each model, cut down to what is run, with its bank."""
     helpers = {name for change in result.differing if change.cause == "restructure" for name in change.helpers}
+    helpers |= {change.name for change in result.differing if change.is_helper}
     chosen = [*request.only, *sorted(helpers)] if request.only else []
     if old and old.block:  # a vintage is a part of a release, and is run beside that part
         old = vintage_model(old.name)
@@ -93,7 +104,7 @@ def _releases(
 
     def release(model: Model, bank: Bank) -> Release:
         complete = _with_helpers(bank.with_constants(constants), model, helpers)
-        return Release(_cut(model, chosen), complete, span, renames, backend)
+        return Release(_cut(model, chosen), complete, span, renames, backend, request.allow)
 
     after = release(new, banks[1])
     return release(old, banks[0]) if old else None, after
@@ -135,10 +146,8 @@ def _check_residuals(result: Outcome, new: Release, tolerance: float | None) -> 
     if not result.residuals:
         raise InputError(f"{new.bank.source} has the data for no equation of {new.model.name} in {new.span}.")
     if unchecked:
-        names = listed(map(short, unchecked))
-        result.notes.append(
-            f"No data for the residual of {len(unchecked):,} equations, in some or all periods: {names}."
-        )
+        text = f"No data for the residual of {len(unchecked):,} equations, in some or all periods"
+        result.notes.append(remark("no-residual", f"{text}: {listed(map(short, unchecked))}.", names=unchecked))
     if tolerance is None:
         return
     for name, periods in unchecked.items():
@@ -148,12 +157,6 @@ def _check_residuals(result: Outcome, new: Release, tolerance: float | None) -> 
             result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
 
 
-def _check_corrections(result: Outcome, old: Release, new: Release) -> None:
-    for change, finding in correction_changes(old, new):
-        result.corrections.append(change)
-        result.findings.append(finding)
-
-
 def _check_multipliers(result: Outcome, old: Release, new: Release, request: Request) -> None:
     tolerance = request.multiplier_tolerance
     try:
@@ -161,16 +164,16 @@ def _check_multipliers(result: Outcome, old: Release, new: Release, request: Req
     except InputError as error:
         if request.shocks or request.watch or tolerance is not None:
             raise
-        result.notes.append(error.within("No multipliers. ").note)
-        warn(result.notes[-1])
+        cause = error.within("No multipliers. ").note
+        result.notes.append(warning("no-multipliers", cause.text, *cause.remedies))
     for found in result.multipliers:
         if parse_shock(found.shock).name in map(new.renames, experiments.MORTGAGE_RATES):
-            result.notes.append(
-                f"{found.shock} moves one mortgage rate alone. {new.bond_rate}+0.01 raises both by a point."
-            )
+            text = f"{found.shock} moves one mortgage rate alone. {new.bond_rate}+0.01 raises both by a point."
+            result.notes.append(remark("one-mortgage-rate", text))
         if found.unsolved:
             names = listed(map(short, found.unsolved))
-            result.notes.append(f"Under {found.shock}, these old equations cannot be put back alone: {names}.")
+            text = f"Under {found.shock}, these old equations cannot be put back alone: {names}."
+            result.notes.append(warning("edit-not-weighed", text, names=found.unsolved))
         if tolerance is not None and abs(found.worst[2]) > max(tolerance, NOISE):
             result.failures[f"multiplier of {found.shock}"] = found.gap_words
 
@@ -181,16 +184,9 @@ def _find_multipliers(result: Outcome, old: Release, new: Release, request: Requ
         raise InputError(
             "None of the standard shocks suits these models.", Remedy("Give one with {}.", Option("shocks"))
         )
-    with warnings.catch_warnings():  # the residuals say what a fit would warn of
-        warnings.simplefilter("ignore", DataWarning)
-        result.multipliers = multipliers(
-            old,
-            new,
-            shocks,
-            watch=list(request.watch),
-            edited=result.edited,
-            search=request.multiplier_tolerance is not None,
-        )
+    is_gated = request.multiplier_tolerance is not None
+    result.multipliers = multipliers(old, new, shocks, watch=list(request.watch), edited=result.edited, search=is_gated)
+    result.notes += [note for release in (old, new) for note in release.bound.notes if note.code in REFUSALS]
     result.solved_by = new.backend
     for change in result.differing:
         effects = (found.effects.get(new.renames(change.name)) for found in result.multipliers)

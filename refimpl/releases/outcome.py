@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from refimpl.base.notes import Note
 from refimpl.data.bank import Array
 from refimpl.releases.accepted.file import Accepted
 from refimpl.releases.changes import Change
@@ -15,9 +16,9 @@ from refimpl.releases.groups import Group, edit_groups, rename_groups, restructu
 from refimpl.releases.signatures import Finding
 
 if TYPE_CHECKING:  # a check without data does not load the solver
-    from refimpl.releases.effects.corrections import CorrectionChange
     from refimpl.releases.effects.multipliers import Multipliers
     from refimpl.releases.effects.residuals import Residual
+    from refimpl.releases.effects.stored_series import SeriesChange
 
 STATUSES = ("same", "changed", "added", "removed", "undecided")
 
@@ -32,12 +33,11 @@ class Outcome:
     period: str = ""
     data: str = ""
     residuals: list[Residual] = field(default_factory=list)
-    corrections: list[CorrectionChange] = field(default_factory=list)
+    corrections: list[SeriesChange] = field(default_factory=list)
     multipliers: list[Multipliers] = field(default_factory=list)
     failures: dict[str, str] = field(default_factory=dict)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)  # the differences outside the equations
-    inputs: list[Path] = field(default_factory=list)  # never overwritten
     accepted_file: Path | None = None
     renewals: dict[tuple[str, str], str] = field(default_factory=dict)  # of that file's signatures in format 1
     is_between_releases: bool = False
@@ -58,8 +58,10 @@ class Outcome:
 
     @property
     def verdict(self) -> str:
-        accepted = sum(change.accepted for change in self.equations)
+        accepted = sum(change.accepted for change in self.equations) + sum(f.accepted for f in self.findings)
         counts = ", ".join(f"{count:,} {status}" for status, count in self.counts.items() if count)
+        if others := len(self.findings):
+            counts += f", {others:,} other difference{'s' if others > 1 else ''}"
         return f"{'passed' if self.passed else 'FAILED'}: {counts}" + (f" ({accepted} accepted)" if accepted else "")
 
     @property
@@ -87,20 +89,39 @@ class Outcome:
             "renames": self.renames,
             "new_exogenous": self.new_exogenous,
             "dropped_exogenous": self.dropped_exogenous,
-            "groups": [{"cause": g.cause, "title": g.title, "equations": g.names} for g in self.groups],
+            "groups": [_group_dict(group) for group in self.groups],
             "equations": [change.as_dict() for change in self.equations],
+            "other_differences": [_finding_dict(finding) for finding in self.findings],
             "period": self.period,
             "residuals": [r._asdict() | {"size": _plain(r.size)} for r in self.residuals],
             "trend_corrections": [c._asdict() | {"old": _plain(c.old), "new": _plain(c.new)} for c in self.corrections],
             "multipliers": [_multipliers_dict(multipliers) for multipliers in self.multipliers],
             "failures": self.failures,
-            "notes": self.notes,
+            **notes_dict(self.notes),
         }
 
     def accepted_text(self, kept: Accepted) -> str:
         """A file of accepted changes: the lines of `kept`, and this run's other changes."""
         changes = [Finding(c.name, "equation", f"{c.status}: {c.words}", c.signature) for c in self.differing]
         return kept.renewed(self.renewals).text_with(changes + self.findings)
+
+
+def notes_dict(notes: list[Note]) -> dict[str, Any]:
+    """For JSON: the texts, the code of each, and the codes of the warnings among them."""
+    return {
+        "notes": list(map(str, notes)),
+        "codes": [note.code for note in notes],
+        "warnings": [note.code for note in notes if note.is_warning],
+    }
+
+
+def _group_dict(group: Group) -> dict[str, Any]:
+    equations = [*group.names, *(helper.name for helper in group.helpers)]
+    return {"cause": group.cause, "title": group.title, "equations": equations}
+
+
+def _finding_dict(finding: Finding) -> dict[str, Any]:
+    return {key: getattr(finding, key) for key in ("name", "kind", "words", "signature", "accepted")}
 
 
 def _plain(value: float) -> float | None:

@@ -2,10 +2,9 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 from refimpl.base.errors import InputError
@@ -39,6 +38,7 @@ class Request:
     residual_tolerance: float | None
     multiplier_tolerance: float | None
     engine: str
+    allow: Collection[str]
 
     def __post_init__(self) -> None:
         self.shocks = [self.shocks] if isinstance(self.shocks, str) else list(self.shocks)
@@ -62,12 +62,6 @@ class Request:
             )
 
 
-def input_files(release: Any, *others: Any) -> list[Path]:
-    """The files behind a check's arguments, and the variable lists beside the release."""
-    paths = [Path(file_of(argument)) for argument in (release, *others) if file_of(argument)]
-    return [path.absolute() for path in paths + _varlists_beside(file_of(release))]
-
-
 def file_of(argument: Any) -> str:
     """The file that a model or a bank comes from, if any."""
     if isinstance(argument, str | PathLike):
@@ -75,8 +69,3 @@ def file_of(argument: Any) -> str:
     if isinstance(argument, Model):
         return "" if argument.block else argument.name
     return argument.source if isinstance(argument, Bank) else ""
-
-
-def _varlists_beside(release: str) -> list[Path]:
-    paths = [Path(release).parent / name for name in ("varlist.txt", "varlist.dat")]
-    return [path for path in paths if path.is_file()]

@@ -22,6 +22,8 @@ class Finding:
     kind: str
     words: str
     signature: str
+    contradicts: str = ""  # the helper, or the old name of the renamed series, that is then not equivalent
+    accepted: bool = False
 
 
 def signature(*texts: str) -> str:

@@ -2,12 +2,13 @@
 
 import re
 import textwrap
-from collections import Counter
-from collections.abc import Callable
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
+from refimpl.base.notes import Note
 from refimpl.base.text import listed, short
 from refimpl.graph.printing import clipped
 from refimpl.report.tables import WIDTH, table
@@ -50,8 +51,23 @@ def multiplier_verdict(result: Any) -> str:
 
 def other_failures(check: Any) -> dict[str, str]:
     """Those that the list of equations does not show."""
-    shown = {change.name for change in check.equations if change.fails}
-    return {what: why for what, why in check.failures.items() if what not in shown}
+    reasons = defaultdict(list)
+    for finding in check.findings:
+        if not finding.accepted:
+            reasons[finding.name].append(finding.words)
+    shown = {change.name for change in check.equations if change.fails} | reasons.keys()
+    numbers = {what: why for what, why in check.failures.items() if what not in shown}
+    return {name: "; ".join(words) for name, words in reasons.items()} | numbers
+
+
+def difference_lines(check: Any) -> list[str]:
+    """What fails outside the list of equations, and then what is accepted there."""
+    failing = [f"Fails: {short(what)}: {why}" for what, why in other_failures(check).items()]
+    return failing + [f"Accepted: {short(found.name)}: {found.words}" for found in check.findings if found.accepted]
+
+
+def notes_text(notes: Iterable[Note], worded: Callable[[str], str] = str) -> str:
+    return "\n".join(f"Warning: {worded(note)}" if note.is_warning else worded(note) for note in notes)
 
 
 def counted(count: int, noun: str) -> str:
@@ -188,6 +204,8 @@ def _edit_lines(group: Any, with_table: bool) -> list[str]:
         lines.append(f"{INDENT}Effect: {effects}")
     if first.status in ("added", "removed") and not first.other_name:
         lines.append(_indented(first.new or first.old))
+    if group.helpers:
+        lines.append(listed(map(_helper_line, group.helpers), most=MOST_LINES, separator="\n"))
     with_table = with_table and has_table(first)
     details = first.other_details if with_table else first.details
     if details and not _is_told_whole(group):
@@ -196,6 +214,10 @@ def _edit_lines(group: Any, with_table: bool) -> list[str]:
         rows = textwrap.indent(table(coefficient_rows(first)), INDENT).split("\n")
         lines.append(listed(rows, most=MOST_LINES, separator="\n"))
     return [*lines, ""] if len(lines) > 1 else lines
+
+
+def _helper_line(helper: Any) -> str:
+    return _indented(f"Its helper: {helper.new or helper.old} [{status_words(helper)}]")
 
 
 def _equivalent_lines(group: Any) -> list[str]:
@@ -247,10 +269,8 @@ def _number_lines(check: Any) -> list[str]:
 
 def plain(check: Any, worded: Callable[[str], str] = str) -> str:
     lines = [f"{check.new} against {check.against}", "", *_equation_lines(check), *_number_lines(check), ""]
-    others = [f"Fails: {short(what)}: {why}" for what, why in other_failures(check).items()]
-    if others:
-        lines.append(listed(others, most=MOST_FAILURES, separator="\n"))
-    lines += [*map(worded, check.notes), f"Check {check.verdict}"]
+    ending = listed(difference_lines(check), most=MOST_FAILURES, separator="\n"), notes_text(check.notes, worded)
+    lines += [*filter(None, ending), f"Check {check.verdict}"]
     return re.sub("\n{3,}", "\n\n", "\n".join(lines))
 
 
@@ -263,5 +283,7 @@ def junit(check: Any) -> str:
         case = ElementTree.SubElement(suite, "testcase", classname=Path(check.new).stem, name=name)
         if why := check.failures.get(name):
             ElementTree.SubElement(case, "failure", message=clipped(why, 300)).text = why
+    if check.notes:
+        ElementTree.SubElement(suite, "system-out").text = notes_text(check.notes)
     ElementTree.indent(suite)
     return NOT_IN_XML.sub("", ElementTree.tostring(suite, "unicode", xml_declaration=False)) + "\n"

@@ -19,6 +19,7 @@ from refimpl.data.levels import check_levels
 from refimpl.data.units import check_units
 from refimpl.equations.declare.parts import Growth
 from refimpl.graph.model import Model
+from refimpl.releases.equivalence.adjustments import with_switch
 from refimpl.simulation import add_factors, closing
 from refimpl.simulation.lookahead import leads
 from refimpl.simulation.requirements import check_stale_readings, require_data, require_solvable
@@ -54,6 +55,7 @@ class BoundModel:
         self.whole = setup.model  # with every carried identity, also those that the data leave no room for
         self.given = setup.data  # before the carried identities add their stand-ins
         self.closed: list[str] = []  # the carried series that the unshocked run takes from the data
+        self.holdable: set[str] = set()  # the endogenous series that a shock may hold, besides the carried
         self.growth: Growth | None = None  # the shape of the data, if they are a constructed baseline
         self._checked: set[Plan] = set()  # plans for which the data are known to be complete
         self._unchanged: Task | None = None  # the latest plan on its own data
@@ -86,6 +88,14 @@ class BoundModel:
     def note(self, notes: Iterable[Note]) -> None:
         """Adds what holds for every run. A refusal is raised, unless it is allowed."""
         self.notes = admitted([*self.notes, *notes], self.allow)
+
+    def make_holdable(self, names: Iterable[str]) -> None:
+        """Lets shocks hold these endogenous series. With their switches in the model, one plan serves all runs."""
+        for name in names:
+            self.setup = with_switch(self.setup, name)
+            self.holdable.add(name)
+        if "baseline" in vars(self):
+            self.baseline = {**self.data, **self.baseline}
 
     def close(self, waiting: list[str]) -> None:
         """Adds the carried identities that waited for the unshocked run."""
@@ -121,11 +131,11 @@ class BoundModel:
         return values
 
     def experiment(self, shocks: Sequence[Shock], instruments: Collection[str] = (), many: bool = False) -> Experiment:
-        """Of the endogenous series, only one with a carried identity can be shocked. It is then held throughout."""
+        """A shocked series with a carried identity is held throughout the run."""
         for shock in shocks:
             if np.ndim(shock.value) and not many:
                 raise InputError(f"The shock to {shock.name} has several values: that is for run_many.")
-            if shock.name in self.model.endogenous and shock.name not in self.model.carried:
+            if shock.name in self.model.endogenous and shock.name not in {*self.model.carried, *self.holdable}:
                 require_exogenous(shock.name, self.model, "shocked")
         named = [*(shock.name for shock in shocks), *instruments]
         given = self._held({moved for name in named for moved in levers(self.model).get(name, [name])})

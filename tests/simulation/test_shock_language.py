@@ -7,11 +7,12 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import adamref
 from adamref import DataWarning, InputError, Shock, Simulator, simulate
 from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
+from refimpl.formats.frm import parse_frm
 from refimpl.formats.selection import selected
-from refimpl.simulation.shocks.language import apply_shock, parse_shock
 
 
 @pytest.fixture
@@ -104,10 +105,9 @@ def test_growth_starts_from_each_scenarios_own_level(small):
 
 
 def test_quarterly_growth_is_a_year():
-    window, run = Span(8079, 8083, 4), Span(8080, 8083, 4)
-    lookup = Bank(window, {"x": np.ones(5)}).values
-    grown = apply_shock(parse_shock("x grows 4%"), np.ones(5), run=run, window=window, rate=False, lookup=lookup)
-    assert grown[-1] == pytest.approx(1.04)
+    data = pd.DataFrame({"x": 1.0, "y": 1.0}, index=pd.period_range("2019Q4", "2020Q4", freq="Q"))
+    run = adamref.simulate(parse_frm("FRML _I y = x $", frequency=4), data, period="2020", shocks="x grows 4%")
+    assert run["y"][-1] == pytest.approx(1.04)
 
 
 def test_the_lever_and_carried_series():

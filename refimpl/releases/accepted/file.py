@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import short
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.graph.printing import clipped
@@ -81,3 +82,20 @@ def _line(text: str, place: str) -> Line:
     if not entry:
         raise InputError(f"{place}: expected a name, perhaps a signature, and a # comment.")
     return Line(text, name=entry[1], signature=entry[2] or "")
+
+
+def lines_to_keep(path: Path, was_accepted_from: bool) -> Accepted:
+    """Those of a file that is about to be written. Any list of words reads as names, so that alone proves nothing."""
+    if not path.is_file():
+        return Accepted()
+    try:
+        kept = read_accepted(path)
+    except InputError as error:
+        raise error.within(f"{path} is not overwritten, since it cannot be read as accepted changes. ") from error
+    if was_accepted_from or kept.formats or not any(line.text.strip() for line in kept.lines):
+        return kept
+    raise InputError(
+        f"{path} is not overwritten, since it has neither the header nor a signature of accepted changes. "
+        "Choose another name.",
+        Remedy("If it does hold accepted changes, give it as {} too.", Option("accept")),
+    )

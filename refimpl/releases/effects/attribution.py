@@ -29,7 +29,9 @@ class Attribution:
     def __init__(self, old: Release, new: Release, edited: Sequence[str]) -> None:
         self.old, self.new = old, new
         solved = {*old.model.endogenous, *new.model.endogenous}
-        self.edited = [name for name in edited if name in solved and name in new.model.variables]
+        # A variable that only one release knows acts through the equations that read it, and goes with their edits.
+        shared = old.model.variables & new.model.variables
+        self.edited = [name for name in edited if name in solved and name in shared]
         self.window = old.bound.window.covering(new.bound.window)
         self.baseline = Setup(
             model=new.bound.model,

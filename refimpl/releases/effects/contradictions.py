@@ -1,55 +1,57 @@
-"""Renames and restructurings that hold in the equations, but not on the databank."""
+"""What is proved the same in the equations, but does not hold on the databank."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterator
 
-from refimpl.base.periods import Span
-from refimpl.base.text import short
-from refimpl.data.bank import Bank
+import numpy as np
+
+from refimpl.base.periods import Span, describe
 from refimpl.data.lookup import values_over
+from refimpl.graph.expression import identical
 from refimpl.releases.effects.experiments import Release
-from refimpl.releases.equivalence.renames import Renames, differ_in
+from refimpl.releases.effects.residuals import inputs_of
 from refimpl.releases.equivalence.substitution import Helpers, shifted_readings
+from refimpl.releases.signatures import Finding, signature
 
 ROUNDING = 1e-5  # of 1 + the value, since a bank is solved and stored to a few digits only
 
 
-class Contradiction(NamedTuple):
-    name: str  # the helper, or the old name of the renamed series
-    words: str
-
-
-def unlike_series(bank: Bank, renames: Renames) -> Iterator[Contradiction]:
-    """The renames of which the bank has both names, with different values."""
-    for before, after in renames.every.items():
-        if differ_in(bank, before, after):
-            yield Contradiction(renames.owner(before), f"it has other values for {short(after)} than {short(before)}")
-
-
-def revised_series(old: Bank, new: Bank, renames: Renames) -> list[str]:
-    """Between two banks any series may be revised, so this contradicts nothing. But it may be another series."""
-    found = []
-    for before, after in renames.series.items():
-        if before in old.series and after in new.series:
-            both = Bank(old.span, {before: old.series[before], after: new.values(after, old.span)})
-            if old.frequency == new.frequency and differ_in(both, before, after):
-                found.append(f"{short(before)} → {short(after)}")
-    return found
-
-
-def stale_helpers(release: Release, names: set[str]) -> Iterator[Contradiction]:
+def stale_helpers(release: Release, names: set[str]) -> Iterator[Finding]:
     """The helpers whose lags and leads, where they reach outside the run, are not what their equations give."""
     helpers = Helpers(release.model, names)
     readings = shifted_readings(release.model, set(helpers.levels))
     for name in sorted({name for name, _ in readings}):
         own = helpers.levels[name]
         level = helpers.opened(own, beside=own).level
+        misses = []
         for span in _reached(release.span, [shift for other, shift in readings if other == name]):
             (stored,), (computed,) = release.bank.values(name, span), values_over(level, span, release.bank.values)
             if abs(stored - computed) > ROUNDING * (1 + abs(stored)):
-                found = f"{short(name)} = {stored:.7g} in {span.labels[0]}"
-                yield Contradiction(name, f"it has {found}, where the equation gives {computed:.7g}")
-                break
+                misses.append(f"{stored:.7g} in {span.labels[0]}, where its equation gives {computed:.7g}")
+        if misses:
+            words = f"the helper is read from the databank, which has {misses[0]}"
+            yield Finding(name, "helper", words, signature("stale helper", *misses), contradicts=name)
+
+
+def undefined_in_one(old: Release, new: Release, edited: Collection[str]) -> Iterator[Finding]:
+    """log(a/b) is proved the same as log(a) - log(b), but only the first has a value where both are negative."""
+    pairs = ((old.model.relations.get(name), after) for name, after in new.model.relations.items())
+    rewritten = [
+        after.name
+        for before, after in pairs
+        if before and before.references == after.references and not identical(before.full, after.full)
+    ]
+    rewritten = sorted(set(rewritten).intersection(new.model.endogenous).difference(edited))
+    if not rewritten:
+        return
+    inputs = inputs_of(new.model.select(rewritten), new.bank, new.span)
+    rows = new.span.within(inputs.span)
+    for name in rewritten:
+        was, now = (np.isnan(inputs.value(side.model.relations[name].full)[rows]) for side in (old, new))
+        for release, lacks in (("old", was & ~now), ("new", now & ~was)):
+            if lacks.any():
+                periods = describe((new.span.first + np.flatnonzero(lacks)).tolist(), new.span.frequency)
+                words = f"only as the {release} release writes it, it has no value on the data in {periods}"
+                yield Finding(name, "domain", words, signature("no value", release))
 
 
 def _reached(run: Span, shifts: list[int]) -> Iterator[Span]:

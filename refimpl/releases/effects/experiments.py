@@ -1,6 +1,6 @@
 """The shocks that are run through both releases, so that each is the same experiment in the two."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -10,15 +10,12 @@ import numpy as np
 from refimpl.base.notes import Remedy, Tool
 from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
-from refimpl.graph.expression import call, variable
-from refimpl.graph.model import Model, Relation
+from refimpl.graph.model import Model
 from refimpl.releases.equivalence.adjustments import with_switch
 from refimpl.releases.equivalence.renames import NO_RENAMES, Renames
 from refimpl.simulation.bound import BoundModel, bound_to
 from refimpl.simulation.lookahead.leads import refuse_leads
 from refimpl.simulation.runs import SolvedPath, one_run
-from refimpl.simulation.setup import Setup
-from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.language import parse_shock
 
 BOND_RATE = "iwbz"
@@ -40,6 +37,7 @@ class Release:
     span: Span
     renames: Renames = NO_RENAMES
     backend: str = "auto"
+    allow: Collection[str] = ()
 
     @property
     def bond_rate(self) -> str:
@@ -54,8 +52,8 @@ class Release:
     def bound(self) -> BoundModel:
         advice = Remedy("{} gives them for each release.", Tool("simulate"))
         refuse_leads(self.model, "its multipliers depend on the horizon and the terminal values", advice)
-        bound = bound_to(self.model, self.bank, self.span, fit=True, engine=self.backend)
-        bound.setup = _with_holds(bound.setup, [rate for rate in self.rates if rate in self.model.endogenous])
+        bound = bound_to(self.model, self.bank, self.span, fit=True, engine=self.backend, allow=self.allow)
+        bound.make_holdable([rate for rate in self.rates if rate in self.model.endogenous])
         return bound
 
     def run(self, text: str, moved_rates: Sequence[str]) -> Run:
@@ -64,22 +62,7 @@ class Release:
         rates = [rate for rate in self.rates if rate in moved_rates]
         if shock.name != self.bond_rate or shock.operation not in ("+", "-") or not rates:
             return Run(one_run(self.bound, shock))
-        return Run(self._with_moved_rates(shock, rates), given=rates)
-
-    def _with_moved_rates(self, shock: Shock, rates: list[str]) -> SolvedPath:
-        bound = self.bound
-        held = [rate for rate in rates if rate in self.model.endogenous]
-        shocks = [replace(shock, name=_path(rate) if rate in held else rate) for rate in rates]
-        if not held:
-            return one_run(bound, shocks)
-        setup = bound.experiment(shocks).setup
-        for rate in held:
-            path = bound.baseline[rate] + setup.data[_path(rate)]
-            setup = setup.with_series({_is_held(rate): np.ones_like(path), _path(rate): path})
-            if bound.model.relations[rate].switch:
-                setup = setup.with_series({bound.model.relations[rate].held_name: path})
-        solved = bound.solve(setup, bound.periods, "the shocked run")
-        return SolvedPath(bound, solved, names=bound.model.endogenous, shocks=[str(shock)], notes=[])
+        return Run(one_run(self.bound, [replace(shock, name=rate) for rate in rates]), given=rates)
 
     def follows_bond_rate(self, rate: str) -> bool:
         """Whether the rate's equation uses this period's iwbz, and is not switched off in the bank."""
@@ -89,27 +72,6 @@ class Release:
         switch = with_switch(rate).switch_name  # it may be written by hand
         is_held = (switch, 0) in used and np.nan_to_num(self.bank.values(switch, self.span)).any()
         return (self.bond_rate, 0) in used and not is_held
-
-
-def _is_held(rate: str) -> str:
-    return f"held.{rate}"  # no user's name has a dot
-
-
-def _path(rate: str) -> str:
-    return f"path.{rate}"
-
-
-def _with_holds(setup: Setup, rates: list[str]) -> Setup:
-    """A fitted model in which these rates can be held. So one fit and one plan serve every shock."""
-    if not rates:
-        return setup
-    relations = dict(setup.model.relations)
-    for rate in rates:
-        own = relations[rate]
-        level = call("recode", variable(_is_held(rate)), variable(_path(rate)), replace(own, switch=False).full)
-        relations[rate] = Relation(rate, level, switch=own.switch, role=own.role)
-    off = {name(rate): np.zeros(len(setup.window.periods)) for rate in rates for name in (_is_held, _path)}
-    return replace(setup.with_series(off), model=replace(setup.model, relations=relations))
 
 
 def standard_shocks(old: Release, new: Release) -> list[str]:

@@ -23,7 +23,7 @@ class Residual(NamedTuple):
 
 def residuals(model: Model, bank: Bank, span: Span) -> tuple[list[Residual], dict[str, list[int]]]:
     """Worst first, with the bank's add-factors; and the periods in which the bank lacks an equation's data."""
-    inputs = _inputs(model, bank, span)
+    inputs = inputs_of(model, bank, span)
     rows = span.within(inputs.span)
     found, unchecked = [], {}
     for name in model.endogenous:
@@ -55,7 +55,7 @@ def own_effects(
     if not shared:
         return {}
     bank = _readable(banks[0]).updated(_readable(banks[1]))
-    old_inputs, new_inputs = (_inputs(model.select(shared), bank, span) for model in (old, new))
+    old_inputs, new_inputs = (inputs_of(model.select(shared), bank, span) for model in (old, new))
     rows = span.within(new_inputs.span)
     effects = {}
     for name in shared:
@@ -76,7 +76,7 @@ def _readable(bank: Bank) -> Bank:
     return replace(bank, series={name: x for name, x in bank.series.items() if name not in bank.problems}, problems={})
 
 
-def _inputs(model: Model, bank: Bank, span: Span) -> Inputs:
+def inputs_of(model: Model, bank: Bank, span: Span) -> Inputs:
     """As in Gekko, a missing add-factor or switch is 0, and a Z series is needed only while its switch is on."""
     inputs = Inputs.of(bank, None, model.entries, span=span)
     inputs.found |= {name: np.nan_to_num(inputs[name]) for name in model.adjustments}

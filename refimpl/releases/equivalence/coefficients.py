@@ -11,13 +11,14 @@ from collections.abc import Iterable
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
-from refimpl.graph.expression import Expr, fold, identical, signed_factors, terms, variable
+from refimpl.graph.expression import Expr, fold, identical, names, rewrite, signed_factors, terms, variable
 from refimpl.graph.forms import natural
 from refimpl.releases.equivalence.expansion import multiplied_out
-from refimpl.releases.equivalence.meaning import exact_value
+from refimpl.releases.equivalence.meaning import exact_value, proved_equal
 from refimpl.releases.signatures import digest
 
 DIGITS = 40
+NEGLIGIBLE = 1e-9  # a smaller relative move is rounding, and any tolerance covers it in any number
 
 
 class Parts(NamedTuple):
@@ -35,16 +36,55 @@ class Product(NamedTuple):
 
 
 def largest_move(name: str, old: Expr, new: Expr) -> float | None:
-    """The largest relative move of a coefficient, or None if anything else differs."""
-    (old_left, old_right), (new_left, new_right) = _sides(name, old), _sides(name, new)
-    old_right, new_right = _folded(old_right), _folded(new_right)
-    before, after = _sum(old_right, is_top=True), _sum(new_right, is_top=True)
-    if not identical(old_left, new_left) or before.shape != after.shape:
-        return None
-    move = max(
-        _move(zip(before.coefficients, after.coefficients)), _gathered_move(name, old_left, old_right, new_right)
-    )
+    """The largest relative move of a coefficient, or None if anything else differs by more than a negligible move."""
+    move = _coefficient_move(name, old, new)
+    if move > NEGLIGIBLE:
+        move = min(move, _move_beyond_rounding(name, old, new))
     return move if math.isfinite(move) else None
+
+
+def _coefficient_move(name: str, old: Expr, new: Expr) -> float:
+    (old_left, old_right), (new_left, new_right) = _sides(name, old), _sides(name, new)
+    if not identical(old_left, new_left):
+        return math.inf
+    return _right_side_move(name, old_left, _folded(old_right), _folded(new_right))
+
+
+def _right_side_move(name: str, left: Expr, old: Expr, new: Expr) -> float:
+    before, after = _sum(old, is_top=True), _sum(new, is_top=True)
+    if before.shape != after.shape:
+        return math.inf
+    return max(_move(zip(before.coefficients, after.coefficients)), _gathered_move(name, left, old, new))
+
+
+def _move_beyond_rounding(name: str, old: Expr, new: Expr) -> float:
+    """With the numbers that all but agree made one: first as they are written, and then as they are folded."""
+    old, new, written = _rounded_alike(old, new)
+    if written and proved_equal(old, new):
+        return written
+    (old_left, old_right), (new_left, new_right) = _sides(name, old), _sides(name, new)
+    old_right, new_right, folded = _rounded_alike(_folded(old_right), _folded(new_right))
+    if not (written or folded) or not identical(old_left, new_left):
+        return math.inf
+    return max(written, folded, _right_side_move(name, old_left, old_right, new_right))
+
+
+def _rounded_alike(old: Expr, new: Expr) -> tuple[Expr, Expr, float]:
+    """Both with one spelling for the numbers that lie negligibly apart, and the farthest that any two of those do."""
+    spellings = {"1", *names(old, "num"), *names(new, "num")}  # x is 1*x
+    runs: list[list[str]] = []
+    for digits in sorted(spellings, key=lambda digits: (Decimal(digits), digits)):
+        if runs and _apart(runs[-1][0], digits) < NEGLIGIBLE:
+            runs[-1].append(digits)
+        else:
+            runs.append([digits])
+    shortest = {digits: Expr("num", name=min(run, key=len)) for run in runs for digits in run}
+    old, new = (rewrite(side, lambda x: shortest[x.name] if x.op == "num" else x) for side in (old, new))
+    return old, new, max(_apart(run[0], run[-1]) for run in runs)
+
+
+def _apart(a: str, b: str) -> float:
+    return _move([(Decimal(a), Decimal(b))])
 
 
 def _move(pairs: Iterable[tuple[Decimal, Decimal]]) -> float:

@@ -3,12 +3,13 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from refimpl.graph.expression import Expr, names, nodes, substitute
+from refimpl.graph.expression import Expr, names, nodes, nodes_above, substitute
 from refimpl.graph.model import Model, Relation
 from refimpl.graph.ordering import components
 
 MOST_GROWTH = 20  # times the size of the two equations that are compared, since substitution can double it each step
 SPARE_NODES = 2000
+RISKY_ARGUMENT = {"log": 0, "sqrt": 0, "**": 0, "/": 1, "%": 1}
 
 
 class Opened(NamedTuple):
@@ -59,3 +60,28 @@ def suits(user: Relation, model: Model, helpers: list[str]) -> bool:
         return True
     reversed_first = model.adjustments | set(model.switches.values())
     return not any(names(model.relations[helper].full) & reversed_first for helper in helpers)
+
+
+def freed_from_branches(model: Model, helpers: set[str]) -> list[str]:
+    """The helpers that can lack a value, and that only branches of recode read. Put in, they fail only if taken."""
+    readers = [r for r in model.relations.values() if not helpers.isdisjoint(r.inputs)] if helpers else []
+    always = {name for relation in readers for name in _always_read(relation.full)}
+    found = Helpers(model, helpers)
+    in_branches = (helpers & found.levels.keys() & {name for r in readers for name in r.inputs}) - always
+    levels = {name: found.levels[name] for name in sorted(in_branches)}
+    return [name for name, level in levels.items() if _can_fail(found.opened(level, beside=level).level)]
+
+
+def _always_read(level: Expr) -> set[str]:
+    found = set()
+    for node in nodes_above(level, ("recode",)):
+        if node.op == "recode":
+            condition, first, second = map(_always_read, node.args)
+            found |= condition | (first & second)
+        elif node.op == "var":
+            found.add(node.name)
+    return found
+
+
+def _can_fail(level: Expr) -> bool:
+    return any(node.op in RISKY_ARGUMENT and names(node.args[RISKY_ARGUMENT[node.op]]) for node in nodes(level))

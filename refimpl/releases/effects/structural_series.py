@@ -1,0 +1,105 @@
+"""The series that are part of a release, though its bank stores them: switches, trend corrections and constants."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from refimpl.equations.declare.series import TREND_CORRECTIONS
+from refimpl.graph.expression import SUM, Expr, factors, names, nodes, terms
+from refimpl.graph.model import Model, Relation
+from refimpl.releases.equivalence.adjustments import companion_names
+from refimpl.releases.equivalence.renames import Renames
+
+SWITCHES = (("d{}", "z{}"), ("{}_d", "{}_x"))  # each with the series that it holds at, in Gekko and in ModelFlow
+
+
+def switches(model: Model) -> set[str]:
+    """Those that hold an equation's variable, whether its code gives them or they are written out."""
+    pairs = ((r, switch.format(r.name), held.format(r.name)) for r in _solved(model) for switch, held in SWITCHES)
+    return {switch for r, switch, held in pairs if {switch, held} <= r.inputs} - set(model.endogenous)
+
+
+def selectors(model: Model) -> set[str]:
+    """The exogenous series that are read as 1 - d, or in a condition. One that is only ever 0 or 1 is a switch."""
+    found = set()
+    for node in (node for relation in _solved(model) for node in nodes(relation.core)):
+        if node.op == "recode":
+            found |= names(node.args[0])
+        elif node.op == "-" and node.args[0].is_number(1) and node.args[1].op == "var":
+            found.add(node.args[1].name)
+    return found - set(model.endogenous)
+
+
+def trend_corrections(model: Model, renames: Renames) -> set[str]:
+    """The exogenous series that we know as such, or that are named g and their equation's variable, or once were."""
+    old_name = renames.old_name
+    return {
+        name
+        for user, relation in model.relations.items()
+        for name, _ in relation.references
+        if name not in model.relations
+        and (_is_correction(name, user) or _is_correction(old_name(name), old_name(user)))
+    }
+
+
+def constants(model: Model) -> set[str]:
+    """The exogenous series, but for add-factors, that one equation alone reads, as a bare term in logs or growth."""
+    solved = _solved(model)
+    readers = Counter(name for relation in solved for name in relation.inputs)
+    alone = {name for name in model.exogenous if readers[name] == 1}
+    found = set()
+    for relation in solved:
+        if own := {name for name in alone & relation.inputs if not _is_adjustment(name, relation.name)}:
+            sums = [*_sums_in_logs(relation.core), *_growth_rates(relation)]
+            parts = (term for total in sums for _, term in terms(total))
+            found |= {term.name for term in parts if term.op == "var" and term.name in own}
+    return found
+
+
+def _solved(model: Model) -> list[Relation]:
+    """Without ModelFlow's x_fitted, which only repeats the equation of x."""
+    copies = {f"{name}_fitted" for name in model.relations}
+    return [model.relations[name] for name in model.endogenous if name not in copies]
+
+
+def _is_correction(name: str, user: str) -> bool:
+    return name in TREND_CORRECTIONS or name == f"g{user}"
+
+
+def _is_adjustment(name: str, user: str) -> bool:
+    """Whether it is named as an add-factor, a switch or a Z series. ADAM has irregular ones, such as jrsssyej."""
+    is_irregular = name.startswith("j") and name.endswith(user) and name != user
+    return is_irregular or name in companion_names(user) or name in (user + end for end in ("_j", "_jr", "_aerr"))
+
+
+def _sums_in_logs(level: Expr) -> Iterator[Expr]:
+    """What stands under exp, and each sum that has a logarithm for a term, such as a gap."""
+    inner: set[Expr] = set()  # the middle of a sum, which is seen from its top
+    for node in nodes(level):
+        if node.op == "exp":
+            yield node.args[0]
+        elif node.op in SUM:
+            if node not in inner and any(_is_log(term) for _, term in terms(node)):
+                yield node
+            inner.update(node.args)
+
+
+def _is_log(term: Expr) -> bool:
+    return any(factor.op == "log" and power > 0 for power, factor in factors(term))
+
+
+def _growth_rates(relation: Relation) -> Iterator[Expr]:
+    """The r of x(-1)*(1 + r), of x(-1)*(1 + r/100) and of x(-1) + x(-1)*r, at any lag, if that is all of x."""
+
+    def is_own_lag(part: Expr) -> bool:
+        return part.op == "var" and part.name == relation.name and part.shift < 0
+
+    def is_adjustment(term: Expr) -> bool:
+        return all(_is_adjustment(name, relation.name) for name in names(term))
+
+    rest = [term for _, term in terms(relation.core) if not is_own_lag(term) and not is_adjustment(term)]
+    parts = [factor for power, factor in factors(rest[0]) if power > 0] if len(rest) == 1 else []
+    if not any(map(is_own_lag, parts)):
+        return
+    for bracket in (part for part in parts if part.op in SUM):
+        yield bracket
+        yield from (term.args[0] for _, term in terms(bracket) if term.op == "/" and term.args[1].is_number(100))
