@@ -19,13 +19,12 @@ from refimpl.data.levels import check_levels
 from refimpl.data.units import check_units
 from refimpl.equations.declare.parts import Growth
 from refimpl.graph.model import Model
-from refimpl.releases.equivalence.adjustments import with_switch
 from refimpl.simulation import add_factors, closing
 from refimpl.simulation.lookahead import leads
 from refimpl.simulation.requirements import check_stale_readings, require_data, require_solvable
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import Shock
-from refimpl.simulation.shocks.holding import held
+from refimpl.simulation.shocks.holding import held, with_switch
 from refimpl.simulation.shocks.interpreter import Experiment, interpreted, levers
 from refimpl.simulation.shocks.language import require_exogenous
 from refimpl.solver.backends import Backend, backend_for, require_engine
