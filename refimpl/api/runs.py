@@ -131,9 +131,11 @@ class Run(Result):
         announce(table.notes)
         return table
 
+    @job
     def whole_bank(self) -> Bank:
         """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
         bank, bound = self.path.whole_bank(), self._bound
+        announce(bank.notes)
         block = bound.model.block
         return with_other_equations(bank, block, bound.span, bound.growth) if block and block.beside else bank
 

@@ -28,7 +28,7 @@ REFUSALS = {  # by code: what each has found
     "no-minimum": "An estimate's search stopped short of a minimum",
     "gap-in-formula": "A formula that is to be trend-corrected seems to hold its gap term",
     "splice-scale": "Two sources of one series differ so much that a scale seems to be missing",
-    "not-repeated": "Solved afresh, the files for Gekko give another run",
+    "not-repeated": "A written bank, or the files for Gekko, would not repeat the run",
 }
 
 

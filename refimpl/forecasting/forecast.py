@@ -133,7 +133,11 @@ def project(
         bank = as_of(bank, model, start - 1).noting(remark("left-aside", text, kind=Kind.ASSUMED))
     history, baseline = baseline_of(model, bank, method, until, scenarios[0].shocks)
     if until <= history.last:
-        raise _nothing_ahead(history, until)
+        raise InputError(
+            f"{bank.source} reaches {label(history.last, bank.frequency)} already, so there is nothing to forecast "
+            f"until {label(until, bank.frequency)}.",
+            Remedy("{} starts a forecast within the data.", Option("start")),
+        )
     paths = {scenarios[0].name: baseline.data}
     for scenario in scenarios[1:]:
         paths[scenario.name] = _scenario(baseline, scenario, history).data
@@ -160,17 +164,10 @@ def _require_start(start: int, until: int, bank: Bank) -> None:
 
 def _require_room(history: History, until: int, assumed: Sequence[Shock]) -> None:
     if assumed and until <= history.last:
-        raise _nothing_ahead(history, until, Remedy("For what a change would have done, use {}.", Option("shocks")))
-
-
-def _nothing_ahead(history: History, until: int, *remedies: Remedy) -> InputError:
-    bank = history.inputs.bank
-    return InputError(
-        f"{bank.source} reaches {label(history.last, bank.frequency)} already, so there is nothing to forecast "
-        f"until {label(until, bank.frequency)}.",
-        Remedy("{} starts a forecast within the data.", Option("start")),
-        *remedies,
-    )
+        raise InputError(
+            f"Assumptions shape a forecast, and the data reach {label(history.last, history.setup.span.frequency)}.",
+            Remedy("To ask what a change would have done in history, use {}.", Option("shocks")),
+        )
 
 
 def _solved(setup: Setup, history: History, assumed: Sequence[Shock]) -> Setup:

@@ -21,6 +21,7 @@ from refimpl.simulation.setup import Setup
 PRICE, STOCK = "phk", "fkbh"
 LAND_PRICES = ("phgk", "phgkx")
 LOPSIDED = 0.1  # in logs; a mean gap above it comes from the constants, not from the market
+OTHER_CONCEPT = 1  # likewise; the net stock for the gross one gives about 2
 LASTING_YEARS = 15
 HOW = {
     "estimate": "re-estimated on {}",
@@ -144,7 +145,8 @@ def _check_means(table: Bank) -> Iterator[Note]:
             typical = 100 * np.expm1(np.nanmean(logs))
             text = f"{column} is typically {typical:+.0f}, far from 0: the constants do not suit these data."
             remedy = Remedy("{} fits them.", Option("calibrate", "constants"))
-            yield refusal("long-run-gap", text, remedy, kind=Kind.CONSTANTS, names=[column])
+            finding = refusal if abs(np.nanmean(logs)) > OTHER_CONCEPT else warning
+            yield finding("long-run-gap", text, remedy, kind=Kind.CONSTANTS, names=[column])
 
 
 def _check_ends(setup: Setup, desired: str) -> Iterator[Note]:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 
 from refimpl.base.errors import InputError
-from refimpl.base.findings import admitted, warning
+from refimpl.base.findings import admitted, refusal, warning
 from refimpl.base.notes import Note
 from refimpl.base.periods import Span
 from refimpl.base.text import listed, short
@@ -111,11 +111,10 @@ class SolvedPath:
         own = self.over_run({name: self.solved[name] for name in sorted(self.solved) if "." not in name})
         used = Bank(bound.window, {name: bound.given[name] for name in own.series})
         bank = bound.inputs.bank.updated(used).updated(own).updated(self._read_ahead()).updated(self.reversed())
-        if surprised := self._surprised():
-            raise InputError(
-                f"No bank can repeat this run: no add-factor can hold the surprise in {listed(surprised)}."
-            )
-        return replace(bank, notes=())
+        surprised = self._surprised()
+        text = f"No bank repeats this run, since no add-factor can hold the surprise in {listed(surprised)}."
+        found = admitted([refusal("not-repeated", text, names=surprised)] if surprised else [], bound.allow)
+        return replace(bank, notes=tuple(found))
 
     def _surprised(self) -> list[str]:
         """The equations without an add-factor that held with other leads than the run came to have."""

@@ -47,7 +47,7 @@ def test_a_whole_label_wins_over_a_part(people, tmp_path, texts, sexes):
         ("energy", "CPI excl. energy", "CPI of energy"),
     ],
 )
-def test_a_part_of_a_label_fetches_its_opposite_only_with_a_warning(tmp_path, text, other, meant):
+def test_a_part_of_a_label_never_fetches_its_opposite(tmp_path, text, other, meant):
     def selected(*labels):
         rows = [f"{label};{year};{i}" for i, label in enumerate(labels) for year in (2020, 2021)]
         (tmp_path / "in.csv").write_text("\n".join(["X;TID;INDHOLD", *rows]), encoding="utf-8")
@@ -56,8 +56,8 @@ def test_a_part_of_a_label_fetches_its_opposite_only_with_a_warning(tmp_path, te
         ]
 
     assert selected(other, meant) == [meant]
-    with pytest.warns(adamref.DataWarning, match=f"Check that you mean '{other}'"):
-        assert selected(other, "Total") == [other]
+    with pytest.raises(adamref.InputError, match=f"'{other}'"):
+        selected(other, "Total")
 
 
 def test_a_sum_of_days_says_how_it_counts_a_gap(tmp_path):

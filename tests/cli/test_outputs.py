@@ -41,7 +41,7 @@ def test_a_write_through_a_link_reaches_its_target(run, tmp_path, source):
 def test_a_file_with_hard_links_is_replaced_whole(run, tmp_path, source):
     (tmp_path / "other.csv").write_text("old")
     (tmp_path / "out.csv").hardlink_to(tmp_path / "other.csv")
-    assert "keep the old content" in run("convert", source, "out.csv").stderr
+    run("convert", source, "out.csv")
     assert [(tmp_path / name).read_text() for name in ("out.csv", "other.csv")] == [TABLE, "old"]
 
 

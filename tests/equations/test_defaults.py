@@ -1,5 +1,6 @@
 """Dummies, alternative readings, instruments and limits: what the papers fix outside their equations."""
 
+import inspect
 import re
 
 import numpy as np
@@ -81,7 +82,7 @@ def test_second_names():
     ],
 )
 def test_a_borrowed_function_has_its_own_coefficients(function, id):
-    assert function.keywords["c"] is catalogue.find(id).coefficients
+    assert inspect.signature(function).parameters["c"].default is catalogue.find(id).coefficients
 
 
 def test_the_21_instruments():

@@ -104,7 +104,12 @@ def test_known_coefficients_are_recovered(history, id):
     data = history.assign(btyde=history.btyd.shift().bfill(), gphk=-0.0149)
     data = data.assign(phgkx=history.phk**1.3, deprate=history.nbs / 4e5, bfivbh=history.bulb / 8)
     result = estimate(
-        id, simulated(id, data, "1968:2024"), period="1971:2024", stand_in=True, free="all" if "wage" not in id else ()
+        id,
+        simulated(id, data, "1968:2024"),
+        period="1971:2024",
+        stand_in=True,
+        free="all" if "wage" not in id else (),
+        allow="mixed-base-years",
     )
     shared = [name for name in result.coef if name in result.published and name not in result.split]
     assert len(shared) >= 5

@@ -35,7 +35,9 @@ def test_endogenous_data_after_an_origin_cannot_reach_its_forecast(danish, forec
     changed.loc["2005":, ENDOGENOUS + DERIVED] *= noise
 
     def forecasts(bank):
-        errors = adamref.backtest("apr23", bank, origins="2004", series="phk, fibh", **options).errors
+        errors = adamref.backtest(
+            "apr23", bank, origins="2004", series="phk, fibh", allow="mixed-base-years", **options
+        ).errors
         return [errors(name).to_numpy()[0] / 100 + np.log(bank[name]["2005":"2009"]) for name in ("phk", "fibh")]
 
     np.testing.assert_allclose(forecasts(changed), forecasts(data), rtol=1e-12)

@@ -129,7 +129,7 @@ def test_nothing_is_written_after_a_refusal(run, danish_file):
 
 
 def test_an_input_is_never_overwritten(command):
-    assert "used twice" in command("--out", "scenarios.csv", status=2).output
+    assert "is an input" in command("--out", "scenarios.csv", status=2).output
 
 
 @pytest.mark.parametrize(

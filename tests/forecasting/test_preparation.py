@@ -6,6 +6,7 @@ import pytest
 import adamref
 from refimpl.equations.declare import catalogue
 from refimpl.forecasting.steps.fill_gaps import needed_series
+from tests.support.findings import codes, refused
 
 HOUSING = [name for name in catalogue.BLOCKS if "phk" in adamref.load_model(name).endogenous]
 
@@ -51,8 +52,7 @@ def test_the_needed_series_are_enough(danish, vintage):
 
 
 def test_rates_in_per_cent_are_refused(danish):
-    with pytest.raises(adamref.InputError, match="iwb30 seems to be in per cent"):
-        adamref.forecast("apr23", danish.assign(iwb30=100 * danish.iwb30), until=2020)
+    assert refused(adamref.forecast, "apr23", danish.assign(iwb30=100 * danish.iwb30), until=2020) == "per-cent"
 
 
 @pytest.mark.parametrize("equation", ["phk", "fkbh"])
@@ -134,15 +134,11 @@ def test_a_hole_that_cuts_the_sample_is_named(danish):
         adamref.forecast("apr23", danish.assign(pcpuxh=danish.pcpuxh.drop(danish["1990":"1990"].index)), until=2020)
 
 
-def test_amounts_in_different_units_do_not_pass(danish):
-    with pytest.raises(adamref.InputError, match=r"implies rates as high as tssyej = .* one unit"):
-        adamref.forecast("apr23", danish.assign(ssyej=1000 * danish.ssyej), until=2020)
-    with pytest.raises(adamref.InputError, match="implies rates as high as buibhx"):
-        adamref.forecast("apr23", danish.drop(columns="buibhx").assign(spzejh=1000 * danish.spzejh), until=2020)
-    with pytest.warns(adamref.DataWarning, match="buibhx is 0.04961 in 2018, but its equation gives 6"):
-        adamref.valuation("apr23", danish.assign(spzejh=1000 * danish.spzejh))
-    with pytest.warns(adamref.DataWarning, match="kpfkbh = 0.001, not about 1"):
-        adamref.valuation("apr23", danish.assign(fibh=danish.fibh / 1000))
+@pytest.mark.parametrize(("name", "factor"), [("ssyej", 1e3), ("spzejh", 1e3), ("fibh", 1e-3)])
+def test_amounts_in_different_units_do_not_pass(danish, name, factor):
+    table = danish.assign(**{name: factor * danish[name]})
+    assert refused(adamref.forecast, "apr23", table, until=2020) == "amount-unit"
+    assert refused(adamref.valuation, "apr23", table.drop(columns="buibhx")) == "amount-unit"
 
 
 def test_a_setting_that_rewrites_history_is_warned_of(danish):
@@ -151,8 +147,8 @@ def test_a_setting_that_rewrites_history_is_warned_of(danish):
 
 
 def test_errors_that_never_fade_are_not_believed(history):
-    with pytest.warns(adamref.DataWarning, match="published slopes.*rho comes out as 1,"):
-        assert np.isfinite(adamref.valuation("apr23", history["2001":]).frame.fundamental).all()
+    result = adamref.valuation("apr23", history["2001":])
+    assert "published-slopes" in codes(result.warnings) and np.isfinite(result.frame.fundamental).all()
 
 
 def test_a_papers_own_definitions_use_what_was_completed(danish):

@@ -8,6 +8,7 @@ import pytest
 from statsmodels.tsa.stattools import acf
 
 import adamref
+from tests.support.findings import codes, refused
 
 
 def years(first, **series):
@@ -75,7 +76,7 @@ def test_a_driver_that_ends_early_is_extended_before_the_residuals_are_found(dan
     np.testing.assert_allclose(early["phk"], filled["phk"], rtol=1e-3)
 
 
-def test_an_assumption_starts_where_its_series_ends(danish):
+def test_an_assumed_path_leaves_what_is_observed(danish):
     data = pd.concat([danish, years(2019, iwbz=[0.01])])
     result = adamref.forecast("apr23", data, until=2024, assume=["iwbz to 0.03 by 2023", "cpuxh grows 1%"])
     np.testing.assert_allclose(result["iwb30"], [0.01, 0.015, 0.02, 0.025, 0.03, 0.03])
@@ -174,10 +175,9 @@ def test_simulate_returns_the_baseline(danish, tmp_path, vintage):
 
 def test_smec_to_2060(data, tmp_path):
     """Its Y equations overwrite add-factors after each run, which must not reach the next."""
-    with pytest.warns(adamref.DataWarning, match="change sign.* ul in 20"):
-        result = adamref.forecast(
-            data / "smec-f19/smec.frm", data / "smec-f19/bank.csv", until=2060, scenarios={"vat": "tg+1pp"}
-        )
+    files = data / "smec-f19/smec.frm", data / "smec-f19/bank.csv"
+    assert refused(adamref.forecast, *files, until=2060) == "impossible-sign"
+    result = adamref.forecast(*files, until=2060, scenarios={"vat": "tg+1pp"}, allow="impossible-sign")
     baseline, shocked = rerun(result, tmp_path), rerun(result, tmp_path, "tg+0.01")
     for name in ("fy", "phk", "lnap"):
         np.testing.assert_allclose(baseline[name], result[name], rtol=1e-8)
@@ -300,7 +300,7 @@ def test_the_property_tax_goes_by_either_of_its_names(danish):
 def test_every_assumption_is_a_step(danish):
     steps = adamref.forecast("apr23", danish, until=2020, assume=["tsuih=25%", "phk+1%@2019"]).steps
     assert "Assumed from 2019: tsuih=25%" in steps
-    assert "Assumed: phk+1%@2019 (the equation of phk is off in those periods)" in steps
+    assert "Assumed: phk+1%@2019" in steps and "by-add-factor" in codes(steps)
 
 
 def test_an_assumption_can_supply_a_series_that_the_bank_lacks(small_model):

@@ -8,8 +8,9 @@ import pandas as pd
 import pytest
 
 import adamref
-from adamref import DataWarning, InputError
+from adamref import InputError
 from refimpl.equations.declare.catalogue import GLOSSARY
+from tests.support.findings import codes, refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::adamref.DataWarning")
 
@@ -30,15 +31,12 @@ def warned(table, vintage="apr23", **options):
 def test_amounts_that_are_not_in_millions(danish, vintage, factor):
     amounts = [name for name in danish if name in GLOSSARY and "mill. kr" in GLOSSARY[name].unit]
     assert {"fibh", "cpuxh", "fkbh"} <= set(amounts)
-    with pytest.raises(InputError, match=r"Amounts must be in mill\. kr"):
-        adamref.forecast(vintage, danish.assign(**{name: danish[name] * factor for name in amounts}), until=2024)
+    assert refused(warned, danish.assign(**{name: danish[name] * factor for name in amounts}), vintage) == "amount-unit"
 
 
 def test_a_small_rate_in_per_cent(danish):
-    with pytest.raises(InputError, match="iwbid seems to be in per cent"):
-        adamref.forecast("apr23", danish.assign(iwbid=0.45).drop(columns="buibhx"), until=2024)
-    with pytest.raises(InputError, match=r"iwb30 reaches 0\.5, which seems to be in per cent"):
-        adamref.forecast("apr23", danish, until=2024, assume="iwbz=0.5")
+    assert refused(warned, danish.assign(iwbid=0.45).drop(columns="buibhx")) == "per-cent"
+    assert refused(warned, danish, assume="iwbz=0.5") == "per-cent"
 
 
 def test_real_consumption_in_the_table_acts_as_the_same_assumption(danish):
@@ -75,19 +73,34 @@ def test_the_baseline_by_its_danish_name(danish):
     assert "'Basis' is taken for one scenario among others" in " ".join(forecast("Basis").warnings)
 
 
-def test_a_thousands_separator_in_an_assumption(danish):
-    assert "spzejh=25 replaces 21706" in warned(danish, assume="spzejh=25.000")
-    assert "replaces" not in warned(danish, assume="spzejh=25000") + warned(danish, assume="spzejh=0")
-    with pytest.warns(DataWarning, match=r"In spzejh\+2\.500, the size is 2\.5\."):
-        adamref.simulate("apr23", period="2025:2026", shocks="spzejh+2.500")
-    with pytest.warns(DataWarning, match="spzejh=25 replaces"):
-        adamref.simulate("apr23", period="2025:2026", shocks="spzejh=25,000")
+@pytest.mark.parametrize(
+    "shock",
+    [
+        "spzejh=25.000",
+        "spzejh=25,000",
+        "spzejh=25.123",
+        "spzejh+2.500",
+        "spzejh+2.512",
+        "cpuxh+2pp",
+        "iwbz+0,25",
+        "iwbid+0.1",
+    ],
+)
+def test_a_size_in_another_unit_is_refused_in_every_job(danish, shock):
+    assert refused(warned, danish, assume=shock) == "shock-unit"
+    assert refused(warned, danish, scenarios={"x": shock}) == "shock-unit"
+    assert refused(adamref.simulate, "apr23", period="2025:2026", shocks=shock) == "shock-unit"
 
 
-def test_a_fan_says_where_its_width_is_wrong(danish):
-    assert "fan" not in warned(danish, draws=20)
-    ragged = with_cells(danish, "phk", y2017=np.nan, y2018=np.nan)
-    assert "too narrow: it takes the model's solution for known, for phk after 2016" in warned(ragged, draws=20)
+@pytest.mark.parametrize("wanted", ["phk=3%", "phk=100", "phk+2pp"])
+def test_a_held_series_or_a_target_in_another_unit_is_refused(danish, wanted):
+    assert refused(warned, danish, assume=wanted) == "shock-unit"
+    assert refused(adamref.simulate, "apr23", period="2025:2026", targets={wanted: "jrphk"}) == "shock-unit"
+
+
+@pytest.mark.parametrize("shock", ["spzejh=25000", "spzejh=0", "spzejh+2.5000", "phk=1.250@2019", "iwbz+0.25pp"])
+def test_a_size_with_one_reading_passes(danish, shock):
+    assert "shock-unit" not in codes(adamref.forecast("apr23", danish, until=2020, assume=shock).notes)
 
 
 def test_the_real_price_has_a_fan_that_keeps_to_one_page(danish, tmp_path):
@@ -124,12 +137,6 @@ def test_growth_and_inflation_in_per_cent(run, danish_file):
     assert run(*command, "--inflation", "2,5%").output == run(*command, "--inflation", 0.025).output
 
 
-def test_a_revised_rate_under_a_stored_user_cost(danish):
-    revised = with_cells(with_cells(danish, "iwb30", y2018=0.02), "iwbflx", y2018=0.02)
-    assert "remove buibhx from the data" in warned(revised)
-    assert "remove buibhx" not in warned(revised.drop(columns="buibhx")) + warned(danish, "dec09")
-
-
 def test_a_decomposition_of_prices_that_were_not_observed(danish):
     ragged = with_cells(danish, "phk", y2017=np.nan, y2018=np.nan)
 
@@ -140,13 +147,12 @@ def test_a_decomposition_of_prices_that_were_not_observed(danish):
     assert "not history" not in doubts("2010:2016")
 
 
-def test_a_forecasts_bank_under_the_published_coefficients(danish, tmp_path):
-    adamref.forecast("apr23", danish, until=2028).write_bank(bank := tmp_path / "bank.csv")
-    with pytest.warns(DataWarning, match="The bank was made with other coefficients"):
-        assert adamref.Simulator("apr23", bank, period="2019:2028").doubts
-    assert not any(
-        "other coefficients" in note for note in adamref.Simulator("apr23", bank, period="2019:2028", fit=True).doubts
-    )
+def test_a_long_run_level_that_was_made_with_other_coefficients_is_computed_anew(danish, tmp_path):
+    adamref.forecast("apr23", danish, until=2028).write_bank(path := tmp_path / "bank.csv")
+    bank = adamref.read_bank(path)
+    stored, without = (adamref.simulate("apr23", x, period="2019:2028") for x in (bank, bank.drop(columns="fkbhw")))
+    np.testing.assert_allclose(stored["phk"], without["phk"], rtol=1e-9)
+    assert "computed-anew" in codes(stored.notes)
 
 
 @pytest.mark.parametrize("dropped", [[], ["fcpuxh"]])
@@ -171,28 +177,16 @@ def test_a_last_value_with_a_digit_too_many(danish):
 
 @pytest.mark.parametrize(("name", "factor"), [("phk", 100), ("ssyej", 1e-3), ("spzejh", 1e-3)])
 def test_units_that_take_the_taxes_out_of_the_user_cost(danish, name, factor):
-    assert "taxes all but drop out" in warned(danish.assign(**{name: danish[name] * factor}))
+    assert refused(warned, danish.assign(**{name: danish[name] * factor})) in ("index-at-100", "amount-unit")
 
 
 def test_a_price_with_another_base_year_than_its_volume(danish):
-    assert "must share one base year" in warned(danish.assign(phk=danish.phk / danish.phk["2000"]))
-
-
-def test_what_the_baseline_holds_no_scenario_moves(danish):
-    choices = {"until": 2022, "scenarios": {"rates": "iwbz+2pp"}}
-    held = adamref.forecast("apr23", danish, assume="phk grows 3%@2019:2020", **choices)
-    (warning,) = held.warnings
-    assert "holds phk in 2019:2020, so there no scenario can move it" in warning
-    freed = adamref.forecast("apr23", danish, assume=warning.remedies[0].mentions[0].value, **choices)
-    np.testing.assert_allclose(freed["phk"], held["phk"], rtol=1e-7)
-    assert freed.levels["rates:phk"]["2019"] < 0.96 * freed["phk"][0] and not freed.warnings
+    assert refused(warned, danish.assign(phk=danish.phk / danish.phk["2000"])) == "mixed-base-years"
 
 
 @pytest.mark.parametrize(
     ("assumption", "words"),
     [
-        ("iwbz+0,25", "is 25 percentage points"),
-        ("iwbid+0.1", "is 10 percentage points"),
         ("tsuih-0.5", "change sign, as they never did before: tsuih in 2019"),
         ("cpuxh+2", "changes almost nothing"),
         ("fkbhw+5%", "change its add-factor jrfkbhw"),

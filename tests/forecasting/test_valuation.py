@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import adamref
+from tests.support.findings import codes, refused
 
 
 def test_the_published_prices_in_closed_form(danish):
@@ -30,9 +31,11 @@ def test_the_sentences_name_the_calibration(danish):
     assert "kept its sign since 1998" in cost_based
 
 
-def test_constants_that_do_not_suit_are_warned_of(danish):
-    with pytest.warns(adamref.DataWarning, match="gap_pct is typically .* the constants do not suit"):
-        adamref.valuation("apr23", danish.assign(fkbh=danish.fknbh), calibrate="published")
+def test_constants_that_do_not_suit_are_warned_of_and_another_concept_is_refused(danish):
+    assert "long-run-gap" in codes(adamref.valuation("apr23", danish, calibrate="published").warnings)
+    assert (
+        refused(adamref.valuation, "apr23", danish.assign(fkbh=danish.fknbh), calibrate="published") == "long-run-gap"
+    )
 
 
 def test_later_prices_get_no_invented_gap(danish):

@@ -8,7 +8,6 @@ import pytest
 import adamref
 from adamref import InputError, check
 from refimpl.formats.frm import parse_frm
-from refimpl.formats.sources import as_bank
 from tests.support.builders import frame, model
 
 NAN = math.nan
@@ -240,7 +239,7 @@ def test_no_input_is_overwritten(released, run, name):
     loaded = PAIR | {"release": adamref.load_model("new.frm")}
     for result in (check(**PAIR, varlist="list.txt"), check(**loaded, varlist="list.txt")):
         for write in (result.write_accepted, result.write_html, result.write_junit):
-            with pytest.raises(InputError, match="is an input"):
+            with pytest.raises(InputError, match="overwritten"):
                 write(released / name)
     assert Path(name).read_bytes() == before and not Path("r.html").exists()
 
@@ -286,7 +285,7 @@ def test_a_name_alone_stays_so_when_the_file_is_rewritten(tmp_path):
 
 
 def test_the_file_of_a_bank_that_was_read_before_is_an_input_too(released):
-    result = check("new.frm", "old.frm", data=as_bank("new.csv"))
+    result = check("new.frm", "old.frm", data=adamref.read_bank("new.csv"))
     with pytest.raises(InputError, match="is an input"):
         result.write_junit("new.csv")
 
@@ -315,3 +314,10 @@ def test_another_frequency_is_accepted_for_those_two_frequencies_alone(tmp_path)
     annual, quarterly, monthly = (parse_frm(f"// Freq: {letter}\nFRML _I y = x $") for letter in "aqm")
     check(quarterly, annual).write_accepted(path := tmp_path / "a.txt")
     assert check(quarterly, annual, accept=path).passed and not check(monthly, annual, accept=path).passed
+
+
+def test_reviewed_lines_are_kept_without_accept(released):
+    Path("accepted.txt").write_text("# adamref accepted changes, format 2\nother  # reviewed in May\n")
+    check("new.frm", "old.frm").write_accepted("accepted.txt")
+    assert "other  # reviewed in May" in Path("accepted.txt").read_text()
+    assert check("new.frm", "old.frm", accept="accepted.txt").passed

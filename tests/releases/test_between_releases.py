@@ -54,9 +54,9 @@ def test_a_new_role_has_an_effect_even_beside_an_edit_that_has_none():
     assert not check(model("P a = x + 0*z"), old).equations[0].no_effect
 
 
-def test_an_add_factor_written_by_hand_is_noted():
+def test_an_add_factor_written_by_hand_fails():
     result = check(model("a = x + ja", "_GJ b = x"), model("_GJ a = x", "_GJ b = x"))
-    assert result.passed and result.notes[0].endswith("nor 0 by default: a.")
+    assert list(result.failures) == ["a"]
 
 
 @pytest.mark.parametrize("section", ["RUNBEFORE", "RUNAFTER"])
@@ -257,10 +257,10 @@ def test_an_option_for_numbers_is_never_ignored(options):
         check(model("y = x"), model("y = x"), **options)
 
 
-@pytest.mark.parametrize("options", [{"old_data": "b.csv"}, {"shocks": "x+1"}, {"multiplier_tolerance": 0}])
+@pytest.mark.parametrize("options", [{"old_data": frame(2020, x=[1])}, {"shocks": "x+1"}, {"multiplier_tolerance": 0}])
 def test_multipliers_need_two_models(options):
     with pytest.raises(InputError, match="Give against="):
-        check(model("y = x"), data="a.csv", **options)
+        check(model("y = x"), data=frame(2020, x=[1]), **options)
 
 
 def test_descriptions_come_from_the_model_then_the_list_then_the_glossary(tmp_path):

@@ -6,7 +6,6 @@ from adamref import check
 from tests.support.builders import frame, model
 
 NAN = float("nan")
-NOT_EQUIVALENT = "On this databank the releases are not equivalent: "
 
 
 def compared(old, new, **options):
@@ -14,7 +13,7 @@ def compared(old, new, **options):
 
 
 def contradictions(result):
-    return [note.removeprefix(NOT_EQUIVALENT) for note in result.notes if note.startswith(NOT_EQUIVALENT)]
+    return [found.contradicts for found in result.other_differences if found.contradicts]
 
 
 @pytest.mark.parametrize("only", [(), "y"])
@@ -45,7 +44,7 @@ def test_an_add_factor_or_switch_that_cannot_follow_a_rename_is_named(old, new, 
 
 def test_a_lag_and_a_lead_of_a_helper_have_their_own_notes():
     lag, lead = compared(["y = 2*a(-1) + 3*a(+1)"], ["y = h(-1) + k(+1)", "h = 2*a", "k = 3*a"]).notes
-    assert lag.endswith("before the run: h.") and lead.endswith("terminal values satisfy its equation: k.")
+    assert [(note.code, note.names) for note in (lag, lead)] == [("helper-lag", ("h",)), ("helper-lead", ("k",))]
 
 
 WHOLE, SPLIT = ["y = 2*a(-1)*x"], ["y = h(-1)*x", "h = 2*a"]
@@ -66,7 +65,7 @@ RUN = {"period": "2022:2023", "shocks": "x+1"}
 def test_a_helpers_lag_must_be_what_its_equation_gives(pair, h, passes):
     result = compared(*pair, data=frame(2020, a=1, x=1, y=2, h=h), **RUN)
     assert set(result.failures) == (set() if passes else {"y", "h"})
-    assert contradictions(result) == ([] if passes else [f"it has h = {h[1]} in 2021, where the equation gives 2."])
+    assert contradictions(result) == ([] if passes else ["h"])
 
 
 def test_a_helper_is_held_to_the_equations_of_those_beneath_it():
@@ -76,7 +75,7 @@ def test_a_helper_is_held_to_the_equations_of_those_beneath_it():
     )
     result = compared(old, new, data=frame(2020, 4, a=1, x=1, y=2, k=5, h=10, w=3, g=8), **RUN)
     assert set(result.failures) == {"y", "h"}
-    assert contradictions(result) == ["it has h = 10 in 2020, where the equation gives 2."]
+    assert contradictions(result) == ["h"]
 
 
 def test_a_helpers_lead_is_held_to_its_equation_after_the_run():
@@ -95,7 +94,7 @@ def test_a_rename_is_not_accepted_on_a_bank_that_tells_the_two_apart():
         "data": frame(2020, y=[10], z=2, x=1, v=1, a=2, b=3),
     }
     result = compared(*pair, **options)
-    assert list(result.failures) == ["y"] and contradictions(result) == ["it has other values for b than a."]
+    assert list(result.failures) == ["y", "b"] and contradictions(result) == ["a"]
     assert [*result.multipliers[0].old["y"], *result.multipliers[0].new["y"]] == pytest.approx([20, 30])
     assert not contradictions(compared(*pair, **options | {"only": "z", "shocks": "w+1", "watch": "z"}))
     assert compared(*pair, **options, old_data=options["data"].copy()).passed
@@ -106,7 +105,7 @@ def test_nor_within_a_tolerance_nor_where_only_its_add_factor_differs():
     options = {"coefficient_tolerance": 0.01, "shocks": "x+1"}
     bank = frame(2020, x=[1], p=1, y=2, jp=0)
     assert compared(*pair, data=bank.assign(jq=0.0), **options).passed
-    assert set(compared(*pair, data=bank.assign(jq=1.0), **options).failures) == {"p", "q", "y"}
+    assert set(compared(*pair, data=bank.assign(jq=1.0), **options).failures) == {"p", "q", "y", "jq"}
 
 
 def test_an_old_name_that_is_no_longer_kept_up_does_no_harm():
@@ -126,11 +125,11 @@ def test_an_old_name_that_is_no_longer_kept_up_does_no_harm():
         (["_GJ p = a*b", "y = p"], ["_GJ q = h", "h = a*b", "y = q"], None),
     ],
 )
-def test_an_add_factor_that_is_now_written_by_hand_is_noted(old, new, named):
+def test_an_add_factor_that_is_now_written_by_hand_fails(old, new, named):
     result = compared(old, new)
-    assert result.passed and [note.rpartition(": ")[2] for note in result.notes] == ([f"{named}."] if named else [])
+    assert list(result.failures) == ([named] if named else [])
 
 
 def test_the_lag_of_a_renamed_helper_is_noted_too():
     result = compared(["h = a*b", "y = h(-1)"], ["k = a*b", "y = a(-1)*b(-1)"])
-    assert result.passed and result.notes[0].endswith("before the run: k.")
+    assert result.passed and result.notes[0].names == ("k",)

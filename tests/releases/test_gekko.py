@@ -13,6 +13,7 @@ from adamref import DataWarning, InputError
 from refimpl.equations.declare.catalogue import BLOCKS
 from refimpl.formats.frm import parse_frm
 from tests.support.builders import assert_close, frame, model
+from tests.support.findings import refused
 
 
 def test_smec_on_gekkos_bank_gives_gekkos_solution(data):
@@ -112,11 +113,10 @@ def test_modelflows_functions_are_written_in_gekkos_or_refused(tmp_path):
     assert not (tmp_path / "new").exists()
 
 
-def test_a_second_solution_that_gekko_may_find_is_warned_of(tmp_path):
+def test_a_second_solution_that_gekko_may_find_is_refused(tmp_path):
     data = frame(1999, x=2, y=[1, 1, 2])  # y is 1 or 2
     run = adamref.simulate(model("y = (y*y + x)/3"), data, period="2001", fit=True)
-    with pytest.warns(DataWarning, match="other values than this run for y"):
-        run.write_gekko(tmp_path)
+    assert refused(run.write_gekko, tmp_path) == "not-repeated" and not list(tmp_path.iterdir())
 
 
 def test_the_command_writes_a_folder_but_never_over_its_input(run):
@@ -141,7 +141,21 @@ def test_an_export_names_the_calendar_series_that_gekko_needs(run):
     assert "calendar series in the databank: d06, d6608, d8587, tid." in Path("m.frm").read_text()
 
 
-def test_a_scenario_from_an_earlier_run_is_warned_of(tmp_path):
+def test_a_run_replaces_the_files_of_an_earlier_one(tmp_path):
     adamref.simulate("apr23", period="2025:2026", shocks="iwbz+1pp").write_gekko(tmp_path)
-    with pytest.warns(DataWarning, match=r"scenario\.csv is from an earlier run"):
-        adamref.simulate("apr23", period="2025:2026").write_gekko(tmp_path)
+    written = adamref.simulate("apr23", period="2025:2027").write_gekko(tmp_path)
+    assert set(tmp_path.iterdir()) == set(written) and "2027" in (tmp_path / "run.gcm").read_text()
+
+
+@pytest.mark.parametrize("name", ["model.frm", "baseline.csv", "run.gcm"])
+@pytest.mark.parametrize("was_ours", [False, True])
+def test_no_file_of_the_users_is_replaced(tmp_path, name, was_ours):
+    run = adamref.simulate("apr23", period="2025:2026")
+    if was_ours:
+        run.write_gekko(tmp_path)
+    with (tmp_path / name).open("a") as file:
+        file.write("// my own work\n")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    with pytest.raises(adamref.InputError, match=name):
+        run.write_gekko(tmp_path)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

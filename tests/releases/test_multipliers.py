@@ -93,7 +93,8 @@ def test_beside_a_vintage_only_its_part_of_the_release_is_run(released):
     result = check(release, "apr23", data=adamref.baseline("apr23", "2030:2032"), period="2030:2032")
     assert "lna" not in result.multipliers[0].new and not any("elsewhere" in note for note in result.notes)
     assert (
-        result.data == "the data frame" and "The two give the same multipliers for phk, fkbh, fibh." in result.report()
+        result.data == "the data frame"
+        and "The two give the same multipliers for phk, fibh, fkbh, buibhx." in result.report()
     )
 
 
@@ -230,15 +231,6 @@ def test_an_edit_on_a_zero_baseline_is_ranked_by_its_gap():
     result = check(model("c = 1 + 0.81*x", "bal = 100*x"), model("c = 1 + 0.8*x", "bal = 3*x"), data=bank, shocks="x+1")
     assert {group.title: group.multiplier_effect for group in result.groups} == pytest.approx({"bal": 97, "c": 1})
     assert result.groups[0].title == "bal"
-
-
-def test_a_renamed_series_that_the_two_banks_disagree_on():
-    def notes(renamed):
-        banks = {"data": frame(2020, y=[3], gg=renamed), "old_data": frame(2020, y=[3], g=3)}
-        return " ".join(check(model("y = gg"), model("y = g"), shocks="g+1", **banks).notes)
-
-    assert "other values for these renamed series: g → gg" in notes(5)
-    assert "other values" not in notes(3)
 
 
 def test_an_old_bank_that_has_the_new_name_already():

@@ -189,7 +189,7 @@ def test_an_entry_fails_while_any_of_its_equations_does(tmp_path):
 
 @pytest.mark.parametrize(
     ("only", "names"),
-    [("p", {"p", "q"}), ("q", {"p", "q"}), ("y", {"y", "h"}), ("h", {"h"}), ("z", {"z"}), ("w", {"w"})],
+    [("p", {"p", "q"}), ("q", {"p", "q"}), ("y", {"y", "h"}), ("h", {"h"}), ("z", {"z", "k"}), ("w", {"w"})],
 )
 def test_a_chosen_equation_brings_its_other_name_and_its_proved_helpers(only, names):
     old = ["p = 2*x", "y = a*b", "z = 2*log(a + b + c) + 5*x", "w = p"]
@@ -266,7 +266,7 @@ def test_an_equation_that_nothing_reads_is_known_under_a_stated_rename():
 
 
 def test_a_stated_name_for_an_add_factor_comes_before_the_usual_one():
-    assert compared(["_GJ p = x"], ["q = x + extra"], renamed={"p": "q", "jp": "extra"}, accept_equivalent=True).passed
+    assert compared(["p = x + jp"], ["q = x + extra"], renamed={"p": "q", "jp": "extra"}, accept_equivalent=True).passed
     taken = compared(["_GJ p = x", "z = w"], ["_GJ q = x", "z = jq"], renamed={"p": "q", "w": "jq"})
     assert taken._outcome.edited == ["q"]
 

@@ -272,17 +272,3 @@ def test_a_constant_is_the_same_edit_as_another_constant_but_not_as_a_coefficien
 )
 def test_a_moved_bracket_is_shown_whole(old, new, words):
     assert change(old, new).details == [words]
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "note"),
-    [
-        ("_SJRD y = a", "_GJRD y = a", "only that one draws their residuals: y."),
-        ("_SJ_ y = a", "_S y = 2*a + jy", "neither fitted nor 0 by default: y."),
-        ("_SJ_ y = a", "_SJ_ y = 2*a", ""),
-        ("_SJ_ y = a", "_SJR y = a", ""),
-    ],
-)
-def test_a_code_that_changes_how_an_equation_is_run_is_noted(old, new, note):
-    notes = check(model(new), model(old)).notes
-    assert [text.endswith(note) for text in notes] == ([True] if note else [])

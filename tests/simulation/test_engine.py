@@ -1,5 +1,3 @@
-import contextlib
-
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -98,9 +96,7 @@ def test_bad_shocks(history, shock, message):
         simulate("apr23", history, period="2020:2024", shocks=shock)
 
 
-def test_a_shock_in_per_cent_or_without_effect_warns(housing):
-    with pytest.warns(DataWarning, match="per cent"), contextlib.suppress(SolveError):
-        housing.run("iwb30+1")
+def test_a_shock_without_effect_warns(housing):
     with pytest.warns(DataWarning, match="no effect while dphk is 0"):
         housing.run("zphk=2")
 

@@ -179,9 +179,16 @@ def test_a_fit_is_not_blamed_for_the_terminal_rule():
 def test_an_instrument_that_runs_away_within_four_periods():
     data = frame(2000, 7, y=2.002, g=1)
     with pytest.warns(adamref.DataWarning, match="not stable: .* in g"):
-        Simulator(model("y = 0.5*y(-1) + g(-1) + 0.001*g"), data, period="2001:2004").run((), {"y+1": "g"})
+        Simulator(model("y = 0.5*y(-1) + g(-1) + 0.05*g"), data, period="2001:2004").run((), {"y+1": "g"})
 
 
 def test_a_run_without_a_root_is_given_up_when_no_step_helps():
     with pytest.raises(InputError, match="no step brings it closer"):
         run_of(["p = p + abs(p - 3) + 1 + 0*p(+1)"], 2004)
+
+
+def test_a_target_is_judged_by_its_own_size():
+    """The instrument triples each year, and its rounding soon swamps the target."""
+    simulator = Simulator(model("y = x + 3*x(-1)"), frame(2000, 41, x=1, y=4), period="2001:2040")
+    with pytest.raises(adamref.SolveError):
+        simulator.run((), {"y+0.1": "x"})

@@ -92,7 +92,7 @@ def test_iwbz_steers_by_moving_both_rates_alike(housing):
 def test_iwbz_moves_both_rates_alike_when_the_periods_are_solved_together():
     housing = Simulator("apr23.hp", period="2025:2030")
     in_turn, together = (housing.run((), {"phk*1.02@2026:": "iwbz"}, surprise=each) for each in (False, True))
-    assert together.is_stacked
+    assert together.path.is_stacked
     assert_close(together.levels, in_turn.levels, 1e-8)
 
 

@@ -9,6 +9,7 @@ from adamref import Shock, Simulator, SolveError, simulate
 from refimpl.formats.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
 from tests.support.builders import assert_close, frame, model
+from tests.support.findings import refused
 
 pytestmark = pytest.mark.filterwarnings("ignore::adamref.DataWarning")  # test_horizon.py has the warnings
 NAN = np.nan
@@ -173,7 +174,9 @@ def test_a_whole_model_with_a_lead(data):
         .replace("(pcp/pcp[-1]-1) + Jgpcpe", "(pcp[+1]/pcp-1) + Jgpcpe")
     )
     bank = adamref.read_bank(data / "smec-f19/bank.csv")
-    run = simulate(parse_frm(text), bank, period="2020:2024", values={"dgpcpe": 0}, shocks="tg+0.01@2022:")
+    run = simulate(
+        parse_frm(text), bank, period="2020:2024", values={"dgpcpe": 0}, shocks="tg+0.01@2022:", allow="not-repeated"
+    )
     assert run.pct.phk["2021"] > 0.5
     assert_equations_hold(run, 1e-9)
 
@@ -241,12 +244,11 @@ def test_failures_are_explained(equations, message):
         simulate(model(*equations), frame(2000, 7, d=1), period="2001:2006", shocks="d=3@2004", terminal="level")
 
 
-@pytest.mark.parametrize(("code", "is_warned"), [("_S", True), ("_SJ_", False)])
-def test_a_bank_that_cannot_hold_a_surprise_says_so(code, is_warned, recwarn):
-    simulator = adamref.Simulator(
-        model(f"{code} p = 0.9*p(+1) + d"), frame(2020, 7, p=10, d=1), period="2021:2025", terminal="level"
-    )
-    simulator.run("d+1@2023:").whole_bank()
-    assert not any("does not repeat" in str(each.message) for each in recwarn)
-    simulator.run("d+1@2023:", surprise=True).whole_bank()
-    assert any("does not repeat this run" in str(each.message) for each in recwarn) == is_warned
+def test_a_bank_that_cannot_hold_a_surprise_is_refused():
+    def bank(code, surprise):
+        data = frame(2020, 7, p=10, d=1)
+        simulator = adamref.Simulator(model(f"{code} p = 0.9*p(+1) + d"), data, period="2021:2025", terminal="level")
+        return simulator.run("d+1@2023:", surprise=surprise).whole_bank()
+
+    assert not bank("_S", surprise=False).notes and not bank("_SJ_", surprise=True).notes
+    assert refused(bank, "_S", surprise=True) == "not-repeated"

@@ -9,6 +9,7 @@ import adamref
 from adamref import DataWarning
 from tests.support.builders import assert_close
 from tests.support.danish import extended
+from tests.support.findings import refused
 from tests.support.sheets import sheet, table_of
 
 SAMPLES = {"apr23.phk": "1974:2018", "apr23.fkbh": "1969:2018"}
@@ -50,9 +51,9 @@ def test_estimates_on_their_own_data_give_no_warning(bank, estimates):
 @pytest.mark.parametrize("fit", [False, True])
 @pytest.mark.parametrize("method", ["mean", "hp"])
 def test_a_banks_correction_is_not_added_to_the_estimates(bank, estimates, method, fit):
-    run, said = simulated("apr23", corrected(bank, method), period=AHEAD, estimates=estimates, fit=fit)
+    run = adamref.simulate("apr23", corrected(bank, method), period=AHEAD, estimates=estimates, fit=fit)
     assert_close(run.levels, adamref.simulate("apr23", bank, period=AHEAD, estimates=estimates).levels, 1e-9)
-    assert "would count twice" in said and "gphk, fkbhw, jrfkbhw, jrphk" in said and "adamref.forecast()" in said
+    assert next(note.names for note in run.notes if note.code == "set-aside") == ("gphk", "fkbhw", "jrfkbhw", "jrphk")
 
 
 def test_nor_to_the_same_constants_given_as_values(bank, estimates):
@@ -91,8 +92,10 @@ def test_one_step_ahead_is_the_regressions_fit_though_the_bank_has_another_long_
 
 def test_an_estimate_of_another_variant_or_given_twice(history):
     result = adamref.estimate("apr23.phk.kk", history.assign(buibhxkk=history.buibhx), period="1974:2019")
-    _, said = simulated("apr23", period="2025", estimates=[result, result])
-    assert "is of apr23.phk.kk, but apr23 has apr23.phk" in said and "only the last" in said
+    with pytest.raises(adamref.InputError, match=r"apr23\.phk\.kk"):
+        adamref.simulate("apr23", period="2025", estimates=result)
+    with pytest.raises(adamref.InputError, match="several estimates"):
+        adamref.simulate("apr23.kk", period="2025", estimates=[result, result])
 
 
 def test_a_jump_where_the_data_end_is_warned_of(bank):
@@ -105,7 +108,7 @@ def test_a_jump_where_the_data_end_is_warned_of(bank):
 
 
 def test_fit_does_not_hide_the_drift_in_any_front_end(run, bank):
-    drift = "after them, the run drifts"
+    drift = "only where there are data"
     result, said = simulated("apr23", bank, period=AHEAD, values=MEANS, fit=True)
     assert drift in said and any(drift in note for note in result.notes)
 
@@ -120,7 +123,7 @@ def test_fit_does_not_hide_the_drift_in_any_front_end(run, bank):
 
 def test_within_the_data_a_fitted_run_does_not_drift(bank):
     _, said = simulated("apr23", bank, period="2010:2018", values=MEANS, fit=True)
-    assert "make up for it in this run" in said and "drifts" not in said
+    assert not said
     assert sheet("ADAM_SIMULATE", "apr23", 2010, 2018, None, table_of(bank.assign(**MEANS)))[0][0] == "period"
 
 
@@ -133,10 +136,9 @@ def test_a_level_that_is_not_solved_has_the_estimates_constant(danish, choice):
 
 
 @pytest.mark.parametrize("choice", [{"only": "phk"}, {"exogenize": "fkbhw"}])
-def test_a_stored_level_that_is_not_solved_is_warned_of(history, choice):
+def test_a_stored_level_that_is_not_solved_is_refused(history, choice):
     estimate = adamref.estimate("apr23.phk", history, period="1975:2015")
-    _, said = simulated("apr23", history, period="2016", estimates=estimate, **choice)
-    assert "made with another constant than yours" in said
+    assert refused(adamref.simulate, "apr23", history, period="2016", estimates=estimate, **choice) == "other-constants"
     assert "another constant" not in simulated("apr23", history, period="2016", **choice)[1]
 
 

@@ -8,11 +8,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import adamref
-from adamref import DataWarning, InputError, Shock, Simulator, simulate
+from adamref import InputError, Shock, Simulator, simulate
 from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
 from refimpl.formats.frm import parse_frm
 from refimpl.formats.selection import selected
+from tests.support.findings import refused
 
 
 @pytest.fixture
@@ -94,9 +95,8 @@ def test_refusals(small, shock, message):
         small.run(shock)
 
 
-def test_points_on_a_level_are_warned_of(small):
-    with pytest.warns(DataWarning, match=r"x\+2%"):
-        small.run("x+2pp")
+def test_points_on_a_level_are_refused(small):
+    assert refused(small.run, "x+2pp") == "shock-unit"
 
 
 def test_growth_starts_from_each_scenarios_own_level(small):

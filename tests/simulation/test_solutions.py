@@ -96,7 +96,7 @@ def test_of_two_roots_every_route_finds_the_same(before, last):
 
 
 def test_a_failed_draw_stays_out():
-    risky = Simulator(model("_S x = 1", "y = log(x)"), frame(2000, 31, x=1), period="2001:2030")
+    risky = Simulator(model("_S x = 1", "y = log(x)"), frame(2000, 31, x=1), period="2001:2030", allow="failed-draws")
     with pytest.warns(DataWarning):
         fan = risky.stochastic(12, sd={"x": 0.55}, quantiles=[0, 1])
     complete = Simulator(model("_S x = 1"), frame(2000, 31, x=1), period="2001:2030")

@@ -1,4 +1,5 @@
 import json
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import adamref
 from adamref import DataWarning, InputError, Simulator, SolveError
 from refimpl.formats.frm import parse_frm
 from tests.support.builders import assert_close, frame, model
+from tests.support.findings import codes, refused
 
 
 def test_a_random_walk_has_the_known_quantiles():
@@ -45,14 +47,16 @@ def test_coefficient_draws_give_a_multipliers_uncertainty():
 
 def test_draws_with_no_per_cent_are_named():
     floored = Simulator(model("_S x = 1", "y = max(x, 0) + z"), frame(2000, 2, x=1, z=0), period="2001")
-    with pytest.warns(DataWarning, match="unshocked value is 0: y[.]$"):
-        fan = floored.stochastic(200, sd={"x": 1}, shocks="z+1", show="pct")
-    assert fan.failed == 0
+    fan = floored.stochastic(200, sd={"x": 1}, shocks="z+1", show="pct")
+    assert fan.failed == 0 and np.isnan(fan.bands["y"]).all() and "left-empty" in codes(fan.notes)
 
 
 def test_failed_draws_are_counted_and_explained():
-    risky = Simulator(model("_S x = 1", "y = log(x)"), frame(2000, 3, x=1), period="2001:2002")
-    with pytest.warns(DataWarning, match=r"of 2,000 draws failed.*y fails in 2001, scenario \d+: the log"):
+    bound = partial(Simulator, model("_S x = 1", "y = log(x)"), frame(2000, 3, x=1), period="2001:2002")
+    assert refused(bound().stochastic, 2000, sd={"x": 1}) == "failed-draws"
+    assert 0 < bound().stochastic(20_000, sd={"x": 0.3}).failed < 100  # too few to move a quantile
+    risky = bound(allow="failed-draws")
+    with pytest.warns(DataWarning, match=r"of 2,000 draws fail.*y fails in 2001, scenario \d+: the log"):
         fan = risky.stochastic(2000, sd={"x": 1})
     assert fan.failed / 2000 == pytest.approx(1 - stats.norm.cdf(1) ** 2, abs=0.03)
     assert np.isfinite(fan.frame).all(axis=None)
@@ -148,7 +152,9 @@ def estimates(history):
 def test_a_fan_has_the_residuals_of_each_of_its_estimates(history, estimates, name, on_data):
     """Alone and for one period, an equation's left side moves by its residual."""
     data = history if on_data else adamref.baseline("apr23", "2020")
-    simulator = Simulator("apr23", history if on_data else None, period="2020", only=name, estimates=estimates)
+    simulator = Simulator(
+        "apr23", history if on_data else None, period="2020", only=name, estimates=estimates, allow="other-constants"
+    )
     own = estimates[name == "fkbh"]
 
     def drawn(residuals, quantiles):

@@ -60,6 +60,6 @@ def test_shocked_it_satisfies_the_files_own_text(shocked, jul17x_file):
 def test_a_redundant_pair_is_found_in_its_block_of_1700(jul17x_file, bank):
     text = jul17x_file.read_text() + "FRML I TG = TGX - 0.000001*FY $ FRML I TGX = TG + 0.000001*FY $"
     given = bank.copy().assign(tgx=bank.tg + 1e-6 * bank.fy)
-    with pytest.warns(DataWarning), pytest.raises(SolveError, match="are redundant") as caught:
+    with pytest.raises(SolveError, match="are redundant") as caught:
         adamref.simulate(parse_frm(text), given, period="2020", fit=True)
     assert caught.value.note.names == ("tg", "tgx")

@@ -68,9 +68,10 @@ def test_a_distance_is_between_the_same_draws(show, effect):
 @pytest.mark.parametrize(("base", "shock"), [(0, "x+9"), (9, "x-9")])
 def test_a_draw_that_fails_in_either_run_is_counted_and_left_out(base, shock):
     risky = simulator("_S a = 0", "y = log(a + x)", x=base)
+    risky.bound.allow = {"failed-draws"}
     first, second = normals("a", 2001, 40), normals("a", 2002, 40)
     alive = (first > 0) & (second > 0)
-    with pytest.warns(DataWarning, match=f"^{40 - alive.sum()} of 40 draws failed.*The first: The equation for y"):
+    with pytest.warns(DataWarning, match=f"^{40 - alive.sum()} of 40 draws fail.*The first: The equation for y"):
         fan = risky.stochastic(40, sd={"a": 1}, shocks=shock, show="diff", quantiles=[0.5])
     assert fan.failed == 40 - alive.sum()
     assert abs(fan.bands["y"][0, 1]) == pytest.approx(np.median(np.log(1 + 9 / second[alive])))
@@ -78,11 +79,10 @@ def test_a_draw_that_fails_in_either_run_is_counted_and_left_out(base, shock):
         simulator("_S a = -5", "y = log(a + x)", x=base).stochastic(40, sd={"a": 0.1}, shocks=shock, show="diff")
 
 
-def test_per_cent_of_zero_is_left_out_and_said_apart_from_failures():
-    one = simulator("_S a = 1", "y = x", "w = max(a - 1, 0) + x", "v = log(a)", x=[0, 0, 1])
-    with pytest.warns(DataWarning) as caught:
-        fan = one.stochastic(50, sd={"a": 1}, shocks="x+1", show="pct", quantiles=[0.5])
-    assert str(caught[0].message).endswith("unshocked value is 0: y, w.")
+def test_per_cent_of_zero_is_left_empty():
+    one = simulator("_S a = 1", "y = x", "w = max(a - 1, 0) + x", x=[0, 0, 1])
+    fan = one.stochastic(50, sd={"a": 1}, shocks="x+1", show="pct", quantiles=[0.5])
+    assert [note.names for note in fan.notes if note.is_warning] == [("y", "w")]
     assert_close(fan.bands["y"], [[NAN, 100]])
 
 

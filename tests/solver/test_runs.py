@@ -9,6 +9,7 @@ from refimpl.simulation.runs import distance
 from refimpl.simulation.targets import Target, require_met, target_of
 from tests.solver.parts import NAN, setup_of, vector
 from tests.support.builders import assert_close, frame, model
+from tests.support.findings import refused
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -68,7 +69,7 @@ def test_a_shock_can_rescue_a_run_that_fails_without_it(static, x):
 
 def test_the_add_factors_of_a_static_run_reproduce_it_dynamically():
     run = simulator("_GJ_ y = y(-1) + x", static=True).run()
-    assert run.reversed().series["jy"].tolist() == [0, -1, -1, -1]
+    assert run.path.reversed().series["jy"].tolist() == [0, -1, -1, -1]
 
 
 def test_the_whole_bank_has_the_run_within_the_data():
@@ -173,13 +174,11 @@ def test_many_runs_keep_to_their_limit_and_stop_at_a_failure(monkeypatch):
 
 def test_the_reversed_add_factors_of_a_static_run_read_the_runs_own_lags():
     run = simulator("_GJ_ y = x + k(-1)", "Y k = y", static=True, k=0).run()
-    assert run.reversed().series["jy"].tolist() == [0, -1, -1, -1]
+    assert run.path.reversed().series["jy"].tolist() == [0, -1, -1, -1]
 
 
-def test_a_vintage_warns_of_a_rate_in_per_cent_in_the_data(history):
-    with pytest.warns(DataWarning) as caught:
-        Simulator("apr23", history.assign(iwb30=4.5), period="2021:2024")
-    assert any("iwb30 seems to be in per cent" in str(warning.message) for warning in caught)
+def test_a_vintage_refuses_a_rate_in_per_cent_in_the_data(history):
+    assert refused(Simulator, "apr23", history.assign(iwb30=4.5), period="2021:2024") == "per-cent"
 
 
 def test_a_chunk_can_be_a_single_scenario_but_not_empty():

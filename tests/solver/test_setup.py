@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from refimpl.base.errors import DataWarning
 from refimpl.graph.expression import Expr
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.add_factors import add_factor, fit, not_reproduced, reverse
@@ -75,7 +74,7 @@ def test_the_reverse_step_gives_add_factors_and_z_series():
 
 def test_a_fit_changes_only_the_run_and_only_where_there_are_data():
     setup = setup_of("_GJ_D y = x", y=[9, 9, 3, NAN, 5], x=1, jy=7, zy=8)
-    fitted = fit(setup)
+    fitted, _ = fit(setup)
     assert fitted.data["jy"].tolist() == [7, 7, 2, 7, 4]
     assert fitted.data["zy"].tolist() == [8, 8, 3, 8, 5]
     assert fitted.model is setup.model
@@ -97,22 +96,22 @@ def test_a_fit_changes_only_the_run_and_only_where_there_are_data():
 )
 def test_what_the_data_lack_is_solved_before_the_add_factors(equations, static, expected):
     setup = setup_of(*equations, static=static, x=[1, 2, 3, 4, 5], y=10, k=1, hole=[1, 1, NAN, NAN, NAN])
-    assert_close(fit(setup).data["jy"][2:], expected)
+    assert_close(fit(setup)[0].data["jy"][2:], expected)
 
 
 def test_a_relative_add_factor_that_another_equation_reads():
-    fitted = fit(setup_of("_GJR a = x", "_GJ_ b = jra", x=[1, 1, 2, 0, -4], a=[1, 1, 3, 0, -5], b=1))
+    fitted, _ = fit(setup_of("_GJR a = x", "_GJ_ b = jra", x=[1, 1, 2, 0, -4], a=[1, 1, 3, 0, -5], b=1))
     assert_close([fitted.data["jra"][2:], fitted.data["jb"][2:]], [[0.5, 0, 0.25], [0.5, 1, 0.75]])
 
 
 def test_a_fit_needs_nothing_after_the_data_end():
     gone = [1, 1, 1, NAN, NAN]
-    assert fit(setup_of("hole = 2*x", "_GJ_ y = hole", x=gone, y=gone)).data["jy"].tolist() == [0, 0, -1, 0, 0]
-    assert not fit(setup_of("_GJ_ y = x", x=1)).data["jy"].any()
+    assert fit(setup_of("hole = 2*x", "_GJ_ y = hole", x=gone, y=gone))[0].data["jy"].tolist() == [0, 0, -1, 0, 0]
+    assert not fit(setup_of("_GJ_ y = x", x=1))[0].data["jy"].any()
 
 
 def test_an_identity_carries_small_misses_quietly_and_rounding_not_at_all():
-    fitted = fit(setup_of("y = x", "w = x", x=-1e6, y=[5, 5, -1e6 - 95, NAN, -1e6], w=-1e6 - 1e-7))
+    fitted, _ = fit(setup_of("y = x", "w = x", x=-1e6, y=[5, 5, -1e6 - 95, NAN, -1e6], w=-1e6 - 1e-7))
     assert fitted.data["residual.y"].tolist() == [0, 0, -95, 0, 0]
     assert "residual.w" not in fitted.data
     assert fitted.value(fitted.model.relations["y"].core)[2] == -1e6 - 95
@@ -127,8 +126,8 @@ def test_an_identity_carries_small_misses_quietly_and_rounding_not_at_all():
     ],
 )
 def test_a_large_miss_that_no_add_factor_mends_is_said(equations, series, residual):
-    with pytest.warns(DataWarning, match="equations for y, which"):
-        fitted = fit(setup_of(*equations, **series))
+    fitted, (note,) = fit(setup_of(*equations, **series))
+    assert (note.code, note.names) == ("identity-residual", ("y",))
     assert fitted.data["residual.y"].tolist() == [0, 0, residual, residual, residual]
 
 
@@ -152,7 +151,7 @@ def test_a_run_misses_the_data_only_beyond_the_rounding_of_its_terms(misses, nam
 
 def test_an_add_factor_that_two_equations_claim_cannot_mend_both():
     """jrx is the J of rx, and the JR of x."""
-    with pytest.warns(DataWarning, match="equations for rx, which"):
-        fitted = fit(setup_of("_GJ_ rx = g", "_GJR x = g", g=2, rx=7, x=3))
+    fitted, (note,) = fit(setup_of("_GJ_ rx = g", "_GJR x = g", g=2, rx=7, x=3))
+    assert (note.code, note.names) == ("identity-residual", ("rx",))
     for name, relation in fitted.model.relations.items():
         assert_close(fitted.value(relation.full)[2:], fitted.data[name][2:])

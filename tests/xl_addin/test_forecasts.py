@@ -6,7 +6,6 @@ import pytest
 import adamref
 from tests.support.builders import assert_close
 from tests.xl_addin.test_functions import sheet, table_of
-from xl_addin.answers import IN_DOUBT
 from xl_addin.functions import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::adamref.DataWarning")
@@ -65,7 +64,7 @@ def test_a_turned_table_gives_a_turned_forecast(table):
 def test_a_warning_is_seen_in_the_corner_and_told_in_words(table):
     assert sheet("ADAM_FORECAST", "apr23", table, 2020)[0][0] == "period"
     given = {"model": "apr23", "data": table, "until": 2020, "calibrate": "published"}
-    assert called("ADAM_FORECAST", **given)[0][0] == IN_DOUBT
+    assert called("ADAM_FORECAST", **given)[0][0] == "period (warning: see ADAM_WHY)"
     notes = called("ADAM_FORECAST", **given, show="notes")
     (drift,) = [text for text in under("warning", notes) if "do not suit" in text]
     assert notes[1][0] == "warning" and '"constants" in the argument calibrate' in drift
@@ -76,7 +75,7 @@ def test_a_warning_is_seen_in_the_corner_and_told_in_words(table):
 
 def test_numbers_that_are_left_out_of_the_table_are_a_warning(table):
     with_total = [*table, ["mean", *[1.0] * (len(table[0]) - 1)]]
-    assert sheet("ADAM_VALUATION", "apr23", with_total)[0][0] == IN_DOUBT
+    assert sheet("ADAM_VALUATION", "apr23", with_total)[0][0] == "period (warning: see ADAM_WHY)"
     assert "left out" in under("warning", sheet("ADAM_CHECK", with_total, "apr23"))[0]
 
 
@@ -129,7 +128,6 @@ def test_the_user_costs_parts_add_up(history, vintage):
     total = parts.pop("buibhx")
     assert_close(sum(parts.values()), total)
     assert_close(total, adamref.evaluate(f"{vintage.replace('fit18', 'jul17x')}.buibhx", history).buibhx[2:])
-    assert (rows[0][0] == "period") == (vintage == "apr23")  # the table's own buibhx is Apr23's
 
 
 def test_the_user_cost_refuses_per_cent_and_a_model_without_one(history):
@@ -173,12 +171,12 @@ def test_why_advises_what_a_sheet_can_do(danish):
     assert "For no correction, let kpfkbh be 1." in sheet("ADAM_WHY", "FIBH", table_of(danish), 2018)[0][0]
 
 
-def test_the_corner_tells_of_an_estimate_of_another_equation(danish):
+def test_an_estimate_of_another_equation_fails(danish):
     estimate = sheet("ADAM_ESTIMATE", "apr23.phk", table_of(danish), 1974, 2018)
     corners = [
         called("ADAM_SIMULATE", model=m, first=2025, last=2026, settings=estimate)[0][0] for m in ("apr23", "jul17x")
     ]
-    assert corners == ["period (constructed)", "period (constructed; warning: see ADAM_WHY)"]
+    assert corners == ["period (constructed)", "#VALUE!"]
 
 
 def test_a_forecast_takes_an_estimates_table(table):
@@ -198,14 +196,16 @@ def test_a_low_rate_in_per_cent_gives_no_user_cost(danish, name, value):
     assert "[per-cent]" in sheet("ADAM_WHY")[0][0]
 
 
-def test_why_tells_of_units_that_a_cell_lets_pass(danish):
+def test_why_names_the_unit_that_a_cell_refuses(danish):
     in_billions = table_of(danish.assign(ssyej=danish.ssyej / 1000))
-    assert "taxes all but drop out" in str(sheet("ADAM_WHY", "BUIBHX", in_billions, 2018))
-    assert "iwb30 seems to be in per cent" in str(sheet("ADAM_WHY", "BAFD_JUL17X", 1, 1, 0.66, 30, 30))
+    assert sheet("BUIBHX", in_billions, 2018) == [["#NUM!"]]
+    assert "[amount-unit]" in str(sheet("ADAM_WHY", "BUIBHX", in_billions, 2018))
+    assert "per cent" in str(sheet("ADAM_WHY", "BAFD_JUL17X", 1, 1, 0.66, 30, 30))
 
 
-def test_the_corner_tells_of_a_shock_that_is_likely_in_points():
-    def corner(shock):
-        return called("ADAM_SIMULATE", model="apr23", first=2025, last=2026, shocks=shock)[0][0]
+def test_a_shock_that_is_likely_in_points_fails_unless_it_is_allowed():
+    def corner(shock, **more):
+        return called("ADAM_SIMULATE", model="apr23", first=2025, last=2026, shocks=shock, **more)[0][0]
 
-    assert "warning" in corner("iwbz+0.25") and "warning" not in corner("iwbz+0.25pp")
+    assert corner("iwbz+0.25") == "#NUM!"
+    assert "warning" in corner("iwbz+0.25", allow="shock-unit") and "warning" not in corner("iwbz+0.25pp")

@@ -56,7 +56,9 @@ def test_pasted_data_do_not_mix_unseen(calc, name, data, front):
 
 def test_a_workbook_tells_that_the_constants_do_not_suit(danish, tmp_path):
     with pytest.warns(adamref.DataWarning, match="constants") as caught:
-        adamref.workbook("apr23", path := tmp_path / "m.xlsx", data=danish, paper=True, values={"gphk": 0, "gfkbh": 0})
+        adamref.workbook(
+            "apr23", path := tmp_path / "m.xlsx", data=danish, paper=True, values={"gphk": 0, "gfkbh": 0}, fit=False
+        )
     book = openpyxl.load_workbook(path)
     guide = [cell.value for cell in book["Guide"]["A"]]
     assert guide[3] == "Warnings" and all(each.message.note.text in guide for each in caught)

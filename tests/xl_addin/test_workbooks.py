@@ -157,7 +157,7 @@ def test_the_examples_follow_their_inputs(calc):
     changed("trend_correction.calc", "Correction", "F2", 10)
     expected = adamref.trend("apr23.phk", data(), period="1968:2024", smoothing=10).frame
     assert_close([row[9:15] for row in calc.read("Correction")[4:]], expected, 1e-9)
-    changed("capital_specifications", address="E40", value=0.03)
+    changed("capital_specifications", address="E40", value=7e5)
     for i in range(1, 7):
         level = adamref.evaluate(f"fit18.col{i}", data(), stand_in=True).iloc[2:, 0] / data().fkbh.to_numpy()[1:-1]
         assert_close(columns(calc, "Fit")[f"col{i}"], np.log(level) if i < 3 else level, 1e-9)

@@ -136,7 +136,7 @@ class _Example:
         first_period, observed = (f"Check!$B${HEADER_ROW + row}" for row in (2, 4))
         model = self._choice("Vintage", "apr23", ["apr23", "jul17x", "dec09", "fit18"])
         calibrate = self._choice("Calibration", "estimate", ["estimate", "constants", "published"])
-        residuals = self._choice("The last residuals", "fade", ["fade", "hold", "mean", "zero"])
+        residuals = self._choice("The last residuals", "auto", ["auto", "fade", "hold", "mean", "zero"])
         until = self._period("Forecast until", f"{observed}+10", last + 10, "ten years on")
         first = self._period("Show history from", f"{observed}-14", last - 14, "the last 15 years")
         since = self._period("Causes from", f"MAX({observed}-14,{first_period}+5)", last - 14, "the last 15 years")

@@ -10,7 +10,11 @@ from refimpl.data.bank import CONSTRUCTED_SOURCE, Array, Bank
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.calendar import calendar_series
 from refimpl.equations.declare.parts import Entry
-from refimpl.graph.model import coefficients_of
+from refimpl.forecasting.history import history_of
+from refimpl.forecasting.method import Method
+from refimpl.forecasting.series import is_closing
+from refimpl.forecasting.steps.fill_gaps import completed
+from refimpl.graph.model import coefficients_of, vintage_model
 from refimpl.simulation.constructed.experiments import shift_baseline
 from refimpl.simulation.constructed.history import constructed_history
 from xl_addin.equations import leaves
@@ -39,10 +43,18 @@ def _realistic_coefficients() -> dict[str, float]:
     return {name.partition(".")[2]: value for stand_in in offered for name, value in stand_in.values.items()}
 
 
+def _history_with_factors() -> Bank:
+    """With what its identities imply, so that a forecast finds them consistent."""
+    history = constructed_history()
+    setup = completed(history_of(vintage_model("apr23"), history, Method())).setup
+    implied = [name for name in setup.model.exogenous if is_closing(name) and name not in history]
+    return history.updated(Bank(setup.window, setup.data).over(history.span, implied))
+
+
 @functools.cache
 def sample_bank(quarterly: bool) -> Bank:
     """Every input of the catalogue, and every unprinted coefficient as a constant column."""
-    base = shift_baseline() if quarterly else constructed_history()
+    base = shift_baseline() if quarterly else _history_with_factors()
     span = Span(base.last - 23, base.last, base.frequency)
     realistic = _realistic_coefficients()
     series: dict[str, Array] = {}

@@ -36,7 +36,7 @@ class Variable:
     driver: str = ""  # its column in a decomposition; an endogenous series stands for its residual
     is_definition: bool = False  # nobody observes it, so a model computes it anew where its inputs exist
     closes_identity: bool = False  # it is derived from endogenous series, and so gives them away, as any factor does
-    is_scaled: bool = False  # an index that a mark-up or a factor keeps from 1 in the base year
+    is_scaled: bool = False  # an index that a mark-up, a factor or its dating keeps from 1 in the base year
 
     @property
     def limit(self) -> float | None:
@@ -51,7 +51,7 @@ class Variable:
     @property
     def is_level(self) -> bool:
         """Whether it is a price, an amount or a stock, which keeps its order of size from one period to the next."""
-        return self.is_index or "kr" in self.unit
+        return self.is_index or self.is_scaled or "kr" in self.unit
 
 
 class Dummy(NamedTuple):

@@ -9,7 +9,7 @@ import numpy as np
 from refimpl.base.errors import InputError
 from refimpl.base.findings import warning
 from refimpl.base.notes import Kind, Note
-from refimpl.base.periods import Span
+from refimpl.base.periods import Span, label
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
 from refimpl.forecasting.history import History
@@ -57,17 +57,24 @@ def _is_real(shock: Shock, setup: Setup) -> bool:
 
 
 def with_drivers(setup: Setup, shocks: Sequence[Shock], history: History) -> Setup:
-    """One without periods starts with the forecast. One with periods may also fill what its series' data lack."""
     ahead = setup.span
     for shock in sorted(shocks, key=lambda shock: _is_real(shock, setup)):  # a volume is valued at the new prices
-        first = min(_data_end(shock, history) + 1, ahead.first) if shock.period else ahead.first
+        first = _start(shock, ahead, history)
         changed = _experiment(replace(setup, span=ahead._replace(first=first)), [shock], history)
         history.log.add(note for note in changed.notes if note.is_warning)
         setup = replace(changed.setup, span=ahead)
-        since = "" if shock.period else f" from {ahead.labels[0]}"
+        since = "" if shock.period else f" from {label(first, ahead.frequency)}"
         history.log.step(Stage.ASSUMPTION, "assumed", f"Assumed{since}: {shock}", [shock.name])
     history.log.add(_cautions(setup, shocks))
     return setup
+
+
+def _start(shock: Shock, ahead: Span, history: History) -> int:
+    """With the forecast, but a path leaves what is observed. One with periods may fill a ragged end too."""
+    unobserved = _data_end(shock, history) + 1
+    if shock.period:
+        return min(unobserved, ahead.first)
+    return unobserved if shock.operation == "=" and unobserved in ahead.periods else ahead.first
 
 
 def _data_end(shock: Shock, history: History) -> int:

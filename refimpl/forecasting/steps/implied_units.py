@@ -12,9 +12,10 @@ from refimpl.base.text import listed
 from refimpl.data.bank import Array
 from refimpl.data.units import in_per_cent
 from refimpl.equations.declare.glossary import defaults
-from refimpl.forecasting.series import RULES_OF_THUMB, is_static_identity, last_known, unit
+from refimpl.forecasting.series import RULES_OF_THUMB, has_values, is_static_identity, last_known, unit
 from refimpl.simulation.setup import Setup
 
+OTHER_UNIT = 5  # times; a definition that is typically missed by as much is in another unit
 LARGEST_MISS = 0.25  # of a definition, relative to its value
 NEW_MISS = 0.01  # likewise, of one that has mostly held to a tenth of that
 CORRECTIONS = (0.5, 2)  # a chain-index correction beyond these hides another unit
@@ -25,7 +26,7 @@ def check_implied(setup: Setup, source: str) -> Iterator[Note]:
     definitions = list(_definitions(setup))
     rates = {name: x for name, x in sorted(setup.data.items()) if in_per_cent(name, x)}
     misfits = {name: f"{name} would be {np.nanmax(np.abs(x)):.3g}" for name, x in rates.items()}
-    misfits |= _corrections(setup) | {name: words for name, misses, words in definitions if misses[-1] > LARGEST_MISS}
+    misfits |= _corrections(setup) | {each.name: each.words for each in definitions if each.is_in_another_unit}
     if misfits:
         text = (
             f"In {source}, some series seem to be in another unit than the rest: "
@@ -41,8 +42,8 @@ def check_implied(setup: Setup, source: str) -> Iterator[Note]:
 def _corrections(setup: Setup) -> dict[str, str]:
     lowest, highest = CORRECTIONS
     chained = [name for name, default in defaults().items() if default.is_last_resort]
-    last = {name: setup.data[name][last_known(setup.data[name])] for name in setup.data if name in chained}
-    far = {name: value for name, value in last.items() if not lowest < value < highest}
+    typical = {name: np.nanmedian(x) for name, x in setup.data.items() if name in chained and has_values(x)}
+    far = {name: value for name, value in typical.items() if not lowest < value < highest}
     return {name: f"investment and the stock give {name} = {value:.3g}, not about 1" for name, value in far.items()}
 
 
@@ -50,6 +51,11 @@ class _Definition(NamedTuple):
     name: str
     misses: Array  # relative, in the periods that have the data
     words: str  # on the last of them
+    typical_ratio: float  # of what its equation gives, in size; 1 if either is always 0
+
+    @property
+    def is_in_another_unit(self) -> bool:
+        return not 1 / OTHER_UNIT < self.typical_ratio < OTHER_UNIT
 
 
 def _definitions(setup: Setup) -> Iterator[_Definition]:
@@ -63,15 +69,17 @@ def _definitions(setup: Setup) -> Iterator[_Definition]:
             misses = np.abs(stored - computed) / np.maximum(np.abs(stored), np.finfo(float).eps)
             period = label(setup.window.first + last, setup.span.frequency)
             words = f"{name} is {stored[last]:.4g} in {period}, but its equation gives {computed[last]:.4g}"
-            yield _Definition(name, misses[~np.isnan(misses)], words)
+            has_both = np.abs(stored * computed) > 0
+            ratio = np.median(np.abs(computed[has_both] / stored[has_both])) if has_both.any() else 1
+            yield _Definition(name, misses[~np.isnan(misses)], words, float(ratio))
 
 
 def _check_revisions(definitions: list[_Definition]) -> Iterator[Note]:
     """An observed series keeps its last residual, which would undo a late revision of what it is computed from."""
-    for name, misses, words in definitions:
-        if NEW_MISS < misses[-1] <= LARGEST_MISS and np.median(misses) < NEW_MISS / 10:
+    for name, misses, words, _ in definitions:
+        if misses[-1] > (NEW_MISS if np.median(misses) < NEW_MISS / 10 else LARGEST_MISS):
             text = (
-                f"{words}, though it has mostly held. The forecast keeps that gap. If you have revised the series "
+                f"{words}. The forecast keeps that gap. If you have revised the series "
                 f"that {name} is computed from, remove {name} from the data, or revise it too."
             )
             yield warning("identity-residual", text, names=[name])

@@ -53,6 +53,14 @@ class Amounts(NamedTuple):
     values: Array  # scenarios by periods; one row serves all, and the last column lasts
 
 
+def _may_be_thousands(typed: str, size: float) -> bool:
+    """By the size of the series. A program writes no comma and no last 0, so those are believed less."""
+    value = float(typed.replace(",", "."))
+    if "," in typed or typed.endswith("0"):
+        return not 0 < size <= 100 * value
+    return size >= 1000 * value
+
+
 def turns_after(shock: "Shock", run: Span) -> bool:
     """Whether it stops, or its path takes another value, once the run is over."""
     endless = Span(run.first, sys.maxsize, run.frequency)
@@ -167,7 +175,7 @@ class Steps(Shock):
             )
         elif grouped and self.operation != "*":
             number = grouped[0].replace(",", ".")
-            if not 0 < size <= 100 * float(number):  # only a series of about that size rules out thousands
+            if _may_be_thousands(grouped[0], size):
                 thousands = number.replace(".", "")
                 yield self._refused(f"{grouped[0]} can be read in two ways. Write {thousands}, or {number}0.")
 

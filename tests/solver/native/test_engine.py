@@ -97,12 +97,14 @@ def test_a_seed_gives_the_same_draws_on_both_engines(no_hand_over):
 def test_no_digit_depends_on_threads_or_chunks_or_on_compiling_the_model(monkeypatch):
     """Some draws are solved together, some alone, some in Python, and some not at all."""
     economy = model("_S e = 0", "y = y + log(y) - e - 0.1*log(w)", "w = 0.5*w(-1) + 0.5*(y + 1.5 + e/2)**0.5")
-    simulator = Simulator(economy, frame(2000, 6, e=0, y=1, w=1), period="2001:2005", engine="native")
+    simulator = Simulator(
+        economy, frame(2000, 6, e=0, y=1, w=1), period="2001:2005", engine="native", allow="failed-draws"
+    )
     bands = []
     for cores, chunk, fused_from in [(1, 10_000, math.inf), (1, 1, 0), (2, 16, 0), (3, 40, math.inf)]:
         monkeypatch.setattr(threads, "cores", lambda cores=cores: cores)
         monkeypatch.setattr(many, "FUSED_FROM", fused_from)
-        with pytest.warns(DataWarning, match="draws failed"):
+        with pytest.warns(DataWarning, match="draws fail"):
             fan = simulator.stochastic(101, sd={"e": 1.4}, chunk=chunk, quantiles=np.linspace(0, 1, 101))
         bands.append(fan.frame.to_numpy().tolist())
     assert bands[1:] == bands[:-1]
