@@ -12,7 +12,7 @@ READ = """
 import sys, time
 from tests.support.memory import peak_megabytes
 from pathlib import Path
-from refimpl.formats.banks import read_bank
+from refimpl.formats.banks.reading import read_bank
 from refimpl.formats.options import ReadOptions
 
 start = time.process_time()

@@ -20,7 +20,7 @@ from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.glossary import explain
 from refimpl.equations.declare.parts import Entry
 from refimpl.equations.declare.series import TREND_CORRECTIONS
-from refimpl.formats.grid import Table
+from refimpl.formats.tables.table import Table
 from refimpl.graph.evaluation import fault, on_floats
 from refimpl.graph.expression import references
 from refimpl.graph.model import coefficients_of

@@ -8,7 +8,7 @@ from refimpl.base.notes import as_note
 from refimpl.base.periods import Span, parse_span
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.formats.grid import Table
+from refimpl.formats.tables.table import Table
 from refimpl.graph.model import Model
 from refimpl.simulation.estimates import estimated_values, require_own
 from xl_addin import cells

@@ -7,10 +7,10 @@ from typing import Any
 from refimpl.base.errors import InputError
 from refimpl.base.periods import DAILY
 from refimpl.data.bank import Array
-from refimpl.formats.grid import Table, read_grid
-from refimpl.formats.numbers import Fault, NumberReader, read_cells
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.splitting import check_size
+from refimpl.formats.tables.numbers import Fault, NumberReader, read_cells
+from refimpl.formats.tables.splitting import check_size
+from refimpl.formats.tables.table import Table, read_grid
 from xl_addin import cells
 from xl_addin.cells import Grid
 

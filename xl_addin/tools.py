@@ -17,7 +17,7 @@ from refimpl.data.bank import Bank, pick
 from refimpl.data.settings import coefficient_named
 from refimpl.equations import ecm
 from refimpl.equations.declare import catalogue
-from refimpl.formats.banks import read_banks
+from refimpl.formats.banks.reading import read_banks
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of

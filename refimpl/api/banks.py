@@ -17,9 +17,9 @@ from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import listed, short
 from refimpl.data.bank import pick
 from refimpl.equations.declare import catalogue
+from refimpl.formats.banks.writing import write_banks
 from refimpl.formats.files import write_file
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.writing import write_banks
 from refimpl.graph.model import vintage_model
 from refimpl.report.tables import Rows, Summary, excerpt
 

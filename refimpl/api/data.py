@@ -5,7 +5,7 @@ from pathlib import Path
 from refimpl.api.jobs import announce, job
 from refimpl.api.types import DataSource, FilePath, Frame
 from refimpl.data.labels import Descriptions
-from refimpl.formats import banks, writing
+from refimpl.formats.banks import reading, writing
 from refimpl.formats.inputs import job_reading
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_bank
@@ -54,7 +54,7 @@ def read_bank(
     >>> adamref.read_bank("prices.csv")["phk"].tolist()
     [1.25, 1.5]
     """
-    bank = banks.read_bank(Path(path), ReadOptions(decimal, duplicates, frequency, sheet))
+    bank = reading.read_bank(Path(path), ReadOptions(decimal, duplicates, frequency, sheet))
     frame = bank.frame()
     frame.attrs["notes"] = list(bank.notes)
     announce(bank.notes)

@@ -20,9 +20,9 @@ from refimpl.data.lookup import values_over
 from refimpl.equations.declare.series import lag
 from refimpl.forecasting.forecast import Projection
 from refimpl.forecasting.series import deflator, nominal_series
-from refimpl.formats import writing
+from refimpl.formats.banks import writing
 from refimpl.formats.files import write_file
-from refimpl.formats.frm import frm_text, write_frm
+from refimpl.formats.models.frm import frm_text, write_frm
 from refimpl.formats.selection import choose
 from refimpl.graph.expression import Expr, variable
 from refimpl.graph.structure import main_series

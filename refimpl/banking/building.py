@@ -21,7 +21,7 @@ from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Array, Bank, require_room
 from refimpl.data.labels import choices
 from refimpl.data.lookup import values_over
-from refimpl.formats.banks import read_as_given, read_bank, without_days
+from refimpl.formats.banks.reading import read_as_given, read_bank, without_days
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.selection import typed_expression
 from refimpl.graph.expression import names, nodes

@@ -12,13 +12,13 @@ from refimpl.banking.steps import joined
 from refimpl.base.errors import InputError
 from refimpl.base.findings import remark
 from refimpl.base.notes import Note
-from refimpl.base.periods import DAILY
+from refimpl.base.periods import DAILY, say_frequency
 from refimpl.base.text import listed
-from refimpl.data.bank import Bank, say_frequency
+from refimpl.data.bank import Bank
 from refimpl.data.labels import HEADED, About
-from refimpl.formats.banks import read_as_given, without_days
+from refimpl.formats.banks.reading import read_as_given, without_days
+from refimpl.formats.banks.writing import GEKKO_NAME
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.writing import GEKKO_NAME
 
 DANISH_LETTERS = str.maketrans({"æ": "ae", "ø": "oe", "å": "aa"})
 

@@ -12,9 +12,9 @@ from refimpl.base.notes import Option, Tool
 from refimpl.base.periods import FREQUENCY_LETTERS
 from refimpl.base.text import listed, short, suggestion
 from refimpl.data.aggregation import METHODS
+from refimpl.formats.banks.writing import GEKKO_NAME
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes
-from refimpl.formats.writing import GEKKO_NAME
 
 FORMAT = 1
 MAX_RECIPE = MEGABYTE

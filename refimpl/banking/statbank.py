@@ -19,8 +19,8 @@ from refimpl.base.findings import remark, warning
 from refimpl.base.notes import Note
 from refimpl.base.text import short
 from refimpl.data.bank import Bank
+from refimpl.formats.banks.jsonstat import read_jsonstat
 from refimpl.formats.files import make_folder, write_file
-from refimpl.formats.jsonstat import read_jsonstat
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes
 

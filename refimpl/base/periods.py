@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import listed, short
 
 DAYS_A_MONTH = 31  # each month has room for as many, so that days can be counted like other periods
@@ -116,3 +117,7 @@ def parse_span(text: str, frequency: int, default: Span | None = None) -> Span:
         open_end = "" if all(ends) else f"; its open end is that of {default}"
         raise InputError(f"The period '{short(text)}' ends before it starts{open_end}.")
     return Span(bounds[0], bounds[1], frequency)
+
+
+def say_frequency(*choices: int) -> Remedy:
+    return Remedy(f"Say {' or '.join('{}' for _ in choices)}.", *(Option("frequency", choice) for choice in choices))

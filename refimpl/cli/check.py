@@ -68,7 +68,7 @@ def check(
 
 def _banks(path: Path, read: Any) -> Any:
     from refimpl.data.bank import pick
-    from refimpl.formats.banks import read_banks
+    from refimpl.formats.banks.reading import read_banks
 
     banks = read_banks(path, read)
     return {read.frequency: pick(banks, read.frequency)} if read.frequency else banks

@@ -149,7 +149,7 @@ growth = together(
 
 
 def load(path: Path | None, read: ReadOptions, period: str | None = None, likely: int | None = None) -> Any:
-    from refimpl.formats.banks import read_bank
+    from refimpl.formats.banks.reading import read_bank
 
     return read_bank(path, read, likely or frequency_of(period)) if path else None
 
@@ -184,7 +184,7 @@ def tell_engine(*names: str) -> None:
 
 
 def write(path: Path, table: "Bank", notes: Sequence[str] = ()) -> None:
-    from refimpl.formats.writing import write_bank
+    from refimpl.formats.banks.writing import write_bank
 
     write_bank(path, table, notes, chosen_layout())
 

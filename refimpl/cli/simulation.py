@@ -103,7 +103,7 @@ def simulate(
 ) -> None:
     """Simulate a vintage or a model file. A vintage with no --data runs on a constructed baseline."""
     from refimpl.api.simulation import Simulator
-    from refimpl.formats.gcm import GEKKO_FILES
+    from refimpl.formats.models.gcm import GEKKO_FILES
     from refimpl.solver.backends import engine_note
 
     for_gekko = [gekko / name for name in GEKKO_FILES] if gekko else []

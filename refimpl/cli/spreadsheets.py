@@ -22,8 +22,8 @@ def demo(out: Path) -> None:
     from refimpl.api.simulation import simulate
     from refimpl.data.evaluation import evaluate_entry
     from refimpl.equations.declare.catalogue import find
+    from refimpl.formats.banks.writing import write_bank
     from refimpl.formats.files import make_folder, replacing
-    from refimpl.formats.writing import write_bank
     from refimpl.report.text import bank_table
     from refimpl.simulation.constructed.history import constructed_history
     from xl_addin.workbooks.examples import write_examples

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from refimpl.base.errors import InputError
 from refimpl.base.findings import remark
 from refimpl.base.notes import Note, Option, Remedy
-from refimpl.base.periods import FREQUENCY_NAMES, YEARS, Span
+from refimpl.base.periods import FREQUENCY_NAMES, YEARS, Span, say_frequency
 from refimpl.base.text import listed, short
 from refimpl.data.labels import About, choices, matching
 
@@ -270,7 +270,3 @@ def pick(banks: dict[int, Bank], frequency: int | None) -> Bank:
     if frequency:
         raise InputError(f"{first.source} holds {held} series, but {FREQUENCY_NAMES[frequency]} ones are needed.")
     raise InputError(f"{first.source} holds {held} series.", say_frequency(*banks))
-
-
-def say_frequency(*choices: int) -> Remedy:
-    return Remedy(f"Say {' or '.join('{}' for _ in choices)}.", *(Option("frequency", choice) for choice in choices))

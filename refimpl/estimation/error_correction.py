@@ -8,7 +8,7 @@ from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import listed, short
 from refimpl.equations.declare.catalogue import ENTRIES
 from refimpl.equations.declare.parts import Entry
-from refimpl.formats.syntax import parse_equality, parse_expressions
+from refimpl.formats.models.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, total, without
 from refimpl.graph.forms import natural
 from refimpl.graph.tracing import trace

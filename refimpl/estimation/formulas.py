@@ -3,7 +3,7 @@
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import short
-from refimpl.formats.syntax import TypedParser, parse_expressions
+from refimpl.formats.models.syntax import TypedParser, parse_expressions
 from refimpl.graph.expression import Expr, terms
 
 MEANINGS = (

@@ -21,7 +21,7 @@ from refimpl.equations.declare.parts import Entry
 from refimpl.equations.kvarts_methods import almon_basis
 from refimpl.estimation.formulas import RegressorParser
 from refimpl.estimation.restrictions import Restriction, degree, read_restriction
-from refimpl.formats.syntax import parse_equality, parse_expressions
+from refimpl.formats.models.syntax import parse_equality, parse_expressions
 from refimpl.graph.expression import Expr, fold, names, shifted, substitute, terms, total, without
 from refimpl.graph.forms import natural
 from refimpl.graph.model import coefficients_of

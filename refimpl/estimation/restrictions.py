@@ -10,7 +10,7 @@ from refimpl.base.errors import InputError
 from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
-from refimpl.formats.syntax import TypedParser, lower_ascii, parse_expressions
+from refimpl.formats.models.syntax import TypedParser, lower_ascii, parse_expressions
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, fold, names, nodes
 from refimpl.graph.printing import text

@@ -49,7 +49,7 @@ def _banks(data: Any) -> dict[int, Bank]:
     if isinstance(data, dict):
         return data
     if isinstance(data, str | PathLike):
-        from refimpl.formats.banks import read_banks
+        from refimpl.formats.banks.reading import read_banks
 
         return read_banks(Path(data), ReadOptions())
     bank = as_bank(data)

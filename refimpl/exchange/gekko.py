@@ -11,12 +11,12 @@ from refimpl.base.findings import admitted, refusal, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.bank import Bank
+from refimpl.formats.banks.writing import csv_text
 from refimpl.formats.files import make_folder, write_file
-from refimpl.formats.frm import frm_text, parse_frm
-from refimpl.formats.gcm import COMMAND_FILE, GEKKO_FILES, MODEL_FILE, gcm_text, unchanged, with_digests
 from refimpl.formats.inputs import job_reading, require_no_input
+from refimpl.formats.models.frm import frm_text, parse_frm
+from refimpl.formats.models.gcm import COMMAND_FILE, GEKKO_FILES, MODEL_FILE, gcm_text, unchanged, with_digests
 from refimpl.formats.reading import decode, read_bytes
-from refimpl.formats.writing import csv_text
 from refimpl.graph.expression import substitute, variable
 from refimpl.graph.model import Model
 from refimpl.simulation.add_factors import not_reproduced, residual_name

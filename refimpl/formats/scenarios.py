@@ -8,9 +8,9 @@ from xml.etree.ElementTree import ParseError
 
 from refimpl.base.errors import InputError
 from refimpl.base.text import listed, short
+from refimpl.formats.banks.xlsx import damaged, mark_unreadable, sheet_parts, sheet_rows, survey_xlsx
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes, unpack
-from refimpl.formats.splitting import lines_of, separators, split
-from refimpl.formats.xlsx import damaged, mark_unreadable, sheet_parts, sheet_rows, survey_xlsx
+from refimpl.formats.tables.splitting import lines_of, separators, split
 
 Cells = Sequence[Sequence[Any]]
 MAX_TEXT = 4 * MEGABYTE

@@ -9,7 +9,7 @@ from refimpl.base.periods import Span
 from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Bank
 from refimpl.data.lookup import values_over
-from refimpl.formats.syntax import Parser, parse_expressions
+from refimpl.formats.models.syntax import Parser, parse_expressions
 from refimpl.graph.expression import Expr, names, variable
 
 LONGEST_EXPRESSION = 2_000

@@ -13,11 +13,12 @@ from refimpl.base.text import listed
 from refimpl.data.bank import Bank
 from refimpl.equations.declare.catalogue import BLOCKS
 from refimpl.equations.declare.glossary import explain
-from refimpl.formats.frm import ModelFile, read_frm
+from refimpl.formats.inputs import record_input
+from refimpl.formats.models.frm import ModelFile, read_frm
+from refimpl.formats.models.pcim import is_json, is_pcim, read_pcim_descriptions, read_pcim_model
+from refimpl.formats.models.varlist import parse_varlist
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.pcim import is_json, is_pcim, read_pcim_descriptions, read_pcim_model
 from refimpl.formats.reading import decode, read_bytes
-from refimpl.formats.varlist import parse_varlist
 from refimpl.graph.model import Model, vintage_model
 
 NO_CORRECTION = 1e-9
@@ -27,11 +28,11 @@ def as_bank(data: Any, rename: Mapping[str, str] | None = None, likely: int | No
     if isinstance(data, Bank):
         bank = data
     elif isinstance(data, str | PathLike):
-        from refimpl.formats.banks import read_bank
+        from refimpl.formats.banks.reading import read_bank
 
         bank = read_bank(Path(data), ReadOptions(), likely)
     elif hasattr(data, "columns"):
-        from refimpl.formats.frames import from_frame
+        from refimpl.formats.banks.frames import from_frame
 
         bank = from_frame(data)
     else:
@@ -84,6 +85,8 @@ def descriptions_of(model: Model, varlist: str | PathLike[str] | None, bank: Ban
     else:
         folder = Path(model.name).parent
         beside = [path for path in (folder / "varlist.txt", folder / "varlist.dat") if path.is_file()]
+        for path in beside:  # they belong to the model, whether they are read or not
+            record_input(path)
         is_wanted = not varlist and Path(model.name).is_file()
         lists = [read_descriptions(path) for path in beside if is_wanted and path.stat().st_size]
         own = {**(lists[0] if lists else {}), **model.descriptions}

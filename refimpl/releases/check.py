@@ -15,7 +15,7 @@ from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.declare.glossary import explain
-from refimpl.formats.pcim import is_pcim
+from refimpl.formats.models.pcim import is_pcim
 from refimpl.formats.sources import as_bank, as_model, descriptions_of
 from refimpl.graph.expression import no_collection
 from refimpl.graph.model import Model

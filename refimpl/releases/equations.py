@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from refimpl.equations.declare.catalogue import BLOCKS, vintage_of, vintages
-from refimpl.formats.frm import unwrapped
+from refimpl.formats.models.frm import unwrapped
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text

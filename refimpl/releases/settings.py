@@ -3,7 +3,7 @@
 import re
 
 from refimpl.base.periods import FREQUENCY_NAMES
-from refimpl.formats.frm import ModelFile, parse_frm
+from refimpl.formats.models.frm import ModelFile, parse_frm
 from refimpl.graph.model import Model
 from refimpl.releases.signatures import Finding, signature
 

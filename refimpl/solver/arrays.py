@@ -15,7 +15,7 @@ from refimpl.data.bank import Array
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr
 from refimpl.graph.operations import FAULTS, UFUNCS
-from refimpl.solver.lanes import LaneSolver
+from refimpl.solver.fast.lanes import LaneSolver
 from refimpl.solver.paths import CHUNK, Paths, Rows
 from refimpl.solver.source import namespace, runner
 from refimpl.solver.task import Task

@@ -11,7 +11,8 @@ import pytest
 from refimpl.base.errors import InputError
 from refimpl.base.periods import describe
 from refimpl.cli.messages import fitted
-from refimpl.formats import banks, reading
+from refimpl.formats import reading
+from refimpl.formats.banks import reading as banks
 from refimpl.formats.files import replacing, write_file
 
 TABLE = "period,x\n2020,1.5\n"

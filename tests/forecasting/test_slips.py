@@ -83,7 +83,7 @@ def test_the_baseline_by_its_danish_name(danish):
         "spzejh+2.512",
         "cpuxh+2pp",
         "iwbz+0,25",
-        "iwbid+0.1",
+        "iwb30+0.1",
     ],
 )
 def test_a_size_in_another_unit_is_refused_in_every_job(danish, shock):

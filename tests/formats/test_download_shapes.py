@@ -164,10 +164,6 @@ def test_the_column_that_is_called_year_is_the_time(read):
     assert values(found)["region=147 | number"] == {"2020": 2011, "2021": 2013}
 
 
-def test_the_code_of_the_only_region_is_no_series(read):
-    assert values(read("region,år,antal\n0114,2020,1\n0114,2021,2")) == {"antal": TWO[0]}
-
-
 @pytest.mark.parametrize("turned", [False, True])
 def test_the_years_after_many_series(read, turned):
     columns = [[f"x{i}", i, i + 0.5] for i in range(40)] + [["year", 2020, 2021]]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import adamref
 from adamref import DataWarning, InputError
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
 from tests.support.findings import codes, warned
 

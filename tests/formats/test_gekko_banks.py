@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import adamref
 from adamref import InputError
-from refimpl.formats.banks import _by_frequency
-from refimpl.formats.gbk import parse_gbk
+from refimpl.formats.banks.gbk import parse_gbk
+from refimpl.formats.banks.reading import _by_frequency
+from refimpl.formats.banks.tsd import parse_tsd
 from refimpl.formats.options import ReadOptions
-from refimpl.formats.tsd import parse_tsd
 
 HEADER = f"{'':32}01/01/000000"
 TSD = f"PHK             house price\n{HEADER}2020030120210101Q  0\n 1.25000000E+00-2.50000000E-01 1.00000000E+15\n"

@@ -6,7 +6,7 @@ import pytest
 
 from adamref import DataWarning, InputError
 from refimpl.formats.sources import as_bank
-from refimpl.formats.splitting import TALL
+from refimpl.formats.tables.splitting import TALL
 from tests.formats.test_tables import assert_same
 from tests.support.builders import frame
 from tests.support.findings import codes

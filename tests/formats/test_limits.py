@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from adamref import InputError
-from refimpl.formats import gbk
+from refimpl.formats.banks import gbk
 from refimpl.formats.sources import as_bank
 from tests.formats.test_gekko_banks import HEADER, members
 from tests.formats.test_unreadable import with_cell

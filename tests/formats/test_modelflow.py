@@ -15,8 +15,8 @@ from hypothesis import strategies as st
 
 import adamref
 from adamref import InputError, Shock, SolveError
-from refimpl.formats import pcim
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models import pcim
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.evaluation import evaluate, on_floats
 from refimpl.graph.expression import identical, references
 from refimpl.graph.printing import text

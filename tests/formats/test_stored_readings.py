@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from refimpl.formats.banks import read_as_given
+from refimpl.formats.banks.reading import read_as_given
 from refimpl.formats.options import ReadOptions
 
 STORED = json.loads(Path(__file__).with_name("stored_readings.json").read_text())

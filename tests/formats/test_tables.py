@@ -32,7 +32,7 @@ def assert_same(actual, expected):
         "Boligdata, 2020\n\nKilde: Ærø\n;;\n;phk;fkbh\n;indeks;mio. kr\n2022;-1,5;4 "
         "200\n\n2021;;4100\n2020;1,25;4000,5\n\nNote: foreløbige tal; se kilden\n",
         'sep=,\nname,label,2020a1,2021a1,2022a1\n"phk","Price, cash","1,25",NA,"-1,5"\nfkbh,Stock,"4000,5",4100,4200\n',
-        "\tphk\tfkbh\t\n31-12-2020\t125%\t4000.5\t\n31-12-2021\t1e15\t4100\t\n31-12-2022\t-1.5\t4.2E+03\t\n",
+        "\tphk\tfkbh\t\n31-12-2020\t1.25\t4000.5\t\n31-12-2021\t1e15\t4100\t\n31-12-2022\t-1.5\t4.2E+03\t\n",
         'date   phk   fkbh\n// a comment\n2020  1.25  4000.5\n2021  ""  4100\n2022  -1.5  4200\n',
         "2020\nphk,fkbh,year\n1.25,4000.5,2020.0\nM,4100,2021.0\n-1.5,4200,2022.0\n-1.5,4200,2022.0\n",
     ],

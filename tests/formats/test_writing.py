@@ -7,8 +7,8 @@ import pytest
 
 import adamref
 from adamref import InputError
+from refimpl.formats.banks.writing import LAYOUTS, write_bank, write_banks
 from refimpl.formats.sources import as_bank
-from refimpl.formats.writing import LAYOUTS, write_bank, write_banks
 from tests.support.builders import frame
 
 VALUES = [1.234, -2.5e-7, np.nan, 1234567.891]

@@ -7,7 +7,7 @@ import pytest
 
 import adamref
 from adamref import InputError, check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.support.builders import frame, model
 
 NAN = math.nan
@@ -317,7 +317,8 @@ def test_another_frequency_is_accepted_for_those_two_frequencies_alone(tmp_path)
 
 
 def test_reviewed_lines_are_kept_without_accept(released):
-    Path("accepted.txt").write_text("# adamref accepted changes, format 2\nother  # reviewed in May\n")
+    check("old.frm", "old.frm").write_accepted("accepted.txt")
+    Path("accepted.txt").write_text(Path("accepted.txt").read_text() + "other  # reviewed in May\n")
     check("new.frm", "old.frm").write_accepted("accepted.txt")
     assert "other  # reviewed in May" in Path("accepted.txt").read_text()
     assert check("new.frm", "old.frm", accept="accepted.txt").passed

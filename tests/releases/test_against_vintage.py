@@ -1,7 +1,7 @@
 import pytest
 
 from adamref import InputError, check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 
 PHKW = "log(0.8*pibh + 0.2*phgk) - 0.25100425"  # Apr23's log(phkw)
 

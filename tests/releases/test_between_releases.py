@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 import pytest
 
 from adamref import InputError, check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.report.release import junit
 from refimpl.report.release_page import html
 from tests.support.builders import frame, model

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from adamref import InputError, check, load_model
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.printing import text as printed
 from tests.support.builders import frame, model
 from tests.support.findings import codes

@@ -8,7 +8,7 @@ import pytest
 import adamref
 from adamref import check
 from refimpl.equations.declare import catalogue
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.releases.equations import reference_model
 from tests.support.builders import frame, model
 from tests.support.rewrites import expanded_text, native_text, reordered

@@ -97,7 +97,7 @@ def test_a_rename_is_not_accepted_on_a_bank_that_tells_the_two_apart():
     assert list(result.failures) == ["y", "b"] and contradictions(result) == ["a"]
     assert [*result.multipliers[0].old["y"], *result.multipliers[0].new["y"]] == pytest.approx([20, 30])
     assert not contradictions(compared(*pair, **options | {"only": "z", "shocks": "w+1", "watch": "z"}))
-    assert compared(*pair, **options, old_data=options["data"].copy()).passed
+    assert compared(*pair, **options, old_data=options["data"].assign(a=3.0)).passed
 
 
 def test_nor_within_a_tolerance_nor_where_only_its_add_factor_differs():

@@ -11,7 +11,7 @@ import pytest
 import adamref
 from adamref import DataWarning, InputError
 from refimpl.equations.declare.catalogue import BLOCKS
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.support.builders import assert_close, frame, model
 from tests.support.findings import refused
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
 from refimpl.releases.equivalence.meaning import exact_value, proved_equal, verdict
 from refimpl.releases.signatures import digest

@@ -4,7 +4,7 @@ import pytest
 
 import adamref
 from adamref import DataWarning, InputError, check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.report.release_page import html
 from tests.support.builders import frame, model
 

@@ -6,7 +6,7 @@ import pytest
 
 import adamref
 from adamref import InputError, check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.support.builders import frame, model
 
 NAN = math.nan

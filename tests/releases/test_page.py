@@ -3,7 +3,7 @@
 import pytest
 
 from adamref import check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.conftest import require
 from tests.support import browser as chromium
 from tests.support.builders import frame, model

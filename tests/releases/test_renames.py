@@ -3,7 +3,7 @@
 import pytest
 
 from adamref import InputError, check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.support.builders import frame, model
 
 # They read the same series, and have no number that would tell them apart.

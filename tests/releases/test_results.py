@@ -39,9 +39,11 @@ def test_a_check_without_data_loads_neither_the_solver_nor_the_readers_of_banks(
     program = "import sys, adamref; adamref.check(sys.argv[1], sys.argv[1]); print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", program, path], text=True).split()
     assert "refimpl.releases.check" in loaded
-    assert not {"refimpl.solver.plan", "refimpl.formats.tables", "refimpl.releases.accepted.format_1"}.intersection(
-        loaded
-    )
+    assert not {
+        "refimpl.solver.plan",
+        "refimpl.formats.tables.text",
+        "refimpl.releases.accepted.format_1",
+    }.intersection(loaded)
 
 
 def test_a_new_helper_that_hides_an_edit_comes_from_its_equation():

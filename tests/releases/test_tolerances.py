@@ -3,7 +3,7 @@ import math
 import pytest
 
 from adamref import InputError, check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.support.builders import frame, model
 
 NAN = math.nan

@@ -3,7 +3,7 @@
 import pytest
 
 from adamref import check
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.support.builders import frame, model
 
 KEEPS = "keeps = a + b + c + d + e + f + g + h + w + x + z"  # so that nothing is a rename

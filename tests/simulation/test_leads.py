@@ -6,7 +6,7 @@ import pytest
 
 import adamref
 from adamref import Shock, Simulator, SolveError, simulate
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
 from tests.support.builders import assert_close, frame, model
 from tests.support.findings import refused

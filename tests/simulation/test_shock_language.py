@@ -11,7 +11,7 @@ import adamref
 from adamref import InputError, Shock, Simulator, simulate
 from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.formats.selection import selected
 from tests.support.findings import refused
 

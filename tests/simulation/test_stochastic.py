@@ -8,7 +8,7 @@ from scipy import stats
 
 import adamref
 from adamref import DataWarning, InputError, Simulator, SolveError
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from tests.support.builders import assert_close, frame, model
 from tests.support.findings import codes, refused
 

@@ -7,7 +7,7 @@ import pytest
 
 import adamref
 from adamref import DataWarning, SolveError
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 
 STATEMENT = re.compile(r"frml\s*(?:<[^>]*>|\w+)\s*(\w+)\s*=([^$]*)\$")
 SERIES = re.compile(r"(?<![\w.])(?!(?:log|exp)\b)([a-z_]\w*)(?:\((-\d)\))?")

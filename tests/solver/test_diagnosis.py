@@ -6,7 +6,7 @@ from hypothesis import assume, given
 
 import adamref
 from adamref import Shock, SolveError
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.ordering import Stage
 from refimpl.graph.slopes import slopes

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from adamref import DataWarning, InputError, Simulator, SolveError
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.expression import Expr
 from refimpl.simulation.draws import coefficients as coefficient_draws
 from refimpl.simulation.draws import quantiles as stochastic
@@ -81,7 +81,8 @@ def test_a_draw_that_fails_in_either_run_is_counted_and_left_out(base, shock):
 
 def test_per_cent_of_zero_is_left_empty():
     one = simulator("_S a = 1", "y = x", "w = max(a - 1, 0) + x", x=[0, 0, 1])
-    fan = one.stochastic(50, sd={"a": 1}, shocks="x+1", show="pct", quantiles=[0.5])
+    with pytest.warns(DataWarning):
+        fan = one.stochastic(50, sd={"a": 1}, shocks="x+1", show="pct", quantiles=[0.5])
     assert [note.names for note in fan.notes if note.is_warning] == [("y", "w")]
     assert_close(fan.bands["y"], [[NAN, 100]])
 

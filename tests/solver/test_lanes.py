@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from numpy import log
 
+from refimpl.solver.fast.lanes import LaneSolver, _inverses, _largest, _newton, _Secant, _SharedJacobian
 from refimpl.solver.guesses import Guide
-from refimpl.solver.lanes import LaneSolver, _inverses, _largest, _newton, _Secant, _SharedJacobian
 from tests.solver.parts import NAN, loop_of, recorded, vector
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")  # the back end silences numpy around these

@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from refimpl.equations.declare.calendar import calendar_series
-from refimpl.formats.frm import parse_frm
-from refimpl.formats.syntax import parse_expressions
+from refimpl.formats.models.frm import parse_frm
+from refimpl.formats.models.syntax import parse_expressions
 
 N = 24
 YEARS = np.arange(1984, 1984 + N)  # it holds the years of d8587, d99, d05 and d06

@@ -183,7 +183,7 @@ def test_lambdas_refuse_the_rates_that_the_addin_refuses(rate, refused):
     book.update_cell_with_number(1, i + 1, j + 1, rate)
     book.evaluate()
     assert (call(name, [[[float(x)]] for x in arguments])[0][0] == "#NUM!") == refused
-    assert (book.get_cell_value(1, i + 1, 2) == "#N/A") == refused
+    assert (book.get_cell_value(1, i + 1, 2) == "#NUM!") == refused
 
 
 def test_lambdas_in_ironcalc():

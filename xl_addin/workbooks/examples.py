@@ -10,7 +10,7 @@ from refimpl.data.inputs import Inputs
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.parts import STAND_INS
 from refimpl.formats.files import make_folder
-from refimpl.formats.syntax import parse_expressions
+from refimpl.formats.models.syntax import parse_expressions
 from refimpl.graph.expression import Expr, names, rewrite
 from refimpl.graph.forms import natural
 from refimpl.graph.model import coefficients_of, vintage_model

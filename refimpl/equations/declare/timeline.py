@@ -1,5 +1,6 @@
 """Reads the labels of a pandas index as time, to see whether each row is the period after the one above."""
 
+import contextlib
 import datetime
 import re
 from collections.abc import Sequence
@@ -9,19 +10,12 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base import periods, stamps
 from refimpl.base.errors import InputError
 from refimpl.base.text import short
 
-PERIOD = re.compile(r"(\d{4})(?:[- ]?([qkm-])(\d\d?)(?:-\d\d)?)?")
 YEAR_IN_TEXT = re.compile(r"(?<!\d)(?:1[5-9]|2\d)\d\d(?!\d)")
-YEARS = range(1500, 3001)
 PARTS_OF_A_YEAR = {"quarter": "q", "kvartal": "q", "q": "q", "month": "m", "måned": "m"}  # by a level's name
-MONTHS = (
-    ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"),
-    ("jan", "feb", "mar", "apr", "maj", "jun", "jul", "aug", "sep", "okt", "nov", "dec"),
-    ("jan", "feb", "mar", "apr", "mai", "jun", "jul", "aug", "sep", "okt", "nov", "des"),
-)
-DATE_LAYOUTS = ("%Y-%m-%d", "%d-%m-%Y", "%m-%d-%Y")
 LONGEST_HOLIDAY = 6  # days between two days of trading
 
 # How many periods lie between each label and the next.
@@ -52,8 +46,11 @@ def require_consecutive(name: str, index: Any) -> None:
 
 
 def _is_period(label: Any) -> bool:
-    match = PERIOD.fullmatch(str(label).lower().removesuffix(".0"))
-    return isinstance(label, datetime.date) or bool(match and int(match[1]) in YEARS)
+    return isinstance(label, datetime.date) or stamps.is_period(_stamp(label))
+
+
+def _stamp(label: Any) -> str:
+    return stamps.respelt(str(label).strip().lower().removesuffix(".0"))
 
 
 def _levels(index: Any) -> list[Any]:
@@ -127,46 +124,33 @@ def _number_steps(numbers: Sequence[float]) -> Steps:
     steps = _in_smallest_steps(numbers, at_most=1)
     if all(step == 1 for step in steps):
         return steps
-    codes = [str(number).removesuffix(".0") for number in numbers]
+    codes = list(map(_stamp, numbers))
     if all(re.fullmatch(r"[12]\d{3}0?[1-4]", code) for code in codes):
-        return _text_steps([f"{code[:4]}q{code[4:]}" for code in codes])
-    if all(re.fullmatch(r"[12]\d{3}(0[1-9]|1[0-2])", code) for code in codes):
-        return _text_steps([f"{code[:4]}m{code[4:]}" for code in codes])
-    if all(len(code) == 8 for code in codes) and (dates := _dates(codes, "%Y%m%d")):
-        return _date_steps(dates)
-    return steps
-
-
-def _dates(texts: Sequence[str], layout: str) -> list[datetime.date]:
-    try:
-        return [datetime.datetime.strptime(text, layout) for text in texts]
-    except ValueError:
-        return []
-
-
-def _written_dates(texts: Sequence[str]) -> list[datetime.date]:
-    """01-04-2020 may have its day or its month first. The reading that gives the most months is taken."""
-    with_hyphens = [re.sub(r"[./]", "-", text).removesuffix(" 00:00:00") for text in texts]
-    readings = [_dates(with_hyphens, layout) for layout in DATE_LAYOUTS]
-    return max(readings, key=lambda dates: len({(date.year, date.month) for date in dates}))
+        codes = [f"{code[:4]}q{code[4:]}" for code in codes]
+    return _period_steps(codes) or steps
 
 
 def _text_steps(texts: Sequence[str]) -> Steps:
     if all(text.isdecimal() for text in texts):
         return _number_steps([int(text) for text in texts])
-    if dates := _written_dates(texts):
-        return _date_steps(dates)
-    parts = [match.groups() for text in texts if (match := PERIOD.fullmatch(text))]
-    if len(parts) < len(texts):
-        return _steps_in_words(texts)
-    if all(kind == "-" for _, kind, _ in parts) and (dates := _dates(texts, "%Y-%m")):
-        return _date_steps(dates)
-    per_year = {None: 1, "q": 4, "k": 4}
-    return np.diff([int(year) * per_year.get(kind, 12) + int(part or 0) for year, kind, part in parts]).tolist()
+    return _period_steps(list(map(_stamp, texts))) or _steps_in_words(texts)
+
+
+def _period_steps(texts: Sequence[str]) -> Steps:
+    """By the grammar of tables. Only the order matters here, so what may be quarters or months is read as either."""
+    if not all(map(stamps.is_period, texts)):
+        return []
+    for frequency in (None, 4, 12):
+        with contextlib.suppress(InputError):
+            found, kind = stamps.periods_in(texts, frequency, str)
+            if kind == periods.DAILY:
+                return _date_steps([datetime.date.fromisoformat(periods.label(day, kind)) for day in found])
+            return np.diff(np.array(found, dtype=float)).tolist()
+    return []
 
 
 def _steps_in_words(texts: Sequence[str]) -> Steps:
-    """Other spellings, such as "jan 2020" or "1. kvartal 2020". Labels without any year are taken as they come."""
+    """Periods that no table has, such as "2020H1" or "2021/22". Labels without any year are taken as they come."""
     years = [float(match[0]) if (match := YEAR_IN_TEXT.search(text)) else np.nan for text in texts]
     if np.isnan(years).all():
         return []
@@ -181,8 +165,7 @@ def _steps_in_words(texts: Sequence[str]) -> Steps:
 def _part_of_year(text: str) -> int:
     """A month by its name, or else the first number. It is 0 if there is neither."""
     for word in re.findall(r"[a-z]+", text):
-        for names in MONTHS:
-            if word[:3] in names:
-                return names.index(word[:3]) + 1
+        if stamps.MONTH.fullmatch(word):
+            return stamps.month_number(word)
     number = re.search(r"\d{1,2}", text)
     return int(number[0]) if number else 0

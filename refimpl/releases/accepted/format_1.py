@@ -12,7 +12,7 @@ from refimpl.base.notes import Note, Option, Remedy
 from refimpl.base.periods import Span
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
-from refimpl.formats.frm import unwrapped
+from refimpl.formats.models.frm import unwrapped
 from refimpl.graph.expression import names, without
 from refimpl.graph.model import Model, Relation
 from refimpl.graph.printing import text

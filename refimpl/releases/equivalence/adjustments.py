@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from refimpl.equations.declare.parts import STAND_INS
-from refimpl.formats.frm import unwrapped
+from refimpl.formats.models.frm import unwrapped
 from refimpl.graph.expression import ONE, Expr, call, identical, names, variable, with_values, without
 from refimpl.graph.forms import natural
 from refimpl.graph.model import Model, Relation

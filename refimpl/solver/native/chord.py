@@ -9,7 +9,7 @@ import math
 from collections.abc import Callable
 
 from refimpl.solver.false_roots import LEAP, PUSH
-from refimpl.solver.lanes import MAX_SWEEPS, SURE_PROGRESS
+from refimpl.solver.fast.lanes import MAX_SWEEPS, SURE_PROGRESS
 from refimpl.solver.native.block import ROWS_AT_ONCE, Block, is_small, larger, nonzero, square, uneven
 from refimpl.solver.native.ir import PACK, Code, Memory, Term, Variable, intrinsic, where
 from refimpl.solver.newton import LONG_STEP, SHORT_STEP, SMALL_BLOCK

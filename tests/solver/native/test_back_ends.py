@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from adamref import Shock, Simulator, SolveError
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.solver.native import many
 from refimpl.solver.rescue import Rescuer
 from tests.support.builders import frame

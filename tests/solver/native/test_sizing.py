@@ -2,7 +2,7 @@
 
 import pytest
 
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.graph.operations import FLOAT_FUNCTIONS
 from refimpl.solver.floats import ON_FLOATS
 from refimpl.solver.native.sizing import sizing

@@ -8,7 +8,7 @@ SCRIPT = """
 import sys
 import numpy as np
 import adamref
-from refimpl.formats.frm import parse_frm
+from refimpl.formats.models.frm import parse_frm
 from refimpl.solver.rescue import Rescuer
 from tests.support.builders import frame
 

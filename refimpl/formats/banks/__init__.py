@@ -1,0 +1,1 @@
+"""Databanks, in every format."""

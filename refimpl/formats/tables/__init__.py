@@ -1,0 +1,1 @@
+"""Tables of cells: a reader for each publisher, and one search for hand-made sheets."""

@@ -1,0 +1,1 @@
+"""Fast paths. They solve or hand over to the reference Newton, and have no rules of their own."""
