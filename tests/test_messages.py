@@ -8,7 +8,7 @@ from refimpl.base.errors import InputError, MissingDataError
 from refimpl.base.notes import Kind, Note, Option, Remedy, Tool
 from refimpl.base.text import listed
 from refimpl.cli import adamref as root
-from refimpl.cli.spelling import speller
+from refimpl.cli.messages import speller
 
 NAMES = [f"x{i}" for i in range(35)]
 

@@ -22,8 +22,7 @@ from refimpl.cli import (
     simulation,
     spreadsheets,
 )
-from refimpl.cli.messages import fitted
-from refimpl.cli.spelling import worded
+from refimpl.cli.messages import fitted, worded
 from refimpl.formats.inputs import job_reading
 
 BAD_INPUT, INTERRUPTED = 2, 130

@@ -6,8 +6,8 @@ from typing import Any
 import click
 
 from refimpl.cli import options
+from refimpl.cli.messages import worded
 from refimpl.cli.options import FILE, NUMBER
-from refimpl.cli.spelling import worded
 
 
 @click.command()

@@ -9,8 +9,8 @@ from refimpl.base.errors import InputError
 from refimpl.base.findings import remark
 from refimpl.base.notes import Note
 from refimpl.cli import options
+from refimpl.cli.messages import worded
 from refimpl.cli.options import FILE, NUMBER, RATE
-from refimpl.cli.spelling import worded
 
 
 def _in_flags(note: Note) -> Note:

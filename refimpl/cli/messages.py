@@ -1,8 +1,50 @@
-"""The last safety net for a message that would not fit a screen."""
+"""The core's messages for a terminal: with remedies in the running command's flags, and cut to fit a screen."""
 
 import os
+from collections.abc import Mapping
 
+import click
+
+from refimpl.base.notes import Option, Speller, Tool, as_note
 from refimpl.base.text import WHOLE_LISTS
+
+COMMANDS = {"evaluate": "eval", "describe": "list"}  # where the Python function has another name
+
+
+def speller(command: click.Command | None) -> Speller:
+    """An option's name in Python is the name under which its flag arrives."""
+    parameters = command.params if command else []
+    flags = {parameter.name: parameter for parameter in parameters if isinstance(parameter, click.Option)}
+
+    def spell(mention: Option | Tool) -> str | None:
+        if isinstance(mention, Tool):
+            words = ["adamref", COMMANDS.get(mention.name, mention.name), mention.argument]
+            return f"`{' '.join(filter(None, words))}`"
+        return _as_flag(flags[mention.name], mention) if mention.name in flags else None
+
+    return spell
+
+
+def worded(message: str) -> str:
+    """A note, or any text, for the command that is running."""
+    context = click.get_current_context(silent=True)
+    return as_note(message).worded(speller(context.command if context else None))
+
+
+def _as_flag(flag: click.Option, option: Option) -> str | None:
+    value = option.value
+    if value is False:
+        return next(iter(flag.secondary_opts), None)
+    if value is None or value is True:
+        return flag.opts[0]
+    if isinstance(value, Mapping):
+        value = " ".join(f"{key}={part}" for key, part in value.items())
+    elif option.name == "frequency":
+        value = {1: "a", 4: "q", 12: "m"}.get(int(value), value)
+    elif " " in str(value):
+        value = f'"{value}"'
+    return f"{flag.opts[0]} {value}"
+
 
 MOST_CHARACTERS = 1600
 MOST_LINES = 20

@@ -12,8 +12,7 @@ from refimpl.base.errors import InputError
 from refimpl.base.notes import as_note
 from refimpl.base.periods import FREQUENCY_LETTERS, frequency_of
 from refimpl.base.text import short
-from refimpl.cli.messages import fitted
-from refimpl.cli.spelling import worded
+from refimpl.cli.messages import fitted, worded
 from refimpl.formats.inputs import identity, record_input, require_no_input
 from refimpl.formats.options import ReadOptions
 

@@ -14,9 +14,8 @@ from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
 from refimpl.data.settings import Settings, settle
 from refimpl.equations.declare import catalogue
-from refimpl.equations.declare.calendar import calendar_series
 from refimpl.equations.declare.coefficients import Coefficient
-from refimpl.equations.declare.glossary import declared
+from refimpl.equations.declare.glossary import calendar_series, declared
 from refimpl.equations.declare.parts import Entry
 from refimpl.equations.declare.series import TREND_CORRECTIONS, lag
 from refimpl.graph.evaluation import evaluate, fault

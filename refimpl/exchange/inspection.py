@@ -11,7 +11,7 @@ from refimpl.base.periods import Span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
-from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.glossary import calendar_series
 from refimpl.graph import structure
 from refimpl.graph.expression import Expr, names, with_values
 from refimpl.graph.model import Model, Relation

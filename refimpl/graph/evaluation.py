@@ -2,6 +2,7 @@
 
 import math
 import operator
+from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from refimpl.base.text import listed
 from refimpl.graph.expression import Expr, fold, nodes
-from refimpl.graph.operations import FLOAT_FUNCTIONS, UFUNCS
+from refimpl.graph.operations import FLOAT_FUNCTIONS, SLOPES, UFUNCS
 from refimpl.graph.printing import brief, text
 
 OnFloats = Callable[[Sequence[float]], float]
@@ -103,3 +104,27 @@ def _one_branch(condition: OnFloats, if_true: OnFloats, if_false: OnFloats) -> O
         return if_true(x) if holds else if_false(x)
 
     return recode
+
+
+def slopes(root: Expr, lookup: Lookup) -> dict[str, list[float]]:
+    """For each variable, the slope through every place where it stands unlagged. Their sum is the derivative."""
+    values: dict[Expr, float] = {}
+
+    def visit(node: Expr, args: list[float]) -> float:
+        if args:
+            values[node] = UFUNCS[node.op](*args)
+        else:
+            values[node] = np.float64(node.name if node.op == "num" else lookup(node))
+        return values[node]
+
+    found = defaultdict(list)
+    with np.errstate(all="ignore"):
+        fold(root, visit)
+        weights = [1.0]  # of the root on each node, in the order of `nodes`
+        for position, node in enumerate(nodes(root)):
+            weight = weights[position]
+            if node.op == "var" and not node.shift:
+                found[node.name].append(float(weight))
+            own = SLOPES[node.op](values[node], *(values[arg] for arg in node.args)) if node.args else ()
+            weights += [weight * slope if weight else 0.0 for slope in own]  # a branch not taken may be NaN
+    return found

@@ -4,15 +4,16 @@ import io
 import math
 import textwrap
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
 from refimpl.base.errors import InputError
 from refimpl.base.periods import Span
 from refimpl.data.bank import Array
+from refimpl.report import xlsx
 from refimpl.report.charts import COLOURS
-from refimpl.report.memo_sheet import Column, Page, Styles
+from refimpl.report.memo_sheet import LOOKS, Column, Page
 from refimpl.report.outlook import BASELINE, MOST_LINES, Measure, Outlook, View
 
 MAX_COLUMNS = 16_000
@@ -25,14 +26,10 @@ CHART_SIZE = (590, 270)  # pixels; two fill the width of the summary
 
 
 def memo_bytes(outlook: Outlook) -> bytes:
-    import xlsxwriter
-
     if len(outlook.measures) * (len(outlook.scenarios) + 7) > MAX_COLUMNS:
         raise InputError(f"The memo would pass the limit of {MAX_COLUMNS:,} columns. Choose fewer series.")
     buffer = io.BytesIO()
-    options = {"strings_to_formulas": False, "strings_to_urls": False, "in_memory": True}
-    with xlsxwriter.Workbook(buffer, options) as book:
-        book.set_properties({"title": outlook.title})
+    with xlsx.open_workbook(buffer, outlook.title) as book:
         _Memo(book, outlook).write()
     return buffer.getvalue()
 
@@ -42,7 +39,7 @@ class _Memo:
         self.book = book
         self.outlook = outlook
         self.labels = labels = outlook.labels
-        styles = Styles(book)
+        styles = xlsx.Styles(book, LOOKS)
         names = ["Summary", "Charts", "Assumptions", "Warnings", "Levels", "Growth"]
         if outlook.scenarios:
             names.append("Distance")
@@ -144,31 +141,31 @@ class _Memo:
 
     def _chart(self, sheet: str, measure: Measure) -> Any:
         outlook = self.outlook
-        chart = self.book.add_chart({"type": "scatter", "subtype": "straight"})
         span = outlook.forecast.widened(1, 0) if sheet == "Distance" else outlook.charted
         ahead = outlook.forecast.widened(1, 0)
         colours = dict(zip([BASELINE, *outlook.scenarios][:MOST_LINES], COLOURS))
         drawn: list[Array] = []
+        series: list[xlsx.Plotted] = []
 
-        def add(key: str | float, name: str, part: Span, line: dict[str, Any]) -> None:
+        def add(key: str | float, name: str, part: Span, colour: str) -> None:
             column = self.columns.get((sheet, measure.name, key))
             if column:
-                chart.add_series(column.series(part) | {"name": _as_text(name), "line": line})
+                form: Literal["line", "dashed"] = "line" if isinstance(key, str) else "dashed"
+                series.append(xlsx.Plotted(name, *column.cells(part), colour, form))
                 drawn.append(column.values[part.within(column.span)])
 
         if sheet != "Distance" and measure.observed >= span.first:
-            past = span._replace(last=measure.observed)
-            add(BASELINE, self.labels("History"), past, {"color": "black", "width": 1.75})
+            add(BASELINE, self.labels("History"), span._replace(last=measure.observed), "black")
         for scenario, colour in colours.items():
             part = span._replace(first=max(measure.observed, span.first)) if scenario == BASELINE else ahead
-            add(scenario, outlook.legend_label(scenario), part, {"color": colour, "width": 1.75})
+            add(scenario, outlook.legend_label(scenario), part, colour)
         for level in _outer(measure.quantiles):
-            add(level, f"{level:.0%}", ahead, {"color": colours[BASELINE], "width": 0.75, "dash_type": "dash"})
+            add(level, f"{level:.0%}", ahead, colours[BASELINE])
         title = next(
             column.title for (where, name, _), column in self.columns.items() if (where, name) == (sheet, measure.name)
         )
-        _style(chart, title, span, np.concatenate(drawn))
-        return chart
+        years, values = xlsx.year_axis(span), xlsx.value_axis(np.concatenate(drawn))
+        return xlsx.chart(self.book, title, series, scatter=True, x_axis=years, y_axis=values, size=self._chart_size())
 
     def _assumptions(self) -> None:
         outlook, labels, page = self.outlook, self.labels, self.pages["Assumptions"]
@@ -227,38 +224,3 @@ def _widths(periods: int) -> list[float]:
 def _outer(levels: Iterable[float]) -> Sequence[float]:
     ordered = sorted(levels)
     return ordered[:1] + ordered[1:][-1:]
-
-
-def _as_text(name: str) -> str:
-    """The chart library reads a name that starts with =, or that looks like Sheet!A1, as a formula."""
-    return f" {name}".replace("!", "ǃ") if name.startswith("=") or "!" in name else name
-
-
-def _style(chart: Any, title: str, span: Span, values: Array) -> None:
-    first, last = span.first // span.frequency, math.ceil(span.last / span.frequency)
-    step = next(step for step in (1, 2, 5, 10, 20, 50, 100, 500) if (last - first) / step <= 10)
-    faint = {"visible": True, "line": {"color": "#e5e5e5"}}
-    small = {"size": 9}
-    years = {"min": first // step * step, "max": math.ceil(last / step) * step, "major_unit": step}
-    chart.set_title({"name": _as_text(title), "name_font": {"size": 10, "bold": True}})
-    chart.set_x_axis(years | {"num_format": "0", "label_position": "low", "num_font": small})
-    chart.set_y_axis(_range(values) | {"major_gridlines": faint, "num_font": small, "line": {"none": True}})
-    chart.set_legend({"position": "bottom", "font": small})
-    chart.set_chartarea({"border": {"color": "#d9d9d9"}})
-
-
-def _range(values: Array) -> dict[str, Any]:
-    """Round ends near the data, since a spreadsheet would start many axes at 0."""
-    known = values[~np.isnan(values)]
-    if not known.size or np.ptp(known) < 1e-9 * np.abs(known).max() or not known.any():
-        return {}
-    rough = np.ptp(known) / 6
-    power = 10.0 ** math.floor(math.log10(rough))
-    step = next(factor * power for factor in (1, 2, 5, 10) if factor * power >= rough)
-    decimals = max(0, -math.floor(math.log10(step) + 1e-9))
-    return {
-        "min": math.floor(known.min() / step) * step,
-        "max": math.ceil(known.max() / step) * step,
-        "major_unit": step,
-        "num_format": "#,##0" + ("." + "0" * decimals if decimals else ""),
-    }

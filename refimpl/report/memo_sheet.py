@@ -9,6 +9,7 @@ import numpy as np
 from refimpl.base.periods import Span
 from refimpl.data.bank import Array
 from refimpl.report.outlook import Outlook
+from refimpl.report.xlsx import Styles
 
 A4 = 9
 LINE = 15  # points; a row of the default height has 20 pixels
@@ -28,18 +29,6 @@ LOOKS: dict[str, dict[str, Any]] = {
 }
 
 
-class Styles:
-    def __init__(self, book: Any) -> None:
-        self.book = book
-        self.made: dict[tuple[tuple[str, ...], str], Any] = {}
-
-    def __call__(self, *looks: str, number: str = "") -> Any:
-        if (looks, number) not in self.made:
-            settings = {key: value for look in looks if look for key, value in LOOKS[look].items()}
-            self.made[looks, number] = self.book.add_format(settings | ({"num_format": number} if number else {}))
-        return self.made[looks, number]
-
-
 class Column(NamedTuple):
     """Where a series stands, for a chart to point to."""
 
@@ -49,14 +38,12 @@ class Column(NamedTuple):
     title: str
     values: Array
 
-    def series(self, part: Span) -> dict[str, Any]:
+    def cells(self, part: Span) -> tuple[list[Any], list[Any]]:
+        """Of the periods, and of the values."""
         rows = part.within(self.span)
         first, last = TOP + rows.start, TOP + rows.stop - 1
         years = 0 if self.span.frequency == 1 else 1
-        return {
-            "categories": [self.sheet, first, years, last, years],
-            "values": [self.sheet, first, self.place, last, self.place],
-        }
+        return [self.sheet, first, years, last, years], [self.sheet, first, self.place, last, self.place]
 
 
 def number_format(values: Array, plain: bool = False) -> str:
@@ -166,7 +153,6 @@ class Page:
         width, height = size
         self._gap()
         for place, chart in enumerate(charts):
-            chart.set_size({"width": width, "height": height})
             self.sheet.insert_chart(self.row, 0, chart, {"x_offset": place * (width + 8)})
         self.row += math.ceil(height / 20)
 

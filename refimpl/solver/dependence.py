@@ -12,10 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.graph.evaluation import Lookup, evaluate
+from refimpl.graph.evaluation import Lookup, evaluate, slopes
 from refimpl.graph.expression import Expr
 from refimpl.graph.ordering import Stage
-from refimpl.graph.slopes import slopes
 
 CANCELLED = 1e-8  # what may be left of terms that cancel, relative to their size
 NOISE = (1e-3, 1e-6, 1e-9)  # a weight below it may be rounding; the fewest equations that cancel are taken

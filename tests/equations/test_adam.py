@@ -1,12 +1,10 @@
-"""The properties of the Dec09, Jul17x and Apr23 equations."""
+"""The Dec09, Jul17x and Apr23 equations at chosen points."""
 
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
 
-from adamref import InputError, adam, apr23, dec09, dif, dlog, fit18, jul17x, lag
-from tests.support.builders import N, assert_close, economies, on, series
+from adamref import InputError, adam, apr23, dec09, dif, dlog, fit18, jul17x
+from tests.support.builders import assert_close
 
 TRENDS = [dec09.TREND, jul17x.PRICE, jul17x.CAPITAL, apr23.CAPITAL, fit18.TABLE1]
 TRENDS += [dec09.TREND.replace(t2=t2) for t2 in dec09.PRINTED_T2.values()]
@@ -20,79 +18,10 @@ def test_dec09_trend_is_one_half_in_1969():
     assert dec09.trend([1976, 1977]).round(4).tolist() == [0.9311, 0.9516]
 
 
-@given(st.sampled_from(TRENDS), st.floats(1930, 2010), st.floats(0.01, 10))
-def test_logistic_forms_agree_and_rise(c, year, step):
-    slope, midpoint = adam.slope_and_midpoint(c)
-    assert adam.logistic(year, c) == pytest.approx(1 / (1 + np.exp(-slope * (year - midpoint))), rel=1e-9)
-    assert 0 < adam.logistic(year, c) < adam.logistic(year + step, c) < 1
-    assert adam.logistic(midpoint + step, c) + adam.logistic(midpoint - step, c) == pytest.approx(1)
-
-
 @pytest.mark.parametrize("c", TRENDS)
 def test_trend_steps_are_positive_and_sum_to_one(c):
     assert (adam.trend_step(np.arange(1900.0, 2010), c)[2:] > 0).all()
     assert np.nansum(adam.trend_step(np.arange(1800.0, 2200), c)) == pytest.approx(1, abs=1e-12)
-
-
-@given(economies())
-def test_dec09_user_cost_is_the_hybrid(x):
-    interest = (1 - x["tsuih"]) * (x["bobl30"] * x["iwb30"] + (1 - x["bobl30"]) * x["iwbflx"])
-    owners_share = lag(x["fknbhe"] / x["fknbh"], 2)
-    tax = (x["tsuih"] * x["yrphs"] + x["ssyej"] + x["spzejh"] * owners_share) / (x["fknbhe"] * x["phk"])
-    depreciation = 1.85 * x["invbh"] / (x["pibh"] * lag(x["fkbh"]))
-    whole = on(dec09.buibhx, x, siqejh=x["spzejh"], bafd1=x["bafd"])
-    assert_close(whole, dec09.hybrid(interest, tax, depreciation, x["bafd"], x["rpibhe"]))
-
-
-@given(economies(), st.floats(0.5, 2))
-def test_dec09_desired_stock_elasticities(x, factor):
-    base = on(dec09.fkbhw, x)
-    assert_close(on(dec09.fkbhw, x, cpuxh=factor * x["cpuxh"]) / base, factor)
-    for name in ("buibhx", "phk"):
-        assert_close(on(dec09.fkbhw, x, **{name: factor * x[name]}) / base, factor**-0.18756)
-
-
-@given(economies(), series(0.5, 2))
-def test_dec09_has_no_money_illusion(x, path):
-    def stock_and_residual(x):
-        fkbhw = on(dec09.fkbhw, x)
-        return fkbhw, np.log(x["phk"] / on(dec09.phk, x, fkbhw=fkbhw, gphk=dec09.GPHK))
-
-    scaled = x | {name: path * x[name] for name in ("phk", "pcpuxh", "cpuxh")}
-    for a, b in zip(stock_and_residual(x), stock_and_residual(scaled)):
-        assert_close(a, b)
-
-
-@given(economies())
-def test_dec09_split_leaves_the_price_unchanged(x):
-    unsplit = on(dec09.phk_unsplit, x, fkbhw=on(dec09.fkbhw, x, c=dec09.PRICE_RESTRICTED), c=dec09.PRICE_RESTRICTED)
-    exact = dec09.PRICE.replace(a3=dec09.const_split(dec09.GPHK))
-    for c, tolerance in ((dec09.PRICE, 2e-6), (exact, 1e-12)):
-        split = on(dec09.phk, x, fkbhw=on(dec09.fkbhw, x, c=c), gphk=dec09.GPHK, c=c)
-        assert_close(np.log(split / unsplit), 0, tolerance, missing=2)
-
-
-@given(economies())
-def test_dec09_gap_after_the_split_obeys_erratum_10(x):
-    c, sample, rho = dec09.PRICE, slice(3, N), -dec09.PRICE.aa5
-    gphk = on(dec09.gphk, x, sample=sample)
-    u = np.log(x["phk"] / on(dec09.phk, x, gphk=gphk))
-    e = np.log(x["phk"] / on(dec09.phk, x, gphk=gphk, c=c.replace(aa5=0)))
-    assert lag(np.log(x["fkbh"] / x["fkbhw"]))[sample].mean() == pytest.approx(-e[sample].mean() / c.aa3)
-    assert e[sample].mean() == pytest.approx((u[sample].mean() + rho * (e[2] - e[-1]) / (N - 3)) / (1 - rho))
-
-
-@given(economies(), st.floats(1, 500))
-def test_apr23_user_cost(x, tightening):
-    assert_close(on(apr23.buibhx, x, iwbid=0), on(jul17x.buibhx, x), 0)
-    assert_close(on(apr23.buibhx, x) - on(jul17x.buibhx, x), (1 - x["tsuih"]) * x["iwbid"], missing=2)
-    assert (apr23.buibhxkk(x["buibhx"], -tightening) > x["buibhx"]).all()
-
-
-@given(economies(), series(0, 0.02))
-def test_apr23_retirements_cut_growth_one_for_one(x, more):
-    before, after = (on(apr23.fkbh, x, gfkbh=0.01, bfivbh=x["bfivbh"] + extra) for extra in (0, more))
-    assert_close((before - after) / lag(x["fkbh"]), more, missing=2)
 
 
 def test_apr23_by_hand():

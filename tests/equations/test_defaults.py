@@ -9,8 +9,8 @@ import pytest
 from adamref import InputError, apr23, baseline, dec09, ecm, evaluate, fit18, kvarts, kvarts_methods, load_model, stat
 from refimpl.base.text import LONGEST_QUOTE, short
 from refimpl.equations.declare import catalogue
-from refimpl.equations.declare.calendar import calendar_series
 from refimpl.equations.declare.catalogue import ANNUAL
+from refimpl.equations.declare.glossary import calendar_series
 from refimpl.equations.declare.parts import STAND_INS, Path
 from tests.equations.pins import kvarts as report
 from tests.equations.pins.adam import logistic

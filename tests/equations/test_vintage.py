@@ -7,11 +7,11 @@ import pandas as pd
 import pytest
 
 import adamref
-from adamref import DataWarning, InputError, Kind, MissingDataError, adam, apr23, dlog, jul17x, lag
+from adamref import DataWarning, InputError, Kind, MissingDataError, apr23, dlog, jul17x, lag
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.coefficients import UNPRINTED, published
 from refimpl.equations.declare.parts import Path, StandIn, Steady
-from refimpl.equations.declare.variables import Dummy, Variable
+from refimpl.equations.declare.variables import Default, Dummy, Variable
 from refimpl.equations.declare.vintage import Vintage
 from tests.support.builders import assert_close
 from tests.support.findings import refused
@@ -22,7 +22,7 @@ LOST = published("prent", "An invented paper", prices=UNPRINTED, freeze=-0.03)
 
 
 def empty(name="may31", **facts):
-    facts = {"frequency": 1, "base_year": 2020, "builds_on": (adam.VINTAGE,)} | facts
+    facts = {"frequency": 1, "base_year": 2020, "builds_on": (apr23.VINTAGE,)} | facts
     return Vintage(name, title="May31", source="An invented paper", **facts)
 
 
@@ -37,6 +37,9 @@ def may31():
     vintage = empty(
         variables=(
             Variable("pRent", "rent of dwellings", "index"),
+            Variable(
+                "tRent", "tax on rents", "rate", highest=0.1, if_absent=Default(0.02, "as in 2020"), driver="taxes"
+            ),
             Variable("gpRent", "trend correction of the rent", "growth per year"),
         ),
         dummies={"d22": Dummy("1 in 2022", lambda year: year == 2022)},
@@ -54,6 +57,14 @@ def may31():
     vintage.variant("may31.rent.lost", rent, coefficients=LOST)
     steady = Steady(paths, pinned=("prent",), free=("gprent",))
     vintage.block("may31", "Rents", equations=(jul17x.fcpuxh, rent), steady=steady)
+
+    @vintage.equation("may31.buibhx", "buibhx")
+    def buibhx(iwbz, trent):
+        """A user cost with a tax that no other vintage has."""
+        return 0.03 + 0.3 * iwbz + trent
+
+    equations = (buibhx, apr23.fkbhw, apr23.phk, apr23.phkw, apr23.fkbh)
+    vintage.block("may31.housing", "Housing", equations=equations, steady=jul17x.HOUSING_STEADY)
     return vintage
 
 
@@ -95,6 +106,14 @@ def test_it_refuses_quarterly_data(included, table):
 )
 def test_its_series_have_their_own_limits(included, table, use):
     assert refused(use, table.assign(prent=table.prent * [1, 1, 1, 1, 1, 1, 1, 100, 100])) == "unit-break"
+
+
+def test_a_new_series_brings_its_default_its_limit_and_its_driver(included, danish):
+    absent, given = (adamref.forecast("may31.housing", data, to=2021) for data in (danish, danish.assign(trent=0.02)))
+    assert_close(absent.levels.phk, given.levels.phk)
+    assert refused(adamref.forecast, "may31.housing", danish.assign(trent=0.2), to=2021) == "per-cent"
+    rising = danish.assign(trent=np.linspace(0.01, 0.02, len(danish)))
+    assert adamref.decompose("may31.housing", rising, period="2000:2010").frame.taxes.iloc[-1] < -1
 
 
 def test_it_gets_worksheet_functions(included):

@@ -70,7 +70,7 @@ def test_year_and_quarter_as_two_dimensions(read):
         ("t.px", PX.replace("1.5", "1,5"), "5 values"),
         ("t.px", PX.replace("1.5", "x"), "'x' in its DATA"),
         ("t.px", PX.replace("20211", "20204"), "2020q4 occurs twice"),
-        ("t.px", PX.replace("2021K1", "2021H1"), "'2021H1' is no period"),
+        ("t.px", PX.replace("2021K1", "2021H1").replace("20211", "2021H1"), "'2021H1' is no period"),
         ("t.px", PX.replace("DATA=", 'KEYS("tid")=VALUES;DATA='), "KEYS"),
         (
             "t.px",

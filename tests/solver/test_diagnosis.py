@@ -7,9 +7,8 @@ from hypothesis import assume, given
 import adamref
 from adamref import Shock, SolveError
 from refimpl.formats.models.frm import parse_frm
-from refimpl.graph.evaluation import evaluate
+from refimpl.graph.evaluation import evaluate, slopes
 from refimpl.graph.ordering import Stage
-from refimpl.graph.slopes import slopes
 from refimpl.solver.dependence import dependence
 from tests.support.builders import expression, frame, model
 from tests.support.expressions import modelflow_expressions

@@ -1,6 +1,5 @@
 """Small models, frames and random series for the tests."""
 
-import inspect
 import re
 
 import numpy as np
@@ -8,12 +7,10 @@ import pandas as pd
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from refimpl.equations.declare.calendar import calendar_series
 from refimpl.formats.models.frm import parse_frm
 from refimpl.formats.models.syntax import parse_expressions
 
 N = 24
-YEARS = np.arange(1984, 1984 + N)  # it holds the years of d8587, d99, d05 and d06
 
 
 def model(*equations):
@@ -38,35 +35,6 @@ def numbers(low, high):
 
 def series(low, high, length=N):
     return arrays(float, length, elements=numbers(low, high), fill=st.nothing())
-
-
-@st.composite
-def economies(draw):
-    """Every input of ADAM's behavioural equations, wandering at random around a plausible level."""
-    generator, spread = np.random.default_rng(draw(st.integers(0, 2**32))), draw(numbers(0.005, 0.08))
-    levels = {
-        "fkbh": 4e6,
-        "fkbhw": 4e6,
-        "cpuxh": 8e5,
-        "fcpuxh": 8e5,
-        "nbs": 5e3,
-        "lna": 250,
-        "fknbh": 2e6,
-        "fknbhe": 1.5e6,
-    }
-    levels |= dict.fromkeys(("yrphs", "ssyej", "spzejh", "invbh"), 2e4)
-    levels |= dict.fromkeys(("phk", "phkw", "phgk", "phgkx", "pibh", "pcpuxh", "pcpn", "pyfbx"), 1)
-    levels |= dict.fromkeys(("buibhx", "bulb", "bulbw", "iwb30", "iwbflx"), 0.06)
-    levels |= dict.fromkeys(("bfivbh", "bfinvbhe", "rpibhe", "bafd", "iwbid"), 0.01)
-    levels |= dict.fromkeys(("tsuih", "bobl30", "btyd", "btyde"), 0.4)
-    found = {name: level * np.exp(generator.normal(0, spread, N).cumsum()) for name, level in levels.items()}
-    return found | {name: calendar_series(name, YEARS, 1) for name in ("tid", "d06", "d6608", "d8587", "s6808")}
-
-
-def on(function, economy, **overrides):
-    """Calls an equation with the series that it names."""
-    wanted = inspect.signature(function).parameters
-    return function(**{name: x for name, x in (economy | overrides).items() if name in wanted})
 
 
 def assert_close(actual, expected, tolerance=1e-10, *, missing=0):

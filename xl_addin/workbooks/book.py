@@ -1,6 +1,5 @@
 """A thin layer over XlsxWriter: the house style, and sheets of series whose formulas store their values."""
 
-import datetime
 import io
 import math
 import re
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
-import xlsxwriter
 from xlsxwriter.utility import quote_sheetname, xl_rowcol_to_cell
 
 from refimpl.base.errors import SolveError
@@ -23,6 +21,7 @@ from refimpl.graph.evaluation import on_floats
 from refimpl.graph.expression import Expr, references
 from refimpl.graph.operations import FAULTS
 from refimpl.graph.printing import text
+from refimpl.report import xlsx
 from xl_addin.excel import links
 
 SPREADSHEET = {"**": "^", "log": "LN", "exp": "EXP", "abs": "ABS", "min": "MIN", "max": "MAX"}
@@ -103,16 +102,6 @@ def number_format(values: Any) -> str:
     return "0.00" if size >= 20 else "0.0000"
 
 
-def dress(chart: Any, title: Any, unit: str, numbers: str = "General", legend: bool = True) -> None:
-    """The house style, but for the axis of periods."""
-    grid = {"visible": True, "line": {"color": "#E3E3E3"}}
-    font = {"size": 9, "bold": False}
-    chart.set_title({"name": title, "name_font": {"size": 11}})
-    chart.set_y_axis({"name": unit, "name_font": font, "major_gridlines": grid, "num_format": numbers})
-    chart.set_legend({"position": "bottom"} if legend else {"none": True})
-    chart.set_size({"width": 470, "height": 290})
-
-
 def place_charts(sheet: Any, row: int, column: int, charts: Sequence[Any]) -> None:
     """Two abreast."""
     for i, chart in enumerate(charts):
@@ -124,19 +113,14 @@ class Book:
 
     def __init__(self, prefix: str = "") -> None:
         self.buffer, self.prefix = io.BytesIO(), prefix
-        options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
-        self.xlsx = xlsxwriter.Workbook(self.buffer, options)
-        # A fixed date, so that the same input gives the same file.
-        self.xlsx.set_properties({"author": "adamref", "created": datetime.datetime(2026, 1, 1)})
+        self.xlsx = xlsx.open_workbook(self.buffer)
         self.coefficients: dict[str, float] = {}
         self.notes: dict[Any, str] = {}  # what stands under each sheet's title
         self._addin_functions: set[str] = set()
-        self._formats: dict[tuple[str, str], Any] = {}
+        self._styles = xlsx.Styles(self.xlsx, STYLES)
 
     def style(self, name: str = "plain", numbers: str = "General") -> Any:
-        if (name, numbers) not in self._formats:
-            self._formats[name, numbers] = self.xlsx.add_format({**STYLES[name], "num_format": numbers})
-        return self._formats[name, numbers]
+        return self._styles(name, number=numbers)
 
     def sheet(self, name: str, title: str, note: str = "") -> Any:
         sheet = self.xlsx.add_worksheet(name)
@@ -219,29 +203,16 @@ class Book:
         numbers: str = "General",
     ) -> Any:
         """Each line is a sheet, its column, and a label or the label's cell. The first `stacked` ones are columns."""
-        curves = self.xlsx.add_chart({"type": "line"})
-        chart = self.xlsx.add_chart({"type": "column", "subtype": "stacked"}) if stacked else curves
+        series = []
         for i, (sheet, name, label) in enumerate(lines):
-            cells, colour = list(sheet.columns[name].values()), colours[i % len(colours)]
+            cells = list(sheet.columns[name].values())
             first, last, column = cells[0].row, cells[-1].row, cells[0].column
-            look = (
-                {"fill": {"color": colour}, "gap": 40}
-                if i < stacked
-                else {"line": {"color": COLOURS[-1] if stacked else colour, "width": 2}}
-            )
-            places = {
-                "categories": [sheet.name, first, 0, last, 0],
-                "values": [sheet.name, first, column, last, column],
-            }
-            (chart if i < stacked else curves).add_series({"name": label, **places, **look})
-        if stacked:
-            chart.combine(curves)
+            places = [sheet.name, first, 0, last, 0], [sheet.name, first, column, last, column]
+            colour = COLOURS[-1] if 0 < stacked <= i else colours[i % len(colours)]
+            series.append(xlsx.Plotted(label, *places, colour, "bar" if i < stacked else "line"))
         step = 4 * math.ceil(len(cells) / 24) if sheet.span.frequency == 4 else 5 * math.ceil(len(cells) / 40)
-        chart.set_x_axis(
-            {"label_position": "low", "interval_unit": step, "interval_tick": step, "num_font": {"size": 9}}
-        )
-        dress(chart, title, unit, numbers, legend=len(lines) > 1)
-        return chart
+        periods = {"interval_unit": step, "interval_tick": step}
+        return xlsx.chart(self.xlsx, title, series, unit=unit, x_axis=periods, y_axis={"num_format": numbers})
 
     def save(self, path: Path) -> None:
         self.xlsx.close()

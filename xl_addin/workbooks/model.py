@@ -11,6 +11,7 @@ from refimpl.base.text import listed
 from refimpl.data.bank import CONSTRUCTED_SOURCE
 from refimpl.equations.declare.glossary import explain
 from refimpl.graph.expression import variable, without
+from refimpl.graph.structure import main_series
 from refimpl.simulation.add_factors import solved_for_add_factor
 from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.closing import moved_by
@@ -18,8 +19,6 @@ from refimpl.simulation.lookahead.leads import refuse_leads
 from xl_addin.workbooks import pasting, shock_cells, solving
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, WARNINGS, Book, SeriesSheet, place_charts, required
 from xl_addin.workbooks.shock_cells import Scenario, ShockCells, ShockSheet
-
-CHARTED = ("phk", "fkbh", "fibh", "buibhx", "lna", "bulbw", "xsbol", "jbol", "kbol", "xfbol", "p", "h", "i")
 
 
 class ModelBook:
@@ -72,7 +71,7 @@ class ModelBook:
         shocks = self.shocks.write(self.scenarios)
         baseline = self._run("Baseline", {}, None)
         runs = {name: self._run(name, cells, baseline) for name, cells in shocks.items()}
-        charted = [name for name in CHARTED if name in self.model.endogenous][:4]
+        charted = main_series(self.model)[:4]
         for name in dict.fromkeys([*charted, *self.model.endogenous]):
             self._compare(name, baseline, runs, effects, side_by_side)
         place_charts(front, HEADER_ROW, 8, [self._chart(name, unit, effects) for name in charted])

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
+from refimpl.report import xlsx
 from xl_addin.cells import NA, Grid
-from xl_addin.workbooks.book import HEADER_ROW, LINE_COLOURS, Book, dress
+from xl_addin.workbooks.book import HEADER_ROW, LINE_COLOURS, Book
 
 SHEET = "Chart data"
 FORECAST_TITLES = {
@@ -88,34 +89,24 @@ class ChartData:
         ]
 
     def _lines(self, table: Block, lines: list[tuple[Any, int, str]], title: str, unit: str) -> Any:
-        """A scatter chart skips the unused rows, and its axis finds the years by itself."""
-        chart = self.book.xlsx.add_chart({"type": "scatter", "subtype": "straight"})
-        for label, j, colour in lines:
-            places = {"categories": f"={table.column(0)}", "values": f"={table.column(j)}"}
-            chart.add_series({"name": label, **places, "line": {"color": colour, "width": 2}})
-        chart.set_x_axis({"label_position": "low", "num_format": "0", "num_font": {"size": 9}})
-        dress(chart, title, unit, "[>=1000]#,##0;General" if unit else "0.0%", legend=len(lines) > 1)
-        return chart
+        series = [
+            xlsx.Plotted(label, f"={table.column(0)}", f"={table.column(j)}", colour) for label, j, colour in lines
+        ]
+        numbers = "[>=1000]#,##0;General" if unit else "0.0%"
+        return xlsx.chart(self.book.xlsx, title, series, unit=unit, scatter=True, y_axis={"num_format": numbers})
 
     def causes(self, table: Block) -> Any:
         """Stacked bars. Of a longer table, every second or third period is drawn, with the last among them."""
         self._write_bars(table)
         first, last = HEADER_ROW + 1, HEADER_ROW + BARS
-        bars = self.book.xlsx.add_chart({"type": "column", "subtype": "stacked"})
-        total = self.book.xlsx.add_chart({"type": "line"})
 
-        def series(j: int) -> dict[str, Any]:
-            places = {"categories": [SHEET, first, 1, last, 1], "values": [SHEET, first, j, last, j]}
-            return {"name": [SHEET, HEADER_ROW, j], **places}
+        def places(j: int) -> tuple[list[Any], list[Any], list[Any]]:
+            return [SHEET, HEADER_ROW, j], [SHEET, first, 1, last, 1], [SHEET, first, j, last, j]
 
-        for j, colour in enumerate(CAUSE_COLOURS, 2):
-            bars.add_series({**series(j), "fill": {"color": colour}, "gap": 40})
-        total.add_series({**series(len(CAUSES) + 3), "line": {"color": LINE_COLOURS[0], "width": 2}})
-        bars.combine(total)
-        bars.set_x_axis({"label_position": "low", "num_font": {"size": 9}})
-        dress(bars, "The house price's change since the year before the first, by cause", "100 × log points")
-        bars.set_size({"width": 950, "height": 420})
-        return bars
+        bars = [xlsx.Plotted(*places(j), colour, "bar") for j, colour in enumerate(CAUSE_COLOURS, 2)]
+        total = xlsx.Plotted(*places(len(CAUSES) + 3), LINE_COLOURS[0])
+        title = "The house price's change since the year before the first, by cause"
+        return xlsx.chart(self.book.xlsx, title, [*bars, total], unit="100 × log points", size=(950, 420))
 
     def _write_bars(self, table: Block) -> None:
         sheet, header, length = self.sheet, list(table.rows[0]), len(table.rows) - 1

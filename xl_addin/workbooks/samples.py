@@ -8,7 +8,7 @@ import numpy as np
 from refimpl.base.periods import Span
 from refimpl.data.bank import CONSTRUCTED_SOURCE, Array, Bank
 from refimpl.equations.declare import catalogue
-from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.glossary import calendar_series
 from refimpl.equations.declare.parts import Entry
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method

@@ -1,6 +1,10 @@
-"""What the variables are. Each vintage declares its own."""
+"""What the variables are, and those that the calendar supplies. Each vintage declares its own."""
 
-from refimpl.equations.declare.catalogue import GLOSSARY
+from typing import Any
+
+import numpy as np
+
+from refimpl.equations.declare.catalogue import ANNUAL, GLOSSARY, SEASONAL
 from refimpl.equations.declare.variables import HIGHEST_FRACTIONS, Default, Variable
 
 
@@ -26,3 +30,14 @@ def is_low_rate(name: str) -> bool:
 
 def defaults() -> dict[str, Default]:
     return {name: variable.if_absent for name, variable in GLOSSARY.items() if variable.if_absent}
+
+
+def calendar_series(name: str, periods: Any, frequency: int) -> Any:
+    """`periods` counts from the year 0: the year times `frequency`, plus the sub-period from 0."""
+    if name == "tid":
+        return periods / frequency
+    if name in ANNUAL:
+        return np.asarray(ANNUAL[name](periods // frequency), dtype=float)
+    if name in SEASONAL and frequency == 4:
+        return (periods % 4 == SEASONAL[name]).astype(float)
+    return None

@@ -146,7 +146,7 @@ def _period_steps(texts: Sequence[str]) -> Steps:
             if kind == periods.DAILY:
                 return _date_steps([datetime.date.fromisoformat(periods.label(day, kind)) for day in found])
             return np.diff(np.array(found, dtype=float)).tolist()
-    return []
+    return [np.nan] * (len(texts) - 1)  # periods of several kinds
 
 
 def _steps_in_words(texts: Sequence[str]) -> Steps:

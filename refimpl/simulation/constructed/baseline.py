@@ -12,7 +12,7 @@ from refimpl.base.periods import Span
 from refimpl.data.bank import CONSTRUCTED_SOURCE, Array, Bank
 from refimpl.data.inputs import MARGIN
 from refimpl.data.settings import Settings, settle, stand_ins
-from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.glossary import calendar_series
 from refimpl.equations.declare.parts import Block, Growth, Path
 from refimpl.graph.evaluation import Lookup, evaluate, fault
 from refimpl.graph.expression import Expr

@@ -7,7 +7,7 @@ import numpy as np
 from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
 from refimpl.equations.declare import catalogue
-from refimpl.equations.declare.calendar import calendar_series
+from refimpl.equations.declare.glossary import calendar_series
 from refimpl.equations.declare.parts import Block, Growth
 from refimpl.graph.model import Model, vintage_model
 from refimpl.simulation.add_factors import reverse
