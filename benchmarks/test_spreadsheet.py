@@ -12,11 +12,11 @@ import adamref
 from refimpl.graph.tracing import trace
 from tests.support.calc import is_available, running_calc
 from xl_addin.calc.extension import SERVICE
-from xl_addin.equations import leaves
-from xl_addin.functions import FUNCTIONS, call
-from xl_addin.tools import read_version
 from xl_addin.workbooks.book import formula_text
 from xl_addin.workbooks.samples import sample_numbers
+from xl_addin.worksheet.equations import leaves
+from xl_addin.worksheet.functions import FUNCTIONS, call
+from xl_addin.worksheet.tools import read_version
 
 CELLS = 10_000
 NAME = "BUIBHX_APR23"

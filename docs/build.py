@@ -4,8 +4,8 @@ from pathlib import Path
 
 from refimpl.equations.declare.catalogue import VINTAGES
 from refimpl.report.pages import NOTICE, glossary_page, markdown_table, paper_page
-from xl_addin.equations import table_entries
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.equations import table_entries
+from xl_addin.worksheet.functions import FUNCTIONS
 
 SAMPLES = (
     "The means and HP trends ({}) take `[first], [last]` after those: the ends of the sample. A mean defaults to the "

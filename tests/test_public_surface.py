@@ -8,7 +8,7 @@ import click
 import adamref
 from refimpl.cli import adamref as root
 from refimpl.equations.declare import catalogue
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS
 
 LISTED = Path(__file__).with_name("public_surface.txt")
 

@@ -8,7 +8,7 @@ from refimpl.base.errors import InputError
 from xl_addin.calc import extension
 from xl_addin.excel import addin, checks
 from xl_addin.finding import TRIAL, Finding, is_trial_result
-from xl_addin.functions import FUNCTIONS, call
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 
 def _calc(profile: Path | None) -> Iterator[Finding]:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.api.forecasting import AddFactors, Calibrate, TrendMethod, model_and_bank
+from refimpl.api.forecast import AddFactors, Calibrate, TrendMethod, model_and_bank
 from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.errors import InputError

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from refimpl.api.forecasting import Calibrate, model_and_bank
+from refimpl.api.forecast import Calibrate, model_and_bank
 from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.scenarios import as_shocks
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values

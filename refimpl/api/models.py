@@ -178,7 +178,7 @@ def _holding(model: Model, names: list[str]) -> Model:
     """A vintage's block, or where a name lies outside it, all the vintage's equations."""
     if not model.block or all(fnmatch.filter(model.variables, name) for name in names):
         return model
-    return vintage_model(model.block.name, beside=True, carried=True)
+    return vintage_model(model.block.name, other_equations=True, carried=True)
 
 
 def _matching(patterns: list[str], model: Model) -> list[str]:

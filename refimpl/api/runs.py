@@ -137,7 +137,7 @@ class Run(Result):
         bank, bound = self.path.whole_bank(), self._bound
         announce(bank.notes)
         block = bound.model.block
-        return with_other_equations(bank, block, bound.span, bound.growth) if block and block.beside else bank
+        return with_other_equations(bank, block, bound.span, bound.growth) if block and block.other_equations else bank
 
     def _chosen(self, names: Names) -> dict[str, Expr]:
         available = dict.fromkeys([*self.names, *self.path.solved])

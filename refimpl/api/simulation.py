@@ -21,7 +21,7 @@ from refimpl.simulation import runs
 from refimpl.simulation.binding import Choices, bind, growth_shape
 from refimpl.simulation.draws.quantiles import QUANTILES, Drawing, stochastic
 from refimpl.simulation.estimates import by_variable
-from refimpl.simulation.lookahead.leads import Terminal
+from refimpl.simulation.leads import Terminal
 from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.language import Shocks
 from refimpl.solver import EngineName

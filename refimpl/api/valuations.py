@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from refimpl.api.forecasting import Calibrate, model_and_bank
+from refimpl.api.forecast import Calibrate, model_and_bank
 from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.notes import Note

@@ -35,7 +35,7 @@ class _Builder:
     def __init__(self, recipe: Recipe, offline: bool) -> None:
         self.recipe = recipe
         self.notes: list[Note] = []
-        self.statbank = StatBank(recipe.beside(recipe.cache), self.notes, offline=offline)
+        self.statbank = StatBank(recipe.path_of(recipe.cache), self.notes, offline=offline)
         self.files: dict[tuple[str, ReadOptions], dict[int, Bank]] = {}
         self.made: dict[str, Series] = {}
         self.origins: dict[str, Origin] = {}
@@ -55,7 +55,7 @@ class _Builder:
         recipe = self.recipe
         if recipe.base:
             with self._at("base"):
-                self.base = read_bank(recipe.beside(recipe.base), ReadOptions(), likely=1)
+                self.base = read_bank(recipe.path_of(recipe.base), ReadOptions(), likely=1)
             self.notes += self.base.notes
         unfilled = []
         for key in self._order():
@@ -70,8 +70,8 @@ class _Builder:
         origins = [self.origins[key] for key in recipe.entries if key in self.origins]
         bank = self._assembled()
         kept = {key for key in self.made if recipe.entries[key].keep}
-        carried = [bank.spelling.get(name, name) for name in bank.series if name not in kept]
-        origins += [Origin(name, recipe.base) for name in carried]
+        from_base = [bank.spelling.get(name, name) for name in bank.series if name not in kept]
+        origins += [Origin(name, recipe.base) for name in from_base]
         return Built({bank.frequency: bank}, origins, self.splices, self.notes)
 
     def _order(self) -> list[str]:
@@ -146,7 +146,7 @@ class _Builder:
     def _read(self, entry: Entry) -> dict[int, Bank]:
         key = entry.file, entry.read
         if key not in self.files:
-            self.files[key] = read_as_given(self.recipe.beside(entry.file), entry.read)
+            self.files[key] = read_as_given(self.recipe.path_of(entry.file), entry.read)
         return self.files[key]
 
     def _named(self, key: str, user: Entry) -> Series:

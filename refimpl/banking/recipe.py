@@ -61,14 +61,14 @@ class Recipe:
     cache: str = "statbank-cache"
     entries: Mapping[str, Entry] = field(default_factory=dict)  # by name in lower case
 
-    def beside(self, name: str) -> Path:
+    def path_of(self, name: str) -> Path:
         """A file's name is taken from the recipe's own folder."""
         return self.path.parent / name
 
     @property
     def inputs(self) -> list[Path]:
         files = [self.base, *(entry.file for entry in self.entries.values())]
-        return [self.path, *map(self.beside, filter(None, files))]
+        return [self.path, *map(self.path_of, filter(None, files))]
 
     def place(self, *keys: str) -> str:
         """The line of a key, or else of the nearest table around it."""

@@ -5,12 +5,17 @@ import hashlib
 import json
 import os
 import re
+import ssl
 import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
+
+import requests
+import truststore
+from requests.adapters import HTTPAdapter
 
 from refimpl.banking.recipe import Entry
 from refimpl.banking.table_info import TableInfo, parse_table_info, selection
@@ -23,6 +28,28 @@ from refimpl.formats.banks.jsonstat import read_jsonstat
 from refimpl.formats.files import make_folder, write_file
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes
+
+
+class _SystemTrust(HTTPAdapter):
+    """To the system's certificates, requests adds those of REQUESTS_CA_BUNDLE, or else certifi's."""
+
+    def build_connection_pool_key_attributes(self, *arguments: Any, **keywords: Any) -> Any:
+        host, pool = super().build_connection_pool_key_attributes(*arguments, **keywords)
+        return host, {**pool, "ssl_context": truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)}
+
+
+def session() -> requests.Session:
+    opened = requests.Session()
+    opened.mount("https://", _SystemTrust())
+    return opened
+
+
+def fault(error: BaseException | None) -> str:
+    """Such as "self-signed certificate". The libraries wrap it in errors of their own."""
+    while error and not isinstance(error, ssl.SSLError):
+        error = error.__cause__ or error.__context__
+    return getattr(error, "verify_message", None) or getattr(error, "reason", None) or "SSLError"
+
 
 ADDRESS = "https://api.statbank.dk/v1"
 ADDRESS_VARIABLE = "ADAMREF_STATBANK_URL"
@@ -128,7 +155,7 @@ def _post_once(url: str, request: dict[str, Any]) -> str:
     import requests
     import urllib3
 
-    from refimpl.banking import connection
+    from refimpl.banking import statbank as connection
 
     deadline = time.monotonic() + LONGEST_WAIT
     content = bytearray()

@@ -78,7 +78,7 @@ def forecast(
     **choices: Any,
 ) -> None:
     """From your data to a forecast, scenarios and a memo. Every step is listed."""
-    from refimpl.api.forecasting import forecast
+    from refimpl.api.forecast import forecast
 
     options.protect([model, data, choices["scenarios"]], [out, chart, bank_out, frml, workbook])
     result = forecast(model, options.load(data, read, choices["until"]), **choices)

@@ -657,7 +657,7 @@ VINTAGE.block(
     equations=(buibhx, fkbhw, phk, phkw, fkbh),
     closure=CLOSURE,
     steady=jul17x.HOUSING_STEADY,
-    beside=WAGE_BLOCK,
+    other_equations=WAGE_BLOCK,
     carried=jul17x.FOLLOWERS,
     levers=jul17x.RATES,
 )

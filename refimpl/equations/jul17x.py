@@ -550,7 +550,7 @@ VINTAGE.block(
     equations=(buibhx, fkbhw, phk, phkw, fkbh),
     closure=(*CLOSURE, *REST_OF_BLOCK),
     steady=HOUSING_STEADY,
-    beside=(fcpuxh, iwb30, iwbflx, btyd, btyde, *WAGE_BLOCK),
+    other_equations=(fcpuxh, iwb30, iwbflx, btyd, btyde, *WAGE_BLOCK),
     carried=(pknbh,),
     levers=RATES,
 )

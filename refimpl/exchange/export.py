@@ -15,7 +15,7 @@ from refimpl.graph.model import Model, vintage_model
 
 def vintage_text(name: str, values: Mapping[str, float], *, stand_in: bool, closed: bool) -> tuple[str, list[Note]]:
     """The file's text, and its notes."""
-    model = vintage_model(name, beside=True, carried=closed)
+    model = vintage_model(name, other_equations=True, carried=closed)
     assert model.block
     settings = settle(values, model.exogenous, model.coefficients)
     borrowed = stand_ins(model.coefficients, settings.coefficients) if stand_in else {}
@@ -23,7 +23,9 @@ def vintage_text(name: str, values: Mapping[str, float], *, stand_in: bool, clos
     _require_coefficients(model, numbers)
     notes = [stand_in_note(borrowed).changed(is_warning=True)] if borrowed else []
 
-    remarks = [f"{model.block.title}{', and its other equations' if model.block.beside else ''}. Written by adamref."]
+    remarks = [
+        f"{model.block.title}{', and its other equations' if model.block.other_equations else ''}. Written by adamref."
+    ]
     frozen = [] if closed else vintage_model(name).carried
     if frozen:
         remarks.append(f"Exogenous here, so they do not follow a shock to pibh or the stock: {', '.join(frozen)}.")

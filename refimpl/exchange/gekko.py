@@ -21,7 +21,7 @@ from refimpl.graph.expression import substitute, variable
 from refimpl.graph.model import Model
 from refimpl.simulation.add_factors import not_reproduced, residual_name
 from refimpl.simulation.bound import BoundModel, bound_to
-from refimpl.simulation.lookahead.leads import refuse_leads
+from refimpl.simulation.leads import refuse_leads
 from refimpl.simulation.runs import SolvedPath
 from refimpl.simulation.setup import Data
 

@@ -27,7 +27,7 @@ from refimpl.forecasting.series import (
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.bound import BoundModel
-from refimpl.simulation.lookahead.leads import refuse_leads
+from refimpl.simulation.leads import refuse_leads
 from refimpl.simulation.requirements import check_stale_readings, require_solvable
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers

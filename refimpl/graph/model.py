@@ -288,21 +288,21 @@ def relation_of(entry: Entry) -> Relation:
     return Relation(entry.variable, core, entry.add_factor, switch=True, entry=entry)
 
 
-def vintage_model(name: str, beside: bool = False, carried: bool | None = None) -> Model:
+def vintage_model(name: str, other_equations: bool = False, carried: bool | None = None) -> Model:
     """`beside` adds the vintage's other equations. Unless `carried` says so, that model has no carried identities."""
     if carried is None:
-        carried = not beside
-    return _block_model(catalogue.find_block(name).name, beside, carried)
+        carried = not other_equations
+    return _block_model(catalogue.find_block(name).name, other_equations, carried)
 
 
 @cache
-def _block_model(name: str, beside: bool, carried: bool) -> Model:
+def _block_model(name: str, other_equations: bool, carried: bool) -> Model:
     block = catalogue.BLOCKS[name]
     ids = [*block.equations, *block.closure]
     if carried:
         ids += block.carried
-    if beside:
-        ids += block.beside
+    if other_equations:
+        ids += block.other_equations
     relations = {entry.variable: relation_of(entry) for entry in map(catalogue.find, ids)}
     return Model(name, relations, catalogue.vintage_of(block).frequency or 1, block)
 

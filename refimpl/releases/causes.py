@@ -112,7 +112,7 @@ class _Sorter:
         return None
 
     def _opened(self, old: Expr, new: Expr) -> Attempt:
-        before, after = self.old_helpers.opened(old, beside=new), self.new_helpers.opened(new, beside=old)
+        before, after = self.old_helpers.opened(old, compared_with=new), self.new_helpers.opened(new, compared_with=old)
         return Attempt(before.level, after.level, before.helpers + after.helpers)
 
     def _attempts(self, old: Expr, new: Expr) -> Iterator[Attempt]:

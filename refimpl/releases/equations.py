@@ -149,7 +149,7 @@ def against_vintage(vintage: Model, release: Model) -> list[Change]:
 
 def reference_model(name: str) -> Model:
     """A vintage's own equations, without the identities that we borrow or add to close it."""
-    model = vintage_model(name, beside=True)
+    model = vintage_model(name, other_equations=True)
     assert model.block
     vintage = vintage_of(model.block)
     own = vintage.entries if vintage.is_release else {}

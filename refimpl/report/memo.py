@@ -185,7 +185,7 @@ class _Memo:
         for stage, text in outlook.steps:
             page.labelled(labels(stage), text)
         if outlook.coefficients:
-            page.heading(labels("Coefficients"), beside=[labels("Used"), labels("Published")])
+            page.heading(labels("Coefficients"), columns=[labels("Used"), labels("Published")])
         for equation, sample, coefficient, used, published in outlook.coefficients:
             page.figures(
                 f"{equation} ({sample}): {coefficient}" if sample else f"{equation}: {coefficient}", [used, published]

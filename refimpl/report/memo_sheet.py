@@ -102,10 +102,10 @@ class Page:
         self.sheet.set_row(self.row, min(LINE * math.ceil((len(text) + 5) / room), 400))
         self.row += 1
 
-    def heading(self, text: str, beside: Sequence[str] = ()) -> None:
+    def heading(self, text: str, columns: Sequence[str] = ()) -> None:
         self._gap()
         self.sheet.write_row(self.row, 0, [text, *[""] * (len(self.widths) - 1)], self.style("heading"))
-        for place, words in enumerate(beside):
+        for place, words in enumerate(columns):
             self._over_two(place, words, self.style("heading", "right"))
         self.row += 1
 

@@ -15,7 +15,7 @@ from refimpl.base.text import listed
 from refimpl.data.bank import Array
 from refimpl.graph.expression import Expr, number, variable
 from refimpl.graph.model import Model, Relation
-from refimpl.simulation.lookahead import leads
+from refimpl.simulation import leads
 from refimpl.simulation.setup import Data, Setup
 from refimpl.solver.floats import solve_path
 from refimpl.solver.lookahead.stack import Equation

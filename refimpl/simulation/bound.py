@@ -19,8 +19,7 @@ from refimpl.data.levels import check_levels
 from refimpl.data.units import check_units
 from refimpl.equations.declare.parts import Growth
 from refimpl.graph.model import Model
-from refimpl.simulation import add_factors, closing
-from refimpl.simulation.lookahead import leads
+from refimpl.simulation import add_factors, closing, leads
 from refimpl.simulation.requirements import check_stale_readings, require_data, require_solvable
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import Shock

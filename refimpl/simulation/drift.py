@@ -59,10 +59,10 @@ def _jump(bound: BoundModel, relation: Relation) -> Iterator[Note]:
     if np.isnan(residual):
         return
     name = relation.add_factor_name
-    carried = run[name].copy()
-    carried[first] = residual
+    kept = run[name].copy()
+    kept[first] = residual
     solved = {other: run[other] for other in bound.model.relations}
-    joined = bound.solve(bound.setup.with_series({**solved, name: carried}), range(first, first + 1), "a trial run")
+    joined = bound.solve(bound.setup.with_series({**solved, name: kept}), range(first, first + 1), "a trial run")
     moved = dict(_jumping(bound, run, joined, first))
     if moved:
         before, after = (label(bound.window.first + t, bound.span.frequency) for t in (first - 1, first))

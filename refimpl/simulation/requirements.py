@@ -10,7 +10,7 @@ from refimpl.base.notes import Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.inputs import Inputs
 from refimpl.graph.model import Model
-from refimpl.simulation.lookahead.leads import leads_of
+from refimpl.simulation.leads import leads_of
 from refimpl.simulation.setup import Setup
 from refimpl.solver.task import Task
 

@@ -18,9 +18,9 @@ from refimpl.graph.model import Model
 from refimpl.simulation.add_factors import reverse
 from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.contributions import Movement, contributions
-from refimpl.simulation.foresight import Outcome, foreseen_run, needs_foresight
+from refimpl.simulation.leads import leads_of
+from refimpl.simulation.lookahead.foresight import Outcome, foreseen_run, needs_foresight
 from refimpl.simulation.lookahead.horizon import runaway_instrument
-from refimpl.simulation.lookahead.leads import leads_of
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.interpreter import Experiment, levers, rows

@@ -40,7 +40,7 @@ def test_every_entry_is_documented():
     [
         ("refimpl.equations.declare.catalogue", "pandas scipy click refimpl.graph refimpl.errors"),
         ("refimpl.cli", "pandas scipy statsmodels matplotlib xlwings"),
-        ("xl_addin.functions", "pandas scipy statsmodels matplotlib"),
+        ("xl_addin.worksheet.functions", "pandas scipy statsmodels matplotlib"),
     ],
 )
 def test_imports_stay_light(module, unwanted):

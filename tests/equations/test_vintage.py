@@ -15,7 +15,7 @@ from refimpl.equations.declare.variables import Default, Dummy, Variable
 from refimpl.equations.declare.vintage import Vintage
 from tests.support.builders import assert_close
 from tests.support.findings import refused
-from xl_addin.functions import FUNCTIONS, call
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 RENT = published("prent", "An invented paper", "2016:2024", prices=0.8, freeze=-0.03)
 LOST = published("prent", "An invented paper", prices=UNPRINTED, freeze=-0.03)

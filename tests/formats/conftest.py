@@ -8,7 +8,7 @@ import pytest
 import adamref
 from adamref import DataWarning
 from tests.formats.test_tables import workbook
-from xl_addin.tables import read_table
+from xl_addin.worksheet.tables import read_table
 
 
 @pytest.fixture

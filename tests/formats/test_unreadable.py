@@ -16,7 +16,7 @@ from adamref import InputError
 from refimpl.formats.sources import as_bank
 from tests.formats.test_tables import assert_same, workbook
 from tests.support.builders import frame, model
-from xl_addin.tables import read_table
+from xl_addin.worksheet.tables import read_table
 
 
 def edited(content, old, new):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from xl_addin.functions import call
+from xl_addin.worksheet.functions import call
 
 
 def sheet(name, *arguments):

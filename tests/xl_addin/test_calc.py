@@ -8,7 +8,7 @@ import xlsxwriter
 from tests.support.calc import new_profile, ordinary_user
 from tests.xl_addin.test_functions import table_of
 from xl_addin.calc.extension import SERVICE
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS
 
 RELEASED = Path(__file__).parents[1] / "released"
 NA, VALUE, NUM = ({"error": code} for code in ("#N/A", "#VALUE!", "#NUM!"))

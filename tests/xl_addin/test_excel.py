@@ -14,9 +14,9 @@ from oletools.olevba import VBA_Parser
 from refimpl.base.errors import InputError
 from tests.xl_addin.test_functions import table_of
 from xl_addin.excel import addin, checks, settings, vba
-from xl_addin.functions import FUNCTIONS
 from xl_addin.workbooks.book import NAME_ERROR_ADVICE
 from xl_addin.workbooks.examples import WITH_ADDIN
+from xl_addin.worksheet.functions import FUNCTIONS
 
 OMITTED, NA, SPILL = -2147352572, -2146826246, -2146826243
 

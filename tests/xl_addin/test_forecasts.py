@@ -6,7 +6,7 @@ import pytest
 import adamref
 from tests.support.builders import assert_close
 from tests.xl_addin.test_functions import sheet, table_of
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("ignore::adamref.DataWarning")
 

@@ -9,9 +9,9 @@ import pytest
 import adamref
 from refimpl.equations.declare import catalogue
 from tests.support.builders import assert_close, frame
-from xl_addin.equations import leaves, table_entries
-from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.samples import is_quarterly, sample_bank, sample_numbers
+from xl_addin.worksheet.equations import leaves, table_entries
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 EMPTY = [[None]]
 

@@ -13,7 +13,7 @@ from tests.support.remote import RemoteError
 from tests.support.vba import NA, NUM, VALUE, Excel
 from tests.xl_addin.test_functions import table_of
 from xl_addin.excel import addin, settings, vba
-from xl_addin.functions import FUNCTIONS, call
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 PROFILE = r"C:\Users\Søren Ærø"
 SETTINGS, LOG = rf"{PROFILE}\.adamref\adamref.conf", rf"{PROFILE}\.adamref\start.log"

@@ -16,7 +16,7 @@ from tests.support.remote import RemoteError
 from tests.support.vba import NA, NUM, VALUE, Excel
 from tests.xl_addin.test_functions import table_of
 from xl_addin.excel import checks, settings
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS
 
 pytestmark = pytest.mark.usefixtures("with_wine")
 SHAREPOINT = "https://example.invalid/sites/Økonomi/Delte dokumenter"  # only a text: nothing goes there

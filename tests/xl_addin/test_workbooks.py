@@ -12,8 +12,8 @@ import adamref
 from refimpl.equations.declare import catalogue
 from refimpl.solver import floats, precision
 from tests.support.builders import assert_close
-from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.examples import WITH_ADDIN, WITHOUT_ADDIN, write_examples
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 EXAMPLES = Path(__file__).parents[2] / "workbooks"
 FOR_CALC = [f"{name}.calc" for name in WITH_ADDIN if name not in ("self_test", "forecast")] + [

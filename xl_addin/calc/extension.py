@@ -16,8 +16,8 @@ from xml.sax.saxutils import escape
 from refimpl.base.errors import InputError
 from refimpl.base.text import listed
 from refimpl.formats.files import write_file
-from xl_addin.equations import Function
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.equations import Function
+from xl_addin.worksheet.functions import FUNCTIONS
 
 IDENTIFIER = "org.adamref"
 SERVICE = f"{IDENTIFIER}.Functions"  # users' workbooks store this name

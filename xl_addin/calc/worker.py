@@ -4,7 +4,7 @@ import pickle
 import sys
 import warnings
 
-from xl_addin.functions import call
+from xl_addin.worksheet.functions import call
 
 
 def serve() -> None:

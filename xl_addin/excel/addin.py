@@ -9,7 +9,7 @@ from refimpl.base.errors import InputError
 from refimpl.formats.files import make_folder, replacing, write_file
 from xl_addin.excel import settings, vba
 from xl_addin.excel.links import FILE_NAME
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS
 
 TEMPLATE_MODULES = ("xlwings", "Dictionary", "Module1")
 

@@ -6,8 +6,8 @@ from typing import Any
 import xlwings
 from xlwings.conversion import Converter, RawValueAccessor
 
-from xl_addin import functions, tools
-from xl_addin.cells import VALUE, Grid
+from xl_addin.worksheet import functions, tools
+from xl_addin.worksheet.cells import VALUE, Grid
 
 ERROR_BASE = -2146828288  # an error value arrives as this plus the number that VBA's CVErr takes
 ERROR_NUMBERS = range(2000, 2100)

@@ -9,7 +9,7 @@ from typing import Any
 
 from xl_addin.excel import addin, probe, settings, vba
 from xl_addin.finding import TRIAL, Finding, is_trial_result
-from xl_addin.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS
 
 REINSTALL = "Close Excel, and run `adamref install excel`."
 WITHOUT_MACROS = "use `adamref workbook`, which needs no macros"

@@ -6,10 +6,10 @@ from typing import Any
 
 import xlwings
 
-from xl_addin.equations import Function
 from xl_addin.excel.calls import Cells
 from xl_addin.excel.vba import CATEGORY, argument_names
-from xl_addin.functions import FUNCTIONS, call
+from xl_addin.worksheet.equations import Function
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 
 def _registered(function: Function) -> Callable[..., Any]:

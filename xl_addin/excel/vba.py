@@ -4,8 +4,8 @@ import importlib.metadata
 from collections.abc import Iterable
 from pathlib import Path
 
-from xl_addin.equations import Function
 from xl_addin.excel.settings import SERVER_ARGUMENTS
+from xl_addin.worksheet.equations import Function
 
 CATEGORY = "ADAM"
 MODULE = "adamref_udfs"

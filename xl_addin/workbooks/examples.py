@@ -20,8 +20,6 @@ from refimpl.simulation.bound import bound_to
 from refimpl.simulation.constructed import experiments
 from refimpl.simulation.constructed.history import constructed_history
 from xl_addin.calc.extension import SERVICE
-from xl_addin.equations import leaves
-from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, NAME_ERROR_ADVICE, Book, SeriesSheet
 from xl_addin.workbooks.lambdas import write_lambdas
 from xl_addin.workbooks.model import ModelBook
@@ -29,6 +27,8 @@ from xl_addin.workbooks.own_data import write_own_data
 from xl_addin.workbooks.pasting import watch
 from xl_addin.workbooks.self_test import write_self_test
 from xl_addin.workbooks.shock_cells import Scenario
+from xl_addin.worksheet.equations import leaves
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 NEEDS_ADDIN = (
     "Run `adamref install excel` or `adamref install libreoffice` once. In Calc, open the copy whose name ends in "

@@ -6,10 +6,10 @@ from refimpl.data.units import Limit
 from refimpl.equations.declare.catalogue import find_block
 from refimpl.graph.expression import with_values
 from refimpl.graph.tracing import trace
-from xl_addin.equations import Function, bounds_of, leaves, printed
-from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, Book, Cell, formula_text, number_format
 from xl_addin.workbooks.samples import sample_numbers
+from xl_addin.worksheet.equations import Function, bounds_of, leaves, printed
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 GUIDE = {
     "What this is": "Each equation is a named LAMBDA, with the same name and arguments as the add-in's NAME_VINTAGE "

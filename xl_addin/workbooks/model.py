@@ -15,7 +15,7 @@ from refimpl.graph.structure import main_series
 from refimpl.simulation.add_factors import solved_for_add_factor
 from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.closing import moved_by
-from refimpl.simulation.lookahead.leads import refuse_leads
+from refimpl.simulation.leads import refuse_leads
 from xl_addin.workbooks import pasting, shock_cells, solving
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, WARNINGS, Book, SeriesSheet, place_charts, required
 from xl_addin.workbooks.shock_cells import Scenario, ShockCells, ShockSheet

@@ -11,8 +11,6 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from refimpl.data.bank import Bank
 from refimpl.simulation.constructed.history import constructed_history
-from xl_addin.cells import NA, Grid
-from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks import own_data_charts as charts
 from xl_addin.workbooks.book import (
     CONSTRUCTED,
@@ -24,6 +22,8 @@ from xl_addin.workbooks.book import (
     place_charts,
 )
 from xl_addin.workbooks.own_data_charts import Block
+from xl_addin.worksheet.cells import NA, Grid
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 OWN = "Your data"
 ROOM = f"'{OWN}'!$A$1:$GR$200"  # 200 by 200

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from refimpl.report import xlsx
-from xl_addin.cells import NA, Grid
 from xl_addin.workbooks.book import HEADER_ROW, LINE_COLOURS, Book
+from xl_addin.worksheet.cells import NA, Grid
 
 SHEET = "Chart data"
 FORECAST_TITLES = {

@@ -17,7 +17,7 @@ from refimpl.forecasting.steps.fill_gaps import completed
 from refimpl.graph.model import coefficients_of, vintage_model
 from refimpl.simulation.constructed.experiments import shift_baseline
 from refimpl.simulation.constructed.history import constructed_history
-from xl_addin.equations import leaves
+from xl_addin.worksheet.equations import leaves
 
 
 def _filler(name: str, span: Span) -> Array:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from xl_addin.cells import Grid
-from xl_addin.equations import Function, leaves, table_entries
-from xl_addin.functions import FUNCTIONS, call
 from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, NAME_ERROR_ADVICE, Book, SeriesSheet
 from xl_addin.workbooks.samples import is_quarterly, sample_bank
+from xl_addin.worksheet.cells import Grid
+from xl_addin.worksheet.equations import Function, leaves, table_entries
+from xl_addin.worksheet.functions import FUNCTIONS, call
 
 Argument = tuple[str, Grid | None]  # as typed in the formula, and as it arrives
 

@@ -136,7 +136,7 @@ def _require_whole(vintage: Vintage) -> None:
         for number in set(entry.errata) - ERRATA.keys():
             raise ValueError(f"{entry.id} refers to the erratum {number}, which no vintage has.")
     for block in vintage.blocks.values():
-        ids += [*block.equations, *block.closure, *block.beside, *block.carried]
+        ids += [*block.equations, *block.closure, *block.other_equations, *block.carried]
     unknown = sorted(set(ids) - ENTRIES.keys())
     if unknown:
         raise ValueError(f"{vintage.name} refers to {listed(unknown)}, which no vintage has.")

@@ -127,7 +127,7 @@ class Block:
     equations: tuple[str, ...]
     closure: tuple[str, ...]
     steady: Steady
-    beside: tuple[str, ...] = ()  # the vintage's other equations, which `check` and `export` include
+    other_equations: tuple[str, ...] = ()  # the vintage's other equations, which `check` and `export` include
     carried: tuple[str, ...] = ()  # identities that carry the data's residuals; each after those that it reads
     levers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # a shock to one is added to several series
     cautions: tuple[Caution, ...] = ()

@@ -42,9 +42,9 @@ def is_symbol(x: object) -> bool:
     return hasattr(x, "shifted")
 
 
-def literal(value: float, beside: Any) -> Any:
+def literal(value: float, operand: Any) -> Any:
     """A number that tracing keeps as written, where numpy would compute exp(4.3) at once."""
-    return beside.literal(value) if hasattr(beside, "literal") else value
+    return operand.literal(value) if hasattr(operand, "literal") else value
 
 
 @overload

@@ -169,7 +169,7 @@ class Vintage:
         equations: Sequence[Function],
         steady: Steady,
         closure: Sequence[Function] = (),
-        beside: Sequence[Function] = (),
+        other_equations: Sequence[Function] = (),
         carried: Sequence[Function] = (),
         levers: Mapping[str, tuple[str, ...]] | None = None,
         cautions: tuple[Caution, ...] = (),
@@ -181,14 +181,14 @@ class Vintage:
             self._require_own(name)
         if name in self.blocks:
             raise ValueError(f"The model {name} is declared twice.")
-        _require_one_equation_each(name, [*equations, *closure, *beside, *carried])
+        _require_one_equation_each(name, [*equations, *closure, *other_equations, *carried])
         self.blocks[name] = Block(
             name=name,
             title=title,
             equations=_ids(equations),
             closure=_ids(closure),
             steady=steady,
-            beside=_ids(beside),
+            other_equations=_ids(other_equations),
             carried=_ids(carried),
             levers=levers or {},
             cautions=cautions,

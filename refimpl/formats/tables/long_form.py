@@ -147,7 +147,7 @@ class Keys:
         """A label that is written once holds until it, or one outside it, changes. Empty if it is written again."""
         layout = self.block.layout
         outer = dict.fromkeys((i for i in self.columns if i < j), "")
-        carried, current = {}, ""
+        forward_filled, current = {}, ""
         for line in range(layout.header + 1, layout.lines[-1] + 1):
             for i in outer:
                 text = label_of(layout.cell(line, i))
@@ -156,8 +156,8 @@ class Keys:
             text = label_of(layout.cell(line, j))
             if text and text == current:
                 return []
-            carried[line] = current = text or current
-        labels = [carried[line] for line in layout.lines]
+            forward_filled[line] = current = text or current
+        labels = [forward_filled[line] for line in layout.lines]
         self.block.require_label_at_start(labels, layout.stamps, lambda i: self.block.place(layout.lines[i], j))
         return labels
 

@@ -21,7 +21,7 @@ def stale_helpers(release: Release, names: set[str]) -> Iterator[Finding]:
     readings = shifted_readings(release.model, set(helpers.levels))
     for name in sorted({name for name, _ in readings}):
         own = helpers.levels[name]
-        level = helpers.opened(own, beside=own).level
+        level = helpers.opened(own, compared_with=own).level
         misses = []
         for span in _reached(release.span, [shift for other, shift in readings if other == name]):
             (stored,), (computed,) = release.bank.values(name, span), values_over(level, span, release.bank.values)

@@ -14,7 +14,7 @@ from refimpl.graph.model import Model
 from refimpl.releases.equivalence.adjustments import with_switch
 from refimpl.releases.equivalence.renames import NO_RENAMES, Renames
 from refimpl.simulation.bound import BoundModel, bound_to
-from refimpl.simulation.lookahead.leads import refuse_leads
+from refimpl.simulation.leads import refuse_leads
 from refimpl.simulation.runs import SolvedPath, one_run
 from refimpl.simulation.shocks.language import parse_shock
 

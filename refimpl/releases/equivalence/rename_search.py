@@ -109,7 +109,7 @@ class _Search:
 
         def levels(before: str, after: str) -> tuple[Expr, Expr]:
             a, b = self._as_written(before, after)
-            return old_helpers.opened(a, beside=b).level, new_helpers.opened(b, beside=a).level
+            return old_helpers.opened(a, compared_with=b).level, new_helpers.opened(b, compared_with=a).level
 
         return levels
 

@@ -27,9 +27,9 @@ class Helpers:
         groups = (members for members in components(needs) if len(members) == 1)
         self.levels = {name: model.relations[name].full for (name,) in groups if name not in needs[name]}  # in order
 
-    def opened(self, level: Expr, beside: Expr) -> Opened:
+    def opened(self, level: Expr, compared_with: Expr) -> Opened:
         """Without any helper, unless that would make it far larger than the equation `beside` it."""
-        limit = SPARE_NODES + MOST_GROWTH * (level.size + beside.size)
+        limit = SPARE_NODES + MOST_GROWTH * (level.size + compared_with.size)
         result, used = level, set()
         while present := [node.name for node in nodes(result) if node.op == "var" and node.name in self.levels]:
             if result.size + sum(self.levels[name].size for name in present) > limit:
@@ -69,7 +69,7 @@ def freed_from_branches(model: Model, helpers: set[str]) -> list[str]:
     found = Helpers(model, helpers)
     in_branches = (helpers & found.levels.keys() & {name for r in readers for name in r.inputs}) - always
     levels = {name: found.levels[name] for name in sorted(in_branches)}
-    return [name for name, level in levels.items() if _can_fail(found.opened(level, beside=level).level)]
+    return [name for name, level in levels.items() if _can_fail(found.opened(level, compared_with=level).level)]
 
 
 def _always_read(level: Expr) -> set[str]:

@@ -60,7 +60,7 @@ def constructed_history() -> Bank:
         "fcp": 1.25 * series["fcpuxh"],
     }
     series |= {"invbh": series["bfinvbh"] * pibh * lag(series["fknbh"])}
-    kept = sorted(name for name in series if name not in vintage_model("apr23", beside=True).adjustments)
+    kept = sorted(name for name in series if name not in vintage_model("apr23", other_equations=True).adjustments)
     return Bank(whole, series, CONSTRUCTED_SOURCE).over(SPAN, kept)
 
 

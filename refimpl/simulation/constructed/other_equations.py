@@ -17,15 +17,15 @@ from refimpl.simulation.setup import Setup
 
 def with_other_equations(bank: Bank, block: Block, span: Span, growth: Growth | None) -> Bank:
     """A run's bank, with their calendar series. A constructed one, which has a `growth`, gets all that they need."""
-    whole = vintage_model(block.name, beside=True, carried=True)
-    others = whole.select(catalogue.find(id).variable for id in block.beside)
+    whole = vintage_model(block.name, other_equations=True, carried=True)
+    others = whole.select(catalogue.find(id).variable for id in block.other_equations)
     periods = np.array(bank.span.periods)
     calendar = {name: calendar_series(name, periods, bank.frequency) for name in others.exogenous if name not in bank}
     bank = _extended(bank, Bank(bank.span, {name: x for name, x in calendar.items() if x is not None}))
     if growth is None:
         return bank
     for part in catalogue.BLOCKS.values():
-        if part is block or set(part.equations) <= set(block.beside):
+        if part is block or set(part.equations) <= set(block.other_equations):
             bank = _extended(bank, _constructed(part, others, span, growth))
     data = {name: bank.values(name) for name in others.variables}
     printed = {name: c.value for name, c in others.coefficients.items() if c.value is not None}

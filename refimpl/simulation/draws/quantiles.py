@@ -16,7 +16,7 @@ from refimpl.simulation.draws import coefficients as coefficient_draws
 from refimpl.simulation.draws import residuals as residual_draws
 from refimpl.simulation.draws.residuals import Draws
 from refimpl.simulation.estimates import Estimated
-from refimpl.simulation.lookahead.leads import refuse_many
+from refimpl.simulation.leads import refuse_many
 from refimpl.simulation.runs import MAX_KEPT, distance, left_empty, require_show
 from refimpl.simulation.shocks.language import Shocks, parse_shocks
 from refimpl.solver.paths import CHUNK, Paths

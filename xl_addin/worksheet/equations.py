@@ -26,9 +26,9 @@ from refimpl.graph.expression import references
 from refimpl.graph.model import coefficients_of
 from refimpl.graph.operations import FAULTS
 from refimpl.graph.tracing import trace
-from xl_addin import cells
-from xl_addin.cells import NA, NUM, VALUE, CellError, Failure, Grid, Noted
-from xl_addin.tables import read_table
+from xl_addin.worksheet import cells
+from xl_addin.worksheet.cells import NA, NUM, VALUE, CellError, Failure, Grid, Noted
+from xl_addin.worksheet.tables import read_table
 
 Compute = Callable[..., Grid]
 DEFAULT_VINTAGE = "apr23"

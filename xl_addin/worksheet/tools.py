@@ -22,13 +22,13 @@ from refimpl.formats.options import ReadOptions
 from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
 from refimpl.simulation.estimates import estimated_values
-from xl_addin import cells
-from xl_addin.answers import answer_of
-from xl_addin.arguments import Argument, as_cells, pairs_of, parts_of, period_of, shocks_of
-from xl_addin.cells import NA, VALUE, CellError, Grid
-from xl_addin.equations import ALLOW, Function, Parameter, allowed, registrar
-from xl_addin.estimates import estimate_table, take_estimates
-from xl_addin.tables import read_table
+from xl_addin.worksheet import cells
+from xl_addin.worksheet.answers import answer_of
+from xl_addin.worksheet.arguments import Argument, as_cells, pairs_of, parts_of, period_of, shocks_of
+from xl_addin.worksheet.cells import NA, VALUE, CellError, Grid
+from xl_addin.worksheet.equations import ALLOW, Function, Parameter, allowed, registrar
+from xl_addin.worksheet.estimates import estimate_table, take_estimates
+from xl_addin.worksheet.tables import read_table
 
 TOOLS: list[Function] = []
 Stamp = tuple[Path, int, int]

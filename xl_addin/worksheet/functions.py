@@ -9,12 +9,12 @@ from refimpl.base.errors import InputError, SolveError
 from refimpl.base.notes import Kind, Note, Speller
 from refimpl.base.text import listed
 from refimpl.equations.declare import catalogue
-from xl_addin import cells
-from xl_addin.cells import NUM, VALUE, CellError, Failure, Grid
-from xl_addin.equations import Function, Parameter, equation_functions
-from xl_addin.forecasts import FORECAST_TOOLS
-from xl_addin.spelling import speller
-from xl_addin.tools import TOOLS
+from xl_addin.worksheet import cells
+from xl_addin.worksheet.cells import NUM, VALUE, CellError, Failure, Grid
+from xl_addin.worksheet.equations import Function, Parameter, equation_functions
+from xl_addin.worksheet.forecasts import FORECAST_TOOLS
+from xl_addin.worksheet.spelling import speller
+from xl_addin.worksheet.tools import TOOLS
 
 FUNCTIONS: dict[str, Function] = {}
 LONGEST_REASON = 32_000  # a cell holds little more

@@ -11,8 +11,8 @@ from refimpl.formats.options import ReadOptions
 from refimpl.formats.tables.numbers import Fault, NumberReader, read_cells
 from refimpl.formats.tables.splitting import check_size
 from refimpl.formats.tables.table import Table, read_grid
-from xl_addin import cells
-from xl_addin.cells import Grid
+from xl_addin.worksheet import cells
+from xl_addin.worksheet.cells import Grid
 
 REMEMBERED = 8
 _recent: list[tuple[str, Table]] = []

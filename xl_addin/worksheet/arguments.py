@@ -8,8 +8,8 @@ from refimpl.data.bank import Bank
 from refimpl.data.settings import parse_number
 from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.language import split_shocks
-from xl_addin import cells
-from xl_addin.cells import Grid
+from xl_addin.worksheet import cells
+from xl_addin.worksheet.cells import Grid
 
 Argument = Grid | None
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING, Any
 from refimpl.api.estimates import SPLIT
 from refimpl.data.settings import parse_number
 from refimpl.equations.declare import catalogue
-from xl_addin import cells
-from xl_addin.cells import VALUE, CellError, Grid
+from xl_addin.worksheet import cells
+from xl_addin.worksheet.cells import VALUE, CellError, Grid
 
 if TYPE_CHECKING:
     from refimpl.api.estimation import Estimate

@@ -1,30 +1,34 @@
-"""What `forecast` returns."""
+"""From a databank as it is to a forecast and its scenarios."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, TypeAlias
 
 import numpy as np
 
-from refimpl.api.jobs import announce, job
-from refimpl.api.outlook import default_series, outlook_of
+from refimpl.api.forecast_view import default_series, outlook_of
+from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.runs import Fan
-from refimpl.api.types import FilePath, Frame, Names, Result
+from refimpl.api.scenarios import ScenarioSource, as_scenarios
+from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Note, as_note
-from refimpl.base.periods import Span
+from refimpl.base.periods import Span, frequency_of, parse_span
 from refimpl.base.text import short, suggestion
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
 from refimpl.equations.declare.series import lag
-from refimpl.forecasting.forecast import Projection
+from refimpl.forecasting.forecast import Projection, project
+from refimpl.forecasting.method import Method
 from refimpl.forecasting.series import deflator, nominal_series
 from refimpl.formats.banks import writing
 from refimpl.formats.files import write_file
 from refimpl.formats.models.frm import frm_text, write_frm
 from refimpl.formats.selection import choose
+from refimpl.formats.sources import as_bank, as_model, refuse_other_correction
 from refimpl.graph.expression import Expr, variable
+from refimpl.graph.model import Model
 from refimpl.graph.structure import main_series
 from refimpl.report import charts
 from refimpl.report.drawing import MAX_PANELS
@@ -33,7 +37,9 @@ from refimpl.report.memo import memo_bytes
 from refimpl.report.outlook import MOST_LINES, Outlook, chart_of
 from refimpl.report.tables import Rows, Summary, excerpt
 from refimpl.simulation.runs import distance, left_empty
+from refimpl.simulation.shocks.language import Shocks
 from refimpl.simulation.shocks.scenarios import BASELINE
+from refimpl.solver import EngineName
 
 Show = Literal["level", "growth", "real", "diff", "pct"]
 Language = Literal["en", "da"]
@@ -283,3 +289,130 @@ class Forecast(Result):
             *self.projection.calibration_notes,
         ]
         write_frm(Path(path), frm_text(setup.model, setup.coefficients, remarks))
+
+
+Calibrate: TypeAlias = Literal["estimate", "constants", "published"]
+AddFactors: TypeAlias = Literal["auto", "fade", "hold", "mean", "zero"]
+TrendMethod: TypeAlias = Literal["auto", "mean", "hp"]
+
+
+@job
+def forecast(
+    model: ModelSource,
+    data: DataSource,
+    *,
+    until: str | int,
+    assume: Shocks = (),
+    scenarios: ScenarioSource | None = None,
+    calibrate: Calibrate = "estimate",
+    add_factors: AddFactors = "auto",
+    trend: TrendMethod = "auto",
+    growth: float | None = None,
+    inflation: float | None = None,
+    start: str | int | None = None,
+    sample: str | None = None,
+    series: Names = (),
+    draws: int = 0,
+    seed: int = 0,
+    values: Values | None = None,
+    rename: Mapping[str, str] | None = None,
+    engine: EngineName = "auto",
+    allow: Names = (),
+) -> Forecast:
+    """Completes the bank, calibrates, extends the exogenous series, carries the residuals on, and solves.
+
+    Each step is listed in the result, and each doubt is also a `DataWarning`.
+
+    Parameters
+    ----------
+    model : str, path or Model
+        A vintage such as "apr23", or a model file.
+    data : DataFrame or path
+        The history, with rates as fractions. Its series may end in different periods.
+    until : str or int
+        The last period to forecast.
+    assume : str or list of str
+        Such as "iwbz to 0.03 by 2023" or "cpuxh grows 3%". Without periods, it starts with the forecast.
+    scenarios : path, dict or DataFrame, optional
+        Such as {"high rates": "iwbz+2pp"}, or a table with the columns scenario and assumption. They start with the
+        forecast, and come on top of the baseline.
+    calibrate : "estimate", "constants" or "published"
+        Re-estimate a vintage under its paper's restrictions, fit only its constants, or change nothing.
+    add_factors : "auto", "fade", "hold", "mean" or "zero"
+        What becomes of each equation's last residual. With "auto" it fades, but an equation with an AR term drops it.
+    trend : "auto", "mean" or "hp"
+        How a vintage's trend corrections are found. "auto" is "hp" for wages, and otherwise "mean".
+    growth, inflation : float, optional
+        For a vintage's exogenous volumes and prices, as fractions a year. The defaults are 0.015 and 0.02.
+    start : str or int, optional
+        The first period to forecast, if the endogenous data from then on are to be left aside.
+    sample : str, optional
+        The periods to calibrate on, such as "1985:2018".
+    series : str or list of str, optional
+        Names, patterns and expressions for the tables, charts and memo.
+    draws, seed : int
+        Draws of the residuals, for a fan around the baseline.
+    values : dict, optional
+        Constant series, and coefficients that no calibration changes.
+    rename : dict, optional
+        For each of our names, the name of the series in `data`.
+    engine : "auto", "numpy" or "native"
+        As in `Simulator`.
+    allow : str or list of str, optional
+        Codes of refusals, such as "per-cent", that are to be warnings instead.
+
+    Returns
+    -------
+    Forecast
+
+    Examples
+    --------
+    >>> history = adamref.baseline("apr23", "2020:2030")  # constructed data
+    >>> result = adamref.forecast("apr23", history, until=2035, scenarios={"high": "iwbz+1pp"}, calibrate="published")
+    >>> print(result.pct["high:phk"].iloc[0].round(2))
+    -3.17
+    """
+    whole, bank = model_and_bank(model, data, rename, str(until))
+    method = Method(
+        calibrate=calibrate,
+        add_factors=add_factors,
+        trend=trend,
+        growth=growth,
+        inflation=inflation,
+        sample=sample,
+        values=values or {},
+        engine=engine,
+        allow=as_codes(allow),
+    )
+    projection = project(
+        whole,
+        bank,
+        method,
+        until=_period(until, bank)[1],
+        start=None if start is None else _period(start, bank)[0],
+        scenarios=as_scenarios(scenarios, assume, frequency=bank.frequency),
+    )
+    setup = projection.setup
+    available = dict.fromkeys([*setup.model.endogenous, *setup.model.exogenous, *setup.data])
+    chosen = choose(series, available, frequency=bank.frequency, source=whole.name)
+    drawn = [name for name in chosen if name in setup.model.endogenous] or main_series(setup.model)
+    fan = Fan(projection.quantiles(draws, seed, drawn)) if draws else None
+    announce(projection.log.warnings)
+    return Forecast(projection, chosen, fan)
+
+
+def model_and_bank(
+    model: ModelSource, data: DataSource, rename: Mapping[str, str] | None, period: str | None = None
+) -> tuple[Model, Bank]:
+    bank = as_bank(data, rename, frequency_of(period))
+    whole = as_model(model, bank.frequency)
+    refuse_other_correction(whole, bank)
+    return whole, bank
+
+
+def _period(text: str | int, bank: Bank) -> tuple[int, int]:
+    """Its first and last period, which differ for a year among quarters."""
+    if ":" in str(text):
+        raise InputError(f"Give one period, not the range '{short(text)}'.")
+    span = parse_span(str(text), bank.frequency)
+    return span.first, span.last

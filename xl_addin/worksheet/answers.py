@@ -7,8 +7,8 @@ from typing import NamedTuple
 from refimpl.base.findings import warnings_among
 from refimpl.base.notes import Note, Speller
 from refimpl.data.bank import Bank
-from xl_addin.arguments import as_cells
-from xl_addin.cells import Grid, Noted
+from xl_addin.worksheet.arguments import as_cells
+from xl_addin.worksheet.cells import Grid, Noted
 
 IN_DOUBT = "warning: see ADAM_WHY"
 WARNING = "warning"

@@ -11,15 +11,15 @@ from refimpl.data.bank import Bank
 from refimpl.formats.tables.table import Table
 from refimpl.graph.model import Model
 from refimpl.simulation.estimates import estimated_values, require_own
-from xl_addin import cells
-from xl_addin.answers import WARNING, Answer, answer_of, in_lines
-from xl_addin.arguments import Argument, filled_rows, pairs_of, parts_of, period_of, shocks_of
-from xl_addin.cells import VALUE, CellError, Grid
-from xl_addin.equations import ALLOW, DEFAULT_VINTAGE, Function, Parameter, allowed, registrar
-from xl_addin.estimates import take_estimates
-from xl_addin.spelling import speller
-from xl_addin.tables import read_table
-from xl_addin.tools import DATA, FIRST, LAST, MODEL, model_named
+from xl_addin.worksheet import cells
+from xl_addin.worksheet.answers import WARNING, Answer, answer_of, in_lines
+from xl_addin.worksheet.arguments import Argument, filled_rows, pairs_of, parts_of, period_of, shocks_of
+from xl_addin.worksheet.cells import VALUE, CellError, Grid
+from xl_addin.worksheet.equations import ALLOW, DEFAULT_VINTAGE, Function, Parameter, allowed, registrar
+from xl_addin.worksheet.estimates import take_estimates
+from xl_addin.worksheet.spelling import speller
+from xl_addin.worksheet.tables import read_table
+from xl_addin.worksheet.tools import DATA, FIRST, LAST, MODEL, model_named
 
 FORECAST_TOOLS: list[Function] = []
 tool = registrar(FORECAST_TOOLS)
@@ -111,8 +111,8 @@ def adam_forecast(
     allow: Argument,
 ) -> Grid:
     """History, a forecast and its scenarios, from a table as it is. The corner tells of any warning."""
-    from refimpl.api.forecasting import forecast
-    from refimpl.api.outlook import default_series
+    from refimpl.api.forecast import forecast
+    from refimpl.api.forecast_view import default_series
 
     table, view = read_table(data), _choice(show, FORECAST_VIEWS)
     solved, frequency = _model(model, table), table.bank.frequency

@@ -13,9 +13,9 @@ from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
 from refimpl.simulation.bound import BoundModel
+from refimpl.simulation.leads import carried_on, leads_of, model_equations, solve_together, terminal_equations
 from refimpl.simulation.lookahead import horizon
 from refimpl.simulation.lookahead.horizon import Reach
-from refimpl.simulation.lookahead.leads import carried_on, leads_of, model_equations, solve_together, terminal_equations
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import turns_after
 from refimpl.simulation.shocks.interpreter import Experiment

@@ -1,0 +1,1 @@
+"""The worksheet functions, which know no host. `functions.py` is the way in."""
