@@ -1,1 +1,1 @@
-"""The implementation behind `adamref`. The public names are listed in docs/python.md."""
+"""The implementation behind `adamref`. The public names are listed in docs/reference/python.md."""

@@ -1,18 +1,21 @@
 """The manual's examples run, print what the manual says, and its links lead somewhere."""
 
 import contextlib
+import inspect
 import io
 import re
 import runpy
 import shlex
+import textwrap
 from pathlib import Path
 
 import pytest
 
 import adamref
+from refimpl.base.findings import REFUSALS
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").rglob("*.md"))]
 # A block, perhaps with a file's name after its language, and perhaps followed by what it prints.
 BLOCK = re.compile(r"^```(\w+)(?: (\S+))?\n(.*?)^```\n(?:\n?^```text\n(.*?)^```\n)?", re.DOTALL | re.MULTILINE)
 TESTED_ELSEWHERE = ("install", "uninstall", "doctor", "demo")
@@ -68,5 +71,28 @@ def test_examples_run_and_links_lead_somewhere(page, run, history, monkeypatch):
         elif language in ("sh", "python"):
             printed = run_commands(block, run) if language == "sh" else run_python(block)
             assert not shown or matches(shown, printed), f"{block}prints:\n{printed}"
-    for link in re.findall(r"\]\((?!https?:)([^)#]+)", text):
-        assert (page.parent / link).exists(), link
+    for link, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text):
+        target = page.parent / link if link else page
+        assert target.exists(), link
+        assert not anchor or anchor in anchors(target), f"{link}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_readme_quotes_the_source():
+    quoted = re.search(r"```py\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)[1]
+    assert inspect.getsource(adamref.apr23.buibhx).endswith(textwrap.indent(quoted, "    "))
+
+
+def test_every_refusal_is_listed():
+    page = (ROOT / "docs/reference/findings.md").read_text(encoding="utf-8")
+    assert re.findall(r"^\| `([\w-]+)` \|", page, re.MULTILINE) == list(REFUSALS)
+
+
+def test_the_map_names_files_that_exist():
+    page = (ROOT / "docs/developers/map.md").read_text(encoding="utf-8")
+    paths = re.findall(r"\b(?:refimpl|xl_addin)/[\w/]+(?:\.py)?", page)
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []

@@ -12,7 +12,7 @@ WIDTH = 110
 
 
 class Lead(NamedTuple):
-    """Where to look for a series. The comparison with ADAM's concept is model-written."""
+    """Where to look for a series. The comparison with ADAM's concept was written by a language model."""
 
     tables: tuple[str, ...]
     difference: str
@@ -113,7 +113,8 @@ def template(model: str, needed: Sequence[str], base_year: int | None) -> str:
         f"A recipe for the series that `forecast` needs with {short(model)}. Give each a downloaded file, "
         "a StatBank table or a formula. A series without one is taken from the base, or left out.",
         "The tables are likely places to look, from StatBank's list of 2025. No codes are given: where a choice is "
-        "lacking, the error lists the labels. How a table differs from the model's concept is model-written, and "
+        "lacking, the error lists the labels. How a table differs from the model's concept was written by a "
+        "language model, and "
         "has not been checked against ADAM's documentation.",
     )
     lines = [

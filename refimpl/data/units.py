@@ -159,9 +159,9 @@ def _base_year(index: Mapping[int, float]) -> int | None:
     return years[0] if len(years) == 1 else None
 
 
-def _is_rounded(index: Mapping[int, float]) -> bool:
-    """With few digits, an index may be 1 by chance."""
-    return all(mean == round(mean, 4) for mean in index.values())
+def _may_be_chance(index: Mapping[int, float], year: int) -> bool:
+    """Any index may pass close by 1, and with few digits it may hit it."""
+    return abs(index[year] - 1) > 1e-9 or all(mean == round(mean, 4) for mean in index.values())
 
 
 def _mixed_bases(entries: list[Entry], inputs: Inputs) -> Iterator[Note]:
@@ -174,7 +174,7 @@ def _mixed_bases(entries: list[Entry], inputs: Inputs) -> Iterator[Note]:
     usual, votes = catalogue.vintage_of(*entries).base_year, Counter(bases.values())
     year = max(votes, key=lambda year: (votes[year], year == usual))
     based = [name for name in bases if bases[name] == year]
-    if len(based) == 1 and year != usual and _is_rounded(indices[based[0]]):
+    if len(based) == 1 and year != usual and _may_be_chance(indices[based[0]], year):
         return
     odd = [
         name

@@ -1,6 +1,7 @@
 """The catalogue in words: for `adamref list`, and as the manual's page for each paper."""
 
 import inspect
+import re
 import textwrap
 from typing import Any
 
@@ -13,6 +14,7 @@ from refimpl.graph.tracing import trace
 from refimpl.report.tables import table
 
 NOTICE = "<!-- Generated from the catalogue by docs/build.py. -->"
+OUTSIDE_CODE = re.compile(r"\*(?=[^`]*(?:`[^`]*`[^`]*)*$)")  # a star that Markdown would take for emphasis
 
 
 def _formula(entry: Entry) -> str:
@@ -81,7 +83,7 @@ def _in_full(entry: Entry) -> str:
 
 
 def markdown_table(rows: list[list[Any]]) -> str:
-    lines = ["| " + " | ".join(str(cell).replace("*", r"\*") for cell in row) + " |" for row in rows]
+    lines = ["| " + " | ".join(OUTSIDE_CODE.sub(r"\\*", str(cell)) for cell in row) + " |" for row in rows]
     return "\n".join([lines[0], "|" + "---|" * len(rows[0]), *lines[1:]])
 
 
@@ -119,7 +121,8 @@ def glossary_page() -> str:
     notation = (
         "`x(-1)` is a lag and `x(+1)` a lead; `dif(x)` is `x - x(-1)` and `dlog(x)` is `dif(log(x))`. Names ignore "
         "case. Rates are fractions: 0.05 is 5%. In Jul17x, volumes are in chained 2010 prices and indices are 1 in "
-        "2010. ADAM is annual and KVARTS quarterly. The Danish and Norwegian terms are model-labelled."
+        "2010. ADAM is annual and KVARTS quarterly. The Danish and Norwegian terms are model-labelled, that is, "
+        "chosen by a language model."
     )
     rows = [[f"`{v.name}`", v.meaning, v.unit, v.native] for _, v in sorted(GLOSSARY.items())]
     header = ["name", "meaning", "unit", "Danish or Norwegian"]

@@ -97,6 +97,12 @@ def test_an_index_with_few_digits_may_be_1_by_chance(danish):
     assert_close(adamref.evaluate("apr23.buibhx", rounded).buibhx["2018"], 0.04962, 1e-3)
 
 
+def test_an_index_may_pass_close_by_1(danish):
+    late = danish.loc["2011":].copy()
+    late.loc["2014", "phk"] = 1.000003
+    assert_close(adamref.evaluate("apr23.buibhx", late).buibhx["2018"], 0.04962, 1e-3)
+
+
 def test_an_index_whose_growth_alone_is_read_may_have_any_base(danish):
     wage = adamref.evaluate("jul17x.wage", danish, values={"glna": 0.03})
     rebased = adamref.evaluate("jul17x.wage", scaled(danish, pcpn=100, pyfbx=1.3), values={"glna": 0.03})

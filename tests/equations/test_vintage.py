@@ -109,11 +109,13 @@ def test_its_series_have_their_own_limits(included, table, use):
 
 
 def test_a_new_series_brings_its_default_its_limit_and_its_driver(included, danish):
-    absent, given = (adamref.forecast("may31.housing", data, to=2021) for data in (danish, danish.assign(trent=0.02)))
+    absent, given = (
+        adamref.forecast("may31.housing", data, until=2021) for data in (danish, danish.assign(trent=0.02))
+    )
     assert_close(absent.levels.phk, given.levels.phk)
-    assert refused(adamref.forecast, "may31.housing", danish.assign(trent=0.2), to=2021) == "per-cent"
+    assert refused(adamref.forecast, "may31.housing", danish.assign(trent=0.2), until=2021) == "per-cent"
     rising = danish.assign(trent=np.linspace(0.01, 0.02, len(danish)))
-    assert adamref.decompose("may31.housing", rising, period="2000:2010").frame.taxes.iloc[-1] < -1
+    assert adamref.decompose("may31.housing", "phk", rising, period="2000:2010").frame.taxes.iloc[-1] < -1
 
 
 def test_it_gets_worksheet_functions(included):

@@ -232,3 +232,19 @@ def test_one_start_gives_the_same_estimate_without_the_tests_that_estimate_again
     quick = core("apr23.phk", constructed_history(), period="1974:2019", starts=False)
     assert (quick.values, quick.se, quick.statistics) == (full.values, full.se, full.statistics)
     assert full.tests.keys() - quick.tests.keys() == {"f", "lr", "chow"}
+
+
+def test_on_danish_data_with_car_services_only_the_price_equation_agrees_with_apr23(data):
+    def distances(id, period):
+        """From the printed coefficients, in standard errors."""
+        found = adamref.estimate(id, data / "denmark/annual-services.csv", period=period)
+        printed = catalogue.find(id).coefficients
+        return [
+            abs(found.coef[name] - getattr(printed, name)) / se
+            for name, se in found.se.items()
+            if se and hasattr(printed, name)
+        ]
+
+    price, capital = distances("apr23.phk", "1974:2018"), distances("apr23.fkbh", "1969:2018")
+    assert len(price) == 5 and max(price) < 1
+    assert sum(distance > 2 for distance in capital) == 3

@@ -44,7 +44,7 @@ def test_the_kinds_of_evidence_against_the_independent_recomputation(spec):
 
 def test_the_counts_are_the_same_in_the_json_the_text_and_the_manual(run):
     result, text = json.loads(run("verify", "--json").stdout), run("verify").stdout
-    manual = (Path(__file__).parents[2] / "docs/estimation.md").read_text("utf-8")
+    manual = (Path(__file__).parents[2] / "docs/validation.md").read_text("utf-8")
     counts = result["counts"]["agreeing"] | result["counts"]["known"]
     kinds = [figure["finding"] or figure["evidence"] for figure in result["figures"]]
     assert sum(counts.values()) == len(kinds)

@@ -90,7 +90,7 @@ def test_an_origin_that_fails_is_named(danish):
 def test_the_manuals_table(danish_file, run, pytestconfig):
     printed = run("backtest", "apr23", "--data", danish_file, "--origins", "1998:2017", "--json").stdout
     scores = json.loads(printed)["series"]["phk"]
-    manual = (pytestconfig.rootpath / "docs/forecasting.md").read_text(encoding="utf-8")
+    manual = (pytestconfig.rootpath / "docs/validation.md").read_text(encoding="utf-8")
     for key in ("rmse", "bias", "naive_rmse"):
         assert "".join(f"| {value:.1f} " for value in scores[key]).replace("-", "−") in manual
 

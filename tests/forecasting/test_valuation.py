@@ -19,9 +19,9 @@ def test_the_published_prices_in_closed_form(danish):
 
 @pytest.mark.parametrize("vintage", ["apr23", "jul17x", "dec09"])
 def test_at_the_fundamental_price_the_stock_is_the_desired_one(danish, vintage):
-    danish = danish.drop(columns="ssyej")  # or each vintage would compute its own user cost
+    own_user_cost = adamref.forecast(vintage, danish, until=2019).levels.buibhx
     table = adamref.valuation(vintage, danish, calibrate="published").frame
-    data = danish.assign(phk=table.fundamental)
+    data = danish.assign(phk=table.fundamental, buibhx=own_user_cost)
     desired = adamref.evaluate(f"{vintage}.fkbhw", data, allow="mixed-base-years base-year").fkbhw
     np.testing.assert_allclose(desired["1970":], danish.fkbh["1970":])
 

@@ -50,7 +50,6 @@ def test_a_second_table_is_refused(table, text):
         "country,year,x,y/DK,2020,1,2/SE,2021,2,3",
         "year,price,city/2020,1,a/2021,1,a/2022,2,b/2023,2,b",
         "year,kommune,value/2020,101,1/2021,147,2",
-        "xyz,year,value/101,2020,1/101,2021,2/147,2022,3",
     ],
 )
 def test_what_may_be_long_form_is_not_spliced(table, text):

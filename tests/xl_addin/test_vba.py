@@ -3,6 +3,7 @@
 import datetime
 import os
 import re
+from pathlib import Path
 
 import pytest
 from pyopenvba.interpreter._values import VBADate, VBAErrorValue
@@ -196,6 +197,16 @@ def test_the_start_depends_on_the_users_settings_alone(excel):
     assert set(excel.commands) == {settings.command({settings.INTERPRETER: rf"{PROFILE}\env\Scripts\pythonw.exe"})}
     assert excel.windows.opened == [SETTINGS]
     assert excel.windows.loaded == [rf"{PROFILE}\env\{settings.dll_name()}"]
+
+
+def test_settings_that_5976288_wrote_still_start_python(excel, monkeypatch):
+    stored = Path(__file__).parents[1] / "released/adamref.conf"
+    excel.windows.files[SETTINGS] = stored.read_text().splitlines()
+    assert excel.call("Q_FIT18", 1, 1, 1) == 1
+    monkeypatch.setattr(settings, "path", lambda: stored)
+    monkeypatch.setenv("USERPROFILE", PROFILE)
+    assert excel.commands == [settings.command(settings.read())]
+    assert excel.commands[0].startswith(rf'"{PROFILE}\env\Scripts\pythonw.exe"')
 
 
 def test_conda_is_started_as_doctor_starts_it(excel, monkeypatch):

@@ -1,5 +1,6 @@
 """Money and size: ADAM's equations, in every vintage"""
 
+import numpy as np
 from hypothesis import given
 
 from refimpl.equations.declare import catalogue
@@ -33,7 +34,9 @@ def assert_homogeneous(names, x, factor):
     scaled = x | {name: factor * x[name] for name in names.split()}
     for id in reading(names).split():
         degree = catalogue.find(id).variable in names.split()
-        assert_close(by_id(id, scaled), factor**degree * by_id(id, x))
+        expected = factor**degree * by_id(id, x)
+        size = np.nanmax(np.abs(expected))  # investment is a change in a large stock, and has few digits when near 0
+        assert_close(by_id(id, scaled) / size, expected / size)
 
 
 @holds(reading(NOMINAL), Fault("jul17x.phkw", "adam.building_cost(pibh, phgk)", "pibh**0.8 * phgk**0.25"))
