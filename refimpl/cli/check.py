@@ -1,5 +1,6 @@
 """check and compare."""
 
+import contextlib
 from pathlib import Path
 from typing import Any
 
@@ -45,12 +46,14 @@ def check(
 ) -> None:
     """Which equations of a release changed, how, and what it does to the results."""
     from refimpl.api import releases
+    from refimpl.api.jobs import listening
 
     inputs = [release, settings["against"], data, old_data, settings["varlist"]]
     options.protect(inputs, [html, junit, write_accepted])
     options.protect([settings["accept"]], [html, junit])  # --write-accepted merges into it
     bank, old_bank = (options.load(path, read, settings["period"]) for path in (data, old_data))
-    result = releases.check(release, data=bank, old_data=old_bank, **settings)
+    with contextlib.nullcontext() if as_json else listening(lambda _: None):  # the report has the warnings
+        result = releases.check(release, data=bank, old_data=old_bank, **settings)
     for path, write in (
         (write_accepted, result.write_accepted),  # first, since it may refuse
         (html, result.write_html),

@@ -289,7 +289,7 @@ def relation_of(entry: Entry) -> Relation:
 
 
 def vintage_model(name: str, other_equations: bool = False, carried: bool | None = None) -> Model:
-    """`beside` adds the vintage's other equations. Unless `carried` says so, that model has no carried identities."""
+    """With the vintage's other equations, it has no carried identities unless `carried` says so."""
     if carried is None:
         carried = not other_equations
     return _block_model(catalogue.find_block(name).name, other_equations, carried)

@@ -242,7 +242,7 @@ def test_on_danish_data_with_car_services_only_the_price_equation_agrees_with_ap
         return [
             abs(found.coef[name] - getattr(printed, name)) / se
             for name, se in found.se.items()
-            if se and hasattr(printed, name)
+            if se and name not in ("level", "constant")
         ]
 
     price, capital = distances("apr23.phk", "1974:2018"), distances("apr23.fkbh", "1969:2018")

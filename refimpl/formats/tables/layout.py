@@ -103,7 +103,7 @@ def name_of(cell: Any) -> str:
 
 def holds_numbers(name: str, cells: Iterable[Any]) -> bool:
     """Whether a column is a series, be it readable or not. Among labels and notes, 1) is no spoilt number."""
-    return any(map(is_numeric if name.lower() in words.TEXT_WORDS else is_figure, cells))
+    return any(map(is_numeric if name.lower() in words.TEXT_WORDS else is_figure, dict.fromkeys(cells)))
 
 
 def names_in(row: Sequence[Any], axis: int) -> dict[int, str]:
