@@ -62,12 +62,12 @@ class Simulator(Result):
         Results of `estimate`, or their JSON files, whose coefficients replace the published ones. Their trend
         corrections are used on data, but not on the constructed baseline, which has its own. A long-run level in
         `data` is computed anew, and a correction in it that was made for other coefficients is set aside.
-    terminal : "bank", "level" or "growth"
-        In a model with leads of endogenous series, their values after the run: those in `data`, or constant in level
-        or in growth from the last period on.
+    terminal : "auto", "bank", "level" or "growth"
+        In a model with leads of endogenous series, their values after the run. "auto" solves further ahead until the
+        run no longer depends on them. The others are those in `data`, or constant in level or in growth.
     engine : "auto", "numpy" or "native"
-        The native engine needs the extra `fast`, and takes about a second to start. "auto" uses it for a job that
-        repays that by itself, so name it if you will make many small runs. A result's `solved_by` says which one ran.
+        The native engine needs the extra `fast`. "auto" uses it for all but small jobs. A result's `solved_by` says
+        which one ran.
     allow : str or list of str, optional
         Codes of refusals, such as "per-cent", that are to be warnings instead.
 
@@ -97,7 +97,7 @@ class Simulator(Result):
         inflation: float | None = None,
         rate: float | None = None,
         estimates: Estimates = (),
-        terminal: Terminal = "bank",
+        terminal: Terminal = "auto",
         engine: EngineName = "auto",
         allow: Names = (),
     ) -> None:
@@ -326,7 +326,7 @@ def simulate(
     inflation: float | None = None,
     rate: float | None = None,
     estimates: Estimates = (),
-    terminal: Terminal = "bank",
+    terminal: Terminal = "auto",
     surprise: bool = False,
     engine: EngineName = "auto",
     allow: Names = (),

@@ -25,6 +25,8 @@ REFUSALS = {  # by code: what each has found
     "failed-draws": "So many draws fail that the quantiles of the others mislead",
     "failed-origins": "The model has no solution from some origins of a back-test",
     "impossible-sign": "A quantity that cannot be negative turns so in a forecast",
+    "not-unique": "A model that looks ahead seems to have many solutions",
+    "not-stable": "A model that looks ahead seems to have no stable solution",
     "no-minimum": "An estimate's search stopped short of a minimum",
     "gap-in-formula": "A formula that is to be trend-corrected seems to hold its gap term",
     "splice-scale": "Two sources of one series differ so much that a scale seems to be missing",

@@ -26,9 +26,9 @@ model_options = options.together(
     click.option("--fit", is_flag=True, help="First set the add-factors so that the run reproduces the data."),
     click.option(
         "--terminal",
-        type=click.Choice(["bank", "level", "growth"], case_sensitive=False),
-        default="bank",
-        help="What leads of endogenous series read after the run: the bank, or a constant level or growth.",
+        type=click.Choice(["auto", "bank", "level", "growth"], case_sensitive=False),
+        default="auto",
+        help="What leads read after the run. auto solves further ahead; else the bank, or a constant level or growth.",
     ),
     options.values,
     options.rename,

@@ -12,9 +12,10 @@ from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span, label
 from refimpl.base.text import listed, short
 from refimpl.data.bank import CONSTRUCTED_SOURCE, Bank
+from refimpl.data.continuation import last_known
 from refimpl.forecasting.history import History, as_of, history_of
 from refimpl.forecasting.method import Log, Method, Stage
-from refimpl.forecasting.series import behavioural, last_known
+from refimpl.forecasting.series import behavioural
 from refimpl.forecasting.steps import assumptions, checks
 from refimpl.forecasting.steps.calibration import calibrated
 from refimpl.forecasting.steps.extension import extended

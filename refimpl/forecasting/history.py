@@ -11,19 +11,12 @@ from refimpl.base.findings import warning
 from refimpl.base.notes import Note, Option, Remedy, Tool
 from refimpl.base.periods import Span
 from refimpl.data.bank import Array, Bank
+from refimpl.data.continuation import last_known
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.forecasting.method import Calibrated, Log, Method
-from refimpl.forecasting.series import (
-    VALUE,
-    VOLUME,
-    behavioural,
-    has_values,
-    is_closing,
-    last_known,
-    values_consumption,
-)
+from refimpl.forecasting.series import VALUE, VOLUME, behavioural, has_values, is_closing, values_consumption
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.bound import BoundModel

@@ -3,23 +3,17 @@
 import numpy as np
 
 from refimpl.data.bank import Array
+from refimpl.data.continuation import LARGEST_RATE, last_known
 from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.equations.declare.glossary import declared
 from refimpl.equations.declare.parts import Growth, Path
 from refimpl.graph.model import Model, Relation
 
-LARGEST_RATE = 0.5  # in a model file, a series that stays within this is taken for a rate or a share
 RENAMED = {"spzejh": "siqejh", "siqejh": "spzejh"}  # the property tax, between Dec09 and Jul17x
 VOLUME, VALUE, PRICE = "fcpuxh", "cpuxh", "pcpuxh"  # of consumption
 DEFLATORS = ("pcpuxh", "pcpn", "pc99")
 # No data satisfy these identities, so nothing follows from them backwards.
 RULES_OF_THUMB = ("fibhl",)
-
-
-def last_known(values: Array) -> int:
-    """The position of the last value, or -1."""
-    known = np.flatnonzero(~np.isnan(values))
-    return int(known[-1]) if known.size else -1
 
 
 def has_values(values: Array) -> bool:

@@ -11,10 +11,11 @@ from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span, label
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
+from refimpl.data.continuation import last_known
 from refimpl.equations.adam import building_cost
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Calibrated
-from refimpl.forecasting.series import has_values, last_known
+from refimpl.forecasting.series import has_values
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Setup
 

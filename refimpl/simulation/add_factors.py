@@ -69,18 +69,21 @@ def check_reproduced(setup: Setup, solved: Data) -> Iterator[Note]:
 
 def not_reproduced(setup: Setup, solved: Data) -> list[str]:
     """The variables in which a fitted run misses the data, by more than the rounding of their terms."""
-    sizes: dict[str, Array] = {}  # of the variables so far that are mostly rounding
+    relations = setup.model.relations
+    misses = {  # a terminal rule goes its own way
+        name: np.abs(solved[name] - setup.data[name]) * setup.in_run / REPRODUCED
+        for stage in setup.model.stages
+        for name in stage.recursive + stage.feedback
+        if relations[name].role != "Y"
+    }
+    off = [name for name, miss in misses.items() if (miss > np.abs(solved[name])).any()]
+    read = {other for name in off for other in relations[name].inputs & misses.keys()}
+    sizes = {name: setup.term_size(name, solved) for name in read}  # an input may itself be mostly rounding
     missed = []
-    for stage in setup.model.stages:
-        for name in stage.recursive + stage.feedback:
-            miss = np.abs(solved[name] - setup.data[name]) * setup.in_run  # a terminal rule goes its own way
-            if setup.model.relations[name].role == "Y" or not (miss > REPRODUCED * np.abs(solved[name])).any():
-                continue
-            size = setup.term_size(name, solved, sizes)
-            if (miss > REPRODUCED * size).any():
-                missed.append(name)
-            else:
-                sizes[name] = size
+    for name in off:
+        sizes[name] = setup.term_size(name, solved, sizes)
+        if (misses[name] > sizes[name]).any():
+            missed.append(name)
     return missed
 
 
@@ -175,7 +178,8 @@ def _completed_ahead(setup: Setup, shared: list[Relation], after: list[str]) -> 
     for relation in shared:
         name, observed = relation.add_factor_name, np.flatnonzero(setup.in_run & ~holes[relation.name])
         equations.append(Equation(name, right_sides[relation.name] - variable(name), observed, f"equation for {name}"))
-    equations += leads.terminal_equations(setup.terminal, leads.leads_of(model), setup.periods.stop)
+    if setup.terminal != "bank":
+        equations += leads.terminal_equations(setup.terminal, leads.leads_of(model), setup.periods.stop)
     if not any(equation.periods.size for equation in equations):
         return setup.data
     return {**setup.data, **leads.solve_together(setup, task, equations, "the search for add-factors").series}

@@ -34,7 +34,7 @@ class Choices:
     static: bool = False
     fit: bool = False
     stand_in: bool = False
-    terminal: str = "bank"
+    terminal: str = "auto"
     engine: str = "auto"
     allow: Collection[str] = ()
     shape: Mapping[str, float] = field(default_factory=dict)  # of the constructed baseline: fields of `Growth`

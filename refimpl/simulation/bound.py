@@ -27,6 +27,7 @@ from refimpl.simulation.shocks.holding import held, with_switch
 from refimpl.simulation.shocks.interpreter import Experiment, interpreted, levers
 from refimpl.simulation.shocks.language import require_exogenous
 from refimpl.solver.backends import Backend, backend_for, require_engine
+from refimpl.solver.lookahead.newton import Solution
 from refimpl.solver.paths import Paths, Rows
 from refimpl.solver.plan import Plan
 from refimpl.solver.task import Task
@@ -55,11 +56,13 @@ class BoundModel:
         self.closed: list[str] = []  # the carried series that the unshocked run takes from the data
         self.holdable: set[str] = set()  # the endogenous series that a shock may hold, besides the carried
         self.growth: Growth | None = None  # the shape of the data, if they are a constructed baseline
+        self.longer: dict[int, BoundModel] = {}  # by how many periods, where the horizon is still to be found
         self._checked: set[Plan] = set()  # plans for which the data are known to be complete
         self._unchanged: Task | None = None  # the latest plan on its own data
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"_checked": set(), "_unchanged": None}  # plans are made anew
+        kept = {name: value for name, value in vars(self).items() if name != "stacked_baseline"}
+        return kept | {"_checked": set(), "_unchanged": None, "longer": {}}  # plans and factors are made anew
 
     @property
     def model(self) -> Model:
@@ -80,8 +83,7 @@ class BoundModel:
     @cached_property
     def backend(self) -> Backend:
         """One for all single paths, so that they compare."""
-        is_stacked = self.engine == "auto" and leads.leads_of(self.model)  # that is done in numpy and scipy
-        return backend_for("numpy" if is_stacked else self.engine, self.whole, len(self.span.periods))
+        return backend_for(self.engine, self.whole, len(self.span.periods))
 
     def note(self, notes: Iterable[Note]) -> None:
         """Adds what holds for every run. A refusal is raised, unless it is allowed."""
@@ -106,7 +108,14 @@ class BoundModel:
     @cached_property
     def baseline(self) -> Data:
         """Every series of the unshocked run, over the window."""
+        if leads.leads_of(self.model):
+            return {**self.data, **self.stacked_baseline.series}
         return self.solve(self.setup, self.periods, "the unshocked run")
+
+    @cached_property
+    def stacked_baseline(self) -> Solution:
+        """Of a model that looks ahead. Its factors serve the shocked runs too."""
+        return leads.solve_ahead(self.setup, self.task(self.setup), self.periods, "the unshocked run")
 
     def unshocked(self, name: str, span: Span) -> Array:
         """A series of the unshocked run or of the data, over any periods. The run is solved only if it is needed."""
@@ -171,7 +180,10 @@ class BoundModel:
 
     def solve(self, setup: Setup, periods: range, scenario: str) -> Data:
         if leads.leads_of(setup.model):
-            return {**setup.data, **leads.solve_ahead(setup, self.task(setup), periods, scenario)}
+            return {
+                **setup.data,
+                **leads.solve_ahead(setup, self.task(setup), periods, scenario, self.stacked_baseline).series,
+            }
         return {**setup.data, **self.backend.solve_path(self.task(setup), periods, scenario)}
 
     def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
@@ -196,7 +208,6 @@ class BoundModel:
         return task
 
     def paths(self, setup: Setup, varying: Mapping[str, Rows], count: int, chunk: int) -> Paths:
-        leads.refuse_many(setup.model)
         if count < 1 or chunk < 1:
             raise InputError("There must be at least one scenario, and one in a chunk.")
         return self.backend_for(count).paths(self.task(setup, frozenset(varying)), varying, count, chunk)
@@ -237,6 +248,8 @@ def bound_to(
     setup, waiting = closing.started(whole, inputs, fit)
     found = [*notes, *model.notes, *bank.notes, *inputs.settings.notes, *check_stale_readings(model)]
     found = admitted([*found, *_check_inputs(setup, inputs, fit)], allow)
+    if terminal == "auto" and leads.leads_of(model):  # each horizon that is tried gets its own fit
+        return BoundModel(setup, inputs, engine=engine, allow=allow, notes=found, fit=fit)
     if fit:
         setup, strained = add_factors.fit(setup)
         found += strained

@@ -15,11 +15,11 @@ from refimpl.graph.expression import Expr, call, rewrite, variable
 from refimpl.graph.model import Model
 from refimpl.simulation.setup import Data, Setup
 from refimpl.solver.floats import solve_path
-from refimpl.solver.lookahead.newton import Solution, solve_stack
+from refimpl.solver.lookahead.newton import Factors, Solution, solve_stack
 from refimpl.solver.lookahead.stack import Equation, Stack
 from refimpl.solver.task import Task
 
-Terminal: TypeAlias = Literal["bank", "level", "growth"]
+Terminal: TypeAlias = Literal["auto", "bank", "level", "growth"]
 MAX_UNKNOWNS = 250_000  # periods times equations
 
 
@@ -40,19 +40,20 @@ def refuse_leads(model: Model, consequence: str, *remedies: Remedy) -> None:
         raise InputError(f"{cause}, and {consequence}.", *remedies)
 
 
-def refuse_many(model: Model) -> None:
-    refuse_leads(model, "such a model is solved one path at a time: it takes no draws, and no scenarios at once")
+def refuse_draws(model: Model) -> None:
+    refuse_leads(model, "such a model takes no draws: in each, the future would have to be foreseen anew")
 
 
 def require_terminal(terminal: str) -> None:
     if terminal not in get_args(Terminal):
-        raise InputError(f"Terminal values cannot be '{short(terminal)}'; choose bank, level or growth.")
+        raise InputError(f"Terminal values cannot be '{short(terminal)}'; choose auto, bank, level or growth.")
 
 
-def solve_ahead(setup: Setup, task: Task, periods: range, scenario: str) -> dict[str, Array]:
-    """Every solved series over the window, with its terminal values."""
+def solve_ahead(setup: Setup, task: Task, periods: range, scenario: str, like: Solution | None = None) -> Solution:
+    """With the terminal values. `like` is the solution of a run that differs little."""
     equations = model_equations(task, periods) + terminal_equations(setup.terminal, leads_of(setup.model), periods.stop)
-    return solve_together(setup, task, equations, scenario).series
+    near = {**task.data, **like.series} if like else None
+    return solve_together(setup, task, equations, scenario, near, like.factors if like else None)
 
 
 def model_equations(task: Task, periods: range) -> list[Equation]:
@@ -86,22 +87,26 @@ def _given(name: str) -> str:
 
 
 def terminal_equations(terminal: str, leads: Mapping[str, int], stop: int) -> list[Equation]:
-    """For the periods from `stop` on that the leads reach. The bank's values need none."""
-    if terminal == "bank":
-        return []
+    """For the periods from `stop` on that the leads reach."""
     equations = []
     for name, lead in leads.items():
         last, before = variable(name, -1), variable(name, -2)
-        onward = last if terminal == "level" else call("recode", before, last * (last / before), last)
+        rules = {"level": last, "growth": call("recode", before, last * (last / before), last)}
+        onward = rules.get(terminal, variable(_given(name)))
         periods = np.arange(stop, stop + lead)
         equations.append(Equation(name, onward - variable(name), periods, f"terminal condition for {name}"))
     return equations
 
 
 def solve_together(
-    setup: Setup, task: Task, equations: Sequence[Equation], scenario: str, near: Data | None = None
+    setup: Setup,
+    task: Task,
+    equations: Sequence[Equation],
+    scenario: str,
+    near: Data | None = None,
+    kept: Factors | None = None,
 ) -> Solution:
-    """`near` is a run to start from."""
+    """`near` is a run to start from, and `kept` its factors."""
     if setup.static:
         cause = "A static run takes one period at a time, but here the periods must be solved together."
         raise InputError(cause, Remedy("Leave out {}.", Option("static", True)))
@@ -111,9 +116,9 @@ def solve_together(
             f"To be solved together, periods times equations must be within the limit of {MAX_UNKNOWNS:,}, "
             f"and here they are {count:,}. Choose fewer periods."
         )
-    given = {_given(name): task.data[name] for name, relation in setup.model.relations.items() if relation.role}
+    given = {_given(name): values for name, values in task.data.items()}
     stack = Stack(replace(task, data={**task.data, **given}), equations, scenario)
-    return solve_stack(stack, _starts(setup, stack, near or task.data))
+    return solve_stack(stack, _starts(setup, stack, near or task.data), kept)
 
 
 def _starts(setup: Setup, stack: Stack, near: Data) -> Iterator[Data]:

@@ -87,7 +87,7 @@ def _holes(setup: Setup, task: Task) -> dict[str, set[int]]:
         if shift < 0 and name in task.plan.equations and not setup.static:
             stop = min(stop, run.start)
         if shift > 0 and name in led:  # only its terminal values are read, and only if they are the bank's
-            start = max(start, run.stop) if setup.terminal == "bank" else stop
+            start = max(start, run.stop) if setup.terminal in ("auto", "bank") else stop
         missing = np.isnan(task.data[name][start:stop])
         if missing.any():
             holes.setdefault(name, set()).update((start + np.flatnonzero(missing)).tolist())

@@ -21,6 +21,8 @@ from refimpl.simulation.contributions import Movement, contributions
 from refimpl.simulation.leads import leads_of
 from refimpl.simulation.lookahead.foresight import Outcome, foreseen_run, needs_foresight
 from refimpl.simulation.lookahead.horizon import runaway_instrument
+from refimpl.simulation.lookahead.many import many_ahead
+from refimpl.simulation.lookahead.settling import Attempt, cut, needs_settling, reported, settled
 from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.interpreter import Experiment, levers, rows
@@ -68,6 +70,7 @@ class SolvedPath:
     shocks: Sequence[str]
     notes: list[Note]
     is_stacked: bool = False  # its periods were solved together
+    further: "SolvedPath | None" = None  # the longer run of which it is the first part
 
     @property
     def solved_by(self) -> str:
@@ -108,6 +111,9 @@ class SolvedPath:
     def whole_bank(self) -> Bank:
         """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
         bound = self.bound
+        if self.further:
+            whole = self.further.whole_bank()
+            return replace(whole.over(bound.inputs.bank.span.covering(bound.window)), notes=whole.notes)
         own = self.over_run({name: self.solved[name] for name in sorted(self.solved) if "." not in name})
         used = Bank(bound.window, {name: bound.given[name] for name in own.series})
         bank = bound.inputs.bank.updated(used).updated(own).updated(self._read_ahead()).updated(self.reversed())
@@ -181,6 +187,8 @@ def one_run(
     steered = [(wanted, instrument.strip().lower()) for wanted, instrument in targets]
     moved = [levers(bound.model).get(instrument, [instrument]) for _, instrument in steered]
     instruments = [name for names in moved for name in names]
+    if needs_settling(bound, instruments):
+        return _settled_run(bound, parsed, steered, parser, surprise)
     experiment = bound.experiment(parsed, instruments)
     aims: list[Target] = []
     for (wanted, _), own in zip(steered, moved):
@@ -197,6 +205,32 @@ def one_run(
         shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered)],
         notes=[*bound.notes, *experiment.notes, *aimed, *outcome.notes],
     )
+
+
+def _settled_run(
+    bound: BoundModel,
+    shocks: list[Shock],
+    targets: Sequence[tuple[str | Shock, str]],
+    parser: ExpressionParser | None,
+    surprise: bool,
+) -> SolvedPath:
+    """Shocks and targets with an open end last through the longer run. The bank's own path is a target as reported."""
+    targets = [(f"{w}@{bound.span}" if str(w).strip().lower() in bound.data else w, by) for w, by in targets]
+    _require_starts(bound, shocks)
+
+    def attempt(longer: BoundModel) -> Attempt[SolvedPath]:
+        path = one_run(longer, shocks, targets, parser=parser, surprise=surprise)
+        return Attempt(longer, path, {name: path[name] for name in path.names}, path.notes)
+
+    longer, path, _, notes = settled(bound, attempt)
+    solved = cut(path.solved, longer, bound)
+    notes = list(dict.fromkeys([*bound.notes, *notes]))
+    return replace(path, bound=reported(longer, bound), solved=solved, notes=notes, further=path)
+
+
+def _require_starts(bound: BoundModel, shocks: Sequence[Shock]) -> None:
+    for shock in shocks:
+        shock.positions(bound.span, bound.window)
 
 
 def in_turn(
@@ -260,20 +294,46 @@ def many_runs(bound: BoundModel, shocks: Shocks, keep: Sequence[str] = (), chunk
     count = counts.pop()
     if len(names) * len(bound.periods) * count > MAX_KEPT:
         raise InputError(f"The result would pass the limit of {MAX_KEPT:,} numbers. Keep fewer series.")
+    if needs_settling(bound):
+        return _settled_runs(bound, parsed, names, chunk)
     experiment = bound.experiment(parsed, many=True)
     varying = {}
     for name in {change.name for change in experiment.changes if np.ndim(change.shock.value)}:
         own = [change for change in experiment.changes if change.name == name]
         varying[name] = rows(experiment.unchanged.data[name], own)
-    paths = bound.paths(experiment.setup, varying, count, chunk)
-    paths.stops_at_failure = True
     values: Array = np.empty((len(bound.periods), len(names), count))
-    for t, out in zip(bound.periods, values):
-        paths.advance(t, names, out)
+    notes = [*bound.notes, *experiment.notes]
+    if leads_of(bound.model):
+        notes += many_ahead(bound, experiment, varying, names, values)
+    else:
+        paths = bound.paths(experiment.setup, varying, count, chunk)
+        paths.stops_at_failure = True
+        for t, out in zip(bound.periods, values):
+            paths.advance(t, names, out)
     return ManyRuns(
         model=bound.model,
         span=bound.span,
         values=dict(zip(names, values.transpose(1, 2, 0))),
-        notes=[*bound.notes, *experiment.notes],
+        notes=notes,
         solved_by=bound.backend_for(count).name,
     )
+
+
+def _settled_runs(bound: BoundModel, shocks: list[Shock], names: Sequence[str], chunk: int) -> ManyRuns:
+    _require_starts(bound, shocks)
+
+    def attempt(longer: BoundModel) -> Attempt[ManyRuns]:
+        runs = many_runs(longer, [_lasting(shock, bound, longer) for shock in shocks], names, chunk)
+        values = {name: paths[:, : len(bound.periods)].copy() for name, paths in runs.values.items()}
+        return Attempt(longer, replace(runs, values=values), values, runs.notes)
+
+    _, runs, _, notes = settled(bound, attempt)
+    return replace(runs, span=bound.span, notes=list(dict.fromkeys([*bound.notes, *notes])))
+
+
+def _lasting(shock: Shock, bound: BoundModel, longer: BoundModel) -> Shock:
+    """A path for each scenario covers the reported periods, and its last value holds."""
+    if np.ndim(shock.value) != 2:
+        return shock
+    own, further = (min(shock.positions(b.span, b.window).stop, b.periods.stop) for b in (bound, longer))
+    return replace(shock, value=np.pad(shock.value, ((0, 0), (0, further - own)), mode="edge"))

@@ -1,4 +1,4 @@
-"""Models that look ahead: what is warned of, and what is refused."""
+"""Models that look ahead, with terminal values that the user chose: what is warned of, and what is refused."""
 
 import pickle
 import re
@@ -8,17 +8,19 @@ import numpy as np
 import pytest
 
 import adamref
-from adamref import InputError, MissingDataError, Shock, Simulator
+from adamref import InputError, MissingDataError, Simulator
 from tests.support.builders import assert_close, frame, model
 
 PRICE = "_S p = 0.9*p(+1) + d"
 STEADY = frame(2000, 202, p=10, d=1, x=1)
 
 
-def run_of(equations, last, shocks=(), data=STEADY, **options):
+def run_of(equations, last, shocks=(), data=STEADY, terminal="bank", **options):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        run = adamref.simulate(model(*equations), data, period=f"2001:{last}", shocks=shocks, **options)
+        run = adamref.simulate(
+            model(*equations), data, period=f"2001:{last}", shocks=shocks, terminal=terminal, **options
+        )
     assert [str(warning.message) for warning in caught] == list(run.doubts)
     return run
 
@@ -26,8 +28,7 @@ def run_of(equations, last, shocks=(), data=STEADY, **options):
 @pytest.mark.parametrize("last", [2001, 2002, 2010, 2060])
 def test_a_lasting_shock_outlives_the_banks_terminal_values(last):
     (doubt,) = run_of([PRICE], last, "d+1").doubts
-    assert "horizon is too short" in doubt
-    assert "terminal='level'" in doubt
+    assert doubt.code == "horizon"
 
 
 def test_a_long_run_says_where_the_terminal_values_begin_to_tell():
@@ -58,21 +59,13 @@ def test_a_rule_carries_on_a_shock_that_stops_after_the_run(shock, terminal):
     run = run_of([PRICE], 2005, shock, terminal=terminal)
     assert_close(run["p"], 20)  # where the sum of the dividends starts below 16
     (doubt,) = run.doubts
-    assert "horizon is too short" in doubt
-    assert any("as if it lasted" in note for note in run.notes)
-
-
-def test_a_shock_that_stops_with_a_long_run_spoils_only_its_end():
-    run = run_of([PRICE], 2150, "d+1@2001:2150", terminal="level")
-    true = 20 - 10 * 0.9 ** np.arange(150, 0, -1)
-    assert f"From about {2001 + np.argmax(true < 19.9)} on" in " ".join(run.notes)
-    assert not run.doubts
+    assert (doubt.code, list(doubt.names)) == ("horizon", ["d"])
 
 
 @pytest.mark.parametrize(("periods", "is_doubted"), [("2001:2002", True), ("2001:", False)])
 def test_a_rule_carries_on_a_target_that_stops_with_the_run(periods, is_doubted):
     run = run_of([PRICE], 2002, targets={f"p+1@{periods}": "d"}, terminal="level")
-    assert any("From about 2002 on, the effects on d" in note for note in run.notes) == is_doubted
+    assert any(doubt.code == "horizon" for doubt in run.doubts) == is_doubted
 
 
 def test_a_bank_on_its_growth_path_gets_no_doubt():
@@ -118,7 +111,7 @@ def test_missing_terminal_values_are_asked_for():
 
 
 def test_bad_options():
-    with pytest.raises(InputError, match="choose bank, level or growth"):
+    with pytest.raises(InputError, match="choose auto, bank, level or growth"):
         run_of([PRICE], 2010, terminal="flat")
     with pytest.raises(InputError, match="Leave out static"):
         run_of([PRICE], 2010, static=True)
@@ -135,7 +128,6 @@ def test_a_run_pickles():
 @pytest.mark.parametrize(
     "job",
     [
-        lambda ahead: Simulator(ahead, STEADY, period="2001:2010").run_many(Shock("d", "+", [1, 2])),
         lambda ahead: Simulator(ahead, STEADY, period="2001:2010").stochastic(10),
         lambda ahead: Simulator(ahead, STEADY, period="2001:2010").run().write_gekko("for_gekko"),
         lambda ahead: adamref.forecast(ahead, STEADY, until=2210),
@@ -157,10 +149,8 @@ def test_the_command_line(run, tmp_path):
     common = ["--data", "bank.csv", "--period", "2001:2003", "--shock", "d+1@2002:"]
     surprised = run("simulate", "old.frm", *common, "--terminal", "level", "--surprise")
     assert surprised.stdout.split()[3::2] == ["10", "20", "20"]
-    assert run("simulate", "old.frm", *common).stderr.count("--terminal level or --terminal growth") == 1
-    assert (
-        "multipliers depend on the horizon" in run("check", "new.frm", "--against", "old.frm", *common, status=2).stderr
-    )
+    assert run("simulate", "old.frm", *common, "--terminal", "bank").stderr.count("--terminal auto") == 1
+    assert run("simulate", "old.frm", *common).stdout.split()[3::2] == ["19", "20", "20"]
 
 
 def test_a_short_run_on_a_slowly_fading_driver():

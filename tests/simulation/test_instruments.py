@@ -15,7 +15,8 @@ def simulator(*equations, **options):
 def test_an_instrument_that_is_also_read_with_a_lead(equations):
     assert_close(simulator(*equations).run((), {"y=5@2001:2002": "x"})["x"], [2.75, 4.5, 1])
     with pytest.warns(DataWarning, match="horizon is too short"):
-        assert_close(simulator(*equations).run((), {"y=5": "x"})["x"], [3.625, 2.75, 4.5])
+        assert_close(simulator(*equations, terminal="bank").run((), {"y=5": "x"})["x"], [3.625, 2.75, 4.5])
+    assert_close(simulator(*equations).run((), {"y=5": "x"})["x"], 5 / 1.5)
     assert_close(simulator(*equations, terminal="level").run((), {"y=5": "x"})["x"], 5 / 1.5)
 
 
@@ -25,7 +26,7 @@ def test_another_equation_reads_the_lead_that_was_found(reader):
 
 
 def test_an_instrument_that_acts_only_through_a_lead():
-    run = simulator("y = 2*x(+1)").run((), {"y=5 6 7": "x"})
+    run = simulator("y = 2*x(+1)", terminal="bank").run((), {"y=5 6 7": "x"})
     assert_close(run.whole_bank().values("x")[1:], [1, 1, 2.5, 3, 3.5, 1])
 
 

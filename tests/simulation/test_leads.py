@@ -40,7 +40,7 @@ def assert_equations_hold(run, tolerance=1e-10):
 
 def test_terminal_values_from_the_bank():
     d = np.random.default_rng(1).uniform(-1, 2, 12)
-    run = simulate(PRICE, frame(2000, d=d, p=[NAN] * 11 + [7]), period=YEARS)
+    run = simulate(PRICE, frame(2000, d=d, p=[NAN] * 11 + [7]), period=YEARS, terminal="bank")
     assert_close(run["p"], present_values(d[1:11], 7), 1e-13)
     assert any("terminal values of p are the bank's" in note for note in run.notes)
 
@@ -124,7 +124,7 @@ def test_t_and_y_equations_take_their_turns_as_without_leads():
     equations = ["a = x + r + r(-1)", "T s = a + u + s", "T u = s + r", "Y r = u + r(+1)"]
     data = frame(2000, 6, x=1, r=np.arange(6), s=2, u=3, p=0)
     plain = simulate(model(*equations), data, period="2001:2004")
-    ahead = simulate(model(*equations, "p = s(+1)"), data, period="2001:2004")
+    ahead = simulate(model(*equations, "p = s(+1)"), data, period="2001:2004", terminal="bank")
     assert_close([ahead[name] for name in "asur"], [plain[name] for name in "asur"])
     assert_close(ahead["p"], [*plain["s"][1:], 2])
 
@@ -135,7 +135,7 @@ def test_a_growth_model_as_modelflow_solves_it():
         "c = c(+1)*(0.96*(0.3*a(+1)*k**(-0.7) + 0.9))**(-0.5)", "y = a*k(-1)**0.3", "k = y + 0.9*k(-1) - c"
     )
     data = frame(2000, 32, a=1, c=1.09, k=[2.5] + [2.9] * 31, y=1.38)
-    run = simulate(equations, data, period="2001:2030", shocks="a=1.05@2005:2008")
+    run = simulate(equations, data, period="2001:2030", shocks="a=1.05@2005:2008", terminal="bank")
     theirs = [
         [1.032194041056, 2.534188163278, 1.316382204334],
         [1.052547409828, 2.605418622617, 1.329917905931],
@@ -148,7 +148,9 @@ def test_a_growth_model_as_modelflow_solves_it():
 
 def test_the_lower_bound_on_the_interest_rate():
     equations = model("y = y(+1) - (i - q(+1) - r)", "q = 0.99*q(+1) + 0.02*y", "i = max(0, 0.01 + 1.5*q + 0.5*y)")
-    run = simulate(equations, frame(2000, 32, r=0.01, y=0, q=0), period="2001:2030", shocks="r=-0.01@2001:2008")
+    run = simulate(
+        equations, frame(2000, 32, r=0.01, y=0, q=0), period="2001:2030", shocks="r=-0.01@2001:2008", terminal="bank"
+    )
     assert not run["i"][:7].any()
     assert not run["y"][8:].any()
     assert_equations_hold(run, 1e-14)
@@ -175,7 +177,13 @@ def test_a_whole_model_with_a_lead(data):
     )
     bank = adamref.read_bank(data / "smec-f19/bank.csv")
     run = simulate(
-        parse_frm(text), bank, period="2020:2024", values={"dgpcpe": 0}, shocks="tg+0.01@2022:", allow="not-repeated"
+        parse_frm(text),
+        bank,
+        period="2020:2024",
+        values={"dgpcpe": 0},
+        shocks="tg+0.01@2022:",
+        terminal="bank",
+        allow="not-repeated",
     )
     assert run.pct.phk["2021"] > 0.5
     assert_equations_hold(run, 1e-9)

@@ -12,9 +12,10 @@ from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span, label
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
+from refimpl.data.continuation import last_known
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import PRICE, RENAMED, VALUE, VOLUME, last_known, values_consumption
+from refimpl.forecasting.series import PRICE, RENAMED, VALUE, VOLUME, values_consumption
 from refimpl.simulation.add_factors import add_factor
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.forms import Shock

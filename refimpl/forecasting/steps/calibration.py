@@ -11,6 +11,7 @@ from refimpl.base.notes import Kind, Option, Remedy
 from refimpl.base.periods import Span, describe, parse_span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
+from refimpl.data.continuation import last_known
 from refimpl.data.inputs import Inputs
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.catalogue import SEASONAL
@@ -20,7 +21,7 @@ from refimpl.estimation.estimate import estimate
 from refimpl.estimation.problem import Problem, catalogue_problem
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
-from refimpl.forecasting.series import behavioural, has_values, last_known, unit
+from refimpl.forecasting.series import behavioural, has_values, unit
 from refimpl.forecasting.steps.corrections import with_correction, with_long_run, with_values
 from refimpl.graph.expression import Expr, names, nodes
 from refimpl.graph.printing import text

@@ -9,7 +9,8 @@ from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import label
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
-from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_closing, is_rate, last_known
+from refimpl.data.continuation import last_known
+from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_closing, is_rate
 from refimpl.forecasting.steps.fill_gaps import needed_series
 from refimpl.graph.forms import natural
 from refimpl.graph.printing import text

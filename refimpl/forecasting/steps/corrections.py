@@ -8,11 +8,12 @@ import numpy as np
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Option, Remedy
 from refimpl.data.bank import Array
+from refimpl.data.continuation import last_known
 from refimpl.equations import ecm
 from refimpl.equations.declare.parts import Entry
 from refimpl.estimation.error_correction import from_entry
 from refimpl.forecasting.method import Calibrated, Log, Method, Stage
-from refimpl.forecasting.series import has_values, last_known
+from refimpl.forecasting.series import has_values
 from refimpl.simulation.setup import Setup
 
 

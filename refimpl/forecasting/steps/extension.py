@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -12,36 +11,21 @@ from refimpl.base.notes import Kind, Option, Remedy
 from refimpl.base.periods import label
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
-from refimpl.data.seasons import is_seasonal
+from refimpl.data.continuation import Rule, continued, is_seasonal, last_known, own_rule, recent_years
 from refimpl.equations.declare.parts import Growth
 from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.estimation.error_correction import from_entry
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log, Method, Stage
-from refimpl.forecasting.series import PRICE, VALUE, VOLUME, has_values, is_rate, last_known, values_consumption
+from refimpl.forecasting.series import PRICE, VALUE, VOLUME, has_values, values_consumption
 from refimpl.graph.model import Model
 from refimpl.simulation.constructed.baseline import steady_paths
 from refimpl.simulation.definitions import renewed
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers
 
-RECENT_YEARS = 5
 STEEP = 0.1  # yearly growth that is warned of
 TRANSITION_YEARS = 5  # for an HP trend correction, to its steady state
-
-
-class Rule(NamedTuple):
-    """A series is last year's times `factor`, plus `step`. With neither, it holds its last value."""
-
-    factor: float = 1
-    step: float = 0
-
-    @property
-    def size(self) -> str:
-        return f"{self.step:+.4g}" if self.step else f"{self.factor - 1:+.1%}"
-
-    def __str__(self) -> str:
-        return "hold their last value" if self.factor == 1 else f"grow {self.factor - 1:.2%} a year"
 
 
 def yearly_growth(model: Model, method: Method) -> dict[str, float]:
@@ -74,7 +58,7 @@ def extended(history: History, until: int, assumed: Collection[str] = ()) -> Set
     }
     _report_rules(setup, rules, assumed, log)
     frequency = setup.span.frequency
-    setup = setup.with_series({name: _continued(setup.data[name], rule, frequency) for name, rule in rules.items()})
+    setup = setup.with_series({name: continued(setup.data[name], rule, frequency) for name, rule in rules.items()})
     _report_switches(setup, log)
     return _to_steady_corrections(setup, factors, method, log) if method.trend == "hp" else setup
 
@@ -160,7 +144,7 @@ def _following_volume(setup: Setup, factors: Mapping[str, float], log: Log) -> S
     if end <= last or np.isnan(volumes[last] * prices[last]):
         return setup
     growth, inflation = Rule(factors[VALUE] / factors[PRICE]), Rule(factors[PRICE])
-    guide = _continued(volumes, growth, frequency) * _continued(prices, inflation, frequency)
+    guide = continued(volumes, growth, frequency) * continued(prices, inflation, frequency)
     values[last : end + 1] = values[last] * guide[last : end + 1] / guide[last]
     since = label(setup.window.first + last, frequency)
     text = f"After {since}, {VALUE} moves as {VOLUME} times {PRICE}, each from the data as far as they go."
@@ -171,30 +155,8 @@ def _following_volume(setup: Setup, factors: Mapping[str, float], log: Log) -> S
 
 
 def _own_rule(name: str, setup: Setup) -> Rule:
-    """A series grows on if it has moved one way in all of its last five years but one. A rate never does."""
-    frequency, past = setup.span.frequency, setup.data[name][: last_known(setup.data[name]) + 1]
-    years = past[::-1][: RECENT_YEARS * frequency + 1 : frequency][::-1]
-    years = years[np.flatnonzero(np.isnan(years)).max(initial=-1) + 1 :]
-    if len(years) < 3 or is_rate(name, years, setup.model) or name in setup.model.adjustments:
-        return Rule()
-    changes = np.diff(years)
-    if np.ptp(changes) == 0:
-        return Rule(step=float(changes[0]))
-    against = (changes * (years[-1] - years[0]) <= 0).sum()
-    if against > (len(changes) > 3) or not (years * years[0] > 0).all():
-        return Rule()
-    return Rule(float((years[-1] / years[0]) ** (1 / len(changes))))
-
-
-def _continued(values: Array, rule: Rule, frequency: int) -> Array:
-    """A series with seasons goes on from the same period a year before."""
-    values = values.copy()
-    last = last_known(values)
-    back = frequency if is_seasonal(values[: last + 1], frequency) else 1
-    share = back / frequency
-    for t in range(last + 1, len(values)):
-        values[t] = values[t - back] * rule.factor**share + rule.step * share
-    return values
+    years = recent_years(setup.data[name], setup.span.frequency)
+    return Rule() if name in setup.model.adjustments else own_rule(years)
 
 
 def _to_steady_corrections(setup: Setup, factors: Mapping[str, float], method: Method, log: Log) -> Setup:

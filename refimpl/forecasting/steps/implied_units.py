@@ -10,9 +10,10 @@ from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import label
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
+from refimpl.data.continuation import last_known
 from refimpl.data.units import in_per_cent
 from refimpl.equations.declare.glossary import defaults
-from refimpl.forecasting.series import RULES_OF_THUMB, has_values, is_static_identity, last_known, unit
+from refimpl.forecasting.series import RULES_OF_THUMB, has_values, is_static_identity, unit
 from refimpl.simulation.setup import Setup
 
 OTHER_UNIT = 5  # times; a definition that is typically missed by as much is in another unit

@@ -7,9 +7,10 @@ import numpy as np
 from refimpl.base.periods import Span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
+from refimpl.data.continuation import last_known
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_values, is_static_identity, last_known
+from refimpl.forecasting.series import has_values, is_static_identity
 from refimpl.graph.autoregression import has_ar_term
 from refimpl.graph.model import Relation
 from refimpl.simulation import add_factors

@@ -16,7 +16,7 @@ from refimpl.simulation.draws import coefficients as coefficient_draws
 from refimpl.simulation.draws import residuals as residual_draws
 from refimpl.simulation.draws.residuals import Draws
 from refimpl.simulation.estimates import Estimated
-from refimpl.simulation.leads import refuse_many
+from refimpl.simulation.leads import refuse_draws
 from refimpl.simulation.runs import MAX_KEPT, distance, left_empty, require_show
 from refimpl.simulation.shocks.language import Shocks, parse_shocks
 from refimpl.solver.paths import CHUNK, Paths
@@ -81,7 +81,7 @@ def stochastic(
 ) -> Quantiles:
     """With `show` as diff or pct, each draw is run with and without the shocks."""
     require_show(show)
-    refuse_many(bound.model)
+    refuse_draws(bound.model)
     names, levels = bound.kept(keep), np.array(sorted(quantiles), dtype=float)
     if not levels.size or not ((levels >= 0) & (levels <= 1)).all():
         raise InputError("Quantiles are fractions between 0 and 1, such as 0.05.")

@@ -1,7 +1,6 @@
 """Whether a run that looks ahead can be trusted: how much rests on its terminal values, and whether it is stable."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -13,7 +12,12 @@ from refimpl.simulation.setup import Data, Setup
 from refimpl.solver.lookahead.newton import Solution
 from refimpl.solver.lookahead.stack import Positions
 
-OF_EFFECT, OF_LEVEL = 0.01, 0.001  # how far a trial may move a path: of the largest effect, and of the level
+OF_EFFECT, OF_LEVEL = (
+    0.01,
+    0.001,
+)  # how far the terminal values may move a path: of the largest effect, and of the level
+UNDERSTATED = 10  # times; one step of a path is only the start of how far off its terminal value is
+SOLVE_FURTHER = Remedy("{} solves as far ahead as it takes.", Option("terminal", "auto"))
 NO_EFFECT = 1e-8  # of a series' level
 FEWEST_PERIODS = 6  # in which a disturbance can be seen to fade or to grow
 FEWEST_MOVES = 3  # of an instrument, likewise
@@ -22,45 +26,49 @@ EXPLOSIVE = 4.0  # likewise
 FASTEST_GROWTH = 1.15  # a period; a series that grows faster is itself explosive
 
 
-class Reach(NamedTuple):
-    """From this position on, these series rest on the terminal values."""
+def screened(
+    solution: Solution, setup: Setup, periods: range, names: Sequence[str], run: Data, levels: Data | None
+) -> Iterator[Note]:
+    """How far back it would be felt, if the terminal values were as wrong as the path's last step suggests.
 
-    first: int
-    names: list[str]
-
-
-def reach_of(run: Data, trial: Data, periods: range, names: Sequence[str], *, levels: Data | None) -> Reach | None:
-    """Where a trial with other terminal values differs from the run. With `levels`, both hold effects on those."""
-    rows = slice(periods.start, periods.stop)
+    With `levels`, `run` holds the effects on those.
+    """
+    leads = [name for name in names if solution.stack.is_solved(name, periods.stop)]
+    ahead = np.arange(len(setup.window.periods)) >= periods.stop
+    misses = {name: ahead * _kink(run[name], periods.stop, setup.terminal, is_effect=bool(levels)) for name in leads}
+    moves, rows = solution.moved_by(misses), slice(periods.start, periods.stop)
     firsts = {}
     for name in names:
         units = _units((levels or run)[name], periods)[rows]
         allowed = OF_EFFECT * np.abs(run[name][rows] / units).max() + NO_EFFECT if levels else OF_LEVEL
-        differs = np.abs(trial[name][rows] - run[name][rows]) / units > allowed
+        differs = UNDERSTATED * moves[name][rows] / units > allowed
         if differs.any():
             firsts[name] = periods.start + int(differs.argmax())
-    return Reach(min(firsts.values()), sorted(firsts, key=firsts.__getitem__)) if firsts else None
+    if firsts:
+        yield _reach_note(setup, firsts, periods, "effects on" if levels else "levels of")
 
 
-def is_too_short(reach: Reach, periods: range) -> bool:
+def _kink(path: Array, stop: int, terminal: str, is_effect: bool) -> float:
+    """How far the first terminal value is from where the path was heading. The bank's may go on in either way."""
+    earlier, before, last, first_after = (path[max(stop + shift, 0)] for shift in (-3, -2, -1, 0))
+    with np.errstate(all="ignore"):
+        growth = np.nan_to_num(last / before, nan=1, posinf=1, neginf=1)
+        misses = {
+            "level": last - before,
+            "growth": last - 2 * before + earlier if is_effect else last * (growth - before / earlier),
+            "bank": last if is_effect else min(last - first_after, last * growth - first_after, key=abs),
+        }
+    return float(np.nan_to_num(misses.get(terminal, misses["bank"]), posinf=0, neginf=0))
+
+
+def _reach_note(setup: Setup, firsts: Mapping[str, int], periods: range, what: str) -> Note:
     """The last periods of most runs rest on the terminal values. The first half should not."""
-    return reach.first < periods.start + len(periods) / 2
-
-
-def reach_note(setup: Setup, reach: Reach, periods: range, *, of_effects: bool) -> Note:
-    what, share = ("effects on", OF_EFFECT) if of_effects else ("levels of", OF_LEVEL)
-    text = (
-        f"From about {setup.describe([reach.first])} on, the {what} {listed(reach.names)} rest on the terminal "
-        f"values, and may be off by more than {100 * share:g}%."
-    )
-    if is_too_short(reach, periods):
-        text = f"The horizon is too short. {text}"
-    remedies = [Remedy("Let {} end later, and use its first part.", Option("period"))]
-    if setup.terminal == "bank" and of_effects:
-        advice = "A lasting shock needs {} or {}."
-        remedies.append(Remedy(advice, Option("terminal", "level"), Option("terminal", "growth")))
-    finding = warning if is_too_short(reach, periods) else remark
-    return finding("horizon", text, *remedies, kind=Kind.ASSUMED, names=reach.names)
+    names = sorted(firsts, key=firsts.__getitem__)
+    first = firsts[names[0]]
+    text = f"From about {setup.describe([first])} on, the {what} {listed(names)} rest on the terminal values."
+    if first >= periods.start + len(periods) / 2:
+        return remark("horizon", text, SOLVE_FURTHER, kind=Kind.ASSUMED, names=names)
+    return warning("horizon", f"The horizon is too short. {text}", SOLVE_FURTHER, kind=Kind.ASSUMED, names=names)
 
 
 def instabilities(solution: Solution, periods: range, names: Sequence[str], steered: Sequence[range]) -> Iterator[Note]:
@@ -74,6 +82,8 @@ def instabilities(solution: Solution, periods: range, names: Sequence[str], stee
     units = {name: _units(series[name], periods) for name in names}
     from_end = solution.response(range(periods.stop - 1, len(solution.stack.task.window.periods)))
     unfaded = [name for name in names if _never_fades(from_end[name], units[name], thirds[::-1])]
+    if unfaded and _fades_on_the_whole([from_end[name] / units[name] for name in names], thirds):
+        unfaded = []
     parts = [part for part in dict.fromkeys([periods, *steered]) if len(part) >= FEWEST_PERIODS]
     explosive = list(dict.fromkeys(name for part in parts for name in _explosive(solution, part, names)))
     if unfaded:
@@ -109,6 +119,12 @@ def _explosive(solution: Solution, periods: range, names: Sequence[str]) -> list
 
 def _never_fades(response: Array, units: Array, thirds: Sequence[Positions]) -> bool:
     return _grows(response, thirds, UNFADED) and _grows(response / units, thirds, UNFADED_SHARE)
+
+
+def _fades_on_the_whole(responses: Sequence[Array], thirds: Sequence[Positions]) -> bool:
+    """A series that sums many others may swell for a while, though the model has one solution."""
+    at_start, midway, at_end = (np.max(responses, axis=0)[third].max() for third in thirds)
+    return bool(at_start < UNFADED * midway and midway < UNFADED_SHARE * at_end)
 
 
 def _explodes(response: Array, units: Array, thirds: Sequence[Positions]) -> bool:

@@ -14,8 +14,8 @@ from refimpl.base.findings import refusal
 from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span, describe, label, parse_span
 from refimpl.base.text import short
-from refimpl.data import seasons
 from refimpl.data.bank import Array
+from refimpl.data.continuation import SEASON_YEARS, is_seasonal
 from refimpl.data.lookup import Lookup, values_over
 from refimpl.equations.declare.timeline import are_periods
 from refimpl.equations.declare.variables import HIGHEST_FRACTIONS
@@ -237,8 +237,8 @@ class Growth(Steps):
         """From the last value or, for a series with seasons, from the same period a year before."""
         frequency, first = subject.run.frequency, subject.window.first + positions.start
         start = self._start(subject, positions)
-        past = subject.lookup(self.name, Span(first - seasons.YEARS * frequency - 1, first - 1, frequency))
-        if not seasons.is_seasonal(past, frequency):
+        past = subject.lookup(self.name, Span(first - SEASON_YEARS * frequency - 1, first - 1, frequency))
+        if not is_seasonal(past, frequency):
             return start * np.cumprod(factors ** (1 / frequency), axis=1)
         last_year = np.tile(past[-frequency:], (len(start), 1))
         in_window = min(positions.start, frequency)  # earlier shocks may have changed these

@@ -1,5 +1,9 @@
-"""Newton's method on all periods at once, for equations that read later periods. It loads scipy's sparse solver."""
+"""Newton's method on all periods at once, for equations that read later periods. It loads scipy's sparse solver.
 
+Factorising is most of the work, so each factorisation is first used for as many steps as it is good for.
+"""
+
+from collections import deque
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -16,6 +20,9 @@ VERY_SHORT = 0.1  # of a whole step
 CANCELLED = 1e-13  # of an unknown's last value; a step that leaves less was heading for 0
 MOVED_BY_ROUNDING = 1e-6  # relative; see `_require_determined`
 FED_BACK = 1e-4
+KEPT_STEPS, REMEMBERED = 40, 8  # on one factorisation: at most, and how many earlier ones are mixed into each
+SLOWEST_FALL = 0.2  # of the worst miss, over three such steps
+ONLY_ROUNDING = 1e-14  # of an equation's size
 
 
 class Factors:
@@ -25,7 +32,7 @@ class Factors:
         from scipy.sparse import csc_matrix
         from scipy.sparse.linalg import splu
 
-        self.units = point.units
+        self.units, self.unknowns = point.units, stack.numbering
         scaled = point.slopes / self.units[stack.rows]
         self.matrix = csc_matrix((scaled, (stack.rows, stack.columns)), shape=(stack.count, stack.count))
         self.matrix.eliminate_zeros()
@@ -56,6 +63,13 @@ class Solution(NamedTuple):
     def series(self) -> dict[str, Array]:
         return self.stack.series(self.point.x)
 
+    def moved_by(self, misses: Mapping[str, Array]) -> dict[str, Array]:
+        """How far each series moves, to first order, when the equations for these series miss by so much."""
+        stack = self.stack
+        blank = np.zeros(stack.grid.shape[1])
+        moves = self.factors.solve(stack.unknowns({name: misses.get(name, blank) for name in stack.slots}))
+        return stack.series(np.abs(moves), elsewhere=0)
+
     def response(self, periods: range) -> dict[str, Array]:
         """How far each series moves, to first order, when the equations of these periods are disturbed."""
         stack = self.stack
@@ -64,8 +78,13 @@ class Solution(NamedTuple):
         return stack.series(np.abs(moves), elsewhere=0)
 
 
-def solve_stack(stack: Stack, starts: Iterable[Mapping[str, Array]]) -> Solution:
-    """From the first start that leads to a solution. If none does, the error is that of the first."""
+def solve_stack(stack: Stack, starts: Iterable[Mapping[str, Array]], kept: Factors | None = None) -> Solution:
+    """From the first start that leads to a solution. If none does, the error is that of the first.
+
+    `kept` are the factors of a run near the first start.
+    """
+    if kept and kept.unknowns != stack.numbering:
+        kept = None
     failures: dict[bytes, SolveError] = {}
     for start in starts:
         x = stack.unknowns(start)
@@ -73,27 +92,29 @@ def solve_stack(stack: Stack, starts: Iterable[Mapping[str, Array]]) -> Solution
             continue
         try:
             with np.errstate(all="ignore"):
-                return _newton(stack, x)
+                return _newton(stack, x, None if failures else kept)
         except SolveError as failure:
             failures[x.tobytes()] = failure.with_traceback(None)  # which would keep the factors alive
     raise next(iter(failures.values()))
 
 
-def _newton(stack: Stack, x: Array) -> Solution:
+def _newton(stack: Stack, x: Array, kept: Factors | None) -> Solution:
     """It goes on until only rounding is left, since equations also nearly hold on a plateau."""
     start = point = stack.point(x)
     undefined = np.flatnonzero(~np.isfinite(point.residuals))
     if undefined.size:
         raise stack.undefined(x, int(undefined[0]))
+    if kept and (root := _on_same_factors(stack, start, kept)):
+        return _checked(stack, start, root, kept)
     held_to = np.inf  # the worst miss when the equations last held
     poor_steps = 0
     for _ in range(MAX_ITERATIONS):
         factors = Factors(stack, point)
+        if root := _on_same_factors(stack, point, factors):
+            return _checked(stack, start, root, factors)
         if point.holds:
-            if not 0 < point.worst < held_to / 2:
-                _require_determined(stack, point, factors)
-                _require_inside(stack, start, point)
-                return Solution(stack, _unstirred(stack, start, point, factors), factors)
+            if point.worst >= held_to / 2:
+                return _checked(stack, start, point, factors)
             held_to = point.worst
         x, helps = _advanced(stack, point, factors)
         poor_steps += not helps
@@ -103,6 +124,35 @@ def _newton(stack: Stack, x: Array) -> Solution:
         del factors  # before the next are made
         point = stack.point(x)
     raise _stuck(stack, point, f"it did not converge in {MAX_ITERATIONS} iterations")
+
+
+def _on_same_factors(stack: Stack, point: Point, factors: Factors) -> Point | None:
+    """The root that whole steps reach, each mixed with the last ones by Anderson's method; None if they fall slowly."""
+    if point.holds and point.worst < ONLY_ROUNDING:
+        return point
+    x, residuals, worst = point.x, point.misses, [np.inf] * 3
+    units = np.maximum(point.units, np.abs(factors.solve(residuals)))
+    misses: deque[Array] = deque(maxlen=REMEMBERED)
+    ends: deque[Array] = deque(maxlen=REMEMBERED)
+    for _ in range(KEPT_STEPS):
+        misses.append(residuals / units)
+        worst.append(np.abs(misses[-1]).max())
+        if not 2 * ROUNDING < worst[-1] < SLOWEST_FALL * worst[-4]:
+            break
+        ends.append(x - factors.solve(residuals))
+        weights = np.linalg.lstsq(np.diff(misses, axis=0).T, misses[-1])[0]
+        x = ends[-1] - weights @ np.diff(ends, axis=0)
+        residuals = stack.residuals(x)
+    if not worst[-1] < ONLY_ROUNDING:
+        return None
+    root = stack.point(x)
+    return root if root.holds and root.worst < ONLY_ROUNDING else None
+
+
+def _checked(stack: Stack, start: Point, root: Point, factors: Factors) -> Solution:
+    _require_determined(stack, root, factors)
+    _require_inside(stack, start, root)
+    return Solution(stack, _unstirred(stack, start, root, factors), factors)
 
 
 def _advanced(stack: Stack, point: Point, factors: Factors) -> tuple[Array, bool]:

@@ -87,6 +87,14 @@ class Stack:
         self._is_unknown = columns >= 0
         self.rows, self.columns = rows[self._is_unknown], columns[self._is_unknown]
 
+    @property
+    def numbering(self) -> tuple[tuple[str, ...], bytes]:
+        """Stacks with the same one have the same unknowns."""
+        return tuple(self.slots), self._numbers.tobytes()
+
+    def is_solved(self, name: str, t: int) -> bool:
+        return name in self.slots and t < self.grid.shape[1] and self._numbers[self.slots[name], t] >= 0
+
     def _known(self, periods: Any, leaf: Expr) -> Any:
         if leaf.op == "coef":
             return self.task.plan.coefficients[leaf.name]

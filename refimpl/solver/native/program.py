@@ -38,7 +38,9 @@ _programs: WeakKeyDictionary[Plan, dict[tuple[Kernel, bool], Program]] = WeakKey
 
 
 def program_of(plan: Plan, fused: bool = False) -> Program:
-    known, key = _programs.setdefault(plan, {}), (kernel(), fused)
+    """One that is fused already serves in any case, since it gives the same digits."""
+    known = _programs.setdefault(plan, {})
+    key = (kernel(), fused or (kernel(), True) in known)
     if key not in known:
         with no_collection():
             known[key] = _assembled(plan, *key)
