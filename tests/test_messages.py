@@ -4,10 +4,12 @@ import pickle
 import pytest
 
 import adamref
+from refimpl.base import progress
 from refimpl.base.errors import InputError, MissingDataError
 from refimpl.base.notes import Kind, Note, Option, Remedy, Tool
 from refimpl.base.text import listed
 from refimpl.cli import adamref as root
+from refimpl.cli import messages
 from refimpl.cli.messages import speller
 
 NAMES = [f"x{i}" for i in range(35)]
@@ -57,3 +59,16 @@ def test_errors_and_notes_keep_their_fields_through_pickle():
     assert (type(copy), str(copy), copy.series) == (MissingDataError, str(error), ["u"])
     assert (copy.cause, copy.note.kind, copy.note.names) == ("In 2020: Lacking.", Kind.UNITS, ("u",))
     assert copy.remedies[0].mentions == SUPPLY.mentions
+
+
+@pytest.mark.parametrize(
+    ("patience", "is_terminal", "is_shown"), [(0, True, True), (60, True, False), (0, False, False)]
+)
+def test_a_long_job_shows_its_stage_in_a_terminal_and_clears_it(patience, is_terminal, is_shown, capsys, monkeypatch):
+    monkeypatch.setattr(messages, "PATIENCE", patience)
+    monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
+    with progress.watching(messages.StatusLine()):
+        adamref.backtest("apr23", adamref.baseline("apr23", "2000:2030"), origins="2027:2028", calibrate="published")
+    lines = capsys.readouterr().err.split("\r")
+    assert any("2028" in line for line in lines) == is_shown
+    assert not is_shown or lines[-2].isspace()

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from typing import Any, ParamSpec, TypeVar
 
 from refimpl.api.types import Names, Result
+from refimpl.base import progress
 from refimpl.base.errors import DataWarning, InputError
 from refimpl.base.findings import REFUSALS, admitted, warnings_among
 from refimpl.base.notes import Note
@@ -57,7 +58,10 @@ def job(function: Callable[P, R]) -> Callable[P, R]:
         found: list[Note] = []
         given = [file for argument in (*arguments, *keywords.values()) for file in _facts(argument).get(FILES, ())]
         with job_reading(given) as files, listening(_listener.get() or found.append):
-            result = function(*arguments, **keywords)
+            try:
+                result = function(*arguments, **keywords)
+            finally:
+                progress.report("")
         if files:
             _facts(arguments[0] if function.__name__ == "__init__" else result)[FILES] = sorted(files)
         for note in dict.fromkeys(found):

@@ -1,6 +1,7 @@
 """The `adamref` command: arguments in, results out. Each command imports its work only when it runs."""
 
 import contextlib
+import gc
 import io
 import os
 import sys
@@ -9,6 +10,7 @@ from typing import Any, NoReturn
 
 import click
 
+from refimpl.base import progress
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Note
 from refimpl.cli import (
@@ -22,7 +24,7 @@ from refimpl.cli import (
     simulation,
     spreadsheets,
 )
-from refimpl.cli.messages import fitted, worded
+from refimpl.cli.messages import StatusLine, fitted, worded
 from refimpl.formats.inputs import job_reading
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -71,9 +73,10 @@ class Commands(click.Group):
         def show(note: Note) -> None:
             if note not in shown:
                 shown.add(note)
+                progress.report("")
                 click.echo(fitted(f"Warning: {worded(note)}"), err=True)
 
-        with _exit_status(), job_reading(), listening(show):
+        with _exit_status(), job_reading(), listening(show), progress.watching(StatusLine()):
             return super().invoke(context)
 
 
@@ -111,6 +114,7 @@ adamref.add_command(_with_own_flags(experiments.experiment))
 
 
 def main() -> None:
+    gc.set_threshold(1_000_000)  # a model is millions of objects without cycles, which would be scanned again and again
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe would fail on the arrows in a report
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if os.getenv("PYTHONIOENCODING") else "utf-8")

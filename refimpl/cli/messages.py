@@ -1,6 +1,9 @@
 """The core's messages for a terminal: with remedies in the running command's flags, and cut to fit a screen."""
 
 import os
+import shutil
+import sys
+import time
 from collections.abc import Mapping
 
 import click
@@ -60,3 +63,20 @@ def fitted(message: str) -> str:
     end = "\n".join(message[len(start) :].split("\n")[-(MOST_LINES // 4) :])[-(MOST_CHARACTERS // 4) :]
     left_out = len(message) - len(start) - len(end)
     return f"{start} [{left_out:,} characters left out; {WHOLE_LISTS}=1 shows them] {end}"
+
+
+PATIENCE = 2  # seconds
+
+
+class StatusLine:
+    """Shows in a terminal what a job is at, once it has taken a while."""
+
+    def __init__(self) -> None:
+        self._start, self._shown = time.monotonic(), ""
+
+    def __call__(self, stage: str) -> None:
+        seconds = time.monotonic() - self._start
+        if seconds >= PATIENCE and sys.stderr.isatty() and (stage or self._shown):
+            line = stage and f"{seconds:.0f} s: {stage}"[: shutil.get_terminal_size().columns - 1]
+            click.echo(f"{line:<{len(self._shown)}}\r", err=True, nl=False)
+            self._shown = line

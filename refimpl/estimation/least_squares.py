@@ -1,4 +1,4 @@
-"""OLS, 2SLS and nonlinear least squares under linear restrictions, on statsmodels and scipy."""
+"""OLS, 2SLS and nonlinear least squares under linear restrictions."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
@@ -98,8 +98,6 @@ class Regression:
             return self._linear() if self.is_linear else self._nonlinear(several_starts)
 
     def _linear(self) -> Fit:
-        from statsmodels.regression.linear_model import OLS
-
         x = self.slopes @ self.feasible.basis
         self._require_independent(x)
         instruments = self._instruments(x) if self.problem.instruments else None
@@ -107,7 +105,7 @@ class Regression:
         scaled, lengths = unit_columns(used)
         parameters = np.zeros(self.k)
         for _ in range(2):  # the second round regains what a large mean has cost the first
-            parameters = parameters + OLS(self.surface.residuals(parameters), scaled).fit().params / lengths
+            parameters = parameters + np.linalg.lstsq(scaled, self.surface.residuals(parameters))[0] / lengths
         method = "OLS" if instruments is None else "2SLS"
         residuals = self.surface.residuals(parameters)
         return Fit(

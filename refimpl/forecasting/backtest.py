@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from refimpl.base import progress
 from refimpl.base.errors import InputError, SolveError
 from refimpl.base.findings import admitted, refusal, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
@@ -65,6 +66,7 @@ def backtest(
     fell_back: dict[int, list[str]] = {}
     failures: dict[int, InputError] = {}
     for origin in origins.periods:
+        progress.report(f"the forecast from {label(origin, bank.frequency)}")
         until = min(origin + horizon, actual.last)
         try:
             history, setup = baseline_of(model, as_of(bank, model, origin, held), method, until)

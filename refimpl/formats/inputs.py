@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -12,13 +12,16 @@ _jobs: ContextVar[tuple[set[str], ...]] = ContextVar("jobs", default=())  # the 
 
 
 @contextlib.contextmanager
-def job_reading(files: Iterable[str] = (), is_apart: bool = False) -> Iterator[set[str]]:
-    """The inputs of a job: these, and all that the block reads. Unless it is apart, a job around it gets them too."""
+def job_reading(files: Collection[str] = (), is_apart: bool = False) -> Iterator[set[str]]:
+    """The inputs of a job: these real paths, and all that the block reads.
+
+    Unless it is apart, a job around it gets them too.
+    """
     inputs: set[str] = set()
     token = _jobs.set((inputs,) if is_apart else (*_jobs.get(), inputs))
     try:
-        for file in files:
-            record_input(file)
+        for job in _jobs.get():
+            job.update(files)
         yield inputs
     finally:
         _jobs.reset(token)

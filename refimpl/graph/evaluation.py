@@ -24,12 +24,18 @@ def evaluate(root: Expr, lookup: Lookup) -> Any:
         if not args:
             return float(node.name) if node.op == "num" else lookup(node)
         result = UFUNCS[node.op](*args)
-        if node.op == "**":  # numpy makes 1 of nan**0
-            result = result + 0 * (args[0] + args[1])
-        return np.where(np.isinf(result), np.nan, result)
+        return result + 0 * (args[0] + args[1]) if node.op == "**" else result  # numpy makes 1 of nan**0
 
-    with np.errstate(all="ignore"):
-        return fold(root, visit)
+    def with_care(node: Expr, args: list[Any]) -> Any:
+        result = visit(node, args)
+        return np.where(np.isinf(result), np.nan, result) if args else result
+
+    try:
+        with np.errstate(all="ignore", over="raise", divide="raise"):  # the two ways to infinity
+            return fold(root, visit)
+    except FloatingPointError:
+        with np.errstate(all="ignore"):
+            return fold(root, with_care)
 
 
 def fault(root: Expr, lookup: Lookup) -> str | None:

@@ -223,6 +223,11 @@ class Model:
         return {r.switch_name: r.held_name for r in solved if r.switch_name in self.adjustments}
 
     @cached_property
+    def switch_of(self) -> dict[str, str]:
+        """By Z series."""
+        return {held: switch for switch, held in self.switches.items()}
+
+    @cached_property
     def reversed_after(self) -> list[str]:
         """The variables of the Y equations."""
         return [name for name, relation in self.relations.items() if relation.role == "Y"]

@@ -30,7 +30,7 @@ from refimpl.solver.backends import Backend, backend_for, require_engine
 from refimpl.solver.lookahead.newton import Solution
 from refimpl.solver.paths import Paths, Rows
 from refimpl.solver.plan import Plan
-from refimpl.solver.task import Task
+from refimpl.solver.task import Task, differing
 
 
 class BoundModel:
@@ -189,9 +189,9 @@ class BoundModel:
     def task(self, setup: Setup, varying: frozenset[str] = frozenset()) -> Task:
         """For a setup that derives from its own. It asks for any data that are missing."""
         own = self.data
-        changed = {name for name, values in setup.data.items() if values is not own.get(name)}
+        changed = set(differing(setup.data, own))
         in_use = {name for name in changed & self.setup.zeros if setup.data[name].any()}
-        zeros = self.setup.zeros - varying - in_use
+        zeros = self.setup.zeros - varying - in_use if varying or in_use else self.setup.zeros
         if setup.model is not self.model:
             zeros = zeros.difference(setup.model.endogenous)
         task = setup.task(zeros, varying, known=self.data if self.fit else None)

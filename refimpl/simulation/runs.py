@@ -201,7 +201,7 @@ def one_run(
         bound=bound,
         solved=outcome.solved,
         is_stacked=is_stacked,
-        names=list(dict.fromkeys([*bound.model.endogenous, *instruments])),
+        names=bound.model.endogenous + [name for name in instruments if name not in bound.model.endogenous],
         shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered)],
         notes=[*bound.notes, *experiment.notes, *aimed, *outcome.notes],
     )

@@ -20,6 +20,10 @@ from refimpl.solver.task import Task
 Data = Mapping[str, Array]
 
 
+def _shifted(values: Array, shift: int) -> Array:
+    return lag(values, -shift) if shift else values
+
+
 @dataclass(frozen=True, eq=False)
 class Setup:
     model: Model
@@ -63,7 +67,7 @@ class Setup:
             if leaf.op == "coef":
                 return self.coefficients[leaf.name]
             side = past if leaf.shift < 0 else now
-            return lag(side[leaf.name], -leaf.shift)
+            return _shifted(side[leaf.name], leaf.shift)
 
         return np.broadcast_to(evaluate(expr, lookup), len(self.window.periods))
 
@@ -75,16 +79,17 @@ class Setup:
                 return Sized(self.coefficients[node.name], abs(self.coefficients[node.name]))
             value = series[node.name]
             size = (sizes or {}).get(node.name, np.abs(value))
-            return Sized(lag(value, -node.shift), lag(size, -node.shift))
+            return Sized(_shifted(value, node.shift), _shifted(size, node.shift))
 
         return np.fmax(np.abs(series[name]), expression_size(self.model.relations[name].core, leaf))
 
     def task(self, zeros: frozenset[str], varying: frozenset[str] = frozenset(), known: Data | None = None) -> Task:
         """For the solver. A Z series may be missing where its switch is off, so there it is filled in."""
-        data = dict(self.data)
-        for switch, held in self.model.switches.items():
-            if switch not in zeros and switch not in varying:
-                data[held] = np.where((data[switch] == 0) & np.isnan(data[held]), 0, data[held])
+        filled = {}
+        for switch in self.model.switches.keys() - zeros - varying:
+            held = self.model.switches[switch]
+            filled[held] = np.where((self.data[switch] == 0) & np.isnan(self.data[held]), 0, self.data[held])
+        data = {**self.data, **filled} if filled else self.data
         plan = plan_of(self.model, zeros, self.coefficients, varying)
         return Task(plan, data, self.window, self.static, known)
 

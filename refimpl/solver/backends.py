@@ -16,7 +16,7 @@ from refimpl.solver.arrays import ManyPaths
 from refimpl.solver.paths import Paths, Rows
 from refimpl.solver.task import Task
 
-NATIVE_START = 1.0  # seconds to load LLVM and compile the solver, on the machine of the costs below
+NATIVE_START = 0.05  # seconds to load LLVM and the cached solver, on the machine of the costs below
 COMPILING, ON_FLOATS, ON_ARRAYS = 2e-4, 2e-6, 1e-8  # seconds for an equation: once, in one path, in one of many
 
 

@@ -47,10 +47,10 @@ def test_a_missing_z_series_is_filled_in_only_where_its_switch_is_off():
 def test_a_task_that_is_like_another_lays_out_its_own_series():
     setup = setup_of("y = a + b + c", y=0, a=1, b=2, c=3)
     first = setup.task(setup.zeros)
-    data = {"y": first.data["y"], "a": first.data["a"], "b": vector(5, 6, 7, 8, 9)}
+    data = {"b": vector(5, 6, 7, 8, 9)} | {name: first.data[name] for name in "yac"}
     second = replace(first, data=data, like=first)
     rows = [first.plan.slots[name] for name in "yabc"]
-    assert_close(second.grid[rows, 2], [0, 1, 7, NAN])
+    assert_close(second.grid[rows, 2], [0, 1, 7, 3])
     assert_close(first.grid[rows, 2], [0, 1, 2, 3])
     assert_close(replace(second, like=None).grid, second.grid)
 

@@ -63,7 +63,8 @@ def _largest(search: Callable[[Rows, bool, int], Layout | None], sides: dict[boo
 def _far_axes(rows: Rows) -> list[int]:
     """Among many series, the periods may stand anywhere if they are headed as such."""
     headings = (enumerate(row[MAX_LABEL_COLUMNS:MAX_FAR_COLUMN], MAX_LABEL_COLUMNS) for row in rows[:FAR_HEADER_ROWS])
-    found = {j for row in headings for j, cell in row if word(cell) in words.PERIOD_WORDS - {"t", "tid"}}
+    telling = words.PERIOD_WORDS - {"t", "tid"}
+    found = {j for row in headings for j, cell in row if word(cell) in telling}
     return sorted(found)[:3]
 
 

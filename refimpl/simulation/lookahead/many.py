@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from refimpl.base import progress
 from refimpl.base.errors import SolveError
 from refimpl.base.notes import Note
 from refimpl.data.bank import Array
@@ -42,6 +43,7 @@ def many_ahead(
         parts = np.array_split(left, -(-count // AT_ONCE))
         left = np.concatenate([sweeps.solve(part, factors, names, out) for part in parts])
     for scenario in left.tolist():
+        progress.report(f"scenario {scenario + 1:,} of {count:,}")
         solved = _alone(bound, experiment, scenario).solved
         out[:, :, scenario] = np.transpose([solved[name][bound.setup.rows] for name in names])
     return middle.notes

@@ -120,7 +120,9 @@ def check_change(change: Change, before: Array, model: Model) -> Iterator[Note]:
     """Refusals of a size in the wrong unit. Of many scenarios, the lowest and the highest values are tried."""
     yield from change.notes
     name, shock = _changed(change, model), change.shock
-    for values in (change.values.min(axis=0), change.values.max(axis=0)):
+    if not model.entries and change.operation != "=":  # a model file's series have no limits
+        return
+    for values in change.values if len(change.values) == 1 else (change.values.min(axis=0), change.values.max(axis=0)):
         old = before[change.positions]
         new = applied(before, change.operation, change.positions, values[np.newaxis])[change.positions]
         if model.entries and in_per_cent(name, new):
@@ -154,10 +156,10 @@ def _leap(change: Change, name: str, old: Array, new: Array, model: Model) -> st
 
 
 def _without_effect(changes: Sequence[Change], data: Data, model: Model) -> Iterator[Note]:
-    switches = {path: switch for switch, path in model.switches.items()} if changes else {}
     for change in changes:
-        if change.name in switches and not data[switches[change.name]].any():
-            text = f"{change.shock} has no effect while {switches[change.name]} is 0."
+        switch = model.switch_of.get(change.name)
+        if switch and not data[switch].any():
+            text = f"{change.shock} has no effect while {switch} is 0."
             yield warning("no-effect", text, kind=Kind.SHOCK, names=[change.name])
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from refimpl.base import progress
 from refimpl.base.errors import SolveError
 from refimpl.data.bank import Array
 from refimpl.solver.lookahead.stack import ROUNDING, Point, Stack
@@ -108,7 +109,8 @@ def _newton(stack: Stack, x: Array, kept: Factors | None) -> Solution:
         return _checked(stack, start, root, kept)
     held_to = np.inf  # the worst miss when the equations last held
     poor_steps = 0
-    for _ in range(MAX_ITERATIONS):
+    for step in range(MAX_ITERATIONS):
+        progress.report(f"{stack.scenario}, as far as {stack.task.window.labels[-1]}, step {step + 1}")
         factors = Factors(stack, point)
         if root := _on_same_factors(stack, point, factors):
             return _checked(stack, start, root, factors)

@@ -1,6 +1,6 @@
 """Writes steps to tapes, and gives each value and each loop its places in the frame."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import Any
@@ -17,6 +17,7 @@ from refimpl.solver.native.tape import Instruction
 from refimpl.solver.plan import Constant, Load, Loop, Operation, Plan, Value, Varies
 
 BLANK = Instruction(0)
+WINDOW = 1024  # operations that are sorted together; the values of more would not stay in the cache
 
 
 class Assembler:
@@ -34,15 +35,27 @@ class Assembler:
         self.guided: list[str] = []
         self.held: list[Any] = []  # what the machine code knows only by its address
         self._spare = places.room(spare_bytes(max((len(loop.slots) for loop in plan.loops), default=0)))
+        self._free: list[int] = []  # places for passing values
         self._fuser = Fuser(kernel.processor, places.of)
         self._unlinked: list[tuple[Any, int, Fused]] = []
 
     def tape(self, steps: Sequence[Operation | Loop], fuse: bool = False, spread: Iterable[Value] = ()) -> int:
         """Its address. It ends by spreading those values over all lanes. A fused tape cannot run before `link`."""
-        entries = list(self._entries(steps, fuse))
-        entries += [Instruction(self.kernel.spread, self.places.of(value)) for value in spread]
-        tape = integers([*(BLANK if isinstance(entry, Fused) else entry for entry in entries), BLANK])
-        self._unlinked += [(tape, i, entry) for i, entry in enumerate(entries) if isinstance(entry, Fused)]
+        rows: list[Sequence[int]] = []
+        fused: list[tuple[int, Fused]] = []
+        for are_loops, group in groupby(steps, key=lambda step: isinstance(step, Loop)):
+            stretch: list[Any] = list(group)
+            if are_loops:
+                rows += [Instruction(self.kernel.solve_loop, first=self._layout(loop, fuse)) for loop in stretch]
+            elif not fuse:
+                rows += self._batched(stretch)
+            for step in self._fuser.fused(stretch, self.uses) if fuse and not are_loops else ():
+                if isinstance(step, Fused):
+                    fused.append((len(rows), step))
+                rows.append(BLANK if isinstance(step, Fused) else self._instruction(step))
+        rows += [Instruction(self.kernel.spread, result=self.places.of(value)) for value in spread]
+        tape = integers([*rows, BLANK])
+        self._unlinked += [(tape, i, step) for i, step in fused]
         return self._hold(tape)
 
     def link(self) -> None:
@@ -57,17 +70,31 @@ class Assembler:
         self.held.append(words)
         return address_of(words)
 
-    def _entries(self, steps: Sequence[Any], fuse: bool) -> Iterator[Instruction | Fused]:
-        for are_loops, stretch in groupby(steps, key=lambda step: isinstance(step, Loop)):
-            if are_loops:
-                yield from (Instruction(self.kernel.solve_loop, first=self._layout(loop, fuse)) for loop in stretch)
-                continue
-            for step in self._fuser.fused(list(stretch), self.uses) if fuse else stretch:
-                yield step if isinstance(step, Fused) else self._instruction(step)
+    def _batched(self, operations: Sequence[Operation]) -> Iterator[Sequence[int]]:
+        """A value that only these operations read has a place just until its last reader, which spares the cache."""
+        unread = Counter(arg for operation in operations for arg in operation.args)
+        passing = {operation for operation in operations if 0 < unread[operation] >= self.uses[operation]}
+        place_of, free = self.places.of, self._free
+        borrowed: dict[Value, int] = {}
+        for batch in _batches(operations):
+            head = (self.kernel.performers[batch[0].op], len(batch))
+            for operation in batch:
+                args = [0, 0, 0]
+                for i, arg in enumerate(operation.args):
+                    args[i] = borrowed.get(arg) or place_of(arg)
+                    if arg in passing:
+                        unread[arg] -= 1
+                        if not unread[arg]:
+                            free.append(args[i])
+                if operation in passing:
+                    result = borrowed[operation] = free.pop() if free else self.places.room(PACK_BYTES)
+                else:
+                    result = place_of(operation)
+                yield (*head, result, *args)
 
     def _instruction(self, operation: Operation) -> Instruction:
         place = self.places.of
-        return Instruction(self.kernel.performers[operation.op], place(operation), *map(place, operation.args))
+        return Instruction(self.kernel.performers[operation.op], 1, place(operation), *map(place, operation.args))
 
     def _layout(self, loop: Loop, fuse: bool) -> int:
         """The address of its `Layout`."""
@@ -107,6 +134,17 @@ class Assembler:
             sources = History((slot, -1), (slot, -2), (slot, 0), (path, 0), (path, -1), (growth, 0))
             self.reads += [(start + (row * count + i) * PACK_BYTES, *source) for row, source in enumerate(sources)]
         return start
+
+
+def _batches(operations: Sequence[Operation]) -> Iterator[list[Operation]]:
+    """Operations of one kind that need not wait for each other. One call performs them, and they overlap."""
+    for start in range(0, len(operations), WINDOW):
+        depths: dict[Value, int] = {}
+        batches: dict[tuple[int, str], list[Operation]] = defaultdict(list)
+        for operation in operations[start : start + WINDOW]:
+            depth = depths[operation] = 1 + max([depths.get(arg, 0) for arg in operation.args])
+            batches[depth, operation.op].append(operation)
+        yield from (batches[key] for key in sorted(batches))
 
 
 def inputs_of(steps: Sequence[Operation | Loop]) -> list[Value]:

@@ -9,7 +9,7 @@ from functools import partial
 from typing import NamedTuple
 
 from refimpl.solver.native.ir import FLOAT, LANES, WORD, Code, Kind, Memory, Module, Term
-from refimpl.solver.native.machine import Compiled, Processor
+from refimpl.solver.native.machine import Compiled, Processor, object_code
 from refimpl.solver.native.operations import SHORT
 from refimpl.solver.plan import Constant, Operation, Value, Varies
 
@@ -39,7 +39,7 @@ class Fuser:
             yield Fused(name)
 
     def compiled(self) -> Compiled:
-        return Compiled(self.module, self.processor)
+        return Compiled(object_code(self.module, self.processor), self.processor)
 
     def _write(self, run: Sequence[Operation], kept: Collection[Value], code: Code, frame: Term, *_: Term) -> None:
         kind = Kind("double", self.processor.register_lanes)

@@ -107,6 +107,20 @@ class Term:
         first = self.code.emit(kind, f"insertelement {kind} poison, {self}, i64 0")
         return self.code.emit(kind, f"shufflevector {first}, {kind} poison, <{lanes} x i32> zeroinitializer")
 
+    def over_lanes(self, combine: Callable[["Term", "Term"], "Term"]) -> "Term":
+        """All lanes combined, half with half, and so in the same order on every processor."""
+        if self.kind.lanes == 1:
+            return self
+        half = self.kind.lanes // 2
+        return combine(self._lanes(0, half), self._lanes(half, half)).over_lanes(combine)
+
+    def _lanes(self, first: int, count: int) -> "Term":
+        kind = Kind(self.kind.element, count)
+        if count == 1:
+            return self.code.emit(kind, f"extractelement {self}, i64 {first}")
+        chosen = ", ".join(f"i32 {lane}" for lane in range(first, first + count))
+        return self.code.emit(kind, f"shufflevector {self}, {self.kind} poison, <{count} x i32> <{chosen}>")
+
     def lane_bits(self) -> "Term":
         """Flags as one integer, with a bit for each lane."""
         return self.converted("bitcast", Kind(f"i{self.kind.lanes}")).converted("zext", INTEGER)

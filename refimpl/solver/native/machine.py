@@ -5,10 +5,12 @@ import sys
 from functools import cache
 from typing import Any, NamedTuple
 
+import llvmlite
 from llvmlite import binding as llvm
 
 from refimpl.solver.native.ir import Module
 
+VERSION = f"{llvmlite.__version__} {llvm.llvm_version_info}"
 FROM_C = ("erfc", "fmod")  # too rare in models to be worth vector code
 
 
@@ -39,13 +41,11 @@ def host() -> Processor:
 
 
 class Compiled:
-    """A module's machine code, which lasts as long as this object."""
+    """Machine code, which lasts as long as this object."""
 
-    def __init__(self, module: Module, processor: Processor) -> None:
-        _start_llvm()
-        target = llvm.Target.from_triple(processor.triple)
-        machine = target.create_target_machine(cpu=processor.name, features=processor.features, opt=1, jit=True)
-        self._engine = llvm.create_mcjit_compiler(_tidied(module, machine), machine)
+    def __init__(self, object_code: bytes, processor: Processor) -> None:
+        self._engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _machine(processor))
+        self._engine.add_object_file(llvm.ObjectFileRef.from_data(object_code))
         self._engine.finalize_object()
 
     def address(self, name: str) -> int:
@@ -54,6 +54,17 @@ class Compiled:
     def function(self, name: str, arguments: int) -> Any:
         """Other threads run while it does."""
         return ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * arguments)(self.address(name))
+
+
+def object_code(module: Module, processor: Processor) -> bytes:
+    machine = _machine(processor)
+    return machine.emit_object(_tidied(module, machine))
+
+
+def _machine(processor: Processor) -> Any:
+    _start_llvm()
+    target = llvm.Target.from_triple(processor.triple)
+    return target.create_target_machine(cpu=processor.name, features=processor.features, opt=1, jit=True)
 
 
 @cache

@@ -38,7 +38,7 @@ def _lend(search: Search) -> None:
     for i in search.each():
         search.lent_floor[i] = search.floor[i]
         for j in search.each():
-            search.lent_row(i)[j] = search.inverse_row(i)[j]
+            search.lent_row(i)[j] = search.matrix_row(i)[j]
 
 
 def find_root(code: Code, frame: Term, address: Term) -> Term:
@@ -90,8 +90,8 @@ def advance(code: Code, frame: Term, address: Term, tries: Term) -> int:
             x = search.x[i] - damping * search.step[i]
             search.trial[i] = where(abs(x) < NEGLIGIBLE * search.peak[i], 0, x)
         code.finish_if(~search.is_computable_at(search.trial), STUCK)  # the search may end at the edge of a domain
-        for i in search.each():
-            next_step[i] = search.inverse_times(search.residuals, i)
+        for i, step in search.inverse_times(search.residuals):
+            next_step[i] = step
         progress = intrinsic("sqrt", search.sum(lambda i: square(next_step[i] / search.scale(i))) / length)
         with code.when(progress <= 1 - damping / 4):
             for i in search.each():
@@ -110,8 +110,7 @@ def is_root(code: Code, frame: Term, address: Term, fresh: Term) -> Term:
     unit, distance, change = search.unit, search.distance, search.trial
     code.call(find_floor, *search.arguments)
     is_well_conditioned = Variable(code, FLAG, True)
-    for i in search.each():
-        terms = search.carried_terms(i)
+    for i, terms in search.carried_terms():
         is_well_conditioned.value &= terms <= ILL_CONDITIONED * search.scale(i)
         unit[i] = PUSH * nonzero(larger(abs(search.x[i]), SHARE_OF_TERMS * terms))
         distance[i] = uneven(i)
@@ -123,8 +122,8 @@ def is_root(code: Code, frame: Term, address: Term, fresh: Term) -> Term:
         for i in search.each():
             change[i] = search.residuals[i] - search.misses[i]
         is_at_rest = Variable(code, FLAG, True)
-        for i in search.each():
-            step = search.inverse_times(change, i) / unit[i]
+        for i, whole_step in search.inverse_times(change):
+            step = whole_step / unit[i]
             distance[i] -= step
             is_at_rest.value &= abs(step) <= AT_REST
         code.finish_if(search.all(lambda i: abs(distance[i]) <= BACK), True)

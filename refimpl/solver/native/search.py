@@ -1,8 +1,12 @@
 """The state of one scenario's Newton search, and its inverse Jacobian. Here the lanes are the Jacobian's columns."""
 
+import operator
+from collections.abc import Callable, Iterator
+
 from refimpl.solver.native.block import SPARE_ROWS, Block, larger, nonzero
 from refimpl.solver.native.elementary import is_finite
 from refimpl.solver.native.ir import (
+    FLAG,
     FLOAT,
     INTEGER,
     LANES,
@@ -23,11 +27,11 @@ from refimpl.solver.precision import SHARE_OF_TERMS
 
 def spare_bytes(unknowns: int) -> int:
     """The room that a search needs."""
-    return unknowns * (SPARE_ROWS * PACK_BYTES + 2 * WORD * (unknowns + LANES))
+    return unknowns * (SPARE_ROWS * PACK_BYTES + WORD * (unknowns + LANES)) + 2 * WORD * (unknowns + LANES)
 
 
 class Search(Block):
-    """Its matrix starts as the Jacobian beside the identity, and ends with the inverse in the identity's place."""
+    """Its matrix starts as the Jacobian, and ends as the inverse."""
 
     def __init__(self, code: Code, frame: Term, address: Term) -> None:
         super().__init__(code, frame, address, FLOAT)
@@ -35,27 +39,42 @@ class Search(Block):
         self.x, self.misses, self.step = rows[:3]  # the point, its residuals, and the step that they call for
         self.guess_size, self.floor, self.peak, self.sizes = rows[3:7]
         self.trial, self.unit, self.distance = rows[7:]
-        self.half = (self.count + (LANES - 1)) & -LANES  # the columns in half the matrix, as whole packs
+        self.width = (self.count + (LANES - 1)) & -LANES  # the matrix's columns, as whole packs
         self.matrix = self.row(self.layout.spare, SPARE_ROWS).address
 
-    def matrix_row(self, i: Term, first_column: Term | int = 0) -> Memory:
-        return Memory(self.matrix + (i * 2 * self.half + first_column) * WORD, FLOAT)
+    def matrix_row(self, i: Term) -> Memory:
+        """Two more rows follow the matrix: one for a vector, and one for the order of the pivots."""
+        return Memory(self.matrix + i * self.width * WORD, FLOAT)
 
     def matrix_packs(self, i: Term) -> Memory:
         """The packs that start at each column."""
         return Memory(self.matrix_row(i).address, PACK)
 
-    def inverse_row(self, i: Term) -> Memory:
-        return self.matrix_row(i, self.half)
+    def columns(self) -> Iterator[Term]:
+        """The first of each pack."""
+        return self.code.range(self.width, step=LANES)
 
-    def inverse_times(self, vector: Memory, i: Term) -> Term:
-        row = self.inverse_row(i)
-        return self.sum(lambda j: row[j] * vector[j])
+    def side_by_side(self, value: Callable[[Term], Term]) -> Memory:
+        """A vector as packs, until the next one is made."""
+        packs = self.matrix_packs(self.count)
+        packs[self.width - LANES] = 0
+        for j in self.each():
+            self.matrix_row(self.count)[j] = value(j)
+        return packs
 
-    def carried_terms(self, i: Term) -> Term:
-        """The size of the equations' terms, in one unknown's units."""
-        row = self.inverse_row(i)
-        return self.sum(lambda j: abs(row[j]) * self.sizes[j])
+    def inverse_times(self, vector: Memory, absolute: bool = False) -> Iterator[tuple[Term, Term]]:
+        """Each row's number, with its product."""
+        packs = self.side_by_side(vector.__getitem__)
+        for i in self.each():
+            total = Variable(self.code, PACK, 0)
+            for column in self.columns():
+                row = self.matrix_packs(i)[column]
+                total.value += (abs(row) if absolute else row) * packs[column]
+            yield i, total.value.over_lanes(operator.add)
+
+    def carried_terms(self) -> Iterator[tuple[Term, Term]]:
+        """The size of the equations' terms, in each unknown's units."""
+        return self.inverse_times(self.sizes, absolute=True)
 
     def own_scale(self, i: Term) -> Term:
         return larger(abs(self.x[i]), self.floor[i])
@@ -85,11 +104,13 @@ def find_inverse(code: Code, frame: Term, address: Term) -> Term:
     code.call(run_tape, frame, search.layout.spreading_tape, LANES)
     for first in code.range(search.count, step=LANES):
         code.finish_if(~code.succeeds(find_columns, *search.arguments, first), False)
-    _eliminate(search)
+    _invert(search)
     _drop_noise(search)
-    for i in search.each():
-        search.step[i] = search.inverse_times(search.misses, i)
-    return search.all(lambda i: 1e-16 * search.carried_terms(i) <= 1e-4 * larger(search.scale(i), abs(search.step[i])))
+    for i, step in search.inverse_times(search.misses):
+        search.step[i] = step
+    for i, terms in search.carried_terms():
+        code.finish_if(~(1e-16 * terms <= 1e-4 * larger(search.scale(i), abs(search.step[i]))), False)
+    return code.term(True, FLAG)
 
 
 def find_columns(code: Code, frame: Term, address: Term, first: Term) -> Term:
@@ -119,27 +140,31 @@ def find_columns(code: Code, frame: Term, address: Term, first: Term) -> Term:
     return code.term(False, INTEGER)
 
 
-def _eliminate(search: Search) -> None:
-    """Gauss-Jordan elimination. A singular Jacobian leaves NaN."""
-    code, width = search.code, 2 * search.half
-    for i in search.each():
-        for column in code.range(width, start=search.half, step=LANES):
-            search.matrix_packs(i)[column] = 0
-        search.inverse_row(i)[i] = 1
+def _invert(search: Search) -> None:
+    """Gauss-Jordan elimination in place. A singular Jacobian leaves NaN."""
+    code, pivots = search.code, Memory(search.matrix_row(search.count + 1).address, INTEGER)
     for k in search.each():
-        best = _pivot_row(search, k)
+        pivots[k] = best = _pivot_row(search, k)
         own, other = search.matrix_packs(k), search.matrix_packs(best)
         reciprocal = 1 / search.matrix_row(best)[k]
-        start = k & -LANES  # the columns before it are done
-        for column in code.range(width, start=start, step=LANES):
+        for column in search.columns():
             scaled = other[column] * reciprocal
             other[column] = own[column]
             own[column] = scaled
+        search.matrix_row(k)[k] = reciprocal
         for i in search.each():
             row, factor = search.matrix_packs(i), -search.matrix_row(i)[k]
             with code.when(i.differs(k) & factor.differs(0)):
-                for column in code.range(width, start=start, step=LANES):
+                for column in search.columns():
                     row[column] = intrinsic("fmuladd", own[column], factor, row[column])
+                search.matrix_row(i)[k] = factor * reciprocal
+    for back in search.each():  # the rows' exchanges are undone on the columns
+        k = search.count - 1 - back
+        other_column = pivots[k]
+        with code.when(other_column.differs(k)):
+            for i in search.each():
+                row = search.matrix_row(i)
+                row[k], row[other_column] = row[other_column], row[k]
 
 
 def _pivot_row(search: Search, k: Term) -> Term:
@@ -152,12 +177,11 @@ def _pivot_row(search: Search, k: Term) -> Term:
 
 def _drop_noise(search: Search) -> None:
     """As `inverted`."""
-    scales = search.unit
-    for j in search.each():
-        scales[j] = search.scale(j)
+    scales = search.side_by_side(search.scale)
     for i in search.each():
-        row, largest = search.inverse_row(i), Variable(search.code, FLOAT, 0)
-        for j in search.each():
-            largest.value = larger(largest.value, abs(row[j]) * scales[j])
-        for j in search.each():
-            row[j] = where(abs(row[j]) * scales[j] < 1e-15 * largest.value, 0, row[j])
+        row, largest = search.matrix_packs(i), Variable(search.code, PACK, 0)
+        for column in search.columns():
+            largest.value = larger(largest.value, abs(row[column]) * scales[column])
+        noise = 1e-15 * largest.value.over_lanes(larger)
+        for column in search.columns():
+            row[column] = where(abs(row[column]) * scales[column] < noise, 0, row[column])

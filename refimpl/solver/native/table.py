@@ -53,8 +53,8 @@ class Table:
         )
 
     def _fill(self, task: Task) -> None:
-        series, guides = self.now[: len(task.grid)], self.now[len(task.grid) :]
-        series[:] = task.grid
+        series, guides = self.now[: len(task.plan.slots)], self.now[len(task.plan.slots) :]
+        task.lay_out(series)
         if task.known_solution and self.program.guided:
             guides[::2] = [task.known_solution[name] for name in self.program.guided]
             guides[1::2] = guide_growth(guides[::2])

@@ -15,7 +15,7 @@ from refimpl.graph.operations import FAULTS, FLOAT_FUNCTIONS
 from refimpl.solver.native.frames import address_of, aligned, integers
 from refimpl.solver.native.ir import LANES, PACK_BYTES, Module
 from refimpl.solver.native.kernel import kernel_module
-from refimpl.solver.native.machine import Compiled, Processor, host
+from refimpl.solver.native.machine import Compiled, Processor, host, object_code
 from refimpl.solver.native.operations import OPERATIONS
 from refimpl.solver.native.tape import Instruction, performing, run_tape
 from refimpl.solver.source import CALLS, OPERATORS
@@ -30,7 +30,7 @@ def compiled(op, processor):
     module = Module(processor.has_fma)
     module.define("perform", performing(op), arguments=3)
     module.define("run_tape", run_tape, arguments=3)
-    return Compiled(module, processor)
+    return Compiled(object_code(module, processor), processor)
 
 
 @pytest.fixture(params=PROCESSORS)
@@ -41,7 +41,7 @@ def compute(request):
         frame = aligned(4 * packs).reshape(4, -1)
         frame[1 : 1 + len(args), :count] = args
         places = PACK_BYTES * np.arange(4 * packs).reshape(4, packs).T
-        tape = integers([*(Instruction(code.address("perform"), *row) for row in places), Instruction(0)])
+        tape = integers([*(Instruction(code.address("perform"), 1, *row) for row in places), Instruction(0)])
         run = code.function("run_tape", arguments=3)
         run(address_of(frame), address_of(tape), LANES)
         found = frame[0, :count].copy()
