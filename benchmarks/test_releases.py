@@ -48,3 +48,8 @@ def test_check_scales(record, texts, tmp_path, name, copies):
     counts = record(name, lambda: adamref.check(new, old).counts, 3, warm=False)
     assert counts["same"] + counts["changed"] == 4124 * copies
     assert 0 < counts["changed"] <= 50 * copies
+
+
+def test_gaps_command(record, data):
+    command = [sys.executable, "-m", "adamref", "gaps", data / "adam-jul17/jul17x.frm"]
+    assert b"74 error-correction" in record("gaps", lambda: subprocess.check_output(command), 5)

@@ -10,9 +10,10 @@ from refimpl.api.runs import Fan, Run, Scenarios, Show
 from refimpl.api.scenarios import as_shocks, expression_parser
 from refimpl.api.types import DataSource, ModelSource, Names, Result, Values
 from refimpl.base.errors import InputError
-from refimpl.base.notes import Note, Option, Remedy
+from refimpl.base.notes import Note, Option, Remedy, Tool
 from refimpl.base.periods import Span, frequency_of
 from refimpl.base.text import listed, short
+from refimpl.formats.models.frm import ModelFile
 from refimpl.formats.selection import choose
 from refimpl.formats.sources import as_bank, as_model, as_names, refuse_other_correction
 from refimpl.graph.model import Model
@@ -123,6 +124,15 @@ class Simulator(Result):
         whole = as_model(model, bank.frequency if bank else likely)
         if bank:
             refuse_other_correction(whole, bank)
+        if renewing := [each for each in self.estimates if each.renewal]:
+            from refimpl.api.model_files import with_estimates
+
+            if not isinstance(whole, ModelFile) or not bank:
+                raise InputError(
+                    "An estimate of a model's equation goes with a model file and its databank.",
+                    Remedy("For a vintage, {} writes the file.", Tool("export")),
+                )
+            whole, bank = with_estimates(whole, bank, renewing)
         self.bound = bind(whole, bank, period, choices)
         announce(self.notes)
 

@@ -1,7 +1,6 @@
 """Reads a recipe: where each series of a databank comes from, and what is done to it."""
 
 import re
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -15,6 +14,7 @@ from refimpl.data.aggregation import METHODS
 from refimpl.formats.banks.writing import GEKKO_NAME
 from refimpl.formats.options import ReadOptions
 from refimpl.formats.reading import MEGABYTE, decode, read_bytes
+from refimpl.formats.toml import parse_toml
 
 FORMAT = 1
 MAX_RECIPE = MEGABYTE
@@ -22,13 +22,6 @@ SOURCES = ("file", "table", "formula")
 SPLICES = ("ratio", "difference", "level")
 HEADER = re.compile(r"\s*\[([^\[\]]*)\]\s*(?:#.*)?")
 KEY = re.compile(r"""\s*([\w."' -]+)=""")
-TOML_PLACE = re.compile(r"(.*) \(at line (\d+), column \d+\)")
-SLIPS = {
-    r"\\": "In a file's name, write / for \\.",
-    "[“”„‘’]": 'Write straight quotes, as in "mean".',
-    r"=\s*-?\d+,\d": "Write a decimal point.",
-    r"=\s*(?:\[\s*)?(?:[^\W\d]|\d+[^\d\s.,\]])": 'Texts need quotes, as in "mean" or "2018q4".',
-}
 SETTINGS = ("base", "cache")
 
 
@@ -188,7 +181,7 @@ NEEDS = {
 def read_recipe(path: Path) -> Recipe:
     text = decode(read_bytes(path, MAX_RECIPE))
     lines = Recipe(path, text)  # enough to point at a line
-    document = _parsed(text, path)
+    document = parse_toml(text, path)
     if document.pop("format", FORMAT) != FORMAT:
         raise lines.error(["format"], f"this adamref reads recipes of format {FORMAT}. A newer one may read this.")
     tables = document.pop("series", None)
@@ -201,18 +194,6 @@ def read_recipe(path: Path) -> Recipe:
             raise lines.error(["series", name], f"{short(name)} is given twice (names ignore case).")
         entries[name.lower()] = _entry(name, table, lines)
     return Recipe(path, text, entries=entries, **settings)
-
-
-def _parsed(text: str, path: Path) -> dict[str, Any]:
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        match = TOML_PLACE.fullmatch(str(error))
-        number = int(match[2]) if match else text.rstrip().count("\n") + 1
-        line = text.split("\n")[number - 1]
-        hint = next((f" {advice}" for pattern, advice in SLIPS.items() if re.search(pattern, line)), "")
-        cause = short(match[1] if match else error)
-        raise InputError(f"{path}, line {number}: '{short(line)}' is not TOML: {cause}.{hint}") from error
 
 
 def _checked(

@@ -20,7 +20,7 @@ from refimpl.equations.declare.parts import Entry
 from refimpl.equations.declare.series import TREND_CORRECTIONS, lag
 from refimpl.graph.evaluation import evaluate, fault
 from refimpl.graph.expression import Expr, names, references
-from refimpl.graph.model import coefficients_of
+from refimpl.graph.model import Model, coefficients_of
 from refimpl.graph.tracing import trace
 
 MARGIN = 12  # periods around the bank, so that the calendar and constants can be lagged from its start
@@ -213,3 +213,14 @@ class Inputs:
             period = span.first + int(holes[0])
             raise InputError(f"{user}, {label(period, span.frequency)}: {self.why(expr, period)[1]}.")
         return values
+
+
+def inputs_of(model: Model, bank: Bank, span: Span) -> Inputs:
+    """As in Gekko, a missing add-factor or switch is 0, and a Z series is needed only while its switch is on."""
+    inputs = Inputs.of(bank, None, model.entries, span=span)
+    inputs.found |= {name: np.nan_to_num(inputs[name]) for name in model.adjustments}
+    for relation in model.relations.values():
+        if relation.switch:
+            z, d = inputs[relation.held_name], inputs[relation.switch_name]
+            inputs.found[relation.held_name] = np.where(np.isnan(z) & (d == 0), 0, z)
+    return inputs

@@ -52,10 +52,11 @@ class Estimation:
 
     @property
     def published(self) -> dict[str, tuple[float, float | None]]:
-        """The paper's value and standard error, for what it prints."""
+        """The paper's value and standard error, for what it prints; or a model file's value."""
         entry = self.problem.entry
         if not entry or not entry.coefficients:
-            return {}
+            known = self.problem.coefficients.items()
+            return {self.problem.labels[name]: (c.value, None) for name, c in known if c.value is not None}
         printed = {name: (c.value, c.se) for name, c in entry.coefficients.entries.items() if c.value is not None}
         return printed | {name: (value, None) for name, value in entry.printed.items()}
 
@@ -143,14 +144,28 @@ def estimate(
         raise InputError(f"The coefficients to hold are a dict, such as {{'rho': 0.5}}, not '{short(fix)}'.")
     bank = as_bank(data, rename, frequency_of(period))
     span = parse_span(period, bank.frequency, bank.span)
-    problem = _problem(equation, bank.frequency, almon=_as_list(almon), instruments=instruments, constant=constant)
-    notes = [*bank.notes, *problem.adjust(fix or {}, _as_list(free), _as_list(restrict))]
+    problem = _problem(equation, bank.frequency, almon=as_list(almon), instruments=instruments, constant=constant)
+    notes = [*bank.notes, *problem.adjust(fix or {}, as_list(free), as_list(restrict))]
     inputs = _inputs(problem, bank, span, values)
     notes += _settle_trend(problem, inputs, span, two_step=two_step, stand_in=stand_in)
     _hold_what_is_set(problem, inputs, values or {}, fix or {})
     start = _starting_values(problem, inputs)
-    notes += _check_data(problem, inputs, span, allow)
+    return estimated(problem, inputs, span, start, notes=notes, test_periods=test_periods, starts=starts, allow=allow)
 
+
+def estimated(
+    problem: Problem,
+    inputs: Inputs,
+    span: Span,
+    start: Mapping[str, float],
+    *,
+    notes: list[Note],
+    test_periods: int,
+    starts: bool,
+    allow: Collection[str],
+) -> Estimation:
+    """The inputs hold the starting values, and get the estimates."""
+    notes = [*notes, *_check_data(problem, inputs, span, allow)]
     regression = Regression(problem, inputs, span, start=start, held=problem.held, restrictions=problem.restrictions)
     fit = regression.fit(several_starts=starts)
     inputs.settings.coefficients.update(fit.values)
@@ -162,7 +177,7 @@ def estimate(
     return _result(regression, fit, notes=notes, test_periods=test_periods, refits=starts)
 
 
-def _as_list(typed: Iterable[str]) -> list[str]:
+def as_list(typed: Iterable[str]) -> list[str]:
     return [typed] if isinstance(typed, str) else list(typed)
 
 

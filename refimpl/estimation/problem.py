@@ -47,6 +47,7 @@ class Problem:
     restrictions: list[Restriction] = field(default_factory=list)
     instruments: list[Expr] = field(default_factory=list)
     frequency: int = 1
+    is_formula: bool = False  # its labels are its regressors
 
     @property
     def held(self) -> set[str]:
@@ -63,7 +64,7 @@ class Problem:
     @cached_property
     def regressors(self) -> dict[str, str]:
         """For each coefficient that has a term to itself, what it multiplies, as `text` writes it."""
-        if not self.entry:
+        if self.is_formula:
             return self.labels
         found = {}
         for _, term in terms(self.right):
@@ -136,6 +137,8 @@ def _less_factor(term: Expr, coefficient: str) -> Expr:
     def visit(node: Expr, args: list[Expr]) -> Expr:
         if node.op == "*" and args[0].name == coefficient:
             return args[1]
+        if node.op == "*" and args[1].name == coefficient:
+            return args[0]
         return Expr(node.op, tuple(args)) if args else node
 
     return fold(term, visit)
@@ -229,7 +232,13 @@ def formula_problem(formula: str, frequency: int, almon: Sequence[str] = (), con
         summands.append(Expr("coef", name=name))
     right = total([(1, summand) for summand in summands])
     problem = Problem(
-        formula, left, right, coefficients=dict.fromkeys(labels, Coefficient(None)), labels=labels, frequency=frequency
+        formula,
+        left,
+        right,
+        coefficients=dict.fromkeys(labels, Coefficient(None)),
+        labels=labels,
+        frequency=frequency,
+        is_formula=True,
     )
     by_label = {label: name for name, label in labels.items()}
     for polynomial in polynomials:

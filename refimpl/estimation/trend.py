@@ -2,14 +2,14 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from refimpl.base.errors import InputError
 from refimpl.base.findings import admitted, remark, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
-from refimpl.base.periods import Span, frequency_of, parse_span
+from refimpl.base.periods import Span, parse_span
 from refimpl.base.text import short
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs, require_frequency
@@ -20,7 +20,6 @@ from refimpl.equations.declare.parts import Entry, Growth
 from refimpl.equations.declare.series import dif, lag
 from refimpl.estimation.error_correction import ErrorCorrection, from_entry, from_formula
 from refimpl.estimation.gap_term import check_gap_term
-from refimpl.formats.sources import as_bank
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import relation_of
@@ -92,9 +91,7 @@ class Corrected:
         its last value, or with `constant="estimated"` moves so that the estimated equation stays intact.
         """
         frequency, whole = self.span.frequency, self.inputs.span
-        end = parse_span(until, frequency).last if until else self.span.last
-        if constant not in ("keep", "estimated") or transition < 0 or (until and end <= self.span.last):
-            raise InputError("A projection ends after the period, and its constant is 'keep' or 'estimated'.")
+        end = projection_end(self.span, until, transition, constant)
         if until and steady is None:
             remedy = Remedy("Give {}, or {} and {}.", Option("steady"), Option("growth"), Option("inflation"))
             raise InputError("A projection needs the steady state.", remedy)
@@ -155,10 +152,24 @@ class Corrected:
         return series | {relation_of(entry).add_factor_name: joined(history, np.expm1(correction))}
 
 
-class _Samples(NamedTuple):
+def projection_end(period: Span, until: str | None, transition: int, constant: str) -> int:
+    end = parse_span(until, period.frequency).last if until else period.last
+    if constant not in ("keep", "estimated") or transition < 0 or (until and end <= period.last):
+        raise InputError("A projection ends after the period, and its constant is 'keep' or 'estimated'.")
+    return end
+
+
+class Samples(NamedTuple):
     period: Span
     mean: Span
     filter: Span
+
+    @classmethod
+    def of(cls, bank: Bank, period: str, mean: str | None, filter: str | None) -> "Samples":
+        samples = cls(*(parse_span(p or period, bank.frequency, bank.span) for p in (period, mean, filter)))
+        if samples.filter.first > samples.period.first or samples.filter.last < samples.period.last:
+            raise InputError(f"The filter's sample {samples.filter} must cover the period {samples.period}.")
+        return samples
 
 
 class _OwnG(NamedTuple):
@@ -171,12 +182,10 @@ class _OwnG(NamedTuple):
 
 def trend(
     equation: str,
-    data: Any,
+    bank: Bank,
+    samples: Samples,
     *,
-    period: str,
     method: str = "hp",
-    mean_period: str | None = None,
-    filter_period: str | None = None,
     smoothing: float = ecm.SMOOTHING,
     recentre: bool = False,
     actual: str | None = None,
@@ -185,19 +194,10 @@ def trend(
     rho: float | None = None,
     g: float | None = None,
     values: Mapping[str, float] | None = None,
-    rename: Mapping[str, str] | None = None,
     allow: Collection[str] = (),
 ) -> Corrected:
     """`equation` is an id, or the short-run part of your own, which `actual`, `longrun` and `gap` complete."""
-    if method not in ("mean", "hp"):
-        raise InputError(f"The method is mean or hp, not '{short(method)}'.")
-    bank = as_bank(data, rename, frequency_of(period))
-    samples = _Samples(
-        *(parse_span(p or period, bank.frequency, bank.span) for p in (period, mean_period, filter_period))
-    )
     span = samples.period
-    if samples.filter.first > span.first or samples.filter.last < span.last:
-        raise InputError(f"The filter's sample {samples.filter} must cover the period {span}.")
     cover = samples.filter.covering(samples.mean)
     entry = None
     if "=" in equation:
@@ -223,7 +223,9 @@ def trend(
     for part in parts:
         inputs.complete(part, span, short(title))
     notes += [] if entry else check_gap_term(relation, inputs, span)
-    figures = _corrections(relation, inputs, samples, method=method, smoothing=smoothing, title=short(title))
+    figures = corrections(
+        relation.corrected, relation.filtered, inputs, samples, method=method, smoothing=smoothing, title=short(title)
+    )
     figures |= {"actual": inputs.value(relation.actual), "uncorrected": inputs.value(own.longrun)}
     own_g = float(figures["mean"][0]) if own.value is None else own.value
     origin = f"the mean over {samples.mean}" if own.value is None else own.origin
@@ -271,20 +273,20 @@ def _own_g(
     return _OwnG(printed, "the printed value", longrun)
 
 
-def _corrections(
-    relation: ErrorCorrection, inputs: Inputs, samples: _Samples, *, method: str, smoothing: float, title: str
+def corrections(
+    terms: Expr, moving: Expr, inputs: Inputs, samples: Samples, *, method: str, smoothing: float, title: str
 ) -> dict[str, Array]:
-    """The short-run terms, with their mean and their HP trend."""
+    """The short-run terms, with their mean and their HP trend. Only the `moving` part of them is filtered."""
     length = len(inputs.span.periods)
-    mean = inputs.complete(relation.corrected, samples.mean, title).mean()
-    cyclical = inputs.complete(relation.corrected - relation.filtered, samples.mean, title).mean()
-    filtered = inputs.complete(relation.filtered, samples.filter, title)
+    mean = inputs.complete(terms, samples.mean, title).mean()
+    cyclical = inputs.complete(terms - moving, samples.mean, title).mean()
+    filtered = inputs.complete(moving, samples.filter, title)
     smooth = np.full(length, np.nan)
     if method == "hp" or len(filtered) > 2:
         before = samples.filter.first - inputs.span.first
         after = inputs.span.last - samples.filter.last
         smooth = np.pad(ecm.hp_filter(filtered, smoothing) + cyclical, (before, after), "edge")
-    return {"terms": inputs.value(relation.corrected), "mean": np.full(length, mean), "hp": smooth}
+    return {"terms": inputs.value(terms), "mean": np.full(length, mean), "hp": smooth}
 
 
 def _judged(result: Corrected, recentre: bool) -> Corrected:

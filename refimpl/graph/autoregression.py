@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping
 
-from refimpl.graph.expression import Signed, references, terms
-from refimpl.graph.forms import Form, natural
+from refimpl.graph.expression import Signed, references
+from refimpl.graph.growth import Growth, growth_form
 from refimpl.graph.model import Relation
 from refimpl.graph.probing import probe, ratio
 
 
 def has_ar_term(relation: Relation, coefficients: Mapping[str, float]) -> bool:
-    return ar_term(relation.name, natural(relation.name, relation.bare), coefficients) is not None
+    return ar_term(relation.name, growth_form(relation.name, relation.bare), coefficients) is not None
 
 
-def ar_term(name: str, form: Form, coefficients: Mapping[str, float]) -> tuple[Signed, float] | None:
+def ar_term(name: str, form: Growth, coefficients: Mapping[str, float]) -> tuple[Signed, float] | None:
     """The term that is a constant, rho, times the lagged residual of the others; and rho."""
-    signed = list(terms(form.right))
+    signed = form.terms
     candidates = [i for i, (_, term) in enumerate(signed) if {(name, -1)} < references(term)]
     if not candidates:
         return None

@@ -2,15 +2,16 @@
 
 import functools
 import zlib
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from typing import Any
 
 import numpy as np
 
-from refimpl.graph.expression import Expr, fold
+from refimpl.graph.expression import Expr, fold, names
 from refimpl.graph.operations import UFUNCS
 
 POINTS = 6
+NUDGE, FLAT = 1e-5, 1e-8
 
 
 @functools.lru_cache(maxsize=100_000)
@@ -22,17 +23,38 @@ def arbitrary(name: str, shift: int = 0) -> Any:
 def probe(root: Expr, coefficients: Mapping[str, float], timeless: Container[str] = (), shift: int = 0) -> Any:
     """`shift` moves it in time, and a `timeless` series has one value at all its lags."""
 
+    def leaf(node: Expr) -> Any:
+        if node.op == "coef":
+            return coefficients[node.name]
+        return arbitrary(node.name, 0 if node.name in timeless else node.shift + shift)
+
+    return np.broadcast_to(_anywhere(root, leaf), POINTS)
+
+
+def _anywhere(root: Expr, leaf: Callable[[Expr], Any]) -> Any:
     def visit(node: Expr, args: list[Any]) -> Any:
-        if node.op == "var":
-            return arbitrary(node.name, 0 if node.name in timeless else node.shift + shift)
         if not args:
-            return float(node.name) if node.op == "num" else coefficients[node.name]
+            return float(node.name) if node.op == "num" else leaf(node)
         value = UFUNCS[node.op](*args)
         # The points need not lie where a step is defined. Any function of its argument then does as well.
         return np.where(np.isfinite(value), value, 0.5 + 0.2 * np.sin(args[0]))
 
     with np.errstate(all="ignore"):
-        return np.broadcast_to(fold(root, visit), POINTS)
+        return fold(root, visit)
+
+
+def lasting_slopes(root: Expr) -> dict[str, Any]:
+    """In each series that moves it, at each point, when all the series' lags move together. So changes vanish."""
+    series = sorted(names(root))
+    rows = np.arange(2 * len(series))[:, np.newaxis]
+
+    def leaf(node: Expr) -> Any:
+        i = series.index(node.name)
+        return arbitrary(node.name) + NUDGE * ((rows == 2 * i) - 1.0 * (rows == 2 * i + 1))
+
+    values = np.broadcast_to(_anywhere(root, leaf), (len(rows), POINTS))
+    slopes = (values[::2] - values[1::2]) / (2 * NUDGE)
+    return {name: slope for name, slope in zip(series, slopes) if (np.abs(slope) > FLAT).any()}
 
 
 def ratio(values: Any, others: Any) -> float | None:

@@ -78,13 +78,14 @@ def not_reproduced(setup: Setup, solved: Data) -> list[str]:
     }
     off = [name for name, miss in misses.items() if (miss > np.abs(solved[name])).any()]
     read = {other for name in off for other in relations[name].inputs & misses.keys()}
-    sizes = {name: setup.term_size(name, solved) for name in read}
-    sizes = {name: size for name, size in sizes.items() if (np.abs(solved[name]) < ROUNDING * size)[setup.rows].all()}
+    sizes = {name: setup.term_size(name, solved) for name in read if (misses[name] > 0).any()}
+    sizes = {name: size for name, size in sizes.items() if (np.abs(solved[name]) < ROUNDING * size)[setup.rows].any()}
     missed = []
     for name in off:  # `sizes` has the variables that are mostly rounding
         size = setup.term_size(name, solved, sizes)
         if (misses[name] > size).any():
             missed.append(name)
+            sizes.pop(name, None)
         else:
             sizes[name] = size
     return missed

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 from refimpl.base.errors import InputError
 from refimpl.base.text import listed
@@ -18,6 +19,7 @@ class Estimated:
     se: Mapping[str, float] = field(default_factory=dict)  # of the free coefficients, under their whole names
     ser: float | None = None  # the standard error of the regression, in the unit of its left side
     residuals: Mapping[int, float] = field(default_factory=dict)  # over its sample, by period
+    renewal: Mapping[str, Any] | None = None  # of an equation in a model file: what changes there and in its bank
 
 
 def estimated_values(estimates: Iterable[Estimated], constructed: bool) -> dict[str, float]:

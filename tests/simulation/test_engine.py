@@ -163,7 +163,7 @@ def test_contributions(housing):
         (["y = x(-2) + q + r"], r"needs q, r, which.*x in 1999 \(for the equation of y\)"),
         (["P y = x"], "nothing to solve"),
         (["y = x(+1)"], "x in 2004"),
-        (["y = 0.5*y(+1)"], "y in 2004"),
+        (["y = 0.5*y(+1) + q"], "needs q"),
     ],
 )
 def test_failures_are_explained(equations, message):

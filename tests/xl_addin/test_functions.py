@@ -208,15 +208,23 @@ def test_adam_read_needs_a_whole_path(path, reason):
     assert sheet("ADAM_READ", path) == [["#VALUE!"]] and reason in sheet("ADAM_WHY")[0][0]
 
 
-def test_a_model_that_looks_ahead_shows_its_warning(tmp_path):
+def test_a_model_that_looks_ahead_is_solved_past_the_table(tmp_path):
     (path := tmp_path / "model.frm").write_text("FRML _I p = 0.5*p(+1) + d $")
     data = [["period", "p", "d"], *([float(year), 2.0, 1.0] for year in range(2020, 2024))]
     header, *rows = sheet("ADAM_SIMULATE", str(path), 2021, 2022, "d+1", data)
-    assert header[0] == "period (warning: see ADAM_WHY)"
-    assert_close(rows, [[2021, 3.5], [2022, 3]])
+    assert header[0] == "period"
+    assert_close(rows, [[2021, 4], [2022, 4]])
 
 
 def test_a_model_files_path_may_be_in_quotes(tmp_path):
     (path := tmp_path / "model.frm").write_text("FRML _I y = 2*x $")
     data = [["period", "x", "y"], [2020.0, 1.0, 2.0], [2021.0, 1.0, 2.0]]
     assert sheet("ADAM_SIMULATE", f'"{path}"', 2021, 2021, "x+1", data)[1] == [2021, 4]
+
+
+def test_the_gaps_of_a_vintage_with_and_without_data(history):
+    plain = {row[0]: row for row in sheet("ADAM_GAPS", "jul17x")}
+    assert plain["phk"][1:4] == [-1.2684, "gphk", "fkbhw"]
+    header, *rows = sheet("ADAM_GAPS", "jul17x", table_of(history), 1975, 2019)
+    (last,) = (row[header.index("last")] for row in rows if row[0] == "phk")
+    assert_close(last, np.log(history.fkbh / history.fkbhw)["2019"], 1e-8)

@@ -61,6 +61,7 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
     yield (FUNCTIONS["ADAM_ESTIMATE"], [_literal("dlog(phk) = dlog(cpuxh), dif(buibhx)"), data, first, last], (1, 1))
     yield FUNCTIONS["ADAM_HP"], [argument(sheets[False], "phk", 0, True)], (5, 0)
     yield (FUNCTIONS["ADAM_TRENDCORRECTION"], [_literal("apr23.phk"), data, first, last, _literal("hp")], (5, 1))
+    yield FUNCTIONS["ADAM_GAPS"], [_literal("apr23")], (1, 1)
     yield FUNCTIONS["ADAM_COEF"], [_literal("apr23.phk"), _literal("rho")], (0, 0)
     model, until = _literal("apr23"), _literal(sheets[False].span.last + 3)
     # The sample is short, and its estimates would not be the same to nine digits on every machine.

@@ -10,7 +10,7 @@ from xl_addin.worksheet import cells
 from xl_addin.worksheet.cells import VALUE, CellError, Grid
 
 if TYPE_CHECKING:
-    from refimpl.api.estimation import Estimate
+    from refimpl.api.estimate_result import Estimate
 
 HEADER = ["coefficient", "estimate"]
 EQUATION, LAST = "equation", "observations"

@@ -10,6 +10,7 @@ import numpy as np
 from refimpl.api.estimates import as_estimates
 from refimpl.api.simulation import Simulator
 from refimpl.base.errors import InputError
+from refimpl.base.findings import warnings_among
 from refimpl.base.notes import Kind
 from refimpl.base.periods import FREQUENCY_LETTERS, Span, parse_span
 from refimpl.base.text import listed, short
@@ -23,7 +24,7 @@ from refimpl.formats.sources import as_model, as_names, is_file
 from refimpl.graph.model import Model, coefficients_of
 from refimpl.simulation.estimates import estimated_values
 from xl_addin.worksheet import cells
-from xl_addin.worksheet.answers import answer_of
+from xl_addin.worksheet.answers import IN_DOUBT, answer_of
 from xl_addin.worksheet.arguments import Argument, as_cells, pairs_of, parts_of, period_of, shocks_of
 from xl_addin.worksheet.cells import NA, VALUE, CellError, Grid
 from xl_addin.worksheet.equations import ALLOW, Function, Parameter, allowed, registrar
@@ -225,6 +226,7 @@ def adam_trendcorrection(
 ) -> Grid:
     """The trend correction g, the long-run level, and the residuals ek, el, e and u. The corner shows e's mean."""
     from refimpl.api.trend import trend
+    from refimpl.estimation.trend import Corrected
 
     table = read_table(data)
     estimates, others = take_estimates(settings)
@@ -240,8 +242,31 @@ def adam_trendcorrection(
         recentre=cells.switch(recentre, "recentre", False),
         allow=allowed(allow),
     )
-    mean = 0 if result.corrected.recentring else result.mean_e
-    return answer_of(result.notes).table(result.table(), table.layout.turned, f"mean e {mean:.3f}")
+    label = ""
+    if isinstance(result.corrected, Corrected):
+        label = f"mean e {0 if result.corrected.recentring else result.mean_e:.3f}"
+    return answer_of(result.notes).table(result.table(), table.layout.turned, label)
+
+
+@tool(
+    MODEL,
+    DATA._replace(help=f"{DATA.help}; with it, the gaps are measured", optional=True),
+    FIRST._replace(help="With data: the first period of history", optional=True),
+    LAST._replace(help="With data: the last period of history", optional=True),
+    ALLOW,
+)
+def adam_gaps(model: Argument, data: Argument, first: Argument, last: Argument, allow: Argument) -> Grid:
+    """A model's error-correction equations: each one's gap, correction and long-run variable, and its drift."""
+    from refimpl.api.gaps import gaps
+
+    bank = None if data is None else read_table(data).bank
+    frequency = bank.frequency if bank else 1
+    period = period_of(first, last, frequency) if bank else None
+    found = gaps(model_named(cells.text(model, "model"), frequency), bank, period=period, allow=allowed(allow))
+    rows = [["" if value is None else value for value in row] for row in found.rows()]
+    if warnings_among(found.notes):
+        rows[0][0] = f"equation ({IN_DOUBT})"
+    return cells.Noted(rows, found.notes)
 
 
 @tool(

@@ -54,19 +54,27 @@ class ModelFile(Model):
     undated_text: str = ""  # the whole file, if it uses dlogy or its kin and nothing gave their lag
     add_factor_formulas: Mapping[str, Relation] = field(default_factory=dict)  # ModelFlow's CALC_ADD_FACTOR
     unadjusted: tuple[str, ...] = ()  # series in which a databank would hold a correction that the model cannot use
+    content: bytes = b""  # as the file has it, or for a .pcim its model's text
+    only_modelflow: bool = False
 
 
 def read_frm(path: Path, frequency: int | None = None) -> ModelFile:
-    return parse_frm(decode(read_bytes(path, MAX_MODEL_FILE)), str(path), frequency)
+    content = read_bytes(path, MAX_MODEL_FILE)
+    return replace(parse_frm(decode(content), str(path), frequency), content=content)
 
 
 def parse_frm(
-    text: str, source: str = "the model", frequency: int | None = None, *, only_modelflow: bool = False
+    text: str,
+    source: str = "the model",
+    frequency: int | None = None,
+    *,
+    only_modelflow: bool = False,
+    places: dict[Expr, int] | None = None,
 ) -> ModelFile:
     """`frequency` gives dlogy and its kin their lag, unless the header states one.
 
     A code in angle brackets makes the whole text ModelFlow's, and so does the lack of any FRML or terminator. With
-    `only_modelflow`, other codes are mere labels too.
+    `only_modelflow`, other codes are mere labels too. `places` gets the offset of each number.
     """
     body, sections = _sections(text, source)
     uncommented, comments = _without_comments(body, source)
@@ -75,6 +83,7 @@ def parse_frm(
     is_plain = bool(BARE_EQUATION.match(bare)) and not FRAMING.search(bare)
     dialect = ModelFlowParser if only_modelflow or is_plain or TAGGED.search(bare) else Parser
     parser = dialect(bare, source, stated or frequency or 1)
+    parser.places = places
     reader = _Reader(parser, reads_codes=not only_modelflow, is_plain=is_plain)
     with no_collection():
         reader.read()
@@ -88,6 +97,8 @@ def parse_frm(
         descriptions=descriptions,
         notes=tuple(_notes(reader, sections)),
         commands=sections,
+        content=text.encode(errors="replace"),
+        only_modelflow=only_modelflow,
         undated_text=text if is_undated else "",
         add_factor_formulas=reader.add_factor_formulas,
         unadjusted=tuple(name for text in comments for name in text.partition(UNADJUSTED)[2].replace(",", " ").split()),

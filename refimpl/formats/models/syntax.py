@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Collection, Mapping
+from functools import cached_property
 from typing import ClassVar, NamedTuple, NoReturn
 
 from refimpl.base.errors import InputError
@@ -78,19 +79,24 @@ class Parser:
         self.frequency = frequency
         self.scalars = dict(scalars or {})
         self.used_frequency = False
+        self.places: dict[Expr, int] | None = None  # if it is given, it gets the offset of each number
 
     def start(self, begin: int, end: int) -> None:
         self.span = (begin, end)
         self.tokens = [*TOKEN.findall(self.text, begin, end), END]
         self.position = 0
+        vars(self).pop("_offsets", None)
         self.depth = 0
         self.has_open_power = False  # whether this statement has one that another dialect reads otherwise
 
+    @cached_property
+    def _offsets(self) -> list[int]:
+        """Of the statement's tokens."""
+        return [*(match.start() for match in TOKEN.finditer(self.text, *self.span)), self.span[1]]
+
     def place(self, back: int = 0) -> str:
         """Where the next token stands, or one so many tokens before it."""
-        starts = [match.start() for match in TOKEN.finditer(self.text, *self.span)]
-        starts.append(self.span[1])
-        return locate(self.text, self.source, starts[self.position - back])
+        return locate(self.text, self.source, self._offsets[self.position - back])
 
     def fail(self, message: str, back: int = 0) -> NoReturn:
         message = " ".join(map(short, message.split(" ")))  # it may quote a name of any length
@@ -133,7 +139,10 @@ class Parser:
         exponent = token.partition("e")[2]
         if len(token) > MAX_DIGITS or len(exponent) > 4 or math.isinf(float(token)):
             self.fail("the number is out of range.")
-        return Expr("num", (), self.take())
+        found = Expr("num", (), self.take())
+        if self.places is not None:
+            self.places[found] = self._offsets[self.position - 1]
+        return found
 
     def expression(self) -> Expr:
         self.descend()

@@ -5,10 +5,10 @@ from collections.abc import Collection, Iterator
 import numpy as np
 
 from refimpl.base.periods import Span, describe
+from refimpl.data.inputs import inputs_of
 from refimpl.data.lookup import values_over
 from refimpl.graph.expression import identical
 from refimpl.releases.effects.experiments import Release
-from refimpl.releases.effects.residuals import inputs_of
 from refimpl.releases.equivalence.substitution import Helpers, shifted_readings
 from refimpl.releases.signatures import Finding, signature
 

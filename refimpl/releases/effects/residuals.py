@@ -8,7 +8,7 @@ import numpy as np
 
 from refimpl.base.periods import Span, label
 from refimpl.data.bank import Bank
-from refimpl.data.inputs import Inputs
+from refimpl.data.inputs import inputs_of
 from refimpl.graph.model import Model
 
 
@@ -74,14 +74,3 @@ def own_effects(
 
 def _readable(bank: Bank) -> Bank:
     return replace(bank, series={name: x for name, x in bank.series.items() if name not in bank.problems}, problems={})
-
-
-def inputs_of(model: Model, bank: Bank, span: Span) -> Inputs:
-    """As in Gekko, a missing add-factor or switch is 0, and a Z series is needed only while its switch is on."""
-    inputs = Inputs.of(bank, None, model.entries, span=span)
-    inputs.found |= {name: np.nan_to_num(inputs[name]) for name in model.adjustments}
-    for relation in model.relations.values():
-        if relation.switch:
-            z, d = inputs[relation.held_name], inputs[relation.switch_name]
-            inputs.found[relation.held_name] = np.where(np.isnan(z) & (d == 0), 0, z)
-    return inputs

@@ -1,10 +1,10 @@
 """The series that are part of a release, though its bank stores them: switches, trend corrections and constants."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.graph.expression import SUM, Expr, factors, names, nodes, terms
+from refimpl.graph.growth import is_add_factor, private_series, without_copies
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.equivalence.adjustments import companion_names
 from refimpl.releases.equivalence.renames import Renames
@@ -14,14 +14,16 @@ SWITCHES = (("d{}", "z{}"), ("{}_d", "{}_x"))  # each with the series that it ho
 
 def switches(model: Model) -> set[str]:
     """Those that hold an equation's variable, whether its code gives them or they are written out."""
-    pairs = ((r, switch.format(r.name), held.format(r.name)) for r in _solved(model) for switch, held in SWITCHES)
+    pairs = (
+        (r, switch.format(r.name), held.format(r.name)) for r in without_copies(model) for switch, held in SWITCHES
+    )
     return {switch for r, switch, held in pairs if {switch, held} <= r.inputs} - set(model.endogenous)
 
 
 def selectors(model: Model) -> set[str]:
     """The exogenous series that are read as 1 - d, or in a condition. One that is only ever 0 or 1 is a switch."""
     found = set()
-    for node in (node for relation in _solved(model) for node in nodes(relation.core)):
+    for node in (node for relation in without_copies(model) for node in nodes(relation.core)):
         if node.op == "recode":
             found |= names(node.args[0])
         elif node.op == "-" and node.args[0].is_number(1) and node.args[1].op == "var":
@@ -43,11 +45,9 @@ def trend_corrections(model: Model, renames: Renames) -> set[str]:
 
 def constants(model: Model) -> set[str]:
     """The exogenous series, but for add-factors, that one equation alone reads, as a bare term in logs or growth."""
-    solved = _solved(model)
-    readers = Counter(name for relation in solved for name in relation.inputs)
-    alone = {name for name in model.exogenous if readers[name] == 1}
+    alone = private_series(model)
     found = set()
-    for relation in solved:
+    for relation in without_copies(model):
         if own := {name for name in alone & relation.inputs if not _is_adjustment(name, relation.name)}:
             sums = [*_sums_in_logs(relation.core), *_growth_rates(relation)]
             parts = (term for total in sums for _, term in terms(total))
@@ -55,20 +55,13 @@ def constants(model: Model) -> set[str]:
     return found
 
 
-def _solved(model: Model) -> list[Relation]:
-    """Without ModelFlow's x_fitted, which only repeats the equation of x."""
-    copies = {f"{name}_fitted" for name in model.relations}
-    return [model.relations[name] for name in model.endogenous if name not in copies]
-
-
 def _is_correction(name: str, user: str) -> bool:
     return name in TREND_CORRECTIONS or name == f"g{user}"
 
 
 def _is_adjustment(name: str, user: str) -> bool:
-    """Whether it is named as an add-factor, a switch or a Z series. ADAM has irregular ones, such as jrsssyej."""
-    is_irregular = name.startswith("j") and name.endswith(user) and name != user
-    return is_irregular or name in companion_names(user) or name in (user + end for end in ("_j", "_jr", "_aerr"))
+    """Whether it is named as an add-factor, a switch or a Z series."""
+    return is_add_factor(name, user) or name in companion_names(user)
 
 
 def _sums_in_logs(level: Expr) -> Iterator[Expr]:
