@@ -215,7 +215,7 @@ def reestimate(
     model_out: FilePath | None = None,
     bank_out: FilePath | None = None,
 ) -> Reestimates:
-    """Estimates several equations of a model again, each on its own sample. It is `adamref estimate --equations`.
+    """Estimates several equations of a model again, each on its own sample.
 
     Parameters
     ----------

@@ -92,8 +92,8 @@ class _Finder:
         signed = form.terms
         if not any(map(self._is_lagged, (term for _, term in signed))) and not chosen:
             return None
-        own_left = without(form.left, self.private)  # an add-factor under another name stands there
-        ar, rho = ar_term(name, form._replace(left=own_left), {}) or (None, None)
+        lefts = (form.left, without(form.left, self.private))  # an add-factor under another name may stand there
+        ar, rho = next(filter(None, (ar_term(name, form._replace(left=left), {}) for left in lefts)), (None, None))
         signed = [part for part in signed if part != ar]
         gaps = self._gap_terms(name, signed, chosen.get("gap"))
         if not gaps:
