@@ -51,6 +51,7 @@ RATIOS = {
     "forecast of the Danish table to a memo, whole process, s": ("forecast", None, "< 5"),
     "check of edited.frm against Jul17x, whole process, s": ("check edited", None, "< 3"),
     "the same with data over two years, s": ("check edited with data", None, "< 15"),
+    "check of SMEC with ten experiments and the properties, s": ("check smec", None, "< 15"),
     "gaps of Jul17x, whole process, s": ("gaps", None, "< 3"),
     "check, ten times the equations, time": ("check x10", "check in process", "about 10"),
     "10,000 add-in cells in Calc over plain formulas": ("add-in cells", "plain cells", "< 100"),

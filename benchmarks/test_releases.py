@@ -1,5 +1,6 @@
 """The release check, on Jul17x against our edit of it, and against its edited rewrite in the other dialect."""
 
+import json
 import re
 import subprocess
 import sys
@@ -53,3 +54,23 @@ def test_check_scales(record, texts, tmp_path, name, copies):
 def test_gaps_command(record, data):
     command = [sys.executable, "-m", "adamref", "gaps", data / "adam-jul17/jul17x.frm"]
     assert b"74 error-correction" in record("gaps", lambda: subprocess.check_output(command), 5)
+
+
+def test_a_release_of_smec_with_experiments_and_properties(record, data, tmp_path):
+    old = data / "smec-f19/smec.frm"
+    new, suite = tmp_path / "new.frm", tmp_path / "suite.csv"
+    new.write_bytes(old.read_bytes().replace(b"0.77267", b"0.78").replace(b"0.30668", b"0.35"))
+    shocks = [
+        "tg+0.01",
+        "iwbz+0.01",
+        "iwbz+0.01; hold phk",
+        "tg+0.01; hold lnap",
+        "jrlnap+0.01@2020",
+        "jrfcp+0.01@2020",
+    ]
+    shocks += ["jrphk+0.05@2020", "tsuih-0.05", "kbfcpw+0.01", "fy+1% by jrfcp"]
+    suite.write_text("scenario,assumption\n" + "".join(f"no. {i},{shock}\n" for i, shock in enumerate(shocks)))
+    command = [sys.executable, "-m", "adamref", "check", new, "--against", old, "--data", old.with_name("bank.csv")]
+    command += ["--experiments", suite, "--nominal", "y", "--real", "fy", "--json"]
+    found = json.loads(record("check smec", lambda: subprocess.run(command, capture_output=True), 3, warm=False).stdout)
+    assert len(found["multipliers"]) == 10 and found["homogeneity"]["broken"] == ["peeiw"]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from refimpl.api.jobs import announce, as_codes, job
+from refimpl.api.scenarios import ScenarioSource, rows_of
 from refimpl.api.types import DataSource, FilePath, ModelSource, Names, Result, Values
 from refimpl.base.text import listed
 from refimpl.data.bank import Bank
@@ -16,6 +17,7 @@ from refimpl.releases.accepted.file import lines_to_keep
 from refimpl.releases.outcome import Outcome, notes_dict
 from refimpl.releases.request import Request
 from refimpl.report import release as reports
+from refimpl.report.release_book import workbook
 from refimpl.report.release_page import html
 from refimpl.report.tables import Summary, excerpt
 from refimpl.solver import EngineName
@@ -30,7 +32,8 @@ class Check(Result):
     `equations` has an entry for each equation, `differing` those that are not the same, and `counts` the number with
     each status. `groups` sorts the differences by cause; see also `renames`, `new_exogenous` and `dropped_exogenous`.
     `other_differences` are those outside the equations' arithmetic, such as a code or a stored switch. With data there
-    are also `residuals`, `corrections` and `multipliers`. `as_dict()` gives it all, with the `notes`, as plain values.
+    are also `residuals`, `corrections`, the `baseline` and `multipliers`. The properties are `homogeneity`, `open_gaps`
+    and the changed long-run `elasticities`. `as_dict()` gives it all, with the `notes`, as plain values.
 
     Examples
     --------
@@ -48,6 +51,8 @@ class Check(Result):
         self.new_exogenous, self.dropped_exogenous = outcome.new_exogenous, outcome.dropped_exogenous
         self.data, self.period, self.solved_by = outcome.data, outcome.period, outcome.solved_by
         self.residuals, self.corrections, self.multipliers = outcome.residuals, outcome.corrections, outcome.multipliers
+        self.baseline, self.homogeneity = outcome.baseline, outcome.homogeneity
+        self.open_gaps, self.elasticities = outcome.open_gaps, outcome.elasticities
         self.notes = outcome.notes
 
     def __repr__(self) -> str:
@@ -56,7 +61,7 @@ class Check(Result):
     def summary(self) -> Summary:
         """The verdict, the first differences and the notes."""
         rows = reports.overview_rows(self._outcome)
-        title = f"{self.new} against {self.against}. Check {self.verdict}"
+        title = f"{reports.title(self.new, self.against)}. Check {self.verdict}"
         lone = "\n".join(reports.exogenous_lines(self._outcome))
         others = listed(reports.difference_lines(self._outcome), separator="\n")
         return Summary(title, lone, excerpt(rows) if rows[1:] else [], others, reports.notes_text(self.notes))
@@ -73,6 +78,11 @@ class Check(Result):
     def write_html(self, path: FilePath) -> None:
         """Writes the report as one page, which needs no other file and no network."""
         write_file(Path(path), html(self._outcome))
+
+    @job
+    def write_xlsx(self, path: FilePath) -> None:
+        """Writes the multipliers and the baselines as a workbook, with the old release beside the new."""
+        write_file(Path(path), workbook(self._outcome))
 
     @job
     def write_junit(self, path: FilePath) -> None:
@@ -97,7 +107,11 @@ def check(
     period: str | None = None,
     only: Names = (),
     shocks: str | Iterable[str] = (),
+    experiments: ScenarioSource | None = None,
     watch: Names = (),
+    exogenize: Names = (),
+    nominal: str | None = None,
+    real: str | None = None,
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     renamed: Mapping[str, str] | None = None,
@@ -107,6 +121,7 @@ def check(
     coefficient_tolerance: float = 0,
     residual_tolerance: float | None = None,
     multiplier_tolerance: float | None = None,
+    baseline_tolerance: float | None = None,
     engine: EngineName = "auto",
     allow: Names = (),
 ) -> Check:
@@ -119,7 +134,7 @@ def check(
     against : path, Model or name of a vintage, optional
         What to compare it with. Without it, each housing and wage equation is compared with the nearest vintage.
     data : DataFrame or path, optional
-        A databank, for residuals and multipliers. Without it, two .pcim files bring their own.
+        A databank, for residuals, baselines and multipliers. Without it, two .pcim files bring their own.
     old_data : DataFrame or path, optional
         The old release's databank, if it has one of its own. Its switches and constants are compared with the new's.
     period : str, optional
@@ -128,8 +143,16 @@ def check(
         The equations to cut out, and to check and run alone.
     shocks : str or list of str
         Such as "iwbz+0.01", in place of the standard ones.
+    experiments : path, dict or DataFrame, optional
+        A scenario file, of which each scenario is one experiment. It may hold a series, as in "hold lna", and aim
+        at a target, as in "fy+1% by fco".
     watch : names
-        The series whose multipliers are compared.
+        The series, or expressions such as "tfon/y", whose baselines and multipliers are compared.
+    exogenize : names
+        The equations to leave out when the releases are run. They are still compared.
+    nominal, real : str, optional
+        GDP in current prices, and its volume. With them, an equation fails if it has money illusion or a gap that
+        does not close. Without `against`, that is all that is checked.
     values : dict, optional
         Series to set to a constant.
     rename : dict, optional
@@ -149,6 +172,8 @@ def check(
         Fails on a larger residual, measured as |miss| / (1 + |value|).
     multiplier_tolerance : float, optional
         Fails on a larger gap between the multipliers. [percentage points]
+    baseline_tolerance : float, optional
+        Fails on a larger move of the unshocked run. [per cent or percentage points]
     engine : "auto", "numpy" or "native"
         As in `Simulator`.
     allow : names
@@ -166,7 +191,8 @@ def check(
     (False, ['phk'])
     """
     allow = as_codes(allow)
-    result = Check(checking.check(Request(**locals())))
+    arguments: dict[str, Any] = locals() | {"experiments": rows_of(experiments)}
+    result = Check(checking.check(Request(**arguments)))
     announce(result.notes)
     return result
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, Union
 
 from refimpl.api.types import FilePath
 from refimpl.base.errors import InputError
+from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import short
 from refimpl.formats.scenarios import read_scenarios, scenario_rows
 from refimpl.formats.selection import typed_expression
@@ -33,10 +34,16 @@ def as_shocks(shocks: Shocks, frequency: int) -> list[Shock]:
 def as_scenarios(scenarios: ScenarioSource | None, assume: Shocks = (), *, frequency: int = 1) -> list[Scenario]:
     """From a file, a dict, a frame or rows of cells. The baseline comes first, and `assume` ends its assumptions."""
     assumed = [("An assumption", BASELINE, shock) for shock in as_shocks(assume, frequency)]
-    return parse_scenarios([*_rows(scenarios), *assumed], expression_parser(frequency))
+    parsed = parse_scenarios([*rows_of(scenarios), *assumed], expression_parser(frequency))
+    if aiming := next((scenario for scenario in parsed if scenario.targets), None):
+        raise InputError(
+            f"The scenario '{short(aiming.name)}' aims at a target, which the scenarios of a forecast cannot.",
+            Remedy("Use {} with {}.", Option("target"), Option("instrument")),
+        )
+    return parsed
 
 
-def _rows(scenarios: Any) -> Sequence[Row]:
+def rows_of(scenarios: Any) -> Sequence[Row]:
     if scenarios is None:
         return []
     if isinstance(scenarios, str | PathLike):

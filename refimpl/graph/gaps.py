@@ -1,7 +1,7 @@
 """Finds a model's error-correction equations by their structure, whatever their series are called."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,11 +48,13 @@ class Gap:
         return self.correction[1].name if self.correction else ""
 
 
-def find_gaps(model: Model, overrides: Mapping[str, str] | None = None) -> dict[str, Gap]:
+def find_gaps(
+    model: Model, overrides: Mapping[str, str] | None = None, among: Container[str] | None = None
+) -> dict[str, Gap]:
     """`overrides` has such as {"fcp.longrun": "bfcpw"}. A series names its gap; "none" takes a part out."""
     finder = _Finder(model, _by_equation(overrides or {}, model))
     with no_collection():
-        found = {name: finder.gap_of(name) for name in model.endogenous}
+        found = {name: finder.gap_of(name) for name in model.endogenous if among is None or name in among}
     return {name: gap for name, gap in found.items() if gap}
 
 

@@ -1,19 +1,29 @@
 """How a model's equations hang together."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from refimpl.graph.model import Model
 
 MAIN_SERIES = ("phk", "fibh", "fkbh", "buibhx", "lna", "lnap", "fy", "fcp", "ul", "xsbol", "jbol", "kbol")
+MAIN_IN_FRBUS = ("xgdp", "lur", "picxfe", "rff")
+MAIN_IN_MFMOD = ("nygdpmktpkn", "neconprvtkn", "negdiftotkn", "neconprvtxn", "lmunrtotl_", "ggbalovrlcn")
+COUNTRY = 3  # letters before each name in the World Bank's models
 MOST_MAIN = 6
+
+
+def usual_series(names: Collection[str]) -> list[str]:
+    """Those that the users of the models that we know look at first."""
+    by_ending = {name[COUNTRY:]: name for name in names}
+    usual = [name for name in (*MAIN_SERIES, *MAIN_IN_FRBUS) if name in names]
+    return usual + [by_ending[ending] for ending in MAIN_IN_MFMOD if ending in by_ending]
 
 
 def main_series(model: Model, among: Sequence[str] | None = None) -> list[str]:
     """The few that a reader looks at first: the usual ones, or else the estimated ones, or else the first."""
     names = model.endogenous if among is None else among
-    usual = [name for name in MAIN_SERIES if name in names]
+    usual = usual_series(names)
     estimated = [name for name in names if name in model.relations and model.relations[name].is_behavioural]
     return (usual or estimated or list(names))[:MOST_MAIN]
 

@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from refimpl.releases.equivalence.coefficients import NEGLIGIBLE
-from refimpl.releases.wording.edits import Edit, Move
+from refimpl.releases.wording.digits import shortener
+from refimpl.releases.wording.edits import MANY_WEIGHTS, Edit, Move
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Change:
     lone_helpers: list[str] = field(default_factory=list, repr=False)  # that an edit reads, and one release lacks
     is_helper: bool = field(default=False, repr=False)  # it is one of those, and belongs with that edit
     coefficients: list[Move] = field(default_factory=list)  # those that moved
+    printed: list[Move] = field(default_factory=list, repr=False)  # those, to the digits that differ
     own_effect: float | None = None  # on its variable, on the data, in per cent
     multiplier_effect: float | None = None  # in percentage points
     other_details: list[str] = field(default_factory=list, repr=False)  # those that are not among `coefficients`
@@ -56,11 +58,23 @@ class Change:
         return "; ".join(self.details) + (" (no numerical effect)" if self.no_effect else "")
 
     def tell(self, edits: list[Edit]) -> None:
-        self.details = list(dict.fromkeys(edit.words for edit in edits))
-        self.other_details = list(dict.fromkeys(edit.words for edit in edits if not edit.move))
+        cut = shortener(edit.words for edit in edits)
+        self.details = list(dict.fromkeys(cut(edit.words) for edit in edits))
+        self.other_details = list(dict.fromkeys(cut(edit.words) for edit in edits if not edit.move))
         self.tally = dict(Counter({edit.words: edit.kind for edit in edits}.values()))
         self.gist = list(dict.fromkeys(edit.gist for edit in edits))
         self.coefficients = list(dict.fromkeys(edit.move for edit in edits if edit.move))
+        self.printed = [
+            Move(cut(move.place), cut(move.term), cut(move.old), cut(move.new), move.change)
+            for move in self.coefficients
+        ]
+
+    @property
+    def is_reweighted(self) -> bool:
+        """Whether it is an index with new weights: a long sum, in which every moved coefficient is positive."""
+        moves = [move for move in self.coefficients if move.term != "constant"]
+        are_weights = not any(number.startswith("-") for move in moves for number in (move.old, move.new))
+        return are_weights and len(moves) >= max(MANY_WEIGHTS, len(self.other_details))
 
     def is_within(self, tolerance: float, overlooks: bool) -> bool:
         """`overlooks` renames and restructurings."""

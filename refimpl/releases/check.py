@@ -27,6 +27,7 @@ from refimpl.releases.equivalence.rename_search import find_renames
 from refimpl.releases.equivalence.renames import NO_RENAMES, Renames, lone_exogenous
 from refimpl.releases.equivalence.substitution import freed_from_branches, shifted_readings
 from refimpl.releases.outcome import Outcome
+from refimpl.releases.properties import long_run
 from refimpl.releases.request import Request, file_of
 from refimpl.releases.signatures import Finding, signature
 
@@ -42,8 +43,11 @@ def check(request: Request) -> Outcome:
     accepted = read_accepted(Path(request.accept)) if request.accept else Accepted()
 
     renames = _renames(old, new, stated=request.renamed or {}, banks=banks)
-    result = _check_files(old, new, renames, chosen=list(request.only))
+    is_alone = old is None and bool(request.nominal)  # then its properties are checked, and nothing is compared
+    result = Outcome(new.name, "", []) if is_alone else _check_files(old, new, renames, chosen=list(request.only))
     _add_descriptions(result, old, new, request.varlist)
+    if is_alone or result.is_between_releases:
+        _check_long_run(result, old and renames.in_model(old), new, is_gate=bool(request.nominal))
     if banks:
         from refimpl.releases.numbers import check_numbers
 
@@ -112,17 +116,28 @@ def _renew_format_1(
         result.renewals |= format_1.of_corrections(corrections, before, after, span)
 
 
+def _check_long_run(result: Outcome, old: Model | None, new: Model, is_gate: bool) -> None:
+    result.open_gaps, result.elasticities = (
+        long_run.between(old, new, set(result.edited)) if old else long_run.in_one(new)
+    )
+    if is_gate:
+        result.findings += [
+            Finding(name, "gap", words, signature("gap", words)) for name, words in result.open_gaps.items()
+        ]
+
+
 def _judge(result: Outcome, accepted: Accepted, request: Request) -> None:
     """Puts the differences that are not accepted ahead of the other failures."""
     for finding in result.findings:
         finding.accepted = accepted.accepts(finding.name, finding.signature)
     failing = [finding for finding in result.findings if not finding.accepted]
     contradicted = {finding.contradicts for finding in failing}
+    covered = result.accepted_by(accepted)
     reasons = defaultdict(list)
     for change in result.differing:
         overlooks = request.accept_equivalent and contradicted.isdisjoint([*change.renames, *change.helpers])
         is_within = change.is_within(request.coefficient_tolerance, overlooks)
-        change.accepted = is_within or accepted.accepts(change.name, change.signature)
+        change.accepted = is_within or change.name in covered
         if not change.accepted:
             reasons[change.name].append(f"{change.status}: {change.words}")
     for finding in failing:
@@ -143,16 +158,17 @@ def _renames(old: Model | None, new: Model, stated: Mapping[str, str], banks: Se
 
 
 def _check_files(old: Model | None, new: Model, renames: Renames, chosen: list[str]) -> Outcome:
-    changes = _chosen(_changes_at_any_frequency(old, new, renames), chosen)
+    every = _changes_at_any_frequency(old, new, renames)
+    changes, signatures = _chosen(every, chosen), {change.name: change.signature for change in every}
     if not changes:
         raise InputError(
             f"{new.name} has no housing or wage equation that we know.",
             Remedy("Compare it with {}.", Option("against")),
         )
     if old is None:
-        return Outcome(new.name, "the known vintages", changes)
+        return Outcome(new.name, "the known vintages", changes, signatures=signatures)
 
-    result = Outcome(new.name, old.name, changes, is_between_releases=not old.block)
+    result = Outcome(new.name, old.name, changes, signatures=signatures, is_between_releases=not old.block)
     result.findings += settings.frequency_changes(old, new)
     if not chosen and not old.block:
         result.findings += settings.command_changes(old, new)
@@ -260,5 +276,6 @@ def _worse(annual: Change, quarterly: Change) -> Change:
 
 def _add_descriptions(result: Outcome, old: Model | None, new: Model, varlist: str | PathLike[str] | None) -> None:
     known = {**(old.descriptions if old else {}), **descriptions_of(new, varlist)}
+    result.descriptions = known
     for change in result.equations:
         change.description = known.get(change.name) or known.get(change.other_name) or explain(change.name)

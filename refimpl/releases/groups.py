@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 
 from refimpl.releases.changes import Change
 
+COPY = "_fitted"  # ModelFlow repeats an equation under this ending
+
 
 @dataclass
 class Group:
@@ -45,12 +47,12 @@ class Group:
 def edit_groups(changes: list[Change]) -> list[Group]:
     """The largest effect first, and else in the order of the file. What is accepted comes last."""
     alike: dict[object, list[Change]] = defaultdict(list)
-    for change in changes:
-        if change.cause != "edit" or change.is_old_name or change.is_helper:
-            continue
-        is_one_sided = change.status in ("added", "removed")
-        key = frozenset(change.gist), change.status, change.accepted, change.no_effect, change.vintage
-        alike[change.name if is_one_sided else key].append(change)
+    edits = {c.name: c for c in changes if c.cause == "edit" and not c.is_old_name and not c.is_helper}
+    for change in sorted(edits.values(), key=lambda change: change.name.endswith(COPY)):
+        original = edits.get(change.name.removesuffix(COPY), change)
+        is_one_sided = original.status in ("added", "removed")
+        key = frozenset(original.gist), original.status, change.accepted, original.no_effect, original.vintage
+        alike[original.name if is_one_sided else key].append(change)
     groups = [Group("edit", members[0].name, members) for members in alike.values()]
     groups.sort(key=lambda group: (-(group.multiplier_effect or 0), -(group.own_effect or 0)))
     helpers = {change.name: change for change in changes if change.is_helper}

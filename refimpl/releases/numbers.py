@@ -2,30 +2,33 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
 from refimpl.base.errors import InputError
-from refimpl.base.findings import REFUSALS, remark, warning
-from refimpl.base.notes import Option, Remedy
+from refimpl.base.findings import remark
 from refimpl.base.periods import Span, describe, parse_span
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
 from refimpl.data.lookup import values_over
 from refimpl.data.settings import settle
+from refimpl.formats.selection import typed_expression
 from refimpl.graph.model import Model, vintage_model
 from refimpl.releases.effects import experiments
 from refimpl.releases.effects.contradictions import stale_helpers, undefined_in_one
 from refimpl.releases.effects.experiments import Release
-from refimpl.releases.effects.multipliers import NOISE, multipliers
 from refimpl.releases.effects.residuals import own_effects, residuals
 from refimpl.releases.effects.stored_series import structural_changes, unlike_renames
 from refimpl.releases.equivalence.renames import Renames, differ_in
 from refimpl.releases.equivalence.substitution import Helpers
 from refimpl.releases.outcome import Outcome
+from refimpl.releases.properties.check import homogeneity
 from refimpl.releases.request import Request
+from refimpl.releases.results import Results
 from refimpl.simulation.shocks.language import parse_shock
+from refimpl.simulation.shocks.scenarios import Scenario
 from refimpl.solver.backends import backend_for
 
 DEFAULT_PERIODS = 6  # the bank's last ones, when no period is given
@@ -40,8 +43,10 @@ def check_numbers(
     tells_apart = any(differ_in(banks[0], before, after) for before, after in renames.every.items())
     banks = [renames.in_bank(banks[0], is_old=tells_apart or not is_one_bank), renames.in_bank(banks[-1])]
     old, request = old and renames.in_model(old), _under_new_names(request, renames)
-    before, after = _releases(result, old, new, renames, banks, request)
+    suite, held = _suite(request, renames, banks[1].frequency)
+    before, after = _releases(result, old, new, renames, banks, request, held)
     _check_residuals(result, after, request.residual_tolerance)
+    _check_homogeneity(result, before if result.is_between_releases else None, after, request)
     if not old or not before:
         return [after.bank]
 
@@ -56,7 +61,7 @@ def check_numbers(
     effects = own_effects(before.model, after.model, result.edited, (before.bank, after.bank), after.span)
     for change in result.differing:
         change.own_effect = effects.get(renames(change.name))
-    _check_multipliers(result, before, after, request)
+    Results(result, before, after, request, suite).check()
     return [before.bank, after.bank]
 
 
@@ -80,13 +85,22 @@ def _under_new_names(request: Request, renames: Renames) -> Request:
         request,
         only=[*map(renames, request.only)],
         shocks=[*map(renames.in_text, request.shocks)],
-        watch=[*map(renames, request.watch)],
+        watch=[*map(renames.in_text, request.watch)],
+        exogenize=[*map(renames, request.exogenize)],
+        nominal=request.nominal and renames(request.nominal),
+        real=request.real and renames(request.real),
         values={renames.in_text(name).strip().lower(): value for name, value in (request.values or {}).items()},
     )
 
 
 def _releases(
-    result: Outcome, old: Model | None, new: Model, renames: Renames, banks: Sequence[Bank], request: Request
+    result: Outcome,
+    old: Model | None,
+    new: Model,
+    renames: Renames,
+    banks: Sequence[Bank],
+    request: Request,
+    held: set[str],
 ) -> tuple[Release | None, Release]:
     """Each model, cut down to what is run, with its bank."""
     helpers = {name for change in result.differing if change.cause == "restructure" for name in change.helpers}
@@ -95,6 +109,8 @@ def _releases(
     if old and old.block:  # a vintage is a part of a release, and is run beside that part
         old = vintage_model(old.name)
         chosen = chosen or [name for name in old.relations if name in new.relations]
+    if unknown := [name for name in request.exogenize if name not in {*new.relations, *(old or new).relations}]:
+        raise InputError(f"Neither release has an equation for {listed(map(short, unknown))} to leave out.")
     constants = settle(request.values, new.variables | (old.variables if old else set()), {}).constants
     span = _span(new, banks, request.period)
     backend = backend_for(request.engine, _cut(new, chosen), len(span.periods)).name  # one for both releases
@@ -104,7 +120,9 @@ def _releases(
 
     def release(model: Model, bank: Bank) -> Release:
         complete = _with_helpers(bank.with_constants(constants), model, helpers)
-        return Release(_cut(model, chosen), complete, span, renames, backend, request.allow)
+        part = _cut(model, chosen)
+        part = part.select(exogenize=[name for name in request.exogenize if name in part.relations])
+        return Release(part, complete, span, renames, backend, request.allow, held)
 
     after = release(new, banks[1])
     return release(old, banks[0]) if old else None, after
@@ -157,37 +175,16 @@ def _check_residuals(result: Outcome, new: Release, tolerance: float | None) -> 
             result.failures[f"residual of {r.name}"] = r.cause or f"{r.size:.3g} in {r.period}"
 
 
-def _check_multipliers(result: Outcome, old: Release, new: Release, request: Request) -> None:
-    tolerance = request.multiplier_tolerance
-    try:
-        _find_multipliers(result, old, new, request)
-    except InputError as error:
-        if request.shocks or request.watch or tolerance is not None:
-            raise
-        cause = error.within("No multipliers. ").note
-        result.notes.append(warning("no-multipliers", cause.text, *cause.remedies))
-    for found in result.multipliers:
-        if parse_shock(found.shock).name in map(new.renames, experiments.MORTGAGE_RATES):
-            text = f"{found.shock} moves one mortgage rate alone. {new.bond_rate}+0.01 raises both by a point."
-            result.notes.append(remark("one-mortgage-rate", text))
-        if found.unsolved:
-            names = listed(map(short, found.unsolved))
-            text = f"Under {found.shock}, these old equations cannot be put back alone: {names}."
-            result.notes.append(warning("edit-not-weighed", text, names=found.unsolved))
-        if tolerance is not None and abs(found.worst[2]) > max(tolerance, NOISE):
-            result.failures[f"multiplier of {found.shock}"] = found.gap_words
+def _suite(request: Request, renames: Renames, frequency: int) -> tuple[list[Scenario], set[str]]:
+    """The experiments, and the series that those of a scenario file set. There, an endogenous one is then held."""
+    parser = partial(typed_expression, frequency=frequency)
+    from_file = experiments.suite(request.experiments, renames, parser)
+    shocks = [Scenario(text, (parse_shock(text, parser),)) for text in request.shocks]
+    return [*from_file, *shocks], {shock.name for experiment in from_file for shock in experiment.shocks}
 
 
-def _find_multipliers(result: Outcome, old: Release, new: Release, request: Request) -> None:
-    shocks = list(request.shocks) or experiments.standard_shocks(old, new)
-    if not shocks:
-        raise InputError(
-            "None of the standard shocks suits these models.", Remedy("Give one with {}.", Option("shocks"))
-        )
-    is_gated = request.multiplier_tolerance is not None
-    result.multipliers = multipliers(old, new, shocks, watch=list(request.watch), edited=result.edited, search=is_gated)
-    result.notes += [note for release in (old, new) for note in release.bound.notes if note.code in REFUSALS]
-    result.solved_by = new.backend
-    for change in result.differing:
-        effects = (found.effects.get(new.renames(change.name)) for found in result.multipliers)
-        change.multiplier_effect = max((effect for effect in effects if effect is not None), default=None)
+def _check_homogeneity(result: Outcome, old: Release | None, new: Release, request: Request) -> None:
+    if request.nominal and request.real:
+        result.homogeneity = found = homogeneity(old, new, result.edited, request.nominal, request.real)
+        result.findings += found.findings()
+        result.notes += found.notes()

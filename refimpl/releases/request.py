@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from os import PathLike
 from typing import Any
@@ -27,7 +27,11 @@ class Request:
     period: str | None
     only: Iterable[str]
     shocks: Iterable[str]
+    experiments: Sequence[tuple[str, str, Any]]  # the rows of a scenario file
     watch: Iterable[str]
+    exogenize: Iterable[str]
+    nominal: str | None
+    real: str | None
     values: Mapping[str, float] | None
     rename: Mapping[str, str] | None
     renamed: Mapping[str, str] | None
@@ -37,27 +41,40 @@ class Request:
     coefficient_tolerance: float
     residual_tolerance: float | None
     multiplier_tolerance: float | None
+    baseline_tolerance: float | None
     engine: str
     allow: Collection[str]
 
     def __post_init__(self) -> None:
-        self.shocks = [self.shocks] if isinstance(self.shocks, str) else list(self.shocks)
-        self.watch, self.only = as_names(self.watch), as_names(self.only)
-        tolerances = self.coefficient_tolerance, self.residual_tolerance, self.multiplier_tolerance
+        self.shocks, self.watch = (
+            [texts] if isinstance(texts, str) else list(texts) for texts in (self.shocks, self.watch)
+        )
+        self.only, self.exogenize = as_names(self.only), as_names(self.exogenize)
+        self.nominal, self.real = (name and name.strip().lower() for name in (self.nominal, self.real))
+        if bool(self.nominal) != bool(self.real) or (self.nominal and self.nominal == self.real):
+            remedy = Remedy("Give both {} and {}.", Option("nominal", "y"), Option("real", "fy"))
+            raise InputError("Degrees are measured from two series: GDP in current prices, and its volume.", remedy)
+        tolerances = (
+            self.coefficient_tolerance,
+            self.residual_tolerance,
+            self.multiplier_tolerance,
+            self.baseline_tolerance,
+        )
         if any(tolerance is not None and (math.isnan(tolerance) or tolerance < 0) for tolerance in tolerances):
             raise InputError("A tolerance must be a number, and cannot be negative.")
 
     def require_inputs(self, has_data: bool) -> None:
-        needs_other = bool(self.shocks) or self.old_data is not None or self.multiplier_tolerance is not None
-        asks_for_numbers = any((self.period, self.watch, self.values, self.rename))
+        given = (self.old_data, self.multiplier_tolerance, self.baseline_tolerance)
+        needs_other = bool(self.shocks or self.experiments) or any(each is not None for each in given)
+        asks_for_numbers = any((self.period, self.watch, self.values, self.rename, self.exogenize, self.nominal))
         if not has_data and (needs_other or asks_for_numbers or self.residual_tolerance is not None):
             raise InputError(
-                "Periods, shocks, a second bank and tolerances for numbers all need data.",
+                "Periods, experiments, degrees, a second bank and tolerances for numbers all need data.",
                 Remedy("Give {}.", Option("data")),
             )
         if needs_other and self.against is None:
             raise InputError(
-                "Multipliers and a second bank need a release or vintage to compare with.",
+                "Multipliers, a baseline and a second bank need a release or vintage to compare with.",
                 Remedy("Give {}.", Option("against")),
             )
 

@@ -5,6 +5,7 @@ Users keep them in files, so what this module returns is a stored format: any ch
 
 import functools
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -28,6 +29,13 @@ class Finding:
 
 def signature(*texts: str) -> str:
     return hashlib.sha256("\n".join(texts).encode()).hexdigest()[:DIGITS]
+
+
+def joint_signature(signatures: Mapping[str, str]) -> str:
+    """Of the changes to several equations, by name. One keeps its own."""
+    if len(signatures) == 1:
+        return next(iter(signatures.values()))
+    return signature(*(f"{name} {own}" for name, own in sorted(signatures.items())))
 
 
 def digest(expr: Expr) -> str:

@@ -11,10 +11,12 @@ from xml.etree import ElementTree
 from refimpl.base.notes import Note
 from refimpl.base.text import listed, short
 from refimpl.graph.printing import clipped
-from refimpl.report.tables import WIDTH, table
+from refimpl.report import release_results as results
+from refimpl.report.tables import WIDTH, table, wrapped
 
 WORST_RESIDUALS = 15
 MOST_FAILURES = 50
+MOST_CAUSES = 10
 MOST_LINES = 40  # of one entry
 MOST_NAMES = 40
 LONGEST_DETAIL = 2000
@@ -29,24 +31,8 @@ EFFECTS = (
 )
 
 
-def multiplier_rows(result: Any) -> list[list[Any]]:
-    columns = {f"{name} {side}": getattr(result, side)[name] for name in result.new for side in ("old", "new")}
-    rounded = [values.round(4).tolist() for values in columns.values()]
-    return [["period", *columns], *map(list, zip(result.span.labels, *rounded))]
-
-
-def multiplier_verdict(result: Any) -> str:
-    if not result.differ:
-        return f"The two give the same multipliers for {listed(map(short, result.new))}."
-    name, position, gap = result.worst
-    if result.lacks_per_cent(name)[position]:
-        largest = f"The largest gap: {result.gap_words}."
-    else:
-        largest = f"The largest gap is {gap:.4g} points, for {name} in {result.span.labels[position]}."
-    if not result.causes:
-        return f"{largest} No one equation accounts for it."
-    shares = listed(f"{short(cause)} {share:.0%}" for cause, share in result.causes.items())
-    return f"{largest} Putting back one old equation at a time accounts for: {shares}."
+def title(new: str, against: str) -> str:
+    return f"{new} against {against}" if against else f"The properties of {new}"
 
 
 def other_failures(check: Any) -> dict[str, str]:
@@ -92,20 +78,23 @@ def exogenous_lines(check: Any) -> list[str]:
 
 def coefficient_rows(change: Any) -> list[list[str]]:
     """Those at the top of the equation come first, and the others under their place."""
-    places = dict.fromkeys(["", *(move.place for move in change.coefficients)])
+    places = dict.fromkeys(["", *(move.place for move in change.printed)])
     rows = [["coefficient on", "old", "new", "change"]]
     for place in places:
         if place:
             rows.append([f"{place}:", "", "", ""])
-        for move in change.coefficients:
+        for move in change.printed:
             if move.place == place:
-                rows.append([f"  {move.term}" if place else move.term, move.old, move.new, _per_cent(move.change)])
+                rows.append([f"  {move.term}" if place else move.term, move.old, move.new, _per_cent(move)])
     return rows
 
 
-def _per_cent(change: float | None) -> str:
+def _per_cent(move: Any) -> str:
+    change = move.change
     if change is None:
         return ""
+    if move.is_in_last_digits:
+        return "last digits"
     if change < -1:
         return "other sign"
     return f"{100 * change:+,.0f}%" if change > 1 else f"{100 * change:+.3g}%"
@@ -137,8 +126,14 @@ def _edit_headline(change: Any) -> str:
     together = "; ".join(change.details)
     if len(together) <= SHORT_HEADLINE and not has_table(change):
         return together
+    moves = change.coefficients
+    if moves and not change.other_details and all(move.is_in_last_digits for move in moves):
+        return f"the last digits of {counted(len(moves), 'coefficient')}"
+    if change.is_reweighted:
+        others = (counted(count, kind) for kind, count in sorted(change.tally.items()) if kind != "coefficient")
+        return ", ".join([f"{len(moves):,} weights renewed", *others])
     if len(change.details) == len(change.coefficients) == 1:  # without its place
-        (move,) = change.coefficients
+        (move,) = change.printed
         subject = move.term if move.term == "constant" else f"coefficient on {move.term}"
         return f"{subject} {move.old} → {move.new}"
     if len(change.details) == 1 or (change.tally.keys() == {"other change"} and len(together) <= LONGEST_DESCRIPTION):
@@ -155,6 +150,8 @@ def _is_told_whole(group: Any) -> bool:
 def repetition(group: Any) -> str:
     """Where the edit stands in other terms in the other equations, this says what they have in common."""
     common = "" if group.is_uniform else f" ({clipped('; '.join(group.changes[0].gist), LONGEST_DESCRIPTION)})"
+    if all(name == f"{group.title}_fitted" for name in group.names[1:]):
+        return "And in its copy"
     return f"The same edit{common} in {len(group.changes) - 1:,} more"
 
 
@@ -208,6 +205,8 @@ def _edit_lines(group: Any, with_table: bool) -> list[str]:
         lines.append(listed(map(_helper_line, group.helpers), most=MOST_LINES, separator="\n"))
     with_table = with_table and has_table(first)
     details = first.other_details if with_table else first.details
+    if first.is_reweighted:  # the page and the JSON have its table
+        with_table, details = False, first.other_details
     if details and not _is_told_whole(group):
         lines.append(listed(map(_indented, details), most=MOST_LINES, separator="\n"))
     if with_table:
@@ -261,14 +260,21 @@ def _number_lines(check: Any) -> list[str]:
         which = f"Largest of {len(check.residuals):,} residuals" if check.residuals[1:] else "Largest residual"
         lines += ["", f"{which} in {check.period}, as |miss| / (1 + |value|):"]
         lines.append(table([("equation", "residual", "period", ""), *check.residuals[:WORST_RESIDUALS]]))
+    if baseline := check.baseline:
+        lines += ["", wrapped(f"The baseline. {results.baseline_verdict(baseline)}")]
+    if baseline and baseline.has_moved:
+        lines += [table(results.baseline_rows(baseline), wrap=True), "", results.CAUSES]
+        lines.append(table(results.cause_rows(baseline, MOST_CAUSES), wrap=True))
     for result in check.multipliers:
-        lines += ["", f"{result.shock}, per cent from the baseline. {multiplier_verdict(result)}"]
-        lines.append(table(multiplier_rows(result), wrap=True))
+        lines += ["", wrapped(f"{results.heading(result)}. {results.multiplier_verdict(result)}")]
+        lines.append(table(results.multiplier_lines(result), wrap=True))
+    if properties := results.property_lines(check):
+        lines += ["", listed(map(wrapped, properties), most=MOST_FAILURES, separator="\n")]
     return lines
 
 
 def plain(check: Any, worded: Callable[[str], str] = str) -> str:
-    lines = [f"{check.new} against {check.against}", "", *_equation_lines(check), *_number_lines(check), ""]
+    lines = [title(check.new, check.against), "", *_equation_lines(check), *_number_lines(check), ""]
     ending = listed(difference_lines(check), most=MOST_FAILURES, separator="\n"), notes_text(check.notes, worded)
     lines += [*filter(None, ending), f"Check {check.verdict}"]
     return re.sub("\n{3,}", "\n\n", "\n".join(lines))

@@ -93,9 +93,8 @@ class BoundModel:
         """Lets shocks hold these endogenous series. With their switches in the model, one plan serves all runs."""
         for name in names:
             self.setup = with_switch(self.setup, name)
+            self.setup = replace(self.setup, live=self.setup.live | {self.model.relations[name].switch_name})
             self.holdable.add(name)
-        if "baseline" in vars(self):
-            self.baseline = {**self.data, **self.baseline}
 
     def close(self, waiting: list[str]) -> None:
         """Adds the carried identities that waited for the unshocked run."""
@@ -236,6 +235,7 @@ def bound_to(
     terminal: str = "bank",
     engine: str = "auto",
     allow: Collection[str] = (),
+    holdable: Iterable[str] = (),
 ) -> BoundModel:
     """With `fit`, the add-factors are set so that the unshocked run reproduces the data."""
     require_frequency(model.frequency, bank, model.name)
@@ -248,14 +248,14 @@ def bound_to(
     setup, waiting = closing.started(whole, inputs, fit)
     found = [*notes, *model.notes, *bank.notes, *inputs.settings.notes, *check_stale_readings(model)]
     found = admitted([*found, *_check_inputs(setup, inputs, fit)], allow)
-    if terminal == "auto" and leads.leads_of(model):  # each horizon that is tried gets its own fit
-        return BoundModel(setup, inputs, engine=engine, allow=allow, notes=found, fit=fit)
-    if fit:
+    is_unsettled = terminal == "auto" and bool(leads.leads_of(model))  # each horizon that is tried gets its own fit
+    if fit and not is_unsettled:
         setup, strained = add_factors.fit(setup)
         found += strained
     bound = BoundModel(setup, inputs, engine=engine, allow=allow, notes=found, fit=fit)
     bound.whole = model
-    if (fit or waiting) and _has_baseline(bound):
+    bound.make_holdable(holdable)
+    if (fit or waiting) and not is_unsettled and _has_baseline(bound):
         bound.note(add_factors.check_reproduced(setup, bound.baseline) if fit else ())
         if waiting:
             bound.close(waiting)

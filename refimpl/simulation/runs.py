@@ -71,6 +71,7 @@ class SolvedPath:
     notes: list[Note]
     is_stacked: bool = False  # its periods were solved together
     further: "SolvedPath | None" = None  # the longer run of which it is the first part
+    aims: Sequence[Target] = ()
 
     @property
     def solved_by(self) -> str:
@@ -201,6 +202,7 @@ def one_run(
         bound=bound,
         solved=outcome.solved,
         is_stacked=is_stacked,
+        aims=aims,
         names=bound.model.endogenous + [name for name in instruments if name not in bound.model.endogenous],
         shocks=[*map(str, parsed), *(f"{wanted} by {instrument}" for wanted, instrument in steered)],
         notes=[*bound.notes, *experiment.notes, *aimed, *outcome.notes],

@@ -33,6 +33,7 @@ class Setup:
     window: Span  # the run with its lags and leads
     static: bool = False
     terminal: str = "bank"  # where leads of endogenous series get their values after the run
+    live: frozenset[str] = frozenset()  # the switches that runs will turn on, which every plan keeps
 
     @property
     def rows(self) -> slice:
@@ -52,7 +53,7 @@ class Setup:
     @cached_property
     def zeros(self) -> frozenset[str]:
         """The add-factors and switches that are 0 throughout, which a plan leaves out."""
-        return frozenset(name for name in self.model.adjustments if not np.count_nonzero(self.data[name]))
+        return frozenset(name for name in self.model.adjustments - self.live if not np.count_nonzero(self.data[name]))
 
     def with_series(self, series: Data) -> Self:
         return replace(self, data={**self.data, **series})

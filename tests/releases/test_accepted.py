@@ -13,7 +13,7 @@ from tests.support.builders import frame, model
 NAN = math.nan
 PAIR = {"release": "new.frm", "against": "old.frm", "data": "new.csv", "old_data": "old.csv"}
 COMMAND = ("check", "new.frm", "--against", "old.frm", "--data", "new.csv", "--old-data", "old.csv")
-HEADER = "# adamref accepted changes, format 2. A name alone accepts any change to it."
+HEADER = "# adamref accepted changes, format 3. A name alone accepts any change to it."
 
 
 def edit(path, old, new):
@@ -208,7 +208,7 @@ def test_another_file_gets_this_runs_changes_alone(released):
         ("y 0123456789abcdef\n", False, False),
         ("y 0123456789\n", False, True),
         ("\r\n;;\r\n Y;\r\n", True, False),
-        (f"{HEADER.replace('2', '1')}\ny\n", True, True),
+        (f"{HEADER.replace('3', '1')}\ny\n", True, True),
     ],
 )
 def test_files_as_people_write_them(tmp_path, text, passes, noted):
@@ -219,7 +219,7 @@ def test_files_as_people_write_them(tmp_path, text, passes, noted):
 
 @pytest.mark.parametrize(
     ("text", "message"),
-    [("\ny 012", "line 2: expected a name"), (HEADER.replace("2", "3"), "line 1: format 3 needs a newer")],
+    [("\ny 012", "line 2: expected a name"), (HEADER.replace("3", "4"), "line 1: format 4 needs a newer")],
 )
 def test_a_file_that_cannot_be_read_is_refused(tmp_path, text, message):
     (path := tmp_path / "a.txt").write_text(text)
@@ -272,7 +272,7 @@ def test_a_line_with_a_signature(tmp_path, line, name):
 
 
 def test_a_file_with_only_the_old_header_gets_the_note_without_names(tmp_path):
-    (path := tmp_path / "a.txt").write_text(f"{HEADER.replace('2', '1')}\n")
+    (path := tmp_path / "a.txt").write_text(f"{HEADER.replace('3', '1')}\n")
     (note,) = check(model("y = x"), model("y = x"), accept=path).notes
     assert "format 1" in note and "Its lines" not in note
 
@@ -322,3 +322,30 @@ def test_reviewed_lines_are_kept_without_accept(released):
     check("new.frm", "old.frm").write_accepted("accepted.txt")
     assert "other  # reviewed in May" in Path("accepted.txt").read_text()
     assert check("new.frm", "old.frm", accept="accepted.txt").passed
+
+
+def entries(path):
+    return [line.partition("#")[0].split() for line in path.read_text().splitlines()[1:]]
+
+
+def test_one_line_accepts_a_rename_and_one_a_repeated_edit(tmp_path):
+    old = ["a = tg*x", "b = tg + a", "c = 0.5*x", "d = 0.5*a", "e = x"]
+    new = ["a = vat*x", "b = vat + a", "c = 0.6*x", "d = 0.6*a", "e = x"]
+    check(model(*new), model(*old)).write_accepted(file := tmp_path / "accepted.txt")
+    assert [line[:-1] for line in entries(file)] == [["tg", "->"], ["c+d"]]
+
+    def failing(*edited, **options):
+        merged = {equation[0]: equation for equation in (*new, *edited)}
+        return set(check(model(*merged.values()), model(*old), accept=file, **options).failures)
+
+    assert failing() == failing(only="c") == set()
+    assert failing("b = vat + 2*a") == {"b"}
+    assert failing("d = 0.7*a") == {"c", "d"}
+    assert failing("e = 1.2*x") == {"e"}
+    assert failing("a = moms*x", "b = moms + a") == {"a", "b"}
+
+
+def test_the_eleven_changes_to_jul17x_take_eleven_lines(data, tmp_path):
+    new, old = (adamref.load_model(data / "adam-jul17" / name) for name in ("edited.frm", "jul17x.frm"))
+    check(new, old).write_accepted(file := tmp_path / "accepted.txt")
+    assert len(entries(file)) == 11 and check(new, old, accept=file).passed

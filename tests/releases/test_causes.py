@@ -38,7 +38,7 @@ def test_jul17x_and_our_edit_of_it(data, jul17x_file, run):
 
 def test_every_entry_on_indonesia_says_what_changed(data):
     result = check(data / "modelflow/indonesia-2025.pcim", data / "modelflow/indonesia-2024.pcim")
-    assert (len(result.differing), len(result.groups), result.renames) == (33, 21, {})
+    assert (len(result.differing), len(result.groups), result.renames) == (33, 17, {})
     assert not re.search(
         r"\.\.\.|rewritten|written otherwise", result.report().partition("\n")[2].partition("Warning")[0]
     )

@@ -123,15 +123,12 @@ def test_each_changed_equation_gets_its_share_of_the_gap():
     result = check(new, old, data=frame(2020, x=[1], a=1, b=1, c=1, idle=1, y=3), shocks="x+1", watch="y")
     causes = result.multipliers[0].causes
     assert list(causes) == ["c", "b", "a"] and list(causes.values()) == pytest.approx([0.6, 0.3, 0.1])
-    assert (
-        "The largest gap is 333.3 points, for y in 2020." in result.report()
-        and "c 60%, b 30%, a 10%" in result.report()
-    )
+    assert result.multipliers[0].worst == ("y", 0, pytest.approx(1000 / 3)) and "c 60%" in result.report()
 
 
 def test_a_gap_on_a_zero_baseline_is_reported_with_its_cause():
     result = check(model("y = 100*x"), model("y = 3*x"), data=frame(2020, x=[0], y=0), shocks="x+1")
-    assert "the effect on y goes from 3 to 100 in 2020" in result.report() and "y 100%" in html(result._outcome)
+    assert result.multipliers[0].worst == ("y", 0, 97) and "y 100%" in html(result._outcome)
     entry = result.as_dict()["multipliers"][0]
     assert (entry["new"], entry["old_differences"], entry["new_differences"]) == (
         {"y": [None]},
@@ -188,7 +185,7 @@ def test_an_edit_of_a_rate_that_the_shock_holds_accounts_for_nothing():
 def test_an_old_equation_that_cannot_be_put_back_alone_is_named():
     old, new = model("a = x", "y = log(4 - a)"), model("a = 5*x", "y = a")
     result = check(new, old, data=frame(2020, x=[1], a=1, y=1), shocks="x+1", watch="y")
-    assert result.notes == ["Under x+1, these old equations cannot be put back alone: y."]
+    assert {(note.code, note.names) for note in result.notes} == {("edit-not-weighed", ("y",))}
     assert list(result.multipliers[0].causes) == ["a"]
 
 

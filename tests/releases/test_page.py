@@ -85,6 +85,6 @@ def test_a_description_stays_text_and_the_charts_are_drawn(show):
     description = "<img src=x onerror=\"document.title='run'\">"
     new = parse_frm(f"FRML _I y = 2*x + 1 $\nVARLIST$\ny\n{description}\n---\n")
     page = show(check(new, model("y = x + 2"), data=frame(2020, x=[1, 1], y=3), shocks="x+1"))
-    assert description in texts(page, "h3")[0] and page.title != "run"
+    assert description in texts(page, "article h3")[0] and page.title != "run"
     assert page.execute_script("return [...document.images].map(image => image.naturalWidth > 0)") == [True]
     assert texts(page, "article td") == ["x", "1", "2", "+100%", "constant", "2", "1", "-50%"]

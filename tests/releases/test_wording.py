@@ -272,3 +272,38 @@ def test_a_constant_is_the_same_edit_as_another_constant_but_not_as_a_coefficien
 )
 def test_a_moved_bracket_is_shown_whole(old, new, words):
     assert change(old, new).details == [words]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "printed"),
+    [
+        ("0.112315017631781", "0.114936169182265", ("0.112315", "0.114936")),
+        ("0.299450710783048", "0.299450731783048", ("0.299450711", "0.299450732")),
+        ("16993494.5473244", "12591539.3732345", ("16993494.5", "12591539.4")),
+    ],
+)
+def test_coefficients_are_printed_to_the_digits_that_differ(old, new, printed):
+    (change,) = check(model(f"y = {new}*x"), model(f"y = {old}*x")).differing
+    assert (change.printed[0][2:4], change.coefficients[0][2:4]) == (printed, (old, new))
+
+
+def test_a_move_in_the_last_digits_is_called_that():
+    result = check(model("y = 0.299450710783195*x"), model("y = 0.299450710783048*x"))
+    assert "last digits" in result.report() and "0.299" not in result.report()
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("{}", "{}"),
+        ("({})/0.97", "({})/0.98"),
+        ("100*({})/0.97", "{}"),
+        ("{}", "100*({})/0.98"),
+        ("({})/0.97", "{} + 0.1*new"),
+    ],
+)
+def test_an_index_with_new_weights_is_one_line(old, new):
+    before, after = (" + ".join(f"0.0{i + start}*p{i}/q{i}" for i in range(30)) for start in (11, 23))
+    result = check(model(f"y = {new.format(after)}"), model(f"y = {old.format(before)}"))
+    assert result.differing[0].is_reweighted and len(result.differing[0].coefficients) >= 30
+    assert len(result.report().splitlines()) < 10

@@ -31,7 +31,9 @@ def note(path: str, accepted: Accepted) -> Note:
     words = f"{path} is in format 1, whose signatures let some further edits pass."
     if signed := [line.name for line in accepted.lines if len(line.signature) == DIGITS]:
         words += f" Its lines in format 1 are for {listed(map(short, signed))}."
-    rewrite = "To rewrite it in format 2, review the changes, and write the accepted changes to the file given as {}."
+    rewrite = (
+        "To rewrite it in today's format, review the changes, and write the accepted changes to the file given as {}."
+    )
     return warning("accepted-format-1", words, Remedy(rewrite, Option("accept")), names=signed)
 
 

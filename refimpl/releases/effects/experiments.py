@@ -1,36 +1,36 @@
 """The shocks that are run through both releases, so that each is the same experiment in the two."""
 
+import contextlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from refimpl.base.notes import Remedy, Tool
+from refimpl.base.errors import InputError
 from refimpl.base.periods import Span
 from refimpl.data.bank import Bank
 from refimpl.graph.model import Model
 from refimpl.releases.equivalence.adjustments import with_switch
 from refimpl.releases.equivalence.renames import NO_RENAMES, Renames
 from refimpl.simulation.bound import BoundModel, bound_to
-from refimpl.simulation.leads import refuse_leads
+from refimpl.simulation.leads import leads_of
 from refimpl.simulation.runs import SolvedPath, one_run
-from refimpl.simulation.shocks.language import parse_shock
+from refimpl.simulation.shocks.language import ExpressionParser, parse_shock
+from refimpl.simulation.shocks.scenarios import Row, Scenario, parse_scenarios
 
 BOND_RATE = "iwbz"
 MORTGAGE_RATES = ("iwb30", "iwbflx")
-STANDARD_SHOCKS = ("iwbz+0.01", "tg+0.01", "cpuxh*1.01", "bulb+0.01", "trbol+0.01")
-
-
-class Run(NamedTuple):
-    result: SolvedPath
-    given: Sequence[str] = ()  # the rates that the shock sets, whatever their equations say
+STANDARD_SHOCKS = (
+    *("iwbz+0.01", "tg+0.01", "cpuxh*1.01", "bulb+0.01", "trbol+0.01"),
+    "wldfcrude_petro*1.1",  # the price of oil, in the World Bank's models
+    "rffintay_aerr+1",  # the Taylor rule of FRB/US
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Release:
-    """A model with add-factors fitted to its own bank. Both go by the new release's names."""
+    """A model and its own bank. Both go by the new release's names."""
 
     model: Model
     bank: Bank
@@ -38,6 +38,7 @@ class Release:
     renames: Renames = NO_RENAMES
     backend: str = "auto"
     allow: Collection[str] = ()
+    held: Collection[str] = ()  # the series that the experiments set, whether they have an equation or not
 
     @property
     def bond_rate(self) -> str:
@@ -50,19 +51,52 @@ class Release:
 
     @cached_property
     def bound(self) -> BoundModel:
-        advice = Remedy("{} gives them for each release.", Tool("simulate"))
-        refuse_leads(self.model, "its multipliers depend on the horizon and the terminal values", advice)
-        bound = bound_to(self.model, self.bank, self.span, fit=True, engine=self.backend, allow=self.allow)
-        bound.make_holdable([rate for rate in self.rates if rate in self.model.endogenous])
-        return bound
+        """With add-factors fitted to the bank."""
+        return self._bound(fit=True, terminal="auto")
 
-    def run(self, text: str, moved_rates: Sequence[str]) -> Run:
+    @cached_property
+    def unfitted(self) -> BoundModel:
+        """A release's terminal values are those of its bank."""
+        return self._bound(fit=False, terminal="bank")
+
+    def _bound(self, fit: bool, terminal: str) -> BoundModel:
+        holdable = sorted({*self.rates, *self.held}.intersection(self.model.endogenous))
+        return bound_to(
+            self.model,
+            self.bank,
+            self.span,
+            fit=fit,
+            terminal=terminal,
+            engine=self.backend,
+            allow=self.allow,
+            holdable=holdable,
+        )
+
+    @cached_property
+    def planned(self) -> BoundModel:
+        """That whose plan solves the unfitted run. Planning takes longer than solving, so the fitted one is best."""
+        with contextlib.suppress(InputError):
+            return self.unfitted if leads_of(self.model) else self.bound
+        return self.unfitted
+
+    def unshocked(self) -> SolvedPath:
+        """On the bank as it is."""
+        bound = self.planned
+        no_residuals = {name: np.zeros(len(bound.window.periods)) for name in bound.data}
+        setup = bound.setup.with_series(no_residuals | dict(self.unfitted.data))
+        solved = bound.solve(setup, bound.periods, f"the baseline of {self.model.name}")
+        return SolvedPath(bound, solved, names=(), shocks=(), notes=[])
+
+    def run(self, experiment: Scenario, moved_rates: Sequence[str]) -> SolvedPath:
         """`iwbz+x` adds x to each of `moved_rates`; one that has an equation is held at its baseline first."""
-        shock = parse_shock(text)
         rates = [rate for rate in self.rates if rate in moved_rates]
-        if shock.name != self.bond_rate or shock.operation not in ("+", "-") or not rates:
-            return Run(one_run(self.bound, shock))
-        return Run(one_run(self.bound, [replace(shock, name=rate) for rate in rates]), given=rates)
+        named = {shock.name for shock in experiment.shocks}
+        shocks = []
+        for shock in experiment.shocks:
+            is_general = shock.name == self.bond_rate and shock.operation in ("+", "-") and rates
+            others = [rate for rate in rates if rate == shock.name or rate not in named]
+            shocks += [replace(shock, name=rate) for rate in others] if is_general else [shock]
+        return one_run(self.bound, shocks, experiment.targets)
 
     def follows_bond_rate(self, rate: str) -> bool:
         """Whether the rate's equation uses this period's iwbz, and is not switched off in the bank."""
@@ -74,12 +108,23 @@ class Release:
         return (self.bond_rate, 0) in used and not is_held
 
 
-def standard_shocks(old: Release, new: Release) -> list[str]:
+def standard_experiments(old: Release, new: Release) -> list[Scenario]:
     suitable = set(old.model.exogenous) & set(new.model.exogenous) - {new.bond_rate}
     if old.rates and new.rates:
         suitable.add(new.bond_rate)
-    shocks = map(new.renames.in_text, STANDARD_SHOCKS)
-    return [shock for shock in shocks if parse_shock(shock).name in suitable]
+    shocks = {text: parse_shock(text) for text in map(new.renames.in_text, STANDARD_SHOCKS)}
+    return [Scenario(text, (shock,)) for text, shock in shocks.items() if shock.name in suitable]
+
+
+def suite(rows: Sequence[Row], renames: Renames, parser: ExpressionParser) -> list[Scenario]:
+    """The experiments of a scenario file, in which a series may go by its old name."""
+    renamed = [(place, name, renames.in_text(own) if isinstance(own, str) else own) for place, name, own in rows]
+    baseline, *others = parse_scenarios(renamed, parser)
+    if baseline.shocks or baseline.targets:
+        raise InputError(
+            "A release's baseline is its bank. Give the baseline's assumptions in each experiment instead."
+        )
+    return others
 
 
 def directly_moved(old: Release, new: Release) -> list[str]:

@@ -13,7 +13,7 @@ from refimpl.base.text import short
 from refimpl.data.bank import Array, Bank
 from refimpl.graph.model import Model
 from refimpl.releases.effects.experiments import Release
-from refimpl.releases.effects.structural_series import constants, selectors, switches, trend_corrections
+from refimpl.releases.effects.structural_series import constants, selectors, switch_pairs, trend_corrections
 from refimpl.releases.equivalence.renames import SAME_DATA, Renames
 from refimpl.releases.signatures import Finding, signature
 
@@ -59,7 +59,7 @@ def structural_changes(old: Release, new: Release, whole_models: Iterable[Model]
     """What a series is shows in the whole models, though the releases may be cut down to some equations."""
     models = old.model, new.model
     corrections = {name for model in models for name in trend_corrections(model, new.renames)}
-    holding = {name for model in models for name in switches(model)} - corrections
+    holding = {name for model in models for name, _ in switch_pairs(model)} - corrections
     read = old.model.variables | new.model.variables
     fixed = {name for model in whole_models for name in constants(model) & read} - corrections - holding
     choosing = {name for model in models for name in selectors(model)} - corrections - holding - fixed

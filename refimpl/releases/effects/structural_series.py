@@ -12,12 +12,13 @@ from refimpl.releases.equivalence.renames import Renames
 SWITCHES = (("d{}", "z{}"), ("{}_d", "{}_x"))  # each with the series that it holds at, in Gekko and in ModelFlow
 
 
-def switches(model: Model) -> set[str]:
-    """Those that hold an equation's variable, whether its code gives them or they are written out."""
+def switch_pairs(model: Model) -> list[tuple[str, str]]:
+    """Each switch that holds a variable, whether a code gives it or it is written out, and its Z series."""
+    solved = set(model.endogenous)
     pairs = (
         (r, switch.format(r.name), held.format(r.name)) for r in without_copies(model) for switch, held in SWITCHES
     )
-    return {switch for r, switch, held in pairs if {switch, held} <= r.inputs} - set(model.endogenous)
+    return [(switch, held) for r, switch, held in pairs if {switch, held} <= r.inputs and switch not in solved]
 
 
 def selectors(model: Model) -> set[str]:

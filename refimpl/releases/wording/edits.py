@@ -7,12 +7,14 @@ from typing import NamedTuple, TypeVar
 
 from refimpl.graph.expression import Expr, identical, is_difference, names, nodes, total
 from refimpl.graph.printing import text
+from refimpl.releases.equivalence.coefficients import NEGLIGIBLE
 from refimpl.releases.equivalence.fingerprint import Fingerprints
 from refimpl.releases.equivalence.meaning import edited_leaves, proved_equal
 from refimpl.releases.wording.terms import Factor, Term, is_bracket, name_of, product, terms_of
 
 T = TypeVar("T")
 MAX_PAIRINGS = 2500  # leftovers are matched two by two only while they are few
+MANY_WEIGHTS = 8
 MAX_DEPTH = 30  # below it, a part is shown whole
 ARITHMETIC = ("+", "-", "*", "/", "neg")
 
@@ -25,6 +27,10 @@ class Move(NamedTuple):
     old: str
     new: str
     change: float | None  # relative
+
+    @property
+    def is_in_last_digits(self) -> bool:
+        return self.change is not None and abs(self.change) <= NEGLIGIBLE
 
 
 class Edit(NamedTuple):
@@ -47,7 +53,14 @@ def edits_between(old: Expr, new: Expr) -> list[Edit]:
     if all(edit.old and edit.new for edit in as_written):
         return as_written
     opened = _Comparer(opened=True).sums(old, new, place="", depth=0)
-    return opened if len(opened) < len(as_written) and 2 * _length(opened) < _length(as_written) else as_written
+    is_shorter = len(opened) < len(as_written) and 2 * _length(opened) < _length(as_written)
+    return opened if is_shorter or _is_reweighted(opened) > _is_reweighted(as_written) else as_written
+
+
+def _is_reweighted(edits: list[Edit]) -> bool:
+    """As an index is, of which a few parts may also come and go."""
+    weights = sum(bool(edit.move) for edit in edits)
+    return weights >= MANY_WEIGHTS and weights > len(edits) / 2
 
 
 def _length(edits: list[Edit]) -> int:
@@ -191,9 +204,8 @@ class _Comparer:
         subject = f"coefficient on {old.name}" if old.factors else "constant"
         move = Move(place.rstrip(":, "), old.name, old.digits, new.digits, _relative_change(old, new))
         gist = f"{'coefficient' if old.factors else 'constant'} {numbers}"
-        return [
-            Edit(place, f"{subject} {numbers}", gist, old=_marks(old), new=_marks(new), move=move, kind="coefficient")
-        ]
+        what = f"{subject} in its last digits" if move.is_in_last_digits else f"{subject} {numbers}"
+        return [Edit(place, what, gist, old=_marks(old), new=_marks(new), move=move, kind="coefficient")]
 
     def _factors(self, old: Term, new: Term, place: str, depth: int) -> list[Edit]:
         dropped, added = self._lacking(old.factors, new.factors), self._lacking(new.factors, old.factors)

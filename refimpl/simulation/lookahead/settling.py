@@ -95,7 +95,7 @@ def _longer(bound: BoundModel, extension: int) -> BoundModel:
         beyond = Span(span.last + 1, bound.window.last + extension, span.frequency)
         led = leads_of(bound.whole)
         has_terminal_values = bool(led) and not any(np.isnan(bank.values(name, beyond)).any() for name in led)
-        longer = bound_to(
+        bound.longer[extension] = bound_to(
             bound.whole,
             bank,
             span,
@@ -105,9 +105,8 @@ def _longer(bound: BoundModel, extension: int) -> BoundModel:
             terminal="bank" if has_terminal_values else "level",
             engine=bound.engine,
             allow=bound.allow,
+            holdable=sorted(bound.holdable),
         )
-        longer.make_holdable(sorted(bound.holdable))
-        bound.longer[extension] = longer
     return bound.longer[extension]
 
 

@@ -1,0 +1,1 @@
+"""What a release must keep: no money illusion, and gaps that close toward the same long run."""
