@@ -29,6 +29,8 @@ from refimpl.api.releases import Check as Check
 from refimpl.api.releases import Comparison as Comparison
 from refimpl.api.releases import check as check
 from refimpl.api.releases import compare as compare
+from refimpl.api.revisions import Revision as Revision
+from refimpl.api.revisions import revision as revision
 from refimpl.api.runs import Fan as Fan
 from refimpl.api.runs import Run as Run
 from refimpl.api.runs import Scenarios as Scenarios

@@ -49,6 +49,7 @@ RATIOS = {
     "1,000,000 draws, peak MB, native": ("native 1000000 draws MB", None, "< 400"),
     "check of two releases, whole process, s": ("check", None, "< 3"),
     "forecast of the Danish table to a memo, whole process, s": ("forecast", None, "< 5"),
+    "the ragged bank to a .docx with 2,000 draws, whole process, s": ("memo", None, "< 5"),
     "check of edited.frm against Jul17x, whole process, s": ("check edited", None, "< 3"),
     "the same with data over two years, s": ("check edited with data", None, "< 15"),
     "check of SMEC with ten experiments and the properties, s": ("check smec", None, "< 15"),
@@ -110,3 +111,5 @@ def pytest_terminal_summary(terminalreporter):
     for what, (top, bottom, aim) in RATIOS.items():
         if top in FIGURES and (bottom is None or bottom in FIGURES):
             terminalreporter.line(f"{what:<62}{FIGURES[top] / FIGURES.get(bottom, 1):>10.4g}   {aim}")
+    for what in (what for what in FIGURES if what.startswith("Panel")):
+        terminalreporter.line(f"{what}, at 1, 3 and 5 years: {FIGURES[what]}")

@@ -1,9 +1,10 @@
 """Can the forecast be trusted? Its errors from past origins."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from refimpl.api.forecast import AddFactors, Calibrate, TrendMethod, model_and_b
 from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.errors import InputError
+from refimpl.base.findings import warning
 from refimpl.base.notes import Note
 from refimpl.base.periods import Span, describe, label, parse_span
 from refimpl.base.text import listed
@@ -24,7 +26,15 @@ from refimpl.report.drawing import MAX_PANELS, Chart, Line, Panel
 from refimpl.report.tables import Rows, Summary
 from refimpl.solver import EngineName
 
-TITLES = {"rmse": "RMSE", "bias": "bias", "naive_rmse": "random walk's RMSE", "ratio": "ratio", "count": "forecasts"}
+TITLES = {
+    "rmse": "RMSE",
+    "bias": "bias",
+    "naive_rmse": "random walk's RMSE",
+    "ar1_rmse": "AR(1)'s RMSE",
+    "ratio": "ratio",
+    "coverage90": "within the 90% band",
+    "count": "forecasts",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,6 +49,7 @@ class Backtest(Result):
     """
 
     trial: core.Trial
+    beside: "Backtest | None" = None  # with the drivers assumed, unless one kind was asked for
 
     def __repr__(self) -> str:
         name = Path(self.trial.model.name).name
@@ -55,7 +66,9 @@ class Backtest(Result):
 
     @property
     def notes(self) -> list[Note]:
-        return [*self.trial.notes, *self.trial.warnings]
+        return list(
+            dict.fromkeys([*self.trial.notes, *self.trial.warnings, *(self.beside.notes if self.beside else ())])
+        )
 
     @property
     def _own(self) -> list[int]:
@@ -66,14 +79,25 @@ class Backtest(Result):
         model, naive = errors.model[rows], errors.naive[rows]
         count = (~np.isnan(model)).sum(axis=0)
         with np.errstate(all="ignore"):
-            rmse, naive_rmse = (np.sqrt(np.nansum(x**2, axis=0) / count) for x in (model, naive))
+            rmse, naive_rmse, ar1_rmse = (
+                np.sqrt(np.nansum(x**2, axis=0) / count) for x in (model, naive, errors.ar1[rows])
+            )
+            coverage = {"coverage90": np.nansum(errors.covered[rows], axis=0) / count} if self.trial.draws else {}
             bias = np.nansum(model, axis=0) / count
             ratio = np.where(naive_rmse > 0, rmse / naive_rmse, np.nan)
-        return {"rmse": rmse, "bias": bias, "naive_rmse": naive_rmse, "ratio": ratio, "count": count}
+        return {
+            "rmse": rmse,
+            "bias": bias,
+            "naive_rmse": naive_rmse,
+            "ar1_rmse": ar1_rmse,
+            "ratio": ratio,
+            **coverage,
+            "count": count,
+        }
 
     @property
     def frame(self) -> Frame:
-        """A row for each series and horizon, with rmse, bias, naive_rmse, ratio and count."""
+        """By series and horizon: rmse, bias, naive_rmse, ar1_rmse, ratio, count, and with draws coverage90."""
         import pandas as pd
 
         horizons = pd.RangeIndex(1, self._horizon + 1, name="horizon")
@@ -108,9 +132,11 @@ class Backtest(Result):
         return {
             "model": self.trial.model.name,
             "calibrate": self.trial.method.calibrate,
+            "drivers": self.trial.drivers,
             "origins": self._labels(self._own),
             "fallback_origins": self._labels(fell_back),
             "series": series,
+            **({"assumed": self.beside.as_dict()} if self.beside else {}),
             "notes": [note.text for note in self.notes],
         }
 
@@ -123,11 +149,12 @@ class Backtest(Result):
         for name, errors in trial.errors.items():
             for remark, origins in groups.items():
                 if origins:
-                    parts.append(f"{name}, errors in {errors.unit}, from {describe(origins, trial.frequency)}{remark}:")
+                    known = f"from {describe(origins, trial.frequency)} with the {trial.drivers} drivers"
+                    parts.append(f"{name}, errors in {errors.unit}, {known}{remark}:")
                     scores = self._scores(name, origins).items()
                     rows = [[TITLES[key], *(_rounded(key, x) for x in values.tolist())] for key, values in scores]
                     parts.append([["horizon", *range(1, self._horizon + 1)], *rows])
-        return parts
+        return parts + (self.beside.report() if self.beside else [])
 
     def summary(self) -> Summary:
         """Error and bias by horizon, beside the random walk, and the notes."""
@@ -163,12 +190,16 @@ def backtest(
     add_factors: AddFactors = "auto",
     trend: TrendMethod = "auto",
     hold: Names = (),
+    basic: bool = False,
+    drivers: Literal["actual", "assumed"] | None = None,
+    draws: int = 0,
+    seed: int = 0,
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     engine: EngineName = "auto",
     allow: Names = (),
 ) -> Backtest:
-    """Forecasts from past origins with the actual exogenous series, calibrating only on the data up to each.
+    """Forecasts from past origins, calibrating only on the data up to each.
 
     Parameters
     ----------
@@ -182,7 +213,11 @@ def backtest(
         Endogenous series; by default the main one.
     hold : str or list of str, optional
         Exogenous series that would give the outcome away. After each origin they are extended, not known.
-    calibrate, add_factors, trend, values, rename, engine, allow
+    drivers : "actual" or "assumed", optional
+        Whether the forecasts know the exogenous series. By default they do, and the result's `beside` does not.
+    draws, seed : int
+        For each forecast's fan, to see how many outcomes its 90% band holds.
+    basic, calibrate, add_factors, trend, values, rename, engine, allow
         As in `forecast`.
 
     Returns
@@ -198,21 +233,34 @@ def backtest(
     [0.0, 0.0]
     """
     whole, bank = model_and_bank(model, data, rename, str(origins))
-    trial = core.backtest(
+    method = Method(
+        calibrate=calibrate,
+        add_factors=add_factors,
+        trend=trend,
+        values=values or {},
+        engine=engine,
+        allow=as_codes(allow),
+        basic=basic,
+    )
+    run = partial(
+        core.backtest,
         whole,
         bank,
-        Method(
-            calibrate=calibrate,
-            add_factors=add_factors,
-            trend=trend,
-            values=values or {},
-            engine=engine,
-            allow=as_codes(allow),
-        ),
         origins=parse_span(str(origins), bank.frequency),
         horizon=horizon,
         names=list(dict.fromkeys(as_names(series))) or main_series(whole)[:1],
         held=as_names(hold),
+        draws=draws,
+        seed=seed,
     )
-    announce(trial.warnings)
-    return Backtest(trial)
+    trial = run(method, drivers=drivers or "actual")
+    beside = None
+    if not drivers:
+        try:
+            beside = Backtest(run(method, drivers="assumed"))
+        except InputError as error:
+            text = f"There are no errors with the drivers assumed. {error.cause}"
+            trial = replace(trial, warnings=[*trial.warnings, warning("no-assumed-drivers", text)])
+    result = Backtest(trial, beside)
+    announce(result.notes)
+    return result

@@ -1,6 +1,7 @@
 """Databanks: read, written, converted, and built from downloads."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import overload
 
@@ -229,7 +230,13 @@ def convert(
 
 @overload
 def bank(
-    recipe: FilePath, *, out: FilePath | None = ..., offline: bool = ..., layout: str | None = ..., allow: Names = ...
+    recipe: FilePath,
+    *,
+    out: FilePath | None = ...,
+    recent_out: FilePath | None = ...,
+    offline: bool = ...,
+    layout: str | None = ...,
+    allow: Names = ...,
 ) -> Databank: ...
 @overload
 def bank(*, template: str, out: FilePath | None = ...) -> str: ...
@@ -238,6 +245,7 @@ def bank(
     recipe: FilePath | None = None,
     *,
     out: FilePath | None = None,
+    recent_out: FilePath | None = None,
     offline: bool = False,
     layout: str | None = None,
     template: str | None = None,
@@ -251,6 +259,8 @@ def bank(
         A TOML file that gives each series' source and steps. The network is used only if it names a StatBank table.
     out : str or Path, optional
         The file to write: .csv, .xlsx, .gbk, .tsd or .prn. For a template, a .toml file that does not exist yet.
+    recent_out : str or Path, optional
+        A file for `forecast(recent=...)`: the quarters or months behind the years, from the last whole year on.
     offline : bool, default False
         Take StatBank's tables from the copies that an earlier build has kept.
     layout : {"standard", "gekko", "danish"}, optional
@@ -278,19 +288,28 @@ def bank(
     if recipe is None or template is not None:
         raise InputError("Give either a recipe, or a vintage to write a template for.", ASK_FOR_TEMPLATE)
     steps = read_recipe(Path(recipe))
-    databank = Databank(built_by(steps, offline), allow)
+    built = built_by(steps, offline)
+    recent, notes = built.recent() if recent_out and built.recent else (None, [])
+    if recent_out and not recent:
+        raise InputError(f'{recipe} makes no series from quarters or months, with annual = "mean" or "sum".')
+    databank = Databank(replace(built, notes=[*built.notes, *notes]), allow)
     announce(databank.notes)
     if out:
         databank.write(out, layout=layout)
+    if recent_out and recent:
+        write_banks(Path(recent_out), {recent.frequency: recent}, notes, layout)
     return databank
 
 
 def _template(vintage: str, out: FilePath | None) -> str:
+    from refimpl.forecasting.series import takes_five
     from refimpl.forecasting.steps.fill_gaps import needed_series
 
     model = vintage_model(vintage.strip().lower())
     assert model.block
-    text = recipe_template(model.name, needed_series(model), catalogue.VINTAGES[model.block.vintage].base_year)
+    text = recipe_template(
+        model.name, needed_series(model), catalogue.VINTAGES[model.block.vintage].base_year, takes_five(model)
+    )
     if out:
         if Path(out).suffix.lower() != ".toml":
             raise InputError(f"{out}: the name of a recipe must end in .toml.")

@@ -15,7 +15,7 @@ from refimpl.base.text import listed, short
 from refimpl.data.bank import Bank
 from refimpl.forecasting import decomposition
 from refimpl.forecasting.drivers import MOMENTUM, TOTAL, UNEXPLAINED
-from refimpl.forecasting.forecast import baseline_of
+from refimpl.forecasting.forecast import Basis, solved_baseline
 from refimpl.forecasting.method import Method
 from refimpl.forecasting.steps.checks import check_constants
 from refimpl.formats.selection import choose
@@ -27,6 +27,7 @@ from refimpl.report.tables import Rows, Summary, excerpt
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers
 from refimpl.simulation.shocks.language import Shocks
+from refimpl.simulation.shocks.scenarios import BASELINE, Scenario
 from refimpl.solver import EngineName
 
 
@@ -175,7 +176,8 @@ def decompose(
     if parsed and drivers:
         raise InputError("Split by drivers or by shocks, not both.")
     method = Method(calibrate=calibrate, sample=sample, values=values or {}, engine=engine, allow=as_codes(allow))
-    history, baseline = baseline_of(whole, bank, method, span.last, as_shocks(assume, bank.frequency))
+    assumed = Scenario(BASELINE, tuple(as_shocks(assume, bank.frequency)))
+    history, baseline = solved_baseline(Basis(whole, bank, method, span.last, scenarios=[assumed]))
     setup, log = decomposition.within(baseline, span, history), history.log
     title, expr = _one_series(series, setup)
     if parsed:

@@ -1,7 +1,8 @@
 """From a databank as it is to a forecast and its scenarios."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, TypeAlias
 
@@ -9,18 +10,21 @@ import numpy as np
 
 from refimpl.api.forecast_view import default_series, outlook_of
 from refimpl.api.jobs import announce, as_codes, job
+from refimpl.api.revisions import Revision, revision_of
 from refimpl.api.runs import Fan
 from refimpl.api.scenarios import ScenarioSource, as_scenarios
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
 from refimpl.base.errors import InputError
-from refimpl.base.notes import Note, as_note
+from refimpl.base.notes import Note, Option, Remedy, as_note
 from refimpl.base.periods import Span, frequency_of, parse_span
 from refimpl.base.text import short, suggestion
 from refimpl.data.bank import Array, Bank
 from refimpl.data.lookup import values_over
 from refimpl.equations.declare.series import lag
-from refimpl.forecasting.forecast import Projection, project
+from refimpl.forecasting.fan import Odds, odds
+from refimpl.forecasting.forecast import Basis, Projection, project
 from refimpl.forecasting.method import Method
+from refimpl.forecasting.saved import saved_of, saved_text
 from refimpl.forecasting.series import deflator, nominal_series
 from refimpl.formats.banks import writing
 from refimpl.formats.files import write_file
@@ -60,6 +64,8 @@ class Forecast(Result):
     warnings : list of Note
     fan : Fan or None
         Quantiles around the baseline, if draws were asked for.
+    revision : Revision or None
+        Why it differs from the previous forecast, if one was given.
 
     Examples
     --------
@@ -70,7 +76,23 @@ class Forecast(Result):
 
     projection: Projection
     chosen: Mapping[str, Expr]  # the series that were asked for, if any
-    fan: Fan | None = None
+    odds: Odds | None = None
+    revision: Revision | None = None
+
+    @cached_property
+    def fan(self) -> Fan | None:
+        return Fan(self.odds.levels) if self.odds else None
+
+    @property
+    def chances(self) -> Frame:
+        """Of a fall from the last observation, as `phk_fall`, and of one by more than 10%, as `phk_fall10`."""
+        if not self.odds:
+            raise InputError("Chances need draws.", Remedy("Give {}.", Option("draws", 2000)))
+        return self._chances(self.odds.chances).frame()
+
+    def _chances(self, names: Iterable[str]) -> Bank:
+        known = self.odds.chances if self.odds else {}
+        return Bank(self.span, {f"{x}_{kind}": own for x in names for kind, own in known.get(x, {}).items()})
 
     @property
     def solved_by(self) -> str:
@@ -162,7 +184,7 @@ class Forecast(Result):
 
     @job
     def table(self, show: str = "level", series: Names = ()) -> Bank:
-        """As `select`, but a databank. Levels include the quantiles of any draws."""
+        """As `select`, but a databank. Levels and growth include the quantiles of any draws."""
         if show not in SHOWS:
             raise InputError(f"'{short(show)}' cannot be shown; choose one of {', '.join(SHOWS)}.")
         model = self.projection.setup.model
@@ -184,8 +206,10 @@ class Forecast(Result):
             if expr.args and np.isnan(self._values(expr, BASELINE, self.span)).any()
         ]
         announce(left_empty(gaps))
-        if self.fan and show == "level":
-            columns |= self.fan.table().over(span).series
+        if self.odds and show == "level":
+            columns |= self.odds.levels.table().updated(self._chances(list(self.odds.chances)[:1])).over(span).series
+        if self.odds and show == "growth":
+            columns |= replace(self.odds.levels, bands=self.odds.growth).table().over(span).series
         return Bank(span, columns).noting(*left_empty(gaps))
 
     @job
@@ -233,7 +257,7 @@ class Forecast(Result):
         """The main series as plain values, for charts, memos and sheets."""
         chosen = self._choose(series) or self.chosen or default_series(self.projection.setup.model)
         return outlook_of(
-            self.projection, self._deflated(chosen) if real else chosen, self.fan, self.caveats, Labels(language)
+            self.projection, self._deflated(chosen) if real else chosen, self.odds, self.caveats, Labels(language)
         )
 
     def summary(self) -> Summary:
@@ -256,6 +280,17 @@ class Forecast(Result):
             parts += [f"{measures[0].name}, {view.unit}. {outlook.cut_note}".strip(), excerpt(effects.rows(), most=16)]
         if self.fan:
             parts += self.fan.summary().parts[:2]
+        if (chances := self._chances([measures[0].name])).series:
+            in_per_cent = Bank(
+                self.span,
+                dict(zip(("a fall", "a fall of over 10%"), np.round(100 * np.array(list(chances.series.values()))))),
+            )
+            parts += [
+                f"{measures[0].name}, the chance in per cent, from its last observation:",
+                excerpt(in_per_cent.rows(), most=16),
+            ]
+        if self.revision:
+            parts += self.revision.report()
         return [*parts, "\n".join(self.caveats)]
 
     @job
@@ -270,10 +305,24 @@ class Forecast(Result):
 
     @job
     def write_memo(self, path: FilePath, series: Names = (), language: Language = "en") -> None:
-        """Writes an .xlsx file with a summary, native charts, the tables, the assumptions and the warnings."""
-        if Path(path).suffix.lower() != ".xlsx":
-            raise InputError(f"{path}: a memo's name must end in .xlsx.")
-        write_file(Path(path), memo_bytes(self.outlook(series, language)))
+        """Writes two pages of plain words as .docx, or their appendix with every table and step as .xlsx."""
+        suffix = Path(path).suffix.lower()
+        if suffix == ".xlsx":
+            write_file(Path(path), memo_bytes(self.outlook(series, language)))
+        elif suffix == ".docx":
+            from refimpl.api.forecast_brief import brief_of
+            from refimpl.report.document import document_bytes
+
+            revised = (self.revision.series, self.revision.split) if self.revision else None
+            brief = brief_of(self.projection, {**(self._choose(series) or self.chosen)}, self.odds, revised, language)
+            write_file(Path(path), document_bytes(brief))
+        else:
+            raise InputError(f"{path}: a memo's name must end in .docx or .xlsx.")
+
+    @job
+    def save(self, path: FilePath) -> None:
+        """Stores all that the forecast rests on, and its baseline, for `revision` and `previous`."""
+        write_file(Path(path), saved_text(saved_of(self.projection)))
 
     @job
     def write_bank(self, path: FilePath, layout: str | None = None) -> None:
@@ -302,8 +351,12 @@ def forecast(
     data: DataSource,
     *,
     until: str | int,
+    basic: bool = False,
+    recent: DataSource | None = None,
     assume: Shocks = (),
     scenarios: ScenarioSource | None = None,
+    target: str | None = None,
+    instrument: str | None = None,
     calibrate: Calibrate = "estimate",
     add_factors: AddFactors = "auto",
     trend: TrendMethod = "auto",
@@ -314,6 +367,9 @@ def forecast(
     series: Names = (),
     draws: int = 0,
     seed: int = 0,
+    fan: Literal["full", "residuals"] = "full",
+    previous: FilePath | None = None,
+    save: FilePath | None = None,
     values: Values | None = None,
     rename: Mapping[str, str] | None = None,
     engine: EngineName = "auto",
@@ -331,11 +387,17 @@ def forecast(
         The history, with rates as fractions. Its series may end in different periods.
     until : str or int
         The last period to forecast.
+    basic : bool
+        Build the bank by rule from phk, iwbz, pcpuxh, fcpuxh and fibh, in any units and base years.
+    recent : DataFrame or path, optional
+        The quarters or months that are out, from the last whole year on, in any base.
     assume : str or list of str
         Such as "iwbz to 0.03 by 2023" or "cpuxh grows 3%". Without periods, it starts with the forecast.
     scenarios : path, dict or DataFrame, optional
         Such as {"high rates": "iwbz+2pp"}, or a table with the columns scenario and assumption. They start with the
         forecast, and come on top of the baseline.
+    target, instrument : str, optional
+        Such as "phk-20%@2029" and "iwbz". The scenario "target" is the one lasting shift that reaches it.
     calibrate : "estimate", "constants" or "published"
         Re-estimate a vintage under its paper's restrictions, fit only its constants, or change nothing.
     add_factors : "auto", "fade", "hold", "mean" or "zero"
@@ -351,7 +413,13 @@ def forecast(
     series : str or list of str, optional
         Names, patterns and expressions for the tables, charts and memo.
     draws, seed : int
-        Draws of the residuals, for a fan around the baseline.
+        For a fan around the baseline.
+    fan : "full" or "residuals"
+        What is drawn: the residuals, the drivers and the coefficients, or the residuals alone.
+    previous : path, optional
+        A saved forecast, to set this one beside.
+    save : path, optional
+        Where to store this one.
     values : dict, optional
         Constant series, and coefficients that no calibration changes.
     rename : dict, optional
@@ -383,22 +451,42 @@ def forecast(
         values=values or {},
         engine=engine,
         allow=as_codes(allow),
+        basic=basic,
     )
-    projection = project(
+    if bool(target) != bool(instrument):
+        raise InputError(
+            "A target needs its instrument.", Remedy("Give both {} and {}.", Option("target"), Option("instrument"))
+        )
+    basis = Basis(
         whole,
         bank,
         method,
         until=_period(until, bank)[1],
         start=None if start is None else _period(start, bank)[0],
         scenarios=as_scenarios(scenarios, assume, frequency=bank.frequency),
+        recent=None if recent is None else _recent(recent, rename or {}),
     )
+    projection = project(basis, (target, instrument) if target and instrument else None)
     setup = projection.setup
     available = dict.fromkeys([*setup.model.endogenous, *setup.model.exogenous, *setup.data])
     chosen = choose(series, available, frequency=bank.frequency, source=whole.name)
     drawn = [name for name in chosen if name in setup.model.endogenous] or main_series(setup.model)
-    fan = Fan(projection.quantiles(draws, seed, drawn)) if draws else None
+    drawn_odds = odds(projection.history, setup, draws, seed, drawn, fan) if draws else None
+    revision = revision_of(previous, saved_of(projection), drawn[0]) if previous else None
+    projection.log.add(revision.notes if revision else ())
+    result = Forecast(projection, chosen, drawn_odds, revision)
     announce(projection.log.warnings)
-    return Forecast(projection, chosen, fan)
+    if save:
+        result.save(save)
+    return result
+
+
+def _recent(recent: DataSource, rename: Mapping[str, str]) -> Bank:
+    """It has only some of the series that the bank calls otherwise."""
+    bank = as_bank(recent, likely=4)
+    own = {ours: theirs for ours, theirs in rename.items() if theirs.lower() in bank}
+    renamed = bank.renamed(own)
+    return renamed.only({*renamed.series} - {theirs.lower() for theirs in own.values()} | {*map(str.lower, own)})
 
 
 def model_and_bank(

@@ -3,36 +3,48 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from refimpl.api.runs import Fan
+import numpy as np
+
 from refimpl.base.notes import Note, as_note
-from refimpl.data.bank import Array, Bank
+from refimpl.data.bank import Array
 from refimpl.data.lookup import values_over
 from refimpl.equations.declare.catalogue import GLOSSARY
+from refimpl.forecasting.fan import Odds
 from refimpl.forecasting.forecast import Projection
 from refimpl.forecasting.method import Stage
-from refimpl.forecasting.series import deflator, is_closing, nominal_series, unit
+from refimpl.forecasting.series import (
+    PRICE,
+    VALUE,
+    VOLUME,
+    deflator,
+    is_closing,
+    nominal_series,
+    unit,
+    values_consumption,
+)
 from refimpl.forecasting.steps.fill_gaps import needed_series
 from refimpl.graph.expression import Expr, names, variable
 from refimpl.graph.model import Model
 from refimpl.graph.structure import main_series
 from refimpl.report.labels import Labels
 from refimpl.report.outlook import Measure, Outlook
+from refimpl.simulation.draws.quantiles import QUANTILES
 from refimpl.simulation.shocks.interpreter import levers
 from refimpl.simulation.shocks.scenarios import BASELINE
 
 MOST_DRIVERS = 20
 
 
-def default_series(model: Model) -> dict[str, Expr]:
+def default_series(model: Model, first: str = "") -> dict[str, Expr]:
     """The main series, and after the first its real value."""
-    first, *others = main_series(model)
+    first, *others = dict.fromkeys([*filter(None, [first]), *main_series(model)])
     price = deflator(model)
     real = {f"{first}/{price}": variable(first) / variable(price)} if price and first in nominal_series(model) else {}
     return {first: variable(first), **real, **{name: variable(name) for name in others}}
 
 
 def outlook_of(
-    projection: Projection, chosen: Mapping[str, Expr], fan: Fan | None, caveats: Sequence[Note], labels: Labels
+    projection: Projection, chosen: Mapping[str, Expr], fan: Odds | None, caveats: Sequence[Note], labels: Labels
 ) -> Outlook:
     model, log = projection.setup.model, projection.log
     return Outlook(
@@ -42,6 +54,9 @@ def outlook_of(
         forecast=projection.setup.span,
         measures=[_measure(projection, label, expr, fan, labels) for label, expr in chosen.items()],
         drivers=[_measure(projection, name, variable(name), None, labels) for name in _drivers(projection)],
+        main_drivers=[
+            _measure(projection, name, expr, None, labels) for name, expr in _main_drivers(projection).items()
+        ],
         assumed="; ".join(map(str, projection.scenarios[0].shocks)),
         scenarios={scenario.name: "; ".join(map(str, scenario.shocks)) for scenario in projection.scenarios[1:]},
         steps=[(step.stage.value, step.note.text) for step in log.steps if step.stage is not Stage.SCENARIO],
@@ -67,37 +82,47 @@ def _drivers(projection: Projection) -> list[str]:
     return [name for name in dict.fromkeys([*named, *usual]) if name in model.exogenous][:MOST_DRIVERS]
 
 
-def _measure(projection: Projection, label: str, expr: Expr, fan: Fan | None, labels: Labels) -> Measure:
+def _main_drivers(projection: Projection) -> dict[str, Expr]:
+    model = projection.setup.model
+    if not values_consumption(model):
+        return {name: variable(name) for name in _drivers(projection)}
+    shown = {name: variable(name) for name in (*levers(model), PRICE, "pibh") if name in projection.setup.data}
+    return {VOLUME: variable(VALUE) / variable(PRICE), **shown}
+
+
+def _measure(projection: Projection, label: str, expr: Expr, fan: Odds | None, labels: Labels) -> Measure:
     model, span = projection.setup.model, projection.whole_span
     paths = {name: values_over(expr, span, projection.series(name).values) for name in projection.paths}
     name, _, divisor = label.partition("/")
     is_real = bool(divisor) and divisor == deflator(model)
     is_known = bool(model.block) and name in GLOSSARY and (is_real or not divisor)
     meaning = labels.meaning(name) if is_known else model.descriptions.get(label, "")
-    quantiles = _quantiles(projection, name, fan) if fan and name in fan.bands and (is_real or not divisor) else {}
-    if is_real and quantiles:  # consumer prices are assumed, and so the same in every draw
-        prices = projection.series(BASELINE).values(divisor, span)
-        quantiles = {level: path / prices for level, path in quantiles.items()} if divisor in model.exogenous else {}
+    quantiles, growth = {}, {}
+    if fan and name in fan.growth and not divisor:
+        quantiles = _quantiles(fan.levels.bands[name], start=paths[BASELINE])
+        growth = _quantiles(fan.growth[name], start=np.full(len(span.periods), np.nan))
+    elif fan and name in fan.real and is_real:
+        quantiles = _quantiles(fan.real[name], start=paths[BASELINE])
     return Measure(
         name=label,
         meaning=f"{meaning}, {labels('real')}" if is_real and meaning else meaning,
-        unit=unit(name) if is_known else "",
+        unit=unit(name) if is_known and not (projection.history.method.basic and "kr" in unit(name)) else "",
         paths=paths,
         observed=_observed(projection, expr),
         is_rate=is_known and unit(name) in ("rate", "share"),
         quantiles=quantiles,
+        growth_quantiles=growth,
     )
 
 
 def _observed(projection: Projection, expr: Expr) -> int:
     history = projection.history
-    ends = [history.last_observed(name) for name in names(expr)]
+    ends = [history.last_observed(name) for name in names(expr) if name in history.setup.data]
     return max(min([history.last, *ends]), projection.whole_span.first - 1)
 
 
-def _quantiles(projection: Projection, name: str, fan: Fan) -> dict[float, Array]:
-    """Each starts from the last observation."""
-    origin = fan.span._replace(first=fan.span.first - 1, last=fan.span.first - 1)
-    last = Bank(projection.setup.window, projection.setup.data).over(origin, [name])
-    rows = zip(fan.quantiles, fan.bands[name])
-    return {level: last.updated(Bank(fan.span, {name: row})).values(name, projection.whole_span) for level, row in rows}
+def _quantiles(bands: Array, start: Array) -> dict[float, Array]:
+    """Over history too. Each starts from the last value of `start` before the forecast."""
+    before = len(start) - bands.shape[1]
+    history = np.append(np.full(before - 1, np.nan), start[before - 1])
+    return {level: np.append(history, row) for level, row in zip(QUANTILES, bands)}

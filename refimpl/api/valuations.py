@@ -9,10 +9,12 @@ import numpy as np
 from refimpl.api.forecast import Calibrate, model_and_bank
 from refimpl.api.jobs import announce, as_codes, job
 from refimpl.api.types import DataSource, FilePath, Frame, ModelSource, Names, Result, Values
+from refimpl.base.errors import InputError
 from refimpl.base.notes import Note
 from refimpl.data.bank import Bank
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
+from refimpl.forecasting.series import BY_RULE
 from refimpl.forecasting.steps.calibration import calibrated
 from refimpl.forecasting.steps.fill_gaps import completed
 from refimpl.forecasting.valuation import Gaps, desired_stock, gaps
@@ -131,6 +133,10 @@ def valuation(
     """
     whole, bank = model_and_bank(model, data, rename)
     desired_stock(whole)  # a model without one is refused before any data are asked for
+    if BY_RULE in bank:
+        raise InputError(
+            f"The stock in {bank.source} was built so that the gap has no trend, and is no evidence on it."
+        )
     method = Method(calibrate=calibrate, trend="mean", sample=sample, values=values or {}, allow=as_codes(allow))
     history = calibrated(completed(history_of(whole, bank, method)))
     found = gaps(history)

@@ -4,7 +4,7 @@ import contextlib
 import graphlib
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from refimpl.banking.built import Built, Origin, Splice
 from refimpl.banking.choosing import chosen
 from refimpl.banking.recipe import Entry, Recipe, as_key
 from refimpl.banking.statbank import StatBank
-from refimpl.banking.steps import Series, joined, rebased, spliced
+from refimpl.banking.steps import Series, joined, rebased, recent_bank, spliced
 from refimpl.base.errors import InputError
 from refimpl.base.findings import remark, warning
 from refimpl.base.notes import Note
@@ -40,6 +40,7 @@ class _Builder:
         self.made: dict[str, Series] = {}
         self.origins: dict[str, Origin] = {}
         self.splices: list[Splice] = []
+        self.parts: list[Series] = []  # of years
         self.base: Bank | None = None
 
     @contextlib.contextmanager
@@ -72,7 +73,7 @@ class _Builder:
         kept = {key for key in self.made if recipe.entries[key].keep}
         from_base = [bank.spelling.get(name, name) for name in bank.series if name not in kept]
         origins += [Origin(name, recipe.base) for name in from_base]
-        return Built({bank.frequency: bank}, origins, self.splices, self.notes)
+        return Built({bank.frequency: bank}, origins, self.splices, self.notes, partial(recent_bank, self.parts))
 
     def _order(self) -> list[str]:
         """A series comes after those that it uses. Its own name means the base's series."""
@@ -95,6 +96,8 @@ class _Builder:
         at = "series", entry.name
         if entry.annual and series.span.frequency != 1:
             steps.append(f"Years by the {entry.annual} of {FREQUENCY_NAMES[series.span.frequency]} values.")
+            if entry.keep and entry.annual in ("mean", "sum") and not series.bank.is_empty():
+                self.parts.append(series._replace(values=series.values * entry.scale))
             years, notes = joined(series.bank, 1, entry.annual)
             series = Series.of(years, entry.name.lower(), entry.name)
             self.notes += notes
@@ -107,7 +110,7 @@ class _Builder:
             with self._at(*at, "onto" if entry.onto else "splice"):
                 old = self._named((entry.onto or entry.name).lower(), entry)
             with self._at(*at, "splice"):
-                splice = spliced(series, old, entry.splice, entry.splice_by)
+                splice = spliced(series, old, entry.splice, entry.splice_by, entry.splice_level)
             series = splice.series
             steps.append(splice.step)
             self.splices.append(splice.shown)

@@ -1,6 +1,6 @@
 """A databank that we have made, with the account of where its series came from."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -39,6 +39,7 @@ class Built:
     origins: Sequence[Origin] = ()
     splices: Sequence[Splice] = ()
     notes: Sequence[Note] = ()
+    recent: Callable[[], tuple[Bank | None, list[Note]]] | None = None  # made only if it is asked for
 
 
 def observed(bank: Bank, name: str) -> str:

@@ -20,6 +20,7 @@ FORMAT = 1
 MAX_RECIPE = MEGABYTE
 SOURCES = ("file", "table", "formula")
 SPLICES = ("ratio", "difference", "level")
+LEVELS = ("old", "new")  # which of two spliced series keeps its values
 HEADER = re.compile(r"\s*\[([^\[\]]*)\]\s*(?:#.*)?")
 KEY = re.compile(r"""\s*([\w."' -]+)=""")
 SETTINGS = ("base", "cache")
@@ -42,6 +43,7 @@ class Entry:
     splice: str = ""
     onto: str = ""
     splice_by: str = SPLICES[0]
+    splice_level: str = LEVELS[0]
     rebase: str = ""
     keep: bool = True
 
@@ -163,6 +165,7 @@ ENTRY_KEYS: dict[str, Callable[[Any], Any]] = {
     "splice": _period,
     "onto": _text,
     "splice_by": _one_of(*SPLICES),
+    "splice_level": _one_of(*LEVELS),
     "rebase": _period,
     "keep": _truth,
 }
@@ -173,6 +176,7 @@ NEEDS = {
     "language": ("table",),
     "onto": ("splice",),
     "splice_by": ("splice",),
+    "splice_level": ("splice",),
     "splice": SOURCES,
     **dict.fromkeys(READING, ("file",)),
 }

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Sequence
+from importlib import resources
 from typing import NamedTuple
 
 from refimpl.banking.recipe import FORMAT
@@ -22,70 +23,23 @@ class Lead(NamedTuple):
 TABLES = {
     "AULAAR": "Net unemployed",
     "AUS07": "Unemployed persons (seasonally adjusted)",
-    "BYG42": "Construction cost index for residential buildings",
-    "BYG43": "Construction cost index for residential buildings",
     "BYGV03": "Residential Construction",
-    "DNRNURI": "New domestic mortgage loans",
     "DNRUDDKS": "Domestic mortgage loans from mortgage banks",
-    "DNRUURI": "Outstanding domestic mortgage loans from mortgage banks",
-    "EJ121": "Seasonally adjusted sales of property",
-    "EJ56": "Price index for sales of property",
     "EJDSK1": "Taxes on real property",
     "EJEN88": "Sales of real property",
     "ILON12": "Implicit index of average earnings in Corporations",
-    "NAHC021": "Final consumption of households on the economic territory",
     "NAHK": "Accumulation account and balance sheets, fixed assets",
     "NAHL2": "Production, GDP and generation of income",
-    "NAN1": "Demand and supply",
     "PRIS114": "Net price index",
     "PSKAT": "Local government personal taxation",
     "SKAT": "Taxation total, divided into rates and dues",
 }
-NEWER_PRICES = "The national accounts' chained values may have a later base year than the model, so splice by ratio."
-MORTGAGE = """\
-select = ["Annualised agreed rate", "All interest rate fixation periods"]
-annual = "mean"
-scale = 0.01"""
 LAND_TAX = Lead(("EJDSK1", "SKAT"), "The tables cover all real property; the model wants the part on dwellings.")
 NO_TABLE = "No table was found. Take it from a model's databank, or assume a number."
+FOLLOW_THE_RATE = ("iwb30", "iwbflx")  # the ready rate is of all loans
 LEADS = {
-    "phk": Lead(
-        ("EJ121", "EJ56"),
-        "A seasonally adjusted index of sales prices, from 2005; EJ56 goes back to 1992. Splice it, or rebase it.",
-        'select = ["All Denmark", "One-family houses", "Priceindex"]\nannual = "mean"',
-    ),
-    "pibh": Lead(
-        ("BYG42", "BYG43", "NAN1"),
-        "A cost index leaves out builders' margins and productivity, and is a proxy. The deflator itself is dwellings "
-        "in NAN1, in current prices over chained values. BYG42 is closed, and goes on in BYG43.",
-        'select = ["Index", "Construction Cost Index, total"]\nannual = "mean"',
-    ),
-    "fibh": Lead(
-        ("NAN1",),
-        f"The table is in billions. {NEWER_PRICES}",
-        'select = ["N.111 Boliger", "2010-priser, kædede værdier, (mia. kr.)"]\nscale = 1000',
-    ),
-    "iwb30": Lead(
-        ("DNRNURI",),
-        "As tried, it is the rate on all new loans, with the administration fee, and so a proxy. Choose a long "
-        "fixation period without the fee, and splice by difference.",
-        MORTGAGE,
-    ),
-    "iwbflx": Lead(
-        ("DNRNURI",),
-        "As tried, it is the rate on all new loans, with the administration fee, and so a proxy. Choose fixation "
-        "up to one year without the fee, and splice by difference.",
-        MORTGAGE,
-    ),
-    "iwbid": Lead(("DNRUURI",), "Look for the administration rate among the data types. It is in per cent."),
     "bobl30": Lead(("DNRUDDKS",), "Divide fixed-rate loans by all loans, in a formula. It starts in 2013."),
-    "fkbh": Lead(("NAHK",), f"Dwellings, gross stock at the end of the year. {NEWER_PRICES}"),
-    "fknbh": Lead(("NAHK",), f"Dwellings, net stock at the end of the year. {NEWER_PRICES}"),
     "fknbhe": Lead(("NAHK",), "The table does not part owners from tenants. Take an assumed share of fKnbh."),
-    "bfinvbh": Lead(("NAHK",), "Divide the dwellings' consumption of fixed capital by last year's net stock."),
-    "bfivbh": Lead(("NAHK",), "What closes the gross stock's identity: (fIbh - dif(fKbh)) / fKbh(-1)."),
-    "cpuxh": Lead(("NAHC021", "NAN1"), "Take private consumption in current prices, and subtract housing."),
-    "pcpuxh": Lead(("NAHC021",), "Chained values do not add up. The deflator of all consumption is a proxy."),
     "phgk": Lead(("EJEN88",), "Average prices of building sites are not adjusted for quality. phk is a rough proxy."),
     "nbs": Lead(("BYGV03",), "Dwellings under construction by builder. Non-profit builders are a proxy for subsidy."),
     "ssyej": Lead(("SKAT",), "Look for the tax on the value of owner-occupied property."),
@@ -107,24 +61,27 @@ LEADS = {
 }
 
 
-def template(model: str, needed: Sequence[str], base_year: int | None) -> str:
-    """Nothing in it is fetched until a line is uncommented."""
+def template(model: str, needed: Sequence[str], base_year: int | None, is_housing: bool) -> str:
+    """A housing model's starts with the series that are ready. No other is fetched until a line is uncommented."""
+    ready = resources.files(__package__).joinpath("housing.toml").read_text(encoding="utf-8") if is_housing else ""
+    others = ", besides those above, unless they are to be set by rule" if is_housing else ""
     opening = (
-        f"A recipe for the series that `forecast` needs with {short(model)}. Give each a downloaded file, "
-        "a StatBank table or a formula. A series without one is taken from the base, or left out.",
-        "The tables are likely places to look, from StatBank's list of 2025. No codes are given: where a choice is "
-        "lacking, the error lists the labels. How a table differs from the model's concept was written by a "
-        "language model, and "
-        "has not been checked against ADAM's documentation.",
+        f"The series that `forecast` needs with {short(model)}{others}. "
+        "Give each a downloaded file, a StatBank table or a formula. One without is taken from the base, or left out.",
+        "The tables are likely places to look, from StatBank's list of 2025. Where a choice is lacking, the error "
+        "lists the labels. How a table differs from the model's concept was written by a language model, and has not "
+        "been checked against ADAM's documentation.",
     )
     lines = [
-        *_comment(*opening),
-        "",
         f"format = {FORMAT}",
         '# base = "older-bank.csv"  # to splice onto, and for the rest',
+        "",
+        ready,
+        *_comment(*opening),
     ]
     for name in needed:
-        lines += ["", *_entry(name, base_year)]
+        if f"[series.{name}]" not in ready.lower() and not (is_housing and name in FOLLOW_THE_RATE):
+            lines += ["", *_entry(name, None if is_housing else base_year)]
     return "\n".join(lines) + "\n"
 
 
@@ -155,7 +112,7 @@ def _entry(name: str, base_year: int | None) -> list[str]:
 
 
 def _unit(unit: str, base_year: int | None) -> str:
-    year = base_year or "a base year that the paper does not state"
+    year = base_year or "the base year of the others"
     if unit == "index":
         return f"index, 1 in {year}"
     if unit.endswith("volume"):

@@ -24,6 +24,7 @@ REFUSALS = {  # by code: what each has found
     "not-reproduced": "No add-factors were found with which the model gives the data",
     "failed-draws": "So many draws fail that the quantiles of the others mislead",
     "failed-origins": "The model has no solution from some origins of a back-test",
+    "short-history": "Five series cover too few years to beat a random walk",
     "impossible-sign": "A quantity that cannot be negative turns so in a forecast",
     "not-unique": "A model that looks ahead seems to have many solutions",
     "not-stable": "A model that looks ahead seems to have no stable solution",

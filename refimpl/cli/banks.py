@@ -32,13 +32,15 @@ def convert(source: Path, target: Path, read: ReadOptions, **choices: Any) -> No
 @click.command()
 @click.argument("recipe", type=FILE, required=False)
 @options.output("--out", (*options.TABLES, ".toml"), "The databank to write; for a template, the .toml file.")
+@options.output("--recent-out", options.TABLES, "Write the latest quarters or months too, for forecast --recent.")
 @click.option("--offline", is_flag=True, help="Take StatBank's tables from the copies of an earlier build.")
-@click.option("--template", metavar="VINTAGE", help="Write a recipe with each series that a forecast needs.")
+@click.option("--template", metavar="VINTAGE", help="Write a recipe for a forecast, with StatBank's tables filled in.")
 @options.together(options.layout, options.allow)
 def bank(recipe: Path | None, out: Path | None, **settings: Any) -> None:
     """Build a databank from downloads and StatBank's tables, by a RECIPE in TOML."""
     from refimpl.api import banks
 
+    options.protect([recipe], [out, settings["recent_out"]])
     made = banks.bank(recipe, out=out, layout=options.chosen_layout(), **settings)  # type: ignore[arg-type]
     if isinstance(made, str):
         click.echo("" if out else made, nl=False)

@@ -1,4 +1,4 @@
-"""forecast, backtest, decompose and valuation."""
+"""forecast, revision, backtest, decompose and valuation."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -30,6 +30,11 @@ trend = click.option(
 )
 sample = click.option("--sample", help="The periods to calibrate on, such as 1985:2018.")
 assume = click.option("--assume", multiple=True, help="Such as 'iwbz to 0.03 by 2023' or 'cpuxh grows 3%'.")
+basic = click.option("--basic", is_flag=True, help="Build the bank by rule from phk, iwbz, pcpuxh, fcpuxh and fibh.")
+draws = options.together(
+    click.option("--draws", type=click.IntRange(0), default=0, help="Draws for a fan."),
+    click.option("--seed", type=click.IntRange(0), default=0, help="[0]"),
+)
 settings = options.together(options.values, options.rename, options.reading, options.allow)
 
 
@@ -43,7 +48,11 @@ def _print(parts: list[Any]) -> None:
 @model
 @options.data(True)
 @click.option("--until", required=True, help="The last period to forecast.")
+@basic
+@click.option("--recent", type=FILE, help="The quarters or months that are out, from the last whole year on.")
 @assume
+@click.option("--target", help="Such as phk-20%@2029, from the baseline. It adds the scenario that reaches it.")
+@click.option("--instrument", metavar="NAME", help="The series whose lasting shift is to reach the target.")
 @click.option("--scenarios", type=FILE, help="A CSV file or sheet with the columns scenario and assumption.")
 @options.together(calibrate, add_factors, trend, sample, options.engine)
 @click.option("--growth", type=RATE, help="Yearly growth of a vintage's exogenous volumes [0.015].")
@@ -55,10 +64,19 @@ def _print(parts: list[Any]) -> None:
     type=click.Choice(["level", "growth", "real", "diff", "pct"], case_sensitive=False),
     help="Levels, growth, real prices, or the distance from the baseline.",
 )
-@click.option("--draws", type=click.IntRange(0), default=0, help="Draws of the residuals, for a fan.")
-@click.option("--seed", type=click.IntRange(0), default=0, help="[0]")
-@click.option("--language", type=click.Choice(["en", "da"], case_sensitive=False), default="en", help="Of the labels.")
-@options.output("--out", options.TABLES, "An .xlsx file gets the memo; .csv and the others get the table.")
+@draws
+@click.option(
+    "--fan",
+    type=click.Choice(["full", "residuals"], case_sensitive=False),
+    default="full",
+    help="Draw residuals, drivers and coefficients, or residuals alone [full].",
+)
+@click.option("--previous", type=FILE, help="A saved forecast, to set this one beside.")
+@options.output("--save", (), "Store all that the forecast rests on, for revision and --previous.")
+@click.option("--language", type=click.Choice(["en", "da"], case_sensitive=False), default="en", help="Of the memo.")
+@options.output(
+    "--out", (".docx", *options.TABLES), "A .docx gets the memo, an .xlsx its appendix, and others the table."
+)
 @options.together(options.layout, options.chart)
 @options.output("--bank-out", options.TABLES, "Write the baseline's whole databank.")
 @options.output("--frml", (".frm",), "Write the calibrated model, which gives the baseline on that databank.")
@@ -75,12 +93,14 @@ def forecast(
     bank_out: Path | None,
     frml: Path | None,
     workbook: Path | None,
+    save: Path | None,
     **choices: Any,
 ) -> None:
     """From your data to a forecast, scenarios and a memo. Every step is listed."""
     from refimpl.api.forecast import forecast
 
-    options.protect([model, data, choices["scenarios"]], [out, chart, bank_out, frml, workbook])
+    inputs: list[Any] = [model, data, *(choices[name] for name in ("scenarios", "recent", "previous"))]
+    options.protect(inputs, [out, chart, bank_out, frml, workbook, save])
     result = forecast(model, options.load(data, read, choices["until"]), **choices)
     table = result.table(show or "level")
     if workbook:
@@ -93,7 +113,9 @@ def forecast(
         result.write_bank(bank_out, options.chosen_layout())
     if frml:
         result.write_frml(frml)
-    if out and out.suffix.lower() == ".xlsx":
+    if save:
+        result.save(save)
+    if out and out.suffix.lower() in (".docx", ".xlsx"):
         result.write_memo(out, language=language)
     elif out:
         options.emit(table, out)
@@ -105,15 +127,33 @@ def forecast(
 
 
 @click.command()
+@click.argument("old", type=FILE)
+@click.argument("new", type=FILE)
+@click.option("--series", metavar="NAME", help="An endogenous series; by default the main one.")
+@options.out
+def revision(old: Path, new: Path, series: str | None, out: Path | None) -> None:
+    """Split the change between two saved forecasts into data, calibration, assumptions and residuals."""
+    from refimpl.api.revisions import revision
+
+    options.protect([old, new], [out])
+    _hand_over(revision(old, new, series=series), out, chart=None, notes=())
+
+
+@click.command()
 @model
 @options.data(True)
 @click.option("--origins", required=True, help="The last period that each forecast knows, such as 1998:2017.")
 @click.option("--horizon", type=click.IntRange(1), default=5, help="Periods ahead [5].")
 @click.option("--series", multiple=True, metavar="NAMES", help="Endogenous series; by default the main one.")
 @click.option("--hold", multiple=True, metavar="NAMES", help="Exogenous series to treat as unknown after each origin.")
-@options.together(calibrate, add_factors, trend, options.engine, options.as_json, options.chart, settings)
+@click.option(
+    "--drivers",
+    type=click.Choice(["actual", "assumed"], case_sensitive=False),
+    help="Whether the forecasts know the exogenous series [both].",
+)
+@options.together(basic, draws, calibrate, add_factors, trend, options.engine, options.as_json, options.chart, settings)
 def backtest(model: str, data: Path, read: Any, as_json: bool, chart: Path | None, **choices: Any) -> None:
-    """Forecast from past origins, and set the errors beside a random walk's."""
+    """Forecast from past origins, and set the errors beside a random walk's and an AR(1)'s."""
     from refimpl.api.backtests import backtest
 
     options.protect([model, data], [chart])
@@ -124,7 +164,7 @@ def backtest(model: str, data: Path, read: Any, as_json: bool, chart: Path | Non
         options.emit_json(result.as_dict())
     else:
         _print(result.report())
-        options.tell(result.trial.notes)
+        options.tell(result.notes)
     options.tell_engine(result.solved_by)
 
 

@@ -8,15 +8,17 @@ import numpy as np
 
 from refimpl.base import progress
 from refimpl.base.errors import InputError, SolveError
-from refimpl.base.findings import admitted, refusal, warning
+from refimpl.base.findings import REFUSALS, admitted, refusal, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span, describe, label
 from refimpl.base.text import listed, short, suggestion
 from refimpl.data.bank import Array, Bank
-from refimpl.forecasting.forecast import baseline_of
+from refimpl.forecasting.fan import odds
+from refimpl.forecasting.forecast import Basis, solved_baseline
 from refimpl.forecasting.history import History, as_of, history_of
-from refimpl.forecasting.method import Method
+from refimpl.forecasting.method import Log, Method
 from refimpl.forecasting.series import deflator, is_rate, nominal_series
+from refimpl.forecasting.steps.basic import from_five, valued
 from refimpl.forecasting.steps.calibration import calibrated
 from refimpl.forecasting.steps.checks import driver_ends
 from refimpl.forecasting.steps.fill_gaps import completed
@@ -24,6 +26,8 @@ from refimpl.graph.model import Model
 from refimpl.solver.backends import backend_for
 
 MAX_FORECASTS = 1_000
+DRIVERS = ("actual", "assumed")
+FEWEST_CHANGES = 4  # for an AR(1)
 
 
 class Errors(NamedTuple):
@@ -31,6 +35,8 @@ class Errors(NamedTuple):
 
     model: Array
     naive: Array
+    ar1: Array
+    covered: Array  # 1 where the outcome lay within the fan's 90%, and NaN throughout without draws
     unit: str
 
 
@@ -45,6 +51,8 @@ class Trial:
     notes: Sequence[Note]
     warnings: Sequence[Note]
     solved_by: str
+    drivers: str
+    draws: int
 
 
 def backtest(
@@ -56,20 +64,31 @@ def backtest(
     horizon: int,
     names: Sequence[str],
     held: Collection[str],
+    drivers: str = "actual",
+    draws: int = 0,
+    seed: int = 0,
 ) -> Trial:
+    if drivers not in DRIVERS:
+        raise InputError(f"drivers is {' or '.join(DRIVERS)}, not '{short(drivers)}'.")
     _require_known(names, held, model)
-    published = Method(calibrate="published", values=method.values, allow=method.allow)
-    actual = calibrated(completed(history_of(model, bank, published)))
+    bank = valued(bank) if method.basic else bank
+    actual = _outcomes(model, bank, method)
     _require_room(origins, horizon, actual)
     method = replace(method, engine=backend_for(method.engine, model, len(origins.periods) * horizon).name)
     forecasts: dict[int, Bank] = {}
+    bands: dict[int, Mapping[str, Array]] = {}
     fell_back: dict[int, list[str]] = {}
     failures: dict[int, InputError] = {}
     for origin in origins.periods:
         progress.report(f"the forecast from {label(origin, bank.frequency)}")
         until = min(origin + horizon, actual.last)
         try:
-            history, setup = baseline_of(model, as_of(bank, model, origin, held), method, until)
+            known = as_of(bank, model, origin, held) if drivers == "actual" else _until(bank, origin)
+            history, setup = solved_baseline(Basis(model, known, method, until))
+            if draws:  # a draw that fails narrows the band, which counts against it
+                lenient = replace(history, method=replace(history.method, allow=REFUSALS), log=Log(REFUSALS))
+                found_bands = odds(lenient, setup, draws, seed, names).levels.bands
+                bands[origin] = {name: band[:, origin - until :] for name, band in found_bands.items()}
         except InputError as error:
             failures[origin] = error
             continue
@@ -85,12 +104,27 @@ def backtest(
         method=method,
         frequency=bank.frequency,
         origins=list(forecasts),
-        fell_back=fell_back,
-        errors={name: _errors(name, forecasts, actual, horizon) for name in names},
-        notes=_notes(model, method, held),
+        fell_back={} if method.basic else fell_back,
+        errors={name: _errors(name, forecasts, bands, actual, horizon) for name in names},
+        notes=[*_notes(model, method, held, drivers), *_borrowed(fell_back if method.basic else {})],
         warnings=admitted(found, method.allow),
         solved_by=method.engine,
+        drivers=drivers,
+        draws=draws,
     )
+
+
+def _outcomes(model: Model, bank: Bank, method: Method) -> History:
+    if method.basic:
+        bank, method = from_five(model, bank, method)
+    calibrate = "constants" if method.basic else "published"
+    plain = replace(method, calibrate=calibrate, add_factors="auto", trend="auto")
+    return calibrated(completed(history_of(model, bank, plain), offers_basic=True))
+
+
+def _until(bank: Bank, origin: int) -> Bank:
+    span = bank.span._replace(last=origin)
+    return replace(bank, span=span, series={name: values[: len(span.periods)] for name, values in bank.series.items()})
 
 
 def _require_known(names: Sequence[str], held: Collection[str], model: Model) -> None:
@@ -113,7 +147,9 @@ def _require_room(origins: Span, horizon: int, actual: History) -> None:
         raise InputError(f"An origin is the last period that a forecast knows. Here they must lie within {room}.")
 
 
-def _errors(name: str, forecasts: Mapping[int, Bank], actual: History, horizon: int) -> Errors:
+def _errors(
+    name: str, forecasts: Mapping[int, Bank], bands: Mapping[int, Mapping[str, Array]], actual: History, horizon: int
+) -> Errors:
     setup = actual.setup
     data, frequency = Bank(setup.window, setup.data), setup.span.frequency
     observed = data.values(name)
@@ -127,7 +163,7 @@ def _errors(name: str, forecasts: Mapping[int, Bank], actual: History, horizon: 
             return 100 * np.log(values) if in_logs else values * (100 if in_points else 1)
 
     price = deflator(setup.model) if in_logs and name in nominal_series(setup.model) else None
-    by_model, by_walk = [], []
+    by_model, by_walk, by_ar1, covered = [], [], [], []
     for origin, forecast in forecasts.items():
         whole = Span(setup.window.first, origin + horizon, frequency)
         ahead = Span(origin + 1, origin + horizon, frequency)
@@ -136,6 +172,12 @@ def _errors(name: str, forecasts: Mapping[int, Bank], actual: History, horizon: 
         real = scaled(data.values(name, whole)) - prices
         by_model.append(scaled(forecast.values(name, ahead)) - outcome)
         by_walk.append(_random_walk(real[:-horizon], horizon) + prices[-horizon:] - outcome)
+        by_ar1.append(_autoregression(real[:-horizon], horizon) + prices[-horizon:] - outcome)
+        covered.append(np.full(horizon, np.nan))
+        if origin in bands:
+            low, *_, high = bands[origin][name]
+            values = data.values(name, ahead)[: len(low)]
+            covered[-1][: len(low)] = (low <= values) & (values <= high)
         lost = np.isnan(by_model[-1]) & ~np.isnan(outcome) & (np.array(ahead.periods) <= actual.last)
         if lost.any():
             raise InputError(
@@ -143,7 +185,8 @@ def _errors(name: str, forecasts: Mapping[int, Bank], actual: History, horizon: 
             )
     unit = "100 × log points" if in_logs else "percentage points" if in_points else "its own unit"
     has_both = ~np.isnan(np.add(by_model, by_walk))
-    return Errors(np.where(has_both, by_model, np.nan), np.where(has_both, by_walk, np.nan), unit)
+    model, naive, ar1, within = (np.where(has_both, x, np.nan) for x in (by_model, by_walk, by_ar1, covered))
+    return Errors(model, naive, ar1, within, unit)
 
 
 def _random_walk(past: Array, horizon: int) -> Array:
@@ -154,8 +197,25 @@ def _random_walk(past: Array, horizon: int) -> Array:
     return past[-1] + drift * np.arange(1, horizon + 1)
 
 
-def _notes(model: Model, method: Method, held: Collection[str]) -> list[Note]:
+def _autoregression(past: Array, horizon: int) -> Array:
+    """From the last value, with changes that follow an AR(1) by least squares on those so far."""
+    changes = np.diff(past)
+    is_pair = ~np.isnan(changes[1:] + changes[:-1])
+    if is_pair.sum() < FEWEST_CHANGES or np.isnan(changes[-1]):
+        return _random_walk(past, horizon)
+    earlier, later = changes[:-1][is_pair], changes[1:][is_pair]
+    spread = earlier - earlier.mean()
+    rho = spread @ later / (spread @ spread) if np.ptp(earlier) > 1e-9 * np.abs(earlier).max() else 0
+    path = [changes[-1]]
+    for _ in range(horizon):
+        path.append(later.mean() + rho * (path[-1] - earlier.mean()))
+    return past[-1] + np.cumsum(path[1:])
+
+
+def _notes(model: Model, method: Method, held: Collection[str], drivers: str) -> list[Note]:
     text = "The forecasts are conditional: they know the actual exogenous series, which a real forecast does not."
+    if drivers == "assumed":
+        text = "The forecasts know nothing after their origins, but they have the data as later revised."
     notes = [Note(Kind.SCOPE, text)]
     if held:
         notes.append(Note(Kind.ASSUMED, f"Unknown after each origin, and extended: {listed(held)}.", names=held))
@@ -164,12 +224,21 @@ def _notes(model: Model, method: Method, held: Collection[str]) -> list[Note]:
         notes.append(Note(Kind.SCOPE, text, Remedy("{} hides such series.", Option("hold"))))
         return notes
     text = "Factors that are derived from endogenous series, such as tssyej and kphgk, hold their value at the origin."
-    notes.append(Note(Kind.ASSUMED, text))
+    notes += [Note(Kind.ASSUMED, text)] if drivers == "actual" else []
     if method.calibrate != "estimate":
         notes.append(
             Note(Kind.SCOPE, "The published slopes were estimated on a sample that may include these periods.")
         )
     return notes
+
+
+def _borrowed(fell_back: Mapping[int, list[str]]) -> list[Note]:
+    """From five series that is usual, and for another country those slopes have seen nothing."""
+    kept = listed(dict.fromkeys(name for names in fell_back.values() for name in names))
+    text = (
+        f"From {len(fell_back)} origins, {kept} had the published slopes, which have seen Danish data of those years."
+    )
+    return [Note(Kind.SCOPE, text, code="published-slopes")] if fell_back else []
 
 
 def _check_data(actual: History, last: int) -> list[Note]:

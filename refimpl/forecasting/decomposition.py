@@ -16,10 +16,9 @@ from refimpl.equations.declare.catalogue import ANNUAL, SEASONAL
 from refimpl.equations.declare.series import lag
 from refimpl.forecasting import drivers
 from refimpl.forecasting.drivers import INFLATION, MAX_DRIVERS, MOMENTUM, TOTAL, UNEXPLAINED
-from refimpl.forecasting.forecast import under
 from refimpl.forecasting.history import History
 from refimpl.forecasting.series import deflator, is_static_identity, nominal_series
-from refimpl.forecasting.steps.assumptions import experiment_of, is_holding
+from refimpl.forecasting.steps.assumptions import experiment_of, is_holding, under
 from refimpl.forecasting.steps.checks import after_ends
 from refimpl.graph.evaluation import evaluate
 from refimpl.graph.expression import Expr, names
@@ -41,15 +40,24 @@ class Split:
     of_shocks: bool
 
 
-def by_drivers(setup: Setup, history: History, series: Expr, named: Mapping[str, Sequence[str]]) -> Split:
-    """`setup` holds the solution over its span. Momentum is what would have happened had no driver moved."""
+def by_drivers(
+    setup: Setup,
+    history: History,
+    series: Expr,
+    named: Mapping[str, Sequence[str]],
+    steady: Mapping[str, float] | None = None,
+) -> Split:
+    """`setup` holds the solution over its span. Momentum is what would have happened had no driver moved.
+
+    With `steady`, the factor by which each series grows in a year, a driver counts only as far as it departs from that.
+    """
     impulses = {name for name in setup.model.exogenous if setup.model.block and _is_impulse(name)}
     groups = drivers.drivers_of(setup.model, names(series), named, impulses)
     if setup.span.last > history.last:
         later = setup.span._replace(first=max(setup.span.first, history.last + 1))
         history.log.add([warning("not-history", f"{later} is a forecast, not history.", kind=Kind.ASSUMED)])
     setup = _with_held_values(setup)
-    inputs = _moving_drivers(setup, groups, impulses)
+    inputs = _moving_drivers(setup, groups, impulses, steady or {})
     values = _values(setup, history, series, inputs, len(groups))
     actual = setup.value(series)
     start = actual[setup.rows.start - 1]
@@ -112,7 +120,9 @@ def _with_held_values(setup: Setup) -> Setup:
     )
 
 
-def _moving_drivers(setup: Setup, groups: Mapping[str, Sequence[str]], impulses: set[str]) -> Movement:
+def _moving_drivers(
+    setup: Setup, groups: Mapping[str, Sequence[str]], impulses: set[str], steady: Mapping[str, float]
+) -> Movement:
     """A vintage's nominal drivers move in real terms, and with consumer prices as a part of inflation."""
     model = setup.model
     price = deflator(model)
@@ -127,7 +137,8 @@ def _moving_drivers(setup: Setup, groups: Mapping[str, Sequence[str]], impulses:
         moved = {}
         for name, i in place.items():
             actual = setup.data[name] / setup.data[price] if price and name in nominal else setup.data[name]
-            still = _without(actual, setup) if name in passing else _frozen(actual, setup)
+            factor = steady.get(name, 1) / (steady.get(price, 1) if price and name in nominal else 1)
+            still = _without(actual, setup) if name in passing else _frozen(actual, setup, factor)
             if not np.allclose(still, actual, rtol=1e-13, atol=0, equal_nan=True) or name in nominal or name == price:
                 moved[name] = still + np.outer(causes[i], actual - still)
         return moved | {name: moved[name] * moved[price] for name in nominal if price}
@@ -135,13 +146,13 @@ def _moving_drivers(setup: Setup, groups: Mapping[str, Sequence[str]], impulses:
     return inputs
 
 
-def _frozen(values: Array, setup: Setup) -> Array:
+def _frozen(values: Array, setup: Setup, factor: float) -> Array:
     """As before the period. With quarters, the last year repeats, so that seasons are no driver."""
     values = values.copy()
     frequency = setup.span.frequency
     for t in range(setup.rows.start, len(values)):
         earlier = values[t - frequency] if t >= frequency else np.nan
-        values[t] = values[t - 1] if np.isnan(earlier) else earlier
+        values[t] = values[t - 1] if np.isnan(earlier) else factor * earlier
     return values
 
 

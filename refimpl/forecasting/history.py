@@ -1,7 +1,7 @@
 """What every step of a forecast works on: a model, its observations, and the record of what was done."""
 
-from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,8 +15,8 @@ from refimpl.data.continuation import last_known
 from refimpl.data.inputs import Inputs, require_frequency
 from refimpl.data.settings import stand_in_note, stand_ins
 from refimpl.equations.declare.series import TREND_CORRECTIONS
-from refimpl.forecasting.method import Calibrated, Log, Method
-from refimpl.forecasting.series import VALUE, VOLUME, behavioural, has_values, is_closing, values_consumption
+from refimpl.forecasting.method import Calibrated, Calibration, Log, Method
+from refimpl.forecasting.series import BY_RULE, VALUE, VOLUME, behavioural, has_values, is_closing, values_consumption
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, Relation
 from refimpl.simulation.bound import BoundModel
@@ -37,6 +37,7 @@ class History:
     method: Method
     log: Log
     calibrations: Sequence[Calibrated] = ()
+    passed: Mapping[str, float] = field(default_factory=dict)  # of the first period, by series; under "" for any other
 
     @cached_property
     def last(self) -> int:
@@ -69,6 +70,18 @@ class History:
     def given(self) -> list[str]:
         """The model's series that the bank has."""
         return [name for name in self.setup.data if name in self.inputs.bank]
+
+    @property
+    def residual_rule(self) -> str:
+        """A stock that is built by rule has a trend of its own, so its equation's miss lasts."""
+        return (
+            "lasting" if self.method.add_factors == "auto" and BY_RULE in self.inputs.bank else self.method.add_factors
+        )
+
+    @property
+    def calibration(self) -> Calibration:
+        corrections = {name: x for name, x in self.setup.data.items() if name.removeprefix("hp_") in TREND_CORRECTIONS}
+        return Calibration(self.setup.coefficients, Bank(self.setup.window, corrections))
 
     @property
     def samples(self) -> dict[str, slice]:

@@ -10,7 +10,9 @@ from refimpl.base.findings import admitted, remark
 from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span
 from refimpl.base.text import short
+from refimpl.data.bank import Array, Bank
 from refimpl.graph.model import Model
+from refimpl.simulation.draws.residuals import generator
 
 CHOICES = {
     "calibrate": ("estimate", "constants", "published"),
@@ -32,6 +34,8 @@ class Method:
     values: Mapping[str, float] = field(default_factory=dict)
     engine: str = "auto"
     allow: Collection[str] = ()
+    basic: bool = False
+    in_any_units: bool = False  # as `basic` finds it: no series in the bank ties a price to a base year
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():
@@ -41,6 +45,28 @@ class Method:
     def for_model(self, model: Model) -> "Method":
         """With the trend correction that the model declares, unless one is chosen."""
         return replace(self, trend=model.block.trend if model.block else "mean") if self.trend == "auto" else self
+
+
+class Slopes(NamedTuple):
+    """How well the data, or else the paper, know an equation's slopes."""
+
+    values: Mapping[str, float]
+    covariance: Array
+    limits: Mapping[str, tuple[float, float]]  # beyond which an estimate would not have been believed
+
+    def drawn(self, draws: int, seed: int) -> dict[str, Array]:
+        if not self.values:
+            return {}
+        means = list(self.values.values())
+        table = generator(seed, " ".join(self.values)).multivariate_normal(means, self.covariance, draws, "ignore")
+        return {name: row.clip(*self.limits[name]) for name, row in zip(self.values, table.T)}
+
+
+class Calibration(NamedTuple):
+    """All that calibrating gave, so that other data can be run with it."""
+
+    coefficients: Mapping[str, float]
+    corrections: Bank
 
 
 @dataclass(frozen=True)
@@ -57,6 +83,7 @@ class Calibrated:
     left: str  # the unit of `sd`
     sd: float  # the regression's standard error, or 0 without a sample
     autocorrelation: float  # of its residuals, or 0 if it is slight
+    slopes: Slopes
 
 
 class Stage(Enum):

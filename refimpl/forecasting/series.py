@@ -11,6 +11,9 @@ from refimpl.graph.model import Model, Relation
 
 RENAMED = {"spzejh": "siqejh", "siqejh": "spzejh"}  # the property tax, between Dec09 and Jul17x
 VOLUME, VALUE, PRICE = "fcpuxh", "cpuxh", "pcpuxh"  # of consumption
+FIVE = ("phk", "iwbz", PRICE, VOLUME, "fibh")  # from which a housing bank can be built
+BY_RULE = "fkbh_by_rule"  # marks such a bank
+TWINS = {"fibh": "fkbh", "fkbh": "fibh"}  # one has the estimated equation, and the other only follows it
 DEFLATORS = ("pcpuxh", "pcpn", "pc99")
 # No data satisfy these identities, so nothing follows from them backwards.
 RULES_OF_THUMB = ("fibhl",)
@@ -47,6 +50,10 @@ def behavioural(model: Model) -> list[str]:
 def values_consumption(model: Model) -> bool:
     """Whether the price equation reads nominal consumption, so that a change in its volume must go to that."""
     return bool(model.block) and {VALUE, PRICE} <= set(model.exogenous)
+
+
+def takes_five(model: Model) -> bool:
+    return values_consumption(model) and {"phk", "fkbh", "fibh", "buibhx"} <= set(model.endogenous)
 
 
 def deflator(model: Model) -> str | None:

@@ -12,7 +12,7 @@ from refimpl.base.periods import describe
 from refimpl.base.text import listed
 from refimpl.data.bank import Bank
 from refimpl.equations.declare import catalogue
-from refimpl.forecasting.forecast import project
+from refimpl.forecasting.forecast import Basis, project
 from refimpl.forecasting.history import history_of
 from refimpl.forecasting.method import Method
 from refimpl.forecasting.steps.fill_gaps import completed, needed_series
@@ -53,7 +53,7 @@ def trial_of(model: Model, bank: Bank) -> Trial:
     holes = _holes(model, bank)
     try:
         last = completed(history_of(model, bank, Method())).last
-        warnings = project(model, bank, Method(), until=last + 1).log.warnings
+        warnings = project(Basis(model, bank, Method(), until=last + 1)).log.warnings
     except MissingDataError as error:
         absent = [name for name in error.series if name not in bank]
         if absent:
@@ -68,7 +68,7 @@ def trial_of(model: Model, bank: Bank) -> Trial:
 
 def _suits_as_published(model: Model, bank: Bank, last: int) -> bool:
     try:
-        warnings = project(model, bank, Method(calibrate="published"), until=last + 1).log.warnings
+        warnings = project(Basis(model, bank, Method(calibrate="published"), until=last + 1)).log.warnings
     except InputError:
         return False
     remedies = [mention for note in warnings for remedy in note.remedies for mention in remedy.mentions]

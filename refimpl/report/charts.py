@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 FORMATS = (".png", ".svg", ".pdf")
-LONGEST_INSIDE = 4  # entries of a legend
+LONGEST_INSIDE = 5  # entries of a legend
 BLUE, ORANGE, GREY = "#1f5fa8", "#d9730d", "#777777"
 COLOURS = (BLUE, ORANGE, "#2e8b57", "#b2182b", "#7b4fa3", "#8c6d31", "#17a2b8", "#d45fa0", "#999933", "#555555")
 ROLES: dict[str, dict[str, Any]] = {"reference": {"color": GREY, "linestyle": "--"}, "history": {"color": "black"}}
@@ -31,9 +31,9 @@ def save(chart: Chart, path: str | Path) -> None:
     write_file(path, rendered(chart, path.suffix.lower()))
 
 
-def rendered(chart: Chart, suffix: str) -> bytes:
+def rendered(chart: Chart, suffix: str, dpi: int = 130) -> bytes:
     buffer = io.BytesIO()
-    figure_of(chart).savefig(buffer, format=suffix.lstrip("."), dpi=130)
+    figure_of(chart).savefig(buffer, format=suffix.lstrip("."), dpi=dpi)
     return buffer.getvalue()
 
 
@@ -45,8 +45,9 @@ def figure_of(chart: Chart) -> "Figure":
     rows = math.ceil(count / columns)
     width = max(4.0 * columns, 7.5)
     footnotes = [line for note in chart.footnotes for line in textwrap.wrap(note, int(width * 16))]
-    figure = Figure(figsize=(width, 2.9 * rows + 0.8 + 0.14 * len(footnotes)), layout="constrained")
-    figure.suptitle(_plain(textwrap.fill(chart.title, int(width * 10))), fontweight="bold")
+    figure = Figure(figsize=chart.size or (width, 2.9 * rows + 0.8 + 0.14 * len(footnotes)), layout="constrained")
+    if chart.title:
+        figure.suptitle(_plain(textwrap.fill(chart.title, int(width * 10))), fontweight="bold")
     if footnotes:
         figure.supxlabel(_plain("\n".join(footnotes)), fontsize=8, color=GREY)
     for place, panel in enumerate(chart.panels, 1):
@@ -66,7 +67,7 @@ def _add_legends(figure: "Figure", panels: Sequence[Panel]) -> None:
         return
     earlier: list[str] = []
     for axes, panel, (_, labels) in zip(figure.axes, panels, legends):
-        if len(labels) > 1 and labels != earlier:
+        if len(labels) > 1 and not set(labels) <= set(earlier):
             beside = (1, 1) if panel.bars or len(labels) > LONGEST_INSIDE else None
             axes.legend(frameon=False, fontsize=8, loc="upper left" if beside else "best", bbox_to_anchor=beside)
         earlier = labels

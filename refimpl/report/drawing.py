@@ -52,6 +52,7 @@ class Chart:
     panels: Sequence[Panel]
     notes: Sequence[str] = ()
     per_row: int = 3
+    size: tuple[float, float] | None = None  # in inches, if the place is given
 
     @property
     def footnotes(self) -> list[str]:

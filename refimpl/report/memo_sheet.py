@@ -14,7 +14,8 @@ from refimpl.report.xlsx import Styles
 A4 = 9
 LINE = 15  # points; a row of the default height has 20 pixels
 LONGEST_CELL = 32_000
-TABLE_SCALE, TABLE_WIDTH = 62, 104  # in per cent, and the characters that a page then holds, also in a wide font
+TABLE_WIDTH = 104  # characters
+PRINTED_FROM, PRINTED_ROWS = 3, 24  # the column before which a printed series starts, and its rows
 TOP = 2  # rows of headings above a table
 LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 15, "font_color": "#1f3864"},
@@ -176,16 +177,7 @@ class Page:
         sheet.freeze_panes(TOP, 1, max(TOP, TOP + forecast.first - span.first - 10), 1)
         sheet.repeat_rows(0, TOP - 1)
         sheet.repeat_columns(0)
-        sheet.set_portrait()
-        sheet.set_print_scale(TABLE_SCALE)
-        self.printed_width = 0
-
-    def _keep_on_one_page(self, first: int, width: int) -> None:
-        if self.printed_width and self.printed_width + width > TABLE_WIDTH:
-            self.breaks.append(first)
-            self.sheet.set_v_pagebreaks(self.breaks)
-            self.printed_width = 0
-        self.printed_width += width
+        sheet.fit_to_pages(1, 1)
 
     def add_columns(self, title: str, paths: Sequence[tuple[str, Array]], observed: int, plain: bool) -> list[Column]:
         sheet, first = self.sheet, self.next_column
@@ -195,7 +187,9 @@ class Page:
         sheet.write_string(0, first, title, self.style("heading", "text"))
         width = min(13, max(10, TABLE_WIDTH // len(paths))) if last > first else 22  # to keep to one page
         sheet.set_column(first, last, width)
-        self._keep_on_one_page(first, width * len(paths))
+        if first < PRINTED_FROM:  # on paper, the first series over the forecast's first periods will do
+            start = TOP + max(self.outlook.forecast.first - self.span.first - 2, 0)
+            sheet.print_area(start, 0, min(start + PRINTED_ROWS, TOP + len(self.span.periods)) - 1, last)
         number = number_format(np.concatenate([values for _, values in paths]), plain)
         for index, (name, values) in enumerate(paths, first):
             sheet.write_string(1, index, name, self.style("heading", "text", "right"))

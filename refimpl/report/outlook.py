@@ -36,6 +36,7 @@ class Measure:
     observed: int  # the last period of its own data, which is before the forecast
     is_rate: bool = False
     quantiles: Mapping[float, Array] = field(default_factory=dict)  # of the baseline's draws
+    growth_quantiles: Mapping[float, Array] = field(default_factory=dict)  # in per cent
 
     @property
     def title(self) -> str:
@@ -79,6 +80,7 @@ class Outlook:
     forecast: Span
     measures: Sequence[Measure]
     drivers: Sequence[Measure]
+    main_drivers: Sequence[Measure]  # the few that a reader asks for first
     assumed: str  # in the baseline
     scenarios: Mapping[str, str]  # what each assumes, without the baseline
     steps: Sequence[tuple[str, str]]  # the stage, and what was done
@@ -133,19 +135,19 @@ def _panel(outlook: Outlook, measure: Measure, show: str) -> Panel:
     lines = [Line(outlook.legend_label(name), np.where(periods >= start - 1, x[rows], np.nan)) for name, x in paths]
     if show != "distance":
         lines.insert(0, Line(labels("History"), np.where(periods < start, paths[0][1][rows], np.nan), "history"))
-    bands = _bands(measure, rows, labels) if show == "level" else []
+    factor, has_per_cent = 100 if measure.is_rate else 1, measure.is_positive and not measure.is_rate
+    quantiles = {
+        "level": {level: factor * path for level, path in measure.quantiles.items()},
+        "growth": measure.growth_quantiles if has_per_cent else {},
+    }
+    bands = bands_of(quantiles.get(show, {}), rows, labels)
     shade = Shade("", outlook.forecast) if show != "distance" else None
     return Panel(f"{measure.title}, {view.unit}", span, lines, bands, shade=shade, zero_line=show != "level")
 
 
-def _bands(measure: Measure, rows: slice, labels: Labels) -> list[Band]:
-    levels = sorted(measure.quantiles)
-    factor = 100 if measure.is_rate else 1
+def bands_of(quantiles: Mapping[float, Array], rows: slice, labels: Labels) -> list[Band]:
+    levels = sorted(quantiles)
     return [
-        Band(
-            labels("{} to {} of the draws", f"{low:.0%}", f"{high:.0%}"),
-            factor * measure.quantiles[low][rows],
-            factor * measure.quantiles[high][rows],
-        )
+        Band(labels("{} to {} of the draws", f"{low:.0%}", f"{high:.0%}"), quantiles[low][rows], quantiles[high][rows])
         for low, high in zip(levels[: len(levels) // 2], reversed(levels))
     ]

@@ -12,7 +12,7 @@ from refimpl.base.notes import Note
 from refimpl.base.text import listed, short
 from refimpl.graph.printing import clipped
 from refimpl.report import release_results as results
-from refimpl.report.tables import WIDTH, table, wrapped
+from refimpl.report.tables import NOT_IN_XML, WIDTH, table, wrapped
 
 WORST_RESIDUALS = 15
 MOST_FAILURES = 50
@@ -23,7 +23,6 @@ LONGEST_DETAIL = 2000
 LONGEST_DESCRIPTION = 240
 SHORT_HEADLINE = 80
 INDENT = "    "
-NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 NOUNS = {"edit": "edit", "restructure": "restructuring", "rename": "rename"}
 EFFECTS = (
     "An edit's effects are the most that it moves a multiplier, in percentage points, and the most that it moves its "

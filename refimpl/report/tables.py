@@ -2,6 +2,7 @@
 
 import html
 import math
+import re
 import shutil
 import textwrap
 from collections.abc import Sequence
@@ -9,6 +10,7 @@ from typing import Any, Self
 
 Rows = Sequence[Sequence[Any]]  # the first is the header
 WIDTH = 110
+NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 def cell(value: Any) -> str:

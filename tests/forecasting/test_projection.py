@@ -193,7 +193,7 @@ def test_a_quarterly_file_keeps_its_seasons(small_model):
 
 
 def test_the_fan_has_the_runs_own_residuals(danish):
-    result = adamref.forecast("apr23", danish, until=2019, draws=20_000, seed=1)
+    result = adamref.forecast("apr23", danish, until=2019, draws=20_000, seed=1, fan="residuals")
     ser = adamref.estimate("apr23.phk", danish, period="1974:2018").statistics["ser"]
     low, *_, high = np.log(result.fan.bands["phk"][:, 0])
     feedback = (high - low) / (2 * 1.645 * ser)  # a higher price lowers the tax rate in the user cost
@@ -202,7 +202,7 @@ def test_the_fan_has_the_runs_own_residuals(danish):
 
 
 def test_the_fan_keeps_the_autocorrelation_of_the_residuals(danish):
-    result = adamref.forecast("apr23.wage", danish, until=2019, draws=20_000)
+    result = adamref.forecast("apr23.wage", danish, until=2019, draws=20_000, fan="residuals")
     (calibrated,) = result.projection.history.calibrations
     stated, unseen = {"rdagp": 0, "rdagpe": 0}, {"b_rdagp": 0, "b_rdagpe": 0}
     residuals = adamref.estimate(

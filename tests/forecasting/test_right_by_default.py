@@ -99,7 +99,7 @@ def test_the_hp_correction_on_a_ragged_end(ragged):
 
 def test_the_draws_start_where_the_data_end(danish):
     table = danish.assign(phk=danish.phk[:"2014"])
-    result = adamref.forecast("apr23", table, until=2020, draws=4000)
+    result = adamref.forecast("apr23", table, until=2020, draws=4000, fan="residuals")
     low, *_, high = result.fan.bands["phk"][:, 0]
     assert result.fan.span == result.span and 100 * (high - low) / result["phk"][0] == pytest.approx(25, abs=2)
 

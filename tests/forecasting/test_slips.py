@@ -105,7 +105,7 @@ def test_a_size_with_one_reading_passes(danish, shock):
 
 def test_the_real_price_has_a_fan_that_keeps_to_one_page(danish, tmp_path):
     scenarios = {f"up {i}": f"iwbz+{i}pp" for i in range(1, 4)}
-    result = adamref.forecast("apr23", danish, until=2020, draws=20, scenarios=scenarios)
+    result = adamref.forecast("apr23", danish, until=2020, draws=20, fan="residuals", scenarios=scenarios)
     nominal, real = result.outlook().measures[:2]
     np.testing.assert_allclose(real.quantiles[0.95][-2:], nominal.quantiles[0.95][-2:] / result["pcpuxh"])
     result.write_memo(tmp_path / "memo.xlsx")

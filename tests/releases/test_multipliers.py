@@ -108,7 +108,7 @@ def test_without_multipliers_there_is_a_warning_or_if_they_were_asked_for_an_err
     release, bank = model("y = x"), frame(2020, y=[1], x=1)
     with pytest.warns(DataWarning, match="No multipliers"):
         assert check(release, release, data=bank).notes[0].startswith("No multipliers. None of the standard")
-    for options in ({"shocks": "iwbz+0.01"}, {"watch": "y"}, {"multiplier_tolerance": 0}):
+    for options in ({"shocks": "iwbz+0.01"}, {"multiplier_tolerance": 0}):
         with pytest.raises(InputError):
             check(release, release, data=bank, **options)
     with pytest.raises(InputError, match="x is not endogenous in both"):

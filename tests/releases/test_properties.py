@@ -92,14 +92,16 @@ def test_120_edits_of_smec_raise_an_alarm_just_where_scaling_the_prices_shows_on
     equations = [found[0] for found in re.finditer(r"(?im)^frml\s+_[sd]\w*\s[^$;]*[$;]", text)]
     numbers = [(equation, found) for equation in equations for found in re.finditer(r"\d\.\d{3,}", equation)]
     verdicts = []
-    for i in np.random.default_rng(0).choice(len(numbers), 120, replace=False):
+    for i in np.random.default_rng(0).permutation(len(numbers)):
         equation, found = numbers[i]
         edited = parse_frm(f"{equation[: found.start()]}{1.1 * float(found[0]):.7f}{equation[found.end() :]}")
-        ((name, rows),) = rows_of(edited, bank, span).items()
+        if len(verdicts) == 120 or not (found := rows_of(edited, bank, span)):  # some are 0 in these years
+            continue
+        ((name, rows),) = found.items()
         before, after = (
             adamref.simulate(edited, frame(1966, **series), period="2020:2025", static=True)[name]
             for series in (bank.series, doubled)
         )
         is_broken = np.abs(after / before / 2 ** degrees.get(name, 0) - 1).max() > TOLERANCE
         verdicts.append((bool(is_broken), rows.miss(name, degrees) > TOLERANCE))
-    assert set(verdicts) == {(False, False), (True, True)}
+    assert len(verdicts) == 120 and set(verdicts) == {(False, False), (True, True)}

@@ -51,6 +51,8 @@ FORECAST = (
     Parameter("growth", "Yearly growth of the exogenous volumes; the default is 0.015", True),
     Parameter("inflation", "Yearly growth of the exogenous prices; the default is 0.02", True),
     Parameter("start", "The first period to forecast, if the endogenous data from then on are to be left aside", True),
+    Parameter("basic", "TRUE to build the bank by rule from phk, iwbz, pcpuxh, fcpuxh and fibh", True),
+    Parameter("recent", "A table of the quarters or months that are out, from the last whole year on", True),
     ALLOW,
 )
 DECOMPOSE = (
@@ -108,6 +110,8 @@ def adam_forecast(
     growth: Argument,
     inflation: Argument,
     start: Argument,
+    basic: Argument,
+    recent: Argument,
     allow: Argument,
 ) -> Grid:
     """History, a forecast and its scenarios, from a table as it is. The corner tells of any warning."""
@@ -119,6 +123,8 @@ def adam_forecast(
     choices: dict[str, Any] = {
         "until": _period(until, "until", frequency),
         "start": _period(start, "start", frequency) or None,
+        "basic": cells.switch(basic, "basic", False),
+        "recent": read_table(recent).bank if filled_rows(recent)[1:] else None,
         "assume": shocks_of(assume, frequency, "assume"),
         "scenarios": scenarios if filled_rows(scenarios) else None,
         "series": cells.texts(series, "series") or list(default_series(solved)),

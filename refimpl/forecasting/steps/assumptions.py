@@ -1,12 +1,13 @@
 """What the user assumes: of the drivers, and of any series in the forecast."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from refimpl.base.errors import InputError
+from refimpl.base.errors import InputError, SolveError
 from refimpl.base.findings import warning
 from refimpl.base.notes import Kind, Note
 from refimpl.base.periods import Span, label
@@ -15,9 +16,11 @@ from refimpl.data.bank import Array, Bank
 from refimpl.data.continuation import last_known
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import PRICE, RENAMED, VALUE, VOLUME, values_consumption
+from refimpl.forecasting.series import PRICE, RENAMED, TWINS, VALUE, VOLUME, values_consumption
+from refimpl.forecasting.steps import checks
 from refimpl.simulation.add_factors import add_factor
-from refimpl.simulation.setup import Setup
+from refimpl.simulation.runs import in_turn
+from refimpl.simulation.setup import Data, Setup
 from refimpl.simulation.shocks.forms import Shock
 from refimpl.simulation.shocks.interpreter import (
     Change,
@@ -28,8 +31,6 @@ from refimpl.simulation.shocks.interpreter import (
     levers,
     moving_alone,
 )
-
-TWINS = {"fibh": "fkbh", "fkbh": "fibh"}  # one has the estimated equation, and the other only follows it
 
 
 def in_own_names(shocks: Sequence[Shock], setup: Setup, log: Log) -> list[Shock]:
@@ -103,7 +104,16 @@ def _experiment(setup: Setup, shocks: Sequence[Shock], history: History) -> Expe
         raise InputError(f"Assume either {VALUE} or its volume {VOLUME}, not both.")
     others = [shock for shock in shocks if not _is_real(shock, setup)]
     experiment = interpreted(others, setup, partial(_series_of, setup, history.inputs.bank))
-    return _with_volume(experiment, real, history) if real else experiment
+    return _on_what_is_left(_with_volume(experiment, real, history) if real else experiment, history)
+
+
+def _on_what_is_left(experiment: Experiment, history: History) -> Experiment:
+    """In a year that has begun, a change counts for the part that is still to come."""
+    t, changed = history.last + 1 - experiment.setup.window.first, {}
+    for name in {change.name for change in experiment.changes} if history.passed else ():
+        before, changed[name] = experiment.unchanged.data[name], experiment.setup.data[name].copy()
+        changed[name][t] += history.passed.get(name, history.passed[""]) * (before[t] - changed[name][t])
+    return experiment._replace(setup=experiment.setup.with_series(changed))
 
 
 def _with_volume(experiment: Experiment, shocks: Sequence[Shock], history: History) -> Experiment:
@@ -188,3 +198,31 @@ def released(solved: Setup, free: Setup, shocks: Sequence[Shock], log: Log) -> S
             Stage.ASSUMPTION, "by-add-factor", f"{name} is brought there by its add-factor: {own} = {values}.", [own]
         )
     return replace(free, data=series)
+
+
+def under(baseline: Setup, shocks: Sequence[Shock], history: History, title: str) -> Setup:
+    """The solved setup, solved again under the shocks."""
+    try:
+        experiment = experiment_of(baseline, shocks, history)
+    except InputError as error:
+        raise error.within(f"In {title}: ") from None
+    bound = history.bound(baseline)
+    bound.baseline = baseline.data
+    with blaming_the_data(history):
+        return with_solution(experiment.setup, in_turn(bound, experiment, title=title).solved)
+
+
+def with_solution(setup: Setup, solved: Data) -> Setup:
+    """Y equations overwrite add-factors after the run, and the next run must read what this one read."""
+    return setup.with_series({name: solved[name] for name in setup.model.endogenous})
+
+
+@contextlib.contextmanager
+def blaming_the_data(history: History) -> Iterator[None]:
+    """Where the model has no solution, a slip in some last value is the likeliest cause."""
+    try:
+        yield
+    except SolveError as error:
+        if wild := checks.wild_last_values(history.setup, history.given):
+            raise error.within(f"Check the data: {listed(wild.values(), most=4, separator='; ')}. ") from None
+        raise

@@ -1,6 +1,6 @@
 """Coefficients and constants that suit the data."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +11,7 @@ from refimpl.base.notes import Kind, Option, Remedy
 from refimpl.base.periods import Span, describe, parse_span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
-from refimpl.data.continuation import last_known
+from refimpl.data.continuation import Rule, continued, last_known
 from refimpl.data.inputs import Inputs
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.catalogue import SEASONAL
@@ -20,7 +20,7 @@ from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.estimation.estimate import estimate
 from refimpl.estimation.problem import Problem, catalogue_problem
 from refimpl.forecasting.history import History
-from refimpl.forecasting.method import Calibrated, Log, Method, Stage
+from refimpl.forecasting.method import Calibrated, Calibration, Log, Method, Slopes, Stage
 from refimpl.forecasting.series import behavioural, has_values, unit
 from refimpl.forecasting.steps.corrections import with_correction, with_long_run, with_values
 from refimpl.graph.expression import Expr, names, nodes
@@ -33,6 +33,7 @@ GAP_RANGE = 5  # a gap coefficient this many times the published one, or as much
 SLOPE_RANGE = 10  # nor is another slope that has the other sign, or is this many times as large
 LARGEST_RHO = 0.95  # nearer to 1, the data no longer tell the long-run level
 LASTING = 0.4  # a residual's autocorrelation; less may be chance in a sample of 25
+NUDGE = 1e-6
 FLAT = 1e-10  # a regressor that moves less is a constant
 FLAT_TREND = 0.01  # the logistic trend is over in a sample where it moves less
 
@@ -59,6 +60,16 @@ def calibrated(history: History) -> History:
     is_as_published = setup.coefficients == before.coefficients and not held
     setup = with_long_run(setup, keep=stored if is_as_published else ())
     return replace(history, setup=setup, calibrations=results)
+
+
+def calibrated_as(history: History, calibration: Calibration) -> History:
+    """With the coefficients and trend corrections of an earlier forecast."""
+    if history.method.calibrate == "published" or not history.setup.model.block:
+        return calibrated(history)
+    setup = with_values(history.setup, calibration.coefficients)
+    corrections = calibration.corrections.over(setup.window).series
+    setup = setup.with_series({name: continued(values, Rule(), frequency=1) for name, values in corrections.items()})
+    return replace(history, setup=with_long_run(setup, keep=()))
 
 
 def _held(inputs: Inputs, method: Method) -> Mapping[str, float]:
@@ -184,8 +195,8 @@ class _Equation:
     def _estimated(self, log: Log) -> tuple[dict[str, float], Calibrated]:
         assert self.sample
         lacking = dict(self._flat_terms())
-        free = [name for name in self.problem.coefficients if name not in {*self.problem.held, *lacking, *self.held}]
-        needed = max(FEWEST_PERIODS, 3 * len(free))
+        free = self._free()
+        needed = _periods_needed(free)
         if len(self.sample.periods) < needed:
             raise _NotBelievedError(f"{self.sample} has fewer than the {needed} periods that its slopes need.")
         try:
@@ -201,7 +212,7 @@ class _Equation:
         if kept:
             done += f" As published, since its series hardly varies in that sample: {listed(kept)}."
         log.step(Stage.CALIBRATION, "estimated", done, [self.entry.variable])
-        return self._in_long_run(fitted), self._result("estimate", fitted, len(free))
+        return self._in_long_run(fitted), self._result("estimate", fitted, free)
 
     def _constants(self, log: Log) -> tuple[dict[str, float], Calibrated]:
         """By least squares. The equation is linear in its constants, so a unit step in each gives its regressor."""
@@ -228,7 +239,7 @@ class _Equation:
             [name],
         )
         fitted = self.published | fitted
-        return self._in_long_run(fitted), self._result("constants", fitted, len(constants))
+        return self._in_long_run(fitted), self._result("constants", fitted, constants)
 
     def _in_long_run(self, fitted: dict[str, float]) -> dict[str, float]:
         """A regression without AR errors has its one constant in the short run, which keeps it linear."""
@@ -280,30 +291,33 @@ class _Equation:
             return True
         return any(own == name and names(factor) <= set(SEASONAL) for own, factor in self._factors())
 
-    def _require_plausible(self, estimated: Mapping[str, float]) -> None:
-        parts = self.entry.correction
+    def _believed(self, name: str) -> tuple[float, float]:
+        """The lowest and the highest value."""
+        parts, label, published = self.entry.correction, self.problem.labels[name], self.published[name]
         calendar = {name for name, factor in self._factors() if {*map(unit, names(factor))} <= {"dummy", "year"}}
+        if parts and label == parts.rho:
+            return -LARGEST_RHO, LARGEST_RHO
+        if name in calendar or self._is_constant(name) or not published:
+            return -np.inf, np.inf
+        factors = (1 / GAP_RANGE, GAP_RANGE) if parts and label == parts.gap else (0, SLOPE_RANGE)
+        lowest, highest = sorted(factor * published for factor in factors)
+        return lowest, highest
+
+    def _require_plausible(self, estimated: Mapping[str, float]) -> None:
         for name, value in estimated.items():
-            label, published = self.problem.labels[name], self.published[name]
-            if parts and label == parts.rho:
-                believed = abs(value) < LARGEST_RHO
-            elif parts and label == parts.gap:
-                believed = 1 / GAP_RANGE < value / published < GAP_RANGE
-            else:
-                believed = (
-                    name in calendar or self._is_constant(name) or not published or 0 <= value / published < SLOPE_RANGE
-                )
-            if not believed:
+            lowest, highest = self._believed(name)
+            if not lowest <= value <= highest:
                 raise _NotBelievedError(
-                    f"on {self.sample}, its coefficient {label} comes out as {value:.3g}, against the published "
-                    f"{published:.3g}."
+                    f"on {self.sample}, its coefficient {self.problem.labels[name]} comes out as {value:.3g}, against "
+                    f"the published {self.published[name]:.3g}."
                 )
 
-    def _result(self, method: str, fitted: Mapping[str, float], estimated: int = 0) -> Calibrated:
+    def _result(self, method: str, fitted: Mapping[str, float], free: Sequence[str] = ()) -> Calibrated:
         labels = {name: label for name, label in self.problem.labels.items() if name not in self.problem.given}
         shown = {name: label for name, label in labels.items() if not self._is_constant(name)}
         residual = self._value(self.problem.left - self.problem.right, fitted)
         residuals = residual[self.sample.within(self.setup.window)] if self.sample else residual[:0]
+        sd = float(residuals.std(ddof=len(free))) if residuals.size > len(free) else 0.0
         return Calibrated(
             variable=self.entry.variable,
             equation=self.entry.id,
@@ -313,9 +327,42 @@ class _Equation:
             coefficients={label: fitted[name] for name, label in shown.items()},
             published={label: self.published[name] for name, label in shown.items()},
             left=text(self.problem.left),
-            sd=float(residuals.std(ddof=estimated)) if residuals.size > estimated else 0.0,
+            sd=sd,
             autocorrelation=_autocorrelation(residuals),
+            slopes=self._slopes(fitted, sd),
         )
+
+    def _slopes(self, fitted: Mapping[str, float], sd: float) -> Slopes:
+        """As well as these data could tell them, also if they are the published ones. Failing that, as published."""
+        known = self.problem.coefficients
+        order = self._free() if self.sample else []
+        if self.sample and len(self.sample.periods) >= _periods_needed(order):
+            covariance = sd**2 * self._precision(fitted, order)
+        else:
+            order = [name for name in known if known[name].se and name not in self.held]
+            covariance = np.diag(np.array([known[name].se for name in order], dtype=float) ** 2)
+        kept = [i for i, name in enumerate(order) if name in self.setup.coefficients and not self._is_constant(name)]
+        values = {order[i]: fitted[order[i]] for i in kept}
+        return Slopes(values, covariance[np.ix_(kept, kept)], {name: self._believed(name) for name in values})
+
+    def _free(self) -> list[str]:
+        fixed = {*self.problem.held, *dict(self._flat_terms()), *self.held}
+        return [name for name in self.problem.coefficients if name not in fixed]
+
+    def _precision(self, fitted: Mapping[str, float], free: Sequence[str]) -> Array:
+        """The covariance for residuals of size 1."""
+        assert self.sample
+        rows, right = self.sample.within(self.setup.window), self.problem.right
+        moved = [self._value(right, {**fitted, name: fitted[name] + NUDGE})[rows] for name in free]
+        slopes = (np.transpose(moved) - self._value(right, fitted)[rows, np.newaxis]) / NUDGE
+        bound = np.array([[each.weights.get(name, 0) for name in free] for each in self.problem.restrictions])
+        allowed = np.eye(len(free)) - (np.linalg.pinv(bound) @ bound if bound.size else 0)
+        inverse = np.linalg.pinv(slopes @ allowed, rcond=1e-9)
+        return inverse @ inverse.T
+
+
+def _periods_needed(free: Sequence[str]) -> int:
+    return max(FEWEST_PERIODS, 3 * len(free))
 
 
 def _autocorrelation(residuals: Array) -> float:

@@ -12,6 +12,7 @@ from refimpl.data.bank import Array
 from refimpl.data.continuation import last_known
 from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_closing, is_rate
 from refimpl.forecasting.steps.fill_gaps import needed_series
+from refimpl.graph.autoregression import has_ar_term
 from refimpl.graph.forms import natural
 from refimpl.graph.printing import text
 from refimpl.graph.structure import main_series
@@ -59,7 +60,8 @@ def check_drift(setup: Setup, samples: Mapping[str, slice], rule: str) -> Iterat
         _, left, misses = _misses(setup, name)
         recent = _recent(misses, setup)
         count = _last_run(recent, left)
-        if count >= FEWEST_YEARS * setup.span.frequency and name not in drifting:
+        is_kept = rule == "lasting" and not has_ar_term(setup.model.relations[name], setup.coefficients)
+        if count >= FEWEST_YEARS * setup.span.frequency and name not in drifting and not is_kept:
             runs[name] = f"{name} has been {'above' if recent[-1] > 0 else 'below'} its equation for {count} periods"
     if runs:
         yield warning(

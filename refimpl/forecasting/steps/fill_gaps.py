@@ -5,6 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from refimpl.base.errors import MissingDataError
+from refimpl.base.notes import Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
@@ -14,7 +16,16 @@ from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.equations.declare.variables import Default
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Stage
-from refimpl.forecasting.series import RULES_OF_THUMB, has_own_lag, has_values, is_closing, is_static_identity, unit
+from refimpl.forecasting.series import (
+    FIVE,
+    RULES_OF_THUMB,
+    has_own_lag,
+    has_values,
+    is_closing,
+    is_static_identity,
+    takes_five,
+    unit,
+)
 from refimpl.forecasting.steps.implied_units import check_implied
 from refimpl.graph.expression import Expr, names, nodes, rewrite, variable
 from refimpl.graph.forms import solved
@@ -23,19 +34,25 @@ from refimpl.simulation.definitions import renewed
 from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers
 
+OF_BASES = ("index-at-100", "mixed-base-years")
+FIRST_EXPECTATION = 5  # years, where a bank from five series starts it
+
 
 def _stated() -> dict[str, Default]:
     """The defaults that are taken before any identity is used."""
     return {name: default for name, default in defaults().items() if not default.is_last_resort}
 
 
-def completed(history: History) -> History:
+def completed(history: History, offers_basic: bool = False) -> History:
     """A vintage gets every series that can be had. Of those in the data, only a stale definition is replaced."""
     setup, inputs, log = history.setup, history.inputs, history.log
     if not setup.model.block:
         return history
-    log.add(check_units(setup.model.entries, inputs))
-    completion = _Completion(setup, inputs)
+    method = history.method
+    log.add(
+        note for note in check_units(setup.model.entries, inputs) if not (method.in_any_units and note.code in OF_BASES)
+    )
+    completion = _Completion(setup, inputs, FIRST_EXPECTATION if method.basic else 1)
     completion.state(_stated())
     completion.use_identities()
     for name, default in defaults().items():
@@ -49,7 +66,11 @@ def completed(history: History) -> History:
         log.step(Stage.DATA, "completed", text, series)
     lacking = completion.lacking()
     if lacking:
-        raise inputs.request(setup.model.name, lacking)
+        error = inputs.request(setup.model.name, lacking)
+        if offers_basic and takes_five(setup.model) and not method.basic:
+            remedy = Remedy(f"{{}} needs only {listed(FIVE)}.", Option("basic", True))
+            error = MissingDataError(error.cause, remedy, *error.remedies, series=lacking)
+        raise error
     setup, stale = renewed(completion.setup)
     log.add([*stale, *check_implied(setup, inputs.bank.source)])
     return replace(history, setup=setup)
@@ -81,8 +102,9 @@ def _is_expectation(relation: Relation) -> bool:
 
 
 class _Completion:
-    def __init__(self, setup: Setup, inputs: Inputs) -> None:
+    def __init__(self, setup: Setup, inputs: Inputs, first_news: int) -> None:
         self.setup = setup
+        self.first_news = first_news
         self.inputs = inputs
         self.model = model = setup.model
         self.known = {name for name, values in setup.data.items() if has_values(values)}
@@ -176,11 +198,13 @@ class _Completion:
         return False
 
     def _expectation(self, relation: Relation) -> Array:
-        """It starts at the value that its first observation would keep it at."""
+        """It starts at the value that its first observations would keep it at."""
         length = len(self.setup.window.periods)
         news = self.setup.value(relation.core, {**self.setup.data, relation.name: np.zeros(length)})
         memory = self.setup.value(relation.core, {**self.setup.data, relation.name: np.ones(length)}) - news
         values = news / (1 - memory)
+        first = int(np.isnan(values).argmin())
+        values[first] = values[first : first + self.first_news].mean()
         for t in range(1, length):
             if not np.isnan(values[t - 1]):
                 values[t] = news[t] + memory[t] * values[t - 1]
@@ -244,7 +268,7 @@ class _Completion:
         if self.filled:
             yield f"Carried back to before their data start: {listed(self.filled)}.", self.filled
         if self.started:
-            yield f"Expectations, started from the first observation: {listed(self.started)}.", self.started
+            yield f"Expectations, started from the first observations: {listed(self.started)}.", self.started
 
 
 def _first_words(texts: list[str]) -> list[str]:

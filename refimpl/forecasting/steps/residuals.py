@@ -19,6 +19,7 @@ from refimpl.simulation.setup import Setup
 FASTEST, SLOWEST = 0.5, 0.9  # the share of a fading residual that is left after a year
 FEWEST_YEARS, PERSISTENCE_YEARS = 8, 20  # of residuals, to judge how long they last
 MEAN_YEARS = 10
+AUTOMATIC = {"auto": "fade", "lasting": "hold"}  # for an equation without an AR term
 WORDS = {
     "fade": "fade",
     "hold": "hold their last value",
@@ -41,7 +42,7 @@ def with_residuals(setup: Setup, history: History) -> Setup:
     """Its span starts where the first endogenous series ends, and is empty if none ends by the end of the forecast."""
     setup = _with_history(setup)
     setup = replace(setup, span=setup.span._replace(first=setup.window.first + first_end(setup) + 1))
-    return _carried_on(setup, history.method.add_factors, history.log) if setup.periods else setup
+    return _carried_on(setup, history.residual_rule, history.log) if setup.periods else setup
 
 
 def _with_history(setup: Setup) -> Setup:
@@ -122,8 +123,8 @@ def _rule_for(relation: Relation, rule: str, setup: Setup) -> str:
     """An AR term carries the last residual on by itself, so fading it too would count it twice."""
     if is_static_identity(relation):
         return "hold"
-    if rule == "auto":
-        return "zero" if has_ar_term(relation, setup.coefficients) else "fade"
+    if rule in AUTOMATIC:
+        return "zero" if has_ar_term(relation, setup.coefficients) else AUTOMATIC[rule]
     return rule
 
 
@@ -156,7 +157,7 @@ def _report(setup: Setup, last: dict[str, int], rule: str, log: Log) -> None:
             heading = "Identities keep their last residual"
         elif own == "fade":
             size += f" (times {_persistence(_past(setup, relation, end), setup.span.frequency):.2f} a year)"
-        elif rule == "auto":
+        elif rule in AUTOMATIC and own == "zero":
             heading = "These last residuals are dropped, since an AR term carries them on"
         groups.setdefault(heading, {})[name] = size
     for heading, sizes in groups.items():

@@ -34,14 +34,6 @@ def coefficients(
         cause = f"No standard errors are published for the coefficients of {model.name}."
         remedies = [Remedy("Your own have them: give {}.", Option("estimates"))] if model.block else []
         raise InputError(cause, *remedies)
-    rows = {name: _by_season([values], bound) for name, values in drawn.items()}
-    relations = dict(model.relations)
-    for name, relation in model.relations.items():
-        if relation.entry and relation.inputs & drawn.keys():
-            form = natural(name, relation.core)
-            relations[name] = replace(relation, core=form.solve(form.right + variable(f"centre.{name}")))
-            right = natural(name, trace(relation.entry)).right
-            rows[f"centre.{name}"] = _by_season(_centring(bound, right, drawn), bound)
     note = (
         f"{len(drawn)} coefficients are drawn from their standard errors, and each draw's constants are moved so that "
         "its equations fit the periods before the run as well on average. No covariances are used, so the "
@@ -50,6 +42,18 @@ def coefficients(
     yours = [name for name, estimate in estimates.items() if estimate.se]
     if yours:
         note += f" From your estimates: {listed(yours)}."
+    return recentred(bound, model, drawn, note)
+
+
+def recentred(bound: BoundModel, model: Model, drawn: Mapping[str, Array], note: str) -> Draws:
+    rows = {name: _by_season([values], bound) for name, values in drawn.items()}
+    relations = dict(model.relations)
+    for name, relation in model.relations.items():
+        if relation.entry and relation.inputs & drawn.keys():
+            form = natural(name, relation.core)
+            relations[name] = replace(relation, core=form.solve(form.right + variable(f"centre.{name}")))
+            right = natural(name, trace(relation.entry)).right
+            rows[f"centre.{name}"] = _by_season(_centring(bound, right, drawn), bound)
     return Draws(replace(model, relations=relations), rows, note)
 
 

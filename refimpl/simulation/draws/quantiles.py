@@ -25,6 +25,7 @@ QUANTILES = (0.05, 0.25, 0.5, 0.75, 0.95)
 FEW_FAILURES = 0.1  # of the smallest tail that is shown: so few move no quantile by much
 NO_PER_CENT = "the unshocked value of a draw is 0"
 Progress = Callable[[int], None] | None
+Watcher = Callable[[int, Array], None] | None  # sees each period's values, as series by draws
 
 
 @dataclass(frozen=True)
@@ -78,19 +79,21 @@ def stochastic(
     quantiles: Sequence[float] = QUANTILES,
     chunk: int = CHUNK,
     progress: Progress = None,
+    drawn: Sequence[Draws] = (),
+    watch: Watcher = None,
 ) -> Quantiles:
-    """With `show` as diff or pct, each draw is run with and without the shocks."""
+    """With `show` as diff or pct, each draw is run with and without the shocks. `drawn` replaces the drawing's own."""
     require_show(show)
     refuse_draws(bound.model)
     names, levels = bound.kept(keep), np.array(sorted(quantiles), dtype=float)
     if not levels.size or not ((levels >= 0) & (levels <= 1)).all():
         raise InputError("Quantiles are fractions between 0 and 1, such as 0.05.")
-    drawn = _drawn(bound, drawing)
+    drawn = drawn or drawn_by(bound, drawing)
     varying = {name: rows for part in drawn for name, rows in part.rows.items()}
     experiment = bound.experiment(parse_shocks(shocks))
     setups = [experiment.setup] if show == "level" else [experiment.setup, experiment.unchanged]
     runs = [bound.paths(replace(setup, model=drawn[-1].model), varying, drawing.draws, chunk) for setup in setups]
-    bands = _bands(runs, bound.periods, names, levels=levels, show=show, progress=progress)
+    bands = _bands(runs, bound.periods, names, levels=levels, show=show, progress=progress, watch=watch)
     failed = int((~(runs[0].alive & runs[-1].alive)).sum())
     undefined = [name for name, band in zip(names, bands) if np.isnan(band).any()]
     found = admitted([*_check_failures(runs, failed, levels), *left_empty(undefined, NO_PER_CENT)], bound.allow)
@@ -112,12 +115,16 @@ def stochastic(
     )
 
 
-def _drawn(bound: BoundModel, drawing: Drawing) -> list[Draws]:
+def require_room(bound: BoundModel, drawing: Drawing) -> None:
+    limit = MAX_KEPT // (4 * (len(bound.model.relations) - len(bound.closed)))
+    if drawing.seed < 0 or not 1 <= drawing.draws <= limit:
+        raise InputError(f"The seed cannot be negative, and this model takes from 1 to {limit:,} draws.")
+
+
+def drawn_by(bound: BoundModel, drawing: Drawing) -> list[Draws]:
     """The last one's model has room for them all."""
     draws, seed = drawing.draws, drawing.seed
-    limit = MAX_KEPT // (4 * (len(bound.model.relations) - len(bound.closed)))
-    if seed < 0 or not 1 <= draws <= limit:
-        raise InputError(f"The seed cannot be negative, and this model takes from 1 to {limit:,} draws.")
+    require_room(bound, drawing)
     estimates = {name: own for name, own in drawing.estimates.items() if name in bound.model.relations}
     drawn = []
     if drawing.residuals == "normal":
@@ -141,7 +148,14 @@ def _drawn(bound: BoundModel, drawing: Drawing) -> list[Draws]:
 
 
 def _bands(
-    runs: Sequence[Paths], periods: range, names: Sequence[str], *, levels: Array, show: str, progress: Progress
+    runs: Sequence[Paths],
+    periods: range,
+    names: Sequence[str],
+    *,
+    levels: Array,
+    show: str,
+    progress: Progress,
+    watch: Watcher,
 ) -> Array:
     """Series by quantiles by periods. `runs` holds the shocked draws, and the unshocked if a distance is shown."""
     draws = len(runs[0].alive)
@@ -156,14 +170,16 @@ def _bands(
             raise failure.within(f"All {draws:,} draws failed. ")
         shown = values[0] if show == "level" else distance(values[0], values[1], show)
         undefined = (np.isnan(shown) & alive).any(axis=1) if show == "pct" else []
-        bands[:, :, i] = [_quantiles(row, levels) for row in shown]
+        if watch:
+            watch(t, shown)
+        bands[:, :, i] = [sorted_quantiles(row, levels) for row in shown]
         bands[undefined, :, i] = np.nan
         if progress:
             progress(1)
     return bands
 
 
-def _quantiles(row: Array, levels: Array) -> Array:
+def sorted_quantiles(row: Array, levels: Array) -> Array:
     """As np.nanquantile, but sorting in place, which is faster and needs no copy."""
     row.sort()
     count = int(np.searchsorted(row, np.nan))

@@ -86,7 +86,7 @@ def normal(
         note += f" From your estimates: {listed(yours)}."
     if rest:
         note += f" Not disturbed, for lack of one: {listed(rest)}."
-    return _disturbed(bound.model, forms, rows, note)
+    return disturbed(bound.model, forms, rows, note)
 
 
 def _lasting(news: Rows, rho: float, start: int) -> Rows:
@@ -122,10 +122,10 @@ def bootstrap(
     note = f"Residuals of {listed(text(form.left) for form in forms.values())} are resampled from {count} periods."
     if own:
         note += f" From your estimates: {listed(own)}."
-    return _disturbed(bound.model, forms, {name: functools.partial(row, name) for name in estimated}, note)
+    return disturbed(bound.model, forms, {name: functools.partial(row, name) for name in estimated}, note)
 
 
-def _disturbed(model: Model, forms: Mapping[str, Form], rows: Mapping[str, Rows], note: str) -> Draws:
+def disturbed(model: Model, forms: Mapping[str, Form], rows: Mapping[str, Rows], note: str) -> Draws:
     key = frozenset(f"{name} drawn in {text(form.left)}" for name, form in forms.items())
     if key not in model.parts:  # the same model for the same draws, so that it is compiled once
         relations = dict(model.relations)

@@ -1,0 +1,67 @@
+"""What a memo says beyond the numbers: what drives the forecast, and how much it rests on the defaults."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from refimpl.base.errors import InputError
+from refimpl.base.findings import REFUSALS
+from refimpl.equations.declare.parts import Growth
+from refimpl.forecasting import decomposition
+from refimpl.forecasting.drivers import MOMENTUM, TOTAL, TREND
+from refimpl.forecasting.forecast import Basis, Projection, solved_baseline
+from refimpl.forecasting.method import Log
+from refimpl.forecasting.steps.extension import yearly_growth
+from refimpl.graph.expression import variable
+from refimpl.simulation.shocks.forms import Shock
+from refimpl.simulation.shocks.interpreter import levers
+
+STEADY = "steady"
+STEP = 0.01  # in yearly growth, in inflation and in the interest rate
+
+
+def driving(projection: Projection, name: str) -> dict[str, float]:
+    """The change over the whole forecast, in 100 times log points. Only a vintage knows its steady growth.
+
+    `momentum` is what the series would do beyond that growth, if every driver kept to it.
+    """
+    setup, history = projection.setup, replace(projection.history, log=Log(REFUSALS))
+    if not setup.model.block:
+        return {}
+    steady = yearly_growth(setup.model, history.method)
+    split = decomposition.by_drivers(setup, history, variable(name), {}, steady)
+    if not split.in_logs:
+        return {}
+    parts = {column: float(values[-1]) for column, values in split.table.series.items()}
+    growth = 100 * float(np.log(steady.get(name, 1))) * len(setup.periods) / setup.span.frequency
+    momentum, total = parts.pop(MOMENTUM) + parts.pop(TREND, 0) - growth, parts.pop(TOTAL)
+    return {STEADY: growth, MOMENTUM: momentum, **parts, TOTAL: total}
+
+
+def sensitivity(projection: Projection, name: str) -> dict[str, float]:
+    """The series in the last period, in per cent of the baseline, under each other choice that can be made."""
+    found, last = {}, projection.setup.rows.stop - 1
+    for choice, basis in _other_choices(projection.basis):
+        with contextlib.suppress(InputError):
+            _, setup = solved_baseline(basis)
+            found[choice] = 100 * float(setup.data[name][last] / projection.setup.data[name][last] - 1)
+    return found
+
+
+def _other_choices(basis: Basis) -> Iterator[tuple[str, Basis]]:
+    method, usual = basis.method, Growth()
+    baseline = basis.scenarios[0]
+    if basis.model.block:
+        growth = usual.growth if method.growth is None else method.growth
+        inflation = usual.inflation if method.inflation is None else method.inflation
+        yield "growth", replace(basis, method=replace(method, growth=growth - STEP))
+        yield "inflation", replace(basis, method=replace(method, inflation=inflation + STEP))
+    for lever in levers(basis.model):
+        higher = replace(baseline, shocks=(*baseline.shocks, Shock(lever, "+", STEP)))
+        yield "rate", replace(basis, scenarios=[higher])
+    if basis.model.block and method.calibrate == "estimate":
+        yield "slopes", replace(basis, method=replace(method, calibrate="constants"))
+    if method.add_factors != "mean":
+        yield "residuals", replace(basis, method=replace(method, add_factors="mean"))
