@@ -7,7 +7,7 @@ from pathlib import Path
 from refimpl.equations.declare.catalogue import VINTAGES, find, vintage_of
 from refimpl.report.pages import NOTICE, glossary_page, markdown_table, paper_page
 from xl_addin.worksheet.equations import table_entries
-from xl_addin.worksheet.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS, MAIN
 
 SAMPLES = (
     "The means and HP trends ({}) take `[first], [last]` after those: the ends of the sample. A mean defaults to the "
@@ -34,6 +34,9 @@ def functions_page() -> str:
         NOTICE,
         "# Worksheet functions",
         "[Spreadsheets](../guides/spreadsheets.md) explains the forms.",
+        "## Start with these",
+        "Excel's wizard has them under *ADAM*. Calc takes no new category, so there they stand first under *Database*.",
+        markdown_table([["function", "what it gives"], *([f"`{name}`", FUNCTIONS[name].help] for name in MAIN)]),
         "## Tools",
     ]
     for name in tools:

@@ -8,6 +8,7 @@ import numpy as np
 
 from refimpl.base.notes import Note
 from refimpl.data.bank import Array, Bank
+from refimpl.formats.banks import frames
 from refimpl.graph.printing import clipped
 from refimpl.report.drawing import Chart, Line, Panel
 from refimpl.report.outlook import BASELINE, Measure, Outlook, bands_of
@@ -81,7 +82,8 @@ class Writer:
 
     @property
     def source(self) -> str:
-        data = self.words("constructed") if self.brief.is_constructed else self.outlook.source
+        named = self.words("unnamed") if self.outlook.source == frames.SOURCE else self.outlook.source
+        data = self.words("constructed") if self.brief.is_constructed else named
         return self.words("source", model=self.brief.model, data=data)
 
     def sections(self) -> Iterator[Section]:

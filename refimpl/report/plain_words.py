@@ -33,6 +33,7 @@ NAMES = {
 TEXTS = {
     "title": ("Outlook for {subject}, {span}", "Prognose for {subject}, {span}"),
     "source": ("Model: {model}. Data: {data}.", "Model: {model}. Datagrundlag: {data}."),
+    "unnamed": ("own table", "egen tabel"),
     "constructed": ("constructed, not observations", "konstruerede tal, ikke observationer"),
     "outlook": ("The outlook", "Udsigterne"),
     "whole": (

@@ -114,7 +114,7 @@ def test_without_multipliers_there_is_a_warning_or_if_they_were_asked_for_an_err
     with pytest.raises(InputError, match="x is not endogenous in both"):
         check(release, release, data=bank, shocks="x+1", watch="x")
     with pytest.raises(InputError, match="No series is endogenous in both"):
-        check(release, model("P y = x", "x = 1"), data=bank, shocks="x+1")
+        check(release, model("z = exp(x)"), data=bank, shocks="x+1")
 
 
 def test_each_changed_equation_gets_its_share_of_the_gap():

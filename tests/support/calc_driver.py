@@ -86,6 +86,10 @@ class Driver:
         fields = {field.Name: field.Value for field in described}
         return [fields["Description"], [[a.Name, a.Description, a.IsOptional] for a in fields["Arguments"]]]
 
+    def category(self, name):
+        described = self.services.createInstance("com.sun.star.sheet.FunctionDescriptions").getByName(name)
+        return next(field.Value for field in described if field.Name == "Category")
+
     def export(self, url, kind):
         self.document.storeToURL(url, (PropertyValue("FilterName", 0, kind, 0),))
 

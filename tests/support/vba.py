@@ -88,11 +88,8 @@ class AddinBook(VBAObject):
         self.saved = value
 
 
-class Toolbar(VBAObject):
-    """Serves as its own controls."""
-
-    def __init__(self, enabled):
-        self.enabled = enabled
+class DisabledToolbar(VBAObject):
+    """As in the function wizard, but also while a workbook opens. It serves as its own controls."""
 
     @method
     def Controls(self, index):
@@ -100,7 +97,7 @@ class Toolbar(VBAObject):
 
     @member
     def Enabled(self):
-        return self.enabled
+        return False
 
 
 class WithWindows(Interpreter):
@@ -167,7 +164,7 @@ class Excel:
     def __init__(self, addin_file, windows):
         self.windows, self.app = windows, ExcelApplication()
         self.commands, self.requests, self.help = [], [], {}  # what reached the DLL, Python and the wizard
-        self.caller, self.volatile, self.in_wizard, self.addin_book = None, False, False, AddinBook()
+        self.caller, self.volatile, self.addin_book = None, False, AddinBook()
         application = self.app.application
         self.app.interpreter = application.interpreter = WithWindows(self.app.interpreter.host, self)
         self._own_member, application.vba_get = application.vba_get, self._member
@@ -180,7 +177,7 @@ class Excel:
             case "volatile":
                 self.volatile = True
             case "commandbars":
-                return Toolbar(enabled=not self.in_wizard)
+                return DisabledToolbar()
             case "thisworkbook":
                 return self.addin_book
             case "macrooptions":
@@ -212,6 +209,8 @@ class Excel:
             result = self.app.interpreter.run(name, given)
         if not isinstance(result, VBAArray):
             return result
+        if any(isinstance(cell, str) and len(cell) > 255 for cell in result.items):
+            return VALUE  # as Excel is reported to answer
         return result.items if result.dimensions == 1 else _rows(result)
 
     def _argument(self, typed):

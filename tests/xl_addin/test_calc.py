@@ -8,7 +8,7 @@ import xlsxwriter
 from tests.support.calc import new_profile, ordinary_user
 from tests.xl_addin.test_functions import table_of
 from xl_addin.calc.extension import SERVICE
-from xl_addin.worksheet.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS, MAIN
 
 RELEASED = Path(__file__).parents[1] / "released"
 NA, VALUE, NUM = ({"error": code} for code in ("#N/A", "#VALUE!", "#NUM!"))
@@ -67,6 +67,11 @@ def test_every_name_is_ours_and_has_its_help(calc):
     calc.open()
     for name, function in FUNCTIONS.items():
         assert calc.wizard(name) == [function.help, [[p.name, p.help, p.optional] for p in function.parameters]]
+
+
+def test_the_main_functions_stand_apart_in_the_wizard(calc):
+    calc.open()
+    assert {name for name in FUNCTIONS if calc.category(name) == calc.category("DSUM")} == set(MAIN)
 
 
 def test_the_released_self_test_still_calculates(calc):

@@ -149,13 +149,31 @@ RULE, POLICY, LOCAL = checks.CHILD_PROCESS_RULE, *checks.DEFENDER_KEYS
 )
 def test_defenders_rule(monkeypatch, registry, blocked):
     monkeypatch.setattr(checks, "_registry", lambda hive, key: registry.get(key, {}))
-    assert checks._defender_blocks(r"C:\Env\Scripts\pythonw.exe") == blocked
+    assert checks._defender_blocks(RULE, r"C:\Env\Scripts\pythonw.exe") == blocked
+
+
+@pytest.mark.parametrize(
+    ("own", "policy", "obstacles"),
+    [
+        ({}, {"vbawarnings": 3}, 0),  # XLSTART is trusted, whatever the macro setting
+        ({"vbawarnings": 4}, {}, 0),
+        ({}, {"alllocationsdisabled": 1}, 1),
+        ({"vbawarnings": 1}, {"alllocationsdisabled": 1}, 0),
+        ({"vbawarnings": 1}, {"alllocationsdisabled": 1, "vbawarnings": 3}, 1),
+        ({"disablealladdins": 1}, {}, 1),
+        ({"disablealladdins": 1}, {"disablealladdins": 0, "requireaddinsig": 1, "vbaoff": 1}, 2),
+    ],
+)
+def test_the_trust_center(monkeypatch, own, policy, obstacles):
+    monkeypatch.setattr(checks, "_registry", lambda hive, key: policy if "Policies" in key else own)
+    assert len(checks._obstacles()) == obstacles
 
 
 @pytest.fixture
 def windows(monkeypatch, tmp_path):
     """Folders in place of a Windows user's."""
     monkeypatch.setattr(addin, "is_windows", lambda: True)
+    monkeypatch.setattr(settings, "has_dll", lambda chosen: True)
     monkeypatch.setenv("PATH", "")
     monkeypatch.setenv("USERPROFILE", str(tmp_path / "Søren"))
     monkeypatch.setenv("APPDATA", str(tmp_path / "Søren/Roaming"))

@@ -6,7 +6,8 @@ import pytest
 from xlsxwriter.utility import xl_range
 
 import adamref
-from tests.support.builders import assert_close
+from refimpl.forecasting.series import FIVE
+from tests.support.builders import assert_close, frame
 from tests.xl_addin.test_functions import table_of
 from tests.xl_addin.test_workbooks import (
     EXAMPLES,
@@ -22,9 +23,9 @@ EXAMPLE = EXAMPLES / "forecast.calc.xlsx"
 
 
 def shown(calc, sheet, address):
-    """An array formula's table, without its unused cells."""
-    header, *rows = (row for row in calc.read(sheet, address) if not isinstance(row[0], dict))
-    cells = np.array([[np.nan if isinstance(cell, dict) else cell for cell in row] for row in rows])
+    """A table, without its unused cells."""
+    header, *rows = (row for row in calc.read(sheet, address) if row[0] != "")
+    cells = np.array([[np.nan if cell == "" else cell for cell in row] for row in rows])
     return {name: cells[:, j] for j, name in enumerate(header) if isinstance(name, str) and name}
 
 
@@ -48,7 +49,7 @@ def test_calc_the_live_workbook_and_python_agree(calc, run, danish, danish_file,
 
     calc.open(EXAMPLE)
     calc.type("Choices", "B5", vintage)
-    calc.type("Choices", "B14", assumption)
+    calc.type("Choices", "B18", assumption)
     calc.paste("Your data", "A1", table_of(danish))
     cells = shown(calc, "Forecast table", "A4:R30")
     assert len(cells) == 17 and cells["period (warning: see ADAM_WHY)" if expected.warnings else "period"][-1] == 2028
@@ -106,6 +107,23 @@ def test_the_example_takes_other_years_and_another_order(calc, danish, across):
     assert_close(bars[:, [0, 1, -1]], np.c_[1991:2016:2, causes[["rates", "total"]].iloc[1::2]], 1e-9)
 
 
+def test_the_example_takes_growth_five_series_and_this_years_quarters(calc, danish):
+    five = danish.assign(iwbz=danish.iwb30, fcpuxh=danish.cpuxh / danish.pcpuxh)[list(FIVE)]
+    recent = frame("2018q1", phk=[100, 101, 102, 103, 108, 110])
+    calc.open(EXAMPLE)
+    for address, content in {"B12": "hp", "B13": 0.01, "B14": 0.03, "B15": "yes"}.items():
+        calc.type("Choices", address, content)
+    calc.paste("This year", "A1", [["period", "phk"], *([str(t), x] for t, x in recent.phk.items())])
+    calc.paste("Your data", "A1", table_of(five))
+    choices = {"trend": "hp", "growth": 0.01, "inflation": 0.03, "basic": True, "recent": recent}
+    expected = adamref.forecast("apr23", five, until=2028, **choices)
+    assert_close(shown(calc, "Forecast table", "A4:E30")["phk"][-10:], expected["phk"], 1e-10)
+    history = np.array(calc.read("Chart data", "A22:B45"))
+    assert_close(history[14:], [[2018, danish.phk.iloc[-1]]] * 10)
+    for sheet in ("Check", "Choices", "Forecast", "Forecast table", "Causes table", "Valuation table"):
+        assert not any(isinstance(cell, dict) for row in calc.read(sheet) for cell in row)
+
+
 def test_the_example_recalculates_to_its_stored_values(calc):
     """Those of Excel's copy, which stores them all."""
     calc.open(EXAMPLE)
@@ -123,7 +141,7 @@ def test_the_example_says_why_it_has_no_numbers(calc, danish):
     calc.paste("Your data", "A1", table_of(danish.drop(columns="tsuih")))
     for sheet in ("Forecast", "Causes table", "Valuation"):
         assert "needs tsuih" in calc.read(sheet, "A3")[0][0]
-    assert all(isinstance(cell, dict) for row in calc.read("Forecast table", "A4:E9") for cell in row)
+    assert all(cell == "" for row in calc.read("Forecast table", "A4:E9") for cell in row)
     calc.type("Your data", "A201", 2166)
     assert "IS CUT" in calc.read("Check", "A2")[0][0]
 

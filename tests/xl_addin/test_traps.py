@@ -18,7 +18,24 @@ def test_one_per_cent_is_one_per_cent_however_it_is_typed(calc):
     for content in ("'1%", "'1", "' 1 %", "=1"):
         calc.type("Shocks", "C11", content)
         assert_close(columns(calc, "Multipliers")["phk"], expected, 1e-7)
-    for content in ("=1%", "'one"):  # as a paste leaves 1%: the number 0.01
+    for content, per_cent in {"'1,5": 1.5, "'-1.25%": -1.25, "'+0,125": 0.125, "'.5": 0.5, "'1500": 1500}.items():
+        calc.type("Shocks", "C11", content)
+        assert calc.read("Shocks", "F11") == [[pytest.approx(per_cent / 100)]]
+    pasted = "=1%"  # the number 0.01
+    for content in (
+        pasted,
+        "'one",
+        "'1-2",
+        "'1/2",
+        "'1:30",
+        "'1.500",
+        "'1,500",
+        "'1.2.3",
+        "'1 5",
+        "'--1",
+        "'1e2",
+        "'%",
+    ):
         calc.type("Shocks", "C11", content)
         assert calc.read("Shocks", "B5")[0][0].startswith("RETYPE") and "error" in calc.read("Multipliers", "B6")[0][0]
 

@@ -14,7 +14,7 @@ from tests.support.remote import RemoteError
 from tests.support.vba import NA, NUM, VALUE, Excel
 from tests.xl_addin.test_functions import table_of
 from xl_addin.excel import addin, settings, vba
-from xl_addin.worksheet.functions import FUNCTIONS, call
+from xl_addin.worksheet.functions import FUNCTIONS, MAIN
 
 PROFILE = r"C:\Users\Søren Ærø"
 SETTINGS, LOG = rf"{PROFILE}\.adamref\adamref.conf", rf"{PROFILE}\.adamref\start.log"
@@ -163,20 +163,21 @@ def test_adam_read_fetches_a_table_again_only_when_it_may_differ(excel, tmp_path
     assert read("x", 2021) == (NA, True)
 
 
-def test_the_wizard_computes_nothing_slow(excel):
-    excel.in_wizard = True
-    assert excel.call("ADAM_SIMULATE", "apr23", 2025, 2030) == NA and excel.volatile and not excel.requests
-    assert excel.call("Q_FIT18", 1, 1, 1) == 1
-    excel.in_wizard = False
+def test_the_tools_compute_while_a_workbook_opens(excel):
     assert len(excel.call("ADAM_SIMULATE", "apr23", 2025, 2030)) == 7 and not excel.volatile
 
 
-def test_no_text_in_a_table_is_too_long_for_excel():
-    """One text of more than 255 characters turns a VBA function's whole array into #VALUE!."""
-    for function in FUNCTIONS.values():
-        if function.entry:
-            rows = call("ADAM_COEF", [[[function.entry.id]]])
-            assert max(len(str(cell)) for row in rows for cell in row) <= 255
+def test_a_long_text_is_cut_in_a_table_but_not_alone(excel, tmp_path):
+    (path := tmp_path / "bank.csv").write_text(f"year,{'x' * 300}\n2020,1.5\n2021,2\n")
+    assert excel.call("ADAM_READ", str(path)) == [["period", "x" * 252 + "..."], [2020, 1.5], [2021, 2]]
+    assert (
+        len(
+            excel.call(
+                "ADAM_WHY", "ADAM_SIMULATE", "apr23", 2021, 2021, None, [["", "x"], [2020.0, 1.0], [2021.0, 1.0]]
+            )
+        )
+        > 255
+    )
 
 
 def test_auto_open_registers_all_help_and_starts_no_python(excel):
@@ -184,6 +185,7 @@ def test_auto_open_registers_all_help_and_starts_no_python(excel):
     for name, function in FUNCTIONS.items():
         registered = excel.help[f"'adamref.xlam'!{name}"]
         assert registered["Description"] == function.help
+        assert (registered["Category"] == "ADAM") == (name in MAIN)
         assert registered["ArgumentDescriptions"].items == [p.help for p in function.parameters]
     assert excel.addin_book.is_addin and excel.addin_book.saved and not excel.commands
 

@@ -21,6 +21,8 @@ from xl_addin.worksheet.functions import FUNCTIONS
 pytestmark = pytest.mark.usefixtures("with_wine")
 SHAREPOINT = "https://example.invalid/sites/Økonomi/Delte dokumenter"  # only a text: nothing goes there
 PACKAGES = wine.HOME / "env/Lib/site-packages"
+DEFENDER = rf"HKLM\{checks.DEFENDER_KEYS[0]}\Rules"
+SECURITY = r"HKCU\Software\Policies\Microsoft\Office\16.0\Excel\Security"
 STARTS = "Python starts with the add-in's command"
 
 
@@ -93,6 +95,7 @@ def test_buibhx_on_the_danish_table(session, danish):
 
 
 def test_every_call_of_the_self_test(session, self_test_file):
+    """As it opens, when Excel's toolbars are disabled."""
     before = len(session.requests)
     sheet = session.calculate(self_test_file, "Test")
     assert [row[:3] for row in sheet.rows() if row[3] == "FAILS"] == []
@@ -117,6 +120,12 @@ def test_adam_read_of_a_copied_path(session, user, history):
     tables = [session.call("ADAM_READ", f'"{path}"', "phk", 2020, 2020, cell="A1") for _ in range(2)]
     assert tables[0] == tables[1] and tables[0][1] == [2020, history.phk["2020"]]
     assert [task for _, task, _ in session.requests[-3:]] == ["read_version", "compute", "read_version"]
+
+
+def test_a_long_name_does_not_spoil_a_table(session, user):
+    wine.local(path := user.profile / "lang.csv").write_text(f"year,{'x' * 300}\n2020,1.5\n2021,2\n")
+    session.new_workbook()
+    assert session.call("ADAM_READ", str(path), cell="A1")[1:] == [[2020, 1.5], [2021, 2]]
 
 
 def test_the_released_addins_calls_still_compute(session):
@@ -179,17 +188,23 @@ def test_doctor_and_uninstall(colleague):
     assert not wine.local(colleague.settings.parent).exists()
 
 
-def test_doctor_reads_defenders_rule_and_the_macro_policy(colleague):
-    rules = rf"HKLM\{checks.DEFENDER_KEYS[0]}\Rules"
-    macros = r"HKCU\Software\Policies\Microsoft\Office\16.0\Excel\Security"
-    wine.registry("add", rules, "/v", checks.CHILD_PROCESS_RULE.upper(), "/d", "1")
-    wine.registry("add", macros, "/v", "VBAWarnings", "/t", "REG_DWORD", "/d", "4")
+@pytest.mark.parametrize(
+    ("key", "name", "value", "complaint"),
+    [
+        (DEFENDER, checks.CHILD_PROCESS_RULE.upper(), 1, "child processes"),
+        (DEFENDER, checks.WIN32_RULE, 1, "Win32 API"),
+        (SECURITY, "VBAWarnings", 3, None),
+        (SECURITY, "DisableAllAddins", 1, "all Application Add-ins"),
+        (rf"{SECURITY}\Trusted Locations", "AllLocationsDisabled", 1, "Trusted Locations"),
+    ],
+)
+def test_doctor_reads_the_policies(colleague, key, name, value, complaint):
+    wine.registry("add", key, "/v", name, "/t", "REG_DWORD", "/d", str(value))
     try:
-        unsigned, defender = complaints(colleague.windows)
+        found = complaints(colleague.windows)
     finally:
-        wine.registry("delete", rules)
-        wine.registry("delete", macros)
-    assert "unsigned macros" in unsigned and "child processes" in defender
+        wine.registry("delete", key)
+    assert [complaint in line for line in found] == ([True] if complaint else [])
 
 
 def test_xlwings_installed_for_the_user(colleague):
@@ -199,8 +214,12 @@ def test_xlwings_installed_for_the_user(colleague):
     record = next(wine.local(PACKAGES).glob("xlwings-*.dist-info"))
     for folder in (record, record.with_name("xlwings")):
         shutil.copytree(folder, packages / folder.name)
-    shutil.copy(wine.local(wine.HOME / "env" / settings.dll_name()), wine.local(base))
     borrow_packages(packages)
+    before = wine.local(colleague.settings).read_bytes()
+    status, output = colleague.windows.run(str(wine.BASE_PYTHON), "-m", "adamref", "install", "excel")
+    assert status == 2 and "ARM64" in output  # whose wheel has no DLL
+    assert wine.local(colleague.settings).read_bytes() == before
+    shutil.copy(wine.local(wine.HOME / "env" / settings.dll_name()), wine.local(base))
     succeeds(colleague.windows, wine.BASE_PYTHON, "-m", "adamref", "install", "excel")
     assert r'"DLL FOLDER","%APPDATA%\Python"' in wine.local(colleague.settings).read_text("cp1252")
     assert Excel(wine.local(colleague.addin), colleague.windows).call("Q_FIT18", 2, 1, 1) == 2

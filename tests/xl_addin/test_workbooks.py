@@ -81,6 +81,7 @@ def test_the_self_test_passes_only_once_it_has_run(calc):
         calc.recalculate()
         rows = calc.read("Test")
         assert rows[3][0].endswith(verdict)
+    assert not any(row[3] == "ok" for row in rows)  # every case can fail
     assert FUNCTIONS.keys() - {row[0] for row in rows} == {"ADAM_READ", "ADAM_WHY"}  # those two go by longer titles
 
 

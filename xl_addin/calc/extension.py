@@ -17,8 +17,9 @@ from refimpl.base.errors import InputError
 from refimpl.base.text import listed
 from refimpl.formats.files import write_file
 from xl_addin.worksheet.equations import Function
-from xl_addin.worksheet.functions import FUNCTIONS
+from xl_addin.worksheet.functions import FUNCTIONS, MAIN
 
+MAIN_CATEGORY = "Database"  # Calc takes no new category. This is its shortest, and ours come first in it
 IDENTIFIER = "org.adamref"
 SERVICE = f"{IDENTIFIER}.Functions"  # users' workbooks store this name
 TABLE = "sequence< sequence< any > >"
@@ -68,7 +69,8 @@ def _configuration() -> str:
 
     def function(f: Function) -> str:
         parameters = "".join(node(f"p{i:02}", described(p.name, p.help)) for i, p in enumerate(f.parameters))
-        return node(f.name, described(f.name, f.help) + node("Parameters", parameters, op=""))
+        category = f'<prop oor:name="Category"><value>{MAIN_CATEGORY if f.name in MAIN else "Add-In"}</value></prop>'
+        return node(f.name, described(f.name, f.help) + category + node("Parameters", parameters, op=""))
 
     functions = node("AddInFunctions", "".join(map(function, FUNCTIONS.values())), op="")
     return CONFIGURATION.format(node("AddInInfo", node(SERVICE, functions), op=""))

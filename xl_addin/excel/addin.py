@@ -70,6 +70,8 @@ def install() -> list[Path]:
     _require_ours()
     chosen = settings.for_this_python()
     settings.require_readable(chosen)
+    if not settings.has_dll(chosen):
+        raise InputError(f"Excel cannot reach this Python without {settings.dll_name()}. {settings.DLL_ADVICE}")
     make_folder(addin_path().parent)
     try:
         build(addin_path())

@@ -12,9 +12,13 @@ from xl_addin.finding import TRIAL, Finding, is_trial_result
 from xl_addin.worksheet.functions import FUNCTIONS
 
 REINSTALL = "Close Excel, and run `adamref install excel`."
-WITHOUT_MACROS = "use `adamref workbook`, which needs no macros"
+WITHOUT_MACROS = "use no_addin.xlsx from `adamref demo`, which needs no macros"
 
-CHILD_PROCESS_RULE = "d4f940ab-401b-4efc-aadc-ad5f3c50688a"  # Block all Office applications from creating ...
+CHILD_PROCESS_RULE, WIN32_RULE = "d4f940ab-401b-4efc-aadc-ad5f3c50688a", "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
+RULE_NAMES = {
+    CHILD_PROCESS_RULE: "Block all Office applications from creating child processes",
+    WIN32_RULE: "Block Win32 API calls from Office macros",
+}
 BLOCKING = ("1", "6")  # block, and warn
 # Where group policy and a local setting keep Defender's rules, in the order in which they win. Intune has its own key.
 DEFENDER_KEYS = (
@@ -38,23 +42,37 @@ def _registry(hive: str, key: str) -> dict[str, Any]:
     return {name.lower(): value for name, value, _ in values}
 
 
-def _allows_unsigned_macros() -> bool:
-    security: dict[str, Any] = {}
-    for root in (r"Software\Microsoft", r"Software\Policies\Microsoft"):  # a policy wins
-        security |= _registry("HKEY_CURRENT_USER", rf"{root}\Office\16.0\Excel\Security")
-    return security.get("vbawarnings") not in (3, 4) and not security.get("requireaddinsig")
+def _office_settings(key: str) -> dict[str, Any]:
+    """A policy wins over the user's own choice."""
+    own, policy = (rf"Software\{root}\Office\16.0\{key}" for root in ("Microsoft", r"Policies\Microsoft"))
+    return _registry("HKEY_CURRENT_USER", own) | _registry("HKEY_CURRENT_USER", policy)
 
 
-def _defender_blocks(program: str) -> bool:
+def _obstacles() -> list[str]:
+    """The Trust Center's settings that stop an unsigned add-in in XLSTART, which is trusted by default."""
+    security, common = _office_settings(r"Excel\Security"), _office_settings(r"Common\Security")
+    trusts_no_place = _office_settings(r"Excel\Security\Trusted Locations").get("alllocationsdisabled")
+    runs_all_macros = security.get("vbawarnings") == 1
+    settings_on = {
+        "Disable all Application Add-ins": security.get("disablealladdins"),
+        "Require Application Add-ins to be signed": security.get("requireaddinsig"),
+        "Require signatures for macros that are always loaded": common.get("requirealwaysonmacrosig"),
+        "Disable all Trusted Locations": trusts_no_place and not runs_all_macros,
+        "Disable VBA for Office applications": _office_settings("Common").get("vbaoff"),
+    }
+    return [name for name, is_on in settings_on.items() if is_on]
+
+
+def _defender_blocks(rule: str, program: str) -> bool:
     intune = _registry("HKEY_LOCAL_MACHINE", INTUNE_KEY)
-    rules = dict(rule.lower().partition("=")[::2] for rule in intune.get("asrrules", "").split("|"))
+    rules = dict(entry.lower().partition("=")[::2] for entry in intune.get("asrrules", "").split("|"))
     exclusions = intune.get("asronlyexclusions", "").split("|")
     for key in DEFENDER_KEYS:
         rules = _registry("HKEY_LOCAL_MACHINE", rf"{key}\Rules") | rules
         exclusions += _registry("HKEY_LOCAL_MACHINE", rf"{key}\ASROnlyExclusions")
     folders = [os.path.expandvars(place).removesuffix("*") for place in exclusions if place]
     excluded = any(PureWindowsPath(program).is_relative_to(folder) for folder in folders)
-    return str(rules.get(CHILD_PROCESS_RULE)) in BLOCKING and not excluded
+    return str(rules.get(rule)) in BLOCKING and not excluded
 
 
 def _is_set_to(wanted: settings.Settings) -> bool:
@@ -74,9 +92,9 @@ def _installation() -> Iterator[Finding]:
     wanted = settings.for_this_python()
     yield Finding(_is_set_to(wanted), f"It is set to use this Python, {sys.executable}", REINSTALL)
     yield Finding(
-        Path(wanted[settings.DLL_FOLDER], settings.dll_name()).is_file(),
+        settings.has_dll(wanted),
         f"{settings.dll_name()} is in {wanted[settings.DLL_FOLDER]}",
-        "Install xlwings again, in the same version, with pip's --force-reinstall. Then run `adamref install excel`.",
+        settings.DLL_ADVICE,
     )
     yield Finding(
         bool(importlib.util.find_spec("win32com")), "pywin32 is installed", "Run `python -m pip install pywin32`."
@@ -93,19 +111,20 @@ def _surroundings() -> Iterator[Finding]:
         "Office is not from the Microsoft Store",
         "That Office cannot start Python. Use its ordinary installer.",
     )
+    obstacles = _obstacles()
     yield Finding(
-        _allows_unsigned_macros(),
-        "Excel allows unsigned macros",
-        f"Ask for XLSTART to be a trusted location, or {WITHOUT_MACROS}.",
+        not obstacles,
+        "Excel's Trust Center lets an unsigned add-in run from XLSTART",
+        f"This is on: {'; '.join(obstacles)}. Ask your IT department, or {WITHOUT_MACROS}.",
     )
     stored = settings.read()
     program = settings.command(stored if settings.is_complete(stored) else settings.for_this_python()).split('"')[1]
-    yield Finding(
-        not _defender_blocks(program),
-        "No Defender rule that can be read here keeps Excel from starting Python",
-        f'The rule "Block all Office applications from creating child processes" ({CHILD_PROCESS_RULE}) is on, and '
-        f"Excel must start {program}. Ask your IT department for an exclusion, or {WITHOUT_MACROS}.",
-    )
+    for rule, file in ((WIN32_RULE, str(addin.addin_path())), (CHILD_PROCESS_RULE, program)):
+        yield Finding(
+            not _defender_blocks(rule, file),
+            f'Defender\'s rule "{RULE_NAMES[rule]}" is not seen to be on',
+            f"Ask your IT department to exclude {file} from the rule {rule}, or {WITHOUT_MACROS}.",
+        )
 
 
 def _start() -> Finding:

@@ -53,22 +53,6 @@ Private Function FromPython(ByVal task As String, ByVal values As Variant) As Va
     FromPython = PythonServer().CallUDF("xl_addin.excel.calls", (task), (values))
 End Function
 
-' The function wizard calls a function at each keystroke. Other dialog boxes look the same from here, so a cell that
-' is left with this #N/A is made volatile, and the next recalculation computes it.
-Private Function CalledOutsideWizard(ByVal functionName As String, ByVal arguments As Variant) As Variant
-    If IsInDialogBox() Then
-        Application.Volatile
-        CalledOutsideWizard = CVErr(2042)
-    Else
-        CalledOutsideWizard = Called(functionName, arguments)
-    End If
-End Function
-
-Private Function IsInDialogBox() As Boolean
-    On Error Resume Next
-    IsInDialogBox = Not Application.CommandBars("Standard").Controls(1).Enabled
-End Function
-
 Private Function CallingCell() As String
     CallingCell = "a macro"
     If TypeName(Application.Caller) = "Range" Then CallingCell = Application.Caller.Address(False, False, xlA1, True)
@@ -316,10 +300,11 @@ End Sub
 
 ' ---- The function wizard's help ----
 
-Private Sub Describe(ByVal functionName As String, ByVal summary As String, ByVal argumentHelp As Variant)
+Private Sub Describe(ByVal functionName As String, ByVal heading As String, ByVal summary As String, _
+        ByVal argumentHelp As Variant)
     On Error Resume Next
     Application.MacroOptions Macro:="'" & ThisWorkbook.Name & "'!" & functionName, Description:=summary, _
-        Category:="{category}", ArgumentDescriptions:=argumentHelp
+        Category:=heading, ArgumentDescriptions:=argumentHelp
 End Sub
 
 ' Excel refuses help for a hidden workbook, so the add-in shows itself for a moment.

@@ -16,6 +16,11 @@ INTERPRETER, CONDA_PATH, CONDA_ENV, DLL_FOLDER = KEYS = ("INTERPRETER_WIN", "CON
 # -P keeps the current folder, which may be a workbook's, out of Python's path. The DLL fills in $(CLSID).
 SERVER_ARGUMENTS = "-E -P -m xl_addin.excel.server $(CLSID)"
 
+DLL_ADVICE = (
+    "xlwings has no DLL for an ARM64 Python: on such a PC, install the x64 Python. Otherwise install xlwings again, in "
+    "the same version, with pip's --force-reinstall. Then run `adamref install excel`."
+)
+
 Settings = dict[str, str]
 
 
@@ -46,6 +51,10 @@ def _dll_folder() -> Path:
     recorded = [file for file in importlib.metadata.files("xlwings") or () if file.name == dll_name()]
     places = [Path(os.path.normpath(file.locate())).parent for file in recorded]
     return next((place for place in places if (place / dll_name()).is_file()), Path(sys.prefix))
+
+
+def has_dll(chosen: Settings) -> bool:
+    return Path(chosen[DLL_FOLDER], dll_name()).is_file()
 
 
 def conda_root(environment: Path) -> Path | None:

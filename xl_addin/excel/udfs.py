@@ -7,7 +7,7 @@ from typing import Any
 import xlwings
 
 from xl_addin.excel.calls import Cells
-from xl_addin.excel.vba import CATEGORY, argument_names
+from xl_addin.excel.vba import argument_names, category
 from xl_addin.worksheet.equations import Function
 from xl_addin.worksheet.functions import FUNCTIONS, call
 
@@ -24,7 +24,7 @@ def _registered(function: Function) -> Callable[..., Any]:
     udf.__name__, udf.__doc__ = function.name, function.help
     for name, parameter in zip(names, function.parameters):
         udf = xlwings.arg(name, Cells, doc=parameter.help)(udf)
-    return xlwings.func(category=CATEGORY, volatile=function.volatile)(udf)
+    return xlwings.func(category=category(function), volatile=function.volatile)(udf)
 
 
 globals().update({name: _registered(function) for name, function in FUNCTIONS.items()})

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from xl_addin.excel.settings import SERVER_ARGUMENTS
 from xl_addin.worksheet.equations import Function
+from xl_addin.worksheet.functions import MAIN
 
-CATEGORY = "ADAM"
 MODULE = "adamref_udfs"
 HELP_PER_PROCEDURE = 20  # a procedure may not pass 64 KB
 RESERVED = {"name", "output", "option", "date", "input", "print", "string", "step", "error", "width", "until"}
@@ -18,6 +18,10 @@ def argument_names(function: Function) -> list[str]:
     """VBA ignores case, and refuses a keyword or the function's own name."""
     taken = RESERVED | {function.name.lower()}
     return [p.name + "_" * (p.name in taken) for p in function.parameters]
+
+
+def category(function: Function) -> str:
+    return "ADAM" if function.name in MAIN else "ADAM, other functions"
 
 
 def _quoted(words: str) -> str:
@@ -34,8 +38,8 @@ def _wrapper(function: Function) -> str:
         lines.append("    Application.Volatile")
     if function.name == "ADAM_WHY":  # without a call to repeat, it depends on no cell
         lines.append(f"    If IsMissing({names[1]}) Then Application.Volatile")
-    caller = "CalledOutsideWizard" if function.slow else "Called"
-    lines.append(f'    {function.name} = {caller}("{function.name}", Array({", ".join(names)}))')
+    # No test for the function wizard: the only one that VBA has is also true while a workbook opens.
+    lines.append(f'    {function.name} = Called("{function.name}", Array({", ".join(names)}))')
     return "\n".join([*lines, "End Function\n"])
 
 
@@ -43,7 +47,8 @@ def _registration(function: Function) -> str:
     texts = [_quoted(parameter.help) for parameter in function.parameters]
     lines = [", ".join(texts[i : i + 3]) for i in range(0, len(texts), 3)]  # 24 continued lines at most
     helps = ", _\n        ".join(lines)
-    return f'    Describe "{function.name}", {_quoted(function.help)}, Array( _\n        {helps})\n'
+    named = ", ".join(map(_quoted, (function.name, category(function), function.help)))
+    return f"    Describe {named}, Array( _\n        {helps})\n"
 
 
 def module_text(functions: Iterable[Function]) -> str:
@@ -56,7 +61,6 @@ def module_text(functions: Iterable[Function]) -> str:
         .format(
             xlwings=importlib.metadata.version("xlwings"),
             server=SERVER_ARGUMENTS,
-            category=CATEGORY,
             registrations="\n".join(f"    DescribeGroup{i}" for i in range(len(groups))),
         )
     )

@@ -133,6 +133,12 @@ class Book:
         self.notes[sheet] = note
         return sheet
 
+    def empty_sheet(self, name: str, title: str, message: str) -> Any:
+        """For a user's table. The words show beside its first cell, and are no part of it."""
+        sheet = self.xlsx.add_worksheet(name)
+        sheet.data_validation("A1", {"validate": "any", "input_title": title, "input_message": message})
+        return sheet
+
     def highlight(self, sheet: Any, corners: tuple[int, int, int, int], condition: str, look: str) -> None:
         rule = {"type": "formula", "criteria": condition, "format": self.xlsx.add_format(HIGHLIGHTS[look])}
         sheet.conditional_format(*corners, rule)
@@ -144,6 +150,7 @@ class Book:
     def guide(self, title: str, note: str, sections: Mapping[str, str]) -> None:
         sheet = self.sheet("Guide", title, note)
         sheet.set_column(0, 0, GUIDE_WIDTH)
+        sheet.set_portrait()
         row = HEADER_ROW
         for heading, words in sections.items():
             if not words:

@@ -34,25 +34,31 @@ FORMATS = {  # of a table's columns, over and over
 
 
 class Block(NamedTuple):
-    """An array formula's range, from the first column, and what it holds when the file is written."""
+    """An array formula's range, from A1, and what it holds when the file is written."""
 
     sheet: str
-    top: int
     size: tuple[int, int]
     rows: Grid
 
     def value(self, i: int, j: int) -> Any:
         return self.rows[i][j] if i < len(self.rows) and j < len(self.rows[i]) else NA
 
+    def shown(self, i: int, j: int) -> Any:
+        return "" if self.value(i, j) == NA else self.value(i, j)
+
     def at(self, i: int, j: int) -> str:
-        return f"'{self.sheet}'!{xl_rowcol_to_cell(self.top + i, j, True, True)}"
+        return f"'{self.sheet}'!{xl_rowcol_to_cell(i, j, True, True)}"
 
     def cells(self, first_row: int, first_column: int, last_row: int, last_column: int) -> str:
-        return f"'{self.sheet}'!{xl_range_abs(self.top + first_row, first_column, self.top + last_row, last_column)}"
+        return f"'{self.sheet}'!{xl_range_abs(first_row, first_column, last_row, last_column)}"
 
     def column(self, j: int) -> str:
         """Without its heading."""
         return self.cells(1, j, self.size[0] - 1, j)
+
+
+def _line(table: Block, label: Any, column: int, colour: str) -> xlsx.Plotted:
+    return xlsx.Plotted(label, f"={table.column(0)}", f"={table.column(column)}", colour)
 
 
 class ChartData:
@@ -67,31 +73,39 @@ class ChartData:
     def _put(self, row: int, column: int, formula: str, value: Any) -> None:
         self.sheet.write_formula(row, column, formula, None, self.book.after_array(value))
 
-    def forecast(self, table: Block, scenarios: int) -> list[Any]:
-        """The baseline is drawn both first and last, so that history has its colour in either host."""
+    def forecast(self, table: Block, scenarios: int, observed: str, last: int) -> list[Any]:
+        """History ends at the period in the cell `observed`. It is drawn first and last, to be on top in any host."""
         count = len(FORECAST_TITLES)
-        self.sheet.write_string(2, 0, "History and baseline")
+        self.sheet.write_string(2, 0, "Baseline forecast")
         for i in range(1, scenarios + 1):
             heading, name = table.at(0, 1 + i * count), table.value(0, 1 + i * count).removesuffix(":phk")
             self._put(2, i, f'=IFERROR(LEFT({heading},LEN({heading})-4)," ")', name)
+        periods, *past = self._write_history(table, observed, last)
         charts = []
-        for j, (name, (title, unit)) in enumerate(FORECAST_TITLES.items(), 1):
-            order = [*range(scenarios + 1), 0]
-            lines = [([SHEET, 2, i], j + i * count, LINE_COLOURS[i + 1 if i else 0]) for i in order]
-            charts.append(self._lines(table, lines, f"{title} ({name})", unit))
-            charts[-1].set_legend({"position": "bottom", "delete_series": [scenarios + 1]})
+        for j, (name, (title, unit)) in enumerate(FORECAST_TITLES.items()):
+            history = xlsx.Plotted("History", periods, past[j], LINE_COLOURS[0])
+            ahead = [_line(table, [SHEET, 2, i], 1 + j + i * count, LINE_COLOURS[i + 1]) for i in range(scenarios + 1)]
+            charts.append(self._chart([history, *ahead, history], f"{title} ({name})", unit))
+            charts[-1].set_legend({"position": "bottom", "delete_series": [scenarios + 2]})
         return charts
+
+    def _write_history(self, table: Block, observed: str, last: int) -> list[list[Any]]:
+        """The periods and the baseline's columns, with the last observation repeated to the end."""
+        end = [row[0] for row in table.rows].index(last)
+        place = f"MATCH({observed},{table.column(0)},0)"
+        top, length = HEADER_ROW + BARS + 2, table.size[0] - 1
+        for j in range(1 + len(FORECAST_TITLES)):
+            for i in range(1, length + 1):
+                self._put(top + i, j, f"=INDEX({table.column(j)},MIN({i},{place}))", table.value(min(i, end), j))
+        return [[SHEET, top + 1, j, top + length, j] for j in range(1 + len(FORECAST_TITLES))]
 
     def valuation(self, table: Block) -> list[Any]:
         return [
-            self._lines(table, [(name, list(table.rows[0]).index(name), LINE_COLOURS[1])], title, unit)
+            self._chart([_line(table, name, list(table.rows[0]).index(name), LINE_COLOURS[1])], title, unit)
             for name, (title, unit) in VALUATION_TITLES.items()
         ]
 
-    def _lines(self, table: Block, lines: list[tuple[Any, int, str]], title: str, unit: str) -> Any:
-        series = [
-            xlsx.Plotted(label, f"={table.column(0)}", f"={table.column(j)}", colour) for label, j, colour in lines
-        ]
+    def _chart(self, series: list[xlsx.Plotted], title: str, unit: str) -> Any:
         numbers = "[>=1000]#,##0;General" if unit else "0.0%"
         return xlsx.chart(self.book.xlsx, title, series, unit=unit, scatter=True, y_axis={"num_format": numbers})
 

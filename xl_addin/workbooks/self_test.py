@@ -73,13 +73,13 @@ def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Arg
     yield FUNCTIONS["ADAM_USERCOST"], [data], (5, 1)
 
 
-# Formulas that are 1 when a failure is reported as it should be.
+# Formulas that are true when a failure is reported as it should be. ISERROR would be true of #NAME? too.
 FAILURES = {
     "an empty cell gives #N/A": "ISNA(Q_FIT18(1,1,Z1))",
-    "text gives an error": 'ISERR(Q_FIT18(1,1,"1,5"))',
-    "the log of a negative number gives an error": "ISERR(PHKW_APR23(-1,-1))",
+    "text gives #VALUE!": 'ERROR.TYPE(SUM(Q_FIT18(1,1,"1,5")))=3',
+    "the log of a negative number gives #NUM!": "ERROR.TYPE(SUM(PHKW_APR23(-1,-1)))=6",
     "an error inside an array is real": "ISNA(INDEX(BUIBHX({table}),1,1))",
-    "ADAM_READ of no file gives an error": 'ISERROR(ADAM_READ("no file"))',
+    "ADAM_READ of no file gives #N/A": 'ISNA(ADAM_READ("~/adamref has no such file.csv"))',
     "ADAM_WHY explains": 'ISNUMBER(SEARCH("log",ADAM_WHY("PHKW_APR23",-1,-1)))',
 }
 
@@ -93,7 +93,7 @@ def write_self_test(path: Path, prefix: str = "") -> None:
         bank = sample_bank(quarterly)
         sheets[quarterly] = SeriesSheet(book, name, f"{name} inputs", f"{CONSTRUCTED} Do not change them.", bank.span)
         sheets[quarterly].fill(bank)
-    rows = [(what, f"1*{formula.format(table=sheets[False].table)}", 1.0) for what, formula in FAILURES.items()]
+    rows = [(what, f"1*({formula.format(table=sheets[False].table)})", 1.0) for what, formula in FAILURES.items()]
     for function, arguments, (i, j) in _cases(sheets):
         formula = f"INDEX({function.name}({','.join(typed for typed, _ in arguments)}),{i + 1},{j + 1})"
         rows.append((function.name, formula, call(function.name, [grid for _, grid in arguments])[i][j]))

@@ -15,10 +15,11 @@ FIRST_SHOCKS += ["rhtot", "blaanhus", "trbol", "gift"]
 SHOCK_ROW = 6
 COLUMNS = {"series": 12, "add": 11, "per cent": 9, "from": 8, "to": 8, "read as": 10}  # with their widths
 FAULTS, DOUBTS = "HI"  # unseen columns: what is amiss in each row, or else in the first such row below
+READING = "JKLM"  # unseen columns: the steps from a typed per cent to its number
 HOW = (
     "On the sheet Shocks, type in a yellow cell: 0.01 under 'add' raises a rate by one point, and 1 or 1% under "
     "'per cent' raises a series by 1%. Type the per cent, do not paste it: a pasted 0.01 could be 1% or 0.01%, so it "
-    "gives #N/A until you type it again after an apostrophe, as '1%."
+    "gives #N/A until you type it again after an apostrophe, as '1%. So does 1.500, which could be 1.5 or 1500."
 )
 
 
@@ -89,14 +90,29 @@ class ShockSheet:
         sheet.write_string(row, 0, name, book.style("period"))
         sheet.write_row(row, 1, (added, None, self.span.cells[0], self.window.cells[-1]), book.style("input"))
         sheet.write_blank(row, 2, None, book.style("typed", "@"))
-        typed = f"C{row + 1}"
-        as_number = f"IF(AND({typed}<>0,ABS({typed})<1),NA(),{typed})"
-        as_text = f'IF(TRIM({typed})="",0,VALUE(TRIM(SUBSTITUTE({typed},"%",""))))'
-        fraction = f"=IF(ISNUMBER({typed}),{as_number},{as_text})/100"
-        sheet.write_formula(row, 5, fraction, book.style(numbers="+0.00%;-0.00%;"), 0)
+        self._write_per_cent(row + 1)
         self._write_checks(name, row + 1)
         sheet.write_string(row, 6, f"  {whose}{self._meaning(name)}", book.style("note"))
         return ShockCell(row + 1, added)
+
+    def _write_per_cent(self, row: int) -> None:
+        """VALUE gets digits alone, since it follows the locale: it may take 1-2 for a date, and 1.500 for 1,500."""
+        typed, signed, plain, decimals, digits = (f"{column}{row}" for column in f"C{READING}")
+        steps = {
+            signed: f'SUBSTITUTE(TRIM(SUBSTITUTE({typed},"%","")),",",".")',
+            plain: f'IF(OR(LEFT({signed})="-",LEFT({signed})="+"),MID({signed},2,99),{signed})',
+            decimals: f'IFERROR(LEN({plain})-FIND(".",{plain}),0)',
+            digits: f'SUBSTITUTE({plain},".","",1)',
+        }
+        for cell, formula in steps.items():
+            self.sheet.write_formula(cell, f"={formula}", self.book.style(numbers=";;;"), 0 if cell == decimals else "")
+        are_digits = f'TEXT(VALUE({digits}),REPT("0",LEN({digits})))={digits}'
+        may_be_thousands = f'AND({decimals}=3,LEFT({plain})<>"0",LEFT({plain})<>".")'
+        number = f'IF(LEFT({signed})="-",-1,1)*VALUE({digits})/10^{decimals}'
+        as_text = f'IF(TRIM({typed})="",0,IF(AND({are_digits},NOT({may_be_thousands})),{number},NA()))'
+        as_number = f"IF(AND({typed}<>0,ABS({typed})<1),NA(),{typed})"
+        fraction = f"=IF(ISNUMBER({typed}),{as_number},{as_text})/100"
+        self.sheet.write_formula(f"F{row}", fraction, self.book.style(numbers="+0.00%;-0.00%;"), 0)
 
     def _write_checks(self, name: str, row: int) -> None:
         first, last = (f"MATCH({column}{row},Inputs!{self._periods},0)" for column in "DE")

@@ -49,7 +49,7 @@ class Function(NamedTuple):
     compute: Callable[..., Grid]  # of one grid, or None, for each parameter
     entry: Entry | None = None  # what a NAME_VINTAGE function computes
     volatile: bool = False
-    slow: bool = False  # too slow for each keystroke in the function wizard
+    issues_warnings: bool = False  # as the jobs of the Python interface do
 
 
 ALLOW = Parameter("allow", 'The code of a refusal that is to be a warning instead, such as "per-cent"', optional=True)
@@ -62,10 +62,10 @@ def allowed(allow: Grid | None) -> frozenset[str]:
 def registrar(tools: list[Function]) -> Callable[..., Callable[[Compute], Compute]]:
     """A decorator that takes a tool's parameters, and adds it to `tools` with its own name and docstring."""
 
-    def tool(*parameters: Parameter, volatile: bool = False, slow: bool = True) -> Callable[[Compute], Compute]:
+    def tool(*parameters: Parameter, volatile: bool = False) -> Callable[[Compute], Compute]:
         def register(compute: Compute) -> Compute:
             name, purpose = compute.__name__.upper(), compute.__doc__ or ""
-            tools.append(Function(name, purpose, parameters, compute, volatile=volatile, slow=slow))
+            tools.append(Function(name, purpose, parameters, compute, volatile=volatile, issues_warnings=True))
             return compute
 
         return register

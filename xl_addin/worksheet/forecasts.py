@@ -204,7 +204,6 @@ def adam_valuation(
     DATA,
     Parameter("vintage", f"A housing vintage in quotes; the default is {DEFAULT_VINTAGE}", True),
     ALLOW,
-    slow=False,
 )
 def adam_usercost(data: Argument, vintage: Argument, allow: Argument) -> Grid:
     """The user-cost rate's parts, from interest after tax to expected inflation, and their sum buibhx."""

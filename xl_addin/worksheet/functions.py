@@ -17,6 +17,12 @@ from xl_addin.worksheet.spelling import speller
 from xl_addin.worksheet.tools import TOOLS
 
 FUNCTIONS: dict[str, Function] = {}
+# What most users need, in the order of a job. The wizards and the manual set these apart.
+MAIN = (
+    "ADAM_CHECK", "BUIBHX", "ADAM_USERCOST", "GPHK", "HP_GPHK", "ADAM_ESTIMATE", "ADAM_SIMULATE", "ADAM_FORECAST",
+    "ADAM_DECOMPOSE", "ADAM_VALUATION", "ADAM_READ", "ADAM_WHY",
+)  # fmt: skip
+LONGEST_IN_TABLE = 255  # one longer text turns a VBA function's whole array into #VALUE!
 LONGEST_REASON = 32_000  # a cell holds little more
 
 # For a function's name and the cell that calls it, the reason. The newest comes last. Calc names no cell.
@@ -42,7 +48,7 @@ def _attempt(function: Function, arguments: Sequence[Grid | None]) -> Grid:
     try:
         if None in arguments or len(arguments) != len(function.parameters):
             arguments = _completed(function, arguments)
-        if not function.slow:
+        if not function.issues_warnings:
             return function.compute(*arguments)
         with listening(lambda note: None):  # a tool's answer holds its notes
             return function.compute(*arguments)
@@ -74,13 +80,16 @@ def call(name: str, arguments: Sequence[Grid | None], place: str = "") -> list[l
     """
     function = FUNCTIONS[name]
     rows = [list(row) for row in _attempt(function, arguments)]
+    is_table = len(rows) > 1 or len(rows[0]) > 1
     reason = None
     for row in rows:
         for i, cell in enumerate(row):
             if type(cell) is Failure:
                 reason, row[i] = cell.reason, str(cell)
-            elif type(cell) is not float and type(cell) is not str:
+            elif type(cell) is not str:
                 row[i] = float(cell)
+            elif is_table and len(cell) > LONGEST_IN_TABLE:
+                row[i] = f"{cell[: LONGEST_IN_TABLE - 3]}..."
     _remember(name, place, reason)
     return rows
 
@@ -133,7 +142,7 @@ def _why_function(most_arguments: int) -> Function:
     name = Parameter("name", 'Such as "BUIBHX", or FORMULATEXT(cell). With no more arguments: its latest failure', True)
     arguments = [Parameter(f"x_{i}", f"The function's argument {i}", True) for i in range(1, most_arguments + 1)]
     purpose = "Why a function failed, and its warnings, in words. Give its name, then the same arguments."
-    return Function("ADAM_WHY", purpose, (name, *arguments), _why, slow=True)
+    return Function("ADAM_WHY", purpose, (name, *arguments), _why)
 
 
 def _gather() -> None:

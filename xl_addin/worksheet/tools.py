@@ -190,7 +190,6 @@ def adam_estimate(
 @tool(
     Parameter("series", "A row or a column of numbers"),
     Parameter("smoothing", "Lambda; the default is 100", True),
-    slow=False,
 )
 def adam_hp(series: Grid, smoothing: Argument) -> Grid:
     """The Hodrick-Prescott trend."""
@@ -272,7 +271,6 @@ def adam_gaps(model: Argument, data: Argument, first: Argument, last: Argument, 
 @tool(
     Parameter("equation", 'An id such as "apr23.phk"'),
     Parameter("coefficient", 'One name, such as "rho"; without it, a table of them all', True),
-    slow=False,
 )
 def adam_coef(equation: Argument, coefficient: Argument) -> Grid:
     """An equation's published coefficients, with standard errors and source."""
