@@ -56,6 +56,7 @@ RATIOS = {
     "gaps of Jul17x, whole process, s": ("gaps", None, "< 3"),
     "check, ten times the equations, time": ("check x10", "check in process", "about 10"),
     "10,000 add-in cells in Calc over plain formulas": ("add-in cells", "plain cells", "< 100"),
+    "lambdas.xlsx with the Danish table, in ironcalc, s": ("lambdas.xlsx in ironcalc", None, "< 5"),
     "ADAM_SIMULATE in Calc, 100 years, s": ("ADAM_SIMULATE", None, "< 0.05"),
 }
 

@@ -11,8 +11,12 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 import adamref
 from refimpl.graph.tracing import trace
 from tests.support.calc import is_available, running_calc
+from tests.support.engines import IronCalc
+from tests.xl_addin.test_functions import table_of
+from tests.xl_addin.test_workbooks import EXAMPLES
 from xl_addin.calc.extension import SERVICE
-from xl_addin.workbooks.book import formula_text
+from xl_addin.lambdas.equations import formula_text
+from xl_addin.workbooks.lambdas import TOP
 from xl_addin.workbooks.samples import sample_numbers
 from xl_addin.worksheet.equations import leaves
 from xl_addin.worksheet.functions import FUNCTIONS, call
@@ -76,3 +80,11 @@ def test_adam_simulate(record, calc):
     record("ADAM_SIMULATE", new_shock, 10)
     record.figures["ADAM_SIMULATE"] = np.median(times[1:])
     assert calc.read("", "E2")[0][0] < 0
+
+
+def test_the_lambda_workbook_in_ironcalc(record, danish):
+    """A full recalculation of the Danish table, with the self-test."""
+    engine = IronCalc(EXAMPLES / "lambdas.xlsx")
+    engine.paste(1, table_of(danish))
+    record("lambdas.xlsx in ironcalc", engine.calculate, rounds=3)
+    assert engine.get(0, 2, 0).endswith("tests pass") and engine.get(6, TOP + 20, 0) == 2018

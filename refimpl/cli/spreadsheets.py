@@ -63,7 +63,7 @@ def demo(out: Path) -> None:
 @click.option("--paper", is_flag=True, help="The paper's equations alone, without the closing identities.")
 @click.option("--exogenize", multiple=True, metavar="NAMES", help="Leave out these equations.")
 @click.option("--estimates", multiple=True, type=FILE, help="Use the coefficients from `estimate --json`.")
-@click.option("--lambdas", is_flag=True, help="Write the vintage's functions as LAMBDAs for Excel 365 instead.")
+@click.option("--lambdas", is_flag=True, help="Write the worksheet functions as LAMBDAs for Excel 365 instead.")
 @options.together(options.values, options.rename, options.stand_in, options.growth, options.reading, options.allow)
 def workbook(vintage: str, out: Path, data: Path | None, read: Any, lambdas: bool, **settings: Any) -> None:
     """Write a vintage as live cell formulas, which need no add-in."""

@@ -47,8 +47,17 @@ def _expression(operand: Any) -> Expr:
 @functools.cache
 def trace(entry: Entry) -> Expr:
     """The level of the entry's variable. Coefficients are nodes named `<group>.<name>`."""
+    return _expression(_on_symbols(entry))
+
+
+def trace_columns(entry: Entry) -> list[Expr]:
+    """Of a method that gives several series period by period, such as an equation's residuals."""
+    return [_expression(column) for column in _on_symbols(entry)]
+
+
+def _on_symbols(entry: Entry) -> Any:
     arguments: dict[str, Any] = {name: Symbol(variable(name)) for name in entry.inputs}
     c = entry.coefficients
     if c:
         arguments["c"] = c.replace(**{name: Symbol(Expr("coef", name=f"{c.group}.{name}")) for name in c})
-    return _expression(entry.function(**arguments))
+    return entry.function(**arguments)

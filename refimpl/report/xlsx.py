@@ -3,6 +3,7 @@
 import datetime
 import io
 import math
+import zipfile
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
@@ -31,6 +32,20 @@ def open_workbook(buffer: io.BytesIO, title: str = "") -> Any:
     book = xlsxwriter.Workbook(buffer, {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False})
     book.set_properties({"title": title, "author": "adamref", "created": datetime.datetime(2026, 1, 1)})
     return book
+
+
+def parts_of(workbook: bytes) -> dict[str, bytes]:
+    """For what XlsxWriter cannot write."""
+    with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+def from_parts(parts: Mapping[str, bytes]) -> bytes:
+    workbook = io.BytesIO()
+    with zipfile.ZipFile(workbook, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)  # ZipInfo has a fixed date
+    return workbook.getvalue()
 
 
 class Styles:

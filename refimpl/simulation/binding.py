@@ -124,16 +124,19 @@ def _bound(model: Model, bank: Bank, span: Span, choices: Choices, values: Value
 
 def _chosen(whole: Model, choices: Choices) -> Model:
     chosen = whole.select(choices.only, choices.exogenize)
-    if not choices.paper:
-        return chosen
-    if not whole.block:
+    return papers_own(chosen) if choices.paper else chosen
+
+
+def papers_own(model: Model) -> Model:
+    """Without the identities that close it."""
+    if not model.block:
         cause = "Only a vintage has a paper's equations to keep."
         raise InputError(cause, Remedy("For a file, use {}.", Option("only")))
-    own = [name for name, r in chosen.relations.items() if r.entry and r.entry.id in whole.block.equations]
+    own = [name for name, r in model.relations.items() if r.entry and r.entry.id in model.block.equations]
     if not own:
         cause = "None of the chosen equations is the paper's."
         raise InputError(cause, Remedy("Leave out {}, or choose others.", Option("paper", True)))
-    return chosen.select(own)
+    return model.select(own)
 
 
 def scope_notes(whole: Model, solved: Model) -> list[Note]:

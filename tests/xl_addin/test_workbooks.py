@@ -1,8 +1,5 @@
-import re
-import zipfile
 from pathlib import Path
 
-import ironcalc
 import numpy as np
 import openpyxl
 import pandas as pd
@@ -13,7 +10,7 @@ from refimpl.equations.declare import catalogue
 from refimpl.solver import floats, precision
 from tests.support.builders import assert_close
 from xl_addin.workbooks.examples import WITH_ADDIN, WITHOUT_ADDIN, write_examples
-from xl_addin.worksheet.functions import FUNCTIONS, call
+from xl_addin.worksheet.functions import FUNCTIONS
 
 EXAMPLES = Path(__file__).parents[2] / "workbooks"
 FOR_CALC = [f"{name}.calc" for name in WITH_ADDIN if name not in ("self_test", "forecast")] + [
@@ -171,37 +168,3 @@ def test_the_examples_follow_their_inputs(calc):
         "apr23", adamref.baseline("apr23", "2025:2065"), period="2025:2065", values={"usercost": -4}
     )
     assert_close(columns(calc, "Multipliers")["phk"], run.run(["iwb30+0.01", "iwbflx+0.01"]).pct.phk, 1e-7)
-
-
-@pytest.mark.parametrize(("rate", "refused"), [(4.5, True), (-2, True), (-0.005, False)])
-def test_lambdas_refuse_the_rates_that_the_addin_refuses(rate, refused):
-    path, name = EXAMPLES / "lambdas.xlsx", "BUIBHX_APR23"
-    rows = stored(path)["Functions"]
-    i = next(i for i, row in enumerate(rows) if row[0] == name)
-    j = rows[i - 1].index("iwb30")
-    arguments = [rate if k == j else x for k, x in enumerate(rows[i]) if k >= 2 and x != ""]
-    book = ironcalc.load_from_xlsx(str(path), "en", "UTC")
-    book.update_cell_with_number(1, i + 1, j + 1, rate)
-    book.evaluate()
-    assert (call(name, [[[float(x)]] for x in arguments])[0][0] == "#NUM!") == refused
-    assert (book.get_cell_value(1, i + 1, 2) == "#NUM!") == refused
-
-
-def test_lambdas_in_ironcalc():
-    path = EXAMPLES / "lambdas.xlsx"
-    rows = {i: [x for x in row if x != ""] for i, row in enumerate(stored(path)["Functions"], 1) if row[0] in FUNCTIONS}
-    assert {row[0] for row in rows.values()} == {
-        name for name, f in FUNCTIONS.items() if f.entry and f.entry.kind == "equation"
-    }
-    book = ironcalc.load_from_xlsx(str(path), "en", "UTC")
-    for i, row in rows.items():
-        book.update_cell_with_number(1, i, 3, row[2] * 1.001)
-    book.evaluate()
-    for i, (name, _, first, *rest) in rows.items():
-        expected = call(name, [[[float(x)]] for x in (first * 1.001, *rest)])[0][0]
-        assert book.get_cell_value(1, i, 2) == pytest.approx(expected, rel=1e-9), name
-    book.clear_cell_contents(1, i, 3)
-    book.evaluate()
-    assert book.get_cell_value(1, i, 2) == "#N/A"
-    names = zipfile.ZipFile(path).read("xl/workbook.xml").decode()
-    assert names.count("_xlfn.LAMBDA(_xlpm.p_") == len(rows) and not re.search(r"[(,*/+^-]p_", names)

@@ -12,7 +12,7 @@ from xl_addin.finding import TRIAL, Finding, is_trial_result
 from xl_addin.worksheet.functions import FUNCTIONS
 
 REINSTALL = "Close Excel, and run `adamref install excel`."
-WITHOUT_MACROS = "use no_addin.xlsx from `adamref demo`, which needs no macros"
+WITHOUT_MACROS = "use lambdas.xlsx from `adamref demo`, which needs no macros"
 
 CHILD_PROCESS_RULE, WIN32_RULE = "d4f940ab-401b-4efc-aadc-ad5f3c50688a", "92e97fa1-2edf-4476-bdd6-9dd0b4dddc7b"
 RULE_NAMES = {

@@ -1,8 +1,8 @@
 """How Excel stores a call to an add-in's function: as [1]!NAME(...), where 1 is a link to the add-in's file."""
 
-import io
-import zipfile
 from collections.abc import Iterable
+
+from refimpl.report import xlsx
 
 FILE_NAME = "adamref.xlam"  # users' workbooks store this name
 PREFIX = "[1]!"
@@ -46,14 +46,9 @@ def _link(functions: Iterable[str]) -> str:
 
 def with_link(workbook: bytes, functions: Iterable[str]) -> bytes:
     """An .xlsx from XlsxWriter, which writes no links, with one to these functions of the add-in."""
-    with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
-        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts = xlsx.parts_of(workbook)
     for name, (tag, extended) in MENTIONS.items():
         parts[name] = parts[name].replace(tag.encode(), extended.encode())
     parts[f"xl/{PART}"] = _link(functions).encode()
     parts["xl/externalLinks/_rels/externalLink1.xml.rels"] = TARGET.encode()
-    linked = io.BytesIO()
-    with zipfile.ZipFile(linked, "w") as archive:
-        for name, content in parts.items():
-            archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)  # ZipInfo has a fixed date
-    return linked.getvalue()
+    return xlsx.from_parts(parts)

@@ -20,11 +20,11 @@ from refimpl.formats.files import write_file
 from refimpl.graph.evaluation import on_floats
 from refimpl.graph.expression import Expr, references
 from refimpl.graph.operations import FAULTS
-from refimpl.graph.printing import text
 from refimpl.report import xlsx
 from xl_addin.excel import links
+from xl_addin.lambdas.equations import formula_text
+from xl_addin.lambdas.language import Lambda, with_attributes
 
-SPREADSHEET = {"**": "^", "log": "LN", "exp": "EXP", "abs": "ABS", "min": "MIN", "max": "MAX"}
 COLOURS = ("#1F5FA8", "#D9730D", "#3D8B57", "#8E5BA6", "#B8372B", "#777777", "#111111")
 # For history, a baseline and eight scenarios.
 LINE_COLOURS = ("#111111", *COLOURS[:5], "#1FA3A8", "#B59B00", "#E377C2", "#777777")
@@ -50,6 +50,7 @@ STYLES["wrapped"] = STYLES["header"] | {"text_wrap": True}
 STYLES["failure"] = STYLES["warning"] | STYLES["prose"]
 HIGHLIGHTS: dict[str, dict[str, Any]] = {
     "alarm": STYLES["warning"],
+    "sound": {"font_color": "#3D8B57"},
     "leftover": {"bg_color": "#FBC98E"},
     "unseen": {"font_color": "#FFFFFF", "bg_color": "#FFFFFF"},
 }
@@ -60,6 +61,7 @@ NAME_ERROR_ADVICE = (
     "enter the formulas again by replacing = with =, and press Ctrl+Alt+F9. In Calc, open the .calc.xlsx copy."
 )
 WARNINGS = "Warnings"  # a heading in a guide
+SPILT = "SPILT"  # a formula that `save` takes out again, so that its text is stored as a result and not as typed
 GUIDE_WIDTH = 96  # characters; Calc does not shrink a single wider column to the page
 HEADER_ROW = 3  # below a title, a note and the units
 
@@ -73,10 +75,6 @@ class Cell(NamedTuple):
     def seen_from(self, sheet: str, fixed: bool = False) -> str:
         address = xl_rowcol_to_cell(self.row, self.column, fixed, fixed)
         return address if sheet == self.sheet else f"{quote_sheetname(self.sheet)}!{address}"
-
-
-def formula_text(expr: Expr, leaf: Callable[[Expr], str]) -> str:
-    return text(expr, leaf, SPREADSHEET, differences=False).replace(", ", ",")
 
 
 def filled_cells(ranges: Sequence[str]) -> str:
@@ -117,6 +115,7 @@ class Book:
         self.coefficients: dict[str, float] = {}
         self.notes: dict[Any, str] = {}  # what stands under each sheet's title
         self._addin_functions: set[str] = set()
+        self._lambdas: Sequence[Lambda] = ()
         self._styles = xlsx.Styles(self.xlsx, STYLES)
 
     def style(self, name: str = "plain", numbers: str = "General") -> Any:
@@ -147,10 +146,9 @@ class Book:
         if count:
             sheet.write_string(2, 0, f"{count} warning{'s' * (count > 1)}: see Guide.", self.style("warning"))
 
-    def guide(self, title: str, note: str, sections: Mapping[str, str]) -> None:
+    def guide(self, title: str, note: str, sections: Mapping[str, str]) -> Any:
         sheet = self.sheet("Guide", title, note)
         sheet.set_column(0, 0, GUIDE_WIDTH)
-        sheet.set_portrait()
         row = HEADER_ROW
         for heading, words in sections.items():
             if not words:
@@ -162,6 +160,7 @@ class Book:
                 lines = math.ceil(len(paragraph) / GUIDE_WIDTH)
                 sheet.set_row(row + i, 15 * lines + (12 if i == len(paragraphs) else 2))
             row += len(paragraphs) + 1
+        return sheet
 
     def coefficient_sheet(self, rows: Mapping[str, tuple[float, Coefficient, str]]) -> None:
         """From each coefficient's value, its published form and its source."""
@@ -192,6 +191,23 @@ class Book:
             return (self.prefix or links.PREFIX) + match[0]
 
         return re.sub(r"\b[A-Z]\w*(?=\()", stored, formula)
+
+    def define(self, lambdas: Sequence[Lambda]) -> None:
+        self._lambdas = lambdas
+        for each in lambdas:
+            self.xlsx.define_name(each.stored_name, f"={each.stored_formula}")
+
+    def spill(
+        self, sheet: Any, top: int, formula: str, rows: Sequence[Sequence[Any]], looks: Sequence[Any] = ()
+    ) -> None:
+        """A dynamic array from the first column, with its stored values. `looks` are those of its columns."""
+        header = self.style("wrapped")
+        sheet.write_dynamic_array_formula(top, 0, top + len(rows) - 1, len(rows[0]) - 1, formula, header, rows[0][0])
+        for j, heading in enumerate(rows[0][1:], 1):
+            sheet.write_formula(top, j, SPILT, header, heading)
+        for i, row in enumerate(rows[1:], top + 1):
+            for j, value in enumerate(row):
+                sheet.write_number(i, j, value, looks[j] if looks else None)
 
     def after_array(self, value: Any) -> Any:
         """What to store for a formula that reads an array formula's cells.
@@ -226,6 +242,9 @@ class Book:
         content = self.buffer.getvalue()
         if self._addin_functions and not self.prefix:
             content = links.with_link(content, sorted(self._addin_functions))
+        if self._lambdas:
+            parts = with_attributes(xlsx.parts_of(content), self._lambdas)
+            content = xlsx.from_parts({name: x.replace(f"<f>{SPILT}</f>".encode(), b"") for name, x in parts.items()})
         write_file(path, content)
 
 

@@ -1,7 +1,4 @@
-"""The example for one's own table: its check, a forecast, the causes of the past and a valuation.
-
-The user's table has an empty sheet to itself, so nothing constructed can be left among its numbers.
-"""
+"""The example for one's own table: its check, a forecast, the causes of the past and a valuation."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -11,32 +8,25 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from refimpl.data.bank import Bank
 from refimpl.equations.declare.parts import Growth
-from refimpl.simulation.constructed.history import constructed_history
 from xl_addin.workbooks import own_data_charts as charts
+from xl_addin.workbooks import own_table
 from xl_addin.workbooks.book import (
     CONSTRUCTED,
     HEADER_ROW,
     NAME_ERROR_ADVICE,
     Book,
-    SeriesSheet,
-    filled_cells,
     place_charts,
 )
 from xl_addin.workbooks.own_data_charts import Block
+from xl_addin.workbooks.own_table import OWN, ROOM
+from xl_addin.workbooks.samples import as_grid
 from xl_addin.worksheet.cells import Grid
 from xl_addin.worksheet.functions import FUNCTIONS, call
 
-OWN = "Your data"
-ROOM = f"'{OWN}'!$A$1:$GR$200"  # 200 by 200
-BEYOND = (f"'{OWN}'!$A$201:$GR$203", f"'{OWN}'!$GS$1:$GU$200")
 RECENT = "This year"
 SOURCE, IS_OWN, IS_ACROSS = "Choices!$A$2", "adam_own_data", "Check!$C$1"
 FIRST_PERIOD, OBSERVED = (f"Check!$B${HEADER_ROW + row}" for row in (2, 4))
 NOTE_ROWS, LIST_ROWS = 60, 10
-SERIES = (
-    "phk phgk fkbh fibh fknbh fknbhe nbs ssyej yrphs spzejh siqejh cpuxh pcpuxh pibh iwb30 iwbflx iwbid bobl30 tsuih "
-    "bfinvbh bfivbh invbh pkbh bfinvbhe buibhx"
-)
 NO_REASON = f"Clear any cell with an error, such as #N/A, on {OWN} and Choices. If there is none, see Guide."
 SCENARIOS = {"Rates +2 points": "iwbz+2pp", "Deduction 25%": "tsuih=25%", "Value tax +25%": "tssyej*1.25"}
 GUIDE = {
@@ -54,9 +44,7 @@ GUIDE = {
     "4. Read the results": "Forecast, Causes and Valuation have charts, and under them the warnings and every step "
     "that was taken. A red line at the top tells of a warning or a failure. Each has a table too. The calls of "
     "the add-in stand on hidden sheets.",
-    "The add-in": "Run `adamref install excel` or `adamref install libreoffice` once. In Calc, open the copy whose "
-    "name ends in .calc.xlsx.",
-    "If you see #NAME?": NAME_ERROR_ADVICE,
+    "If you see #NAME?": f"Run `adamref install excel` or `adamref install libreoffice` once. {NAME_ERROR_ADVICE}",
 }
 
 
@@ -72,14 +60,14 @@ def _literal(text: str) -> Given:
 
 
 def write_own_data(path: Path, prefix: str = "") -> None:
-    _Example(Book(prefix), constructed_history().over(constructed_history().span, SERIES.split())).write(path)
+    _Example(Book(prefix), own_table.example_bank()).write(path)
 
 
 class _Example:
     def __init__(self, book: Book, bank: Bank) -> None:
         self.book, self.bank = book, bank
         book.guide("From your own table to a forecast", f"{CONSTRUCTED} That holds until you paste yours.", GUIDE)
-        book.empty_sheet(OWN, "Paste your table here", "Names and years, either way round.")
+        own_table.write_empty(book)
         book.empty_sheet(RECENT, "If you have them", "Quarters or months of some series, from the last whole year on.")
         titles = {
             "Check": "Will the table do?",
@@ -92,14 +80,10 @@ class _Example:
             "Valuation table": "The house price beside its fundamental and cost-based prices",
         }
         self.sheets = {name: book.sheet(name, title) for name, title in titles.items()}
-        self.example = SeriesSheet(book, "Example", "An example table", f"{CONSTRUCTED} Do not paste here.", bank.span)
-        for name in bank.series:
-            self.example.column(name)
-            for period, value in zip(bank.span.periods, bank.series[name].tolist()):
-                self.example.put(name, period, value)
-        for sheet in (*self.sheets.values(), self.example.sheet):
+        self.example = own_table.write_example(book)
+        for sheet in self.sheets.values():
             sheet.fit_to_pages(1, 1)
-        self.table = [[float(x) if isinstance(x, int) else x for x in row] for row in bank.rows()]
+        self.table = as_grid(bank.rows())
         self.choice_row = HEADER_ROW
 
     def write(self, path: Path) -> None:
@@ -123,8 +107,7 @@ class _Example:
     def _write_source(self) -> None:
         book = self.book
         book.xlsx.define_name(IS_OWN, f"=COUNTA({ROOM})>0")
-        too_large = '"YOUR TABLE IS CUT: only 200 rows and 200 columns are read."'
-        source = f'=IF({filled_cells(BEYOND)}>0,{too_large},IF({IS_OWN},"Your own data.","{CONSTRUCTED}"))'
+        source = own_table.source_formula(IS_OWN)
         for name, sheet in self.sheets.items():
             sheet.write_formula(1, 0, source if name == "Choices" else f"={SOURCE}", book.style("note"), CONSTRUCTED)
             book.highlight(sheet, (1, 0, 1, 0), '=ISNUMBER(FIND("IS CUT",$A$2))', "alarm")

@@ -17,6 +17,7 @@ from refimpl.forecasting.steps.fill_gaps import completed
 from refimpl.graph.model import coefficients_of, vintage_model
 from refimpl.simulation.constructed.experiments import shift_baseline
 from refimpl.simulation.constructed.history import constructed_history
+from xl_addin.worksheet.cells import Grid
 from xl_addin.worksheet.equations import leaves
 
 
@@ -24,6 +25,11 @@ def _filler(name: str, span: Span) -> Array:
     """A small, positive wave for a series that no baseline has."""
     phase = zlib.crc32(name.encode()) % 100
     return 0.2 + phase / 1000 + 0.01 * np.sin(np.array(span.periods) + phase)
+
+
+def as_grid(rows: Grid) -> Grid:
+    """As a host would pass them: whole numbers are floats too."""
+    return [[float(cell) if isinstance(cell, int) else cell for cell in row] for row in rows]
 
 
 def is_quarterly(entry: Entry) -> bool:

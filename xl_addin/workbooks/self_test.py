@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from xl_addin.workbooks.book import CONSTRUCTED, HEADER_ROW, NAME_ERROR_ADVICE, Book, SeriesSheet
-from xl_addin.workbooks.samples import is_quarterly, sample_bank
+from xl_addin.workbooks.book import CONSTRUCTED, NAME_ERROR_ADVICE, Book, SeriesSheet
+from xl_addin.workbooks.samples import as_grid, is_quarterly, sample_bank
+from xl_addin.workbooks.verdicts import Case, write_verdicts
 from xl_addin.worksheet.cells import Grid
 from xl_addin.worksheet.equations import Function, leaves, table_entries
 from xl_addin.worksheet.functions import FUNCTIONS, call
@@ -21,7 +22,6 @@ GUIDE = {
     "`adamref doctor`. ADAM_READ needs a file of yours, so only its failure is tested.",
     "If you see #NAME?": NAME_ERROR_ADVICE,
 }
-PLANTED = -999
 OMITTED: Argument = ("", None)
 
 
@@ -31,10 +31,7 @@ def _literal(value: Any) -> Argument:
 
 def _cases(sheets: dict[bool, SeriesSheet]) -> Iterator[tuple[Function, list[Argument], tuple[int, int]]]:
     """Each function with its arguments, and the row and column of the result to look at."""
-    tables: dict[bool, Argument] = {
-        q: (sheet.table, [[float(x) if isinstance(x, int) else x for x in row] for row in sample_bank(q).rows()])
-        for q, sheet in sheets.items()
-    }
+    tables: dict[bool, Argument] = {q: (sheet.table, as_grid(sample_bank(q).rows())) for q, sheet in sheets.items()}
 
     def argument(sheet: SeriesSheet, name: str, shift: int, whole: bool) -> Argument:
         if whole and "." not in name:
@@ -97,27 +94,5 @@ def write_self_test(path: Path, prefix: str = "") -> None:
     for function, arguments, (i, j) in _cases(sheets):
         formula = f"INDEX({function.name}({','.join(typed for typed, _ in arguments)}),{i + 1},{j + 1})"
         rows.append((function.name, formula, call(function.name, [grid for _, grid in arguments])[i][j]))
-    top, numbers = HEADER_ROW + 2, book.style(numbers="0.000000E+00")
-    for column, title in enumerate(("function", "result", "expected", "verdict")):
-        test.write_string(top, column, title, book.style("header" if column else "label"))
-    for row, (name, formula, expected) in enumerate(rows, top + 1):
-        test.write_string(row, 0, name)
-        test.write_array_formula(row, 1, row, 1, f"{{={book.udf(formula, FUNCTIONS)}}}", numbers, PLANTED)
-        test.write_number(row, 2, expected, numbers)
-        agrees = f"ABS(B{row + 1}-C{row + 1})<=1E-9*ABS(C{row + 1})+1E-13"
-        test.write_formula(
-            row, 3, f'=IF(ISNUMBER(B{row + 1}),IF({agrees},"ok","FAILS"),"FAILS")', book.style("right"), "not run"
-        )
-    verdicts = f"D{top + 2}:D{top + 1 + len(rows)}"
-    passed, failed = (f'COUNTIF({verdicts},"{word}")' for word in ("ok", "FAILS"))
-    summary = f'=IF({passed}={len(rows)},"All {len(rows)} tests pass",{failed}&" tests FAIL")'
-    test.write_formula(HEADER_ROW, 0, summary, book.style("title"), "NOT RUN: recalculate")
-    for word, colour in (("FAIL", "#F8CBCB"), ("pass", "#CDEBD3")):
-        look = book.xlsx.add_format({"bg_color": colour})
-        test.conditional_format(
-            HEADER_ROW, 0, top + len(rows), 3, {"type": "text", "criteria": "containing", "value": word, "format": look}
-        )
-    test.set_column(0, 0, 44)
-    test.set_column(1, 3, 17)
-    test.freeze_panes(top + 1, 0)
+    write_verdicts(book, test, [Case(name, book.udf(formula, FUNCTIONS), value) for name, formula, value in rows])
     book.save(path)

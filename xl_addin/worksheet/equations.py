@@ -82,12 +82,12 @@ def leaves(entry: Entry) -> dict[str, tuple[str, int]]:
         return entry.inputs.index(name), shift > 0, abs(shift)
 
     used = references(trace(entry)) if entry.kind == "equation" else {(name, 0) for name in entry.inputs}
-    series = {_argument_name(name, shift): (name, shift) for name, shift in sorted(used, key=place)}
+    series = {argument_name(name, shift): (name, shift) for name, shift in sorted(used, key=place)}
     unprinted = [name for name, c in coefficients_of(entry).items() if c.value is None]
     return series | {name.partition(".")[2]: (name, 0) for name in unprinted}
 
 
-def _argument_name(variable: str, shift: int) -> str:
+def argument_name(variable: str, shift: int) -> str:
     if shift < 0:
         return f"{variable}_{-shift}"
     if shift > 0:

@@ -1,0 +1,1 @@
+"""The worksheet functions as named LAMBDAs, which need no add-in."""
