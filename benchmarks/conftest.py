@@ -26,13 +26,20 @@ def beside_modelflow(model, work, engines, aim):
 
 # what: (numerator, denominator, the aim)
 RATIOS = {
-    **beside_modelflow("FRB/US", "path", ENGINES, ">= 10"),
-    **beside_modelflow("Pakistan", "path", ENGINES, ">= 10"),
+    **beside_modelflow("FRB/US", "path", ("numpy", "auto"), ">= 15"),
+    **beside_modelflow("Pakistan", "path", ("numpy", "auto"), ">= 40"),
     **beside_modelflow("housing", "path", ENGINES, ">= 8"),
     **beside_modelflow("housing", "frames", ENGINES, ">= 10"),
     **beside_modelflow("FRB/US", "scenario", CREWS, ">= 600"),
     **beside_modelflow("Pakistan", "scenario", CREWS, ">= 1500"),
     **beside_modelflow("housing", "scenario", CREWS, ">= 3000"),
+    "FRB/US with leads, from the files, x ModelFlow": ("modelflow leads", "leads", ">= 3"),
+    "the same, a further shock, x ModelFlow": ("modelflow further shock", "further shock", ">= 1"),
+    "the same, per shock of 1,000, x ModelFlow": ("modelflow further shock", "one of many shocks", ">= 30"),
+    "the same, fitted and with the default horizon, s": ("leads, auto", None, "< 30"),
+    "simulate Jul17x with a fit, whole process, x 5976288": ("released simulate", "whole simulate", ">= 1.5"),
+    "check with data, whole process, x 5976288": ("released check", "whole check", ">= 1.5"),
+    "forecast to memo.xlsx, whole process, x 5976288": ("released forecast", "whole forecast", ">= 1.7"),
     "SMEC, 10,000 draws of all residuals, native on 1, x numpy": ("numpy all draws", "native on 1 all draws", ""),
     "SMEC, 10,000 draws of all residuals, native on 2, x numpy": ("numpy all draws", "native on 2 all draws", ">= 8"),
     "SMEC, 10,000 draws of one residual, native on 1, x numpy": ("numpy one draws", "native on 1 one draws", ""),
@@ -46,7 +53,7 @@ RATIOS = {
     "1,000,000 draws over 100,000, time, numpy": ("numpy 1000000 draws", "numpy 100000 draws", "<= 11"),
     "1,000,000 draws over 100,000, time, native": ("native 1000000 draws", "native 100000 draws", "<= 11"),
     "1,000,000 draws, peak MB, numpy": ("numpy 1000000 draws MB", None, "< 1000"),
-    "1,000,000 draws, peak MB, native": ("native 1000000 draws MB", None, "< 400"),
+    "1,000,000 draws, peak MB, native": ("native 1000000 draws MB", None, "< 300"),
     "check of two releases, whole process, s": ("check", None, "< 3"),
     "forecast of the Danish table to a memo, whole process, s": ("forecast", None, "< 5"),
     "the ragged bank to a .docx with 2,000 draws, whole process, s": ("memo", None, "< 5"),
@@ -92,6 +99,11 @@ def crew(request, monkeypatch):
     """An engine for many scenarios, and the threads that it may use."""
     monkeypatch.setattr("refimpl.solver.native.threads.cores", lambda: request.param.threads)
     return request.param
+
+
+@pytest.fixture
+def figures():
+    return FIGURES
 
 
 @pytest.fixture

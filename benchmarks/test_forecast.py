@@ -32,7 +32,7 @@ def test_the_ragged_bank_to_a_memo(record, data, tmp_path):
 
 
 @pytest.mark.parametrize("drivers", ["actual", "assumed"])
-def test_the_panel(record, data, drivers):
+def test_the_panel(figures, data, drivers):
     """Not of speed, but too slow for the tests: the errors from every origin that has 20 years of history."""
     columns = dict(zip(("house_price", "rate", "consumer_prices", "consumption", "investment"), FIVE))
     table = pd.read_csv(data / "panel/countries.csv", index_col="year").rename(columns=columns)
@@ -43,8 +43,8 @@ def test_the_panel(record, data, drivers):
         errors.append(result.trial.errors["phk"][:4])
     *misses, covered = np.concatenate(errors, axis=1)[..., ::2]
     model, walk, ar1 = np.sqrt(np.nanmean(np.square(misses), axis=1))
-    figures = {"model": model / walk, "AR(1)": ar1 / walk} | (
-        {"coverage": np.nanmean(covered, axis=0)} if draws else {}
-    )
-    record.figures |= {f"Panel, {drivers} drivers, {name}": values.round(3) for name, values in figures.items()}
+    found = {"model": model / walk, "AR(1)": ar1 / walk}
+    if draws:
+        found["coverage"] = np.nanmean(covered, axis=0)
+    figures |= {f"Panel, {drivers} drivers, {name}": values.round(3) for name, values in found.items()}
     assert (model < walk).all()

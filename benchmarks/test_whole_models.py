@@ -67,6 +67,7 @@ def test_modelflow_jit(record, modelflow, case, request, monkeypatch):
         np.testing.assert_allclose(solved.loc[first:last, name.upper()], stored[name], rtol=1e-7)
 
 
+@pytest.mark.parametrize("engine", ["numpy", "auto"])
 def test_one_path(record, case, engine):
     title, path, peer, stored = case
     first, last = stored.index[[0, -1]]
