@@ -50,8 +50,8 @@ def demo(out: Path) -> None:
                 shutil.copyfile(file, copy)
             click.echo(f"  {file.name}")
     click.echo(
-        "\nOpen housing_scenarios.xlsx first: it needs no add-in. For =BUIBHX(...), see `adamref install --help`."
-        "\nWith the add-in, forecast.xlsx goes from your own table to a forecast."
+        "\nOpen lambdas.xlsx first in Excel 365, or else housing_scenarios.xlsx: they need no add-in."
+        "\nWith the add-in (`adamref install --help`), forecast.xlsx goes from your own table to a forecast."
     )
 
 
