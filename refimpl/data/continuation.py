@@ -8,6 +8,7 @@ from refimpl.data.bank import Array
 
 SEASON_YEARS, RECENT_YEARS = 4, 5  # that are looked at, for seasons and for growth
 LARGEST_RATE = 0.5  # in a model file, a series that stays within this is taken for a rate or a share
+STEADY = 0.05  # of its growth; a series whose yearly growth varies less is a level, however small
 
 
 class Rule(NamedTuple):
@@ -48,8 +49,17 @@ def recent_years(values: Array, frequency: int) -> Array:
 
 
 def own_rule(years: Array) -> Rule:
-    """A series grows on if it has moved one way in all of its recent years but one. A rate never does."""
-    if len(years) < 3 or np.abs(years).max() <= LARGEST_RATE:
+    """As its trend, unless it may be a rate: as small as one, and without a level's steady growth."""
+    trend = trend_of(years)
+    if trend == Rule() or np.abs(years).max() > LARGEST_RATE:
+        return trend
+    is_steady = trend.factor != 1 and np.ptp(years[1:] / years[:-1]) < STEADY * abs(trend.factor - 1)
+    return trend if is_steady and len(years) > RECENT_YEARS else Rule()
+
+
+def trend_of(years: Array) -> Rule:
+    """A series has one if it has moved one way in all of its recent years but one."""
+    if len(years) < 3:
         return Rule()
     changes = np.diff(years)
     if np.ptp(changes) == 0:

@@ -1,6 +1,6 @@
 """The part of the check that needs data: residuals, stored switches and constants, and the effects of the edits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -65,7 +65,7 @@ def check_numbers(
     return [before.bank, after.bank]
 
 
-def _check_structural_series(result: Outcome, old: Release, new: Release, whole_models: Iterable[Model]) -> None:
+def _check_structural_series(result: Outcome, old: Release, new: Release, whole_models: Sequence[Model]) -> None:
     for change, finding in structural_changes(old, new, whole_models):
         result.findings.append(finding)
         if finding.kind == "trend correction":

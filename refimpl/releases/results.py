@@ -14,7 +14,7 @@ from refimpl.graph.expression import Expr, names, variable
 from refimpl.graph.structure import MOST_MAIN, usual_series
 from refimpl.releases.effects import experiments
 from refimpl.releases.effects.attribution import Hybrid
-from refimpl.releases.effects.baseline import Baseline, split
+from refimpl.releases.effects.baseline import TOGETHER, Baseline, split
 from refimpl.releases.effects.experiments import Release
 from refimpl.releases.effects.measures import NOISE, Measure, Measures
 from refimpl.releases.effects.multipliers import Multipliers, compared, unshocked, weigh_edits
@@ -93,8 +93,12 @@ class Results:
         outcome, tolerance = self.outcome, self.request.baseline_tolerance
         old, new = self.old.unshocked(), self.new.unshocked()
         measure = Measures((old, new), outcome.descriptions)
-        outcome.baseline = found = self._shown(partial(Baseline.of, old, new), measure, tolerance is not None)
-        if found.has_moved:
+        compare = partial(self._shown, partial(Baseline.of, old, new), measure)
+        found = compare(is_gated=tolerance is not None)
+        outcome.baseline = found = found if found.has_moved else compare(is_gated=True)  # another series may have
+        if found.has_moved and (old.is_stacked or new.is_stacked):
+            found.causes = [found.cause(TOGETHER, "remainder", {name: found.move(name) for name in found.new})]
+        elif found.has_moved:
             split(found, self.hybrid(old.bound, new.bound), old, new)
         outcome.notes += _not_weighed("In the baseline", found.unsolved)
         if tolerance is not None and abs(found.worst[2]) > max(tolerance, NOISE):

@@ -72,7 +72,9 @@ def multiplier_verdict(result: Any) -> str:
 def baseline_verdict(baseline: Any) -> str:
     if not baseline.has_moved:
         return f"The two give the same values of {listed(map(short, baseline.new))}."
-    causes = [short(cause.name) for cause in baseline.causes if cause.kind != "remainder"]
+    name, position, _ = baseline.worst
+    ranked = sorted(baseline.causes, key=lambda cause: -abs(cause.effects[name][position]))
+    causes = [short(cause.name) for cause in ranked if cause.kind != "remainder" and cause.effects[name][position]]
     return f"The largest move: {baseline.move_words}." + (
         f" First among the causes: {', '.join(causes[:3])}." if causes else ""
     )

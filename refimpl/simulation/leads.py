@@ -53,7 +53,7 @@ def solve_ahead(setup: Setup, task: Task, periods: range, scenario: str, like: S
     """With the terminal values. `like` is the solution of a run that differs little."""
     equations = model_equations(task, periods) + terminal_equations(setup.terminal, leads_of(setup.model), periods.stop)
     near = {**task.data, **like.series} if like else None
-    return solve_together(setup, task, equations, scenario, near, like.factors if like else None)
+    return solve_together(setup, task, equations, scenario, near, like.own_factors if like else None)
 
 
 def model_equations(task: Task, periods: range) -> list[Equation]:

@@ -224,7 +224,7 @@ def _settled_run(
         path = one_run(longer, shocks, targets, parser=parser, surprise=surprise)
         return Attempt(longer, path, {name: path[name] for name in path.names}, path.notes)
 
-    longer, path, _, notes = settled(bound, attempt)
+    longer, path, _, notes = settled(bound, attempt, shocks)
     solved = cut(path.solved, longer, bound)
     notes = list(dict.fromkeys([*bound.notes, *notes]))
     return replace(path, bound=reported(longer, bound), solved=solved, notes=notes, further=path)
@@ -329,7 +329,7 @@ def _settled_runs(bound: BoundModel, shocks: list[Shock], names: Sequence[str], 
         values = {name: paths[:, : len(bound.periods)].copy() for name, paths in runs.values.items()}
         return Attempt(longer, replace(runs, values=values), values, runs.notes)
 
-    _, runs, _, notes = settled(bound, attempt)
+    _, runs, _, notes = settled(bound, attempt, shocks)
     return replace(runs, span=bound.span, notes=list(dict.fromkeys([*bound.notes, *notes])))
 
 

@@ -66,8 +66,14 @@ class Tape:
         values = self._fixed.copy()
         for place, value in zip(self._leaf_places, leaves):
             values[place] = value
-        for place, op, args in self._steps:
-            values[place] = _computed(op, [values[arg] for arg in args])
+        try:  # nearly always every step is finite, and needs no guard of its own
+            with np.errstate(divide="raise", over="raise", invalid="raise"):
+                for place, op, args in self._steps:
+                    operands = [values[arg] for arg in args]
+                    values[place] = _computed(op, operands) if op == "**" else UFUNCS[op](*operands)
+        except FloatingPointError:
+            for place, op, args in self._steps:
+                values[place] = _computed(op, [values[arg] for arg in args])
         return values
 
 

@@ -14,7 +14,8 @@ from refimpl.data.continuation import Rule, own_rule
         ([1, 2, 1.5, 8, 16, 32], Rule(2)),  # one year against
         ([1, 2, 1.5, 8, 7, 32], Rule()),
         ([9, 7, 5, 3], Rule(step=-2)),
-        ([0.01, 0.02, 0.04, 0.08], Rule()),  # a rate
+        ([0.01, 0.02, 0.025, 0.04, 0.045, 0.05], Rule()),  # a rate
+        (0.1 * 1.02 ** np.arange(6), Rule(1.02)),  # a level in large units
         ([-1, 2, 4, 8], Rule()),
     ],
 )

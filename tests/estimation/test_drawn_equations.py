@@ -77,6 +77,21 @@ def test_data_return_the_coefficients_that_made_them(case):
     assert_close(again["c"], data.c["1964":], 1e-7)
 
 
+@given(cases())
+def test_a_long_run_equation_keeps_its_add_factor(case):
+    """It holds the other half of an HP correction, or a judgement about the future."""
+    text, data, true, _ = case
+    model = parse_frm(text(*true))
+    start = data.assign(jrw=np.sin(np.arange(YEARS) / 7) / 10)
+    start["w"] *= 1 + start.jrw * ("jrw" in model.variables)
+    data = adamref.simulate(model, start, period="1962:2019").whole_bank().frame()
+    other = parse_frm(text(0.41234, 0.35432, 0.7123))
+    found = adamref.estimate(other, data, only="c w", period=SAMPLE)
+    again = adamref.simulate(other, data, period=SAMPLE, estimates=found)
+    assert_close(again["c"], data.c["1964":], 1e-7)
+    assert_close(again.whole_bank().frame().jrw, data.jrw, 1e-7)
+
+
 FILE = (
     "// Ændret: 0.555\r\nFRML _S y = 0.555*x\r\n   - 0.222*z /* 0.222 */ + (-0.333)*v + x**0.444 $\r\n"
     "FRML _I u = 0.555*z $"

@@ -74,11 +74,30 @@ def test_a_vintage_has_no_baseline(released):
         check("apr23.frm", "apr23", data=adamref.baseline("apr23", "2030:2032"), baseline_tolerance=1)
 
 
-def test_a_model_with_leads_ends_on_its_bank():
-    old, new = model("p = 0.5*p(+1) + d"), model("p = 0.5*p(+1) + 2*d")
-    found = check(new, old, data=frame(2020, 3, p=2, d=1), period="2020:2021").baseline
-    assert_close([found.old["p"], found.new["p"]], [[2, 2], [3.5, 3]])
-    assert [cause.name for cause in found.causes] == ["p"]
+def test_a_model_with_leads_is_solved_past_its_bank():
+    old, new = model("p = 0.99*p(+1) + d"), model("p = 0.995*p(+1) + d")
+    result = check(new, old, data=frame(2020, 3, p=100, d=1), coefficient_tolerance=0.01, baseline_tolerance=5)
+    assert_close([result.baseline.old["p"], result.baseline.new["p"]], [[100] * 3, [200] * 3])
+    assert not result.passed
+
+
+def test_a_series_that_moved_is_shown_though_the_usual_ones_did_not():
+    release = model("fy = x", "other = z")
+    old, new = (frame(2020, 2, fy=1, x=1, other=2, z=z) for z in (2, 3))
+    assert check(release, release, data=new, old_data=old).baseline.worst == ("other", 0, pytest.approx(50))
+
+
+def test_the_verdict_names_the_causes_of_the_series_that_it_names():
+    release = model("a = x + 0.1*z", "b = 0.1*x + z + w")
+    old, new = frame(2020, 1, a=11, b=11, x=10, z=10, w=0), frame(2020, 1, a=11, b=11, x=14, z=13, w=3)
+    assert "causes: w, z, x." in check(release, release, data=new, old_data=old, watch="a,b").report()
+
+
+def test_a_long_run_constant_in_an_add_factor_is_part_of_the_release():
+    release = model("_SJRD dlog(p) = 0.2*dlog(w) + gp - 0.15*log(p(-1)/pw(-1))", "_DJRD log(pw) = log(w) + 0.08")
+    old = frame(2020, 3, p=1, pw=1, w=1, gp=0)
+    assert check(release, release, data=old.assign(jrp=0.2), old_data=old).passed
+    assert not check(release, release, data=old.assign(jrpw=0.2), old_data=old).passed
 
 
 @pytest.fixture(scope="module")

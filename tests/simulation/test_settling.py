@@ -41,6 +41,43 @@ def test_what_the_bank_holds_after_the_run_is_foreseen():
     assert_close(run["p"], [1 + 0.9 * 28, 28], 1e-7)
 
 
+def test_a_late_change_in_the_bank_or_a_shock_is_reached():
+    slow, t = model("p = 0.98*p(+1) + d"), np.arange(2)
+    run = simulate(slow, frame(2000, d=1 + (np.arange(250) >= 190)), period="2000:2001")
+    assert_close(run["p"], 50 + 50 * 0.98 ** (190 - t), 1e-7)
+    run = simulate(slow, frame(2000, 3, d=1), period="2000:2001", shocks="d+1@2000:2189")
+    assert_close(run["p"], 100 - 50 * 0.98 ** (190 - t), 1e-7)
+
+
+def test_a_small_series_grows_on_if_it_is_steady_and_is_else_held_with_a_warning():
+    ahead, d = model("p = 0.95*p(+1) + d"), 0.1 * 1.02 ** np.arange(6)
+    assert_close(simulate(ahead, frame(2000, d=d), period="2005")["p"], d[-1] / (1 - 0.95 * 1.02), 1e-7)
+    with pytest.warns(adamref.DataWarning):
+        run = simulate(ahead, frame(2000, d=[0.1, 0.11, 0.112, 0.12, 0.121, 0.13]), period="2005")
+    assert codes(run.doubts) == {"held-as-rates"}
+
+
+@pytest.mark.parametrize(
+    ("equations", "bank", "name", "harmful"),
+    [
+        (["p = (p(+1) + d)/(1 + r)"], {"p": 25, "d": 1, "r": 0.04}, "r", -0.05),
+        (
+            ["p = 0.99*p(+1) + 0.1*x", "x = x(+1) - (i - p(+1))", "i = f*p + v", "v = 0.5*v(-1) + 0.01"],
+            {"p": 0, "x": 0, "i": 0, "v": 0, "f": 1.5},
+            "f",
+            -0.8,
+        ),
+    ],
+)
+def test_a_shock_that_leaves_many_solutions_is_refused(equations, bank, name, harmful):
+    simulator = Simulator(model(*equations), frame(2000, 12, **bank), period="2005:2007")
+    simulator.run(Shock(name, "+", harmful / 10))
+    with refused("not-unique"):
+        simulator.run(Shock(name, "+", harmful))
+    with refused("not-unique"):
+        simulator.run_many(Shock(name, "+", np.array([*np.linspace(0, -harmful, 11), harmful])))
+
+
 def test_a_slowly_fading_driver():
     ahead = model("p = 0.99*p(+1) + e", "e = 0.99*e(-1) + d")
     run = simulate(ahead, frame(2000, 7, p=10_000, e=100, d=1), period=YEARS, shocks="d+0.01@2001")

@@ -15,7 +15,7 @@ from refimpl.data.bank import Array, Bank
 from refimpl.data.inputs import Inputs
 from refimpl.equations.declare.coefficients import Coefficient
 from refimpl.estimation.estimate import Estimation, estimated
-from refimpl.estimation.models.long_run import LongRun, edges_held, model_inputs, with_series
+from refimpl.estimation.models.long_run import LongRun, edges_held, level_of, model_inputs, with_series
 from refimpl.estimation.models.numbers import Number, describe, hidden_ties, numbers_of, recurrences
 from refimpl.estimation.models.renewal import Renewal, bare_levels
 from refimpl.estimation.problem import Problem
@@ -111,7 +111,7 @@ class _Equation:
         levels = bare_levels(file, only)
         self.numbers = numbers_of(file, levels)
         self.forms = {name: growth_form(name, self._with_coefficients(level)) for name, level in levels.items()}
-        self.substituted = {name: self._with_coefficients(levels[name]) for name in self.parts}
+        self.substituted = {name: self._adjusted(name, levels[name]) for name in self.parts}
         self.values = {_key(each): each.value for each in self.numbers}
         self.idle = self._idle()
 
@@ -128,6 +128,19 @@ class _Equation:
             return Expr(node.op, tuple(args)) if args else node
 
         return with_values(fold(level, visit), {})
+
+    def _adjusted(self, name: str, level: Expr) -> Expr:
+        """A long-run equation keeps its add-factor, which may hold a trend correction's other half."""
+        relation, own = self.file.model.relations[name], f"moves.{name}"
+        zeros = {each: np.zeros(len(self.inputs.span.periods)) for each in add_factor_names(relation)}
+        adjusted, plain = level_of(relation, self.inputs), level_of(relation, with_series(self.inputs, zeros))
+        if not np.nan_to_num(adjusted - plain).any():
+            return self._with_coefficients(level)
+        is_factor = relation.add_factor == "JR" or (self.forms[name].is_log and not relation.add_factor)
+        moves = adjusted / plain if is_factor else adjusted - plain
+        self.inputs.bank = self.inputs.bank.updated(Bank(self.inputs.span, {own: moves}))
+        level = self._with_coefficients(level)
+        return level * variable(own) if is_factor else level + variable(own)
 
     def _sides(self) -> tuple[Expr, Expr]:
         """What stands on the left and has numbers, as a factor outside an exp may, goes to the right."""
@@ -190,13 +203,7 @@ class _Equation:
 
     def result(self, found: Estimation) -> Reestimation:
         known = self.inputs.settings.coefficients
-        series: dict[str, Array] = {
-            name: np.zeros(len(self.inputs.span.periods)) for name in self._replaced_add_factors()
-        }
-        split: dict[str, float] = {}
-        if self.gap and self.gap.correction:
-            split, moved = self._split(self.gap, with_series(self.inputs, series))
-            series |= moved
+        split, series = self._split(self.gap, self.inputs) if self.gap and self.gap.correction else ({}, {})
         values = {each.label: split.get(each.label, known[_key(each)]) for each in self.numbers}
         changed = [each for each in self.numbers if values[each.label] != each.value]
         renewal = Renewal(
@@ -209,11 +216,6 @@ class _Equation:
         equations = [f"{text(form.left)} = {text(total(form.terms))}" for form in self.forms.values()]
         found = replace(found, notes=notes, split=split, values={})
         return Reestimation(found, renewal, self.numbers, equations)
-
-    def _replaced_add_factors(self) -> list[str]:
-        """A long-run equation is estimated without its own."""
-        names = [name for part in self.parts for name in add_factor_names(self.file.model.relations[part])]
-        return [name for name in names if np.nan_to_num(self.bank.values(name)).any()]
 
     def _estimated(self, expr: Expr) -> Array:
         return self.inputs.value(substitute(self._with_coefficients(expr), self.substituted))

@@ -21,10 +21,11 @@ from refimpl.simulation.shocks.scenarios import Row, Scenario, parse_scenarios
 
 BOND_RATE = "iwbz"
 MORTGAGE_RATES = ("iwb30", "iwbflx")
+POLICY_SHOCK = "rffintay_aerr+1"  # to the Taylor rule of FRB/US; foreseen to last for ever, it has no solution
 STANDARD_SHOCKS = (
     *("iwbz+0.01", "tg+0.01", "cpuxh*1.01", "bulb+0.01", "trbol+0.01"),
     "wldfcrude_petro*1.1",  # the price of oil, in the World Bank's models
-    "rffintay_aerr+1",  # the Taylor rule of FRB/US
+    POLICY_SHOCK,
 )
 
 
@@ -52,21 +53,20 @@ class Release:
     @cached_property
     def bound(self) -> BoundModel:
         """With add-factors fitted to the bank."""
-        return self._bound(fit=True, terminal="auto")
+        return self._bound(fit=True)
 
     @cached_property
     def unfitted(self) -> BoundModel:
-        """A release's terminal values are those of its bank."""
-        return self._bound(fit=False, terminal="bank")
+        return self._bound(fit=False)
 
-    def _bound(self, fit: bool, terminal: str) -> BoundModel:
+    def _bound(self, fit: bool) -> BoundModel:
         holdable = sorted({*self.rates, *self.held}.intersection(self.model.endogenous))
         return bound_to(
             self.model,
             self.bank,
             self.span,
             fit=fit,
-            terminal=terminal,
+            terminal="auto",
             engine=self.backend,
             allow=self.allow,
             holdable=holdable,
@@ -76,11 +76,13 @@ class Release:
     def planned(self) -> BoundModel:
         """That whose plan solves the unfitted run. Planning takes longer than solving, so the fitted one is best."""
         with contextlib.suppress(InputError):
-            return self.unfitted if leads_of(self.model) else self.bound
+            return self.bound
         return self.unfitted
 
     def unshocked(self) -> SolvedPath:
         """On the bank as it is."""
+        if leads_of(self.model):
+            return one_run(self.unfitted)
         bound = self.planned
         no_residuals = {name: np.zeros(len(bound.window.periods)) for name in bound.data}
         setup = bound.setup.with_series(no_residuals | dict(self.unfitted.data))
@@ -112,7 +114,8 @@ def standard_experiments(old: Release, new: Release) -> list[Scenario]:
     suitable = set(old.model.exogenous) & set(new.model.exogenous) - {new.bond_rate}
     if old.rates and new.rates:
         suitable.add(new.bond_rate)
-    shocks = {text: parse_shock(text) for text in map(new.renames.in_text, STANDARD_SHOCKS)}
+    typed = [f"{x}@{new.span}" if x == POLICY_SHOCK and leads_of(new.model) else x for x in STANDARD_SHOCKS]
+    shocks = {text: parse_shock(text) for text in map(new.renames.in_text, typed)}
     return [Scenario(text, (shock,)) for text, shock in shocks.items() if shock.name in suitable]
 
 

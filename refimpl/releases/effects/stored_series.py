@@ -1,7 +1,7 @@
 """Where two banks differ in what is part of a release. Other revised data are no change to it."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -13,7 +13,13 @@ from refimpl.base.text import short
 from refimpl.data.bank import Array, Bank
 from refimpl.graph.model import Model
 from refimpl.releases.effects.experiments import Release
-from refimpl.releases.effects.structural_series import constants, selectors, switch_pairs, trend_corrections
+from refimpl.releases.effects.structural_series import (
+    constants,
+    constants_in_add_factors,
+    selectors,
+    switch_pairs,
+    trend_corrections,
+)
 from refimpl.releases.equivalence.renames import SAME_DATA, Renames
 from refimpl.releases.signatures import Finding, signature
 
@@ -55,13 +61,14 @@ class Paths(NamedTuple):
 Found = tuple[SeriesChange, Finding]
 
 
-def structural_changes(old: Release, new: Release, whole_models: Iterable[Model]) -> Iterator[Found]:
+def structural_changes(old: Release, new: Release, whole_models: Sequence[Model]) -> Iterator[Found]:
     """What a series is shows in the whole models, though the releases may be cut down to some equations."""
     models = old.model, new.model
     corrections = {name for model in models for name in trend_corrections(model, new.renames)}
     holding = {name for model in models for name, _ in switch_pairs(model)} - corrections
     read = old.model.variables | new.model.variables
     fixed = {name for model in whole_models for name in constants(model) & read} - corrections - holding
+    shifting = {name for model in whole_models for name in constants_in_add_factors(model) & read} - fixed
     choosing = {name for model in models for name in selectors(model)} - corrections - holding - fixed
 
     for kind, series in (("trend correction", corrections), ("constant", fixed)):
@@ -69,10 +76,11 @@ def structural_changes(old: Release, new: Release, whole_models: Iterable[Model]
             if not _does_without(old, name) and not _does_without(new, name):
                 paths = Paths.of(name, old.bank, new.bank)
                 yield from _found(kind, paths, paths.moved | paths.is_blank_in_one)
-    for name in sorted(holding):
-        paths = Paths.of(name, old.bank, new.bank)
-        paths = paths._replace(old=np.nan_to_num(paths.old), new=np.nan_to_num(paths.new))  # a blank one is off
-        yield from _found("switch", paths, paths.moved)
+    for kind, series in (("switch", holding), ("constant", shifting)):
+        for name in sorted(series):
+            paths = Paths.of(name, old.bank, new.bank)
+            paths = paths._replace(old=np.nan_to_num(paths.old), new=np.nan_to_num(paths.new))  # a blank one is off
+            yield from _found(kind, paths, paths.moved)
     for name in sorted(choosing):
         paths = Paths.of(name, old.bank, new.bank)
         if np.isin(np.nan_to_num([paths.old, paths.new]), (0, 1)).all():

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from refimpl.equations.declare.series import TREND_CORRECTIONS
 from refimpl.graph.expression import SUM, Expr, factors, names, nodes, terms
-from refimpl.graph.growth import is_add_factor, private_series, without_copies
+from refimpl.graph.gaps import find_gaps
+from refimpl.graph.growth import add_factor_names, is_add_factor, private_series, without_copies
 from refimpl.graph.model import Model, Relation
 from refimpl.releases.equivalence.adjustments import companion_names
 from refimpl.releases.equivalence.renames import Renames
@@ -54,6 +55,13 @@ def constants(model: Model) -> set[str]:
             parts = (term for total in sums for _, term in terms(total))
             found |= {term.name for term in parts if term.op == "var" and term.name in own}
     return found
+
+
+def constants_in_add_factors(model: Model) -> set[str]:
+    """Where a corrected equation's long-run level has no constant that is a series, its add-factor serves as one."""
+    corrected = (gap for gap in find_gaps(model).values() if gap.correction_name and gap.longrun)
+    lacking = (gap for gap in corrected if not (gap.constant and gap.constant[1].op == "var"))
+    return {name for gap in lacking for name in add_factor_names(model.relations[gap.longrun])}
 
 
 def _is_correction(name: str, user: str) -> bool:

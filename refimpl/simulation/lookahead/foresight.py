@@ -148,7 +148,7 @@ class _Foresight:
                 setup = setup.with_series({equation.unknown: values})
         task = self.bound.task(setup, frozenset(moved))
         equations = [*model_equations(task, periods), *steering, *terminal]
-        kept = self.bound.stacked_baseline.factors if near and leads_of(setup.model) else None
+        kept = self.bound.stacked_baseline.own_factors if near and leads_of(setup.model) else None
         return solve_together(setup, task, equations, "the shocked run", near, kept)
 
     def assumptions(self) -> Iterator[Note]:

@@ -80,7 +80,7 @@ def instabilities(solution: Solution, periods: range, names: Sequence[str], stee
         return
     series, thirds = solution.series, np.array_split(np.array(periods), 3)
     units = {name: _units(series[name], periods) for name in names}
-    from_end = solution.response(range(periods.stop - 1, len(solution.stack.task.window.periods)))
+    from_end = solution.response(range(periods.stop - 1, len(solution.stack.task.window.periods)), names)
     unfaded = [name for name in names if _never_fades(from_end[name], units[name], thirds[::-1])]
     if unfaded and _fades_on_the_whole([from_end[name] / units[name] for name in names], thirds):
         unfaded = []
@@ -113,7 +113,7 @@ def _not_stable(names: Sequence[str]) -> Note:
 
 def _explosive(solution: Solution, periods: range, names: Sequence[str]) -> list[str]:
     series, thirds = solution.series, np.array_split(np.array(periods), 3)
-    from_start = solution.response(range(periods.start, periods.start + 1))
+    from_start = solution.response(range(periods.start, periods.start + 1), names)
     return [name for name in names if _explodes(from_start[name], _units(series[name], periods), thirds)]
 
 

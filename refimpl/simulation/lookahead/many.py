@@ -18,6 +18,7 @@ from refimpl.graph.expression import Expr, rewrite, variable
 from refimpl.simulation.bound import BoundModel
 from refimpl.simulation.leads import leads_of
 from refimpl.simulation.lookahead.foresight import Outcome, foreseen_run
+from refimpl.simulation.lookahead.settling import OF_NO_ONE_ANSWER
 from refimpl.simulation.setup import Data
 from refimpl.simulation.shocks.interpreter import Experiment
 from refimpl.solver.backends import Backend
@@ -33,7 +34,10 @@ NUDGE, TOLERANCE = 1e-6, 1e-8  # of a series' size; a growth rate has no more di
 def many_ahead(
     bound: BoundModel, experiment: Experiment, varying: Mapping[str, Rows], names: Sequence[str], out: Array
 ) -> Sequence[Note]:
-    """Fills `out`, which is periods by names by scenarios. The notes are those of the middle scenario."""
+    """Fills `out`, which is periods by names by scenarios. The notes are those of the middle scenario.
+
+    The scenarios with the smallest and the largest shocks say too whether the model has one answer.
+    """
     count = out.shape[-1]
     middle = _alone(bound, experiment, count // 2)
     left = np.arange(count)
@@ -46,7 +50,10 @@ def many_ahead(
         progress.report(f"scenario {scenario + 1:,} of {count:,}")
         solved = _alone(bound, experiment, scenario).solved
         out[:, :, scenario] = np.transpose([solved[name][bound.setup.rows] for name in names])
-    return middle.notes
+    sizes = [change.values.sum(axis=1) for change in experiment.changes if len(change.values) > 1]
+    extremes = {int(end(size)) for size in sizes for end in (np.argmin, np.argmax)} - {count // 2}
+    doubts = (note for scenario in sorted(extremes) for note in _alone(bound, experiment, scenario).notes)
+    return list(dict.fromkeys([*middle.notes, *(note for note in doubts if note.code in OF_NO_ONE_ANSWER)]))
 
 
 def _alone(bound: BoundModel, experiment: Experiment, scenario: int) -> Outcome:

@@ -8,17 +8,18 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 from refimpl.base.errors import InputError, SolveError
-from refimpl.base.findings import admitted, remark
+from refimpl.base.findings import admitted, remark, warning
 from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
-from refimpl.data.continuation import continued, last_known, own_rule, recent_years
+from refimpl.data.continuation import continued, last_known, own_rule, recent_years, trend_of
 from refimpl.simulation.bound import BoundModel, bound_to
 from refimpl.simulation.leads import MAX_UNKNOWNS, leads_of
 from refimpl.simulation.lookahead.horizon import NO_EFFECT, OF_EFFECT, OF_LEVEL
 from refimpl.simulation.requirements import MAX_PERIODS
 from refimpl.simulation.setup import Data
+from refimpl.simulation.shocks.forms import Shock, last_turn
 
 FIRST_EXTENSION = 40  # periods; each further one is twice as long as the last
 CHEAP = 20_000  # unknowns; a run that is no larger is worth making for the last digits
@@ -48,14 +49,19 @@ def needs_settling(bound: BoundModel, instruments: Sequence[str] = ()) -> bool:
     )
 
 
-def settled(bound: BoundModel, attempt: Callable[[BoundModel], Attempt[T]]) -> Attempt[T]:
-    """The job at the first horizon at which little is left to move, with the notes that then hold."""
+def settled(bound: BoundModel, attempt: Callable[[BoundModel], Attempt[T]], shocks: Sequence[Shock]) -> Attempt[T]:
+    """The job at the first horizon at which little is left to move, with the notes that then hold.
+
+    Where it is cheap, that is past the last period of which the bank or a shock tells.
+    """
+    told = max([bound.inputs.bank.last, *(last_turn(shock, bound.span) for shock in shocks)])
     attempts: list[Attempt[T]] = []
     moves: list[dict[str, float]] = []
     cause = "a longer run would pass the limit of size"
     for extension in _extensions(bound):
         is_cheap = (len(bound.periods) + extension) * len(bound.model.relations) <= CHEAP
-        if _left(attempts, moves) <= (LAST_DIGITS if is_cheap else 1) or _diverges(moves):
+        is_early = is_cheap and bool(attempts) and attempts[-1].bound.window.last < told
+        if not is_early and (_left(attempts, moves) <= (LAST_DIGITS if is_cheap else 1) or _diverges(moves)):
             break
         try:
             attempts.append(attempt(_longer(bound, extension)))
@@ -68,13 +74,14 @@ def settled(bound: BoundModel, attempt: Callable[[BoundModel], Attempt[T]]) -> A
             moves.append(_moves(attempts[-2], attempts[-1], len(bound.periods)))
     if not attempts:
         raise InputError(f"The terminal values cannot be found: {cause}.", OTHER_RULES)
-    notes = [_as_refusal(note) for note in attempts[-1].notes if note.code not in OF_ONE_HORIZON]
+    untold = [*OF_ONE_HORIZON, *["not-unique"] * (len(attempts) == 1)]  # a slow root does not fade within the first
+    notes = [_as_refusal(note) for note in attempts[-1].notes if note.code not in untold]
     notes = admitted(notes, bound.allow)
     is_settled = _left(attempts, moves) <= 1
     if not is_settled and not any(note.code in OF_NO_ONE_ANSWER for note in notes):
         raise _unsettled(bound, attempts[-1].bound, moves, cause)
     chosen = attempts[-1 if is_settled else 0]
-    return chosen._replace(notes=[*notes, _horizon_note(bound, chosen.bound)])
+    return chosen._replace(notes=[*notes, *_horizon_notes(bound, chosen.bound)])
 
 
 def _extensions(bound: BoundModel) -> Iterator[int]:
@@ -110,16 +117,24 @@ def _longer(bound: BoundModel, extension: int) -> BoundModel:
     return bound.longer[extension]
 
 
-def _continued_bank(bound: BoundModel, last: int) -> Bank:
-    """Each exogenous series that outlasts the run goes on as a forecast would have it. Other gaps are asked for."""
+def _ending(bound: BoundModel, span: Span) -> dict[str, Array]:
+    """The exogenous series that outlast the run, but not `span`. Other gaps are asked for."""
     bank, model = bound.inputs.bank, bound.whole
-    span = bank.span._replace(last=max(last, bank.last))
     solved = {name for name, relation in model.relations.items() if not relation.role}  # the others are also read
-    series = {}
-    for name in (model.variables - solved - model.adjustments) & bank.series.keys():
-        values = bank.values(name, span)
-        if last_known(values) >= bound.span.last - span.first and np.isnan(values[last - span.first]):
-            series[name] = continued(values, own_rule(recent_years(values, span.frequency)), span.frequency)
+    given = {
+        name: bank.values(name, span) for name in (model.variables - solved - model.adjustments) & bank.series.keys()
+    }
+    return {name: x for name, x in given.items() if bound.span.last - span.first <= last_known(x) < len(x) - 1}
+
+
+def _continued_bank(bound: BoundModel, last: int) -> Bank:
+    """Each series goes on as a forecast would have it."""
+    bank = bound.inputs.bank
+    span = bank.span._replace(last=last)
+    series = {
+        name: continued(values, own_rule(recent_years(values, span.frequency)), span.frequency)
+        for name, values in _ending(bound, span).items()
+    }
     return bank.updated(Bank(span, series)) if series else bank
 
 
@@ -181,11 +196,16 @@ def _unsettled(bound: BoundModel, longest: BoundModel, moves: Sequence[dict[str,
     return InputError(Note(Kind.ASSUMED, text, *fit, OTHER_RULES, names=names, code="not-settled"))
 
 
-def _horizon_note(bound: BoundModel, longer: BoundModel) -> Note:
+def _horizon_notes(bound: BoundModel, longer: BoundModel) -> Iterator[Note]:
+    span = bound.inputs.bank.span._replace(last=longer.window.last)
     text = f"All periods are solved together, as far as {longer.span.labels[-1]}."
-    if longer.window.last > bound.inputs.bank.last:
-        text += " Past the bank, exogenous series go on as in their last five years, and add-factors are 0."
-    return remark("terminal", text, kind=Kind.ASSUMED, names=leads_of(bound.model))
+    if span.last > bound.inputs.bank.last:
+        text += " Past the bank, exogenous series keep their trend if they have one, and add-factors are 0."
+    yield remark("terminal", text, kind=Kind.ASSUMED, names=leads_of(bound.model))
+    years = {name: recent_years(values, span.frequency) for name, values in _ending(bound, span).items()}
+    if held := sorted(name for name, own in years.items() if own_rule(own) != trend_of(own)):
+        text = f"Past the bank, these are held as rates, though they have a trend: {listed(held)}. If not, extend them."
+        yield warning("held-as-rates", text, kind=Kind.ASSUMED, names=held)
 
 
 def cut(series: Data, longer: BoundModel, bound: BoundModel) -> dict[str, Array]:

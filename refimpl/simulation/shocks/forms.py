@@ -61,12 +61,20 @@ def _may_be_thousands(typed: str, size: float) -> bool:
     return size >= 1000 * value
 
 
-def turns_after(shock: "Shock", run: Span) -> bool:
-    """Whether it stops, or its path takes another value, once the run is over."""
+def _periods(shock: "Shock", run: Span) -> Span:
     endless = Span(run.first, sys.maxsize, run.frequency)
-    span = parse_span(shock.period, run.frequency, endless) if shock.period else endless
+    return parse_span(shock.period, run.frequency, endless) if shock.period else endless
+
+
+def last_turn(shock: "Shock", run: Span) -> int:
+    """The last period in which it starts, stops, or its path takes another value."""
+    span = _periods(shock, run)
     last_step = span.first + (len(shock.earlier) if isinstance(shock, Steps) else 0)
-    return run.last <= span.last < endless.last or last_step > run.last
+    return last_step if span.last == sys.maxsize else span.last + 1
+
+
+def turns_after(shock: "Shock", run: Span) -> bool:
+    return last_turn(shock, run) > run.last
 
 
 def applied(series: Array, operation: str, positions: slice, values: Array) -> Array:
@@ -127,8 +135,7 @@ class Shock:
 
     def positions(self, run: Span, window: Span) -> slice:
         """Where in `window` it applies. With an open end it lasts, so that leads see it too."""
-        whole = Span(run.first, window.last, run.frequency)
-        span = parse_span(self.period, run.frequency, whole) if self.period else whole
+        span = _periods(self, run)
         if not run.first <= span.first <= run.last:
             raise InputError(f"The shock {short(self)} must start within the run, {run}.")
         return Span(span.first, min(span.last, window.last), run.frequency).within(window)

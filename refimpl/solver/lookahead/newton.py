@@ -5,7 +5,9 @@ Factorising is most of the work, so each factorisation is first used for as many
 
 from collections import deque
 from collections.abc import Iterable, Mapping
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -23,6 +25,7 @@ MOVED_BY_ROUNDING = 1e-6  # relative; see `_require_determined`
 FED_BACK = 1e-4
 KEPT_STEPS, REMEMBERED = 40, 8  # on one factorisation: at most, and how many earlier ones are mixed into each
 SLOWEST_FALL = 0.2  # of the worst miss, over three such steps
+SUITED = 0.3  # of a response; other factors serve for it if they miss it by less
 ONLY_ROUNDING = 1e-14  # of an equation's size
 
 
@@ -33,7 +36,7 @@ class Factors:
         from scipy.sparse import csc_matrix
         from scipy.sparse.linalg import splu
 
-        self.units, self.unknowns = point.units, stack.numbering
+        self.units, self.slopes, self.unknowns = point.units, point.slopes, stack.numbering
         scaled = point.slopes / self.units[stack.rows]
         self.matrix = csc_matrix((scaled, (stack.rows, stack.columns)), shape=(stack.count, stack.count))
         self.matrix.eliminate_zeros()
@@ -55,10 +58,27 @@ class Factors:
         return np.isfinite(dijkstra(abs(self.matrix).T, indices=np.flatnonzero(rows), unweighted=True, min_only=True))
 
 
-class Solution(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Solution:
     stack: Stack
     point: Point
-    factors: Factors
+    factors: Factors  # the last that were made, which may be another run's
+
+    @cached_property
+    def own_factors(self) -> Factors:
+        slopes = self.factors.slopes
+        are_own = slopes.shape == self.point.slopes.shape and np.allclose(slopes, self.point.slopes, rtol=1e-4)
+        return self.factors if are_own else Factors(self.stack, self.point)
+
+    def _first_order(self, misses: Array, names: Iterable[str]) -> dict[str, Array]:
+        """By the slopes at this solution, since a shock can change what kind of model it is. `names` must be right."""
+        stack = self.stack
+        moves = self.factors.solve(misses)
+        mended = np.bincount(stack.rows, self.point.slopes * moves[stack.columns], minlength=stack.count)
+        correction = self.factors.solve(misses - mended)
+        rough, error = (stack.series(np.abs(x), elsewhere=0) for x in (moves, correction))
+        is_suited = all(error[name].sum() <= SUITED * rough[name].sum() for name in names)
+        return stack.series(np.abs(moves + correction if is_suited else self.own_factors.solve(misses)), elsewhere=0)
 
     @property
     def series(self) -> dict[str, Array]:
@@ -68,15 +88,13 @@ class Solution(NamedTuple):
         """How far each series moves, to first order, when the equations for these series miss by so much."""
         stack = self.stack
         blank = np.zeros(stack.grid.shape[1])
-        moves = self.factors.solve(stack.unknowns({name: misses.get(name, blank) for name in stack.slots}))
-        return stack.series(np.abs(moves), elsewhere=0)
+        return self._first_order(stack.unknowns({name: misses.get(name, blank) for name in stack.slots}), misses)
 
-    def response(self, periods: range) -> dict[str, Array]:
+    def response(self, periods: range, names: Iterable[str]) -> dict[str, Array]:
         """How far each series moves, to first order, when the equations of these periods are disturbed."""
         stack = self.stack
         is_disturbed = (stack.period_of >= periods.start) & (stack.period_of < periods.stop)
-        moves = self.factors.solve(is_disturbed * _uneven(stack.count) * self.point.units)
-        return stack.series(np.abs(moves), elsewhere=0)
+        return self._first_order(is_disturbed * _uneven(stack.count) * self.point.units, names)
 
 
 def solve_stack(stack: Stack, starts: Iterable[Mapping[str, Array]], kept: Factors | None = None) -> Solution:
