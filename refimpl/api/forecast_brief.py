@@ -48,6 +48,7 @@ def brief_of(
         is_basic=projection.history.method.basic,
         share_known=projection.history.passed.get(name, 0),
         assumptions={each.name: [*map(_assumption, each.shocks)] for each in projection.scenarios},
+        aim=_assumption(projection.aim) if projection.aim else None,
         chances=drawn.chances.get(name, {}) if drawn else {},
         has_full_fan=bool(drawn and drawn.is_full),
         driving=parts,

@@ -21,6 +21,7 @@ REFUSALS = {  # by code: what each has found
     "long-run-gap": "The constants put the long-run level far from the data",
     "other-constants": "A stored long-run level was made with other constants than those in use",
     "shock-unit": "A shock, an assumption or a target seems to be in another unit than its series",
+    "half-a-shock": "One of two series that stand for the same thing is shocked alone",
     "not-reproduced": "No add-factors were found with which the model gives the data",
     "failed-draws": "So many draws fail that the quantiles of the others mislead",
     "failed-origins": "The model has no solution from some origins of a back-test",

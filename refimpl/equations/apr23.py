@@ -651,6 +651,13 @@ def _paths(growth: float, inflation: float, rate: float) -> dict[str, Path | flo
 CLOSURE = (*jul17x.CLOSURE, jul17x.bafd, jul17x.fcpuxh)
 WAGE_BLOCK = (ddloglna, bulbw, wage)
 
+VOLUME_ALONE = Caution(
+    "fcpuxh",
+    unless="cpuxh",
+    text="Without its identity, fcpuxh moves building alone, so a fall in it raises prices. The demand for housing "
+    "reads cpuxh: give that the same shock.",
+    is_refusal=True,
+)
 VINTAGE.block(
     "apr23",
     "ADAM Apr23's housing block",
@@ -660,6 +667,7 @@ VINTAGE.block(
     other_equations=WAGE_BLOCK,
     carried=jul17x.FOLLOWERS,
     levers=jul17x.RATES,
+    cautions=(VOLUME_ALONE,),
 )
 VINTAGE.block(
     "apr23.kk",
@@ -671,6 +679,7 @@ VINTAGE.block(
     ),
     carried=jul17x.FOLLOWERS,
     levers=jul17x.RATES,
+    cautions=(VOLUME_ALONE,),
 )
 VINTAGE.block(
     "apr23.hp",
@@ -680,6 +689,7 @@ VINTAGE.block(
     steady=replace(jul17x.HOUSING_STEADY, paths=_paths, tied=jul17x.TIED | {"fkbhw_hp": "fkbh", "hp_gphk": "gphk"}),
     carried=jul17x.FOLLOWERS,
     levers=jul17x.RATES,
+    cautions=(VOLUME_ALONE,),
 )
 BTYDE_STAYS = Caution(
     "btyd",

@@ -12,7 +12,9 @@ from refimpl.equations.declare.parts import Growth
 from refimpl.forecasting import decomposition
 from refimpl.forecasting.drivers import MOMENTUM, TOTAL, TREND
 from refimpl.forecasting.forecast import Basis, Projection, solved_baseline
-from refimpl.forecasting.method import Log
+from refimpl.forecasting.method import Log, Method
+from refimpl.forecasting.series import VOLUME
+from refimpl.forecasting.steps.assumptions import in_own_names, is_on_driver
 from refimpl.forecasting.steps.extension import yearly_growth
 from refimpl.graph.expression import variable
 from refimpl.simulation.shocks.forms import Shock
@@ -43,21 +45,22 @@ def driving(projection: Projection, name: str) -> dict[str, float]:
 def sensitivity(projection: Projection, name: str) -> dict[str, float]:
     """The series in the last period, in per cent of the baseline, under each other choice that can be made."""
     found, last = {}, projection.setup.rows.stop - 1
-    for choice, basis in _other_choices(projection.basis):
+    for choice, basis in _other_choices(projection):
         with contextlib.suppress(InputError):
             _, setup = solved_baseline(basis)
             found[choice] = 100 * float(setup.data[name][last] / projection.setup.data[name][last] - 1)
     return found
 
 
-def _other_choices(basis: Basis) -> Iterator[tuple[str, Basis]]:
-    method, usual = basis.method, Growth()
-    baseline = basis.scenarios[0]
-    if basis.model.block:
-        growth = usual.growth if method.growth is None else method.growth
-        inflation = usual.inflation if method.inflation is None else method.inflation
-        yield "growth", replace(basis, method=replace(method, growth=growth - STEP))
-        yield "inflation", replace(basis, method=replace(method, inflation=inflation + STEP))
+def _other_choices(projection: Projection) -> Iterator[tuple[str, Basis]]:
+    basis, usual = projection.basis, Growth()
+    method, baseline = basis.method, basis.scenarios[0]
+    growth = usual.growth if method.growth is None else method.growth
+    inflation = usual.inflation if method.inflation is None else method.inflation
+    rules = {"growth": replace(method, growth=growth - STEP), "inflation": replace(method, inflation=inflation + STEP)}
+    for choice, other in rules.items() if basis.model.block else ():
+        if not _is_overridden(projection, other):
+            yield choice, replace(basis, method=other)
     for lever in levers(basis.model):
         higher = replace(baseline, shocks=(*baseline.shocks, Shock(lever, "+", STEP)))
         yield "rate", replace(basis, scenarios=[higher])
@@ -65,3 +68,13 @@ def _other_choices(basis: Basis) -> Iterator[tuple[str, Basis]]:
         yield "slopes", replace(basis, method=replace(method, calibrate="constants"))
     if method.add_factors != "mean":
         yield "residuals", replace(basis, method=replace(method, add_factors="mean"))
+
+
+def _is_overridden(projection: Projection, other: Method) -> bool:
+    """Whether the baseline sets a driver that the other rule would move. Then that rule is not what it says."""
+    setup, method = projection.setup, projection.basis.method
+    own, changed = (yearly_growth(setup.model, each) for each in (method, other))
+    moved = {name for name in own if not np.isclose(own[name], changed[name])}
+    moved |= {VOLUME} if other.growth != method.growth else set()
+    shocks = in_own_names(projection.scenarios[0].shocks, setup, Log())
+    return any(shock.name in moved and shock.operation == "=" and is_on_driver(shock, setup) for shock in shocks)

@@ -21,7 +21,7 @@ from refimpl.forecasting.steps.extension import extended
 from refimpl.forecasting.steps.fill_gaps import completed
 from refimpl.forecasting.steps.residuals import with_residuals
 from refimpl.forecasting.steps.signs import check_signs
-from refimpl.forecasting.target import lasting_shift
+from refimpl.forecasting.target import lasting_shift, parse_target
 from refimpl.graph.model import Model
 from refimpl.simulation.add_factors import check_reproduced
 from refimpl.simulation.setup import Data, Setup
@@ -53,6 +53,7 @@ class Projection:
     setup: Setup
     scenarios: Sequence[Scenario]  # the baseline first
     paths: Mapping[str, Data]  # by scenario
+    aim: Shock | None = None  # what the scenario TARGET reaches
 
     @property
     def log(self) -> Log:
@@ -105,7 +106,9 @@ def solved_baseline(basis: Basis, calibration: Calibration | None = None) -> tup
     begun = recent.begun(history, latest) if latest and until > history.last else {}
     history = replace(history, passed=recent.shares_known(begun, history.setup.model) if begun else {})
     setup = extended(history, until, assumed={shock.name for shock in assumed})
-    setup = assumptions.with_drivers(recent.with_recent_drivers(setup, begun), on_drivers, history)
+    setup = recent.with_recent_drivers(setup, begun)
+    history = replace(history, as_begun=recent.drivers_as_begun(setup) if begun else {})
+    setup = assumptions.with_drivers(setup, on_drivers, history)
     setup = with_residuals(setup, history)
     setup = _solved(setup, history, [shock for shock in assumed if shock not in on_drivers])
     return history, recent.with_recent_results(setup, begun, history)
@@ -139,10 +142,12 @@ def project(basis: Basis, target: tuple[str, str] | None = None) -> Projection:
             f"until {label(until, bank.frequency)}.",
             Remedy("{} starts a forecast within the data.", Option("start")),
         )
+    aim = None
     if target:
         if TARGET in (scenario.name.casefold() for scenario in scenarios):
             raise InputError(f"The target's scenario is called {TARGET}, so no other can be.")
-        scenarios.append(Scenario(TARGET, (lasting_shift(baseline, history, *target),)))
+        aim = parse_target(target[0], baseline.span)
+        scenarios.append(Scenario(TARGET, (lasting_shift(baseline, history, aim, target[1]),)))
     paths = {scenarios[0].name: baseline.data}
     for scenario in scenarios[1:]:
         paths[scenario.name] = _scenario(baseline, scenario, history).data
@@ -156,7 +161,7 @@ def project(basis: Basis, target: tuple[str, str] | None = None) -> Projection:
             *check_signs(baseline, paths, assumed),
         ]
     )
-    return Projection(basis, history, baseline, scenarios, paths)
+    return Projection(basis, history, baseline, scenarios, paths, aim)
 
 
 def _require_start(start: int, until: int, bank: Bank) -> None:

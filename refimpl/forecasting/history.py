@@ -38,6 +38,7 @@ class History:
     log: Log
     calibrations: Sequence[Calibrated] = ()
     passed: Mapping[str, float] = field(default_factory=dict)  # of the first period, by series; under "" for any other
+    as_begun: Mapping[str, float] = field(default_factory=dict)  # the drivers in that period, before any assumption
 
     @cached_property
     def last(self) -> int:

@@ -9,6 +9,7 @@ import numpy as np
 
 from refimpl.base.errors import InputError, SolveError
 from refimpl.base.findings import REFUSALS
+from refimpl.base.periods import Span
 from refimpl.base.text import short
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log
@@ -26,7 +27,7 @@ MET = 1e-9  # of the target
 BY_PERIOD = re.compile(r"(?P<shock>(?!.* to ).+?) (?:by|in) (?P<period>\d\w*)\s*", re.IGNORECASE)
 
 
-def lasting_shift(baseline: Setup, history: History, target: str, instrument: str) -> Shock:
+def lasting_shift(baseline: Setup, history: History, target: Shock, instrument: str) -> Shock:
     """A rate or an add-factor gets an amount added, and any other series a factor."""
     name, position, goal = _goal(baseline, history, target)
     (shift,) = in_own_names([Shock(instrument, "+", 0)], baseline, history.log)
@@ -51,13 +52,17 @@ def lasting_shift(baseline: Setup, history: History, target: str, instrument: st
     return Steps(shift.name, "*", float(np.exp(size)), typed=f"*{np.exp(size):.4g}")
 
 
-def _goal(baseline: Setup, history: History, target: str) -> tuple[str, int, float]:
-    """The series, the position and the value. A target is a shock to the baseline, by default in its last period."""
-    dated = BY_PERIOD.fullmatch(target)
-    shock = parse_shock(f"{dated['shock']}@{dated['period']}" if dated else target)
+def parse_target(typed: str, span: Span) -> Shock:
+    """A target is a shock to the baseline, by default in its last period."""
+    dated = BY_PERIOD.fullmatch(typed)
+    shock = parse_shock(f"{dated['shock']}@{dated['period']}" if dated else typed)
     if isinstance(shock, Ramp):
         shock = Shock(shock.name, "=", shock.value, shock.end)
-    shock = replace(shock, period=shock.period or baseline.span.labels[-1])
+    return replace(shock, period=shock.period or span.labels[-1])
+
+
+def _goal(baseline: Setup, history: History, shock: Shock) -> tuple[str, int, float]:
+    """The series, the position and the value."""
     if shock.name not in baseline.model.endogenous:
         raise InputError(f"A target must be endogenous, and {short(shock.name)} is not.")
     where = shock.positions(baseline.span, baseline.window)

@@ -43,6 +43,7 @@ class Brief:
     is_basic: bool
     share_known: float  # of the first period
     assumptions: Mapping[str, Sequence[Assumption]]  # by scenario, the baseline first
+    aim: Assumption | None  # of the scenario "target"
     chances: Mapping[str, Array]
     has_full_fan: bool
     driving: Mapping[str, float]
@@ -208,7 +209,8 @@ class Writer:
         words, effects = self.words, self.main.distance(self.outlook.labels)
         rows = [self._header(f"{words.title(self.main.name)}, {effects.unit}")]
         for name, path in list(effects.paths.items())[:MOST_SCENARIOS]:
-            title = words("target") if name == "target" else clipped(name, 40)
+            aim = self.brief.aim if name == "target" else None
+            title = words("target", aim=clipped(words.assumption(*aim), 50)) if aim else clipped(name, 40)
             rows.append(self._row(f"{title}: {clipped(self._said(name), 90)}", path, 1, True))
         more = len(effects.paths) - MOST_SCENARIOS
         return [rows, *([words("more scenarios", count=more)] if more > 0 else [])]

@@ -92,13 +92,13 @@ TEXTS = {
         "Prognosen følger modellens standardregler uden yderligere forudsætninger.",
     ),
     "begun": (
-        "The figure for {period} rests on data for its first {months} months.",
-        "Skønnet for {period} bygger på tal for årets første {months} måneder.",
+        "The figure for {period} rests on data for its first {months} months. Assumptions count for the rest of it.",
+        "Skønnet for {period} bygger på tal for årets første {months} måneder. Antagelser gælder resten af året.",
     ),
     "from": ("{change} from {first}", "{change} fra {first}"),
     "in": ("{change} in {span}", "{change} i {span}"),
     "scenarios": ("Scenarios", "Scenarier"),
-    "target": ("What it would take", "Hvad der skal til"),
+    "target": ("What it takes for {aim}", "Hvad der skal til for {aim}"),
     "more scenarios": ("The appendix has {count} more.", "Bilaget har yderligere {count}."),
     "driving": ("What drives the forecast", "Hvad driver prognosen"),
     "from to": ("From {first} to {last}", "Fra {first} til {last}"),
@@ -152,7 +152,7 @@ DRIVERS = {
     "inflation": ("Inflation, beyond its steady rate", "Inflation ud over det normale"),
     "taxes": ("Taxes", "Skatter"),
     "building_costs": ("Building costs", "Byggeomkostninger"),
-    "supply": ("Building", "Byggeri"),
+    "supply": ("Scarce or ample supply of dwellings", "Knapt eller rigeligt udbud af boliger"),
     "credit": ("Credit", "Kredit"),
     "unemployment": ("Unemployment", "Ledighed"),
     "benefits": ("Unemployment benefit", "Dagpenge"),
@@ -312,7 +312,8 @@ class Words:
         return self("in", change=change, span=f"{first}–{last}" if last else first) if period else change
 
     def warning(self, note: Note) -> str:
-        names = list(dict.fromkeys(map(self.name, note.names))) or [self("the data")]
+        best_known = sorted(note.names, key=lambda name: name not in NAMES)
+        names = list(dict.fromkeys(map(self.name, best_known))) or [self("the data")]
         if len(names) > MOST_NAMES:
             names = [*names[: MOST_NAMES - 1], self("others")]
         joined = self("and").join(filter(None, [", ".join(names[:-1]), names[-1]]))

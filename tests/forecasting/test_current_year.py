@@ -93,3 +93,12 @@ def test_with_two_quarters_of_ej121_the_years_mean_is_nearly_known(data, tmp_pat
         misses.append(100 * np.log(result["phk"][0] / bank.phk[str(year - 1)] / growth))
     print("RMSE", np.sqrt(np.mean(np.square(misses))))
     assert np.sqrt(np.mean(np.square(misses))) <= 1.8
+
+
+@pytest.mark.parametrize("assumption", ["iwbz=4%", "iwbz to 4% by 2021", "tsuih=25%", "fcpuxh grows 0%"])
+def test_a_scenario_that_repeats_the_baselines_assumption_is_the_baseline(danish, assumption):
+    recent = frame("2018q1", phk=[100, 101, 102, 103, 108, 110], iwbz=[0.01] * 4 + [0.015, 0.02])
+    result = adamref.forecast(
+        "apr23", danish, until=2022, recent=recent, assume=assumption, scenarios={"same": assumption}
+    )
+    assert_close(result["same:phk"], result["phk"])

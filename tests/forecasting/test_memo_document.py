@@ -92,3 +92,17 @@ def test_every_warning_of_a_forecast_has_its_plain_words():
 def test_both_languages_take_the_same_values():
     for english, danish in (*plain_words.TEXTS.values(), *plain_words.WARNINGS.values()):
         assert sorted(re.findall(r"{\w+}", english)) == sorted(re.findall(r"{\w+}", danish))
+
+
+@pytest.mark.parametrize(
+    ("assume", "kept"),
+    [("fcpuxh grows 1%", {"inflation"}), ("pcpuxh grows 3%", {"growth"}), ("pibh+3%", {"growth", "inflation"})],
+)
+def test_a_rule_that_an_assumption_overrides_has_no_sensitivity(danish, assume, kept):
+    projection = adamref.forecast("apr23", danish, until=2022, assume=assume).projection
+    assert sensitivity(projection, "phk").keys() & {"growth", "inflation"} == kept
+
+
+def test_a_target_is_named(danish, tmp_path):
+    result = adamref.forecast("apr23", danish, until=2023, target="phk-20%@2021", instrument="iwbz", draws=200)
+    assert "house prices down 20% in 2021: the mortgage rate up" in read(result, tmp_path / "memo.docx")[0]

@@ -72,10 +72,9 @@ def test_a_small_series_grows_on_if_it_is_steady_and_is_else_held_with_a_warning
 def test_a_shock_that_leaves_many_solutions_is_refused(equations, bank, name, harmful):
     simulator = Simulator(model(*equations), frame(2000, 12, **bank), period="2005:2007")
     simulator.run(Shock(name, "+", harmful / 10))
-    with refused("not-unique"):
-        simulator.run(Shock(name, "+", harmful))
-    with refused("not-unique"):
-        simulator.run_many(Shock(name, "+", np.array([*np.linspace(0, -harmful, 11), harmful])))
+    assert refused(simulator.run, Shock(name, "+", harmful)) == "not-unique"
+    sizes = Shock(name, "+", np.array([*np.linspace(0, -harmful, 11), harmful]))
+    assert refused(simulator.run_many, sizes) == "not-unique"
 
 
 def test_a_slowly_fading_driver():

@@ -98,6 +98,11 @@ def test_a_table_across_and_without_the_user_cost(danish):
         pasted(engine, table_of(spoilt))
         assert all(cause in engine.get(sheet, TOP - 1, 0) for sheet in (GAPS, SHOCK))
         assert engine.get(SHOCK, TOP + 1, 1) is None
+    revised = danish.assign(iwb30=danish.iwb30 + 0.01, cpuxh=danish.cpuxh[:-3])
+    pasted(engine, table_of(revised))
+    desired = adamref.evaluate("apr23.fkbhw", revised.assign(buibhx=adamref.evaluate("apr23.buibhx", revised).buibhx))
+    assert_close(columns(engine, GAPS)["fkbh over fkbhw"][-1], np.log(danish.fkbh / desired.fkbhw)["2015"])
+    assert columns(engine, SHOCK)["period"][-1] == 2015
     engine.put(OWN, 0, 200, "fkbhw")
     pasted(engine, table_of(danish))
     assert "IS CUT" in engine.get(USER_COST, TOP - 1, 0) and engine.get(USER_COST, TOP + 1, 1) is None

@@ -6,12 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import adamref
 from refimpl.data.bank import Bank
 from refimpl.data.inputs import derivers
 from tests.support.engines import ENGINES, Caller, IronCalc
 from tests.xl_addin.test_functions import table_of
 from xl_addin.lambdas.equations import unprinted
-from xl_addin.lambdas.models import offered
+from xl_addin.lambdas.models import estimated, offered
 from xl_addin.lambdas.public import every_lambda
 from xl_addin.workbooks import samples
 from xl_addin.workbooks.book import Book
@@ -93,7 +94,7 @@ def spoilt(place, content):
 
 
 @st.composite
-def spoilt_tables(draw, rows, reads):
+def spoilt_tables(draw, rows, reads, spared=()):
     """Only with the series that are read, of which some have gaps, text or another unit, or are left out."""
     rows = without(rows, *set(rows[0][1:]) - set(reads))
     place = st.integers(0, len(rows) - 2)
@@ -103,7 +104,9 @@ def spoilt_tables(draw, rows, reads):
         st.builds(scaled, st.sampled_from([100, 1000, 0.001, 1.3, 0.6, 1.001]), st.just(0) | place),
         st.none(),
     )
-    for name in draw(st.lists(st.sampled_from([x for x in rows[0][1:] if x != "tid"]), max_size=2, unique=True)):
+    for name in draw(
+        st.lists(st.sampled_from([x for x in rows[0][1:] if x not in ("tid", *spared)]), max_size=2, unique=True)
+    ):
         change = draw(changes)
         rows = changed(rows, name, change) if change else without(rows, name)
     return rows
@@ -162,7 +165,7 @@ def test_a_simulation_on_a_drawn_table(caller, choices):
     ]
     reads = {*model.variables, *(name.rpartition(".")[2] for name in unprinted(model.entries))}
     reads = reads - set(draw(st.lists(st.sampled_from(["phv", "fibhl", "bnbs", "tsdl"]))))
-    data = draw(spoilt_tables(rows, reads))
+    data = draw(spoilt_tables(rows, reads, spared=estimated(model)))  # without those, only the add-in simulates
     arguments = grids("ADAM_SIMULATE", vintage, first, last, shocks, draw(laid_out(data)), equations=equations or None)
     expected = call("ADAM_SIMULATE", arguments)
     if len(expected) == 1 or expected[0][0] != "period":  # of those that are in doubt, it does only some
@@ -254,7 +257,7 @@ def test_why_names_what_is_missing(caller, table):
     "shocks",
     [
         "iwbz+1pp",
-        " IWBZ - 0,005 @ 1992 : 1993 ; cpuxh+2%@1991",
+        " IWBZ - 0,005 @ 1992 : 1993 ; cpuxh+2%@1991; fcpuxh+2%@1991",
         "iwbz*1.1@:1992;iwbz=5%@1994:",
         [["tsuih=25%"], [None], ["jrphk+0.01@1990"]],
         [["pibh", "*", 1.02, 1991.0], ["nbs", "=", 5000.0, None]],
@@ -263,6 +266,13 @@ def test_why_names_what_is_missing(caller, table):
 )
 def test_the_forms_of_shock(caller, table, shocks):
     assert len(agreed(caller, "ADAM_SIMULATE", "apr23", 1990, 1995, shocks, table, "diff", "phk, iwb30", **PAPER)) == 7
+
+
+@pytest.mark.filterwarnings("ignore::adamref.DataWarning")
+def test_the_whole_block_on_a_forecasts_bank(caller, danish):
+    bank = adamref.forecast("apr23", danish, until=2022).projection.bank().frame()
+    assert bank.jfibhl.any()
+    assert agreed(caller, "ADAM_SIMULATE", "apr23", 2017, 2022, "tssyej*1.25", table_of(bank), "pct", "phk")[-1][1] < -1
 
 
 @pytest.mark.parametrize(
@@ -274,6 +284,7 @@ def test_the_forms_of_shock(caller, table, shocks):
         ({"shocks": "iwbz-9.9pp;iwbid-9.9pp"}, NUM),  # the user cost falls below 0
         ({"shocks": "iwbz+1%"}, VALUE),
         ({"shocks": "phk*1.1"}, VALUE),
+        ({"shocks": "fcpuxh-5%"}, VALUE),
         ({"shocks": "iwbz+1pp@1980"}, VALUE),
         ({"first": 1966}, VALUE),
         ({"equations": None}, VALUE),
@@ -310,3 +321,8 @@ def test_what_only_the_addin_can_simulate_is_an_error(caller, table, choices):
 def test_input_by_input(caller, rate, answer):
     numbers = sample_numbers(FUNCTIONS["BUIBHX_APR23"].entry)
     assert agreed(caller, "BUIBHX_APR23", **numbers | {"iwb30": [[rate]]}) == [[answer]]
+
+
+def test_a_run_must_lie_within_history(caller, table):
+    arguments = grids("ADAM_SIMULATE", "apr23", 2016, 2018, data=changed(table, "phk", spoilt(52, None)), **PAPER)
+    assert len(call("ADAM_SIMULATE", arguments)) == 4 and caller("ADAM_SIMULATE", arguments) == [[VALUE]]

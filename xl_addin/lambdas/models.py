@@ -1,13 +1,13 @@
 """What simulation.lambda needs of each model: its facts, its equations on a table, and one period's pass."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from graphlib import TopologicalSorter
 
 from refimpl.data.inputs import derivers
 from refimpl.data.units import indices_in_levels
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.glossary import declared
-from refimpl.equations.declare.parts import Entry
+from refimpl.equations.declare.parts import Caution, Entry
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.simulation.binding import papers_own
 from refimpl.simulation.shocks.interpreter import levers
@@ -40,14 +40,26 @@ def _exogenous(model: Model) -> list[str]:
 
 
 def _add_factors(model: Model) -> list[str]:
-    return [relation.add_factor_name for relation in model.relations.values()]
+    inner = [entry.inner_add_factor[1] for entry in model.entries if entry.inner_add_factor]
+    return [*(relation.add_factor_name for relation in model.relations.values()), *inner]
+
+
+def _adjusted(formula: str, kind: str | None, add_factor: str) -> str:
+    return f"({formula} * (1 + {add_factor}))" if kind == "JR" else f"({formula} + {add_factor})"
+
+
+def _with_inner(formula: str, entry: Entry, spelt: Callable[[str], str]) -> str:
+    if not entry.inner_add_factor:
+        return formula
+    kind, name = entry.inner_add_factor
+    return _adjusted(formula, kind, spelt(name))
 
 
 def _columns(model: Model) -> list[str]:
     return list(dict.fromkeys([*model.endogenous, *_exogenous(model), *_add_factors(model), *unprinted(model.entries)]))
 
 
-def _estimated(model: Model) -> list[str]:
+def estimated(model: Model) -> list[str]:
     return [name for name, r in model.relations.items() if _entry(r).coefficients and not _entry(r).derived]
 
 
@@ -62,8 +74,9 @@ def _lists(model: Model) -> dict[str, list[str]]:
         "columns": _columns(model),
         "reads": [name for entry in model.entries for name in entry.inputs],
         "indices": indices_in_levels(model.entries),
-        "estimated": _estimated(model),
+        "estimated": estimated(model),
         "definitions": list(order.static_order()),
+        "add-factors": _add_factors(model),
         "relative": [name for name, relation in relations.items() if relation.add_factor == "JR"],
         "switches": sorted(model.adjustments - set(_add_factors(model))),
         "carried": list(model.carried),
@@ -71,14 +84,20 @@ def _lists(model: Model) -> dict[str, list[str]]:
         "settable": [*_exogenous(model), *model.carried, *(name.rpartition(".")[2] for name in coefficients)],
         "shockable": [*_exogenous(model), *model.carried, *moved, *_add_factors(model)],
         **{f"moved by {lever}": rates for lever, rates in moved.items()},
+        **{f"goes with {each.shocked}": [each.unless] for each in _refused_alone(model)},
         **_reads_by_lag(model),
         **_of_carried(model),
     }
 
 
+def _refused_alone(model: Model) -> list[Caution]:
+    cautions = model.block.cautions if model.block else ()
+    return [each for each in cautions if each.is_refusal and {each.shocked, each.unless} <= set(model.exogenous)]
+
+
 def _reads_by_lag(model: Model) -> dict[str, list[str]]:
     """What must have values. A carried identity that lacks some is taken as given."""
-    needed = {(name, 0) for name in _estimated(model)}
+    needed = {(name, 0) for name in estimated(model)}
     for name, relation in model.relations.items():
         if name not in model.carried:
             needed.update(leaves(_entry(relation)).values())
@@ -121,8 +140,8 @@ def _step(model: Model) -> str:
 
     def value(name: str) -> str:
         relation = model.relations[name]
-        core, own = applied(_entry(relation), argument), cell(relation.add_factor_name)
-        adjusted = f"{core} * (1 + {own})" if relation.add_factor == "JR" else f"{core} + {own}"
+        core = _with_inner(applied(_entry(relation), argument), _entry(relation), cell)
+        adjusted = _adjusted(core, relation.add_factor, cell(relation.add_factor_name))
         return f'IF({cell(name)} = "", {adjusted}, {cell(name)})'
 
     steps = [f"{name}, {value(name)}" for stage in model.stages for name in stage.recursive + stage.feedback]
@@ -130,8 +149,10 @@ def _step(model: Model) -> str:
 
 
 def _cores(model: Model) -> str:
-    cores = {name: f"{helper('on', _entry(relation).id)}(table)" for name, relation in model.relations.items()}
-    return switch("name", cores, "NA()")
+    def core(entry: Entry) -> str:
+        return _with_inner(f"{helper('on', entry.id)}(table)", entry, lambda name: f'_column(table, "{name}")')
+
+    return switch("name", {name: core(_entry(relation)) for name, relation in model.relations.items()}, "NA()")
 
 
 def model_helpers() -> Iterator[Lambda]:

@@ -21,7 +21,7 @@ from xl_addin.worksheet.functions import call
 
 READ = "As read"
 TABLE = f"_xlfn.ANCHORARRAY('{READ}'!$A${HEADER_ROW + 1})"  # a formula bar shows it as 'As read'!$A$4#
-TOP = HEADER_ROW + 6  # of each sheet's result, under its choices
+TOP = HEADER_ROW + 7  # of each sheet's result, under its choices
 GUIDE = {
     "What this is": "ADAM's housing and wage equations as worksheet functions, with no add-in and nothing to "
     "install. They need Excel 365 or 2024, on Windows, a Mac or the web. If Excel shows a yellow bar, press Enable "
@@ -31,7 +31,7 @@ GUIDE = {
     "all results are those of that constructed table. Clear the sheet before you paste another.",
     "2. Read the results": "User cost, Gaps, Trend correction and Rate shock each have a table and charts. The yellow "
     "cells are yours to change. If a sheet has no numbers, a red line names the series that is missing or in another "
-    "unit. Years that lack a value are left out. The coefficients are the published ones.",
+    "unit. Years at either end may lack values. The coefficients are the published ones.",
     "3. Write your own formulas": "=BUIBHX(A1:AM54, 2018) is the user cost in 2018, from a table in A1:AM54. Without "
     'the year it gives the whole series, and with "dec09" after the year, that vintage\'s. With Danish settings, write '
     'semicolons for the commas. If a formula fails, =ADAM_WHY("BUIBHX", A1:AM54, 2018) says why. '
@@ -42,6 +42,13 @@ GUIDE = {
     "What the add-in adds": "Forecasts, estimation, your own coefficients, every form of shock, and warnings where a "
     "result is in doubt.",
 }
+SHOCK_HINTS = (
+    "or: tsuih=25%, or: iwbz+1pp@2010:2012, or: cpuxh-2%; fcpuxh-2%",
+    "a year; if empty, the last 20 years are taken",
+    "a year; if empty, the last one that has all series",
+    "the whole block needs the factors that `adamref forecast --bank-out` writes",
+    "the fit makes up for these constants",
+)
 
 
 class Chart(NamedTuple):
@@ -84,7 +91,7 @@ class _Results:
         sheet = self.book.sheet(READ, "The table that the results are computed from")
         source = own_table.source_formula(f"COUNTA({own_table.ROOM})>0")
         sheet.write_formula(1, 0, source, self.book.style("note"), CONSTRUCTED)
-        sheet.write_string(2, 0, "If it lacks buibhx or fcpuxh, they are computed.", self.book.style("note"))
+        sheet.write_string(2, 0, "buibhx is computed anew where the table has its parts.", self.book.style("note"))
         read = stored("_as_read(IF(COUNTA(OWN) > 0, _grid(OWN), _grid(EXAMPLE)))")
         read = read.replace("OWN", own_table.ROOM).replace("EXAMPLE", self.example.table)
         self.book.spill(sheet, HEADER_ROW, f'=IF(ISNUMBER(FIND("IS CUT",$A$2)),$A$2,{read})', self.table)
@@ -188,20 +195,17 @@ class _Results:
         )
         sheet = self._sheet("Rate shock", "What would higher rates have done?", note)
         shock = self._choice(sheet, 0, "shock", "iwbz+1pp")
-        years = self._choice(sheet, 1, "last years", 20)
-        equations = self._choice(sheet, 2, "equations", "paper", ["paper", "whole block"])
-        settings = self._choice(sheet, 3, "settings", "gphk=0; gfkbh=0")
-        hints = (
-            "or: cpuxh-2%, tsuih=25%, iwbz+1pp@2010:2012",
-            "or fewer, if the table is short",
-            "",
-            "the fit makes up for these constants",
-        )
-        sheet.write_column(HEADER_ROW, 3, [f"  {hint}" for hint in hints], self.book.style("note"))
-        last = 'MAX(IF(_is_number(_column(DATA, "phk")), _span(DATA), 0))'
-        first = f"MAX({last} - {years} + 1, MIN(_span(DATA)) + 4)"
+        start = self._choice(sheet, 1, "from", "")
+        end = self._choice(sheet, 2, "to", "")
+        equations = self._choice(sheet, 3, "equations", "paper", ["paper", "whole block"])
+        settings = self._choice(sheet, 4, "settings", "gphk=0; gfkbh=0")
+        sheet.write_column(HEADER_ROW, 3, [f"  {hint}" for hint in SHOCK_HINTS], self.book.style("note"))
+        complete = 'IFERROR(_span(DATA) + 0 * (BUIBHX(DATA) + PHKW(DATA) + _series(DATA, "fkbh") + FKBHW(DATA)), "")'
+        last = f'IF({end} = "", IF(MAX(complete) = 0, MAX(_span(DATA)), MAX(complete)), {end})'
+        first = f'IF({start} = "", MAX(last - 19, MIN(complete) + 2, MIN(_span(DATA))), {start})'
+        with_periods = f"LET(complete, {complete}, last, {last}, first, {first}, {{}})".format
         chosen = f'IF({equations} = "paper", "paper", "")'
-        arguments = f'"apr23", {first}, {last}, {shock}, DATA, "pct", "phk fkbh", {settings}, {chosen}'
+        arguments = f'"apr23", first, last, {shock}, DATA, "pct", "phk fkbh", {settings}, {chosen}'
         typed = [
             "apr23",
             self.bank.last - 19,
@@ -215,7 +219,8 @@ class _Results:
         ]
         rows = call("ADAM_SIMULATE", [self.table if x is None else as_grid([[x]]) for x in typed])
         charts = [Chart("The house price, per cent", [1], "0.0"), Chart("The housing stock, per cent", [2], "0.0")]
-        self._result(sheet, f"ADAM_SIMULATE({arguments})", _why("ADAM_SIMULATE", arguments), rows, "0.00", charts)
+        formula, why = with_periods(f"ADAM_SIMULATE({arguments})"), with_periods(_why("ADAM_SIMULATE", arguments))
+        self._result(sheet, formula, why, rows, "0.00", charts)
 
 
 def _why(function: str, arguments: str) -> str:

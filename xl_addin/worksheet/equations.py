@@ -311,7 +311,8 @@ def table_entries() -> dict[str, dict[str, Entry]]:
         if entry.vintage in catalogue.vintages() and entry.kind != "weights":
             found.setdefault(_table_name(id), {})[entry.vintage] = entry
     # The default vintage also has the identities that its model borrows from another.
-    for id in catalogue.BLOCKS[DEFAULT_VINTAGE].closure:
+    default = catalogue.BLOCKS[DEFAULT_VINTAGE]
+    for id in (*default.closure, *default.carried):
         found[_table_name(id)].setdefault(DEFAULT_VINTAGE, catalogue.find(id))
     return found | {older: found[name] for older, name in OLDER_NAMES.items()}
 

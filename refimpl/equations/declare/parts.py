@@ -116,6 +116,7 @@ class Caution(NamedTuple):
     shocked: str
     unless: str
     text: str
+    is_refusal: bool = False  # where both are exogenous
 
 
 @dataclass(frozen=True)

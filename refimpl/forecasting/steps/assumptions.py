@@ -108,11 +108,21 @@ def _experiment(setup: Setup, shocks: Sequence[Shock], history: History) -> Expe
 
 
 def _on_what_is_left(experiment: Experiment, history: History) -> Experiment:
-    """In a year that has begun, a change counts for the part that is still to come."""
+    """In a year that has begun, a change counts for the part that is still to come.
+
+    One that sets a value replaces what an earlier assumption made of that part.
+    """
     t, changed = history.last + 1 - experiment.setup.window.first, {}
+    setting = {
+        change.name
+        for change in experiment.changes
+        if change.shock.operation == "=" and t in range(*change.positions.indices(t + 1))
+    }
     for name in {change.name for change in experiment.changes} if history.passed else ():
-        before, changed[name] = experiment.unchanged.data[name], experiment.setup.data[name].copy()
-        changed[name][t] += history.passed.get(name, history.passed[""]) * (before[t] - changed[name][t])
+        before, changed[name] = experiment.unchanged.data[name][t], experiment.setup.data[name].copy()
+        if name in setting and name not in experiment.setup.model.switch_of and changed[name][t] != before:
+            before = history.as_begun.get(name, before)
+        changed[name][t] += history.passed.get(name, history.passed[""]) * (before - changed[name][t])
     return experiment._replace(setup=experiment.setup.with_series(changed))
 
 
@@ -157,6 +167,7 @@ def _cautions(setup: Setup, shocks: Sequence[Shock]) -> Iterator[Note]:
     """Shocks that do otherwise than their reader may think. A memo shows them among its warnings."""
     named = {shock.name for shock in shocks}
     moved = {each for name in named for each in levers(setup.model).get(name, [name])}
+    moved |= {VALUE} if VOLUME in named and values_consumption(setup.model) else set()
     yield from (note.changed(is_warning=True) for note in moving_alone(setup.model, moved))
     for name in sorted(named & setup.model.relations.keys()):
         relation = setup.model.relations[name]

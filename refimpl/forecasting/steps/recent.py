@@ -168,6 +168,11 @@ def with_recent_drivers(setup: Setup, found: Mapping[str, Begun]) -> Setup:
     return replace(setup, data=data)
 
 
+def drivers_as_begun(setup: Setup) -> dict[str, float]:
+    names = (name for name in setup.data if name not in setup.model.relations and name not in setup.model.adjustments)
+    return {name: float(setup.data[name][setup.rows.start]) for name in names}
+
+
 def with_recent_results(solved: Setup, found: Mapping[str, Begun], history: History) -> Setup:
     """Add-factors bring each to its mean for the year, so that scenarios can still move it."""
     t, model = solved.rows.start, solved.model

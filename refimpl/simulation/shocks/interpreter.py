@@ -175,8 +175,12 @@ def moving_alone(model: Model, changed: Collection[str]) -> Iterator[Note]:
             )
             yield remark("moves-alone", text, kind=Kind.SHOCK, names=alone)
     for caution in model.block.cautions if model.block else ():
-        if caution.shocked in changed and caution.unless not in changed:
+        if caution.shocked not in changed or caution.unless in changed:
+            continue
+        if not caution.is_refusal:
             yield remark("moves-alone", caution.text, kind=Kind.SHOCK, names=[caution.shocked])
+        elif {caution.shocked, caution.unless} <= set(model.exogenous):
+            yield refusal("half-a-shock", caution.text, kind=Kind.SHOCK, names=[caution.shocked])
 
 
 def _as_shift(change: Change, earlier: Sequence[Change], setup: Setup, unshocked: Lookup) -> Change:
