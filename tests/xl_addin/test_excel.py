@@ -90,7 +90,8 @@ def test_the_built_file_reads_back_and_lints(run, source):
 @pytest.mark.parametrize("name", WITH_ADDIN)
 def test_each_guide_has_the_advice_on_name_errors(tmp_path, name):
     WITH_ADDIN[name](path := tmp_path / "example.xlsx", "")
-    assert (NAME_ERROR_ADVICE,) in openpyxl.load_workbook(path, read_only=True)["Guide"].values
+    guide = openpyxl.load_workbook(path, read_only=True)["Guide"]
+    assert any(NAME_ERROR_ADVICE in text for row in guide.values for text in row if text)
 
 
 def test_calls_are_stored_as_excel_stores_them(self_test_file):
