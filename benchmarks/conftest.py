@@ -37,6 +37,7 @@ RATIOS = {
     "the same, a further shock, x ModelFlow": ("modelflow further shock", "further shock", ">= 1"),
     "the same, per shock of 1,000, x ModelFlow": ("modelflow further shock", "one of many shocks", ">= 30"),
     "the same, fitted and with the default horizon, s": ("leads, auto", None, "< 30"),
+    "Jul17x, one warm native path, x 5976288": ("released warm path", "warm path", ">= 2"),
     "simulate Jul17x with a fit, whole process, x 5976288": ("released simulate", "whole simulate", ">= 1.5"),
     "check with data, whole process, x 5976288": ("released check", "whole check", ">= 1.5"),
     "forecast to memo.xlsx, whole process, x 5976288": ("released forecast", "whole forecast", ">= 1.7"),

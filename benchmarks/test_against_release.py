@@ -1,4 +1,4 @@
-"""Whole commands beside those of the last release, in turns. The other benchmarks check the answers' numbers."""
+"""Commands and a warm path beside the last release's, in turns. The other benchmarks check the answers' numbers."""
 
 import os
 import statistics
@@ -7,10 +7,11 @@ import sys
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 RELEASE, ROOT = "5976288", Path(__file__).parents[1]
-ROUNDS = 3
+ROUNDS = 5
 JUL17X = "{data}/adam-jul17/jul17x.frm --data {data}/adam-jul17/invented-bank.csv"
 COMMANDS = {  # each with a text that its answer holds
     "simulate": (f"simulate {JUL17X} --period 2020:2029 --fit --shock tg+0.01 --series fy --show pct", b"2029"),
@@ -20,6 +21,12 @@ COMMANDS = {  # each with a text that its answer holds
         b"2028",
     ),
 }
+WARM_PATH = """
+import statistics, sys, timeit, adamref
+simulator = adamref.Simulator(*sys.argv[1:], period="2020:2029", fit=True, engine="native")
+answer = simulator.run("tg+0.01").pct["fy"].iloc[-1]
+print(statistics.median(timeit.repeat(lambda: simulator.run("tg+0.01"), number=1, repeat=15)), answer)
+"""
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +38,12 @@ def released(tmp_path_factory):
     return folder
 
 
+def output_of(command, source, folder):
+    """Both sides keep their bytecode after a first run, as an installed package does."""
+    settings = {"PYTHONPATH": str(source), "PYTHONPYCACHEPREFIX": str(folder), "PYTHONDONTWRITEBYTECODE": ""}
+    return subprocess.run(command, cwd=folder, env=os.environ | settings, capture_output=True).stdout
+
+
 @pytest.mark.parametrize("name", COMMANDS)
 def test_command(record, data, released, tmp_path, name):
     words, expected = COMMANDS[name]
@@ -40,13 +53,25 @@ def test_command(record, data, released, tmp_path, name):
     def both():
         for source, times in seconds.items():
             start = time.perf_counter()
-            done = subprocess.run(
-                command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(source)}, capture_output=True
-            )
+            printed = output_of(command, source, tmp_path)
             times.append(time.perf_counter() - start)
-            assert expected in done.stdout
+            assert expected in printed
 
     record(f"{name} in turns", both, ROUNDS)
     record.figures[f"released {name}"], record.figures[f"whole {name}"] = (
         statistics.median(times[1:]) for times in seconds.values()
     )
+
+
+def test_a_warm_path_of_jul17x(record, data, released, tmp_path):
+    command = [sys.executable, "-c", WARM_PATH, data / "adam-jul17/jul17x.frm", data / "adam-jul17/invented-bank.csv"]
+    found = {released: [], ROOT: []}
+
+    def both():
+        for source, runs in found.items():
+            runs.append([*map(float, output_of(command, source, tmp_path).split())])
+
+    record("warm path in turns", both, ROUNDS, warm=False)
+    (old_time, old_answer), (new_time, new_answer) = (np.median(runs, axis=0) for runs in found.values())
+    record.figures["released warm path"], record.figures["warm path"] = old_time, new_time
+    assert new_answer == pytest.approx(old_answer, rel=1e-7)

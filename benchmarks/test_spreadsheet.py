@@ -82,9 +82,9 @@ def test_adam_simulate(record, calc):
     assert calc.read("", "E2")[0][0] < 0
 
 
-def test_the_lambda_workbook_in_ironcalc(record, danish):
+def test_the_lambda_workbook_in_ironcalc(record, data):
     """A full recalculation of the Danish table, with the self-test."""
     engine = IronCalc(EXAMPLES / "lambdas.xlsx")
-    engine.paste(1, table_of(danish))
+    engine.paste(1, table_of(adamref.read_bank(data / "denmark/annual.csv")))
     record("lambdas.xlsx in ironcalc", engine.calculate, rounds=3)
     assert engine.get(0, 2, 0).endswith("tests pass") and engine.get(6, TOP + 20, 0) == 2018

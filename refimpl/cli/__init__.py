@@ -1,5 +1,6 @@
 """The `adamref` command: arguments in, results out. Each command imports its work only when it runs."""
 
+import atexit
 import contextlib
 import gc
 import io
@@ -115,6 +116,7 @@ adamref.add_command(_with_own_flags(experiments.experiment))
 
 def main() -> None:
     gc.set_threshold(1_000_000)  # a model is millions of objects without cycles, which would be scanned again and again
+    atexit.register(gc.freeze)  # and once more on the way out
     for stream in (sys.stdout, sys.stderr):  # a Windows pipe would fail on the arrows in a report
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace", encoding=None if os.getenv("PYTHONIOENCODING") else "utf-8")

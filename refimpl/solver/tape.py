@@ -1,5 +1,6 @@
 """An expression over many periods at once, with its exact slopes and the size of its rounding errors."""
 
+import operator
 from collections.abc import Callable, Container
 from typing import Any, NamedTuple
 
@@ -48,18 +49,23 @@ class Tape:
 
     def linearised(self, leaves: list[Any]) -> Linearised:
         values = self._values(leaves)
+        plain = self._backwards(values, operator.mul)
+        return plain if np.isfinite(plain.size).all() else self._backwards(values, _finite_product)
+
+    def _backwards(self, values: list[Any], times: Callable[[Any, Any], Any]) -> Linearised:
+        """Every weight enters the size, so that is finite only if they all are."""
         weights: list[Any] = [0.0] * len(values)  # the root's slope in each place
         weights[-1] = 1.0
         size = 0.0
         for place, op, args in reversed(self._steps):
             weight = weights[place]
-            size = size + _product(weight, values[place], absolute=True)
+            size = size + abs(times(weight, values[place]))
             slopes = SLOPES[op](values[place], *(values[arg] for arg in args))
             for arg, slope in zip(args, slopes):
                 if self._fixed[arg] is None:
-                    weights[arg] = weights[arg] + (weight * slope if op in SUM else _product(weight, slope))
+                    weights[arg] = weights[arg] + (weight * slope if op in SUM else times(weight, slope))
         for place in self._leaf_places:
-            size = size + _product(weights[place], values[place], absolute=True)
+            size = size + abs(times(weights[place], values[place]))
         return Linearised(values[-1], [weights[place] for place in self._leaf_places], size)
 
     def _values(self, leaves: list[Any]) -> list[Any]:
@@ -85,7 +91,7 @@ def _computed(op: str, args: list[Any]) -> Any:
     return result + 0 * result
 
 
-def _product(a: Any, b: Any, absolute: bool = False) -> Any:
+def _finite_product(a: Any, b: Any) -> Any:
     """0 where it is not finite, as in a branch that is not taken, or at the root of 0."""
-    product = np.abs(a * b) if absolute else a * b
+    product = a * b
     return np.where(np.isfinite(product), product, 0.0)
