@@ -27,8 +27,9 @@ from refimpl.report.tables import Summary
 
 MOST_CHARTS = 80
 READING = (
-    "The worst come first: pull is what the last gap adds to the left side, in its standard deviations. p is that of a "
-    "unit root, by the augmented Dickey-Fuller test; above 0.1, the gap may be drifting. HP is after an HP correction."
+    "The worst come first: pull is what the last gap adds to the left side, in its standard deviations; with no "
+    "correction, the gap counts from its mean. p is that of a unit root, by the augmented Dickey-Fuller test; "
+    "above 0.1, the gap may be drifting. HP is after an HP correction."
 )
 
 

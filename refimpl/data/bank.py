@@ -1,6 +1,7 @@
 """A databank in memory: series of one frequency over one span, under lower-case names."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Container, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any, NamedTuple, Self, TypeAlias
@@ -51,6 +52,7 @@ class Bank:
     texts: Mapping[str, Mapping[int, str]] = field(default_factory=dict)  # columns of words, by period
     about: Mapping[str, About] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()  # what its reader found
+    mapped: Mapping[str, str] = field(default_factory=dict)  # the bank's own name for each series that `renamed` made
 
     @property
     def first(self) -> int:
@@ -98,11 +100,16 @@ class Bank:
 
     def renamed(self, rename: Mapping[str, str]) -> Self:
         """`rename` maps our names to the bank's, or to a whole label that only one of its series has."""
-        series, problems = dict(self.series), dict(self.problems)
-        for ours, theirs in rename.items():
-            series[ours.lower()] = self.values(self._known_as(theirs, ours))
-            problems.pop(ours.lower(), None)
-        return replace(self, series=series, problems=problems)
+        mapped = {ours.lower(): self._known_as(theirs, ours) for ours, theirs in rename.items()}
+        series = {ours: self.values(theirs) for ours, theirs in mapped.items()}
+        problems = {name: problem for name, problem in self.problems.items() if name not in mapped}
+        return replace(self, series={**self.series, **series}, problems=problems, mapped={**self.mapped, **mapped})
+
+    def in_step(self, read: Container[str]) -> Self:
+        """With the new values of a mapped series under its own name too, unless that is read or serves several."""
+        uses = Counter(self.mapped.values())
+        own = {theirs: ours for ours, theirs in self.mapped.items() if uses[theirs] == 1 and theirs not in read}
+        return replace(self, series={name: self.series.get(own.get(name, name), x) for name, x in self.series.items()})
 
     def _known_as(self, theirs: str, ours: str) -> str:
         found = [theirs.lower()] if theirs.lower() in self else matching(self.about, [theirs], whole_only=True)

@@ -106,7 +106,7 @@ class Corrected:
         first = max(self.span.first - LAGS, self.inputs.bank.first)
         written = Bank(whole._replace(last=end + 1), series).over(Span(first, end, frequency))
         self._refuse_lost_add_factors(written, Span(self.span.last + 1, end, frequency))
-        return self.inputs.bank.updated(written)
+        return self.inputs.bank.updated(written).in_step(written.series)
 
     def _refuse_lost_add_factors(self, written: Bank, later: Span) -> None:
         """They may be the user's judgement, which must stay, or an earlier correction, which must go."""

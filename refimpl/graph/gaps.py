@@ -91,6 +91,8 @@ class _Finder:
         form = growth_form(name, self.bare(name).level)
         if not form.is_change and not chosen:
             return None
+        if not form.is_change and name in names(total(form.terms)):
+            raise InputError(f"The equation for {name} gives its level. To show its gap, put its change on the left.")
         signed = form.terms
         if not any(map(self._is_lagged, (term for _, term in signed))) and not chosen:
             return None
@@ -128,18 +130,17 @@ class _Finder:
     def _gap_terms(self, name: str, signed: list[Signed], chosen: str | None) -> list[list[Signed]]:
         """A gap has lagged levels that pull both ways. If it is multiplied out, it is several terms."""
         if chosen:
-            own = [part for part in signed if chosen in lasting_slopes(part[1])]
-            if not own:
-                raise InputError(f"No term in the equation for {name} holds the level of {short(chosen)}.")
-            return [own]
+            return [_chosen_terms(name, signed, chosen)]
         levels = [part for part in signed if self._is_lagged(part[1]) and lasting_slopes(part[1])]
         whole = [[part] for part in levels if _pulls_both_ways(part[1]) and self._can_close(part[1])]
         is_spread = len(levels) > 1 and name in names(total(levels)) and _pulls_both_ways(total(levels))
         return whole or ([levels] if is_spread else [])
 
     def _can_close(self, term: Expr) -> bool:
-        """A ratio of prices is no gap, and nor is a sum that is 0 whenever this period's exogenous series are."""
+        """No gap is a ratio of prices, holds this period's changes, or is 0 whenever this period's series are."""
         current = {name for name, shift in references(term) if not shift}
+        if not current <= lasting_slopes(term).keys():
+            return False
         inner = [part for power, part in signed_factors(term)[1] if power > 0 and self._is_lagged(part)]
         return any(part.op in ("+", "-", "log") and names(without(part, current)) for part in inner)
 
@@ -181,6 +182,16 @@ class _Finder:
         form: Growth = growth_form(longrun, self.bare(longrun).level)
         series = self._bare_series(longrun, form.terms, "constant", chosen)
         return series or next((each for each in form.terms if each[1].op == "num" and not chosen), None)
+
+
+def _chosen_terms(name: str, signed: list[Signed], chosen: str) -> list[Signed]:
+    """If the gap is multiplied out, the variable's own level stands in another term than the chosen series."""
+    own = [part for part in signed if chosen in lasting_slopes(part[1])]
+    if not own:
+        raise InputError(f"No term in the equation for {name} holds the level of {short(chosen)}.")
+    if _pulls_both_ways(total(own)):
+        return own
+    return [part for part in signed if not {name, chosen}.isdisjoint(lasting_slopes(part[1]))]
 
 
 def _pulls_both_ways(term: Expr) -> bool:

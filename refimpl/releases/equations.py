@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from refimpl.equations.declare.catalogue import BLOCKS, vintage_of, vintages
 from refimpl.formats.models.frm import unwrapped
+from refimpl.graph.digest import digest
 from refimpl.graph.expression import Expr, names, references
 from refimpl.graph.model import Model, Relation, vintage_model
 from refimpl.graph.printing import equation_text
@@ -13,7 +14,7 @@ from refimpl.releases.changes import Change
 from refimpl.releases.equivalence.adjustments import bare, inside_modelflow_switch
 from refimpl.releases.equivalence.coefficients import largest_move
 from refimpl.releases.equivalence.meaning import verdict
-from refimpl.releases.signatures import digest, signature
+from refimpl.releases.signatures import signature
 from refimpl.releases.wording.formulas import plain_edit, role_changes, worded, wrapper_changes
 
 

@@ -61,7 +61,7 @@ def check_numbers(
     effects = own_effects(before.model, after.model, result.edited, (before.bank, after.bank), after.span)
     for change in result.differing:
         change.own_effect = effects.get(renames(change.name))
-    Results(result, before, after, request, suite).check()
+    Results(result, before.without(request.exogenize), after.without(request.exogenize), request, suite).check()
     return [before.bank, after.bank]
 
 
@@ -102,7 +102,7 @@ def _releases(
     request: Request,
     held: set[str],
 ) -> tuple[Release | None, Release]:
-    """Each model, cut down to what is run, with its bank."""
+    """Each model, cut down to what is compared, with its bank."""
     helpers = {name for change in result.differing if change.cause == "restructure" for name in change.helpers}
     helpers |= {change.name for change in result.differing if change.is_helper}
     chosen = [*request.only, *sorted(helpers)] if request.only else []
@@ -120,9 +120,7 @@ def _releases(
 
     def release(model: Model, bank: Bank) -> Release:
         complete = _with_helpers(bank.with_constants(constants), model, helpers)
-        part = _cut(model, chosen)
-        part = part.select(exogenize=[name for name in request.exogenize if name in part.relations])
-        return Release(part, complete, span, renames, backend, request.allow, held)
+        return Release(_cut(model, chosen), complete, span, renames, backend, request.allow, held)
 
     after = release(new, banks[1])
     return release(old, banks[0]) if old else None, after

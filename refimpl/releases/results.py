@@ -2,7 +2,10 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import cache, cached_property, partial
+from itertools import product
 from typing import TypeVar
+
+import numpy as np
 
 from refimpl.base import progress
 from refimpl.base.errors import InputError
@@ -74,6 +77,13 @@ class Results:
             raise InputError(f"{listed(given)} is not endogenous in both releases, so it cannot be watched.")
         return watched
 
+    def _require_values(self, runs: Sequence[SolvedPath]) -> None:
+        """A missing value would pass for no difference."""
+        for run, (label, expr) in product(runs, self.watched.items()):
+            if (missing := np.isnan(run.value(expr, run.solved))).any():
+                period = run.bound.span.labels[missing.argmax()]
+                raise InputError(f"{short(label)} has no value in {period} in {run.bound.model.name}. Watch another.")
+
     def _usual(self) -> dict[str, Expr]:
         renames, shared = self.new.renames, self.shared
         usual = [*map(renames, usual_series({*shared, *map(renames.old_name, shared)})), *self.outcome.edited]
@@ -92,6 +102,7 @@ class Results:
         progress.report("The two baselines")
         outcome, tolerance = self.outcome, self.request.baseline_tolerance
         old, new = self.old.unshocked(), self.new.unshocked()
+        self._require_values((old, new))
         measure = Measures((old, new), outcome.descriptions)
         compare = partial(self._shown, partial(Baseline.of, old, new), measure)
         found = compare(is_gated=tolerance is not None)
@@ -113,6 +124,7 @@ class Results:
         runs = [self._runs(experiment) for experiment in suite]
         measure = Measures([*map(unshocked, runs[0])], outcome.descriptions)
         for experiment, pair in zip(suite, runs):
+            self._require_values([*pair, *map(unshocked, pair)])
             found = self._shown(partial(compared, experiment.name, *pair), measure, tolerance is not None)
             if outcome.edited and not any(run.is_stacked for run in pair):
                 weigh_edits(

@@ -107,7 +107,15 @@ class SolvedPath:
     def value(self, expr: Expr, run: Data) -> Array:
         if expr.op == "var" and not expr.shift:
             return run[expr.name][self.bound.setup.rows].copy()
-        return values_over(expr, self.bound.span, partial(self.bound.extended, run))
+        return values_over(expr, self.bound.span, partial(self._series, run))
+
+    def _series(self, run: Data, name: str, span: Span) -> Array:
+        """What the run solves or shocks is unknown after it, but for the values that its own leads have read."""
+        bound, values = self.bound, self.bound.extended(run, name, span)
+        is_shocked = not np.array_equal(self.solved[name], bound.data[name], equal_nan=True)
+        if is_shocked or name in bound.model.relations:
+            values[np.array(span.periods) > bound.span.last + leads_of(bound.model, [name]).get(name, 0)] = np.nan
+        return values
 
     def whole_bank(self) -> Bank:
         """The data with this run written into them, add-factors and Z series reversed as in Gekko."""
@@ -121,7 +129,7 @@ class SolvedPath:
         surprised = self._surprised()
         text = f"No bank repeats this run, since no add-factor can hold the surprise in {listed(surprised)}."
         found = admitted([refusal("not-repeated", text, names=surprised)] if surprised else [], bound.allow)
-        return replace(bank, notes=tuple(found))
+        return replace(bank.in_step(bound.whole.variables), notes=tuple(found))
 
     def _surprised(self) -> list[str]:
         """The equations without an add-factor that held with other leads than the run came to have."""

@@ -119,3 +119,23 @@ def test_on_smec_rounding_passes_the_gate_and_an_edit_fails(data, old, new, pass
     options = {"data": data / "smec-f19/bank.csv", "coefficient_tolerance": 1, "multiplier_tolerance": 0.05}
     result = check(parse_frm(text.replace(old, new)), parse_frm(text), **options)
     assert result.differing and any(name.startswith("multiplier") for name in result.failures) != passes
+
+
+def test_an_equation_that_is_left_out_of_the_runs_keeps_its_constants_and_properties():
+    def release(weight):
+        return model(f"dlog(w) = dlog(p) + gw - 0.2*(log(w(-1)) - {weight}*log(p(-1)))", "y = (w + p)*fy", "fy = x")
+
+    bank = frame(2020, 7, w=1, p=1, gw=0, y=2, fy=1, x=1)
+    assert list(check(release(1), release(1), data=bank.assign(gw=0.01), old_data=bank, exogenize="w").failures) == [
+        "gw"
+    ]
+    found = check(release(0.9), release(1), data=bank, nominal="y", real="fy", exogenize="w")
+    assert list(found.as_dict()["homogeneity"]["broken"]) == ["w"]
+
+
+@pytest.mark.parametrize("gate", ["baseline_tolerance", "multiplier_tolerance"])
+def test_a_watched_expression_without_a_value_passes_no_gate(gate):
+    options = {"data": frame(2020, 3, s=0.5, tg=1), "coefficient_tolerance": 9, "watch": "log(s)", gate: 0.01}
+    assert check(model("s = tg - 0.5"), model("s = tg - 0.5"), **options).passed
+    with pytest.raises(InputError):
+        check(model("s = tg - 1.5"), model("s = tg - 0.5"), **options | {"data": frame(2020, 3, s=-0.5, tg=1)})

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 
 from refimpl.formats.models.frm import parse_frm
+from refimpl.graph.digest import digest
 from refimpl.graph.evaluation import evaluate
 from refimpl.releases.equivalence.meaning import exact_value, proved_equal, verdict
-from refimpl.releases.signatures import digest
 from tests.support.builders import expression
 from tests.support.expressions import expressions, modelflow_expressions
 

@@ -170,3 +170,31 @@ def test_frbus_settles_near_a_run_of_a_hundred_years(frbus):
     settled = simulate(*frbus, period="2020q1:2029q4", **options).diff[names]
     longest = simulate(*frbus, period="2020q1:2119q4", terminal="bank", **options).diff[names][:40]
     assert ((settled - longest).abs().max() < 0.02 * longest.abs().max()).all()
+
+
+def test_a_switch_stays_on_past_the_bank():
+    held, bank = model("p = 0.9*p(+1) + d", "_G__D d = x"), frame(2000, 7, p=10, d=1, x=5, dd=1, zd=1)
+    assert_close(simulate(held, bank, period=YEARS, shocks="x+1")["p"], 10, 1e-7)
+    assert_close(simulate(held, bank, period=YEARS, shocks="zd+1")["p"], 20, 1e-7)
+
+
+@pytest.mark.parametrize(
+    ("add_factor", "in_2006"), [([1] * 7, 20), ([0, 2, 0, 3, 0, 2, 1], 11), ([None] * 6 + [1], 11)]
+)
+def test_only_a_constant_add_factor_lasts_past_the_bank(add_factor, in_2006):
+    assert_close(simulate(PRICE, frame(2000, p=10, d=1, jdp=add_factor), period="2006")["p"], in_2006, 1e-7)
+
+
+def test_a_threshold_that_is_crossed_late_is_reached():
+    kinked = model("p = 0.97*p(+1) + max(x - 90, 0)", "x = 0.99*x(-1) + d")
+    t = np.arange(3000)
+    expected = np.sum(0.97**t * np.maximum(100 * (1 - 0.99 ** (t + 1)) - 90, 0))
+    assert_close(simulate(kinked, frame(2000, 7, p=0, x=0, d=0), period=YEARS, shocks="d+1")["p"][0], expected, 1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::adamref.DataWarning")
+def test_a_chosen_lead_never_reads_the_bank_for_what_the_run_has_moved():
+    run = simulate(PRICE, frame(2000, 30, p=10, d=1, z=4), period=YEARS, shocks="d+1")
+    assert_close(run.select("p(+3)").iloc[:, 0], [20, 20, 20, np.nan, np.nan], 1e-7)
+    run = simulate(model("y = x + z"), frame(2000, 9, y=5, x=1, z=4), period="2001:2002", shocks="x+1")
+    assert_close(run.select("y(+1), x(+1), z(+1)"), [[6, 2, 4], [np.nan, np.nan, 4]])

@@ -90,7 +90,7 @@ class CorrectedModel:
         if steady is not None and len(self.corrections) > 1:
             raise InputError("A steady state is one equation's.", Remedy("Choose it with {}.", Option("only")))
         if not until:
-            return bank.updated(Bank(whole, self.series).over(bank.span))
+            return bank.updated(Bank(whole, self.series).over(bank.span)).in_step(self.model.variables)
         span = bank.span._replace(last=max(bank.last, end))
         inputs = model_inputs(self.model, bank, (each.gap for each in self.corrections.values()), span)
         for each in self.corrections.values():
@@ -98,7 +98,7 @@ class CorrectedModel:
             bank = bank.updated(
                 Bank(inputs.span, self._ahead(longer, inputs, end, steady, transition, constant)).over(span)
             )
-        return bank
+        return bank.in_step(self.model.variables)
 
     def _ahead(
         self, each: Correction, inputs: Inputs, end: int, steady: float | None, transition: int, constant: str

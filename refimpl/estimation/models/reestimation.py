@@ -17,7 +17,7 @@ from refimpl.equations.declare.coefficients import Coefficient
 from refimpl.estimation.estimate import Estimation, estimated
 from refimpl.estimation.models.long_run import LongRun, edges_held, level_of, model_inputs, with_series
 from refimpl.estimation.models.numbers import Number, describe, hidden_ties, numbers_of, recurrences
-from refimpl.estimation.models.renewal import Renewal, bare_levels
+from refimpl.estimation.models.renewal import Renewal, bare_levels, digests_of
 from refimpl.estimation.problem import Problem
 from refimpl.formats.models.frm import ModelFile
 from refimpl.formats.models.renumbering import Numbered
@@ -209,7 +209,8 @@ class _Equation:
         renewal = Renewal(
             equations=self.only,
             longrun=self.parts[0] if self.parts else self.longrun,
-            numbers={each.label: (each.text, values[each.label]) for each in changed},
+            digests=digests_of(self.file, [*self.only, self.longrun]),
+            numbers={each.label: (each.value, values[each.label]) for each in changed},
             series=Bank(self.inputs.span, series).over(self.bank.span) if series else None,
         )
         notes = [*found.notes, *self._notes(changed)]
@@ -281,8 +282,9 @@ def require_repeated(found: Reestimation, model: Model, bank: Bank) -> None:
     residuals = inputs.value(form.left - total(form.terms))[span.within(inputs.span)]
     size = np.abs(fit.values("actual", span)).max()
     if not np.allclose(residuals, fit.values("residual", span), rtol=0, atol=REPEATED * size):
-        raise InputError(
-            f"Written into the model, the estimate of {name} would not give its own residuals, since its long-run "
-            "level depends on what was estimated.",
-            Remedy("Name the long-run equation too, in {}.", Option("only")),
+        text = (
+            f"Written into the model, the estimate of {name} would not give its own residuals. That happens where the "
+            "long-run level depends on what was estimated or is held, or the trend correction stands in several terms."
         )
+        remedy = Remedy("In the first case, name the long-run equation too, in {}.", Option("only"))
+        raise InputError(text, *[remedy] * (len(found.renewal.equations) == 1))

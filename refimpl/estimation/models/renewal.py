@@ -1,6 +1,6 @@
 """What an estimate changes in a model file and in its bank, as plain values, and how that is put in."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,6 +16,7 @@ from refimpl.estimation.models.long_run import edges_held, level_of
 from refimpl.estimation.models.numbers import Number, numbers_of, recurrences
 from refimpl.formats.models.frm import ModelFile
 from refimpl.formats.models.renumbering import Numbered
+from refimpl.graph.digest import digest
 from refimpl.graph.expression import Expr
 from refimpl.graph.growth import bare
 
@@ -25,7 +26,8 @@ FORMAT = 1
 class Renewal(NamedTuple):
     equations: Sequence[str]  # the estimated one, and perhaps its long-run equation
     longrun: str  # the long-run variable, if there is one
-    numbers: Mapping[str, tuple[str, float]]  # by label: the file's text, and the new value with its sign
+    digests: Mapping[str, str]  # of those equations as they were, by name
+    numbers: Mapping[str, tuple[float, float]]  # by label: the old value and the new, with their signs
     series: Bank | None  # the trend correction, and the long-run constant or add-factor
 
     def as_dict(self) -> dict[str, Any]:
@@ -34,6 +36,7 @@ class Renewal(NamedTuple):
             "format": FORMAT,
             "equations": list(self.equations),
             "longrun": self.longrun,
+            "digests": dict(self.digests),
             "numbers": {label: {"old": old, "new": new} for label, (old, new) in self.numbers.items()},
             "periods": str(self.series.span) if self.series else None,
             "series": {name: [None if np.isnan(x) else x for x in path.tolist()] for name, path in series.items()},
@@ -51,12 +54,17 @@ class Renewal(NamedTuple):
                 name: np.array(path, dtype=float).reshape(len(span.periods)) for name, path in stored["series"].items()
             }
             series = Bank(span, paths)
-        return cls(stored["equations"], stored["longrun"], numbers, series)
+        return cls(stored["equations"], stored["longrun"], stored["digests"], numbers, series)
 
 
 def bare_levels(file: Numbered, equations: Sequence[str]) -> dict[str, Expr]:
     exogenous = set(file.model.exogenous)
     return {name: bare(file.model.relations[name], exogenous).level for name in equations}
+
+
+def digests_of(file: Numbered, equations: Iterable[str]) -> dict[str, str]:
+    levels = bare_levels(file, [name for name in equations if name in file.model.relations])
+    return {name: digest(level) for name, level in levels.items()}
 
 
 def renewed_model(model: ModelFile, renewals: Sequence[Renewal]) -> ModelFile:
@@ -74,13 +82,16 @@ def renewed_model(model: ModelFile, renewals: Sequence[Renewal]) -> ModelFile:
 
 
 def _own_numbers(file: Numbered, renewal: Renewal) -> list[Number]:
-    """Those that it changes. The file must have the numbers that were estimated."""
-    has_equations = file.model.relations.keys() >= {*renewal.equations, *filter(None, [renewal.longrun])}
-    numbers = numbers_of(file, bare_levels(file, renewal.equations)) if has_equations else []
-    own = [each for each in numbers if renewal.numbers.get(each.label, [""])[0] == each.text]
-    if not has_equations or len(own) != len(renewal.numbers):
+    """Those that it changes. A label goes by the order of the terms, and a value by the sign before it."""
+    is_same = digests_of(file, renewal.digests) == renewal.digests
+    numbers = numbers_of(file, bare_levels(file, renewal.equations)) if is_same else []
+    own = [each for each in numbers if renewal.numbers.get(each.label, [None])[0] == each.value]
+    if not is_same or len(own) != len(renewal.numbers):
         names = listed(map(short, renewal.equations))
-        raise InputError(f"The estimate of {names} was made on another equation than {file.file.name} has.")
+        raise InputError(
+            f"The estimate of {names} was made on another equation than {file.file.name} has, or on another "
+            "spelling of it. Estimate it again."
+        )
     return own
 
 
@@ -101,4 +112,4 @@ def renewed_bank(bank: Bank, old: ModelFile, new: ModelFile, renewals: Sequence[
         ):  # the estimate read the stored one, with any miss that it has
             level = level + np.nan_to_num(before[name] - level_of(old.relations[name], before))
         levels[name] = level[rows]
-    return replace(bank, series={**bank.series, **levels})
+    return replace(bank, series={**bank.series, **levels}).in_step(new.variables)

@@ -1,9 +1,10 @@
 """The shocks that are run through both releases, so that each is the same experiment in the two."""
 
 import contextlib
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -40,6 +41,9 @@ class Release:
     backend: str = "auto"
     allow: Collection[str] = ()
     held: Collection[str] = ()  # the series that the experiments set, whether they have an equation or not
+
+    def without(self, equations: Iterable[str]) -> Self:
+        return replace(self, model=self.model.select(exogenize=self.model.relations.keys() & equations))
 
     @property
     def bond_rate(self) -> str:

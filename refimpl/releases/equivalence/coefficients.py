@@ -11,11 +11,11 @@ from collections.abc import Iterable
 from decimal import Decimal, localcontext
 from typing import NamedTuple
 
+from refimpl.graph.digest import digest
 from refimpl.graph.expression import Expr, fold, identical, names, rewrite, signed_factors, terms, variable
 from refimpl.graph.forms import natural
 from refimpl.releases.equivalence.expansion import multiplied_out
 from refimpl.releases.equivalence.meaning import exact_value, proved_equal
-from refimpl.releases.signatures import digest
 
 DIGITS = 40
 NEGLIGIBLE = 1e-9  # a smaller relative move is rounding, and any tolerance covers it in any number

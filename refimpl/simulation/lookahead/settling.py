@@ -13,7 +13,10 @@ from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
-from refimpl.data.continuation import continued, last_known, own_rule, recent_years, trend_of
+from refimpl.data.continuation import Rule, continued, last_known, own_rule, recent_years, trend_of
+from refimpl.graph.expression import nodes
+from refimpl.graph.model import Model
+from refimpl.graph.operations import COMPARISONS
 from refimpl.simulation.bound import BoundModel, bound_to
 from refimpl.simulation.leads import MAX_UNKNOWNS, leads_of
 from refimpl.simulation.lookahead.horizon import NO_EFFECT, OF_EFFECT, OF_LEVEL
@@ -24,6 +27,8 @@ from refimpl.simulation.shocks.forms import Shock, last_turn
 FIRST_EXTENSION = 40  # periods; each further one is twice as long as the last
 CHEAP = 20_000  # unknowns; a run that is no larger is worth making for the last digits
 LAST_DIGITS = 1e-6  # of what may be left at most
+KINKS = {"max", "min", "abs", "recode", *COMPARISONS}
+TO_A_KINK = 400  # periods; until a threshold is reached, a longer run moves nothing
 OF_ONE_HORIZON = ("terminal", "horizon")  # the codes of notes that a settled run has no use for
 OF_NO_ONE_ANSWER = ("not-unique", "not-stable")
 OTHER_RULES = Remedy(
@@ -52,9 +57,11 @@ def needs_settling(bound: BoundModel, instruments: Sequence[str] = ()) -> bool:
 def settled(bound: BoundModel, attempt: Callable[[BoundModel], Attempt[T]], shocks: Sequence[Shock]) -> Attempt[T]:
     """The job at the first horizon at which little is left to move, with the notes that then hold.
 
-    Where it is cheap, that is past the last period of which the bank or a shock tells.
+    Where it is cheap, that is past the last period of which the bank or a shock tells, and far past it for a kink.
     """
     told = max([bound.inputs.bank.last, *(last_turn(shock, bound.span) for shock in shocks)])
+    if any(node.op in KINKS for relation in bound.model.relations.values() for node in nodes(relation.core)):
+        told += TO_A_KINK
     attempts: list[Attempt[T]] = []
     moves: list[dict[str, float]] = []
     cause = "a longer run would pass the limit of size"
@@ -121,18 +128,23 @@ def _ending(bound: BoundModel, span: Span) -> dict[str, Array]:
     """The exogenous series that outlast the run, but not `span`. Other gaps are asked for."""
     bank, model = bound.inputs.bank, bound.whole
     solved = {name for name, relation in model.relations.items() if not relation.role}  # the others are also read
-    given = {
-        name: bank.values(name, span) for name in (model.variables - solved - model.adjustments) & bank.series.keys()
-    }
+    given = {name: bank.values(name, span) for name in (model.variables - solved) & bank.series.keys()}
     return {name: x for name, x in given.items() if bound.span.last - span.first <= last_known(x) < len(x) - 1}
 
 
+def _rule(name: str, years: Array, model: Model) -> Rule:
+    """As in a forecast. A switch stays, and so does an add-factor that serves as a constant."""
+    if name not in model.adjustments:
+        return own_rule(years)
+    is_lasting = name in model.switches or (len(years) > 2 and np.ptp(years) == 0)
+    return Rule() if is_lasting else Rule(factor=0)
+
+
 def _continued_bank(bound: BoundModel, last: int) -> Bank:
-    """Each series goes on as a forecast would have it."""
     bank = bound.inputs.bank
     span = bank.span._replace(last=last)
     series = {
-        name: continued(values, own_rule(recent_years(values, span.frequency)), span.frequency)
+        name: continued(values, _rule(name, recent_years(values, span.frequency), bound.whole), span.frequency)
         for name, values in _ending(bound, span).items()
     }
     return bank.updated(Bank(span, series)) if series else bank
@@ -200,9 +212,10 @@ def _horizon_notes(bound: BoundModel, longer: BoundModel) -> Iterator[Note]:
     span = bound.inputs.bank.span._replace(last=longer.window.last)
     text = f"All periods are solved together, as far as {longer.span.labels[-1]}."
     if span.last > bound.inputs.bank.last:
-        text += " Past the bank, exogenous series keep their trend if they have one, and add-factors are 0."
+        text += " Past the bank, exogenous series keep their trend if they have one. Add-factors that vary are 0."
     yield remark("terminal", text, kind=Kind.ASSUMED, names=leads_of(bound.model))
-    years = {name: recent_years(values, span.frequency) for name, values in _ending(bound, span).items()}
+    ending = _ending(bound, span)
+    years = {name: recent_years(ending[name], span.frequency) for name in ending.keys() - bound.whole.adjustments}
     if held := sorted(name for name, own in years.items() if own_rule(own) != trend_of(own)):
         text = f"Past the bank, these are held as rates, though they have a trend: {listed(held)}. If not, extend them."
         yield warning("held-as-rates", text, kind=Kind.ASSUMED, names=held)
