@@ -184,7 +184,7 @@ class Forecast(Result):
 
     @job
     def table(self, show: str = "level", series: Names = ()) -> Bank:
-        """As `select`, but a databank. Levels and growth include the quantiles of any draws."""
+        """As `select`, but a databank. Levels, growth and real prices include the quantiles of any draws."""
         if show not in SHOWS:
             raise InputError(f"'{short(show)}' cannot be shown; choose one of {', '.join(SHOWS)}.")
         model = self.projection.setup.model
@@ -210,6 +210,9 @@ class Forecast(Result):
             columns |= self.odds.levels.table().updated(self._chances(list(self.odds.chances)[:1])).over(span).series
         if self.odds and show == "growth":
             columns |= replace(self.odds.levels, bands=self.odds.growth).table().over(span).series
+        if self.odds and show == "real":
+            real = {f"{name}/{deflator(model)}": band for name, band in self.odds.real.items()}
+            columns |= replace(self.odds.levels, bands=real).table().over(span).series
         return Bank(span, columns).noting(*left_empty(gaps))
 
     @job

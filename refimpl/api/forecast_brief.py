@@ -7,8 +7,8 @@ from refimpl.api.forecast_view import default_series, outlook_of
 from refimpl.api.jobs import announce
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Kind
-from refimpl.forecasting.explanation import driving, sensitivity
-from refimpl.forecasting.fan import Odds, odds
+from refimpl.forecasting.explanation import driving, projected, sensitivity
+from refimpl.forecasting.fan import Odds, last_observed, odds
 from refimpl.forecasting.forecast import Projection
 from refimpl.forecasting.method import Log
 from refimpl.forecasting.revision import Revised
@@ -48,6 +48,8 @@ def brief_of(
         is_basic=projection.history.method.basic,
         share_known=projection.history.passed.get(name, 0),
         assumptions={each.name: [*map(_assumption, each.shocks)] for each in projection.scenarios},
+        projected=projected(projection),
+        observed_to=last_observed(projection.history, projection.setup, name) + projection.setup.window.first,
         aim=_assumption(projection.aim) if projection.aim else None,
         chances=drawn.chances.get(name, {}) if drawn else {},
         has_full_fan=bool(drawn and drawn.is_full),

@@ -1,6 +1,6 @@
 """From a forecast to the plain values that its charts and memo show."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -29,10 +29,12 @@ from refimpl.graph.structure import main_series
 from refimpl.report.labels import Labels
 from refimpl.report.outlook import Measure, Outlook
 from refimpl.simulation.draws.quantiles import QUANTILES
+from refimpl.simulation.setup import Setup
 from refimpl.simulation.shocks.interpreter import levers
 from refimpl.simulation.shocks.scenarios import BASELINE
 
 MOST_DRIVERS = 20
+SAME_RATE = 5e-5  # a difference that shows as 0.00%
 
 
 def default_series(model: Model, first: str = "") -> dict[str, Expr]:
@@ -86,8 +88,18 @@ def _main_drivers(projection: Projection) -> dict[str, Expr]:
     model = projection.setup.model
     if not values_consumption(model):
         return {name: variable(name) for name in _drivers(projection)}
-    shown = {name: variable(name) for name in (*levers(model), PRICE, "pibh") if name in projection.setup.data}
+    shown = {
+        name: variable(name) for name in (*_rates(projection.setup), PRICE, "pibh") if name in projection.setup.data
+    }
     return {VOLUME: variable(VALUE) / variable(PRICE), **shown}
+
+
+def _rates(setup: Setup) -> Iterator[str]:
+    """The bond rate stands for the mortgage rates only where they move with it."""
+    rows = slice(setup.rows.start - 1, setup.rows.stop)
+    for lever, moved in levers(setup.model).items():
+        spreads = [setup.data[name][rows] - setup.data.get(lever, setup.data[name])[rows] for name in moved]
+        yield from moved if np.ptp(spreads, axis=1).max() > SAME_RATE else [lever]
 
 
 def _measure(projection: Projection, label: str, expr: Expr, fan: Odds | None, labels: Labels) -> Measure:

@@ -9,7 +9,7 @@ import numpy as np
 
 from refimpl.base.findings import refusal
 from refimpl.base.notes import Kind, Note
-from refimpl.base.periods import label
+from refimpl.base.periods import Span, label
 from refimpl.base.text import listed
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
@@ -119,20 +119,23 @@ def _period(inputs: Inputs, position: int | np.integer) -> str:
 
 
 def _breaks(entries: list[Entry], inputs: Inputs) -> Iterator[Note]:
-    """As where the latest years were pasted in from a source with another unit."""
     for name in dict.fromkeys(name for entry in entries for name in entry.inputs):
-        if not inputs.is_stored(name) or not declared(name).is_level:
-            continue
-        positions = np.flatnonzero(inputs[name] > 0)
-        values = inputs[name][positions]
-        is_break = np.abs(np.diff(np.log(values))) > np.log(BREAK)
-        if is_break.any():
-            i = is_break.argmax()
-            text = (
-                f"{name} goes from {values[i]:.6g} to {values[i + 1]:.6g} in {_period(inputs, positions[i + 1])}, "
-                "so it seems to change its unit there."
-            )
-            yield refusal("unit-break", text, kind=Kind.UNITS, names=[name])
+        if inputs.is_stored(name):
+            yield from check_break(name, inputs[name], inputs.span)
+
+
+def check_break(name: str, series: Array, span: Span) -> Iterator[Note]:
+    """As where the latest years were pasted in from a source with another unit."""
+    positions = np.flatnonzero(series > 0)
+    values = series[positions]
+    is_break = np.abs(np.diff(np.log(values))) > np.log(BREAK)
+    if declared(name).is_level and is_break.any():
+        i = is_break.argmax()
+        text = (
+            f"{name} goes from {values[i]:.6g} to {values[i + 1]:.6g} in {span.labels[positions[i + 1]]}, "
+            "so it seems to change its unit there."
+        )
+        yield refusal("unit-break", text, kind=Kind.UNITS, names=[name])
 
 
 def yearly_indices(entries: list[Entry], inputs: Inputs) -> dict[str, dict[int, float]]:

@@ -72,7 +72,7 @@ VARIABLES = (
     Variable("nhla", "maturity of other financing", "years", "løbetid", driver="rates", if_absent=Default(30, ANNUITY)),
     Variable("rpibhe", "expected growth of pibh", "rate", "forventet prisstigning",
              driver="building_costs", highest=0.35),
-    Variable("Yrphs", "taxable imputed rent", "mill. kr", "lejeværdi af egen bolig", driver="taxes"),
+    Variable("Yrphs", "taxable imputed rent", "mill. kr", "lejeværdi af egen bolig", driver="taxes", size=HOUSING_TAX),
     Variable("Ssyej", "property value tax", "mill. kr", "ejendomsværdiskat", driver="taxes", size=HOUSING_TAX),
     Variable("tssyej", "rate of property value tax", "rate", "ejendomsværdiskattesats",
              driver="taxes", closes_identity=True),

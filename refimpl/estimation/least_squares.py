@@ -11,7 +11,14 @@ from refimpl.base.periods import Span
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
 from refimpl.data.inputs import Inputs
-from refimpl.estimation.minimum import Descent, Surface, best_of_other_starts, descend, unit_columns
+from refimpl.estimation.minimum import (
+    Descent,
+    Surface,
+    best_of_other_starts,
+    descend,
+    unit_columns,
+    with_constants_fitted,
+)
 from refimpl.estimation.problem import Problem
 from refimpl.estimation.restrictions import Feasible, Restriction, degree, feasible
 from refimpl.graph.evaluation import evaluate
@@ -124,7 +131,7 @@ class Regression:
         if not np.isfinite(surface.length(start)):
             raise InputError(f"{self.problem.title} cannot be computed over {self.span} under these restrictions.")
         self._require_non_zero(surface.jacobian(start))
-        (parameters, stopped), rival = self._search(start, several_starts)
+        (parameters, stopped), rival = self._search(with_constants_fitted(surface, start), several_starts)
         if not stopped:
             self._require_independent(surface.jacobian(start))
             remedy = Remedy("Try fixing a coefficient with {}.", Option("fix"))

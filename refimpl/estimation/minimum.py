@@ -60,6 +60,15 @@ def unit_columns(x: Array) -> tuple[Array, Array]:
     return np.where(usable[..., None, :], x, 0) / lengths[..., None, :], lengths
 
 
+def with_constants_fitted(surface: Surface, start: Array) -> Array:
+    """A constant takes up the data's units, which would otherwise decide where the descent ends."""
+    x = surface.jacobian(start)
+    is_constant = np.ptp(x, axis=0) < ROUNDING * np.abs(x).max(axis=0)
+    moved = start.copy()
+    moved[is_constant] += np.linalg.lstsq(x[:, is_constant], surface.residuals(start))[0]
+    return moved if surface.is_better(moved, than=start) else start
+
+
 class Descent(NamedTuple):
     at: Array
     stopped: bool  # for want of progress, not of patience; in a flat valley that can be short of a minimum

@@ -13,7 +13,7 @@ from refimpl.forecasting import decomposition
 from refimpl.forecasting.drivers import MOMENTUM, TOTAL, TREND
 from refimpl.forecasting.forecast import Basis, Projection, solved_baseline
 from refimpl.forecasting.method import Log, Method
-from refimpl.forecasting.series import VOLUME
+from refimpl.forecasting.series import VOLUME, has_values, values_consumption
 from refimpl.forecasting.steps.assumptions import in_own_names, is_on_driver
 from refimpl.forecasting.steps.extension import yearly_growth
 from refimpl.graph.expression import variable
@@ -71,10 +71,18 @@ def _other_choices(projection: Projection) -> Iterator[tuple[str, Basis]]:
 
 
 def _is_overridden(projection: Projection, other: Method) -> bool:
-    """Whether the baseline sets a driver that the other rule would move. Then that rule is not what it says."""
+    """Whether the baseline or the data set a driver that the other rule would move, which then is not what it says."""
     setup, method = projection.setup, projection.basis.method
     own, changed = (yearly_growth(setup.model, each) for each in (method, other))
     moved = {name for name in own if not np.isclose(own[name], changed[name])}
     moved |= {VOLUME} if other.growth != method.growth else set()
     shocks = in_own_names(projection.scenarios[0].shocks, setup, Log())
-    return any(shock.name in moved and shock.operation == "=" and is_on_driver(shock, setup) for shock in shocks)
+    assumed = [shock.name for shock in shocks if shock.operation == "=" and is_on_driver(shock, setup)]
+    return not moved.isdisjoint([*assumed, *projected(projection)])
+
+
+def projected(projection: Projection) -> list[str]:
+    """The drivers for which the user's own data reach into the forecast."""
+    setup, bank = projection.setup, projection.basis.bank
+    drivers = dict.fromkeys([*setup.model.exogenous, *[VOLUME] * values_consumption(setup.model)])
+    return [name for name in drivers if name in bank.series and has_values(bank.values(name, setup.span))]

@@ -76,7 +76,8 @@ def odds(history: History, baseline: Setup, draws: int, seed: int, names: Sequen
 
     price = deflator(setup.model)
     prices = drawn[0].rows.get(price, setup.data[price].__getitem__) if price else None
-    tally = _Tally(baseline, bound.kept(names), first, prices)
+    origins = {name: baseline.data[name][last_observed(history, baseline, name)] for name in bound.kept(names)}
+    tally = _Tally(baseline, origins, first, prices)
     found = stochastic(bound, drawing, keep=names, drawn=drawn, watch=tally.add)
     history.log.add(warnings_among(found.notes))
     if fan == "full" and not past:
@@ -88,6 +89,12 @@ def odds(history: History, baseline: Setup, draws: int, seed: int, names: Sequen
     notes.append(remark("draws", f"The fan leaves out errors in {left_out}.", kind=Kind.DRAWS))
     bands = {name: band[:, baseline.span.within(found.span)] for name, band in found.bands.items()}
     return Odds(replace(found, span=baseline.span, bands=bands, notes=notes), *tally.results(), is_full=bool(past))
+
+
+def last_observed(history: History, baseline: Setup, name: str) -> int:
+    """Its position before the forecast. A series that has no data counts from just before it."""
+    end = last_known(history.setup.data[name][: baseline.rows.start])
+    return end if end >= 0 else baseline.rows.start - 1
 
 
 def _left(history: History, name: str, t: int) -> float:
@@ -207,14 +214,15 @@ def _summed(changes: Rows, start: int) -> Rows:
 class _Tally:
     """What needs each draw's own past, which the quantiles of the levels do not keep."""
 
-    def __init__(self, baseline: Setup, names: Sequence[str], first: int, prices: Rows | None) -> None:
+    def __init__(self, baseline: Setup, origins: Mapping[str, float], first: int, prices: Rows | None) -> None:
+        names = list(origins)
         self.start, self.names, self.prices = baseline.rows.start, names, prices
         self.real: dict[str, list[Array]] = {
             name: [] for name in names if prices and name in nominal_series(baseline.model)
         }
         before = range(first - baseline.span.frequency, first)
         self.last_year = deque(np.array([[baseline.data[name][t]] for name in names]) for t in before)
-        self.origin = self.last_year[-1]
+        self.origin = np.array([[origin] for origin in origins.values()])
         self.growth: list[Array] = []
         self.falls: list[Array] = []
 
@@ -223,7 +231,6 @@ class _Tally:
         earlier = self.last_year.popleft()
         self.last_year.append(values.copy())
         if t < self.start:
-            self.origin = self.last_year[-1]
             return
         with np.errstate(all="ignore"):
             growth, change = 100 * (values / earlier - 1), values / self.origin - 1

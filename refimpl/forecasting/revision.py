@@ -19,6 +19,8 @@ from refimpl.simulation.shocks.forms import Ramp, Shock, Steps
 from refimpl.simulation.shocks.scenarios import BASELINE, Scenario
 
 PARTS = ("data", "calibration", "assumptions", "residuals")
+SMALLEST_REBASING = 0.02
+ALIKE = 0.2  # of the usual move in history; the middle half of the moves lie within it after a rebasing
 REPEATED = 1e-7  # how near a saved forecast must come to itself
 
 
@@ -62,14 +64,15 @@ def revised(old: Saved, new: Saved, name: str) -> Revised:
 
 
 def _require_same_unit(old: Saved, new: Saved, name: str) -> None:
-    """A new base year moves every period alike, and is no revision of the outlook."""
+    """A new base year moves every period alike, but for rounding and revisions, and is no revision of the outlook."""
     history = Span(max(old.baseline.first, new.baseline.first), min(old.first, new.first) - 1, old.baseline.frequency)
     with np.errstate(all="ignore"):
         ratios = new.baseline.values(name, history) / old.baseline.values(name, history)
-    ratios = ratios[np.isfinite(ratios)]
-    if ratios.size and (np.abs(ratios - 1) > 0.02).all() and np.ptp(ratios) < 0.01 * np.abs(ratios).min():
+    logs = np.log(ratios[np.isfinite(ratios) & (ratios > 0)])
+    low, usual, high = np.quantile(logs, [0.25, 0.5, 0.75]) if logs.size else (0, 0, 0)
+    if abs(usual) > max(SMALLEST_REBASING, (high - low) / ALIKE):
         raise InputError(
-            f"In all of history, the new {name} is {np.median(ratios):.4g} times the old, so it has another unit or "
+            f"In most of history, the new {name} is about {np.exp(usual):.4g} times the old, so it has another unit or "
             "base year. Give both forecasts the same."
         )
 

@@ -38,6 +38,11 @@ def has_own_lag(relation: Relation) -> bool:
     return any(name == relation.name and shift < 0 for name, shift in relation.references)
 
 
+def is_expectation(relation: Relation) -> bool:
+    """Of a vintage: a weighted mean of its own last value and the news."""
+    return bool(relation.entry) and has_own_lag(relation) and unit(relation.name) == "rate"
+
+
 def is_static_identity(relation: Relation) -> bool:
     """Of a vintage. Its residual is a difference of definition, which has no reason to fade."""
     return bool(relation.entry) and not relation.is_behavioural and not has_own_lag(relation)

@@ -43,6 +43,8 @@ class Brief:
     is_basic: bool
     share_known: float  # of the first period
     assumptions: Mapping[str, Sequence[Assumption]]  # by scenario, the baseline first
+    projected: Sequence[str]  # the drivers whose data reach into the forecast
+    observed_to: int  # the period of the last observation
     aim: Assumption | None  # of the scenario "target"
     chances: Mapping[str, Array]
     has_full_fan: bool
@@ -71,8 +73,9 @@ class Writer:
         self.subject = self.words.name(self.main.name)
         self.labels = self.outlook.span.labels
         ahead = self.outlook.forecast.within(self.outlook.span)
-        self.origin, self.end = ahead.start - 1, ahead.stop - 1
-        step = -(-(self.end - self.origin - 2) // (MOST_PERIODS - 2))
+        self.origin = max(brief.observed_to - self.outlook.span.first, 0)
+        self.start, self.end = ahead.start, ahead.stop - 1
+        step = -(-(self.end - self.start - 1) // (MOST_PERIODS - 2))
         self.columns = sorted(
             {ahead.start, min(ahead.start + 1, self.end), *range(self.end, ahead.start, -max(step, 1))}
         )
@@ -178,7 +181,7 @@ class Writer:
     def _figures(self) -> Rows:
         rows = [self._header(), *map(self._course, self.outlook.measures[:3])]
         for kind, chances in self.brief.chances.items() if self._in_per_cent(self.main) else ():
-            values = np.append(np.full(self.origin + 1, np.nan), 100 * chances)
+            values = np.append(np.full(self.start, np.nan), 100 * chances)
             rows.append(self._row(self.words(f"{kind} row", first=self.labels[self.origin]), values, 0))
         return rows
 
@@ -198,10 +201,12 @@ class Writer:
 
     def _assumptions(self) -> list[str | Rows]:
         said = self._said(BASELINE)
-        texts = [self.words("assumed", said=clipped(said, 300)) if said else self.words("defaults")]
+        own = [self.words("projected", names=self.words.some(self.brief.projected))] if self.brief.projected else []
+        said = "; ".join(filter(None, [clipped(said, 300), *own]))
+        texts = [self.words("assumed", said=said) if said else self.words("defaults")]
         if self.brief.share_known:
             months = self.words.number(12 * self.brief.share_known, 0)
-            texts.append(self.words("begun", period=self.labels[self.origin + 1], months=months))
+            texts.append(self.words("begun", period=self.labels[self.start], months=months))
         drivers = self.outlook.main_drivers[:MOST_DRIVERS]
         return [" ".join(texts), *([[self._header(), *map(self._course, drivers)]] if drivers else [])]
 
@@ -222,7 +227,10 @@ class Writer:
         slight = [name for name, size in list(parts.items())[1:] if abs(factor * size) < SLIGHT]
         rest = sum(map(parts.pop, slight))
         parts |= {"rest": rest} if abs(factor * rest) >= 0.05 else {}
-        header = [words("from to", first=self.labels[self.origin], last=self.labels[self.end]), words("contribution")]
+        header = [
+            words("from to", first=self.labels[self.start - 1], last=self.labels[self.end]),
+            words("contribution"),
+        ]
         return [
             header,
             *(

@@ -1,7 +1,7 @@
 """The memo's words, in English and Danish. A language model wrote the Danish."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -91,6 +91,7 @@ TEXTS = {
         "The forecast follows the model's standard rules, with no further assumptions.",
         "Prognosen følger modellens standardregler uden yderligere forudsætninger.",
     ),
+    "projected": ("the table's own figures for {names}", "tabellens egne tal for {names}"),
     "begun": (
         "The figure for {period} rests on data for its first {months} months. Assumptions count for the rest of it.",
         "Skønnet for {period} bygger på tal for årets første {months} måneder. Antagelser gælder resten af året.",
@@ -156,7 +157,7 @@ DRIVERS = {
     "credit": ("Credit", "Kredit"),
     "unemployment": ("Unemployment", "Ledighed"),
     "benefits": ("Unemployment benefit", "Dagpenge"),
-    "unexplained": ("Recent figures and judgement", "Nyeste tal og skøn"),
+    "unexplained": ("Recent figures, judgement and earlier misses", "Nyeste tal, skøn og tidligere afvigelser"),
     "rest": ("Other causes", "Øvrige årsager"),
     "total": ("In all", "I alt"),
 }
@@ -241,6 +242,7 @@ WARNINGS = {
     **dict.fromkeys(("mixed-base-years", "base-year"), IN_OTHER_UNIT),
 }
 CHANGES = (  # in a shock as it is typed
+    (r"^ grows -", (" down ", " ned med ")),
     (r"^ grows ", (" up ", " op med ")),
     (r"^ to ", (" to ", " til ")),
     (r" by (?=\d)", (" by ", " i ")),
@@ -311,13 +313,15 @@ class Words:
             return self("from", change=change, first=first)
         return self("in", change=change, span=f"{first}–{last}" if last else first) if period else change
 
-    def warning(self, note: Note) -> str:
-        best_known = sorted(note.names, key=lambda name: name not in NAMES)
+    def some(self, series: Iterable[str]) -> str:
+        best_known = sorted(series, key=lambda name: name not in NAMES)
         names = list(dict.fromkeys(map(self.name, best_known))) or [self("the data")]
         if len(names) > MOST_NAMES:
             names = [*names[: MOST_NAMES - 1], self("others")]
-        joined = self("and").join(filter(None, [", ".join(names[:-1]), names[-1]]))
-        return _capital(WARNINGS.get(note.code, TEXTS["warning"])[self.is_danish].format(names=joined))
+        return self("and").join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+    def warning(self, note: Note) -> str:
+        return _capital(WARNINGS.get(note.code, TEXTS["warning"])[self.is_danish].format(names=self.some(note.names)))
 
 
 def _capital(text: str) -> str:

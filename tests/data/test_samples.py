@@ -1,5 +1,6 @@
 """The sample of a mean or an HP trend is the same in cells, in `eval` and in `evaluate`, and each says which."""
 
+import shutil
 from pathlib import Path
 
 import numpy as np
@@ -123,9 +124,9 @@ def test_bad_ends(history, ends, error, words):
 
 
 @pytest.mark.parametrize("name", ["table_means.ods", "table_means.calc.xlsx"])
-def test_calls_saved_with_the_first_release_calculate_in_calc(calc, name):
+def test_calls_saved_with_the_first_release_calculate_in_calc(calc, name, tmp_path):
     """Calc saved these under the released add-in, with a constructed table for 2000:2024."""
-    calc.open(Path(__file__).parents[1] / "released" / name)
+    calc.open(shutil.copy(Path(__file__).parents[1] / "released" / name, tmp_path))  # Calc leaves locks behind
     header, *rows = calc.read("", "A1:E26")
     data = frame(2000, **dict(zip(header, zip(*rows))))
     calc.recalculate()

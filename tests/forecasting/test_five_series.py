@@ -135,3 +135,10 @@ def test_on_three_countries_it_beats_a_random_walk_and_its_fan_holds(panel):
     trials = [adamref.backtest("apr23", panel[country], **options).trial for country in ("DNK", "GBR", "USA")]
     model, naive, _, covered = np.concatenate([trial.errors["phk"][:4] for trial in trials], axis=1)
     assert ((model**2).mean(axis=0) < (naive**2).mean(axis=0))[:3].all() and covered.mean() > 0.8
+
+
+def test_a_unit_does_not_choose_between_two_minima(panel, data):
+    table = pd.read_csv(data / "panel/countries.csv", index_col="year")
+    uk = panel["GBR"].assign(pibh=table[table.country == "GBR"].building_costs)
+    own, scaled = (adamref.forecast("dec09", x, until=2026, basic=True) for x in (uk, uk.assign(fibh=1000 * uk.fibh)))
+    assert_close(scaled["phk"], own["phk"], 1e-6)

@@ -106,3 +106,19 @@ def test_a_rule_that_an_assumption_overrides_has_no_sensitivity(danish, assume, 
 def test_a_target_is_named(danish, tmp_path):
     result = adamref.forecast("apr23", danish, until=2023, target="phk-20%@2021", instrument="iwbz", draws=200)
     assert "house prices down 20% in 2021: the mortgage rate up" in read(result, tmp_path / "memo.docx")[0]
+
+
+def test_a_rule_that_the_data_override_is_not_weighed(danish, tmp_path):
+    projected = danish.reindex(danish.index.union(danish.index + 2))
+    projected.loc["2019":, "fcpuxh"] = danish.fcpuxh["2018"] * 1.03
+    result = adamref.forecast("apr23", projected, until=2020)
+    assert list(sensitivity(result.projection, "phk")) == ["inflation", "rate", "slopes", "residuals"]
+    assert plain_words.TEXTS["defaults"][0] not in read(result, tmp_path / "memo.docx")[0]
+
+
+def test_it_counts_from_the_last_observation_and_shows_the_rate_that_was_assumed(danish, tmp_path):
+    result = adamref.forecast("apr23", danish.assign(phk=danish.phk[:-1]), until=2021, assume="iwb30=1%", draws=200)
+    text, (figures, drivers, *_) = read(result, tmp_path / "memo.docx")
+    assert f"{100 * (result['phk'][-1] / danish.phk['2017'] - 1):.0f}% from 2017 to 2021" in text
+    assert figures[-2][1:] == [f"{100 * x:.0f}" for x in result.chances.phk_fall]
+    assert drivers[2][1:] == ["1.00"] * 3

@@ -79,7 +79,10 @@ def test_a_model_file_is_saved_with_its_equations(small_model, saved):
 def test_another_base_year_is_no_revision(danish, saved):
     five = danish[list(FIVE)]
     with pytest.raises(InputError, match="base year"):
-        adamref.revision(saved(five, basic=True)[0], saved(five.assign(phk=1.3 * five.phk), basic=True)[0])
+        adamref.revision(saved(five, basic=True)[0], saved(five.assign(phk=(74 * five.phk).round(1)), basic=True)[0])
+    rebased = five.assign(phk=(0.9 * five.phk).round(2))
+    with pytest.raises(InputError, match="base year"):
+        adamref.revision(saved(five, basic=True)[0], saved(rebased, basic=True)[0])
 
 
 @pytest.mark.parametrize(

@@ -142,3 +142,30 @@ def test_what_the_reader_found_is_in_the_memo(danish_file, tmp_path):
     (note,) = (note for note in result.warnings if note.code == "cells-left-out")
     cells = [cell for sheet in openpyxl.load_workbook(tmp_path / "memo.xlsx") for row in sheet.values for cell in row]
     assert "cells-left-out" in codes(result.notes) and any(note.text in str(cell) for cell in cells)
+
+
+def test_a_stale_expectation_is_not_fed_in_again(danish):
+    revised = danish.assign(pibh=danish.pibh * np.where(danish.index.year == 2018, 1.05, 1))
+    expected = 0.02 + (danish.rpibhe["2018"] - 0.02) * 0.8 ** np.arange(1, 7)
+    assert adamref.forecast("apr23", revised, until=2024)["rpibhe"] == pytest.approx(expected)
+
+
+def test_imputed_rent_in_billions_is_refused(danish):
+    assert refused(adamref.forecast, "apr23", danish.assign(yrphs=danish.yrphs / 1000), until=2024) == "amount-unit"
+
+
+def test_recent_figures_that_change_their_unit_are_refused(danish):
+    recent = frame("2018q1", phk=[97, 99, 101, 103, 1.05])
+    assert refused(adamref.forecast, "apr23", danish, until=2024, recent=recent) == "unit-break"
+
+
+def test_the_chance_of_a_fall_counts_from_the_last_observation(danish):
+    result = adamref.forecast("apr23", danish.assign(phk=danish.phk[:"2014"]), until=2019, draws=2000, fan="residuals")
+    assert result.table().values("phk_p5")[-1] > danish.phk["2014"]
+    assert result.chances.phk_fall.iloc[0] < 0.05
+
+
+def test_real_prices_have_quantiles_too(danish):
+    result = adamref.forecast("apr23", danish, until=2020, draws=500, fan="residuals")
+    level, real = result.table(), result.table("real")
+    assert real.values("phk/pcpuxh_p5")[-2:] == pytest.approx((level.values("phk_p5") / level.values("pcpuxh"))[-2:])

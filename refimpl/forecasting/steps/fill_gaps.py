@@ -22,6 +22,7 @@ from refimpl.forecasting.series import (
     has_own_lag,
     has_values,
     is_closing,
+    is_expectation,
     is_static_identity,
     takes_five,
     unit,
@@ -94,11 +95,7 @@ def needed_series(model: Model) -> list[str]:
 
 def _is_derived(relation: Relation) -> bool:
     """Whether the series follows from others, with no observation of its own."""
-    return is_static_identity(relation) or _is_expectation(relation) or relation.name in ("invbh", "fibhl")
-
-
-def _is_expectation(relation: Relation) -> bool:
-    return has_own_lag(relation) and unit(relation.name) == "rate"
+    return is_static_identity(relation) or is_expectation(relation) or relation.name in ("invbh", "fibhl")
 
 
 class _Completion:
@@ -180,7 +177,7 @@ class _Completion:
             name = relation.name
             if name in self.known or self._unknown(relation) - {name}:
                 continue
-            if _is_expectation(relation) and self._add(name, self._expectation(relation)):
+            if is_expectation(relation) and self._add(name, self._expectation(relation)):
                 self.started.append(name)
                 return True
             if not has_own_lag(relation) and self._add(name, self.setup.value(relation.core)):

@@ -1,6 +1,6 @@
 """The quarters or months that are out of the forecast's first year. The rest of it goes on as the forecast would."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -14,7 +14,7 @@ from refimpl.base.text import listed, short
 from refimpl.data.bank import Array, Bank
 from refimpl.data.continuation import last_known
 from refimpl.data.seasons import without_seasons
-from refimpl.data.units import in_per_cent
+from refimpl.data.units import check_break, in_per_cent
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Stage
 from refimpl.forecasting.series import PRICE, TWINS, VALUE, VOLUME, has_values, is_rate, values_consumption
@@ -62,7 +62,7 @@ def prepared(model: Model, bank: Bank, recent: Bank) -> tuple[Bank, Bank]:
         notes.append(remark("recent-unused", f"{recent.source}: the model has no {listed(map(short, unused))}."))
     for name in used:
         values = recent.values(name)
-        notes += _check_unit(name, values, model, recent.source)
+        notes += _check_unit(name, recent) if model.block else []
         adjusted = without_seasons(values, recent.frequency)
         series[name] = values if adjusted is None else adjusted
         if adjusted is not None:
@@ -71,11 +71,12 @@ def prepared(model: Model, bank: Bank, recent: Bank) -> tuple[Bank, Bank]:
     return bank.noting(*notes), replace(recent, series=series)
 
 
-def _check_unit(name: str, values: Array, model: Model, source: str) -> list[Note]:
-    text = f"In {source}, {name} seems to be in per cent. Rates are fractions: 0.05 for 5%."
-    return (
-        [refusal("per-cent", text, kind=Kind.UNITS, names=[name])] if model.block and in_per_cent(name, values) else []
-    )
+def _check_unit(name: str, recent: Bank) -> Iterator[Note]:
+    values = recent.values(name)
+    yield from check_break(name, values, recent.span)
+    if in_per_cent(name, values):
+        text = f"In {recent.source}, {name} seems to be in per cent. Rates are fractions: 0.05 for 5%."
+        yield refusal("per-cent", text, kind=Kind.UNITS, names=[name])
 
 
 def _year(recent: Bank, name: str, year: int) -> Array:

@@ -10,7 +10,7 @@ from refimpl.data.bank import Array
 from refimpl.data.continuation import last_known
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Log, Stage
-from refimpl.forecasting.series import has_values, is_static_identity
+from refimpl.forecasting.series import has_values, is_expectation, is_static_identity
 from refimpl.graph.autoregression import has_ar_term
 from refimpl.graph.model import Relation
 from refimpl.simulation import add_factors
@@ -120,11 +120,11 @@ def _continued(setup: Setup, names: list[str], end: int, rule: str) -> dict[str,
 
 
 def _rule_for(relation: Relation, rule: str, setup: Setup) -> str:
-    """An AR term carries the last residual on by itself, so fading it too would count it twice."""
+    """An AR term or an expectation carries the last residual on by itself, so fading it too would count it twice."""
     if is_static_identity(relation):
         return "hold"
     if rule in AUTOMATIC:
-        return "zero" if has_ar_term(relation, setup.coefficients) else AUTOMATIC[rule]
+        return "zero" if is_expectation(relation) or has_ar_term(relation, setup.coefficients) else AUTOMATIC[rule]
     return rule
 
 
@@ -158,7 +158,7 @@ def _report(setup: Setup, last: dict[str, int], rule: str, log: Log) -> None:
         elif own == "fade":
             size += f" (times {_persistence(_past(setup, relation, end), setup.span.frequency):.2f} a year)"
         elif rule in AUTOMATIC and own == "zero":
-            heading = "These last residuals are dropped, since an AR term carries them on"
+            heading = "These last residuals are dropped, since an AR term or an expectation carries them on"
         groups.setdefault(heading, {})[name] = size
     for heading, sizes in groups.items():
         log.step(Stage.RESIDUALS, "residuals", f"{heading}: {listed(sizes.values())}.", sizes)
