@@ -13,8 +13,8 @@ from refimpl.api.decompositions import Decomposition as Decomposition
 from refimpl.api.decompositions import decompose as decompose
 from refimpl.api.estimate_result import Estimate as Estimate
 from refimpl.api.estimation import estimate as estimate
-from refimpl.api.forecast import Forecast as Forecast
 from refimpl.api.forecast import forecast as forecast
+from refimpl.api.forecast_result import Forecast as Forecast
 from refimpl.api.gaps import Gaps as Gaps
 from refimpl.api.gaps import gaps as gaps
 from refimpl.api.model_view import ModelView as ModelView

@@ -10,7 +10,8 @@ from refimpl.api.types import FilePath, Frame, Result
 from refimpl.base.text import listed, short
 from refimpl.estimation import estimate as estimating
 from refimpl.estimation.diagnostics import p_value
-from refimpl.formats.models.frm import UNADJUSTED, frm_text, write_frm
+from refimpl.formats.models.frm import UNADJUSTED
+from refimpl.formats.models.frm_writing import frm_text, write_frm
 from refimpl.graph.model import Model
 from refimpl.graph.printing import text
 from refimpl.report import charts

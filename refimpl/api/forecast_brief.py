@@ -8,7 +8,7 @@ from refimpl.api.jobs import announce
 from refimpl.base.errors import InputError
 from refimpl.base.notes import Kind
 from refimpl.forecasting.explanation import driving, projected, sensitivity
-from refimpl.forecasting.fan import Odds, last_observed, odds
+from refimpl.forecasting.fan import Odds, odds
 from refimpl.forecasting.forecast import Projection
 from refimpl.forecasting.method import Log
 from refimpl.forecasting.revision import Revised
@@ -49,7 +49,7 @@ def brief_of(
         share_known=projection.history.passed.get(name, 0),
         assumptions={each.name: [*map(_assumption, each.shocks)] for each in projection.scenarios},
         projected=projected(projection),
-        observed_to=last_observed(projection.history, projection.setup, name) + projection.setup.window.first,
+        observed_to=projection.history.origin_of(name),
         aim=_assumption(projection.aim) if projection.aim else None,
         chances=drawn.chances.get(name, {}) if drawn else {},
         has_full_fan=bool(drawn and drawn.is_full),

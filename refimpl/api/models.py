@@ -16,7 +16,7 @@ from refimpl.data.inputs import require_frequency
 from refimpl.equations.declare.parts import Growth
 from refimpl.exchange.export import vintage_text
 from refimpl.exchange.inspection import Inspector
-from refimpl.formats.models.frm import write_frm
+from refimpl.formats.models.frm_writing import write_frm
 from refimpl.formats.sources import as_bank, as_model, as_names, descriptions_of, vintage_name
 from refimpl.graph.model import Model, vintage_model
 from refimpl.simulation.constructed import experiments

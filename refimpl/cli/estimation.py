@@ -36,6 +36,10 @@ def gaps(model: str, data: Path | None, read: Any, as_json: bool, chart: Any, **
     result.notes = [_in_flags(note) for note in result.notes]
     if chart:
         result.chart(chart)
+    _print(result, as_json)
+
+
+def _print(result: Any, as_json: bool) -> None:
     if as_json:
         options.emit_json(result.as_dict())
     else:
@@ -98,10 +102,7 @@ def estimate(
         options.write(out, result.fit, result.notes)
     if chart:
         result.chart(chart)
-    if as_json:
-        options.emit_json(result.as_dict())
-    else:
-        click.echo(result.summary())
+    _print(result, as_json)
 
 
 def _estimate_several(model: str, bank: Any, equations: Path, as_json: bool, settings: dict[str, Any]) -> None:
@@ -113,10 +114,7 @@ def _estimate_several(model: str, bank: Any, equations: Path, as_json: bool, set
     result = reestimate(model, bank, equations, **{name: settings[name] for name in shared})
     for each in result.estimates.values():
         each.notes = [_in_flags(note) for note in each.notes]
-    if as_json:
-        options.emit_json(result.as_dict())
-    else:
-        click.echo(result.summary())
+    _print(result, as_json)
 
 
 @click.command()

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from refimpl.data.bank import Array
 
@@ -31,10 +32,15 @@ def last_known(values: Array) -> int:
     return int(known[-1]) if known.size else -1
 
 
+def last_stretch(holds: NDArray[np.bool_]) -> int:
+    """The position from which it holds to the end."""
+    return int(np.flatnonzero(~holds).max(initial=-1)) + 1
+
+
 def is_seasonal(past: Array, frequency: int) -> bool:
     """Whether its latest changes are told far better by those a year before than by their mean."""
     recent = past[-(SEASON_YEARS * frequency + 1) :]
-    recent = recent[np.flatnonzero(np.isnan(recent)).max(initial=-1) + 1 :]
+    recent = recent[last_stretch(~np.isnan(recent)) :]
     if frequency == 1 or len(recent) < 2 * frequency:
         return False
     changes = np.diff(recent)
@@ -45,7 +51,7 @@ def is_seasonal(past: Array, frequency: int) -> bool:
 def recent_years(values: Array, frequency: int) -> Array:
     """The last value, and those of the same period in up to five years before, back to the first gap."""
     years = values[: last_known(values) + 1][::-1][: RECENT_YEARS * frequency + 1 : frequency][::-1]
-    return years[np.flatnonzero(np.isnan(years)).max(initial=-1) + 1 :]
+    return years[last_stretch(~np.isnan(years)) :]
 
 
 def own_rule(years: Array) -> Rule:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from refimpl.data.bank import Array
-from refimpl.data.continuation import last_known
+from refimpl.data.continuation import last_known, last_stretch
 
 MOST_YEARS, FEWEST_YEARS = 10, 3
 PLAIN = 5  # the F ratio of the seasons' changes; chance gives so much in under one case in a hundred
@@ -14,7 +14,7 @@ def without_seasons(values: Array, frequency: int) -> Array | None:
     in_logs = not (values <= 0).any()
     scaled = np.log(values) if in_logs else values
     end = last_known(values) + 1
-    begin = int(np.flatnonzero(np.isnan(values[:end])).max(initial=-1)) + 1
+    begin = last_stretch(~np.isnan(values[:end]))
     years = min((end - begin - 1) // frequency, MOST_YEARS)
     if years < FEWEST_YEARS:
         return None

@@ -8,7 +8,7 @@ from refimpl.base.notes import Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.data.settings import settle, stand_in_note, stand_ins
 from refimpl.equations.declare.catalogue import ANNUAL, SEASONAL
-from refimpl.formats.models.frm import frm_text
+from refimpl.formats.models.frm_writing import frm_text
 from refimpl.graph.expression import without
 from refimpl.graph.model import Model, vintage_model
 

@@ -14,7 +14,8 @@ from refimpl.data.bank import Bank
 from refimpl.formats.banks.writing import csv_text
 from refimpl.formats.files import make_folder, write_file
 from refimpl.formats.inputs import job_reading, require_no_input
-from refimpl.formats.models.frm import frm_text, parse_frm
+from refimpl.formats.models.frm import parse_frm
+from refimpl.formats.models.frm_writing import frm_text
 from refimpl.formats.models.gcm import COMMAND_FILE, GEKKO_FILES, MODEL_FILE, gcm_text, unchanged, with_digests
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.graph.expression import substitute, variable

@@ -76,7 +76,7 @@ def odds(history: History, baseline: Setup, draws: int, seed: int, names: Sequen
 
     price = deflator(setup.model)
     prices = drawn[0].rows.get(price, setup.data[price].__getitem__) if price else None
-    origins = {name: baseline.data[name][last_observed(history, baseline, name)] for name in bound.kept(names)}
+    origins = {name: baseline.data[name][history.origin_of(name) - setup.window.first] for name in bound.kept(names)}
     tally = _Tally(baseline, origins, first, prices)
     found = stochastic(bound, drawing, keep=names, drawn=drawn, watch=tally.add)
     history.log.add(warnings_among(found.notes))
@@ -89,12 +89,6 @@ def odds(history: History, baseline: Setup, draws: int, seed: int, names: Sequen
     notes.append(remark("draws", f"The fan leaves out errors in {left_out}.", kind=Kind.DRAWS))
     bands = {name: band[:, baseline.span.within(found.span)] for name, band in found.bands.items()}
     return Odds(replace(found, span=baseline.span, bands=bands, notes=notes), *tally.results(), is_full=bool(past))
-
-
-def last_observed(history: History, baseline: Setup, name: str) -> int:
-    """Its position before the forecast. A series that has no data counts from just before it."""
-    end = last_known(history.setup.data[name][: baseline.rows.start])
-    return end if end >= 0 else baseline.rows.start - 1
 
 
 def _left(history: History, name: str, t: int) -> float:

@@ -67,6 +67,12 @@ class History:
         """The period in which a series' own data end, or the one before the window."""
         return self.setup.window.first + last_known(self.setup.data[name])
 
+    def origin_of(self, name: str) -> int:
+        """The period from which its changes count: its last observation before the forecast, if it has one."""
+        first = self.setup.window.first
+        end = last_known(self.setup.data[name][: self.last + 1 - first])
+        return first + end if end >= 0 else self.last
+
     @property
     def given(self) -> list[str]:
         """The model's series that the bank has."""

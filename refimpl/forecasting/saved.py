@@ -18,7 +18,8 @@ from refimpl.equations.declare.catalogue import GLOSSARY
 from refimpl.forecasting.forecast import Basis, Projection
 from refimpl.forecasting.method import Calibration, Method
 from refimpl.forecasting.series import has_values
-from refimpl.formats.models.frm import frm_text, parse_frm
+from refimpl.formats.models.frm import parse_frm
+from refimpl.formats.models.frm_writing import frm_text
 from refimpl.formats.reading import decode, read_bytes
 from refimpl.formats.selection import typed_expression
 from refimpl.graph.model import Model, vintage_model

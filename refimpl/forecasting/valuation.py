@@ -11,7 +11,7 @@ from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import Span, label
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
-from refimpl.data.continuation import last_known
+from refimpl.data.continuation import last_known, last_stretch
 from refimpl.equations.adam import building_cost
 from refimpl.forecasting.history import History
 from refimpl.forecasting.method import Calibrated
@@ -113,7 +113,7 @@ def _range(table: Bank, column: str) -> str:
     values = table.series[column]
     words = f"The gap has ranged from {np.nanmin(values):+.0f}% to {np.nanmax(values):+.0f}%."
     last = last_known(values)
-    first = int(np.flatnonzero(~(values[:last] * values[last] > 0)).max(initial=-1)) + 1
+    first = last_stretch(values[:last] * values[last] > 0)
     if last - first >= LASTING_YEARS * table.frequency and abs(values[last]) > 1:
         words += f" It has kept its sign since {table.span.labels[first]}, so it may be a shift that will not close."
     return words

@@ -9,11 +9,12 @@ from refimpl.graph.expression import ONE, Expr, Signed, call, factors, names, no
 from refimpl.graph.model import Model, Relation
 
 ADD_FACTOR_ENDINGS = ("_a", "_aerr", "_j", "_jr")  # ModelFlow's
+COPY = "_fitted"  # ModelFlow repeats an equation under this ending
 
 
 def without_copies(model: Model) -> list[Relation]:
     """The solved equations, but for ModelFlow's x_fitted, which only repeats that of x."""
-    copies = {f"{name}_fitted" for name in model.relations}
+    copies = {name + COPY for name in model.relations}
     return [model.relations[name] for name in model.endogenous if name not in copies]
 
 

@@ -4,9 +4,8 @@ from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from refimpl.graph.growth import COPY
 from refimpl.releases.changes import Change
-
-COPY = "_fitted"  # ModelFlow repeats an equation under this ending
 
 
 @dataclass

@@ -10,6 +10,7 @@ from xml.etree import ElementTree
 
 from refimpl.base.notes import Note
 from refimpl.base.text import listed, short
+from refimpl.graph.growth import COPY
 from refimpl.graph.printing import clipped
 from refimpl.report import release_results as results
 from refimpl.report.tables import NOT_IN_XML, WIDTH, table, wrapped
@@ -149,7 +150,7 @@ def _is_told_whole(group: Any) -> bool:
 def repetition(group: Any) -> str:
     """Where the edit stands in other terms in the other equations, this says what they have in common."""
     common = "" if group.is_uniform else f" ({clipped('; '.join(group.changes[0].gist), LONGEST_DESCRIPTION)})"
-    if all(name == f"{group.title}_fitted" for name in group.names[1:]):
+    if all(name == group.title + COPY for name in group.names[1:]):
         return "And in its copy"
     return f"The same edit{common} in {len(group.changes) - 1:,} more"
 

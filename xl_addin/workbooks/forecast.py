@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from refimpl.api.forecast import Forecast
+from refimpl.api.forecast_result import Forecast
 from refimpl.api.jobs import announce
 from refimpl.base.errors import InputError, SolveError
 from refimpl.base.findings import warning

@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 
 from refimpl.api.estimates import Estimates
-from refimpl.api.forecast import Forecast
+from refimpl.api.forecast_result import Forecast
 from refimpl.api.jobs import job, listening
 from refimpl.api.simulation import Simulator
 from refimpl.api.types import DataSource, FilePath, Names, Values

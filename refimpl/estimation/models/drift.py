@@ -7,6 +7,7 @@ import numpy as np
 
 from refimpl.base.periods import Span
 from refimpl.data.bank import Array
+from refimpl.data.continuation import last_stretch
 from refimpl.data.inputs import Inputs
 from refimpl.equations.declare.series import lag
 from refimpl.estimation.models.correction import correction_of
@@ -46,7 +47,7 @@ def drift_of(gap: Gap, inputs: Inputs, period: Span, smoothing: float) -> Drift 
     values, speed = lag(inputs.value(gap.gap), -gap.lag), inputs.value(gap.speed)
     is_known = ~np.isnan(values + speed + inputs.value(gap.short_run))[period.within(inputs.span)]
     last = int(np.flatnonzero(is_known).max(initial=-1))
-    first = int(np.flatnonzero(~is_known[: last + 1]).max(initial=-1)) + 1
+    first = last_stretch(is_known[: last + 1])
     span = period._replace(first=period.first + first, last=period.first + last)
     if len(span.periods) < FEWEST_PERIODS:
         return None

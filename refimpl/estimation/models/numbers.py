@@ -10,7 +10,7 @@ from refimpl.base.notes import Note, Option, Remedy
 from refimpl.base.text import listed
 from refimpl.formats.models.renumbering import Numbered, significant_digits
 from refimpl.graph.expression import Expr, nodes
-from refimpl.graph.growth import add_factor_names
+from refimpl.graph.growth import COPY, add_factor_names
 from refimpl.graph.model import Relation
 
 ESTIMATED_DIGITS, ESTIMATED_IN_FULL = 3, 8  # from which a number counts as estimated; in a file at full precision
@@ -97,7 +97,7 @@ def recurrences(file: Numbered, numbers: Sequence[Number], equations: Sequence[s
 
 
 def _is_copy(other: Relation, relation: Relation) -> bool:
-    return other.name in (f"{relation.name}_fitted", *add_factor_names(relation))
+    return other.name in (relation.name + COPY, *add_factor_names(relation))
 
 
 def hidden_ties(free: Sequence[Number], others: Sequence[str]) -> Iterator[Note]:

@@ -11,7 +11,7 @@ from refimpl.base.notes import Kind, Option, Remedy
 from refimpl.base.periods import Span, describe, parse_span
 from refimpl.base.text import listed
 from refimpl.data.bank import Array, Bank
-from refimpl.data.continuation import Rule, continued, last_known
+from refimpl.data.continuation import Rule, continued, last_known, last_stretch
 from refimpl.data.inputs import Inputs
 from refimpl.equations.declare import catalogue
 from refimpl.equations.declare.catalogue import SEASONAL
@@ -110,8 +110,7 @@ class _Equation:
         last = last_known(residual)
         if last < 0:
             return None
-        gaps = np.flatnonzero(np.isnan(residual[:last]))
-        stretch = Span(window.first + (int(gaps[-1]) + 1 if gaps.size else 0), window.first + last, window.frequency)
+        stretch = Span(window.first + last_stretch(~np.isnan(residual[:last])), window.first + last, window.frequency)
         if self.method.sample:
             return self._within(parse_span(self.method.sample, window.frequency, stretch), residual)
         assert self.entry.coefficients

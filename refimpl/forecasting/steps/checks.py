@@ -9,7 +9,7 @@ from refimpl.base.notes import Kind, Note, Option, Remedy
 from refimpl.base.periods import label
 from refimpl.base.text import listed, short
 from refimpl.data.bank import Array
-from refimpl.data.continuation import last_known
+from refimpl.data.continuation import last_known, last_stretch
 from refimpl.forecasting.series import PRICE, VALUE, VOLUME, behavioural, is_closing, is_rate
 from refimpl.forecasting.steps.fill_gaps import needed_series
 from refimpl.graph.autoregression import has_ar_term
@@ -114,7 +114,7 @@ def _rounding(left: Array) -> float:
 def _last_run(residuals: Array, left: Array) -> int:
     """How many of the last residuals have one sign."""
     is_like_last = (residuals * residuals[-1:] > 0) & (np.abs(residuals) > _rounding(left))
-    return len(residuals) - 1 - int(np.flatnonzero(~is_like_last).max(initial=-1))
+    return len(residuals) - last_stretch(is_like_last)
 
 
 def _is_one_sided(residuals: Array, left: Array) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from refimpl.base.findings import remark, warning
 from refimpl.base.notes import Note
 from refimpl.base.text import listed, short
+from refimpl.graph.growth import COPY
 from refimpl.releases.effects.experiments import Release
 from refimpl.releases.properties.homogeneity import ROUGH, TOLERANCE, anchors, degrees_of, rows_of
 from refimpl.releases.signatures import Finding, signature
@@ -66,6 +67,6 @@ def homogeneity(old: Release | None, new: Release, edited: Collection[str], nomi
         for name, each in rows.items()
         if allowed.get(name, 0) < ROUGH and each.miss(name, degrees) > allowed.get(name, 0) + TOLERANCE
     }
-    wanted = (name for name in new.model.endogenous if (name in edited or not old) and not name.endswith("_fitted"))
+    wanted = (name for name in new.model.endogenous if (name in edited or not old) and not name.endswith(COPY))
     already = [name for name, miss in allowed.items() if miss > TOLERANCE]
     return Homogeneity(degrees, broken, already, odd, unchecked=[name for name in wanted if name not in rows])

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from refimpl.graph.expression import Expr, fold, identical, is_difference, nodes, shifted, terms, total, variable
 from refimpl.graph.forms import Form, natural
+from refimpl.graph.growth import COPY
 from refimpl.graph.model import Relation
 from refimpl.graph.printing import text
 from refimpl.releases.equivalence.meaning import proved_equal
@@ -57,10 +58,10 @@ def _forms(name: str, old: Expr, new: Expr) -> tuple[Form, Form]:
 
 def _form(name: str, level: Expr) -> Form:
     """ModelFlow's x_fitted repeats the equation of x, with the lags of x."""
-    form = natural(name.removesuffix("_fitted"), level)
+    form = natural(name.removesuffix(COPY), level)
 
     def own(node: Expr, args: list[Expr]) -> Expr:
-        if node.is_variable(name.removesuffix("_fitted")):
+        if node.is_variable(name.removesuffix(COPY)):
             return variable(name)
         return Expr(node.op, tuple(args)) if args else node
 
